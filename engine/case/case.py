@@ -1,0 +1,62 @@
+"""A checked, immutable case. A what-if is a changed copy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.case.problems import Problem
+from engine.case.settings import SETTINGS, STUDY_SETTINGS, Settings, defaults_for
+from engine.case.tables import Demand, Product, Site
+
+Matrix = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Case:
+    name: str = "case"
+    sites: tuple[Site, ...]
+    """Each hospital's `demand` and `demand_sd` are its weekly totals, wherever they were given."""
+    demand: tuple[Demand, ...] = ()
+    products: tuple[Product, ...] = ()
+    distances: Matrix | None = None
+    """Km in the order of `sites`, row to column; infinite where there is no road."""
+    times: Matrix | None = None
+    """Minutes, laid out like `distances`."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Only those that the planner gave. None switches a limit off."""
+    sample_limits: bool = False
+    """True when the case came with no settings table, and so takes the sample's limits."""
+    problems: tuple[Problem, ...] = ()
+    """Warnings from reading."""
+    notes: tuple[str, ...] = ()
+    """Assumptions made while reading, and the origin of sample data."""
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The position of each site id in `sites`."""
+        return {site.id: position for position, site in enumerate(self.sites)}
+
+    def site(self, site_id: str) -> Site:
+        return self.sites[self.index[site_id]]
+
+    def settings_for(self, study: str) -> Settings:
+        return Settings(**{**defaults_for(study, with_limits=self.sample_limits), **self.settings})
+
+    def defaulted(self, study: str) -> dict[str, Any]:
+        """The settings that bear on a study although the planner did not give them."""
+        defaults = defaults_for(study, with_limits=self.sample_limits)
+        absent = [name for name in STUDY_SETTINGS[study] if name not in self.settings]
+        return {name: defaults[name] for name in absent if defaults[name] not in (None, "")}
+
+    def with_settings(self, **changes: Any) -> Self:
+        """A copy with other settings. Raises CaseError for an unknown name or a bad value."""
+        assert all(name in SETTINGS for name in changes)
+        return replace(self, settings={**self.settings, **changes})
+
+    def with_site(self, site_id: str, **changes: Any) -> Self:
+        """A copy in which one site has other cells, such as `bank=True`."""
+        return replace(self, sites=tuple(replace(s, **changes) if s.id == site_id else s for s in self.sites))

@@ -1,0 +1,64 @@
+"""How a column or a setting is declared. Checks, templates, forms and docs all read these declarations."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+Kind = Literal["text", "number", "integer", "yesno", "choice", "date"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column or setting. In `unit`, "money" stands for the case's currency."""
+
+    kind: Kind
+    help: str
+    unit: str = ""
+    label: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    above: float | None = None
+    below: float | None = None
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    default: Any = None
+    is_limit: bool = False
+    """A limit does not bind when it is absent."""
+    name: str = ""
+
+    def range_fault(self, value: float) -> str | None:
+        """What the value must be instead, or None when it is in range."""
+        if self.minimum is not None and value < self.minimum:
+            return f"at least {self.minimum:,.10g}"
+        if self.above is not None and value <= self.above:
+            return f"more than {self.above:,.10g}"
+        if self.maximum is not None and value > self.maximum:
+            return f"at most {self.maximum:,.10g}"
+        if self.below is not None and value >= self.below:
+            return f"less than {self.below:,.10g}"
+        return None
+
+
+def declare(kind: Kind, help: str, unit: str = "", **details: Any) -> Any:
+    """A dataclass attribute that carries its declaration."""
+    return declare_like(Field(kind, help, unit, **details))
+
+
+def declare_like(field: Field, **changes: Any) -> Any:
+    """A dataclass attribute that takes over another's declaration."""
+    field = dataclasses.replace(field, **changes)
+    default = dataclasses.MISSING if field.required else field.default
+    return dataclasses.field(default=default, metadata={"field": field})  # type: ignore[arg-type]
+
+
+@cache
+def fields_of(record: type) -> dict[str, Field]:
+    """The declarations of a record class, by name, in order."""
+    found = {}
+    for attribute in dataclasses.fields(record):
+        if field := attribute.metadata.get("field"):
+            label = field.label or attribute.name.replace("_", " ").capitalize()
+            found[attribute.name] = dataclasses.replace(field, name=attribute.name, label=label)
+    return found

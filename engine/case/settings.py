@@ -1,0 +1,122 @@
+"""Every setting, and the value that it takes in each study when a case does not give it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+from engine.case.fields import declare, fields_of
+
+# Far above any real figure, and low enough for sums and squares to stay exact.
+LARGEST = 1e12
+
+
+def _cost(label: str, help: str, per: str, default: float) -> Any:
+    return declare("number", help, f"money {per}", label=label, minimum=0, maximum=LARGEST, default=default)
+
+
+def _limit(label: str, help: str, unit: str, default: float | None = None) -> Any:
+    return declare("number", help, unit, label=label, minimum=0, maximum=LARGEST, is_limit=True, default=default)
+
+
+def _count(label: str, help: str, unit: str) -> Any:
+    return declare("integer", help, unit, label=label, minimum=0, maximum=1_000_000, is_limit=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The settings in force for one study. Declared defaults are those of the Istanbul sample."""
+
+    currency: str = declare("text", "Shown beside every cost. It converts nothing.", default="")
+
+    fixed_cost: float = _cost("Fixed cost of a bank", "Staff, space and equipment.", "a week", 300)
+    handling_cost: float = _cost("Handling cost", "For each unit that passes through a bank.", "a unit", 0.4)
+    holding_cost: float = _cost("Holding cost", "Keeping one unit in stock.", "a unit a week", 3)
+    truck_cost: float = _cost("Cost of a truck", "For each weekly truck tour.", "a week", 325)
+    van_cost: float = _cost("Cost of a van", "For each van tour, however often it runs.", "a week", 150)
+    truck_cost_per_km: float = _cost("Truck cost per km", "Driving from the centre to the banks.", "a km", 5)
+    van_cost_per_km: float = _cost("Van cost per km", "Driving from a bank to its hospitals.", "a km", 3)
+
+    service_level: float = declare(
+        "number", "The chance that stock lasts until the next delivery.", minimum=0.5, below=1, default=0.97
+    )
+    lead_time_weeks: float = declare(
+        "number", "The whole time that stock must cover between deliveries.", "weeks",
+        label="Lead time", minimum=0, maximum=520, default=1,
+    )  # fmt: skip
+    runs_per_week: float = declare(
+        "number", "How often each van drives its tour.", "runs a week",
+        label="Van runs", minimum=0.01, maximum=1000, default=7,
+    )  # fmt: skip
+    cycle_stock: bool = declare(
+        "yesno", "Charge holding on half a week's demand too.", label="Count working stock", default=True
+    )
+    allow_direct: bool = declare(
+        "yesno", "A hospital may keep its own stock and be a truck stop, with no fixed cost.",
+        label="Hospitals may stay direct", default=True,
+    )  # fmt: skip
+    centre_is_bank: bool = declare(
+        "yesno", "The centre may run vans itself, with no fixed cost and no truck.",
+        label="The centre may run vans", default=True,
+    )  # fmt: skip
+
+    capacity: float | None = _limit("Bank capacity", "The most demand that one bank serves.", "units a week")
+    truck_capacity: float | None = _limit("Truck capacity", "The most that a truck carries.", "units", 6000)
+    van_capacity: float | None = _limit("Van capacity", "The most that a van carries on a run.", "units", 300)
+    max_route_minutes: float | None = _limit(
+        "Longest van tour", "Driving, the way back and the stops together.", "minutes", 240
+    )
+    max_reach_minutes: float | None = _limit(
+        "Longest emergency drive", "Straight from a bank to any of its hospitals.", "minutes", 30
+    )
+    max_reach_km: float | None = _limit(
+        "Longest emergency distance", "Straight from a bank to any of its hospitals.", "km"
+    )
+    vans_per_bank: int | None = _count("Most vans at a bank", "Each van drives one tour.", "vans")
+    max_trucks: int | None = _count("Most trucks", "Each truck drives one tour a week.", "trucks")
+    min_banks: int | None = _count("Fewest banks", "The centre and direct hospitals do not count.", "banks")
+    max_banks: int | None = _count("Most banks", "The centre and direct hospitals do not count.", "banks")
+
+    speed_kmh: float = declare(
+        "number", "Turns km into minutes when there is no times table.", "km/h",
+        label="Average speed", minimum=0.01, maximum=10_000, default=30,
+    )  # fmt: skip
+    road_factor: float = declare(
+        "number", "Road km for each straight-line km, when there is no distances table.",
+        above=0, maximum=1000, default=1.3,
+    )  # fmt: skip
+    stop_minutes: float = declare(
+        "number", "Parking and handing over at each stop.", "minutes",
+        label="Time at a stop", minimum=0, maximum=100_000, default=10,
+    )  # fmt: skip
+
+    @property
+    def z(self) -> float:
+        """The normal quantile of the service level."""
+        return NormalDist().inv_cdf(self.service_level)
+
+
+SETTINGS = fields_of(Settings)
+
+STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
+    "network": (
+        "currency", "fixed_cost", "handling_cost", "holding_cost", "truck_cost", "van_cost",
+        "truck_cost_per_km", "van_cost_per_km", "service_level", "lead_time_weeks", "runs_per_week",
+        "cycle_stock", "allow_direct", "centre_is_bank", "capacity", "truck_capacity", "van_capacity",
+        "max_route_minutes", "max_reach_minutes", "max_reach_km", "vans_per_bank", "max_trucks",
+        "min_banks", "max_banks", "speed_kmh", "road_factor", "stop_minutes",
+    ),
+}  # fmt: skip
+
+# Where a study's own sample differs from the Istanbul sample.
+STUDY_DEFAULTS: dict[str, dict[str, Any]] = {"network": {}}
+
+
+def defaults_for(study: str, *, with_limits: bool) -> dict[str, Any]:
+    """The value of each absent setting. The sample's limits apply only to a case with no settings table."""
+    values = {name: field.default for name, field in SETTINGS.items()} | STUDY_DEFAULTS[study]
+    return {name: value if with_limits or not SETTINGS[name].is_limit else None for name, value in values.items()}
+
+
+def used_by(study: str, settings: Settings) -> Mapping[str, Any]:
+    return {name: getattr(settings, name) for name in STUDY_SETTINGS[study]}
