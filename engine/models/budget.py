@@ -1,0 +1,53 @@
+"""How long a method may run, and how its caller follows and stops it."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    fraction: float | None = None
+    """Of the whole solve, from 0 to 1, where that is known."""
+    best: float | None = None
+    """The objective of the best plan so far."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Setting `cancel` ends a solve early, with its best plan. Progress may arrive on any thread."""
+
+    on_progress: Callable[[Progress], None] = lambda progress: None
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """With `iterations`, the work done does not depend on the clock, unless the deadline cuts it short."""
+
+    deadline: float = math.inf
+    """On the clock of time.monotonic."""
+    iterations: int | None = None
+    seed: int = 0
+    solver: str | None = None
+    cancel: threading.Event = field(default_factory=threading.Event)
+    report: Callable[[float | None], None] = lambda best: None
+    """To be called now and then, with the best objective so far if there is one."""
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def spent(self) -> bool:
+        return self.cancel.is_set() or time.monotonic() >= self.deadline
+
+    def part(self, share: float) -> Self:
+        """A share of the time that is left, or of the iterations if those are counted."""
+        if self.iterations is not None:
+            return replace(self, iterations=math.ceil(self.iterations * share))
+        return replace(self, deadline=time.monotonic() + self.seconds_left * share)

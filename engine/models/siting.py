@@ -1,0 +1,143 @@
+"""What the design studies share: sites as arrays, and the planner's locks on them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.case.case import Case
+from engine.case.problems import Problem, error
+from engine.case.settings import Settings
+from engine.case.tables import Site
+from engine.case.travel import Travel
+
+Numbers = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+FREE = -1
+
+
+def limit(value: float | None) -> float:
+    """An absent limit does not bind."""
+    return math.inf if value is None else value
+
+
+def named(site: Site) -> str:
+    """A site as messages call it: bare ids such as "7" would read as numbers."""
+    return site.name or f"{site.role.capitalize()} {site.id}"
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    """Arrays are indexed like the case's `sites`."""
+
+    case: Case
+    settings: Settings
+    travel: Travel
+
+    def __len__(self) -> int:
+        return len(self.case.sites)
+
+    def id(self, site: int) -> str:
+        return self.case.sites[site].id
+
+    def name(self, site: int) -> str:
+        return named(self.case.sites[site])
+
+    def error_at(self, site: int, message: str, column: str | None = None) -> Problem:
+        return error(message, "sites", self.case.sites[site].row, column)
+
+    def has_role(self, role: str) -> Flags:
+        return np.array([site.role == role for site in self.case.sites], dtype=bool)
+
+    def per_site(self, setting: str) -> Numbers:
+        """A setting at each site: its own cell where that is filled."""
+        general = limit(getattr(self.settings, setting))
+        cells = (getattr(site, setting) for site in self.case.sites)
+        return np.array([general if cell is None else cell for cell in cells], dtype=float)
+
+    @cached_property
+    def is_hospital(self) -> Flags:
+        return self.has_role("hospital")
+
+    @cached_property
+    def hospitals(self) -> list[int]:
+        return np.flatnonzero(self.is_hospital).tolist()
+
+    @cached_property
+    def demand(self) -> Numbers:
+        return np.array([site.demand or 0.0 for site in self.case.sites]) * self.is_hospital
+
+    @cached_property
+    def variance(self) -> Numbers:
+        return np.array([site.demand_sd or 0.0 for site in self.case.sites]) ** 2 * self.is_hospital
+
+    @cached_property
+    def locked_open(self) -> Flags:
+        return np.array([site.bank is True for site in self.case.sites], dtype=bool)
+
+    @cached_property
+    def barred(self) -> Flags:
+        return np.array([site.bank is False for site in self.case.sites], dtype=bool)
+
+    @cached_property
+    def pinned_to(self) -> NDArray[np.int64]:
+        """The bank that must serve each hospital, or FREE."""
+        banks = [self.case.index.get(site.served_by or "", FREE) for site in self.case.sites]
+        return np.where(self.is_hospital, np.array(banks, dtype=np.int64), FREE)
+
+    @cached_property
+    def pinned_away(self) -> Flags:
+        return (self.pinned_to != FREE) & (self.pinned_to != np.arange(len(self)))
+
+    @cached_property
+    def must_open(self) -> Flags:
+        opened = self.locked_open.copy()
+        opened[self.pinned_to[self.pinned_to != FREE]] = True
+        return opened
+
+    @cached_property
+    def within_reach(self) -> Flags:
+        """[hospital, bank]: whether the straight drive from the bank keeps the reach limits."""
+        near = self.travel.km <= tolerant(limit(self.settings.max_reach_km))
+        return (near & (self.travel.minutes <= tolerant(limit(self.settings.max_reach_minutes)))).T
+
+    def obeying_pins(self, choices: Flags) -> Flags:
+        """[hospital, bank] choices, less those that `served_by` rules out."""
+        pins = self.pinned_to[:, None]
+        return choices & self.is_hospital[:, None] & ((pins == FREE) | (pins == np.arange(len(self))))
+
+    def lock_conflicts(self, *, may_be_direct: bool) -> Iterator[Problem]:
+        """Locks that contradict each other, whatever the costs and limits."""
+        for hospital in np.flatnonzero(self.pinned_to != FREE).tolist():
+            bank = int(self.pinned_to[hospital])
+            pin = f"{self.name(hospital)} is to be served by {self.name(bank)}"
+            if bank != hospital and self.locked_open[hospital]:
+                fault = "but is itself locked as a bank, and a bank serves itself"
+            elif self.barred[bank] and not (bank == hospital and may_be_direct):
+                fault = "which is barred from being a bank"
+            elif self.pinned_away[bank]:
+                fault = "which is itself to be served by another bank"
+            else:
+                continue
+            yield self.error_at(hospital, f"{pin}, {fault}. Clear one of the two locks.", "served_by")
+
+    def demand_faults(self) -> Iterator[Problem]:
+        sites = self.case.sites
+        blank = [hospital for hospital in self.hospitals if sites[hospital].demand is None]
+        if not self.hospitals:
+            yield error("There is no hospital. Give at least one site the role hospital.", "sites", column="role")
+        elif len(blank) == len(self.hospitals):
+            fix = "Add a demand column in units a week, or a demand table."
+            yield error(f"No hospital has any demand. {fix}", "sites", column="demand")
+        else:
+            for hospital in blank:
+                message = f"{self.name(hospital)} has no demand. Enter its units a week, or 0."
+                yield self.error_at(hospital, message, "demand")
+
+
+def tolerant(bound: float) -> float:
+    """A limit widened by half of what `exceeds` forgives, so that what a method accepts passes evaluate()."""
+    return bound * (1 + 5e-11) + 5e-8

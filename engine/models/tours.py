@@ -1,0 +1,60 @@
+"""The plan of a design study: the places that hold stock, and the tours between them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from engine.case.case import Case, Matrix
+from engine.case.problems import CaseError, Problem, error
+
+
+@dataclass(frozen=True, order=True)
+class Tour:
+    """A round trip. Sites are positions in the case's `sites`."""
+
+    base: int
+    stops: tuple[int, ...]
+
+    @property
+    def legs(self) -> list[tuple[int, int]]:
+        return list(pairwise((self.base, *self.stops, self.base)))
+
+    def length(self, matrix: Matrix) -> float:
+        return float(sum(matrix[leg] for leg in self.legs))
+
+
+@dataclass(frozen=True)
+class Plan:
+    banks: tuple[int, ...]
+    vans: tuple[Tour, ...] = ()
+    trucks: tuple[Tour, ...] = ()
+
+    def tidied(self) -> "Plan":
+        """The same plan in a fixed order, so that equal plans read the same."""
+        return Plan(tuple(sorted(self.banks)), tuple(sorted(self.vans)), tuple(sorted(self.trucks)))
+
+
+def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]]], *, strict: bool) -> Plan:
+    """Rebuild a plan from the `banks` and `routes` of a result.
+
+    A site that the case lacks is an error when `strict`; otherwise it is left out.
+    """
+    problems: list[Problem] = []
+
+    def known(ids: Sequence[Any], table: str, record: Mapping[str, Any], column: str) -> tuple[int, ...]:
+        for unknown in [site for site in ids if str(site) not in case.index]:
+            message = f'The case has no site with the id "{unknown}". Use an id from the sites table.'
+            problems.append(error(message, table, record.get("row"), column))
+        return tuple(case.index[str(site)] for site in ids if str(site) in case.index)
+
+    banks = [bank for record in lists["banks"] for bank in known([record["site"]], "banks", record, "site")]
+    tours: dict[str, list[Tour]] = {"van": [], "truck": []}
+    for record in lists["routes"]:
+        base = known([record["base"]], "routes", record, "base")
+        stops = known(record["stops"], "routes", record, "stops")
+        if base and stops:
+            tours[record["kind"]].append(Tour(base[0], stops))
+    if strict and problems:
+        raise CaseError(problems)
+    return Plan(tuple(dict.fromkeys(banks)), tuple(tours["van"]), tuple(tours["truck"]))
