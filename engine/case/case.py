@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.case.problems import Problem
-from engine.case.settings import SETTINGS, STUDY_SETTINGS, Settings, defaults_for
-from engine.case.tables import Demand, Product, Site
+from engine.case.problems import CaseError, Problem
+from engine.case.reading.settings import change_settings
+from engine.case.settings import STUDY_SETTINGS, Settings, defaults_for
+from engine.case.tables import Demand, Product, Record, Site, table_of
 
 Matrix = NDArray[np.float64]
+R = TypeVar("R", bound=Record)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +24,8 @@ class Case:
     """Each hospital's `demand` and `demand_sd` are its weekly totals, wherever they were given."""
     demand: tuple[Demand, ...] = ()
     products: tuple[Product, ...] = ()
+    other_tables: Mapping[str, tuple[Record, ...]] = field(default_factory=dict)
+    """The tables that have no attribute of their own, by name. Read them through `records`."""
     distances: Matrix | None = None
     """Km in the order of `sites`, row to column; infinite where there is no road."""
     times: Matrix | None = None
@@ -43,6 +47,11 @@ class Case:
     def site(self, site_id: str) -> Site:
         return self.sites[self.index[site_id]]
 
+    def records(self, record: type[R]) -> tuple[R, ...]:
+        """The rows of any table of records, by its class. Empty when the case has no such table."""
+        name = table_of(record).name
+        return getattr(self, name, self.other_tables.get(name, ()))  # type: ignore[arg-type]
+
     def settings_for(self, study: str) -> Settings:
         return Settings(**{**defaults_for(study, with_limits=self.sample_limits), **self.settings})
 
@@ -52,10 +61,16 @@ class Case:
         absent = [name for name in STUDY_SETTINGS[study] if name not in self.settings]
         return {name: defaults[name] for name in absent if defaults[name] not in (None, "")}
 
-    def with_settings(self, **changes: Any) -> Self:
-        """A copy with other settings. Raises CaseError for an unknown name or a bad value."""
-        assert all(name in SETTINGS for name in changes)
-        return replace(self, settings={**self.settings, **changes})
+    def with_settings(self, /, **changes: Any) -> Self:
+        """A copy with other settings. Raises CaseError for an unknown name or a bad value.
+
+        Values may be typed text. A blank or "none" switches a limit off; a blank returns any other
+        setting to its default.
+        """
+        settings, problems = change_settings(self.settings, changes)
+        if problems:
+            raise CaseError(problems)
+        return replace(self, settings=settings)
 
     def with_site(self, site_id: str, **changes: Any) -> Self:
         """A copy in which one site has other cells, such as `bank=True`."""

@@ -22,6 +22,9 @@ class Field:
     below: float | None = None
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    """Other headers for the column, the likeliest first."""
+    refers_to: str = ""
+    """The table whose `id` the cell names, such as "sites" or "products"."""
     required: bool = False
     default: Any = None
     is_limit: bool = False
@@ -59,6 +62,7 @@ def fields_of(record: type) -> dict[str, Field]:
     found = {}
     for attribute in dataclasses.fields(record):
         if field := attribute.metadata.get("field"):
-            label = field.label or attribute.name.replace("_", " ").capitalize()
-            found[attribute.name] = dataclasses.replace(field, name=attribute.name, label=label)
+            name = attribute.name.removesuffix("_")  # `from` is a keyword in Python
+            label = field.label or name.replace("_", " ").capitalize()
+            found[name] = dataclasses.replace(field, name=name, label=label)
     return found

@@ -2,9 +2,10 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from engine.case.fields import declare, declare_like
+from engine.case import aliases
+from engine.case.fields import Field, declare, declare_like, fields_of
 from engine.case.settings import LARGEST, SETTINGS
 
 
@@ -21,24 +22,38 @@ class Record:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Site(Record):
-    id: str = declare("text", "A short code, unique to the site.", required=True)
-    name: str | None = declare("text", "Shown on maps and in reports.")
+    id: str = declare("text", "A short code, unique to the site.", required=True, aliases=aliases.ID)
+    name: str | None = declare("text", "Shown on maps and in reports.", aliases=aliases.NAME)
     role: str = declare(
         "choice", "The centre supplies the banks; a depot may hold stock but uses none.",
-        choices=("centre", "hospital", "depot", "irradiation"), default="hospital",
+        choices=("centre", "hospital", "depot", "irradiation"), default="hospital", aliases=aliases.ROLE,
     )  # fmt: skip
-    latitude: float | None = declare("number", "North is positive.", "degrees", minimum=-90, maximum=90)
-    longitude: float | None = declare("number", "East is positive.", "degrees", minimum=-180, maximum=180)
-    x: float | None = declare("number", "On a flat grid, instead of longitude.", "km")
-    y: float | None = declare("number", "On a flat grid, instead of latitude.", "km")
-    demand: float | None = declare("number", "Mean use.", "units a week", minimum=0, maximum=LARGEST)
+    latitude: float | None = declare(
+        "number", "North is positive.", "degrees", minimum=-90, maximum=90, aliases=aliases.LATITUDE
+    )
+    longitude: float | None = declare(
+        "number", "East is positive.", "degrees", minimum=-180, maximum=180, aliases=aliases.LONGITUDE
+    )
+    x: float | None = declare(
+        "number", "On a flat grid, instead of longitude.", "km", minimum=-LARGEST, maximum=LARGEST
+    )
+    y: float | None = declare(
+        "number", "On a flat grid, instead of latitude.", "km", minimum=-LARGEST, maximum=LARGEST
+    )
+    demand: float | None = declare(
+        "number", "Mean use.", "units a week", minimum=0, maximum=LARGEST, aliases=aliases.DEMAND
+    )
     demand_sd: float | None = declare(
         "number", "Standard deviation of weekly use.", "units a week",
-        label="Demand deviation", minimum=0, maximum=LARGEST,
+        label="Demand deviation", minimum=0, maximum=LARGEST, aliases=aliases.DEVIATION,
     )  # fmt: skip
     bank: bool | None = declare("yesno", "Yes makes the site a bank, no bars it, blank leaves it free.")
-    served_by: str | None = declare("text", "The id of the bank that must serve this hospital.")
-    current_bank: str | None = declare("text", "The id of the bank that serves this hospital today.")
+    served_by: str | None = declare(
+        "text", "The id of the bank that must serve this hospital.", refers_to="sites"
+    )
+    current_bank: str | None = declare(
+        "text", "The id of the bank that serves this hospital today.", refers_to="sites"
+    )
     fixed_cost: float | None = _override("fixed_cost")
     handling_cost: float | None = _override("handling_cost")
     holding_cost: float | None = _override("holding_cost")
@@ -54,16 +69,115 @@ class Site(Record):
 class Demand(Record):
     """Weekly demand at a site, for one product or in total."""
 
-    site: str = declare("text", "The id or name of a hospital.", required=True)
-    product: str | None = declare("text", "Blank for all products together.")
-    demand: float = declare("number", "Mean use.", "units a week", minimum=0, maximum=LARGEST, required=True)
+    site: str = declare(
+        "text", "The id or name of a hospital.", required=True, refers_to="sites", aliases=aliases.SITE
+    )
+    product: str | None = declare(
+        "text", "Blank for all products together.", refers_to="products", aliases=aliases.PRODUCT
+    )
+    demand: float = declare(
+        "number",
+        "Mean use.",
+        "units a week",
+        minimum=0,
+        maximum=LARGEST,
+        required=True,
+        aliases=aliases.DEMAND,
+    )
     demand_sd: float | None = declare(
         "number", "Standard deviation of weekly use.", "units a week",
-        label="Demand deviation", minimum=0, maximum=LARGEST,
+        label="Demand deviation", minimum=0, maximum=LARGEST, aliases=aliases.DEVIATION,
     )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Product(Record):
-    id: str = declare("text", "The product's name or code.", required=True)
-    shelf_life_days: int | None = declare("integer", "The last age at which a unit can be used.", "days", minimum=1)
+    id: str = declare(
+        "text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name")
+    )
+    shelf_life_days: int | None = declare(
+        "integer",
+        "The last age at which a unit can be used.",
+        "days",
+        minimum=1,
+        maximum=100_000,
+        aliases=("shelf life", "raf ömrü"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Leg(Record):
+    """One row of a travel table in its long form."""
+
+    from_: str = declare("text", "Where the trip starts.", required=True, aliases=aliases.FROM)
+    to: str = declare("text", "Where the trip ends.", required=True, aliases=aliases.TO)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Distance(Leg):
+    km: float | None = declare(
+        "number", "Blank means no road.", "km", minimum=0, maximum=LARGEST, aliases=aliases.KM
+    )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Time(Leg):
+    minutes: float | None = declare(
+        "number", "Blank means no road.", "minutes", minimum=0, maximum=LARGEST, aliases=aliases.MINUTES
+    )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SettingRow(Record):
+    setting: str = declare("text", "The setting's name.", required=True, aliases=aliases.SETTING)
+    value: str | None = declare(
+        "text", "Blank takes the default, or switches a limit off.", aliases=aliases.VALUE
+    )
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    record: type[Record]
+    help: str
+    key: tuple[str, ...] = ()
+    """Columns that no two rows may share. Rows in which the first is blank are exempt."""
+    aliases: tuple[str, ...] = ()
+    """Other names for the file or sheet."""
+    known_by: tuple[tuple[str, ...], ...] = ()
+    """Sets of columns that give the table away when its name does not. By default, the required ones."""
+    layout: Literal["records", "matrix", "settings"] = "records"
+
+    @property
+    def columns(self) -> dict[str, Field]:
+        return fields_of(self.record)
+
+
+# A file with an unknown name is tried against the tables in this order.
+TABLES = {table.name: table for table in (
+    Table(
+        "sites", Site, "The centre, the hospitals and any depots, one a row.", ("id",), aliases.SITES_TABLE,
+        known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role")),
+    ),
+    Table("demand", Demand, "Weekly demand, if not given with the sites.", ("site", "product"), aliases.DEMAND),
+    Table(
+        "distances", Distance, "Road km, instead of straight lines.", (), aliases.DISTANCES_TABLE,
+        known_by=(("from", "to", "km"),), layout="matrix",
+    ),
+    Table(
+        "times", Time, "Driving minutes, instead of an average speed.", (), aliases.TIMES_TABLE,
+        known_by=(("from", "to", "minutes"),), layout="matrix",
+    ),
+    Table(
+        "products", Product, "The blood products.", ("id",), ("product", "ürünler"),
+        known_by=(("id", "shelf_life_days"),),
+    ),
+    Table(
+        "settings", SettingRow, "Costs and limits.", (), aliases.SETTINGS_TABLE,
+        known_by=(("setting", "value"),), layout="settings",
+    ),
+)}  # fmt: skip
+
+
+def table_of(record: type[Record]) -> Table:
+    return next(table for table in TABLES.values() if table.record is record)

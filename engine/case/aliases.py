@@ -1,0 +1,53 @@
+"""Other words for tables, columns and choices. Case, accents, spaces and punctuation do not matter.
+
+The likeliest comes first: it wins when a file has several. No word here may imply another unit
+(daily demand, miles, hours), since that would be misread without a sign.
+"""
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))
+
+
+_CODES = _words("""site id, hospital id, facility id, site code, hospital code, facility code, code, kod, kodu,
+    hastane kodu, kurum kodu, código, identifier, organisation code, organisation id""")
+ID = (*_CODES, *_words("site, no, nr, sr no, sıra no"))
+NAME = _words("""site name, hospital name, facility name, blood bank name, organisation name, organization name,
+    hospital, facility, ad, adı, isim, hastane adı, kurum adı, hastane, nombre, nom, nome, bezeichnung""")
+SITE = ("id", *_CODES, "name", *NAME)
+ROLE = _words("site role, site type, type, kind, rol, tür, tip, tipo, typ")
+LATITUDE = _words("lat, enlem, latitud, breitengrad, breite")
+LONGITUDE = _words("lon, lng, long, boylam, longitud, längengrad, länge")
+DEMAND = _words("""weekly demand, demand per week, demand a week, mean demand, average demand, units per week,
+    units a week, weekly units, weekly use, talep, haftalık talep, demanda, demande, bedarf, nachfrage""")
+DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, demand deviation, deviation,
+    weekly sd, standart sapma, sapma, desviación, écart type, desvio padrão, standardabweichung""")
+PRODUCT = _words(
+    "product, product id, product name, blood product, component, ürün, producto, produit, produto, produkt"
+)
+FROM = _words("origin, from id, from site, source, start, nereden, origen, origine, origem, von")
+TO = _words("destination, to id, to site, target, end, nereye, destino, nach")
+KM = _words("distance, distance km, kilometres, kilometers, mesafe, distancia, entfernung, value")
+MINUTES = _words("time, min, mins, duration, travel time, süre, dakika, minutos, minuten, value")
+SETTING = _words("parameter, name, key, ayar, parametre, parámetro, einstellung")
+VALUE = _words("değer, valor, valeur, wert")
+
+SITES_TABLE = _words(
+    "site, hospitals, facilities, locations, hastaneler, hospitales, hôpitaux, hospitais, standorte"
+)
+DISTANCES_TABLE = _words("distance, km, mesafe, mesafeler, distancias, entfernungen")
+TIMES_TABLE = _words("time, minutes, durations, süre, süreler, tiempos, fahrzeiten")
+SETTINGS_TABLE = _words("setting, parameters, ayarlar, parametreler, parámetros, paramètres, einstellungen")
+
+YES = _words(
+    "yes, y, true, t, 1, on, x, ✓, evet, var, doğru, sí, oui, vrai, sim, ja, wahr, verdadero, verdadeiro"
+)
+NO = _words("no, n, false, f, 0, off, hayır, yok, yanlış, non, faux, não, nein, falsch, falso")
+CHOICES = {
+    "centre": _words(
+        "center, blood centre, blood center, regional centre, regional center, merkez, centro, zentrum"
+    ),
+    "hospital": _words("hastane, hôpital, krankenhaus"),
+    "depot": _words("depo, depósito, warehouse, lager"),
+}
+TOTALS = _words("total, totals, grand total, subtotal, sum, toplam, genel toplam, ara toplam, summe, gesamt")

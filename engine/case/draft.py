@@ -1,0 +1,143 @@
+"""The editable state between files and a case. Every change gives a new draft."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+from typing import Any, Self
+
+from engine.case.case import Case
+from engine.case.problems import Problem, error
+from engine.case.reading import editing
+from engine.case.reading.assemble import check_sheets
+from engine.case.reading.checked import Account, Checked
+from engine.case.reading.files import AnyPath, File, read_grids, read_paths
+from engine.case.reading.grid import FileFault, Grid
+from engine.case.reading.recognise import recognise
+from engine.case.reading.sheet import Sheet, sheet_from
+from engine.case.tables import TABLES
+from engine.case.template import GUIDE_SHEET
+from engine.case.writing import tables_of
+
+__all__ = ["Account", "Checked", "Draft"]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Bad data never raises here: `check` reports it. A `source` is a sheet's `source`, or a file's name."""
+
+    name: str = "case"
+    sheets: tuple[Sheet, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Changes on top of the settings table, as they were typed."""
+    faults: tuple[Problem, ...] = ()
+    """Files of the latest batch that could not be read."""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_paths(cls, paths: Iterable[AnyPath]) -> Self:
+        paths = list(paths)
+        files, faults = read_paths(paths)
+        draft = cls.from_files(files)
+        name = Path(paths[0]).resolve().name if paths and Path(paths[0]).is_dir() else draft.name
+        return replace(draft, name=name, faults=(*faults, *draft.faults))
+
+    @classmethod
+    def from_files(cls, files: Iterable[File]) -> Self:
+        return cls().with_files(files)
+
+    @classmethod
+    def from_case(cls, case: Case) -> Self:
+        sheets = tuple(sheet_from(Grid(name, rows), TABLES[name]) for name, rows in tables_of(case).items())
+        return cls(case.name, sheets, dict(case.settings) if case.sample_limits else {}, notes=case.notes)
+
+    def check(self) -> Checked:
+        return check_sheets(self.sheets, self.settings, self.faults, self.name, self.notes)
+
+    # Files
+
+    def with_files(self, files: Iterable[File], table: str | None = None) -> Self:
+        """Add files, each replacing the table that it holds. `table` says what a one-sheet file is."""
+        sheets: list[Sheet] = []
+        faults = []
+        for name, data in files:
+            try:
+                grids = [grid for grid in read_grids(name, data) if grid.tab != GUIDE_SHEET]
+            except FileFault as fault:
+                faults.append(error(f"{name}: {fault}"))
+                continue
+            alone = len(grids) == 1
+            for grid in grids:
+                known = TABLES[table] if table and alone else recognise(grid, only_sheet=alone)
+                sheets.append(sheet_from(grid, known))
+        return replace(self._with_sheets(sheets), faults=tuple(faults))
+
+    def with_table(self, source: str, table: str) -> Self:
+        """Say which table a file or sheet is. It is read afresh, without its edits."""
+        return self._with_sheets(
+            [sheet_from(s.grid, TABLES[table]) for s in self.sheets if s.source == source]
+        )
+
+    def without(self, source: str) -> Self:
+        sheets = tuple(sheet for sheet in self.sheets if source not in (sheet.source, sheet.grid.file))
+        faults = tuple(fault for fault in self.faults if not fault.message.startswith(f"{source}: "))
+        return replace(self, sheets=sheets, faults=faults)
+
+    # Columns
+
+    def sheet(self, table: str) -> Sheet | None:
+        return next((sheet for sheet in self.sheets if sheet.table == table), None)
+
+    def with_column(self, table: str, column: str, header: str | None) -> Self:
+        """Say which header holds a column, or with None that none does."""
+        sheet = self._sheet_or_blank(table)
+        position = None if header is None else sheet.header.index(header)
+        mapping = {name: at for name, at in sheet.mapping.items() if name != column and at != position}
+        if position is not None:
+            mapping[TABLES[table].columns[column].name] = position
+        return self._edited(replace(sheet, mapping=mapping))
+
+    def with_decimal_mark(self, table: str, mark: str) -> Self:
+        """Settle numbers such as 1.200: "." or ",", or "" to go by the file again."""
+        return self._edited(replace(self._sheet_or_blank(table), decimal_mark=mark))
+
+    # Cells
+
+    def columns(self, table: str) -> list[str]:
+        """The keys of each of `rows`, after `row`."""
+        return list(editing.editor_columns(self._sheet_or_blank(table)))
+
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        """For an editor: `row`, then the text of every column, so that a bad cell shows as it was typed."""
+        return editing.editor_rows(self._sheet_or_blank(table))
+
+    def with_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> Self:
+        """Put an editor's rows back. One with a blank `row` is new, and one that is missing is deleted."""
+        return self._edited(editing.with_rows(self._sheet_or_blank(table), rows))
+
+    def with_cell(self, table: str, row: int, column: str, value: Any) -> Self:
+        numbers = self._sheet_or_blank(table).rows
+        return self.with_rows(table, [{"row": n, column: value} if n == row else {"row": n} for n in numbers])
+
+    def without_rows(self, table: str, rows: Iterable[int]) -> Self:
+        gone = set(rows)
+        return self.with_rows(table, [{"row": n} for n in self._sheet_or_blank(table).rows if n not in gone])
+
+    def with_settings(self, /, **changes: Any) -> Self:
+        return replace(self, settings={**self.settings, **changes})
+
+    def _sheet_or_blank(self, table: str) -> Sheet:
+        return self.sheet(table) or sheet_from(Grid(table, (tuple(TABLES[table].columns),)), TABLES[table])
+
+    def _edited(self, sheet: Sheet) -> Self:
+        old = self.sheet(sheet.table or "")
+        sheets = tuple(sheet if s is old else s for s in self.sheets) if old else (*self.sheets, sheet)
+        return replace(self, sheets=sheets)
+
+    def _with_sheets(self, new: list[Sheet]) -> Self:
+        tables, sources = {sheet.table for sheet in new} - {None}, {sheet.source for sheet in new}
+        kept = [sheet for sheet in self.sheets if sheet.table not in tables and sheet.source not in sources]
+        draft = replace(self, sheets=(*kept, *new), settings={} if "settings" in tables else self.settings)
+        if sites := next((sheet for sheet in new if sheet.table == "sites"), None):
+            # The name and the notes described the old sites.
+            return replace(draft, name=PurePath(sites.grid.file).stem, notes=())
+        return draft

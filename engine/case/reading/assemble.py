@@ -1,0 +1,143 @@
+"""Run every check on a set of sheets, and make the case if none fails."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import Problem, error, has_errors, warning
+from engine.case.reading.checked import Checked, account_of
+from engine.case.reading.columns import Columns, header_problems, headers_of, read_columns
+from engine.case.reading.demand import demand_problems, with_demand
+from engine.case.reading.furniture import data_rows
+from engine.case.reading.matrix import read_matrix
+from engine.case.reading.references import Directory, duplicate_keys, resolve_references
+from engine.case.reading.settings import change_settings, read_settings
+from engine.case.reading.sheet import Sheet
+from engine.case.reading.sites import MOST_SITES, make_ids, position_problems
+from engine.case.tables import TABLES
+
+
+def check_sheets(
+    sheets: Sequence[Sheet],
+    changes: Mapping[str, Any],
+    faults: Sequence[Problem],
+    name: str,
+    notes: Sequence[str],
+) -> Checked:
+    problems, notes = list(faults), list(notes)
+    used = _one_sheet_a_table(sheets, problems)
+    tables = _read_records(used, problems, notes)
+    directories = {
+        name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))
+    }
+    for table in tables.values():
+        problems += resolve_references(table, directories)
+        problems += duplicate_keys(table)
+    if "demand" in tables:
+        problems += demand_problems(tables["demand"])
+    parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
+    if _check_sites(used, tables, problems):
+        for table_name, sheet in used.items():
+            if TABLES[table_name].layout == "matrix" and "sites" in directories:
+                parts[table_name], found = read_matrix(sheet, TABLES[table_name], directories["sites"])
+                problems += found
+
+    case = None
+    sites = tables["sites"].dicts() if "sites" in tables else []
+    if not has_errors(problems):
+        case = _make_case(tables, parts, problems)
+        case = replace(case, name=name, notes=tuple(notes), sample_limits="settings" not in used)
+        for row, site in zip(sites, case.sites, strict=True):
+            row.update(demand=site.demand, demand_sd=site.demand_sd)
+    kept = {sheet.source: sheet for sheet in used.values()}
+    accounts = tuple(account_of(kept.get(sheet.source, sheet)) for sheet in sheets)
+    return Checked(case, _in_order(problems), tuple(sites), accounts)
+
+
+def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Problem]) -> dict[str, Sheet]:
+    used: dict[str, Sheet] = {}
+    for sheet in sheets:
+        if sheet.table is None:
+            message = (
+                f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
+            )
+            problems.append(warning(f"{message} To use it, name it one of: {', '.join(TABLES)}."))
+        elif not sheet.rows and sheet.table != "sites":
+            continue  # a template's sheet that was not needed
+        elif sheet.table in used:
+            message = (
+                f"Both {used[sheet.table].source} and {sheet.source} hold this table. Keep one, or join them."
+            )
+            problems.append(error(message, sheet.table))
+        else:
+            used[sheet.table], found = data_rows(sheet)
+            problems += [warning(remark, sheet.table) for remark in sheet.grid.remarks] + found
+    return used
+
+
+def _read_records(used: Mapping[str, Sheet], problems: list[Problem], notes: list[str]) -> dict[str, Columns]:
+    tables = {}
+    for name, sheet in used.items():
+        if TABLES[name].layout == "records":
+            tables[name], found = read_columns(
+                sheet, TABLES[name], may_lack=["id"] if name == "sites" else []
+            )
+            problems += found
+    if "sites" in tables and "id" not in tables["sites"].given:
+        notes.append(make_ids(tables["sites"]))
+    return tables
+
+
+def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], problems: list[Problem]) -> bool:
+    """Whether there are sites to lay the travel tables out by."""
+    if "sites" not in tables:
+        # After a file that could not be read, this would only distract.
+        if not any(problem.level == "error" and problem.table is None for problem in problems):
+            fix = "Add a file or sheet named sites, with the columns id, latitude and longitude."
+            problems.append(error(f"There is no table of sites. {fix}", "sites"))
+        return False
+    count = len(tables["sites"].rows)
+    if count == 0:
+        problems.append(
+            error(f"{used['sites'].source} has no rows below its header. Add the sites.", "sites")
+        )
+    elif count > MOST_SITES:
+        problems.append(
+            error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites")
+        )
+    has_matrix = any(TABLES[name].layout == "matrix" for name in used)
+    problems += position_problems(tables["sites"], used["sites"], has_matrix=has_matrix)
+    return 0 < count <= MOST_SITES
+
+
+def _read_settings(
+    sheet: Sheet | None, changes: Mapping[str, Any], problems: list[Problem]
+) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if sheet is not None:
+        problems += header_problems(sheet, TABLES["settings"], ["setting", "value"])
+        if len(sheet.mapping) == 2:
+            names, values = (sheet.cells_at(sheet.mapping[column]) for column in ("setting", "value"))
+            rows = zip(sheet.rows, names, values, strict=True)
+            settings, found = read_settings(rows, sheet.grid.separator, sheet.decimal_mark)
+            problems += found
+    settings, found = change_settings(settings, changes)
+    problems += found
+    return settings
+
+
+def _make_case(tables: Mapping[str, Columns], parts: Mapping[str, Any], problems: list[Problem]) -> Case:
+    records: dict[str, Any] = {
+        name: tuple(table.table.record(**row) for row in table.dicts()) for name, table in tables.items()
+    }
+    records["sites"], found = with_demand(records["sites"], records.get("demand", ()))
+    problems += found
+    own = {field.name: records.pop(field.name) for field in fields(Case) if field.name in records}
+    return Case(**own, **parts, other_tables=records, problems=_in_order(problems))
+
+
+def _in_order(problems: Sequence[Problem]) -> tuple[Problem, ...]:
+    """As the planner would go through them: table by table, from the top."""
+    order = [None, *TABLES]
+    return tuple(sorted(dict.fromkeys(problems), key=lambda p: (order.index(p.table), p.row or 0)))

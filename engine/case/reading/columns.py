@@ -1,0 +1,136 @@
+"""A sheet's cells to typed columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.case.fields import Field
+from engine.case.problems import Problem, error, warning
+from engine.case.reading.grid import Cell, text_of
+from engine.case.reading.header import rank
+from engine.case.reading.numbers import marks_shown, readings, settle_mark
+from engine.case.reading.sheet import Sheet
+from engine.case.reading.values import BadValue, means_unknown, parse
+from engine.case.tables import Table
+from engine.case.words import fold, listed, nearest, quoted, words_of
+
+
+@dataclass
+class Columns:
+    """A table while it is being checked. A cell that is blank or could not be read is None."""
+
+    table: Table
+    rows: list[int]
+    values: dict[str, list[Any]]
+    given: set[str]
+    """The columns that the sheet has."""
+    unread: set[tuple[int | None, str | None]]
+    """Row and column of each cell that already has its error."""
+
+    def dicts(self) -> list[dict[str, Any]]:
+        names = ("row", *self.values)
+        return [
+            dict(zip(names, cells, strict=True))
+            for cells in zip(self.rows, *self.values.values(), strict=True)
+        ]
+
+
+def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tuple[Columns, list[Problem]]:
+    required = [name for name, field in table.columns.items() if field.required and name not in may_lack]
+    problems = header_problems(sheet, table, required)
+    rows = list(sheet.rows)
+    cells = {name: sheet.cells_at(position) for name, position in sheet.mapping.items()}
+    numeric = [name for name in cells if table.columns[name].kind in ("number", "integer")]
+    shown = {name: marks_shown(cells[name], table.columns[name]) for name in numeric}
+    in_file = {mark for marks in shown.values() for mark in marks}
+    values = {}
+    for name, field in table.columns.items():
+        if name not in cells:
+            values[name] = [field.default] * len(rows)
+            continue
+        mark = sheet.decimal_mark or settle_mark(shown.get(name, set()), in_file, sheet.grid.separator)
+        values[name], found = read_column(cells[name], rows, field, mark, table.name)
+        problems += found
+        if name in numeric and not shown[name] and not sheet.decimal_mark:
+            problems += _doubtful_decimals(cells[name], values[name], rows, field, table.name)
+    unread = {(problem.row, problem.column) for problem in problems if problem.level == "error"}
+    return Columns(table, rows, values, set(cells), unread), problems
+
+
+def read_column(
+    cells: Sequence[Cell], rows: Sequence[int], field: Field, mark: str, table: str
+) -> tuple[list[Any], list[Problem]]:
+    values, problems = [], []
+    # Long tables repeat a few values, so each text is read once.
+    seen: dict[str, tuple[Any, Problem | None]] = {}
+    for row, cell in zip(rows, cells, strict=True):
+        if isinstance(cell, str):
+            value, problem = seen.get(cell) or seen.setdefault(cell, _read_cell(cell, field, mark))
+        else:
+            value, problem = _read_cell(cell, field, mark)
+        values.append(value)
+        if problem:
+            problems.append(Problem(problem.level, problem.message, table, row, field.name))
+    return values, problems
+
+
+def _read_cell(cell: Cell, field: Field, mark: str) -> tuple[Any, Problem | None]:
+    if cell == "" and field.required:
+        return None, error("This cell is empty. Fill it in or delete the row.")
+    if cell == "":
+        return field.default, None
+    if field.kind != "text" and not field.required and means_unknown(cell):
+        return field.default, warning(f"{quoted(text_of(cell))} was taken as a blank cell.")
+    try:
+        return parse(cell, field, mark), None
+    except BadValue as fault:
+        return None, error(str(fault))
+
+
+def _doubtful_decimals(
+    cells: list[Cell], values: list[Any], rows: list[int], field: Field, table: str
+) -> list[Problem]:
+    """A lone 1.200 among whole numbers may be 1200, although other columns have decimal points."""
+    if not any(text_of(cell).isdigit() and value for cell, value in zip(cells, values, strict=True)):
+        return []
+    for row, cell, value in zip(rows, cells, values, strict=True):
+        if isinstance(cell, str) and value and not cell.isdigit():
+            large = max(readings(cell, field).values(), default=value)
+            if large > value:
+                message = (
+                    f"{quoted(cell)} was read as {value:g}. If it is {large:g}, remove the column's marks."
+                )
+                return [warning(message, table, row, field.name)]
+    return []
+
+
+def header_problems(sheet: Sheet, table: Table, required: Sequence[str]) -> list[Problem]:
+    problems = []
+    for name in required:
+        if name not in sheet.mapping:
+            message = f"{sheet.source} has no {name} column. Add it, or rename one of: {headers_of(sheet)}."
+            problems.append(error(message, table.name, sheet.header_row, name))
+    for position, header in enumerate(sheet.header):
+        if position not in sheet.mapping.values() and (problem := _unused(sheet, table, position, header)):
+            problems.append(problem)
+    return problems
+
+
+def headers_of(sheet: Sheet) -> str:
+    return listed(quoted(header) for header in sheet.header if header)
+
+
+def _unused(sheet: Sheet, table: Table, position: int, header: str) -> Problem | None:
+    """Other columns are welcome, unless one looks like a column that the table could use."""
+    for name, used in sheet.mapping.items():
+        twins = fold(header) == fold(sheet.header[used]) and rank(header, table.columns[name]) is not None
+        if twins and sheet.cells_at(position) != sheet.cells_at(used):
+            message = f"Two columns are headed {quoted(header)}, and they differ. Delete or rename one."
+            return error(message, table.name, sheet.header_row, name)
+    absent = [name for name in table.columns if name not in sheet.mapping and len(name) > 4]
+    meant = nearest(header, absent, 0.8) or next((name for name in absent if name in words_of(header)), None)
+    if meant is None:
+        return None
+    unit = f", in {table.columns[meant].unit}" if table.columns[meant].unit else ""
+    message = f"The column {quoted(header)} was not used. If it is {meant}{unit}, give it that header."
+    return warning(message, table.name, sheet.header_row)

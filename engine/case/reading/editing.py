@@ -1,0 +1,83 @@
+"""A sheet's cells for an editor, and the edits put back."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.case.fields import Field
+from engine.case.reading.grid import Cell, as_cell, filled, text_of
+from engine.case.reading.numbers import readings
+from engine.case.reading.sheet import Sheet
+from engine.case.tables import TABLES
+
+ROW = "row"
+
+
+def editor_columns(sheet: Sheet) -> dict[str, int | None]:
+    """Each column that can be edited, with its position if the sheet has it. A square goes by its headers."""
+    if sheet.table is None or sheet.is_square:
+        columns: dict[str, int | None] = {}
+        for position, header in enumerate(sheet.header):
+            columns[header if header not in (*columns, ROW, "") else f"column {position + 1}"] = position
+        return columns
+    return {name: sheet.mapping.get(name) for name in TABLES[sheet.table].columns}
+
+
+def editor_rows(sheet: Sheet) -> list[dict[str, Any]]:
+    blank: list[Cell] = [""] * len(sheet.rows)
+    columns = {
+        name: blank if at is None else sheet.cells_at(at) for name, at in editor_columns(sheet).items()
+    }
+    return [
+        {ROW: number} | {name: text_of(cells[i]) for name, cells in columns.items()}
+        for i, number in enumerate(sheet.rows)
+    ]
+
+
+def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
+    """The sheet with these rows only. One with no known `row` is new; a cell that is not given stays."""
+    edited = list(edited)
+    sheet = _with_columns(
+        sheet, {name for row in edited for name, value in row.items() if as_cell(value) != ""}
+    )
+    positions = {name: at for name, at in editor_columns(sheet).items() if at is not None}
+    fields = TABLES[sheet.table].columns if sheet.table else {}
+    last = max(len(sheet.grid.rows), *sheet.rows, 1)
+    rows = {}
+    for row in edited:
+        given = as_cell(row.get(ROW))
+        if isinstance(given, float) and given in sheet.rows and given not in rows:
+            number = int(given)
+        else:
+            number = last = last + 1
+        cells = list(sheet.rows.get(number, ()))
+        cells += [""] * (len(sheet.header) - len(cells))
+        for name in positions.keys() & row.keys():
+            cell = as_cell(row[name])
+            if text_of(cell) != text_of(cells[positions[name]]):
+                cells[positions[name]] = _typed(cell, fields.get(name))
+                # The planner has now set this row's cells by column, so a spill past the header is stale.
+                del cells[len(sheet.header) :]
+        if filled(tuple(cells)):
+            rows[number] = tuple(cells)
+    return replace(sheet, rows=rows)
+
+
+def _with_columns(sheet: Sheet, names: set[str]) -> Sheet:
+    new = [name for name, position in editor_columns(sheet).items() if position is None and name in names]
+    if not new:
+        return sheet
+    width = len(sheet.header)
+    padding = ("",) * (width + len(new))
+    rows = {n: (row[:width] + padding)[: len(padding)] + row[width:] for n, row in sheet.rows.items()}
+    mapping = {**sheet.mapping, **{name: width + i for i, name in enumerate(new)}}
+    return replace(sheet, header=(*sheet.header, *new), rows=rows, mapping=mapping)
+
+
+def _typed(cell: Cell, field: Field | None) -> Cell:
+    """A typed number is stored as one, so that its decimal mark does not sway how the file's are read."""
+    if isinstance(cell, str) and field and field.kind in ("number", "integer"):
+        values = set(readings(cell, field).values())
+        if len(values) == 1:
+            return values.pop()
+    return cell

@@ -1,0 +1,81 @@
+"""Finding the header row, and which header is which column."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from engine.case.fields import Field
+from engine.case.reading.grid import Row, filled, text_of
+from engine.case.reading.values import choice_of
+from engine.case.tables import TABLES, Table
+from engine.case.words import fold, words_of
+
+HEADER_SEARCH_ROWS = 50
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_HARMLESS = {"per", "a", "in", "optional", "required", "decimal", "deg", "wgs84", "yes", "no", "min", "wk"}
+_CURRENCIES = {"eur", "usd", "gbp", "tl", "try"}
+
+
+def rank(header: str, field: Field) -> int | None:
+    """0 for the column's own name, more for each less likely alias, None for no match."""
+    names = _names(field)
+    if (found := names.get(fold(header))) is not None:
+        return found
+    # "Demand (units a week)" is the demand column; "Demand (units a day)" must not be.
+    remark = set(words_of(" ".join(_BRACKETS.findall(header))))
+    if remark and remark <= _HARMLESS | _CURRENCIES | set(words_of(field.unit)):
+        return names.get(fold(_BRACKETS.sub("", header)))
+    return None
+
+
+@cache
+def _names(field: Field) -> dict[str, int]:
+    names = dict.fromkeys(fold(name) for name in (field.name, *field.aliases))
+    return {name: position for position, name in enumerate(names)}
+
+
+def known_headers(row: Row) -> int:
+    """How many cells are the header of a column of any table."""
+    known = _all_names()
+    return sum(isinstance(cell, str) and fold(_BRACKETS.sub("", cell[:100])) in known for cell in row[:200])
+
+
+@cache
+def _all_names() -> set[str]:
+    return {name for table in TABLES.values() for field in table.columns.values() for name in _names(field)}
+
+
+def map_columns(header: Row, table: Table, body: Sequence[Row] = ()) -> dict[str, int]:
+    """The position of each column that the header has."""
+    matches = []
+    for position, cell in enumerate(header):
+        if not isinstance(cell, str) or not known_headers((cell,)):
+            continue
+        for name, field in table.columns.items():
+            found = rank(cell, field)
+            if found is not None and (found == 0 or _holds_choices(field, position, body)):
+                matches.append((found, position, name))
+    mapping: dict[str, int] = {}
+    for _, position, name in sorted(matches):
+        if name not in mapping and position not in mapping.values():
+            mapping[name] = position
+    return {name: mapping[name] for name in table.columns if name in mapping}
+
+
+def _holds_choices(field: Field, position: int, body: Sequence[Row]) -> bool:
+    """A column headed "Type" is the role only if it holds roles."""
+    if field.kind != "choice" or not body:
+        return True
+    cells = [text_of(row[position]) for row in body[:200] if position < len(row) and row[position] != ""]
+    return 2 * sum(choice_of(cell, field) is not None for cell in cells) > len(cells)
+
+
+def find_header(rows: Sequence[Row], table: Table | None) -> int:
+    """The index of the row that names most of the table's columns, else of the first that is no title."""
+    top = rows[:HEADER_SEARCH_ROWS]
+    if table is not None:
+        scores = [len(map_columns(row[:200], table)) for row in top]
+        if max(scores) > 1:
+            return scores.index(max(scores))
+    wide = max(min(2, max(map(filled, top))), max(map(filled, top)) * 0.6)
+    return next(i for i, row in enumerate(top) if filled(row) >= wide)

@@ -1,0 +1,72 @@
+"""Numbers as people write them: decimal points or commas, with or without thousands marks."""
+
+import re
+from collections.abc import Iterable
+
+from engine.case.fields import Field
+from engine.case.reading.grid import Cell
+
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": " ", "'": " ", "\u202f": " ", "\u2009": " "})
+_CURRENCY = re.compile(r"^(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)\s*|\s*(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)$")
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"[-+]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_STYLES = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".")}
+
+
+def readings(text: str, field: Field) -> dict[str, float]:
+    """The number that the text is under each decimal mark that fits it."""
+    text, scale = _bare(text, field)
+    found = {
+        mark: float(text.replace(group, "").replace(" ", "").replace(mark, ".")) / scale
+        for mark, (pattern, group) in _STYLES.items()
+        if pattern.fullmatch(text)
+    }
+    if len(set(found.values())) > 1 and field.kind == "integer":
+        # 1.200 trucks is not 1.2 trucks.
+        found = {mark: value for mark, value in found.items() if value.is_integer()}
+    if len(set(found.values())) > 1:
+        # A latitude of 41.015 is not 41,015.
+        found = {mark: value for mark, value in found.items() if not field.range_fault(value)} or found
+    return found
+
+
+def _bare(text: str, field: Field) -> tuple[str, int]:
+    """Without a sign of the field's own unit, and what to divide by."""
+    text = text.translate(_SIGNS).strip()
+    if field.unit.startswith("money"):
+        return _CURRENCY.sub("", text), 1
+    if field.unit == "degrees":
+        return text.removesuffix("°"), 1
+    if field.below == 1 and "%" in text:
+        return text.strip("% "), 100
+    return (text.removesuffix(field.unit.split()[0]).rstrip() if field.unit else text), 1
+
+
+def marks_shown(cells: Iterable[Cell], field: Field) -> set[str]:
+    """The decimal marks proved by cells that can be read in one way only."""
+    marks: set[str] = set()
+    for cell in set(cells):
+        if (
+            isinstance(cell, str)
+            and ("." in cell or "," in cell)
+            and len(found := readings(cell, field)) == 1
+        ):
+            marks.update(found)
+    return marks
+
+
+def settle_mark(own: set[str], in_file: set[str], separator: str) -> str:
+    """The decimal mark by a column's own evidence, else by its file's. Blank while it is in doubt."""
+    marks = own or in_file
+    if len(marks) == 1:
+        return next(iter(marks))
+    # Commas separate cells where points are decimal, so 1.234 is plain there; "1,234" stays in doubt.
+    return POINT_UNLESS_COMMA if separator == "," and "," not in marks else ""
+
+
+POINT_UNLESS_COMMA = "point"

@@ -1,0 +1,37 @@
+"""Which table a grid is."""
+
+from pathlib import PurePath
+
+from engine.case.reading.grid import Grid
+from engine.case.reading.header import find_header, map_columns
+from engine.case.tables import TABLES, Table
+from engine.case.words import fold, words_of
+
+
+def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
+    """By its name; else by its columns; else by a word in its name, as in "road km 2024"."""
+    names = [grid.tab, PurePath(grid.file).stem] if only_sheet else [grid.tab]
+    for name in names:
+        if table := _named({fold(name)}):
+            return table
+    hinted = _named({word for name in names for word in words_of(name)})
+    fitting = [table for table in TABLES.values() if _has_columns(grid, table)]
+    if {table.layout for table in fitting} == {"matrix"} and len(fitting) > 1:
+        # "from, to, value" could be km or minutes: only the name can say.
+        return hinted if hinted in fitting else None
+    return fitting[0] if fitting else hinted
+
+
+def _named(words: set[str]) -> Table | None:
+    tables = [t for t in TABLES.values() if any(fold(name) in words for name in (t.name, *t.aliases))]
+    if len(tables) > 1:
+        # "hospitals demand" is about demand.
+        tables = [table for table in tables if table.name != "sites"]
+    return tables[0] if len(tables) == 1 else None
+
+
+def _has_columns(grid: Grid, table: Table) -> bool:
+    at = find_header(grid.rows, table)
+    found = map_columns(grid.rows[at], table, grid.rows[at + 1 : at + 200])
+    required = tuple(name for name, field in table.columns.items() if field.required)
+    return any(columns and set(columns) <= set(found) for columns in table.known_by or (required,))

@@ -1,0 +1,80 @@
+"""Checks that every table gets from its declaration: unique keys, and cells that name another table's row."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from engine.case.problems import Problem, error
+from engine.case.reading.columns import Columns
+from engine.case.words import nearest, plain, quoted
+
+# Each suggestion scans the whole table; a file of strangers must not take quadratic time.
+MOST_SUGGESTIONS = 50
+
+
+class Directory:
+    """Finds a row of a table by its id or its name."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.table = columns.table.name
+        ids = columns.values["id"]
+        self.ids = dict.fromkeys(id for id in ids if id is not None)
+        self._names = [name for name in columns.values.get("name", ()) if name]
+        self._loose: list[dict[str, set[str]]] = [defaultdict(set), defaultdict(set)]
+        for lookup, words in zip(self._loose, (ids, columns.values.get("name", ())), strict=True):
+            for id, word in zip(ids, words, strict=False):
+                if id is not None and word:
+                    lookup[_loosely(word)].add(id)
+        self._suggestions = 0
+
+    def matches(self, text: str) -> set[str]:
+        if text in self.ids:
+            return {text}
+        word = _loosely(text)
+        return self._loose[0].get(word) or self._loose[1].get(word) or set()
+
+    def find(self, text: str) -> str | None:
+        matches = self.matches(text)
+        return next(iter(matches)) if len(matches) == 1 else None
+
+    def why_not(self, text: str) -> str:
+        if matches := self.matches(text):
+            return f"{quoted(text)} fits {len(matches)} rows of {self.table}. Write the exact id instead."
+        self._suggestions += 1
+        near = nearest(text, [*self.ids, *self._names]) if self._suggestions <= MOST_SUGGESTIONS else None
+        fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
+        return f"{quoted(text)} is not in the {self.table} table. {fix}"
+
+
+def _loosely(text: str) -> str:
+    # A spreadsheet turns the id 007 into 7 in one file and leaves it in another.
+    return text.lstrip("0") or "0" if text.isdigit() else plain(text)
+
+
+def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -> list[Problem]:
+    """Put the exact id in each cell that names a row of another table. An absent table checks nothing."""
+    problems = []
+    for name, field in columns.table.columns.items():
+        if (directory := directories.get(field.refers_to)) is None:
+            continue
+        cells = columns.values[name]
+        ids = {text: directory.find(text) for text in dict.fromkeys(cells) if text is not None}
+        faults = {text: directory.why_not(text) for text, id in ids.items() if id is None}
+        for row, text in zip(columns.rows, cells, strict=True):
+            if text in faults:
+                problems.append(error(faults[text], columns.table.name, row, name))
+        columns.values[name] = [ids.get(text) or text for text in cells]
+    return problems
+
+
+def duplicate_keys(columns: Columns) -> list[Problem]:
+    names = columns.table.key
+    first: dict[tuple[object, ...], int] = {}
+    problems = []
+    for row, key in zip(columns.rows, zip(*(columns.values[n] for n in names), strict=True), strict=False):
+        if key[0] is not None and first.setdefault(key, row) != row:
+            what = " and ".join(
+                f"{n} {quoted(str(v))}" for n, v in zip(names, key, strict=True) if v is not None
+            )
+            message = f"Row {first[key]} already has {what}. Change one of the two rows, or merge them."
+            problems.append(error(message, columns.table.name, row, names[0]))
+    return problems

@@ -1,0 +1,71 @@
+"""Names and values of settings, from a table or typed."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from engine.case.fields import Field
+from engine.case.problems import Problem, error
+from engine.case.reading.grid import Cell, as_cell, text_of
+from engine.case.reading.numbers import POINT_UNLESS_COMMA, marks_shown, settle_mark
+from engine.case.reading.values import BadValue, means_no_limit, parse
+from engine.case.settings import SETTINGS
+from engine.case.words import fold, nearest, quoted
+
+_BY_WORD = {fold(word): field for field in SETTINGS.values() for word in (field.label, *field.aliases)}
+_BY_WORD |= {fold(name): field for name, field in SETTINGS.items()}
+
+
+def setting_named(name: str) -> Field | None:
+    """By its name or by its label in the dashboard."""
+    return _BY_WORD.get(fold(name))
+
+
+def change_settings(
+    settings: Mapping[str, Any], changes: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[Problem]]:
+    changed, problems = dict(settings), []
+    for name, value in changes.items():
+        try:
+            _put(changed, name, as_cell(value), POINT_UNLESS_COMMA)
+        except BadValue as fault:
+            problems.append(error(str(fault), "settings"))
+    return changed, problems
+
+
+def read_settings(
+    rows: Iterable[tuple[int, Cell, Cell]], separator: str, mark: str = ""
+) -> tuple[dict[str, Any], list[Problem]]:
+    """From the row number, the name and the value of each row of a settings table."""
+    entries = [(row, text_of(name), cell, setting_named(text_of(name))) for row, name, cell in rows]
+    shown = {m for _, _, cell, field in entries if field for m in marks_shown([cell], field)}
+    mark = mark or settle_mark(shown, set(), separator)
+    settings: dict[str, Any] = {}
+    problems = []
+    first: dict[str, tuple[int, Cell]] = {}
+    for row, name, cell, field in entries:
+        if field and first.setdefault(field.name, (row, cell))[1] != cell:
+            message = f"{field.name} has another value in row {first[field.name][0]}. Keep one of the two."
+            problems.append(error(message, "settings", row, "setting"))
+            continue
+        try:
+            _put(settings, name, cell, mark)
+        except BadValue as fault:
+            problems.append(error(str(fault), "settings", row, "value" if field else "setting"))
+    return settings, problems
+
+
+def _put(settings: dict[str, Any], name: str, cell: Cell, mark: str) -> None:
+    field = setting_named(name)
+    if field is None:
+        if not name:
+            raise BadValue("This value has no setting. Name it or delete the row.")
+        raise BadValue(f"There is no setting {quoted(name)}. The nearest is {nearest(name, SETTINGS, 0)}.")
+    if field.is_limit and (cell == "" or means_no_limit(cell)):
+        settings[field.name] = None
+    elif cell == "":
+        settings.pop(field.name, None)
+    else:
+        try:
+            settings[field.name] = parse(cell, field, mark)
+        except BadValue as fault:
+            raise BadValue(f"{field.name}: {fault}") from None

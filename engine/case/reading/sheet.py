@@ -1,0 +1,49 @@
+"""A raw table: its header, its rows with their spreadsheet numbers, and the column mapping."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from engine.case.reading.grid import Cell, Grid, Row, filled, text_of
+from engine.case.reading.header import find_header, map_columns
+from engine.case.reading.settings import setting_named
+from engine.case.tables import TABLES, Table
+
+
+@dataclass(frozen=True)
+class Sheet:
+    grid: Grid
+    """As it was read, so that the sheet can be read again as another table."""
+    table: str | None
+    header: tuple[str, ...]
+    header_row: int
+    rows: Mapping[int, Row]
+    """By the number that the spreadsheet shows, with edits applied. Blank rows are left out."""
+    mapping: Mapping[str, int]
+    """The position in the header of each column."""
+    decimal_mark: str = ""
+    """The planner's word on it, if the file leaves it in doubt."""
+
+    @property
+    def source(self) -> str:
+        return self.grid.source
+
+    @property
+    def is_square(self) -> bool:
+        is_matrix = self.table is not None and TABLES[self.table].layout == "matrix"
+        return is_matrix and not {"from", "to"} <= set(self.mapping)
+
+    def cells_at(self, position: int) -> list[Cell]:
+        return [row[position] if position < len(row) else "" for row in self.rows.values()]
+
+
+def sheet_from(grid: Grid, table: Table | None) -> Sheet:
+    at = find_header(grid.rows, table)
+    header = grid.rows[at]
+    mapping = map_columns(header, table, grid.rows[at + 1 : at + 200]) if table else {}
+    if table and table.layout == "matrix" and not {"from", "to"} <= set(mapping):
+        mapping = {}
+    if table and table.layout == "settings" and len(header) > 1 and setting_named(text_of(header[0])):
+        # A list of settings explains itself, and often has no header.
+        at, header, mapping = at - 1, ("setting", "value"), {"setting": 0, "value": 1}
+    rows = {number: row for number, row in enumerate(grid.rows[at + 1 :], at + 2) if filled(row)}
+    return Sheet(grid, table.name if table else None, tuple(map(text_of, header)), at + 1, rows, mapping)

@@ -1,0 +1,97 @@
+"""One cell to one value of its declared kind."""
+
+import datetime
+import math
+from typing import Any
+
+from engine.case import aliases
+from engine.case.fields import Field
+from engine.case.reading.grid import Cell, text_of
+from engine.case.reading.numbers import POINT_UNLESS_COMMA, readings
+from engine.case.words import fold, plain, quoted
+
+_YESNO = {plain(word): True for word in aliases.YES} | {plain(word): False for word in aliases.NO}
+_NO_LIMIT = {"none", "off", "no limit", "unlimited", "inf", "infinity", "∞"}
+_UNKNOWN = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n", "-", "--", "–", "—", "?", "unknown"}
+
+
+class BadValue(Exception):
+    """A cell that cannot be used. The message says what to write instead."""
+
+
+def means_no_limit(cell: Cell) -> bool:
+    return cell == math.inf or (isinstance(cell, str) and cell.lower() in _NO_LIMIT)
+
+
+def means_unknown(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _UNKNOWN
+
+
+def parse(cell: Cell, field: Field, mark: str = POINT_UNLESS_COMMA) -> Any:
+    """The value of a filled cell. `mark` decides a number that reads both ways. Raises BadValue."""
+    if field.kind in ("number", "integer"):
+        return _in_range(_number(cell, field, mark), field)
+    text = text_of(cell)
+    if field.kind == "yesno":
+        if (answer := _YESNO.get(plain(text).removesuffix(".0"))) is None:
+            raise BadValue(f"{quoted(text)} is neither yes nor no. Write yes or no, or leave it blank.")
+        return answer
+    if field.kind == "choice":
+        if (choice := choice_of(text, field)) is None:
+            raise BadValue(f"{quoted(text)} is not known here. Write one of: {', '.join(field.choices)}.")
+        return choice
+    if field.kind == "date":
+        return _date(text)
+    return " ".join(text.split())
+
+
+def choice_of(text: str, field: Field) -> str | None:
+    word = fold(text)
+    for choice in field.choices:
+        if word in map(fold, (choice, *aliases.CHOICES.get(choice, ()))):
+            return choice
+    return None
+
+
+def _number(cell: Cell, field: Field, mark: str) -> float:
+    if isinstance(cell, float):
+        return cell
+    if isinstance(cell, datetime.date):
+        fix = "Format the column as numbers and type it again."
+        raise BadValue(f"The spreadsheet has made this number a date ({text_of(cell)}). {fix}")
+    text = text_of(cell)
+    found = readings(text, field)
+    if not found:
+        unit = f" ({field.unit})" if field.unit and not field.unit.startswith("money") else ""
+        raise BadValue(f"{quoted(text)} is not a number. Write digits only{unit}.")
+    if len(set(found.values())) == 1:
+        return next(iter(found.values()))
+    if mark == POINT_UNLESS_COMMA and "," not in text:
+        mark = "."
+    if mark in found:
+        return found[mark]
+    small, large = sorted(found.values(), key=abs)
+    raise BadValue(
+        f"{quoted(text)} could be {small:g} or {large:g}: its mark may be for decimals or for thousands. "
+        f"Write {large:g} with no mark, or {text}0 for the decimal."
+    )
+
+
+def _in_range(value: float, field: Field) -> float | int:
+    if not math.isfinite(value):
+        raise BadValue("The number is too large. Write an ordinary one.")
+    if fault := field.range_fault(value):
+        hint = f" For {value:g}%, write {value / 100:g}." if field.below == 1 and 50 <= value < 100 else ""
+        raise BadValue(f"{value:.10g} is out of range. It must be {fault}.{hint}")
+    if field.kind != "integer":
+        return value + 0.0  # turns -0.0 into 0.0
+    if not value.is_integer():
+        raise BadValue(f"{value:.10g} is not a whole number. Round it.")
+    return int(value)
+
+
+def _date(text: str) -> datetime.date:
+    try:
+        return datetime.datetime.fromisoformat(text).date()
+    except ValueError:
+        raise BadValue(f"{quoted(text)} is not a date. Write it as year-month-day: 2024-03-31.") from None

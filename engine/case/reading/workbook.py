@@ -1,0 +1,49 @@
+"""XLSX, XLS and ODS."""
+
+import io
+import zipfile
+
+from engine.case.reading.grid import FileFault, Grid, as_cell
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_CELLS = 30_000_000
+
+
+def read_workbook(name: str, data: bytes) -> list[Grid]:
+    try:
+        _check_unpacked_size(data)
+        return _grids(name, data)
+    except (FileFault, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as fault:  # a panic in calamine's native code is not an Exception
+        fix = "Open it in a spreadsheet and save it again as XLSX, with no password."
+        raise FileFault(f"This is not a workbook, or it is damaged or locked. {fix}") from fault
+
+
+def _check_unpacked_size(data: bytes) -> None:
+    if data.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+                limit = f"{MOST_UNPACKED_BYTES // 10**6} MB"
+                raise FileFault(f"The workbook unpacks to over {limit}. Keep only the sheets of the case.")
+
+
+def _grids(name: str, data: bytes) -> list[Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    grids = []
+    for tab in book.sheets_metadata:
+        if tab.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = book.get_sheet_by_name(tab.name)
+        if sheet.end is None:
+            continue
+        if (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
+            raise FileFault(
+                f"Sheet {tab.name} spans over {MOST_CELLS:,} cells. Clear those outside the table."
+            )
+        rows = tuple(tuple(map(as_cell, row)) for row in sheet.to_python(skip_empty_area=False))
+        grids.append(Grid(name, rows, tab=tab.name))
+    return grids

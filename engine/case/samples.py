@@ -1,0 +1,31 @@
+"""The cases that come with Hemoplan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from engine.case.case import Case
+from engine.case.draft import Draft
+from engine.case.load import case_of
+from engine.case.problems import CaseError, error
+from engine.case.words import quoted
+
+FOLDER = Path(__file__).resolve().parents[2] / "sample_data"
+
+# Each sample's notes travel with it into every result, so that nobody takes it for a service's own figures.
+SAMPLES = {
+    "istanbul": (
+        "Sample data: 100 Istanbul hospitals from Doğuş Özkök's 2013 thesis on blood bank network design.",
+        "The sample's positions are real. Its demand is the author's estimate, not measured use.",
+        "The sample's van cost, speed, stop time and its van, truck, shift and reach limits are assumptions.",
+    ),
+}
+
+
+def sample_draft(name: str = "istanbul") -> Draft:
+    if name not in SAMPLES:
+        raise CaseError([error(f"There is no sample {quoted(name)}. Choose from: {', '.join(SAMPLES)}.")])
+    return replace(Draft.from_paths([FOLDER / name]), notes=SAMPLES[name])
+
+
+def sample_case(name: str = "istanbul") -> Case:
+    return case_of(sample_draft(name))

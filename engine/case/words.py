@@ -1,0 +1,41 @@
+"""Comparing words as people type them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+@lru_cache(maxsize=20_000)
+def plain(text: str) -> str:
+    """Without case, accents or repeated spaces. Signs stay, since A+ is not A-."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+def fold(text: str) -> str:
+    """Letters and digits only, so that "Demand SD" and "demand_sd" are one word."""
+    return "".join(words_of(text))
+
+
+def words_of(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", plain(text))
+
+
+def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_plain = {plain(word): word for word in known}
+    matches = difflib.get_close_matches(plain(text)[:200], by_plain, n=1, cutoff=cutoff)
+    return by_plain[matches[0]] if matches else None
+
+
+def quoted(text: str) -> str:
+    """A cell as it appears in a message: on one line, and cut short."""
+    line = " ".join(text.split())
+    return f'"{line[:57]}…"' if len(line) > 60 else f'"{line}"'
+
+
+def listed(words: Iterable[str], most: int = 8) -> str:
+    items = list(words)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
