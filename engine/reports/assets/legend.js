@@ -1,0 +1,67 @@
+// The symbols, and the legend that explains them and switches the layers.
+
+const SHAPES = {
+  star: "M0-10 2.9-3.9 9.5-3.1 4.7 1.5 5.9 8.1 0 4.9-5.9 8.1-4.7 1.5-9.5-3.1-2.9-3.9Z",
+  square: "M-9-9H9V9H-9Z",
+  triangle: "M0-10 10 8H-10Z",
+  circle: "M-9 0A9 9 0 1 0 9 0A9 9 0 1 0-9 0Z",
+  diamond: "M0-10 10 0 0 10-10 0Z",
+  cross: "M-3-10H3V-3H10V3H3V10H-3V3H-10V-3H-3Z",
+};
+const DASHES = "7 6";
+const MOST_COLOURS_SHOWN = 10;
+
+function symbolSvg({ shape, size, hollow }, colour) {
+  const [fill, stroke] = hollow ? ["#fff", colour] : [colour, shape === "square" ? "#1c2127" : "#fff"];
+  return `<svg width="${size}" height="${size}" viewBox="-11 -11 22 22"><path d="${SHAPES[shape]}" fill="${fill}"
+    stroke="${stroke}" stroke-width="1.3" stroke-linejoin="round" vector-effect="non-scaling-stroke"/></svg>`;
+}
+
+function lineSvg({ colour, dashed }) {
+  return `<svg width="22" height="6"><path d="M0 3H22" stroke="${colour}" stroke-width="2.5"
+    stroke-dasharray="${dashed ? DASHES : "none"}"/></svg>`;
+}
+
+function legendRow(svg, text, tag = "div") {
+  const row = element(tag, "legend-row");
+  const swatch = element("span", "legend-swatch");
+  swatch.innerHTML = svg;
+  row.append(swatch, element("span", "legend-text", text));
+  row.title = text;
+  return row;
+}
+
+function layerSwitch(map, layer, lines) {
+  const row = legendRow(lineSvg(layer), layer.label, "label");
+  const box = Object.assign(element("input", ""), { type: "checkbox", checked: layer.visible });
+  box.addEventListener("change", () => (box.checked ? lines.addTo(map) : lines.remove()));
+  row.append(box);
+  return row;
+}
+
+function colourRows(colourKey) {
+  if (colourKey.length > MOST_COLOURS_SHOWN) {
+    return [element("div", "legend-note", "Hospitals and vans have the colour of their bank.")];
+  }
+  const patch = (colour) => `<svg width="18" height="8"><rect width="18" height="8" rx="4" fill="${colour}"/></svg>`;
+  return colourKey.map(([label, colour]) => legendRow(patch(colour), label));
+}
+
+function drawLegend(map, scene, groups) {
+  const legend = element("details", "legend");
+  legend.append(element("summary", "", "Legend"));
+  const sections = [
+    Object.values(scene.symbols).map((symbol) =>
+      legendRow(symbolSvg({ ...symbol, size: Math.min(symbol.size, 20) }, symbol.colour), symbol.label),
+    ),
+    scene.layers.map((layer, position) => layerSwitch(map, layer, groups[position])),
+    colourRows(scene.colourKey),
+    scene.note ? [element("div", "legend-note", scene.note)] : [],
+  ];
+  for (const rows of sections.filter((rows) => rows.length)) {
+    legend.appendChild(element("div", "legend-section")).append(...rows);
+  }
+  L.DomEvent.disableClickPropagation(legend).disableScrollPropagation(legend);
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(map);
+  return legend;
+}

@@ -1,0 +1,93 @@
+// Draws the data of engine/reports/maps.py on a Leaflet map.
+
+const NARROWEST_WITH_LEGEND = 620;
+const CROWD = 300;
+
+function tooltip(title, notes) {
+  const box = element("div", "");
+  box.append(element("strong", "", title), ...notes.map((note) => element("div", "", note)));
+  return box.innerHTML;
+}
+
+function drawLines(map, layer) {
+  const weight = layer.dashed ? 1.8 : 2.4;
+  const style = { weight, opacity: 0.85, dashArray: layer.dashed ? DASHES : null, className: `route route-${layer.key}` };
+  const lines = layer.lines.map((line) =>
+    L.polyline(line.path.map(latLng), { ...style, color: line.colour })
+      .bindTooltip(tooltip(line.label, line.notes), { sticky: true })
+      .on("mouseover", (event) => event.target.setStyle({ weight: weight + 2.5 }))
+      .on("mouseout", (event) => event.target.setStyle({ weight })),
+  );
+  const group = L.layerGroup(lines);
+  return layer.visible ? group.addTo(map) : group;
+}
+
+// One GeoJSON layer, because streamlit-folium then returns a clicked marker's feature, and so its site id.
+function drawSites(map, scene) {
+  const shrink = scene.sites.length > CROWD ? 0.75 : 1;
+  const pointToLayer = ({ properties: site }, position) => {
+    const symbol = scene.symbols[site.role];
+    const size = Math.round(symbol.size * shrink);
+    const html = symbolSvg({ ...symbol, size }, site.colour);
+    const icon = L.divIcon({ html, className: `site site-${site.role}`, iconSize: [size, size] });
+    // Larger symbols matter more, so they lie on top.
+    return L.marker(position, { icon, zIndexOffset: 100 * size, keyboard: false })
+      .bindTooltip(tooltip(site.label, [symbol.label, ...site.notes]), { direction: "top", offset: [0, -size / 2] })
+      .on("add", (event) => (event.target.getElement().dataset.site = site.site));
+  };
+  L.geoJSON(scene.sites, { pointToLayer }).addTo(map);
+}
+
+function fit(map, scene, legend) {
+  map.invalidateSize({ animate: false });
+  if (!map.getSize().x || !map.getSize().y) return;
+  legend.open = map.getSize().x >= NARROWEST_WITH_LEGEND;
+  const area = scene.basemap && latLngBounds(scene.basemap.area);
+  const [west, south, east, north] = scene.bounds;
+  const isOnePoint = west === east && south === north;
+  map.options.minZoom = area ? 0 : -30;
+  map.fitBounds(latLngBounds(scene.bounds), {
+    paddingTopLeft: [48, 24],
+    paddingBottomRight: [legend.open ? legend.offsetWidth + 30 : 24, 32],
+    maxZoom: area ? 14 : isOnePoint ? 4 : 24,
+    animate: false,
+  });
+  // The bundled land ends at the edge of its area, and beyond it all would look like sea.
+  map.setMinZoom(Math.min(map.getZoom(), area ? map.getBoundsZoom(area, true) : map.getZoom() - 3));
+  if (area && area.contains(map.getBounds())) map.setMaxBounds(area);
+}
+
+// A map in a hidden tab has no size yet, so it is fitted whenever its size changes, until someone moves it.
+function keepFitted(map, scene, legend) {
+  let moved = false;
+  for (const name of ["pointerdown", "wheel", "keydown"]) {
+    map.getContainer().addEventListener(name, () => (moved = true), { capture: true, passive: true });
+  }
+  const observer = new ResizeObserver(() => (moved ? map.invalidateSize() : fit(map, scene, legend)));
+  observer.observe(map.getContainer());
+}
+
+// The map sits in a page that scrolls, so the wheel zooms only between a click on it and leaving it.
+function zoomAfterClick(map) {
+  map.scrollWheelZoom.disable();
+  map.on("mousedown", () => map.scrollWheelZoom.enable());
+  map.getContainer().addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
+}
+
+function drawScene(map, scene) {
+  map.options.maxZoom = scene.basemap ? 18 : 26;
+  map.attributionControl.setPrefix("Leaflet");
+  if (scene.basemap) {
+    drawBasemap(map, scene.basemap);
+    drawTowns(map, scene.basemap.towns, scene.sites);
+  } else {
+    drawGrid(map);
+  }
+  const groups = scene.layers.map((layer) => drawLines(map, layer));
+  drawSites(map, scene);
+  const legend = drawLegend(map, scene, groups);
+  fit(map, scene, legend);
+  keepFitted(map, scene, legend);
+  zoomAfterClick(map);
+  if (scene.tiles) L.tileLayer(scene.tiles.url, { attribution: scene.tiles.credit, className: "streets" }).addTo(map);
+}

@@ -1,0 +1,36 @@
+"""What differs between two results, in words."""
+
+from engine.reports import formats
+from engine.reports.views import View, view_of
+from engine.reports.views.wording import cost_difference
+from engine.studies.result import Result
+
+
+def describe_change(before: Result, after: Result) -> str:
+    """The banks opened and closed, and the change in cost."""
+    if after.objective is None:
+        return "There is still no plan." if before.objective is None else "There is no longer a plan."
+    view = view_of(after)
+    cost = f"{formats.money(after.objective, view.currency)} {view.period}"
+    if before.objective is None:
+        return f"There is now a plan, at {cost}."
+    difference = cost_difference(after.objective, before.objective, view.currency, view.period)
+    price = (
+        f"The plan costs {cost}: {difference} than before." if difference else f"The cost stays at {cost}."
+    )
+    return f"{_bank_changes(_banks(view_of(before)), _banks(view))} {price}"
+
+
+def _banks(view: View) -> dict[str, str]:
+    return {point.site: point.label for point in view.scene.points if point.role == "bank"}
+
+
+def _bank_changes(before: dict[str, str], after: dict[str, str]) -> str:
+    opened = [label for site, label in after.items() if site not in before]
+    closed = [label for site, label in before.items() if site not in after]
+    sentences = [
+        f"{verb} {formats.count(len(labels), 'bank')}: {formats.listing(labels)}."
+        for verb, labels in (("Opened", opened), ("Closed", closed))
+        if labels
+    ]
+    return " ".join(sentences) or "No bank opened or closed."

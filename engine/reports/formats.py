@@ -1,0 +1,72 @@
+"""How numbers, money and units read, the same on every page and in every file."""
+
+import math
+from typing import Any
+
+MISSING = "–"
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    """With thousands marks. Unless `decimals` is given, small values keep about three digits."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if decimals is not None:
+        return f"{value:z,.{decimals}f}"
+    if abs(value) >= 100:
+        return number(value, 0)
+    return number(value, 1 if abs(value) >= 10 else 2).rstrip("0").rstrip(".")
+
+
+def money(value: float | None, currency: str = "") -> str:
+    """Whole amounts from 100 up. A sign such as $ goes before the amount, a code or a word after it."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    amount = number(abs(value), 0 if abs(value) >= 100 or value == round(value) else 2)
+    minus = "-" if round(value, 2) < 0 else ""
+    currency = currency.strip()
+    if len(currency) == 1 and not currency.isalpha():
+        return f"{minus}{currency}{amount}"
+    return f"{minus}{amount} {currency}".rstrip()
+
+
+def percent(share: float) -> str:
+    """A share of 0.012 reads 1.2%. One too small for that keeps a second decimal."""
+    return f"{share:z.2%}" if 0 < abs(share) < 0.001 else f"{share:z.1%}"
+
+
+def count(value: float, noun: str) -> str:
+    """Such as "1 bank" or "3 banks"."""
+    return f"{number(value, 0)} {noun}{'' if round(value) == 1 else 's'}"
+
+
+def minutes(value: float | None) -> str:
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return "under a minute" if 0 < value < 1 else count(value, "minute")
+
+
+def quantity(value: float | None, unit: str) -> str:
+    return MISSING if value is None else f"{number(value)} {unit}"
+
+
+def unit_text(unit: str, currency: str = "") -> str:
+    """A declared unit, with the word "money" replaced by the case's currency."""
+    if not unit.startswith("money"):
+        return unit
+    return f"{currency.strip() or 'cost'}{unit.removeprefix('money')}"
+
+
+def setting_text(value: Any) -> str:
+    """A setting's value in full, since a reader may want to enter it again."""
+    if value is None:
+        return "no limit"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else f"{value:,.10g}"
+
+
+def listing(names: list[str], most: int = 4) -> str:
+    """Such as "A, B and C", or "A, B, C and 5 more"."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

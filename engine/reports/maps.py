@@ -1,0 +1,82 @@
+"""A scene as a Folium map that works with no network, in the dashboard and as a saved file."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import folium
+
+from engine.reports import formats
+from engine.reports.basemap import CREDIT, basemap_around
+from engine.reports.leaflet import SceneDrawing, offline_map
+from engine.reports.scene import Bounds, Layer, Point, Scene
+
+STREET_TILES = {
+    "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
+}
+CLICK_OBJECTS = ("last_active_drawing",)
+"""What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""
+
+
+def folium_map(scene: Scene, *, tiles: bool = False) -> folium.Map | None:
+    """None when no site has a position. With `tiles`, the browser also asks OpenStreetMap for streets."""
+    bounds = scene.bounds
+    if bounds is None:
+        return None
+    west, south, east, north = bounds
+    drawn = offline_map(
+        location=((south + north) / 2, (west + east) / 2),
+        crs="Simple" if scene.planar else "EPSG3857",
+        zoom_snap=0.25,
+    )
+    unplaced = sum(point.position is None for point in scene.points)
+    data = {
+        "bounds": bounds,
+        "basemap": None if scene.planar else _basemap(bounds),
+        "tiles": STREET_TILES if tiles and not scene.planar else None,
+        "symbols": {role: asdict(symbol) for role, symbol in scene.legend.items()},
+        "sites": [_site(point) for point in scene.points if point.position],
+        "layers": [_layer(layer) for layer in scene.layers if any(line.path for line in layer.lines)],
+        "colourKey": scene.colour_key,
+        "note": f"Not shown: {formats.count(unplaced, 'site')} with no position" if unplaced else "",
+    }
+    drawn.add_child(SceneDrawing(data))
+    return drawn
+
+
+def clicked_site(returned: Mapping[str, Any] | None) -> str | None:
+    """The id of the site last clicked, from what `st_folium` returned."""
+    feature = (returned or {}).get("last_active_drawing") or {}
+    return feature.get("properties", {}).get("site")
+
+
+def _basemap(bounds: Bounds) -> dict[str, Any]:
+    basemap = basemap_around(bounds)
+    return {
+        "area": basemap.area,
+        "land": [ring.tolist() for ring in basemap.land],
+        "borders": [line.tolist() for line in basemap.borders],
+        "towns": basemap.towns,
+        "credit": CREDIT,
+    }
+
+
+def _site(point: Point) -> dict[str, Any]:
+    properties = {name: getattr(point, name) for name in ("site", "label", "role", "colour", "notes")}
+    return {
+        "type": "Feature",
+        "geometry": {"type": "Point", "coordinates": point.position},
+        "properties": properties,
+    }
+
+
+def _layer(layer: Layer) -> dict[str, Any]:
+    lines = [
+        {"label": line.label, "notes": line.notes, "colour": line.colour, "path": line.path}
+        for line in layer.lines
+        if line.path
+    ]
+    return {name: getattr(layer, name) for name in ("key", "label", "colour", "dashed", "visible")} | {
+        "lines": lines
+    }

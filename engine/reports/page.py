@@ -1,0 +1,50 @@
+"""A result as one HTML page, for a manager: it opens with no network, and prints."""
+
+from functools import cache, partial
+from typing import Any
+
+from jinja2 import Environment, Template
+
+from engine.reports import colours, formats, inputs
+from engine.reports.leaflet import asset
+from engine.reports.maps import folium_map
+from engine.reports.scene import Scene
+from engine.reports.views import view_of
+from engine.studies.result import Result
+
+
+def page_of(result: Result) -> str:
+    view = view_of(result)
+    amounts = [amount or 0 for row in view.costs for amount in (row.today, row.proposal)]
+    return _template().render(
+        view=view,
+        case_name=result.case.name,
+        map=_map_parts(view.scene),
+        largest_cost=max(amounts, default=0) or 1,
+        money=partial(formats.money, currency=view.currency),
+        settings=inputs.setting_rows(result),
+        assumptions=inputs.assumptions_of(result),
+        problems=inputs.problems_of(result),
+    )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.globals.update(
+        style=asset("page.css"),
+        colours=colours,
+        setting_text=formats.setting_text,
+        disclaimer=inputs.DISCLAIMER,
+    )
+    return environment.from_string(asset("page.html"))
+
+
+def _map_parts(scene: Scene) -> dict[str, str] | None:
+    """What Folium would put in a page's head, body and script."""
+    drawn = folium_map(scene)
+    if drawn is None:
+        return None
+    drawn.render()
+    figure: Any = drawn.get_root()
+    return {part: getattr(figure, part).render() for part in ("header", "html", "script")}

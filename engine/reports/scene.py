@@ -1,0 +1,141 @@
+"""What a map shows, in terms that any renderer can draw. All its text is plain: renderers escape it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from engine.case.case import Case
+from engine.case.tables import Site
+from engine.reports import colours, formats
+
+Position = tuple[float, float]
+"""Longitude and latitude, or x and y."""
+Bounds = tuple[float, float, float, float]
+"""West, south, east, north."""
+Shape = Literal["star", "square", "triangle", "circle", "diamond", "cross"]
+
+
+@dataclass(frozen=True)
+class Symbol:
+    label: str
+    shape: Shape
+    size: int
+    """Its width in pixels."""
+    colour: str = colours.NEUTRAL
+    """In the legend, and wherever no bank lends its own."""
+    hollow: bool = False
+
+
+# Shape tells the role, so that a map still reads in grey. The legend follows this order.
+SYMBOLS = {
+    "centre": Symbol("Blood centre", "star", 28, colours.CENTRE),
+    "bank": Symbol("Blood bank", "square", 17),
+    "direct": Symbol("Hospital with its own stock", "triangle", 14),
+    "served": Symbol("Hospital served by van", "circle", 10),
+    "hospital": Symbol("Hospital", "circle", 10, colours.PALETTE[0]),
+    "unserved": Symbol("Hospital not served", "circle", 14, colours.ALERT, hollow=True),
+    "depot": Symbol("Possible depot", "diamond", 16),
+    "closed": Symbol("Depot left closed", "diamond", 14, hollow=True),
+    "irradiation": Symbol("Irradiation site", "cross", 15),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    site: str
+    label: str
+    position: Position | None
+    role: str
+    """A key of SYMBOLS."""
+    colour: str
+    notes: tuple[str, ...] = ()
+    properties: Mapping[str, Any] = field(default_factory=dict)
+    """Figures for a GIS."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    label: str
+    path: tuple[Position, ...]
+    """Stop to stop, or a road's shape. Empty when a stop has no position."""
+    colour: str
+    notes: tuple[str, ...] = ()
+    properties: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    key: str
+    label: str
+    lines: tuple[Line, ...]
+    colour: str = colours.NEUTRAL
+    """For the legend: each line has its own."""
+    dashed: bool = False
+    visible: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    points: tuple[Point, ...]
+    layers: tuple[Layer, ...] = ()
+    planar: bool = False
+    """True when positions are km on a flat grid."""
+    colour_key: tuple[tuple[str, str], ...] = ()
+    """A label and its colour, one for each bank."""
+
+    @property
+    def legend(self) -> dict[str, Symbol]:
+        """The symbols in use, by role."""
+        roles = {point.role for point in self.points if point.position}
+        return {role: symbol for role, symbol in SYMBOLS.items() if role in roles}
+
+    @property
+    def bounds(self) -> Bounds | None:
+        """None when there is nothing to draw."""
+        positions = [point.position for point in self.points if point.position]
+        if not positions:
+            return None
+        xs, ys = zip(*positions, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+
+class Places:
+    """Where a case's sites are, in the one system of coordinates that places most of them."""
+
+    def __init__(self, case: Case) -> None:
+        degrees = _complete((site.id, site.longitude, site.latitude) for site in case.sites)
+        grid = _complete((site.id, site.x, site.y) for site in case.sites)
+        self.planar = len(grid) > len(degrees)
+        self._positions = grid if self.planar else degrees
+
+    def of(self, site_id: str) -> Position | None:
+        return self._positions.get(site_id)
+
+    def path(self, site_ids: list[str]) -> tuple[Position, ...]:
+        if not all(site_id in self._positions for site_id in site_ids):
+            return ()
+        return tuple(self._positions[site_id] for site_id in site_ids)
+
+
+def _complete(rows: Iterable[tuple[str, float | None, float | None]]) -> dict[str, Position]:
+    return {site_id: (x, y) for site_id, x, y in rows if x is not None and y is not None}
+
+
+def scene_of_case(case: Case) -> Scene:
+    """The sites alone, before there is a plan."""
+    places = Places(case)
+    return Scene(points=tuple(site_point(site, places) for site in case.sites), planar=places.planar)
+
+
+def site_point(site: Site, places: Places) -> Point:
+    """A site as the case has it. A study changes its role and colour, and adds notes."""
+    uses = () if site.demand is None else (f"Uses {formats.quantity(site.demand, 'units a week')}",)
+    return Point(
+        site=site.id,
+        label=site.label,
+        position=places.of(site.id),
+        role=site.role,
+        colour=SYMBOLS[site.role].colour,
+        notes=uses,
+        properties={"demand": site.demand},
+    )

@@ -1,0 +1,17 @@
+"""For each study, how its result reads. A new study adds one module and one line here."""
+
+from collections.abc import Callable
+
+from engine.reports.views.network import network_view
+from engine.reports.views.view import Column, CostRow, Metric, Table, View
+from engine.studies.result import Result
+
+__all__ = ["Column", "CostRow", "Metric", "Table", "View", "view_of"]
+
+_VIEWS: dict[str, Callable[[Result], View]] = {
+    "network": network_view,
+}
+
+
+def view_of(result: Result) -> View:
+    return _VIEWS[result.study](result)

@@ -1,0 +1,87 @@
+"""What a planner sees of a result, whatever the study. All text is plain: whoever shows it escapes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.reports import formats
+from engine.reports.scene import Scene
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class CostRow:
+    label: str
+    today: float | None
+    proposal: float | None
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+    """None for a column of text."""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def text(self, value: Any) -> str:
+        return str(value or "") if self.decimals is None else formats.number(value, self.decimals)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    """Numbers stay numbers, unrounded, so that a table sorts properly."""
+    colours: tuple[str, ...] = ()
+    """For each row, its colour on the map."""
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows by heading, rounded for show: ready for a data frame."""
+        return [
+            {
+                column.heading: value
+                if value is None or column.decimals is None
+                else round(value, column.decimals)
+                for column, value in zip(self.columns, row, strict=True)
+            }
+            for row in self.rows
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    title: str
+    headline: str
+    """The answer, in words."""
+    scene: Scene
+    details: tuple[str, ...] = ()
+    metrics: tuple[Metric, ...] = ()
+    costs: tuple[CostRow, ...] = ()
+    tables: tuple[Table, ...] = ()
+    currency: str = ""
+    period: str = ""
+    """What the costs cover, such as "a week"."""
+    list_fields: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The fields that lead each list's sheet. An empty list has them too, for the planner to fill in."""
+
+    @property
+    def cost_title(self) -> str:
+        title = f"Cost {self.period}".strip()
+        return f"{title} ({self.currency})" if self.currency else title
+
+    @property
+    def cost_total(self) -> CostRow:
+        today = [row.today for row in self.costs if row.today is not None]
+        proposal = [row.proposal for row in self.costs if row.proposal is not None]
+        return CostRow("Total", sum(today) if today else None, sum(proposal) if proposal else None)

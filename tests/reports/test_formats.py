@@ -1,0 +1,53 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine.reports import formats
+from engine.reports.stops import join_stops, split_stops
+
+
+@pytest.mark.parametrize(
+    ("value", "currency", "text"),
+    [
+        (12345.6, "", "12,346"),
+        (12345.6, "TL", "12,346 TL"),
+        (-1200, "€", "-€1,200"),
+        (0.4, "$", "$0.40"),
+        (-0.001, "", "0.00"),
+        (None, "$", "–"),
+    ],
+)
+def test_money(value, currency, text):
+    assert formats.money(value, currency) == text
+
+
+def test_numbers_keep_about_three_digits():
+    values = [0, 0.256, 10, 12.34, 99.99, 1234.5678, math.inf]
+    assert [formats.number(value) for value in values] == ["0", "0.26", "10", "12.3", "100", "1,235", "–"]
+
+
+def test_units_and_lists():
+    assert formats.unit_text("money a week", "TL") == "TL a week"
+    assert formats.unit_text("money a km") == "cost a km"
+    assert [formats.minutes(value) for value in (0.2, 1.2, 29.6)] == [
+        "under a minute",
+        "1 minute",
+        "30 minutes",
+    ]
+    assert [formats.listing(list(names)) for names in ("A", "ABC", "ABCDEF")] == [
+        "A",
+        "A, B and C",
+        "A, B, C and 3 more",
+    ]
+
+
+@given(st.lists(st.text(alphabet=' ,"\n\t;a0') | st.text()))
+def test_any_ids_survive_a_cell(stops):
+    assert split_stops(join_stops(stops)) == stops
+
+
+def test_stops_read_plainly_and_forgive_editing():
+    assert join_stops(["007", "NA", "Leeds, St James"]) == '007, NA, "Leeds, St James"'
+    assert split_stops(' 3,4 ,, "a, b" , 5,') == ["3", "4", "a, b", "5"]
