@@ -1,0 +1,78 @@
+"""The worker process: runs one call at a time until the server goes.
+
+It is started with `python -m`, because `multiprocessing` would run the dashboard's script again.
+"""
+
+import os
+import pickle
+import pkgutil
+import queue
+import shutil
+import sys
+import threading
+import traceback
+from contextlib import suppress
+
+from engine.case.problems import CaseError
+from engine.jobs.channel import Channel
+from engine.jobs.cleanup import kill_descendants
+from engine.jobs.job import JobError
+from engine.models.budget import Progress, Watch
+
+Calls = queue.SimpleQueue[tuple[bytes, threading.Event]]
+
+
+def take_over_pipes() -> Channel:
+    """Keep the pipes for messages alone, since solvers print and may read."""
+    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return channel
+
+
+def listen(channel: Channel, calls: Calls, scratch: str) -> None:
+    cancel = threading.Event()
+    for kind, content in channel:
+        if kind == "run":
+            cancel = threading.Event()
+            calls.put((content, cancel))
+        else:
+            cancel.set()
+    # The pipe closes however the server ends, even when it is killed.
+    kill_descendants(os.getpid())
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
+
+
+def run(channel: Channel, packed_call: bytes, cancel: threading.Event) -> None:
+    def report(progress: Progress) -> None:
+        channel.send("progress", progress)
+
+    try:
+        call = pickle.loads(packed_call)
+        function = pkgutil.resolve_name(call.target)
+        channel.send("done", function(*call.args, **call.kwargs, watch=Watch(report, cancel)))
+    except CaseError as error:
+        channel.send("failed", error)
+    except MemoryError:
+        channel.send(
+            "failed", JobError("The computer ran out of memory. Close other programs and try again.")
+        )
+    except Exception as error:
+        traceback.print_exc()
+        cause = f"{type(error).__name__}: {error}"
+        channel.send("failed", JobError(f"Hemoplan ran into a fault of its own ({cause})."))
+
+
+def main(scratch: str) -> None:
+    channel = take_over_pipes()
+    calls: Calls = queue.SimpleQueue()
+    threading.Thread(target=listen, args=(channel, calls, scratch), daemon=True).start()
+    while True:
+        # With the server gone there is nobody to answer, and the listener is about to end the process.
+        with suppress(OSError):
+            run(channel, *calls.get())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

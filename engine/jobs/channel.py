@@ -1,0 +1,31 @@
+"""Messages between the server and its own workers, over pipes that nobody else can reach."""
+
+import pickle
+import threading
+from collections.abc import Iterator
+from typing import IO, Any, Literal
+
+Kind = Literal["run", "stop", "progress", "done", "failed", "lost"]
+
+
+class Channel:
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
+        self._incoming = incoming
+        self._outgoing = outgoing
+        self._lock = threading.Lock()
+
+    def send(self, kind: Kind, content: Any = None) -> None:
+        # Pickled whole before writing, so that a failure cannot leave half a message in the pipe.
+        data = pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
+        with self._lock:
+            pickle.dump((kind, data), self._outgoing, pickle.HIGHEST_PROTOCOL)
+            self._outgoing.flush()
+
+    def __iter__(self) -> Iterator[tuple[Kind, bytes]]:
+        """Messages until the other side has gone. Contents stay packed, since unpacking may import or fail."""
+        with self._incoming:
+            while True:
+                try:
+                    yield pickle.load(self._incoming)
+                except (EOFError, OSError, pickle.UnpicklingError):
+                    return
