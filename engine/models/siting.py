@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from engine.case.travel import Travel
 
 Numbers = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Bound = TypeVar("Bound", float, Numbers)
 FREE = -1
 
 
@@ -128,7 +130,9 @@ class Siting:
         sites = self.case.sites
         blank = [hospital for hospital in self.hospitals if sites[hospital].demand is None]
         if not self.hospitals:
-            yield error("There is no hospital. Give at least one site the role hospital.", "sites", column="role")
+            yield error(
+                "There is no hospital. Give at least one site the role hospital.", "sites", column="role"
+            )
         elif len(blank) == len(self.hospitals):
             fix = "Add a demand column in units a week, or a demand table."
             yield error(f"No hospital has any demand. {fix}", "sites", column="demand")
@@ -138,6 +142,6 @@ class Siting:
                 yield self.error_at(hospital, message, "demand")
 
 
-def tolerant(bound: float) -> float:
+def tolerant(bound: Bound) -> Bound:
     """A limit widened by half of what `exceeds` forgives, so that what a method accepts passes evaluate()."""
     return bound * (1 + 5e-11) + 5e-8

@@ -1,0 +1,55 @@
+"""One function a command. Each returns its exit status."""
+
+from collections.abc import Callable
+
+from engine.case.load import case_of
+from engine.case.problems import has_errors
+from engine.cli import output
+from engine.cli.options import (
+    AsJson,
+    Cases,
+    Changes,
+    Iterations,
+    MethodName,
+    Out,
+    Seed,
+    Solver,
+    TimeLimit,
+    draft_of,
+)
+from engine.cli.watching import watching
+from engine.studies.solving import solve
+
+
+def study_command(study: str) -> Callable[..., int]:
+    def command(
+        cases: Cases,
+        changes: Changes = None,
+        method: MethodName = "auto",
+        solver: Solver = None,
+        time_limit: TimeLimit = None,
+        iterations: Iterations = None,
+        seed: Seed = 0,
+        as_json: AsJson = False,
+        out: Out = None,
+    ) -> int:
+        output.check_destinations(out or [])
+        case = case_of(draft_of(cases, changes))
+        with watching() as watch:
+            result = solve(
+                study, case, method=method, solver=solver, time_limit=time_limit, iterations=iterations,
+                seed=seed, watch=watch,
+            )  # fmt: skip
+        return output.deliver(result, out or [], as_json=as_json)
+
+    return command
+
+
+def check(cases: Cases, changes: Changes = None, as_json: AsJson = False) -> int:
+    """Show what was read, and what is wrong with it."""
+    checked = draft_of(cases, changes).check()
+    if as_json:
+        output.print_json(checked.to_dict())
+    else:
+        output.print_checked(checked)
+    return output.BAD_INPUT if has_errors(checked.problems) else output.DONE

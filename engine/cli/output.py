@@ -1,0 +1,88 @@
+"""What the commands print and save."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from engine.case.draft import Checked
+from engine.case.problems import CaseError, Problem, error, has_errors
+from engine.reports import formats
+from engine.reports.export import SUFFIXES
+from engine.reports.saving import export
+from engine.studies.result import FORMAT, Result
+
+DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, allow_nan=False))
+
+
+def print_problems(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        print(f"{problem.level}: {problem}", file=sys.stderr)
+
+
+def refuse(problems: Sequence[Problem], *, as_json: bool) -> int:
+    if as_json:
+        print_json({"format": FORMAT, "problems": [problem.to_dict() for problem in problems]})
+    print_problems(problems)
+    return BAD_INPUT
+
+
+def print_checked(checked: Checked) -> None:
+    for account in checked.tables:
+        print(account)
+    for note in checked.case.notes if checked.case else ():
+        print(f"assumed: {note}")
+    for problem in checked.problems:
+        print(f"{problem.level}: {problem}")
+    print("Fix the errors above." if has_errors(checked.problems) else "No errors.")
+
+
+def check_destinations(paths: Sequence[Path]) -> None:
+    """Before the solve, so that a slip of the keyboard does not waste it."""
+    faults = []
+    for path in paths:
+        if path.suffix.lower() not in SUFFIXES:
+            faults.append(f"--out {path}: the name must end in one of {', '.join(SUFFIXES)}.")
+        elif not path.parent.is_dir() or path.is_dir():
+            faults.append(f"--out {path}: name a file in a folder that exists.")
+    if faults:
+        raise CaseError(error(fault) for fault in faults)
+
+
+def deliver(result: Result, paths: Sequence[Path], *, as_json: bool) -> int:
+    """Save and print a result. It is printed even if a file cannot be written."""
+    unsaved = []
+    for path in paths:
+        try:
+            export(result, path)
+        except OSError as fault:
+            unsaved.append(
+                error(f"--out {path}: {fault.strerror}. Close the file if it is open, or name another.")
+            )
+    result = replace(result, problems=(*result.problems, *unsaved))
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_answer(result)
+    print_problems(result.problems)
+    return BAD_INPUT if unsaved else DONE if result.has_plan else NO_PLAN
+
+
+def _print_answer(result: Result) -> None:
+    from engine.reports.views import view_of
+
+    view = view_of(result)
+    print(view.headline, *view.details, sep="\n")
+    if view.costs:
+        has_today = view.cost_total.today is not None
+        print(f"\n{view.cost_title:<36}{'Today' if has_today else '':>16}{'Plan':>16}")
+        for row in (*view.costs, view.cost_total):
+            today = formats.number(row.today, 2) if has_today else ""
+            print(f"{row.label:<36}{today:>16}{formats.number(row.proposal, 2):>16}")
+    print("\nAssumptions", *(f"- {assumption}" for assumption in result.assumptions), sep="\n")

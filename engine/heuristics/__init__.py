@@ -1,0 +1,1 @@
+"""Search methods. Each returns a plan; the models price and check it."""

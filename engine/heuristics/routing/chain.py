@@ -1,0 +1,142 @@
+"""One annealing chain: its memory, its cooling, and the way between plans and kernel states."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.heuristics.routing.instance import Instance, records
+from engine.heuristics.routing.kernels.anneal import anneal
+from engine.heuristics.routing.kernels.loading import load
+from engine.heuristics.routing.kernels.pricing import LEAST_EXCESS
+from engine.heuristics.routing.kernels.state import NONE, PLACE, RULES, TOTAL, WORK, State, Work
+from engine.models.budget import Budget
+from engine.models.tours import Plan, Tour
+
+STEPS_A_CALL = 200
+
+
+@dataclass(frozen=True)
+class Found:
+    plan: Plan
+    cost: float
+    excess: float
+    """Zero when the plan keeps every limit."""
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return round(self.excess, 5), self.cost
+
+
+class Chain:
+    def __init__(self, instance: Instance, start: Plan | None, seed: Any, scale: float) -> None:
+        """`start` may be any plan: what the locks forbid is dropped, and what is missing is filled in."""
+        self.instance = instance
+        self.state, self.kept, self.anchor, self.best = (empty_state(instance) for _ in range(4))
+        self.work = _new_work(instance, seed, scale)
+        load(instance.data, self.state, self.work, *_usable_part(instance, start or Plan(())))
+        self.run(1, 0.0)
+
+    def run(self, steps: int, temperature: float) -> None:
+        anneal(
+            self.instance.data, self.state, self.kept, self.anchor, self.best, self.work, steps, temperature
+        )
+
+    def cool(self, budget: Budget, hottest: float, coldest: float) -> Found:
+        """Cool geometrically over the whole budget. Temperatures are multiples of the scale."""
+        started, seconds, done = time.monotonic(), budget.seconds_left, 0
+        while not budget.spent and done != budget.iterations:
+            if budget.iterations is None:
+                steps, progress = STEPS_A_CALL, (time.monotonic() - started) / seconds
+            else:
+                steps = min(STEPS_A_CALL, budget.iterations // 50 + 1, budget.iterations - done)
+                progress = done / budget.iterations
+            self.run(steps, self.work.now.scale * hottest * (coldest / hottest) ** progress)
+            done += steps
+            budget.report(None if excess_in(self.instance, self.best) else float(self.best.total.item(0)[0]))
+        return found_in(self.instance, self.best)
+
+
+def empty_state(instance: Instance) -> State:
+    sites = len(instance.data.site)
+    total, place = np.zeros(1, TOTAL), np.zeros(sites, PLACE)
+    total["truck_end"] = instance.data.limits.first_truck
+    place["van"] = place["truck"] = NONE
+    # Rows are mostly never written, so the system never has to provide their memory.
+    stops = np.zeros((len(instance.routes), sites + 3), np.uint16)
+    return State(total, place, np.array(instance.routes), stops)
+
+
+def excess_in(instance: Instance, state: State) -> float:
+    limits, total = instance.data.limits, state.total[0]
+    banks = total["banks"]
+    counts = (banks - limits.max_banks, limits.min_banks - banks, total["trucks"] - limits.max_trucks)
+    excess = float(total["excess"].sum() + sum(count for count in counts if count > 0))
+    return excess if excess > LEAST_EXCESS / 2 else 0.0
+
+
+def found_in(instance: Instance, state: State) -> Found:
+    limits, sizes = instance.data.limits, state.route["size"]
+    tours = {
+        r: Tour(int(state.stops[r, 0]), tuple(state.stops[r, 1 : sizes[r] + 1].tolist()))
+        for r in np.flatnonzero(sizes).tolist()
+    }
+    banks = np.flatnonzero(state.place["open"]).tolist()
+    plan = Plan(
+        banks=tuple(bank for bank in banks if bank != limits.centre or state.place["vans"][bank]),
+        vans=tuple(tour for r, tour in tours.items() if r < limits.first_truck),
+        trucks=tuple(tour for r, tour in tours.items() if r >= limits.first_truck),
+    )
+    return Found(plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state))
+
+
+def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
+    sites, routes = len(instance.data.site), len(instance.routes)
+    now = records(1, WORK)[0]
+    now.random = np.random.default_rng(seed).integers(2**63)
+    now.step, now.scale, now.boldness = 1, scale, scale
+    now.weight[:] = scale * 10
+    now.weight[RULES] = scale * 1000
+    now.trucks_only = now.banks_fixed = instance.trucks_only
+    now.banks_fixed |= len(instance.data.candidates) == 0
+    now.origin = max(instance.data.limits.centre, 0)
+
+    def integers(count: int) -> Any:
+        return np.zeros(count, np.int64)
+
+    # One step can send a site to wait more than once, as when a bank closes and its heir bars some stops.
+    waiting = 4 * sites + 64
+    return Work(
+        now=now,
+        journal=integers(sites + routes),
+        noted_at=integers(sites + routes),
+        ruined_at=integers(routes),
+        pool=integers(waiting),
+        unplaced=integers(waiting),
+        held=integers(sites),
+        key=np.zeros(waiting),
+    )
+
+
+def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
+    """The banks and visits of a plan that this instance's locks and reach allow, as `load` takes them."""
+    data = instance.data
+    may_open = data.site.may_run_vans | data.may_serve.diagonal()
+    banks = {bank for bank in plan.banks if may_open[bank]} | set(
+        np.flatnonzero(data.site.must_open).tolist()
+    )
+    visits: list[tuple[int, int, int]] = []
+    placed = set(banks)
+    for r, tour in enumerate(plan.vans[: data.limits.first_truck]):
+        for stop in tour.stops if tour.base in banks else ():
+            if stop not in placed and data.may_serve[stop, tour.base]:
+                placed.add(stop)
+                visits.append((r, tour.base, stop))
+    waiting = {bank for bank in banks if data.site.needs_truck[bank]}
+    for r, tour in enumerate(plan.trucks[: len(data.site)], data.limits.first_truck):
+        for stop in tour.stops:
+            if stop in waiting:
+                waiting.remove(stop)
+                visits.append((r, data.limits.centre, stop))
+    return np.array(sorted(banks), dtype=np.int64), np.array(visits, dtype=np.int64).reshape(-1, 3)

@@ -1,0 +1,132 @@
+"""The only functions that change a state. Each keeps the prices and the journal up to date."""
+
+from engine.heuristics.compiling import kernel
+from engine.heuristics.routing.kernels.journal import note
+from engine.heuristics.routing.kernels.pricing import price_bank, price_route
+from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+
+
+@kernel
+def _carry_to_bank(data: Data, state: State, work: Work, bank: int, demand: float, variance: float) -> None:
+    place = state.place[bank]
+    note(work, bank)
+    place.demand += demand
+    place.variance = place.variance + variance if place.vans else data.site[bank].variance
+    price_bank(data, state, bank)
+    if place.truck != NONE:
+        note(work, len(state.place) + place.truck)
+        state.route[place.truck].load += demand
+        price_route(data, state, place.truck)
+
+
+@kernel
+def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -> None:
+    """Count the stop at a position into its route (sign 1) or out of it (sign -1)."""
+    route, total = state.route[r], state.total[0]
+    before, stop, after = state.stops[r, at - 1], state.stops[r, at], state.stops[r, at + 1]
+    site, place = data.site[stop], state.place[stop]
+    note(work, len(state.place) + r)
+    note(work, stop)
+    was_used = route.size > 0
+    route.size += sign
+    started = int(route.size > 0) - int(was_used)
+    route.km += sign * (data.km_to[stop, before] + data.km[stop, after] - data.km[before, after])
+    if r < data.limits.first_truck:
+        if route.max_minutes < 1e300:
+            detour = data.minutes[before, stop] + data.minutes[stop, after] - data.minutes[before, after]
+            route.minutes += sign * (detour + site.stop_minutes)
+        route.load += sign * site.demand
+        route.variance += sign * site.variance
+        place.van = r if sign > 0 else NONE
+        state.place[route.base].vans += started
+        total.vans += started
+        total.van_stops += sign
+        total.van_end = max(total.van_end, r + 1)
+        _carry_to_bank(data, state, work, route.base, sign * site.demand, sign * site.variance)
+    else:
+        route.load += sign * place.demand
+        place.truck = r if sign > 0 else NONE
+        total.trucks += started
+        total.truck_stops += sign
+        total.truck_end = max(total.truck_end, r + 1)
+    price_route(data, state, r)
+
+
+@kernel
+def add_stop(data: Data, state: State, work: Work, r: int, at: int, stop: int) -> None:
+    """Positions count from 1."""
+    for position in range(state.route[r].size + 1, at - 1, -1):
+        state.stops[r, position + 1] = state.stops[r, position]
+    state.stops[r, at] = stop
+    _account(data, state, work, r, at, -NONE)
+
+
+@kernel
+def remove_stop(data: Data, state: State, work: Work, r: int, at: int) -> int:
+    stop = state.stops[r, at]
+    _account(data, state, work, r, at, NONE)
+    for position in range(at, state.route[r].size + 2):
+        state.stops[r, position] = state.stops[r, position + 1]
+    return int(stop)
+
+
+@kernel
+def position_of(state: State, r: int, stop: int) -> int:
+    at = 1
+    while state.stops[r, at] != stop:
+        at += 1
+    return at
+
+
+@kernel
+def set_base(state: State, r: int, base: int) -> None:
+    """For an empty route. Nothing is journalled, since an empty route's base means nothing."""
+    state.route[r].base = base
+    state.stops[r, 0] = state.stops[r, 1] = base
+
+
+@kernel
+def empty_route(state: State, first: int) -> int:
+    """The lowest unused slot from `first`. There are more slots than possible stops."""
+    r = first
+    while state.route[r].size > 0:
+        r += 1
+    return r
+
+
+@kernel
+def await_bank(work: Work, hospital: int) -> None:
+    work.pool[work.now.pooled] = hospital
+    work.now.pooled += 1
+
+
+@kernel
+def await_truck(work: Work, bank: int) -> None:
+    work.unplaced[work.now.unplaced] = bank
+    work.now.unplaced += 1
+
+
+@kernel
+def open_bank(data: Data, state: State, work: Work, bank: int) -> None:
+    """A hospital that opens serves itself, so it leaves its van."""
+    site, place = data.site[bank], state.place[bank]
+    if place.van != NONE:
+        remove_stop(data, state, work, place.van, position_of(state, place.van, bank))
+    note(work, bank)
+    place.open, place.demand, place.variance = True, site.demand, site.variance
+    price_bank(data, state, bank)
+    if site.needs_truck:
+        await_truck(work, bank)
+
+
+@kernel
+def close_bank(data: Data, state: State, work: Work, bank: int) -> None:
+    """For a bank with no vans left."""
+    place = state.place[bank]
+    if place.truck != NONE:
+        remove_stop(data, state, work, place.truck, position_of(state, place.truck, bank))
+    note(work, bank)
+    place.open, place.demand, place.variance = False, 0.0, 0.0
+    price_bank(data, state, bank)
+    if data.site[bank].is_hospital:
+        await_bank(work, bank)

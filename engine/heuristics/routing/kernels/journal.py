@@ -1,0 +1,44 @@
+"""Undo in proportion to what a step changed, so that a step costs the same in a large case."""
+
+from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.routing.kernels.state import State, Work
+
+
+@kernel
+def note(work: Work, item: int) -> None:
+    now = work.now
+    if work.noted_at[item] != now.step:
+        work.noted_at[item] = now.step
+        work.journal[now.noted] = item
+        now.noted += 1
+
+
+@kernel
+def copy_item(source: State, target: State, item: int) -> None:
+    if item < len(source.place):
+        target.place[item] = source.place[item]
+    else:
+        r = item - len(source.place)
+        target.route[r] = source.route[r]
+        for at in range(source.route[r].size + 2):
+            target.stops[r, at] = source.stops[r, at]
+
+
+@kernel
+def copy_changes(source: State, target: State, work: Work) -> None:
+    """End a step: from the working state to keep it, or to the working state to undo it."""
+    for entry_number in range(work.now.noted):
+        copy_item(source, target, work.journal[entry_number])
+    target.total[0] = source.total[0]
+    work.now.noted = 0
+    work.now.step += 1
+
+
+@entry
+def copy_state(source: State, target: State, first_truck: int) -> None:
+    sites = len(source.place)
+    for item in range(sites + max(source.total[0].van_end, target.total[0].van_end)):
+        copy_item(source, target, item)
+    for r in range(first_truck, max(source.total[0].truck_end, target.total[0].truck_end)):
+        copy_item(source, target, sites + r)
+    target.total[0] = source.total[0]

@@ -1,0 +1,103 @@
+"""What a route, a bank and a whole state cost, and by how much they exceed their limits."""
+
+import math
+
+from engine.heuristics.compiling import kernel
+from engine.heuristics.routing.kernels.state import (
+    BANK_LOAD,
+    KINDS,
+    RULES,
+    TRUCK_LOAD,
+    VAN_LOAD,
+    VAN_TIME,
+    Data,
+    Record,
+    State,
+)
+
+# Any excess counts for at least this, so that a hair's overload is not nearly free.
+LEAST_EXCESS = 0.1
+
+
+@kernel
+def excess(value: float, limit: float, per_unit: float) -> float:
+    return LEAST_EXCESS + (value - limit) * per_unit if value > limit else 0.0
+
+
+@kernel
+def gaps_in(limits: Record, km: float) -> float:
+    """How many missing roads a length includes."""
+    return 0.0 if km < limits.no_road / 2 else float(int(km / limits.no_road + 0.5))
+
+
+@kernel
+def route_cost(route: Record, km: float) -> float:
+    return route.fixed_cost + route.rate * km
+
+
+@kernel
+def bank_cost(site: Record, demand: float, variance: float, has_vans: bool) -> float:
+    cost = site.unit_cost * demand + site.deviation_cost * math.sqrt(max(variance, 0.0))
+    return cost + site.fixed_cost if has_vans or not site.free_alone else cost
+
+
+@kernel
+def bank_count_excess(limits: Record, banks: int) -> float:
+    return max(0.0, banks - limits.max_banks) + max(0.0, limits.min_banks - banks)
+
+
+@kernel
+def price_route(data: Data, state: State, r: int) -> None:
+    """Bring a route's cost and excess, and the totals, up to date with its km, minutes and load."""
+    limits, route, total = data.limits, state.route[r], state.total[0]
+    if route.size == 0:
+        route.km = route.minutes = route.load = route.variance = 0.0
+    gaps = gaps_in(limits, route.km)
+    cost = route_cost(route, route.km - gaps * limits.no_road) if route.size else 0.0
+    overload = excess(route.load, route.capacity, limits.per_unit)
+    overtime = excess(route.minutes, route.max_minutes, limits.per_minute)
+    total.cost += cost - route.cost
+    total.excess[VAN_LOAD if r < limits.first_truck else TRUCK_LOAD] += overload - route.overload
+    total.excess[VAN_TIME] += overtime - route.overtime
+    total.excess[RULES] += gaps - route.gaps
+    route.cost, route.overload, route.overtime, route.gaps = cost, overload, overtime, gaps
+
+
+@kernel
+def price_bank(data: Data, state: State, bank: int) -> None:
+    limits, site, place, total = data.limits, data.site[bank], state.place[bank], state.total[0]
+    cost = bank_cost(site, place.demand, place.variance, place.vans > 0) if place.open else 0.0
+    counted = int(place.open and site.counted and (place.vans > 0 or not site.free_alone))
+    overload = excess(place.demand, site.capacity, limits.per_unit)
+    extra_vans = max(0.0, place.vans - limits.vans_per_bank)
+    total.cost += cost - place.cost
+    total.banks += counted - place.counted
+    total.excess[BANK_LOAD] += overload - place.overload
+    total.excess[RULES] += extra_vans - place.extra_vans
+    place.cost, place.counted, place.overload, place.extra_vans = cost, counted, overload, extra_vans
+
+
+@kernel
+def excess_of(limits: Record, total: Record, kind: int) -> float:
+    """Zero, or at least LEAST_EXCESS: what rounding leaves in the running sums is dropped."""
+    amount = total.excess[kind]
+    if kind == RULES:
+        amount += bank_count_excess(limits, total.banks) + max(0.0, total.trucks - limits.max_trucks)
+    return amount if amount > LEAST_EXCESS / 2 else 0.0
+
+
+@kernel
+def total_excess(limits: Record, total: Record) -> float:
+    amount = 0.0
+    for kind in range(KINDS):
+        amount += excess_of(limits, total, kind)
+    return amount
+
+
+@kernel
+def score(limits: Record, total: Record, now: Record, least_weight: float) -> float:
+    """Cost plus the price of all excess."""
+    value = total.cost
+    for kind in range(KINDS):
+        value += max(now.weight[kind], least_weight) * excess_of(limits, total, kind)
+    return value

@@ -1,0 +1,143 @@
+"""Put each waiting hospital and bank back where it is cheapest."""
+
+import math
+
+from engine.heuristics.compiling import kernel
+from engine.heuristics.routing.kernels.chance import uniform
+from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
+from engine.heuristics.routing.kernels.pricing import bank_cost, excess
+from engine.heuristics.routing.kernels.quotes import (
+    bank_quote,
+    beats,
+    count_quote,
+    detour_quote,
+    overload_quote,
+    truck_quote,
+)
+from engine.heuristics.routing.kernels.state import BANK_LOAD, NONE, VAN_LOAD, Data, Record, State, Work
+
+
+@kernel
+def _van_quote(
+    data: Data, state: State, now: Record, r: int, hospital: int, best: float
+) -> tuple[float, int]:
+    """Gives up, with an infinite price, as soon as the route cannot beat `best`."""
+    route = state.route[r]
+    price = now.weight[VAN_LOAD] * overload_quote(data.limits, route, data.site[hospital].demand)
+    if price - data.limits.shortcut >= best:
+        return math.inf, 0
+    price += bank_quote(data, state, now, route.base, hospital, route.size == 0)
+    if price - data.limits.shortcut >= best:
+        return math.inf, 0
+    detour, at = detour_quote(data, state, now, r, hospital)
+    return price + detour, at
+
+
+@kernel
+def _own_stock_quote(data: Data, state: State, now: Record, hospital: int, best: float) -> float:
+    limits, site = data.limits, data.site[hospital]
+    price = bank_cost(site, site.demand, site.variance, site.must_open)
+    price += now.weight[BANK_LOAD] * excess(site.demand, site.capacity, limits.per_unit)
+    if not site.free_alone:
+        price += count_quote(limits, state.total[0], now)
+    if site.needs_truck and price - limits.shortcut < best:
+        price += truck_quote(data, state, now, hospital, site.demand)[0]
+    return price
+
+
+@kernel
+def start_van(data: Data, state: State, work: Work, bank: int, hospital: int) -> int:
+    r = empty_route(state, NONE + 1)
+    set_base(state, r, bank)
+    add_stop(data, state, work, r, -NONE, hospital)
+    return r
+
+
+@kernel
+def place_hospital(data: Data, state: State, work: Work, hospital: int) -> None:
+    """On a van that runs already, on a new van from a bank nearby, or holding its own stock."""
+    now, may_serve = work.now, data.may_serve[hospital]
+    best, best_route, best_at, best_base = math.inf, NONE, 0, NONE
+    for r in range(state.total[0].van_end):
+        base = state.route[r].base
+        if may_serve[base] and state.place[base].open:
+            price, at = _van_quote(data, state, now, r, hospital, best)
+            if beats(data.limits, now, price, best):
+                best, best_route, best_at, best_base = price, r, at, base
+    spare = empty_route(state, NONE + 1)
+    for base in data.near_banks[hospital]:
+        if base != NONE and state.place[base].open:
+            van = state.route[spare]
+            if van.fixed_cost + van.rate * data.km[hospital, base] - data.limits.shortcut < best:
+                set_base(state, spare, base)
+                price, at = _van_quote(data, state, now, spare, hospital, best)
+                if beats(data.limits, now, price, best):
+                    best, best_route, best_at, best_base = price, spare, at, base
+    if may_serve[hospital] and beats(
+        data.limits, now, _own_stock_quote(data, state, now, hospital, best), best
+    ):
+        open_bank(data, state, work, hospital)
+    elif best_route == NONE:
+        open_bank(data, state, work, data.near_banks[hospital, 0])
+        start_van(data, state, work, data.near_banks[hospital, 0], hospital)
+    else:
+        if state.route[best_route].size == 0:
+            set_base(state, best_route, best_base)
+        add_stop(data, state, work, best_route, best_at, hospital)
+
+
+@kernel
+def _sort(data: Data, state: State, work: Work, waiting: Record, count: int) -> None:
+    """At random, largest first, farthest first or nearest first, with Christiaens and Vanden Berghe's odds."""
+    order = uniform(work.now) * 11
+    for position in range(count):
+        site = waiting[position]
+        if order < 4:
+            key = uniform(work.now)
+        elif order < 8:
+            key = -max(data.site[site].demand, state.place[site].demand)
+        else:
+            key = data.km[work.now.origin, site] * (-1.0 if order < 10 else 1.0)
+        while position > 0 and work.key[position - 1] > key:
+            work.key[position], waiting[position] = work.key[position - 1], waiting[position - 1]
+            position -= 1
+        work.key[position], waiting[position] = key, site
+
+
+@kernel
+def _place_banks(data: Data, state: State, work: Work, first: int) -> None:
+    for bank in work.unplaced[first : work.now.unplaced]:
+        place = state.place[bank]
+        if place.open and place.truck == NONE:
+            _, r, at = truck_quote(data, state, work.now, bank, place.demand)
+            add_stop(data, state, work, r, at, bank)
+    work.now.unplaced = first
+
+
+@kernel
+def _close_idle_depots(data: Data, state: State, work: Work) -> None:
+    """Not always: an idle depot may make up the number of banks, or be a truck's only way through."""
+    for entry in range(work.now.noted):
+        bank = work.journal[entry]
+        if bank < len(state.place) and state.place[bank].open and state.place[bank].vans == 0:
+            site = data.site[bank]
+            spare = state.total[0].banks > data.limits.min_banks
+            if spare and not site.is_hospital and not site.must_open and uniform(work.now) < 0.9:
+                close_bank(data, state, work, bank)
+
+
+@kernel
+def recreate(data: Data, state: State, work: Work) -> None:
+    """Banks that were waiting get their trucks last, when their demand is known."""
+    now = work.now
+    waiting_banks = now.unplaced
+    _sort(data, state, work, work.pool, now.pooled)
+    for hospital in work.pool[: now.pooled]:
+        if not state.place[hospital].open and state.place[hospital].van == NONE:
+            place_hospital(data, state, work, hospital)
+            _place_banks(data, state, work, waiting_banks)
+    now.pooled = 0
+    if not now.banks_fixed:
+        _close_idle_depots(data, state, work)
+    _sort(data, state, work, work.unplaced, now.unplaced)
+    _place_banks(data, state, work, now.pooled)

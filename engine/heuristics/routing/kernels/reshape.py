@@ -1,0 +1,115 @@
+"""Moves of long stretches, which removing a few stops at a time cannot make."""
+
+import math
+
+from engine.heuristics.compiling import kernel
+from engine.heuristics.routing.kernels.chance import mostly_small, uniform
+from engine.heuristics.routing.kernels.edits import (
+    add_stop,
+    await_bank,
+    empty_route,
+    position_of,
+    remove_stop,
+    set_base,
+)
+from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+
+
+@kernel
+def hold_tail(data: Data, state: State, work: Work, r: int, keep: int) -> int:
+    """Move all but the first `keep` stops to `work.held`, last stop first. Returns how many are held now."""
+    while state.route[r].size > keep:
+        work.held[work.now.held] = remove_stop(data, state, work, r, state.route[r].size)
+        work.now.held += 1
+    return work.now.held
+
+
+@kernel
+def append_held(data: Data, state: State, work: Work, r: int, first: int, end: int, forwards: bool) -> None:
+    """Append held[first:end] in its old driving order, or reversed. A hospital that may not come waits."""
+    route = state.route[r]
+    for step in range(end - first):
+        stop = int(work.held[end - 1 - step if forwards else first + step])
+        if r >= data.limits.first_truck or data.may_serve[stop, route.base]:
+            add_stop(data, state, work, r, route.size + 1, stop)
+        else:
+            await_bank(work, stop)
+
+
+@kernel
+def join_stops(
+    data: Data, state: State, work: Work, r: int, at: int, other: int, other_at: int, cross: bool
+) -> None:
+    """Make stop `other_at` of `other` follow stop `at` of `r`.
+
+    On one route this reverses the stretch between them (2-opt). Two routes exchange their tails (2-opt*), or
+    with `cross` one takes both heads and the other both tails.
+    """
+    now = work.now
+    start = now.held = NONE + 1
+    forwards = start == 0
+    if r == other:
+        beyond = hold_tail(data, state, work, r, max(at, other_at))
+        end = hold_tail(data, state, work, r, min(at, other_at))
+        append_held(data, state, work, r, beyond, end, not forwards)
+        append_held(data, state, work, r, start, beyond, forwards)
+        return
+    tail = hold_tail(data, state, work, r, at)
+    other_tail = hold_tail(data, state, work, other, other_at if cross else other_at - 1)
+    if cross:
+        end = hold_tail(data, state, work, other, start)
+        append_held(data, state, work, r, other_tail, end, not forwards)
+        append_held(data, state, work, other, start, tail, not forwards)
+        append_held(data, state, work, other, tail, other_tail, forwards)
+    else:
+        append_held(data, state, work, r, tail, other_tail, forwards)
+        append_held(data, state, work, other, start, tail, forwards)
+
+
+@kernel
+def rewire(data: Data, state: State, work: Work, seed: int, trucks: bool) -> None:
+    """Join the seed to a stop near it, or now and then cut its route in two there."""
+    now, first = work.now, data.limits.first_truck if trucks else 0
+    r, stop, skip = NONE, seed, mostly_small(work.now, 8)
+    for site in data.near[seed]:
+        other = state.place[site].truck if trucks else state.place[site].van
+        if other == NONE:
+            continue
+        if r == NONE:
+            r, stop = other, site
+        elif skip > 0:
+            skip -= 1
+        else:
+            at, other_at = position_of(state, r, stop), position_of(state, other, site)
+            if uniform(now) < 0.05:
+                base = state.route[other].base
+                other, other_at = empty_route(state, first), 1
+                set_base(state, other, base)
+            elif r == other and uniform(now) < 0.5:
+                at, other_at = at - 1, other_at - 1
+            join_stops(data, state, work, r, at, other, other_at, uniform(now) < 0.5)
+            return
+
+
+@kernel
+def rebase_quote(data: Data, state: State, r: int, base: int) -> tuple[float, int]:
+    """The km gained by running a van's loop from another base, and the stop after which the base would go."""
+    row, size = state.stops[r], state.route[r].size
+    best, best_at = math.inf, size
+    for at in range(1, size + 1):
+        before, after = row[at], row[at + 1 if at < size else 1]
+        km = data.km_to[base, before] + data.km[base, after] - data.km[before, after]
+        if km < best:
+            best, best_at = km, at
+    return best - (data.km[row[size], row[0]] + data.km[row[0], row[1]] - data.km[row[size], row[1]]), best_at
+
+
+@kernel
+def rebase(data: Data, state: State, work: Work, r: int, base: int) -> None:
+    cut = rebase_quote(data, state, r, base)[1]
+    start = work.now.held = NONE + 1
+    tail = hold_tail(data, state, work, r, cut)
+    end = hold_tail(data, state, work, r, start)
+    set_base(state, r, base)
+    append_held(data, state, work, r, start, tail, start == 0)
+    append_held(data, state, work, r, tail, end, start == 0)

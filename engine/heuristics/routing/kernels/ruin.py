@@ -1,0 +1,68 @@
+"""Remove strings of neighbouring stops, after Christiaens and Vanden Berghe (2020)."""
+
+from engine.heuristics.compiling import kernel
+from engine.heuristics.routing.kernels.chance import below, uniform
+from engine.heuristics.routing.kernels.edits import (
+    await_bank,
+    await_truck,
+    close_bank,
+    position_of,
+    remove_stop,
+)
+from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+
+MEAN_REMOVED = 10.0
+LONGEST_STRING = 10.0
+
+
+@kernel
+def take_off(data: Data, state: State, work: Work, r: int, at: int) -> None:
+    stop = remove_stop(data, state, work, r, at)
+    if r < data.limits.first_truck:
+        await_bank(work, stop)
+    else:
+        await_truck(work, stop)
+
+
+@kernel
+def _remove_string(data: Data, state: State, work: Work, r: int, stop: int, longest: float) -> None:
+    """A run of stops through `stop`. Half of the time a stretch inside it is spared."""
+    now, size = work.now, state.route[r].size
+    length = 1 + int(uniform(now) * min(float(size), longest))
+    spared = 1 + below(now, size - length) if 1 < length < size and uniform(now) < 0.5 else 0
+    span, at = length + spared, position_of(state, r, stop)
+    lowest = max(1, at - span + 1)
+    first = lowest + below(now, min(at, size - span + 1) - lowest + 1)
+    spared_from = first + 1 + below(now, length - 1)
+    for position in range(first + span - 1, first - 1, -1):
+        if not spared_from <= position < spared_from + spared:
+            take_off(data, state, work, r, position)
+
+
+@kernel
+def is_lone(data: Data, state: State, site: int) -> bool:
+    """A place that holds stock, runs no van and is free to close."""
+    return state.place[site].open and state.place[site].vans == 0 and not data.site[site].must_open
+
+
+@kernel
+def remove_strings(data: Data, state: State, work: Work, seed: int, trucks: bool) -> None:
+    """One string from each of a few routes that pass near the seed."""
+    now, total = work.now, state.total[0]
+    stops, routes = (total.truck_stops, total.trucks) if trucks else (total.van_stops, total.vans)
+    longest = min(LONGEST_STRING, max(2.0, stops / max(routes, 1)))
+    strings = 1 + int(uniform(now) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    # Walking on past the last route that can be met would only waste time.
+    routes_left, lone_left = min(strings, routes), 0 if trucks else below(now, strings + 1)
+    now.ruin += 1
+    for site in data.near[seed]:
+        r = state.place[site].truck if trucks else state.place[site].van
+        if r != NONE and work.ruined_at[r] != now.ruin:
+            work.ruined_at[r] = now.ruin
+            _remove_string(data, state, work, r, site, longest)
+            routes_left -= 1
+        elif lone_left > 0 and data.site[site].is_hospital and is_lone(data, state, site):
+            close_bank(data, state, work, site)
+            lone_left -= 1
+        if routes_left <= 0 and (routes > 0 or lone_left == 0):
+            break

@@ -1,0 +1,98 @@
+"""The records that the kernels work on.
+
+A van stops at hospitals and a truck at banks; both are routes, so one set of moves serves both. Row r of
+`State.stops` reads base, stop 1, ..., stop `size`, base. Van slots come first, then truck slots.
+
+Limits are soft: a state may exceed them at a price, which lets the search cross from one tight plan to another.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Record = Any
+NONE = np.int64(-1)  # not a literal, for which Numba would compile each callee again
+
+# The kinds of excess. RULES counts what has no degree: missing roads, and too many or too few of something.
+VAN_LOAD, VAN_TIME, BANK_LOAD, TRUCK_LOAD, RULES = range(5)
+KINDS = 5
+
+
+def _record(floats: str = "", integers: str = "", flags: str = "", per_kind: str = "") -> np.dtype[Any]:
+    fields: list[Any] = [(name, "f8") for name in floats.split()]
+    fields += [(name, "f8", (KINDS,)) for name in per_kind.split()]
+    fields += [(name, "i8") for name in integers.split()] + [(name, "?") for name in flags.split()]
+    return np.dtype(fields, align=True)
+
+
+SITE = _record(
+    floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity",
+    flags="is_hospital may_run_vans must_open free_alone counted needs_truck",
+)
+LIMITS = _record(
+    floats="no_road per_unit per_minute shortcut blink vans_per_bank max_trucks min_banks max_banks",
+    integers="centre first_truck",
+)
+PLACE = _record(
+    floats="demand variance cost overload extra_vans",
+    integers="van truck vans counted",
+    flags="open",
+)
+ROUTE = _record(
+    floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes",
+    integers="base size",
+)
+TOTAL = _record(
+    floats="cost", per_kind="excess", integers="banks vans trucks van_stops truck_stops van_end truck_end"
+)
+WORK = _record(
+    floats="scale boldness",
+    per_kind="weight",
+    integers="random step ruin noted pooled unplaced held origin focus other_focus trial_left trial_credit",
+    flags="banks_fixed trucks_only",
+)
+
+
+class Data(NamedTuple):
+    """What never changes during a search."""
+
+    limits: Any
+    site: Any
+    km: Any
+    """A missing road is `limits.no_road` long, which is more than four times any real tour."""
+    km_to: Any
+    """The transpose, so that both legs of a detour are read along a row."""
+    minutes: Any
+    may_serve: Any
+    near: Any
+    """For each site, the sites by distance, itself first."""
+    near_banks: Any
+    """For each hospital, the nearest other sites that may serve it, padded with NONE."""
+    hospitals: Any
+    candidates: Any
+    """The sites that may run vans."""
+
+
+class State(NamedTuple):
+    total: Any
+    """An array of one record, so that it can be assigned whole."""
+    place: Any
+    route: Any
+    stops: Any
+
+
+class Work(NamedTuple):
+    """One chain's scratch space."""
+
+    now: Any
+    journal: Any
+    """What this step changed: site i as i, and route r as r plus the number of sites."""
+    noted_at: Any
+    ruined_at: Any
+    pool: Any
+    """Hospitals waiting for a bank."""
+    unplaced: Any
+    """Banks waiting for a truck."""
+    held: Any
+    """Stops taken off a route that is being rebuilt."""
+    key: Any

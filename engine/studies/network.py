@@ -1,0 +1,131 @@
+"""The network study: today's network, the proposal, and the reasons when there is none."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import Problem, warning
+from engine.case.settings import used_by
+from engine.case.tables import Site
+from engine.models.budget import Budget
+from engine.models.evaluation import Evaluation
+from engine.models.network.evaluate import evaluate
+from engine.models.network.obstacles import obstacles
+from engine.models.network.problem import NetworkProblem, network_problem
+from engine.models.tours import Plan, plan_from_records
+from engine.studies.assumptions import assumptions
+from engine.studies.method import Method
+from engine.studies.result import Result
+from engine.studies.run import Run, status_of
+
+METHODS = {
+    "search": Method("engine.heuristics.network_search", "Our own search: the best plans for the time."),
+}
+AUTO = "search"
+TODAY_SHARE = 0.12
+
+
+def default_seconds(case: Case) -> float:
+    return min(120, max(2, round(len(case.sites) / 10)))
+
+
+def warm_up() -> None:
+    sites = (Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0, demand=1))
+    METHODS["search"](network_problem(Case(sites=sites)), Budget(iterations=1))
+
+
+def solve(case: Case, run: Run, start: Result | None) -> Result:
+    problem = network_problem(case)
+    result = _blank(problem, run.method)
+    if reasons := tuple(obstacles(problem)):
+        return replace(result, status="infeasible", problems=reasons + result.problems)
+
+    today_plans = _plans_of(case, start and start.today)
+    if problem.centre is not None:
+        budget = run.stage("Routing today's network", TODAY_SHARE, counts=False)
+        today_plans.insert(0, METHODS["search"](problem.as_today(), budget, today_plans).plan)
+    starts = _plans_of(case, start and start.proposal)
+    outcome = METHODS[run.method](problem, run.stage("Searching for the best network"), starts)
+
+    # Falling back on these is why a proposal is never dearer than a legal start, or than a legal today.
+    plans = [plan for plan in (outcome.plan, *starts, *today_plans) if plan]
+    today = _best_today(problem, plans, today_plans)
+    result = replace(result, today=today, problems=result.problems + tuple(_today_warnings(today)))
+    priced = [evaluate(problem, plan) for plan in plans]
+    if legal := [evaluation for evaluation in priced if not evaluation.broken]:
+        best = min(legal, key=lambda evaluation: evaluation.objective)
+        bound = None if outcome.bound is None else min(outcome.bound, best.objective)
+        return replace(result, status=status_of(best.objective, bound), proposal=best, bound=bound)
+    nearest = priced[0].broken if outcome.plan else ()
+    return replace(result, problems=nearest + result.problems)
+
+
+def price(
+    case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool
+) -> Result:
+    problem = network_problem(case)
+    proposal = evaluate(problem, plan_from_records(case, lists, strict=strict))
+    today = None
+    if today_lists and problem.centre is not None:
+        today = evaluate(problem.as_today(), plan_from_records(case, today_lists, strict=False))
+    result = _blank(problem, "given")
+    problems = (*proposal.broken, *result.problems, *_today_warnings(today))
+    status = "infeasible" if proposal.broken else "feasible"
+    return replace(result, status=status, proposal=proposal, today=today, problems=problems)  # type: ignore[arg-type]
+
+
+def _blank(problem: NetworkProblem, method: str) -> Result:
+    case = problem.case
+    return Result(
+        study="network",
+        status="no_plan",
+        case=case,
+        settings=used_by("network", problem.settings),
+        method=method,
+        problems=(*case.problems, *_warnings(problem)),
+        assumptions=assumptions(case, "network", problem.travel),
+    )
+
+
+def _plans_of(case: Case, evaluation: Evaluation | None) -> list[Any]:
+    return [plan_from_records(case, evaluation.lists, strict=False)] if evaluation else []
+
+
+def _best_today(
+    problem: NetworkProblem, plans: Sequence[Plan], today_plans: Sequence[Plan]
+) -> Evaluation | None:
+    """A proposal that only reroutes today's network counts as today, so that search noise is never a saving."""
+    if problem.centre is None:
+        return None
+    today = problem.as_today()
+    routed = evaluate(today, today_plans[0])
+    others = [evaluate(today, plan) for plan in plans if set(plan.banks) == set(today_plans[0].banks)]
+    as_legal = [other for other in others if not other.broken or other.broken == routed.broken]
+    return min([routed, *as_legal], key=lambda evaluation: (bool(evaluation.broken), evaluation.objective))
+
+
+def _today_warnings(today: Evaluation | None) -> Iterator[Problem]:
+    for broken in today.broken if today else ():
+        yield warning(f"Today's network breaks a limit. {broken.message}")
+
+
+def _warnings(problem: NetworkProblem) -> Iterator[Problem]:
+    settings = problem.settings
+    if settings.van_capacity is None and settings.max_route_minutes is None:
+        yield warning(
+            "Nothing limits a van's tour, so one van may be sent to every hospital. "
+            "Set van_capacity or max_route_minutes.",
+            "settings",
+        )
+    short_lived = dict.fromkeys(p.id for p in problem.case.products if (p.shelf_life_days or 8) <= 7)
+    if short_lived:
+        yield warning(
+            f"A weekly supply does not suit {', '.join(short_lived)}, with a shelf life of a week or less. "
+            "Plan those shipments with the week study.",
+            "products",
+        )
+    for position, site in enumerate(problem.case.sites):
+        if site.role != "hospital" and site.demand:
+            message = f"{problem.name(position)} is not a hospital, so its demand is left out."
+            yield warning(message, "sites", site.row, "demand")

@@ -1,0 +1,101 @@
+"""The way in to every study."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from numbers import Integral
+from types import ModuleType
+
+from engine.case.case import Case
+from engine.case.problems import CaseError, error
+from engine.models.budget import Budget, Progress, Watch
+from engine.studies.result import Result
+from engine.studies.run import Run
+
+# Each module has METHODS, AUTO, default_seconds(), warm_up(), solve() and price().
+STUDIES = {
+    "network": "Which hospitals become local blood banks, and how do the daily and weekly routes run?",
+}
+SOLVERS = ("cbc", "highs")
+
+
+def _study(name: str) -> ModuleType:
+    if name not in STUDIES:
+        raise CaseError([error(f'There is no study called "{name}". Choose from: {", ".join(STUDIES)}.')])
+    return import_module(f"engine.studies.{name}")
+
+
+def methods_of(study: str) -> Mapping[str, str]:
+    """Each method's name and a line of help, the default first."""
+    methods = {name: method.help for name, method in _study(study).METHODS.items()}
+    return {"auto": "Picks or combines the methods that suit the case.", **methods}
+
+
+@cache
+def warm_up(study: str) -> None:
+    """Compile the study's search, or load it from the cache."""
+    _study(study).warm_up()
+
+
+def solve(
+    study: str,
+    case: Case,
+    *,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    start: Result | None = None,
+    watch: Watch | None = None,
+) -> Result:
+    """Solve a study. Raises CaseError for input that it cannot use; a case with no plan is a Result.
+
+    `time_limit` is in seconds; with neither it nor `iterations`, the time suits the size of the case. The same
+    case, `seed` and `iterations` give the same plan. The plan is never worse than `start`, if that is legal.
+    """
+    module, watch = _study(study), watch or Watch()
+    _check_options(study, method, solver, time_limit, iterations, seed)
+    watch.on_progress(Progress("Preparing the search"))
+    warm_up(study)
+    if time_limit is None:
+        time_limit = module.default_seconds(case) if iterations is None else math.inf
+    budget = Budget(
+        deadline=time.monotonic() + time_limit,
+        iterations=iterations,
+        seed=seed,
+        solver=solver,
+        cancel=watch.cancel,
+    )
+    run = Run(module.AUTO if method == "auto" else method, budget, watch)
+    result = module.solve(case, run, start)
+    return replace(result, seed=seed, seconds=run.seconds, history=tuple(run.history))
+
+
+def reprice(result: Result, case: Case) -> Result:
+    """The same plan under a changed case. Nothing is searched, so this takes milliseconds."""
+    if result.proposal is None:
+        return result
+    priced = _study(result.study).price(case, result.lists, result.today and result.today.lists, strict=False)
+    return replace(priced, method=result.method, seed=result.seed)
+
+
+def _check_options(
+    study: str, method: str, solver: str | None, time_limit: float | None, iterations: int | None, seed: int
+) -> None:
+    faults = []
+    if method not in methods_of(study):
+        faults.append(f'{study} has no method "{method}". Choose from: {", ".join(methods_of(study))}.')
+    if solver not in (None, *SOLVERS):
+        faults.append(f'There is no solver "{solver}". Choose from: {", ".join(SOLVERS)}.')
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        faults.append("The time limit must be a number of seconds above 0.")
+    if iterations is not None and not (isinstance(iterations, Integral) and iterations > 0):
+        faults.append("The iterations must be a whole number above 0.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        faults.append("The seed must be a whole number, 0 or more.")
+    if faults:
+        raise CaseError(error(fault) for fault in faults)

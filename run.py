@@ -1,0 +1,68 @@
+"""Set up Hemoplan and start it. Needs only Python 3.11 or newer.
+
+python run.py              open the dashboard
+python run.py test         run the tests; further arguments go to pytest
+python run.py ARGUMENTS    anything else goes to the `hemoplan` command
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def fingerprint() -> str:
+    """Changes when the install is out of date: other requirements, or a folder that has moved."""
+    files = (ROOT / name for name in ("pyproject.toml", "constraints.txt"))
+    return hashlib.sha256(os.fsencode(ROOT) + b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def install(extra: str) -> None:
+    stamp = VENV / f"installed-{extra or 'app'}"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint():
+        return
+    print("Installing Hemoplan into .venv. This takes a few minutes, once.", file=sys.stderr, flush=True)
+    quiet = subprocess.DEVNULL
+    if not PYTHON.exists() or subprocess.call([PYTHON, "-m", "pip", "-V"], stdout=quiet, stderr=quiet):
+        try:
+            venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
+        except (OSError, subprocess.CalledProcessError) as fault:
+            sys.exit(f"Could not create .venv ({fault}). On Debian or Ubuntu, install python3-venv.")
+    project = f".[{extra}]" if extra else "."
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "-c", "constraints.txt", "-e", project], cwd=ROOT, stdout=sys.stderr):
+        sys.exit(
+            "The install failed; the reason is above. Check the network connection, then run this again."
+        )
+    for done in (stamp, VENV / "installed-app"):
+        done.write_text(fingerprint())
+
+
+def run(arguments: list[str], folder: Path | None = None) -> int:
+    process = subprocess.Popen([str(PYTHON), *arguments], cwd=folder)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            # Ctrl+C reaches the child too, which needs a moment to finish cleanly.
+            continue
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Hemoplan needs Python 3.11 or newer.")
+    if arguments[:1] == ["test"]:
+        install("test")
+        return run(["-m", "pytest", *arguments[1:]], ROOT)
+    install("")
+    return run(["-m", "dashboard.launch", *arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
