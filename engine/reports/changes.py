@@ -14,11 +14,12 @@ def describe_change(before: Result, after: Result) -> str:
     cost = f"{formats.money(after.objective, view.currency)} {view.period}"
     if before.objective is None:
         return f"There is now a plan, at {cost}."
-    difference = cost_difference(after.objective, before.objective, view.currency, view.period)
-    price = (
-        f"The plan costs {cost}: {difference} than before." if difference else f"The cost stays at {cost}."
-    )
-    return f"{_bank_changes(_banks(view_of(before)), _banks(view))} {price}"
+    banks = _bank_changes(_banks(view_of(before)), _banks(view))
+    difference = cost_difference(after.objective, before.objective, view.currency)
+    if difference is None:
+        return f"{banks} The cost stays at {cost}."
+    verb = "fell" if difference.is_saving else "rose"
+    return f"{banks} The cost {verb} by {difference.amount}{difference.share}, to {cost}."
 
 
 def _banks(view: View) -> dict[str, str]:

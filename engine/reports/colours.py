@@ -25,7 +25,7 @@ def bank_colours(case: Case, banks: Iterable[str]) -> dict[str, str]:
     """
     sites = [case.sites[position] for position in sorted({case.index[bank] for bank in banks})]
     users: dict[str, list[Site]] = {colour: [] for colour in PALETTE}
-    displaced = []
+    displaced: list[Site] = []
     for site in sites:
         if site.role != "centre":
             first_choice = users[_preferences(site)[0]]

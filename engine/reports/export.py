@@ -41,12 +41,6 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
     ".json": _json,
 }
 SUFFIXES = tuple(_WRITERS)
-MEDIA_TYPES = {
-    ".html": "text/html",
-    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    ".geojson": "application/geo+json",
-    ".json": "application/json",
-}
 
 
 def render(result: Result, suffix: str) -> bytes:

@@ -75,7 +75,7 @@ class SceneDrawing(MacroElement):
         code = "\n".join(asset(name) for name in ("background.js", "legend.js", "map.js"))
         return f"\n(function () {{\n{code}\ndrawScene({self._parent.get_name()}, {self._json});\n}})();\n"
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         page: Any = self.get_root()
         page.header.add_child(Verbatim(f"<style>{asset('map.css')}</style>"), name="scene_style")
         page.script.add_child(Verbatim(self.script()), name="scene_script")

@@ -13,7 +13,8 @@ from engine.reports.scene import Bounds, Layer, Point, Scene
 
 STREET_TILES = {
     "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
+    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a>'
+    " contributors",
 }
 CLICK_OBJECTS = ("last_active_drawing",)
 """What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""

@@ -40,11 +40,11 @@ function layerSwitch(map, layer, lines) {
 }
 
 function colourRows(colourKey) {
-  if (colourKey.length > MOST_COLOURS_SHOWN) {
-    return [element("div", "legend-note", "Hospitals and vans have the colour of their bank.")];
-  }
+  if (!colourKey.length) return [];
+  const note = element("div", "legend-note", "Colour shows the serving bank");
+  if (colourKey.length > MOST_COLOURS_SHOWN) return [note];
   const patch = (colour) => `<svg width="18" height="8"><rect width="18" height="8" rx="4" fill="${colour}"/></svg>`;
-  return colourKey.map(([label, colour]) => legendRow(patch(colour), label));
+  return [note, ...colourKey.map(([label, colour]) => legendRow(patch(colour), label))];
 }
 
 function drawLegend(map, scene, groups) {

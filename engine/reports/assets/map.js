@@ -10,13 +10,14 @@ function tooltip(title, notes) {
 }
 
 function drawLines(map, layer) {
-  const weight = layer.dashed ? 1.8 : 2.4;
-  const style = { weight, opacity: 0.85, dashArray: layer.dashed ? DASHES : null, className: `route route-${layer.key}` };
+  // Dashed routes are the long ones, and many of them would drown the rest.
+  const [weight, opacity] = !layer.dashed ? [2.4, 0.9] : layer.lines.length > 10 ? [1.2, 0.4] : [1.6, 0.7];
+  const style = { weight, opacity, dashArray: layer.dashed ? DASHES : null, className: `route route-${layer.key}` };
   const lines = layer.lines.map((line) =>
     L.polyline(line.path.map(latLng), { ...style, color: line.colour })
       .bindTooltip(tooltip(line.label, line.notes), { sticky: true })
-      .on("mouseover", (event) => event.target.setStyle({ weight: weight + 2.5 }))
-      .on("mouseout", (event) => event.target.setStyle({ weight })),
+      .on("mouseover", (event) => event.target.setStyle({ weight: weight + 2.5, opacity: 1 }))
+      .on("mouseout", (event) => event.target.setStyle({ weight, opacity })),
   );
   const group = L.layerGroup(lines);
   return layer.visible ? group.addTo(map) : group;
@@ -32,7 +33,7 @@ function drawSites(map, scene) {
     const icon = L.divIcon({ html, className: `site site-${site.role}`, iconSize: [size, size] });
     // Larger symbols matter more, so they lie on top.
     return L.marker(position, { icon, zIndexOffset: 100 * size, keyboard: false })
-      .bindTooltip(tooltip(site.label, [symbol.label, ...site.notes]), { direction: "top", offset: [0, -size / 2] })
+      .bindTooltip(tooltip(site.label, [symbol.label, ...site.notes]), { offset: [size / 2, 0] })
       .on("add", (event) => (event.target.getElement().dataset.site = site.site));
   };
   L.geoJSON(scene.sites, { pointToLayer }).addTo(map);

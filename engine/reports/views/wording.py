@@ -1,6 +1,7 @@
 """Sentences that every study shares."""
 
 import math
+from typing import NamedTuple
 
 from engine.reports import formats
 from engine.studies.result import Result
@@ -10,13 +11,20 @@ def currency_of(result: Result) -> str:
     return str(result.settings.get("currency") or "").strip()
 
 
-def cost_difference(cost: float, reference: float, currency: str, period: str) -> str | None:
-    """Such as "$120 a week (3.0%) less". None when the two are the same."""
-    change = cost - reference
-    if abs(change) < 0.005:
+class Difference(NamedTuple):
+    is_saving: bool
+    amount: str
+    share: str
+    """Such as " (3.0%)"; blank when the reference is nothing."""
+
+
+def cost_difference(cost: float, reference: float, currency: str) -> Difference | None:
+    """None when the two are the same."""
+    change = abs(cost - reference)
+    if change < 0.005:
         return None
-    share = f" ({formats.percent(abs(change) / reference)})" if reference > 0 else ""
-    return f"{formats.money(abs(change), currency)} {period}{share} {'less' if change < 0 else 'more'}"
+    share = f" ({formats.percent(change / reference)})" if reference > 0 else ""
+    return Difference(cost < reference, formats.money(change, currency), share)
 
 
 def no_plan_headline(result: Result) -> str:
@@ -25,12 +33,10 @@ def no_plan_headline(result: Result) -> str:
     return "No plan that meets all the limits was found. Allow more time, or loosen a limit."
 
 
-def faults(result: Result, most: int = 5) -> list[str]:
-    """Why there is no plan, or which rules a given plan breaks."""
+def first_fault(result: Result) -> list[str]:
+    """Why there is no plan, or a rule that a given plan breaks. The list of problems has the rest."""
     problems = [*result.problems, *(result.proposal.broken if result.proposal else ())]
-    messages = list(dict.fromkeys(problem.message for problem in problems if problem.level == "error"))
-    rest = [f"And {formats.number(len(messages) - most)} more."] if len(messages) > most else []
-    return messages[:most] + rest
+    return [problem.message for problem in problems if problem.level == "error"][:1]
 
 
 def quality(result: Result) -> str:

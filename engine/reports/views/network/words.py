@@ -18,15 +18,15 @@ def headline(result: Result) -> str:
         return wording.no_plan_headline(result)
     banks = _count(plan, "banks")
     subject = formats.count(banks, "local blood bank") if banks else "no local blood bank"
-    answer = f"With {subject}, the network costs {_price(result, plan)}. {_emergency(plan)}"
+    answer = f"With {subject}, the network {_price(result, plan)}. {_emergency(plan)}"
     return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
 
 
 def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
-        return tuple(wording.faults(result))
-    sentences = [*wording.faults(result), _service(plan), *_against_today(result, plan)]
+        return tuple(wording.first_fault(result))
+    sentences = [*wording.first_fault(result), _service(plan), *_against_today(result, plan)]
     return (*sentences, wording.quality(result)) if result.has_plan else tuple(sentences)
 
 
@@ -35,23 +35,14 @@ def metrics(result: Result) -> tuple[Metric, ...]:
     if plan is None:
         return ()
     currency = wording.currency_of(result)
-
-    def beside_today(label: str, figure: str, unit: str) -> Metric:
-        proposed = formats.quantity(_rounded(plan.figures[figure]), unit)
-        return Metric(
-            label,
-            proposed,
-            f"Today: {formats.quantity(_rounded(today.figures[figure]), unit)}" if today else "",
-        )
-
     fleet = f"{formats.count(_count(plan, 'vans'), 'van')}, {formats.count(_count(plan, 'trucks'), 'truck')}"
     cost_today = f"Today: {formats.money(today.objective, currency)}" if today else ""
     return (
         Metric("Local blood banks", formats.number(_count(plan, "banks")), fleet),
         Metric("Cost a week", formats.money(plan.objective, currency), cost_today),
         *([_saving(today.objective - plan.objective, currency)] if today else []),
-        beside_today("Longest emergency drive", "longest_emergency_minutes", "min"),
-        beside_today("Safety stock", "safety_stock", "units"),
+        _beside_today(result, "Longest emergency drive", "longest_emergency_minutes", "min", "none"),
+        _beside_today(result, "Safety stock", "safety_stock", "units", "none"),
     )
 
 
@@ -59,8 +50,14 @@ def _count(plan: Evaluation, figure: str) -> int:
     return int(plan.figures[figure] or 0)
 
 
-def _rounded(value: float | None) -> float | None:
-    return value if value is None or value < 1 else round(value)
+def _beside_today(result: Result, label: str, figure: str, unit: str, nothing: str) -> Metric:
+    def text(plan: Evaluation | None) -> str:
+        value = plan.figures[figure] if plan else None
+        if value == 0:
+            return nothing
+        return formats.quantity(value if value is None or value < 1 else round(value), unit)
+
+    return Metric(label, text(result.proposal), f"Today: {text(result.today)}" if result.today else "")
 
 
 def _saving(weekly: float, currency: str) -> Metric:
@@ -75,9 +72,13 @@ def _price(result: Result, plan: Evaluation) -> str:
     currency = wording.currency_of(result)
     cost = f"{formats.money(plan.objective, currency)} {PERIOD}"
     if result.today is None:
-        return cost
-    difference = wording.cost_difference(plan.objective, result.today.objective, currency, PERIOD)
-    return f"{difference} than today" if difference else f"the same as today, {cost}"
+        return f"costs {cost}"
+    difference = wording.cost_difference(plan.objective, result.today.objective, currency)
+    if difference is None:
+        return f"costs the same as today, {cost}"
+    if difference.is_saving:
+        return f"saves {difference.amount} {PERIOD}{difference.share} against today"
+    return f"costs {difference.amount} more {PERIOD}{difference.share} than today"
 
 
 def _emergency(plan: Evaluation) -> str:
@@ -117,4 +118,4 @@ def _against_today(result: Result, plan: Evaluation) -> Iterator[str]:
         limits = formats.count(len(today.broken), "limit")
         yield f"Today's network breaks {limits}, so its cost is not like for like. {today.broken[0].message}"
     elif result.has_plan and plan.objective > today.objective + 0.005:
-        yield "Today's network is priced free of the locks and of the rules on banks and trucks that a plan must obey."
+        yield "Today is priced without the locks and the rules on banks and trucks that bind a plan."

@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import pytest
+
+from engine.case.problems import error
+from engine.models.tours import Plan, Tour
+from engine.reports.changes import describe_change
+from engine.reports.charts import cost_chart
+from engine.reports.views import CostRow, Metric, view_of
+from tests.reports.example import ALL_DIRECT, line_case, result_of
+
+
+def test_the_answer_names_banks_saving_and_emergency_drive():
+    view = view_of(result_of(line_case()))
+    assert view.headline == (
+        "With 1 local blood bank, the network saves $24 a week (6.7%) against today. "
+        "The longest emergency drive is 6 minutes."
+    )
+    assert view.details[0] == (
+        "Of 3 hospitals, 1 is a bank, 1 is served by van from a bank and 1 keeps its own stock."
+    )
+    assert Metric("Saving a week", "$24", "$1,248 a year") in view.metrics
+    assert view.cost_total == CostRow("Total", 360, 336)
+
+
+def test_a_dearer_plan_says_so():
+    view = view_of(result_of(line_case(fixed_cost=90)))
+    assert "costs $36 more a week (10.0%) than today" in view.headline
+    assert Metric("Extra cost a week", "$36", "$1,872 a year") in view.metrics
+
+
+def test_keeping_today_says_so():
+    assert view_of(result_of(line_case(), ALL_DIRECT)).headline == (
+        "With no local blood bank, the network costs the same as today, $360 a week. "
+        "Every hospital keeps its own stock."
+    )
+
+
+def test_with_no_today_there_is_no_comparison():
+    view = view_of(result_of(line_case(currency=""), today=None))
+    assert "the network costs 336 a week." in view.headline
+    assert [bars.name for bars in cost_chart(view).data] == ["Proposal"]
+
+
+def test_no_plan_gives_the_reason_and_still_shows_the_sites():
+    view = view_of(result_of(line_case(), None, problems=(error("Birch is out of reach."),)))
+    assert (view.headline, view.details) == ("No plan can meet all the limits.", ("Birch is out of reach.",))
+    assert len(view.scene.points) == 5
+
+
+def test_a_broken_plan_leads_with_that_and_marks_who_is_left_out():
+    view = view_of(result_of(line_case(), Plan((1, 3), (), (Tour(0, (1, 3)),)), status="no_plan"))
+    assert view.headline.startswith("This plan breaks 1 rule.")
+    assert "Birch" in view.details[0]
+    assert view.scene.points[2].role == "unserved"
+
+
+def test_a_today_that_breaks_a_limit_is_flagged():
+    result = result_of(line_case(truck_capacity=100))
+    assert any("not like for like" in sentence for sentence in view_of(result).details)
+
+
+@pytest.mark.parametrize(
+    ("changes", "sentence"),
+    [
+        ({"bound": 336 * 0.988}, "No plan can be more than 1.2% cheaper."),
+        ({"bound": 336 * 0.9879}, "No plan can be more than 1.3% cheaper."),
+        ({"status": "optimal"}, "This is proven to be the cheapest plan, to within 0.01%."),
+        ({}, "This is the cheapest plan found; a cheaper one has not been ruled out."),
+    ],
+)
+def test_quality_claims_no_more_than_is_proved(changes, sentence):
+    assert view_of(result_of(line_case(), **changes)).details[-1] == sentence
+
+
+def test_tables_use_names_and_units():
+    banks, routes, hospitals = view_of(result_of(line_case())).tables
+    assert banks.records()[0]["Safety stock (units)"] == 9  # 1.88 × √(3² + 4²)
+    assert routes.rows[1][:4] == ("Truck 1", "Centre", 2, 30)
+    assert routes.records()[1]["Stops in order"] == "Alder → Damson"
+    assert hospitals.rows[1] == ("Birch", "B", "Alder", "Van 1", 35, 6, 3)
+
+
+def test_the_chart_sets_today_beside_the_proposal():
+    today, proposal = cost_chart(view_of(result_of(line_case()))).data
+    assert (today.x, proposal.x) == ((0, 0, 0, 0, 0, 360, 0), (30, 0, 0, 0, 0, 300, 6))
+
+
+def test_the_chart_keeps_a_currency_as_text():
+    figure = cost_chart(view_of(result_of(line_case(currency="<b>$%{x}$"))))
+    assert figure.layout.xaxis.title.text == "Cost a week (&lt;b&gt;&#36;&#37;{x}&#36;)"
+
+
+def test_changes_name_the_banks_and_the_cost():
+    before = result_of(line_case())
+    after = result_of(line_case(), Plan((2, 3), (Tour(2, (1,)),), (Tour(0, (2, 3)),)))
+    assert describe_change(before, after) == (
+        "Opened 1 bank: Birch. Closed 1 bank: Alder. The cost rose by $60 (17.9%), to $396 a week."
+    )
+    assert describe_change(before, before) == "No bank opened or closed. The cost stays at $336 a week."
+    nothing = replace(before, proposal=None, status="no_plan")
+    assert describe_change(before, nothing) == "There is no longer a plan."
+    assert describe_change(nothing, before) == "There is now a plan, at $336 a week."
