@@ -28,7 +28,7 @@ class Symbol:
 
 # Shape tells the role, so that a map still reads in grey. The legend follows this order.
 SYMBOLS = {
-    "centre": Symbol("Blood centre", "star", 28, colours.CENTRE),
+    "centre": Symbol("Blood centre", "star", 32, colours.CENTRE),
     "bank": Symbol("Blood bank", "square", 17),
     "direct": Symbol("Hospital with its own stock", "triangle", 14),
     "served": Symbol("Hospital served by van", "circle", 10),

@@ -66,6 +66,7 @@ def test_a_today_that_breaks_a_limit_is_flagged():
         ({"bound": 336 * 0.988}, "No plan can be more than 1.2% cheaper."),
         ({"bound": 336 * 0.9879}, "No plan can be more than 1.3% cheaper."),
         ({"status": "optimal"}, "This is proven to be the cheapest plan, to within 0.01%."),
+        ({"method": "given"}, "This plan was priced as it stands, with no search for a cheaper one."),
         ({}, "This is the cheapest plan found; a cheaper one has not been ruled out."),
     ],
 )

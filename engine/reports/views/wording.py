@@ -43,6 +43,8 @@ def quality(result: Result) -> str:
     """How much better a plan could be, claiming no more than has been proved."""
     if result.status == "optimal":
         return "This is proven to be the cheapest plan, to within 0.01%."
+    if result.method == "given":
+        return "This plan was priced as it stands, with no search for a cheaper one."
     if result.bound is None or not result.objective or result.bound <= 0:
         return "This is the cheapest plan found; a cheaper one has not been ruled out."
     # Rounded up, so that the promise stays true.

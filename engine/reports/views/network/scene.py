@@ -57,7 +57,7 @@ class _Drawing:
 
     def _holding_stock(self, point: Point, bank: Record) -> Point:
         serves = f"{formats.count(bank['hospitals'], 'hospital')} with {formats.count(bank['vans'], 'van')}"
-        supplies = (f"Supplies {serves}: {formats.quantity(bank['demand'], 'units a week')}",)
+        supplies = (f"Serves {serves}", f"Supplies {formats.quantity(bank['demand'], 'units a week')}")
         safety = f"Safety stock: {formats.quantity(bank['safety_stock'], 'units')}"
         figures = {name: bank[name] for name in ("hospitals", "vans", "safety_stock")}
         return replace(

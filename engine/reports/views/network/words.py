@@ -41,7 +41,7 @@ def metrics(result: Result) -> tuple[Metric, ...]:
         Metric("Local blood banks", formats.number(_count(plan, "banks")), fleet),
         Metric("Cost a week", formats.money(plan.objective, currency), cost_today),
         *([_saving(today.objective - plan.objective, currency)] if today else []),
-        _beside_today(result, "Longest emergency drive", "longest_emergency_minutes", "min", "none"),
+        _beside_today(result, "Longest emergency drive", "longest_emergency_minutes", "min", "stock on site"),
         _beside_today(result, "Safety stock", "safety_stock", "units", "none"),
     )
 
