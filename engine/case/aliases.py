@@ -9,11 +9,12 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(word.strip() for word in text.split(","))
 
 
-_CODES = _words("""site id, hospital id, facility id, site code, hospital code, facility code, code, kod, kodu,
-    hastane kodu, kurum kodu, código, identifier, organisation code, organisation id""")
+_CODES = _words("""site id, hospital id, facility id, site code, hospital code, facility code,
+    code, kod, kodu, hastane kodu, kurum kodu, código, identifier, organisation id, organisation code""")
 ID = (*_CODES, *_words("site, no, nr, sr no, sıra no"))
-NAME = _words("""site name, hospital name, facility name, blood bank name, organisation name, organization name,
-    hospital, facility, ad, adı, isim, hastane adı, kurum adı, hastane, nombre, nom, nome, bezeichnung""")
+NAME = _words("""site name, hospital name, facility name, blood bank name, organisation name,
+    organization name, hospital, facility, ad, adı, isim, hastane adı, kurum adı, hastane, nombre,
+    nom, nome, bezeichnung""")
 SITE = ("id", *_CODES, "name", *NAME)
 ROLE = _words("site role, site type, type, kind, rol, tür, tip, tipo, typ")
 LATITUDE = _words("lat, enlem, latitud, breitengrad, breite")

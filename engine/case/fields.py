@@ -53,7 +53,7 @@ def declare_like(field: Field, **changes: Any) -> Any:
     """A dataclass attribute that takes over another's declaration."""
     field = dataclasses.replace(field, **changes)
     default = dataclasses.MISSING if field.required else field.default
-    return dataclasses.field(default=default, metadata={"field": field})  # type: ignore[arg-type]
+    return dataclasses.field(default=default, metadata={"field": field})
 
 
 @cache

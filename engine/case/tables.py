@@ -150,7 +150,8 @@ class Table:
 
     @property
     def columns(self) -> dict[str, Field]:
-        return fields_of(self.record)
+        record: type = self.record
+        return fields_of(record)
 
 
 # A file with an unknown name is tried against the tables in this order.
@@ -159,7 +160,7 @@ TABLES = {table.name: table for table in (
         "sites", Site, "The centre, the hospitals and any depots, one a row.", ("id",), aliases.SITES_TABLE,
         known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role")),
     ),
-    Table("demand", Demand, "Weekly demand, if not given with the sites.", ("site", "product"), aliases.DEMAND),
+    Table("demand", Demand, "Weekly demand, by product or in total.", ("site", "product"), aliases.DEMAND),
     Table(
         "distances", Distance, "Road km, instead of straight lines.", (), aliases.DISTANCES_TABLE,
         known_by=(("from", "to", "km"),), layout="matrix",

@@ -41,7 +41,8 @@ def _write_guide(sheet: Any, heading: Any) -> None:
     row = 2
     for table in TABLES.values():
         sheet.write_row(row, 0, (table.name, "needed", "unit", table.help), heading)
-        for row, field in enumerate(table.columns.values(), row + 1):  # noqa: B020
+        for field in table.columns.values():
+            row += 1
             sheet.write_row(row, 0, (field.name, "yes" if field.required else "", field.unit, _help(field)))
         row += 2
 

@@ -20,9 +20,10 @@ def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
         elif table.layout == "matrix" and (matrix := getattr(case, name)) is not None:
             tables[name] = _square_rows([site.id for site in case.sites], matrix)
     if not case.sample_limits:
-        # A table with no rows would count as absent, and bring the sample's limits in.
-        settings = case.settings or {"currency": ""}
-        tables["settings"] = (("setting", "value"), *((name, as_cell(v)) for name, v in settings.items()))
+        tables["settings"] = (
+            ("setting", "value"),
+            *((name, as_cell(v)) for name, v in case.settings.items()),
+        )
     return tables
 
 

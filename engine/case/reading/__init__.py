@@ -6,5 +6,5 @@ Sheet -> typed columns   columns, with furniture, numbers and values
 columns -> checks        references, sites, demand, matrix, settings
 checks -> Case           assemble
 
-No step raises for bad data beyond its own module's caller: faults are collected as problems.
+Faults are collected as problems, so that the planner sees them all at once.
 """

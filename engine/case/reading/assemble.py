@@ -63,8 +63,10 @@ def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Problem]) -> dict
                 f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
             )
             problems.append(warning(f"{message} To use it, name it one of: {', '.join(TABLES)}."))
-        elif not sheet.rows and sheet.table != "sites":
-            continue  # a template's sheet that was not needed
+        elif not sheet.rows and sheet.table not in ("sites", "settings"):
+            # An empty sheet in a workbook is a part of the template that was not needed.
+            if not sheet.grid.tab:
+                problems.append(warning(f"{sheet.source} has no rows, so it was not used.", sheet.table))
         elif sheet.table in used:
             message = (
                 f"Both {used[sheet.table].source} and {sheet.source} hold this table. Keep one, or join them."

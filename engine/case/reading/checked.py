@@ -45,7 +45,7 @@ class Checked:
     """None when there is any error."""
     problems: tuple[Problem, ...]
     sites: tuple[dict[str, Any], ...]
-    """Every data row, flagged or not: `row`, then every column, with None for a cell that could not be read."""
+    """Every data row, flagged or not: `row`, then every column. A cell that could not be read is None."""
     tables: tuple[Account, ...]
 
     def to_dict(self) -> dict[str, Any]:

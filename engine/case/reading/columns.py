@@ -8,7 +8,7 @@ from engine.case.fields import Field
 from engine.case.problems import Problem, error, warning
 from engine.case.reading.grid import Cell, text_of
 from engine.case.reading.header import rank
-from engine.case.reading.numbers import marks_shown, readings, settle_mark
+from engine.case.reading.numbers import readings, settle_mark
 from engine.case.reading.sheet import Sheet
 from engine.case.reading.values import BadValue, means_unknown, parse
 from engine.case.tables import Table
@@ -40,8 +40,7 @@ def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tu
     problems = header_problems(sheet, table, required)
     rows = list(sheet.rows)
     cells = {name: sheet.cells_at(position) for name, position in sheet.mapping.items()}
-    numeric = [name for name in cells if table.columns[name].kind in ("number", "integer")]
-    shown = {name: marks_shown(cells[name], table.columns[name]) for name in numeric}
+    shown = sheet.marks()
     in_file = {mark for marks in shown.values() for mark in marks}
     values = {}
     for name, field in table.columns.items():
@@ -51,7 +50,7 @@ def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tu
         mark = sheet.decimal_mark or settle_mark(shown.get(name, set()), in_file, sheet.grid.separator)
         values[name], found = read_column(cells[name], rows, field, mark, table.name)
         problems += found
-        if name in numeric and not shown[name] and not sheet.decimal_mark:
+        if name in shown and not shown[name] and not sheet.decimal_mark:
             problems += _doubtful_decimals(cells[name], values[name], rows, field, table.name)
     unread = {(problem.row, problem.column) for problem in problems if problem.level == "error"}
     return Columns(table, rows, values, set(cells), unread), problems

@@ -29,7 +29,7 @@ def read_delimited(name: str, data: bytes) -> Grid:
 def _fit(text: str, separator: str) -> tuple[int, int]:
     """How many headers a separator brings to light, and how many rows it splits."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows = [tuple(row) for row in islice(reader, HEADER_SEARCH_ROWS) if len(row) > 1]
+    rows = [tuple(row) for row in islice(filter(None, reader), HEADER_SEARCH_ROWS) if len(row) > 1]
     return max(map(known_headers, rows), default=0), len(rows)
 
 

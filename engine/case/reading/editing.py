@@ -55,12 +55,12 @@ def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
         for name in positions.keys() & row.keys():
             cell = as_cell(row[name])
             if text_of(cell) != text_of(cells[positions[name]]):
-                cells[positions[name]] = _typed(cell, fields.get(name))
+                cells[positions[name]] = _typed(cell, fields.get(name), sheet)
                 # The planner has now set this row's cells by column, so a spill past the header is stale.
                 del cells[len(sheet.header) :]
         if filled(tuple(cells)):
             rows[number] = tuple(cells)
-    return replace(sheet, rows=rows)
+    return replace(sheet, rows=rows, earlier_marks=sheet.marks())
 
 
 def _with_columns(sheet: Sheet, names: set[str]) -> Sheet:
@@ -74,10 +74,11 @@ def _with_columns(sheet: Sheet, names: set[str]) -> Sheet:
     return replace(sheet, header=(*sheet.header, *new), rows=rows, mapping=mapping)
 
 
-def _typed(cell: Cell, field: Field | None) -> Cell:
+def _typed(cell: Cell, field: Field | None, sheet: Sheet) -> Cell:
     """A typed number is stored as one, so that its decimal mark does not sway how the file's are read."""
     if isinstance(cell, str) and field and field.kind in ("number", "integer"):
-        values = set(readings(cell, field).values())
-        if len(values) == 1:
-            return values.pop()
+        found = readings(cell, field)
+        # The editor shows a workbook's numbers with points, so that is what a point means there.
+        if len(set(found.values())) == 1 or (found and not sheet.grid.separator and "," not in cell):
+            return next(iter(found.values()))
     return cell

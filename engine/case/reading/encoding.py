@@ -24,7 +24,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
         except UnicodeDecodeError:
             raise FileFault(_NOT_TEXT) from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00")
-    if b"\x00" in data or data.startswith(b"%PDF"):
+    if data.count(0) > len(data) / 50 or data.startswith(b"%PDF"):
         raise FileFault(_NOT_TEXT)
     try:
         return data.decode("utf-8"), ()
@@ -49,13 +49,21 @@ def _decode_legacy(data: bytes) -> tuple[str, tuple[str, ...]]:
     # Files that were pasted together keep their UTF-8 lines.
     texts = [line.decode("utf-8", "replace") for line in lines]
     legacy = [i for i, text in enumerate(texts) if "\ufffd" in text]
+    if all(_accents(texts[i]) > texts[i].count("\ufffd") for i in legacy):
+        remark = f"Line {legacy[0] + 1} has a damaged character, shown as \ufffd. Retype it if it matters."
+        return "".join(texts), (remark,)
     encoding = _code_page(b"".join(lines[i] for i in legacy[:2000]))
     for i in legacy:
         texts[i] = lines[i].decode(encoding, "replace")
-    word = re.search(r"\w*[^\x00-\x7f]\w*", texts[legacy[0]])
+    word = re.search(r"\b\w{0,30}[^\W\x00-\x7f]\w*", "".join(texts[i] for i in legacy[:200]))
     example = f", which gives {quoted(word[0])}" if word else ""
     remark = f"The file is not UTF-8, so it was read as {encoding}{example}."
     return "".join(texts), (f"{remark} If letters look wrong, save it as CSV UTF-8.",)
+
+
+def _accents(text: str) -> int:
+    """Letters beyond ASCII that were valid UTF-8, which a code page seldom gives by chance."""
+    return sum(character > "\x7f" and character != "\ufffd" for character in text)
 
 
 def _code_page(data: bytes) -> str:

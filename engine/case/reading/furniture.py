@@ -11,7 +11,7 @@ from engine.case.words import plain, quoted
 
 _TOTALS = {plain(word) for word in aliases.TOTALS}
 _NOTE = re.compile(
-    r"[#*(]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I
+    r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I
 )
 
 

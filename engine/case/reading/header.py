@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache
+from itertools import islice
 
 from engine.case.fields import Field
 from engine.case.reading.grid import Row, filled, text_of
@@ -36,13 +37,13 @@ def _names(field: Field) -> dict[str, int]:
 
 def known_headers(row: Row) -> int:
     """How many cells are the header of a column of any table."""
-    known = _all_names()
+    known = _all_names(tuple(TABLES))
     return sum(isinstance(cell, str) and fold(_BRACKETS.sub("", cell[:100])) in known for cell in row[:200])
 
 
 @cache
-def _all_names() -> set[str]:
-    return {name for table in TABLES.values() for field in table.columns.values() for name in _names(field)}
+def _all_names(tables: tuple[str, ...]) -> set[str]:
+    return {name for table in tables for field in TABLES[table].columns.values() for name in _names(field)}
 
 
 def map_columns(header: Row, table: Table, body: Sequence[Row] = ()) -> dict[str, int]:
@@ -72,10 +73,10 @@ def _holds_choices(field: Field, position: int, body: Sequence[Row]) -> bool:
 
 def find_header(rows: Sequence[Row], table: Table | None) -> int:
     """The index of the row that names most of the table's columns, else of the first that is no title."""
-    top = rows[:HEADER_SEARCH_ROWS]
+    top = list(islice((i for i, row in enumerate(rows) if filled(row)), HEADER_SEARCH_ROWS))
     if table is not None:
-        scores = [len(map_columns(row[:200], table)) for row in top]
+        scores = [len(map_columns(rows[i][:200], table)) for i in top]
         if max(scores) > 1:
-            return scores.index(max(scores))
-    wide = max(min(2, max(map(filled, top))), max(map(filled, top)) * 0.6)
-    return next(i for i, row in enumerate(top) if filled(row) >= wide)
+            return top[scores.index(max(scores))]
+    widest = max(filled(rows[i]) for i in top)
+    return next(i for i in top if filled(rows[i]) >= max(min(2, widest), 0.6 * widest))

@@ -16,8 +16,6 @@ from engine.case.reading.sheet import Sheet
 from engine.case.tables import Table
 from engine.case.words import listed, quoted
 
-LABEL_COLUMNS = 3
-
 
 def read_matrix(sheet: Sheet, table: Table, sites: Directory) -> tuple[Matrix, list[Problem]]:
     reader = _MatrixReader(sheet, table, sites)
@@ -40,14 +38,19 @@ class _MatrixReader:
 
     def read_square(self) -> None:
         sheet = self.sheet
-        label = max(range(min(LABEL_COLUMNS, len(sheet.header))), key=self._sites_named_in)
+        label = self._label_column()
         labels = zip(sheet.rows, map(text_of, sheet.cells_at(label)), strict=True)
-        origins = self._each_once([(row, text) for row, text in labels], "row")
-        targets = self._each_once([(sheet.header_row, text) for text in sheet.header[label + 1 :]], "column")
+        origins = self._each_once(list(labels), "row")
+        # Columns before the labels that name no site are more labels, such as a code beside a name.
+        headers = [
+            (sheet.header_row, text if at > label or (at < label and self.sites.find(text)) else "")
+            for at, text in enumerate(sheet.header)
+        ]
+        targets = self._each_once(headers, "column")
         self._require(set(origins.values()), "row")
         self._require(set(targets.values()), "column")
         numbers = list(sheet.rows)
-        columns = {target: (label + 1 + at, sheet.cells_at(label + 1 + at)) for at, target in targets.items()}
+        columns = {target: (at, sheet.cells_at(at)) for at, target in targets.items()}
         shown = marks_shown((cell for _, cells in columns.values() for cell in cells), self.value)
         mark = sheet.decimal_mark or settle_mark(shown, set(), sheet.grid.separator)
         for target, (position, cells) in columns.items():
@@ -97,6 +100,10 @@ class _MatrixReader:
             )
             self.problems.append(warning(message, self.table.name))
         return matrix
+
+    def _label_column(self) -> int:
+        others = [at for at, text in enumerate(self.sheet.header) if not self.sites.find(text)]
+        return max([0, *others[:2], *others[-2:]], key=self._sites_named_in)
 
     def _sites_named_in(self, position: int) -> int:
         return len({self.sites.find(text_of(cell)) for cell in self.sheet.cells_at(position)} - {None})

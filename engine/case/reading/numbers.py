@@ -1,12 +1,15 @@
 """Numbers as people write them: decimal points or commas, with or without thousands marks."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from engine.case.fields import Field
 from engine.case.reading.grid import Cell
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": " ", "'": " ", "\u202f": " ", "\u2009": " "})
+POINT_UNLESS_COMMA = "point"
+"""A mark under which 1.234 is a decimal, while 1,234 stays in doubt."""
+
+_SIGNS = str.maketrans("−–－．，’'\u202f\u2009", "---.,    ")
 _CURRENCY = re.compile(r"^(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)\s*|\s*(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)$")
 
 
@@ -60,13 +63,10 @@ def marks_shown(cells: Iterable[Cell], field: Field) -> set[str]:
     return marks
 
 
-def settle_mark(own: set[str], in_file: set[str], separator: str) -> str:
+def settle_mark(own: Set[str], in_file: Set[str], separator: str) -> str:
     """The decimal mark by a column's own evidence, else by its file's. Blank while it is in doubt."""
     marks = own or in_file
     if len(marks) == 1:
         return next(iter(marks))
-    # Commas separate cells where points are decimal, so 1.234 is plain there; "1,234" stays in doubt.
+    # Commas separate cells where points are decimal, so 1.234 is plain there.
     return POINT_UNLESS_COMMA if separator == "," and "," not in marks else ""
-
-
-POINT_UNLESS_COMMA = "point"

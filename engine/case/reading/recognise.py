@@ -11,9 +11,10 @@ from engine.case.words import fold, words_of
 def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
     """By its name; else by its columns; else by a word in its name, as in "road km 2024"."""
     names = [grid.tab, PurePath(grid.file).stem] if only_sheet else [grid.tab]
-    for name in names:
-        if table := _named({fold(name)}):
-            return table
+    named = [table for name in names if (table := _named({fold(name)}))]
+    if named:
+        # A sheet "Hospitals" in demand.xlsx: the columns decide between the two names.
+        return next((table for table in named if _has_columns(grid, table)), named[0])
     hinted = _named({word for name in names for word in words_of(name)})
     fitting = [table for table in TABLES.values() if _has_columns(grid, table)]
     if {table.layout for table in fitting} == {"matrix"} and len(fitting) > 1:

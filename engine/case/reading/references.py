@@ -47,7 +47,7 @@ class Directory:
 
 def _loosely(text: str) -> str:
     # A spreadsheet turns the id 007 into 7 in one file and leaves it in another.
-    return text.lstrip("0") or "0" if text.isdigit() else plain(text)
+    return (text.lstrip("0") or "0") if text.isdigit() else plain(text)
 
 
 def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -> list[Problem]:

@@ -1,5 +1,6 @@
 """Names and values of settings, from a table or typed."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -25,8 +26,10 @@ def change_settings(
 ) -> tuple[dict[str, Any], list[Problem]]:
     changed, problems = dict(settings), []
     for name, value in changes.items():
+        # A caller's NaN is a failed calculation, not a blank that switches a limit off.
+        cell = "NaN" if isinstance(value, float) and math.isnan(value) else as_cell(value)
         try:
-            _put(changed, name, as_cell(value), POINT_UNLESS_COMMA)
+            _put(changed, name, cell, POINT_UNLESS_COMMA)
         except BadValue as fault:
             problems.append(error(str(fault), "settings"))
     return changed, problems

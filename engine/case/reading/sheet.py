@@ -1,10 +1,11 @@
 """A raw table: its header, its rows with their spreadsheet numbers, and the column mapping."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.case.reading.grid import Cell, Grid, Row, filled, text_of
 from engine.case.reading.header import find_header, map_columns
+from engine.case.reading.numbers import marks_shown
 from engine.case.reading.settings import setting_named
 from engine.case.tables import TABLES, Table
 
@@ -22,6 +23,8 @@ class Sheet:
     """The position in the header of each column."""
     decimal_mark: str = ""
     """The planner's word on it, if the file leaves it in doubt."""
+    earlier_marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """The decimal marks that each column proved before it was edited."""
 
     @property
     def source(self) -> str:
@@ -34,6 +37,16 @@ class Sheet:
 
     def cells_at(self, position: int) -> list[Cell]:
         return [row[position] if position < len(row) else "" for row in self.rows.values()]
+
+    def marks(self) -> dict[str, frozenset[str]]:
+        """The decimal marks that each column of numbers proves."""
+        columns = TABLES[self.table].columns if self.table else {}
+        return {
+            name: frozenset(marks_shown(self.cells_at(at), columns[name]))
+            or self.earlier_marks.get(name, frozenset())
+            for name, at in self.mapping.items()
+            if columns[name].kind in ("number", "integer")
+        }
 
 
 def sheet_from(grid: Grid, table: Table | None) -> Sheet:
