@@ -22,7 +22,7 @@ class Channel:
             self._outgoing.flush()
 
     def __iter__(self) -> Iterator[tuple[Kind, bytes]]:
-        """Messages until the other side has gone. Contents stay packed, since unpacking may import or fail."""
+        """Messages until the other side has gone. Contents stay packed, since unpacking can fail."""
         with self._incoming:
             while True:
                 try:

@@ -1,0 +1,80 @@
+"""Starting Streamlit with settings that suit a hospital's computer."""
+
+import importlib
+import socket
+import sys
+import threading
+import time
+import webbrowser
+from pathlib import Path
+
+from dashboard.state.workers import shared_pool
+
+APP = Path(__file__).parent / "entry" / "app.py"
+USUAL_PORTS = range(8501, 8601)
+ALL_INTERFACES = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+# Passed as flags, since a config file is found only from the folder that holds it.
+OPTIONS = {
+    "browser.gatherUsageStats": "false",
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": "false",
+    "client.toolbarMode": "viewer",
+    "global.developmentMode": "false",
+    # The welcome message asks an outside service for this computer's address.
+    "logger.hideWelcomeMessage": "true",
+    "runner.magicEnabled": "false",
+    # A full collection after each rerun, and each poll of progress, would take a core from the search.
+    "runner.postScriptGC": "false",
+    "server.fileWatcherType": "none",
+    # Otherwise Streamlit asks for an email address and advertises its tools.
+    "server.headless": "true",
+    "server.maxUploadSize": "50",
+    "theme.light.primaryColor": "#B3202C",
+    "theme.dark.primaryColor": "#E5626C",
+    "theme.metricValueFontSize": "1.6rem",
+}
+
+
+def serve(host: str, port: int | None, open_browser: bool) -> None:
+    port = _free_port(host, port)
+    # Before Streamlit is imported, so that the worker compiles while the server starts.
+    shared_pool()
+    from streamlit.web import cli
+
+    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    options = {**OPTIONS, "server.address": host, "server.port": port}
+    cli.main(["run", str(APP), *(f"--{name}={value}" for name, value in options.items())])
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in [wanted] if wanted else USUAL_PORTS:
+        try:
+            socket.create_server((host, port), family=family).close()
+        except (OSError, OverflowError) as error:
+            cause = f"Cannot listen on {host}, port {port}: {error}"
+        else:
+            return port
+    print(f"{cause}\nChoose another with --port or --host.", file=sys.stderr)
+    raise SystemExit(2)
+
+
+def _announce(host: str, port: int, open_browser: bool) -> None:
+    host = ALL_INTERFACES.get(host, host)
+    while not _answers(host, port):
+        time.sleep(0.05)
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    print(f"Hemoplan is at {url}  (Ctrl+C stops it)", flush=True)
+    if open_browser:
+        webbrowser.open(url)
+    # The browser takes a second to load the page: time enough to import what draws it.
+    importlib.import_module("engine.reports.maps")
+
+
+def _answers(host: str, port: int) -> bool:
+    try:
+        socket.create_connection((host, port), timeout=1).close()
+    except OSError:
+        return False
+    return True

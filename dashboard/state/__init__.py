@@ -1,0 +1,1 @@
+"""What the dashboard remembers between reruns, apart from how it is drawn."""

@@ -1,0 +1,48 @@
+"""What belongs to one browser tab."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dashboard.state.run import StudyRun
+from dashboard.state.workers import shared_pool
+from dashboard.state.workspace import Workspace
+
+# A tab that loses its connection for less than this keeps its solve.
+RECONNECT_SECONDS = 5.0
+
+
+def current_workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+    return st.session_state["workspace"]
+
+
+def current_run(study: str) -> StudyRun:
+    """The study's run, brought up to date with the case."""
+    key = f"run.{study}"
+    if key not in st.session_state:
+        st.session_state[key] = StudyRun(study, partial(shared_pool().submit, wanted=_tab_is_open()))
+    run: StudyRun = st.session_state[key]
+    run.follow(current_workspace().case)
+    return run
+
+
+def _tab_is_open() -> Callable[[], bool]:
+    """Asks the server, since browsers slow a hidden tab's timers too much for a heartbeat."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, session_id = runtime.get_instance(), context.session_id
+    missed_since: float | None = None
+
+    def is_open() -> bool:
+        nonlocal missed_since
+        missed_since = None if server.is_active_session(session_id) else missed_since or time.monotonic()
+        return missed_since is None or time.monotonic() - missed_since < RECONNECT_SECONDS
+
+    return is_open

@@ -1,0 +1,70 @@
+"""The data and settings that one planner is working on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.draft import Draft
+from engine.case.samples import sample_draft
+
+
+class Workspace:
+    """`draft` is what was last uploaded or typed, faults and all. `case` is the last good data."""
+
+    loaded: Case
+    """`case` without the changes made to settings on the pages."""
+
+    def __init__(self) -> None:
+        self.revision = 0
+        """Rises whenever the files change, so that widgets holding the old ones start afresh."""
+        self.changes: dict[str, Any] = {}
+        self._good_draft = Draft()
+        self.use_sample()
+
+    @property
+    def draft_is_sample(self) -> bool:
+        """Edited or not: its notes stay until its sites are replaced."""
+        return self.draft.notes == self._sample.notes
+
+    @property
+    def case_is_sample(self) -> bool:
+        return self._good_draft.notes == self._sample.notes
+
+    def use_sample(self, name: str = "istanbul") -> None:
+        self._sample = sample_draft(name)
+        self._use_files(self._sample)
+
+    def add_files(self, files: Iterable[tuple[str, bytes]]) -> None:
+        """Each replaces the table that it holds. None is ever mixed with a sample's tables."""
+        self._use_files((Draft() if self.draft_is_sample else self.draft).with_files(files))
+
+    def remove(self, source: str) -> None:
+        self._use_files(self.draft.without(source))
+
+    def discard_faulty(self) -> None:
+        """Go back to the last data that passed its checks."""
+        self._use_files(self._good_draft)
+
+    def edit(self, draft: Draft) -> None:
+        checked = draft.check()
+        self.draft, self.checked = draft, checked
+        if checked.case is None:
+            return
+        if draft.sheet("settings") is not self._good_draft.sheet("settings"):
+            # Otherwise a slider moved earlier would silently override the new table.
+            self.changes = {}
+        if draft is not self._good_draft:
+            self._good_draft, self.loaded = draft, checked.case
+            self.case = self.loaded.with_settings(**self.changes)
+
+    def change_setting(self, name: str, value: Any) -> None:
+        """Raises CaseError, and changes nothing, if the value is out of range."""
+        self.case = self.case.with_settings(**{name: value})
+        self.changes[name] = value
+
+    def reset_settings(self) -> None:
+        self.case, self.changes = self.loaded, {}
+
+    def _use_files(self, draft: Draft) -> None:
+        self.revision += 1
+        self.edit(draft)

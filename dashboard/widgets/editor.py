@@ -1,0 +1,73 @@
+"""Correcting a table's cells in place."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.text import plain
+from engine.case.draft import Draft
+from engine.case.tables import TABLES
+
+# A browser grid slows to a crawl on a table much larger than this.
+MOST_CELLS = 200_000
+
+
+def table_editor(workspace: Workspace) -> None:
+    tables = [name for name in TABLES if workspace.draft.sheet(name)]
+    if not tables:
+        return
+    st.subheader("Edit the data", anchor=False)
+    table = st.radio(
+        "Table",
+        tables,
+        format_func=str.capitalize,
+        horizontal=True,
+        label_visibility="collapsed",
+        key="table",
+    )
+    st.caption("Double-click a cell to change it. Changes are checked at once; your files stay as they are.")
+    key = f"editor.{table}.{workspace.revision}"
+    # The grid holds its edits as changes to the rows that it opened with. New rows would reset its scroll.
+    if key not in st.session_state:
+        st.session_state["editor.opened"] = workspace.draft
+    opened: Draft = st.session_state["editor.opened"]
+    frame = pd.DataFrame(opened.rows(table), columns=["row", *opened.columns(table)])
+    if frame.size > MOST_CELLS:
+        st.info("This table is too large to edit here. Change the file and add it again.")
+        return
+
+    def apply() -> None:
+        workspace.edit(opened.with_rows(table, edited_rows(opened.rows(table), st.session_state[key])))
+
+    st.data_editor(
+        frame,
+        key=key,
+        on_change=apply,
+        num_rows="dynamic",
+        hide_index=True,
+        placeholder="",
+        column_order=sorted(frame.columns, key=lambda name: bool((frame[name] == "").all())),
+        column_config=_columns(table),
+    )
+
+
+def edited_rows(rows: list[dict[str, Any]], edits: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The rows after the edits that Streamlit's grid reports."""
+    changed = {int(position): cells for position, cells in edits["edited_rows"].items()}
+    kept = [row | changed.get(at, {}) for at, row in enumerate(rows) if at not in edits["deleted_rows"]]
+    return kept + edits["added_rows"]
+
+
+def _columns(table: str) -> dict[str, Any]:
+    """All text, so that a bad cell shows as it was typed."""
+    config = {
+        name: st.column_config.TextColumn(
+            help=plain(f"{field.help} ({field.unit})" if field.unit else field.help)
+        )
+        for name, field in TABLES[table].columns.items()
+    }
+    row = st.column_config.NumberColumn("Row", help="As in your file.", disabled=True, pinned=True, width=60)
+    return {**config, "row": row}

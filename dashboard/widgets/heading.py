@@ -1,0 +1,27 @@
+"""The top of a page."""
+
+import streamlit as st
+
+from dashboard.state.session import current_workspace
+from dashboard.widgets.text import plain
+from engine.reports import formats
+
+# Streamlit's wide margins would push the map off a laptop's screen.
+STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.8rem 3rem 4rem; }
+[data-testid="stMain"] h1 { font-size: 1.7rem; padding: 0.6rem 0; }
+.st-key-headline h4 { font-size: 1.25rem; font-weight: 500; line-height: 1.4; padding-top: 0; }
+.st-key-status { min-height: 2.8rem; justify-content: center; }
+</style>"""
+
+
+def heading(question: str) -> None:
+    """The page's question, and which data it is answered for."""
+    workspace = current_workspace()
+    case = workspace.case
+    name = f"{case.name.title()} sample" if workspace.case_is_sample else case.name
+    hospitals = formats.count(sum(site.role == "hospital" for site in case.sites), "hospital")
+    st.html(STYLE)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(question, anchor=False)
+        st.caption(plain(f"{name} · {hospitals}"), width="content")

@@ -1,0 +1,103 @@
+"""Controls for settings, made from their declarations."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard.state.session import current_workspace
+from dashboard.widgets.text import plain
+from engine.case.fields import Field
+from engine.case.problems import CaseError
+from engine.case.settings import SETTINGS, STUDY_SETTINGS
+from engine.reports.formats import unit_text
+
+SLIDER_REACH = 4
+"""A slider goes to about this many times the value that the case came with."""
+
+
+def sliders(study: str, names: Sequence[str]) -> None:
+    workspace = current_workspace()
+    for name in names:
+        field, value = SETTINGS[name], _value(study, name)
+        loaded = getattr(workspace.loaded.settings_for(study), name) or field.default or 1
+        top = _round_up(max(SLIDER_REACH * loaded, value or 0))
+        bottom, step = field.minimum or 0, 10 ** math.floor(math.log10(top / 50))
+        number = int if field.kind == "integer" else float
+        st.slider(
+            _label(study, field),
+            number(bottom),
+            number(min(top, field.maximum or top)),
+            step=number(step) or 1,
+            format="%g",
+            **_binding(study, field, "slider", number(top if value is None else value)),
+        )
+        if own := sum(getattr(site, name, None) is not None for site in workspace.case.sites):
+            st.caption(f"Sites with a value of their own ({own}) keep it.")
+
+
+def all_settings(study: str) -> None:
+    """Every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
+    groups: dict[str, list[Field]] = {"Costs": [], "Limits": [], "Other settings": []}
+    for field in (SETTINGS[name] for name in STUDY_SETTINGS[study]):
+        is_cost = "money" in field.unit or field.name == "currency"
+        groups["Limits" if field.is_limit else "Costs" if is_cost else "Other settings"].append(field)
+    for title, fields in groups.items():
+        with st.expander(title):
+            for field in fields:
+                _control(study, field)
+    workspace = current_workspace()
+    st.button("Undo changes to settings", on_click=workspace.reset_settings, disabled=not workspace.changes)
+
+
+def _control(study: str, field: Field) -> None:
+    label, value = _label(study, field), _value(study, field.name)
+    if field.kind == "yesno":
+        st.checkbox(label, **_binding(study, field, "setting", value))
+    elif field.kind == "choice":
+        st.selectbox(label, field.choices, **_binding(study, field, "setting", value))
+    elif field.kind in ("number", "integer"):
+        number = int if field.kind == "integer" else float
+        st.number_input(
+            label,
+            value=None,
+            step=number(0.01 if field.below == 1 else 1),
+            format="%d" if number is int else "%.10g",
+            placeholder="No limit" if field.is_limit else None,
+            **_binding(study, field, "setting", None if value is None else number(value)),
+        )
+    else:
+        st.text_input(label, **_binding(study, field, "setting", value))
+    if refusal := st.session_state.pop(f"refused.{field.name}", None):
+        st.error(plain(refusal))
+
+
+def _binding(study: str, field: Field, prefix: str, value: Any) -> dict[str, Any]:
+    """Tie a widget to the workspace, which keeps the value when Streamlit forgets the widget."""
+    key = f"{prefix}.{study}.{field.name}"
+    # Only when it differs: writing a widget's state interrupts a drag or typing that is under way.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "help": plain(field.help), "on_change": _change, "args": (field.name, key)}
+
+
+def _change(name: str, key: str) -> None:
+    try:
+        current_workspace().change_setting(name, st.session_state[key])
+    except CaseError as error:
+        st.session_state[f"refused.{name}"] = " ".join(problem.message for problem in error.problems)
+
+
+def _value(study: str, name: str) -> Any:
+    return getattr(current_workspace().case.settings_for(study), name)
+
+
+def _label(study: str, field: Field) -> str:
+    unit = unit_text(field.unit, _value(study, "currency"))
+    return plain(f"{field.label} ({unit})" if unit else field.label)
+
+
+def _round_up(value: float) -> float:
+    power = 10 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8, 10) if step * power >= value)

@@ -1,0 +1,78 @@
+"""Where a study's search stands, and the controls that start one."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard.state.run import StudyRun
+from dashboard.state.session import current_workspace
+from dashboard.widgets.problems import show_problems
+from dashboard.widgets.progress import job_progress
+from dashboard.widgets.text import plain
+from engine.reports import formats
+from engine.reports.changes import describe_change
+from engine.studies.solving import methods_of
+
+
+def search_status(run: StudyRun) -> None:
+    """Progress while a search runs; then what it changed, and a button for a longer one."""
+    if job := run.job:
+        currency = current_workspace().case.settings_for(run.study).currency
+        job_progress(job, lambda best: formats.money(best, currency))
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(plain(_outcome(run)), width="stretch")
+        st.button(
+            "Search longer" if run.result and not run.out_of_date else "Search again",
+            key="search",
+            on_click=run.search_longer,
+            help=f"Searches for {run.options.time_limit:g} seconds, starting from any plan shown.",
+        )
+
+
+def notices(run: StudyRun) -> None:
+    """Whatever keeps the page from answering for the planner's latest inputs."""
+    workspace = current_workspace()
+    if workspace.checked.case is None:
+        st.warning("Your latest data has errors, listed on the Data page. This page uses the last good data.")
+    errors = [problem for problem in run.problems if problem.level == "error"]
+    show_problems(errors, "**No plan could be made.**")
+    if run.out_of_date:
+        st.warning("**Out of date.** The plan below was made before your latest change.")
+
+
+def search_options(run: StudyRun) -> None:
+    methods, options = methods_of(run.study), run.options
+
+    def binding(name: str, value: object) -> dict[str, Any]:
+        key = f"options.{run.study}.{name}"
+        st.session_state.setdefault(key, value)
+
+        def change() -> None:
+            run.options = replace(run.options, **{name: st.session_state[key]})
+
+        return {"key": key, "on_change": change}
+
+    with st.expander("Longer search"):
+        st.number_input(
+            "Time (seconds)", 1.0, 3600.0, step=5.0, format="%g", **binding("time_limit", options.time_limit)
+        )
+        st.selectbox("Method", list(methods), **binding("method", options.method))
+        st.caption(plain(methods[options.method]))
+        st.number_input(
+            "Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed)
+        )
+
+
+def _outcome(run: StudyRun) -> str:
+    if run.result is None or run.out_of_date:
+        return "Stopped before a plan was found." if run.stopped else ""
+    if run.repriced:
+        return "This is the earlier plan at the new settings. A search may find a better one."
+    lead = "Stopped: this is the best plan found so far. " if run.stopped else ""
+    if run.before:
+        return lead + describe_change(run.before, run.result)
+    return (
+        lead or f"Found in a {run.result.seconds:.0f}-second search. Move a slider to see the plan respond."
+    )

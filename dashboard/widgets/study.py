@@ -1,0 +1,42 @@
+"""The layout that every study's page shares."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from dashboard.state.run import StudyRun
+from dashboard.widgets import result, settings, status
+from dashboard.widgets.downloads import downloads
+from dashboard.widgets.map import show_map
+from dashboard.widgets.tables import show_tables
+from engine.reports.views import view_of
+
+
+def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
+    """In the sidebar: the settings that matter most as sliders, and all the others folded away."""
+    with st.sidebar:
+        settings.sliders(run.study, sliders)
+        settings.all_settings(run.study)
+        status.search_options(run)
+
+
+def study_result(run: StudyRun) -> None:
+    """The answer, then the map, the chart, the tables and the inputs."""
+    plan = run.result
+    view = view_of(plan) if plan else None
+    # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
+    with st.container():
+        status.notices(run)
+    with st.container():
+        if view:
+            result.headline(view)
+            result.metrics(view)
+    with st.container(key="status"):
+        status.search_status(run)
+    if plan and view:
+        show_map(view.scene, key=f"map.{run.study}")
+        downloads(plan)
+        result.details(view)
+        result.costs(view)
+        show_tables(view.tables)
+        result.inputs(plan)

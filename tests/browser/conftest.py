@@ -1,0 +1,37 @@
+import os
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.driver import find_chromium, offline_context, running_dashboard
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        chromium = find_chromium(playwright)
+        if chromium is None:
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up("No Chromium found. Install it, or run `python -m playwright install chromium`.")
+        with playwright.chromium.launch(executable_path=chromium) as browser:
+            yield browser
+
+
+@pytest.fixture(scope="package")
+def dashboard_url(browser):
+    with running_dashboard() as url:
+        yield url
+
+
+@pytest.fixture
+def blocked():
+    """The outside addresses that the page tried to reach."""
+    return []
+
+
+@pytest.fixture
+def page(browser, blocked):
+    with offline_context(browser, blocked) as context:
+        yield context.new_page()

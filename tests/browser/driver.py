@@ -1,0 +1,90 @@
+"""A real dashboard and a real Chromium, for the browser tests and the benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, BrowserContext, Page, Playwright, Route, ViewportSize
+
+ROOT = Path(__file__).parents[2]
+LAPTOP = ViewportSize(width=1440, height=900)
+# Long enough for a first compile on a busy machine.
+PATIENCE_MS = 180_000
+
+
+def find_chromium(playwright: Playwright) -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def running_dashboard(environment: Mapping[str, str] | None = None) -> Iterator[str]:
+    """Start the dashboard as a planner would, and give its address."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "dashboard.launch", "--port", str(port), "--no-browser"]
+    server = subprocess.Popen(command, cwd=ROOT, env={**os.environ, **(environment or {})})
+    try:
+        _await_port(server, port)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        try:
+            server.wait(20)
+        finally:
+            server.kill()
+
+
+def _await_port(server: subprocess.Popen[bytes], port: int) -> None:
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while server.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as client:
+            if client.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.05)
+    raise RuntimeError("The dashboard did not start.")
+
+
+def offline_context(browser: Browser, blocked: list[str]) -> BrowserContext:
+    """A browser profile that reaches only this computer. What it was refused is added to `blocked`."""
+
+    def refuse(route: Route) -> None:
+        blocked.append(route.request.url)
+        route.abort()
+
+    def is_outside(url: str) -> bool:
+        parts = urlsplit(url)
+        return parts.scheme not in ("file", "data", "blob") and parts.hostname != "127.0.0.1"
+
+    context = browser.new_context(viewport=LAPTOP)
+    context.route(is_outside, refuse)
+    return context
+
+
+def await_plan(page: Page) -> None:
+    """Wait until the page shows a plan that is up to date, with no search under way."""
+    page.locator(".st-key-search").wait_for(timeout=PATIENCE_MS)
+    page.locator(".st-key-headline").wait_for()
+
+
+def headline(page: Page) -> str:
+    return page.locator(".st-key-headline").inner_text()
+
+
+def slider_point(page: Page, label: str, share: float) -> tuple[float, float]:
+    """The point on a slider's track at a share of its length."""
+    slider = page.get_by_test_id("stSlider").filter(has_text=label)
+    track, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
+    assert track and thumb
+    return track["x"] + share * track["width"], thumb["y"] + thumb["height"] / 2
+
+
+def move_slider(page: Page, label: str, share: float) -> None:
+    page.mouse.click(*slider_point(page, label, share))

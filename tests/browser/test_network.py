@@ -1,0 +1,73 @@
+"""The main job in a real browser, with every outside request blocked."""
+
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import await_plan, headline, move_slider
+from tests.dashboard.files import AWKWARD_NAME, DEMAND, HOSPITALS
+
+
+def upload(page, **tables):
+    files = [{"name": f"{name}.csv", "mimeType": "text/csv", "buffer": data} for name, data in tables.items()]
+    page.locator("input[type=file]").set_input_files(files)
+
+
+def download(page, label, folder):
+    with page.expect_download() as started:
+        page.get_by_test_id("stDownloadButton").filter(has=page.get_by_text(label, exact=True)).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def expect_routes_on_a_coastline(frame):
+    expect(frame.locator(".site")).to_have_count(9)
+    for drawn in ("path.land", "path.route"):
+        expect(frame.locator(drawn).first).to_have_attribute("d", re.compile(r"M.+L.+"))
+
+
+def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
+    page.goto(f"{dashboard_url}/data")
+    upload(page, hospitals=HOSPITALS, demand=DEMAND)
+    expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible()
+    page.get_by_role("link", name="See where the banks should be").click()
+    await_plan(page)
+    first = headline(page)
+
+    move_slider(page, "Holding cost", 0.9)
+    expect(page.get_by_text("The cost rose")).to_be_visible()
+    assert headline(page) != first
+    frame = page.frame_locator("iframe")
+    expect_routes_on_a_coastline(frame)
+    plan = json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8"))
+    assert plan["settings"]["holding_cost"] > 10
+
+    # Panning, downloading and changing page neither solve again nor lose anything.
+    frame.locator(".leaflet-container").drag_to(frame.locator(".leaflet-control-scale"))
+    saved = download(page, "Map", tmp_path)
+    page.get_by_role("link", name="Which hospitals?").click()
+    expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible()
+    page.get_by_role("link", name="Where should the banks be?").click()
+    await_plan(page)
+    assert json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8")) == plan
+    expect_routes_on_a_coastline(frame)
+    assert all("tile.openstreetmap.org" in url for url in blocked)
+
+    opened = page.context.new_page()
+    page.close()
+    blocked.clear()
+    opened.goto(saved.as_uri())
+    expect_routes_on_a_coastline(opened)
+    assert blocked == []
+
+
+def test_a_planners_text_is_shown_as_typed(page, dashboard_url):
+    page.goto(f"{dashboard_url}/data")
+    upload(page, hospitals=HOSPITALS.replace(b"\n", f",{AWKWARD_NAME}\n".encode(), 1))
+    page.get_by_text("What was read").click()
+    account = page.get_by_test_id("stExpander").locator("p", has_text="Not used")
+    expect(account).to_be_visible()
+    assert AWKWARD_NAME in account.inner_text().replace("\N{WORD JOINER}", "")
+    expect(account.locator("img, a, .katex")).to_have_count(0)

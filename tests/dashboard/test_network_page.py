@@ -1,0 +1,96 @@
+import time
+
+import pytest
+
+from dashboard.state.workers import shared_pool
+from engine.jobs.job import Call
+
+HOLDING = "slider.network.holding_cost"
+
+
+def run_of(page):
+    return page.session_state["run.network"]
+
+
+def settle(page):
+    """Let the search end, and draw the page as its progress bar would."""
+    if job := run_of(page).job:
+        assert job.wait(180)
+    page.run()
+    assert not page.exception
+    return run_of(page).result
+
+
+def words(page):
+    return " ".join(element.value for element in page.markdown).replace("\\", "")
+
+
+@pytest.fixture
+def page(app):
+    settle(app.run())
+    return app
+
+
+def test_it_opens_with_a_plan_for_the_sample(page):
+    result = run_of(page).result
+    assert result.objective < result.today.objective
+    assert "today" in words(page)
+    assert len(page.download_button) == 4
+    assert page.get("plotly_chart")
+    assert any(len(table.value) == len(result.lists["routes"]) for table in page.dataframe)
+
+
+def test_a_slider_reprices_at_once_and_then_searches_from_that_plan(page):
+    first = run_of(page).result
+    page.slider(key=HOLDING).set_value(6.0).run()
+    repriced = run_of(page).result
+    assert repriced.costs["safety_stock"] == pytest.approx(2 * first.costs["safety_stock"])
+    assert settle(page).objective <= repriced.objective + 1e-6
+    assert "The cost rose" in words(page)
+    assert page.number_input(key="setting.network.holding_cost").value == 6
+
+
+def test_changing_page_keeps_the_result_and_the_settings(page):
+    result = settle(page.slider(key=HOLDING).set_value(5.0).run())
+    page.switch_page("../pages/data.py").run()
+    page.switch_page("../pages/network.py").run()
+    assert (run_of(page).result, run_of(page).job) == (result, None)
+    assert page.slider(key=HOLDING).value == 5
+
+
+def test_an_impossible_limit_is_explained_and_the_old_plan_is_marked(page):
+    result = run_of(page).result
+    assert settle(page.number_input(key="setting.network.capacity").set_value(1.0).run()) is result
+    assert "capacity" in page.error[0].value
+    assert "Out of date" in page.warning[0].value
+    settle(page.number_input(key="setting.network.capacity").set_value(None).run())
+    assert not page.error
+    assert not page.warning
+
+
+def test_a_value_out_of_range_is_refused(page):
+    page.number_input(key="setting.network.service_level").set_value(97.0).run()
+    assert page.sidebar.error
+    assert page.number_input(key="setting.network.service_level").value == 0.97
+    assert run_of(page).job is None
+
+
+def test_stop_keeps_the_best_plan(page):
+    first = run_of(page).result
+    page.number_input(key="options.network.time_limit").set_value(600.0).run()
+    page.button(key="search").click().run()
+    job = run_of(page).job
+    while not (job.progress and job.progress.best) and not job.ended:
+        time.sleep(0.02)
+    page.button(key="stop").click().run()
+    assert settle(page).objective <= first.objective + 1e-6
+    assert job.state == "done"
+    assert "Stopped" in words(page)
+
+
+def test_a_dead_worker_gives_a_message_and_keeps_the_plan(page):
+    run = run_of(page)
+    result = run.result
+    run.job = shared_pool().submit(Call("tests.jobs.work:crash"))
+    assert settle(page) is result
+    assert "ended unexpectedly" in page.error[0].value
