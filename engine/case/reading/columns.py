@@ -14,6 +14,9 @@ from engine.case.reading.values import BadValue, means_unknown, parse
 from engine.case.tables import Table
 from engine.case.words import fold, listed, nearest, quoted, words_of
 
+Seen = dict[str, tuple[Any, Problem | None]]
+"""What each text was read as. Long tables repeat their values, so each is read once."""
+
 
 @dataclass
 class Columns:
@@ -48,7 +51,7 @@ def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tu
             values[name] = [field.default] * len(rows)
             continue
         mark = sheet.decimal_mark or settle_mark(shown.get(name, set()), in_file, sheet.grid.separator)
-        values[name], found = read_column(cells[name], rows, field, mark, table.name)
+        values[name], found = read_column(cells[name], rows, field, mark, table.name, {})
         problems += found
         if name in shown and not shown[name] and not sheet.decimal_mark:
             problems += _doubtful_decimals(cells[name], values[name], rows, field, table.name)
@@ -57,11 +60,9 @@ def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tu
 
 
 def read_column(
-    cells: Sequence[Cell], rows: Sequence[int], field: Field, mark: str, table: str
+    cells: Sequence[Cell], rows: Sequence[int], field: Field, mark: str, table: str, seen: Seen
 ) -> tuple[list[Any], list[Problem]]:
     values, problems = [], []
-    # Long tables repeat a few values, so each text is read once.
-    seen: dict[str, tuple[Any, Problem | None]] = {}
     for row, cell in zip(rows, cells, strict=True):
         if isinstance(cell, str):
             value, problem = seen.get(cell) or seen.setdefault(cell, _read_cell(cell, field, mark))

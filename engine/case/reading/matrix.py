@@ -8,7 +8,7 @@ import numpy as np
 from engine.case.case import Matrix
 from engine.case.fields import Field
 from engine.case.problems import Problem, error, warning
-from engine.case.reading.columns import header_problems, read_column, read_columns
+from engine.case.reading.columns import Seen, header_problems, read_column, read_columns
 from engine.case.reading.grid import text_of
 from engine.case.reading.numbers import marks_shown, settle_mark
 from engine.case.reading.references import Directory
@@ -53,12 +53,15 @@ class _MatrixReader:
         columns = {target: (at, sheet.cells_at(at)) for at, target in targets.items()}
         shown = marks_shown((cell for _, cells in columns.values() for cell in cells), self.value)
         mark = sheet.decimal_mark or settle_mark(shown, set(), sheet.grid.separator)
+        seen: Seen = {}
         for target, (position, cells) in columns.items():
             # The diagonal is often a dash or a cross.
             kept = [at for at, origin in origins.items() if origin != target]
             field = replace(self.value, name=sheet.header[position])
             rows = [numbers[at] for at in kept]
-            values, problems = read_column([cells[at] for at in kept], rows, field, mark, self.table.name)
+            values, problems = read_column(
+                [cells[at] for at in kept], rows, field, mark, self.table.name, seen
+            )
             self.matrix[[origins[at] for at in kept], target] = np.array(values, dtype=float)
             self.problems += problems
         given = np.isfinite(self.matrix)

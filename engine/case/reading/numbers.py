@@ -10,6 +10,8 @@ POINT_UNLESS_COMMA = "point"
 """A mark under which 1.234 is a decimal, while 1,234 stays in doubt."""
 
 _SIGNS = str.maketrans("−–－．，’'\u202f\u2009", "---.,    ")
+# Most cells, and so worth a short cut: digits, and no mark that could be for thousands.
+_SIMPLE = re.compile(r"-?\d+(?:([.,])(?:\d\d?|\d{4,}))?")
 _CURRENCY = re.compile(r"^(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)\s*|\s*(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)$")
 
 
@@ -23,6 +25,8 @@ _STYLES = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".")}
 
 def readings(text: str, field: Field) -> dict[str, float]:
     """The number that the text is under each decimal mark that fits it."""
+    if simple := _SIMPLE.fullmatch(text):
+        return dict.fromkeys(simple[1] or ".,", float(text.replace(",", ".")))
     text, scale = _bare(text, field)
     found = {
         mark: float(text.replace(group, "").replace(" ", "").replace(mark, ".")) / scale

@@ -64,7 +64,7 @@ def _number(cell: Cell, field: Field, mark: str) -> float:
     if not found:
         unit = f" ({field.unit})" if field.unit and not field.unit.startswith("money") else ""
         raise BadValue(f"{quoted(text)} is not a number. Write digits only{unit}.")
-    if len(set(found.values())) == 1:
+    if len(found) == 1 or found["."] == found[","]:
         return next(iter(found.values()))
     if mark == POINT_UNLESS_COMMA and "," not in text:
         mark = "."
