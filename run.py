@@ -37,9 +37,7 @@ def install(extra: str) -> None:
     project = f".[{extra}]" if extra else "."
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "-c", "constraints.txt", "-e", project], cwd=ROOT, stdout=sys.stderr):
-        sys.exit(
-            "The install failed; the reason is above. Check the network connection, then run this again."
-        )
+        sys.exit("The install failed; the reason is above. Check the network connection, then run this again.")
     for done in (stamp, VENV / "installed-app"):
         done.write_text(fingerprint())
 

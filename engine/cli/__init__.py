@@ -22,9 +22,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
     def dashboard(
         context: typer.Context,
         host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-        port: Annotated[
-            int | None, typer.Option(min=1, max=65535, help="By default the first free from 8501.")
-        ] = None,
+        port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free from 8501.")] = None,
         browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
     ) -> None:
         """Plan a blood service's banks, routes and shipments. With no command, open the dashboard."""
@@ -48,6 +46,6 @@ def main(open_dashboard: OpenDashboard, arguments: Sequence[str] | None = None) 
     except CaseError as fault:
         status = output.refuse(fault.problems, as_json="--json" in arguments)
     except typer.TyperException as fault:
-        usage = error(f"{fault.format_message()} See hemoplan --help.")
+        usage = error(f"{fault.format_message().rstrip('.')}. See hemoplan --help.")
         status = output.refuse([usage], as_json="--json" in arguments)
     sys.exit(status or 0)

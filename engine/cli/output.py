@@ -62,9 +62,7 @@ def deliver(result: Result, paths: Sequence[Path], *, as_json: bool) -> int:
         try:
             export(result, path)
         except OSError as fault:
-            unsaved.append(
-                error(f"--out {path}: {fault.strerror}. Close the file if it is open, or name another.")
-            )
+            unsaved.append(error(f"--out {path}: {fault.strerror}. Close the file if it is open, or name another."))
     result = replace(result, problems=(*result.problems, *unsaved))
     if as_json:
         print_json(result.to_dict())

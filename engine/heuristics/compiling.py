@@ -20,7 +20,12 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels may call. Having no Python wrapper halves its compile time."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return _compiled_once(numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel for the innermost loops, where passing its arguments would cost more than its work."""
+    return _compiled_once(numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
 
 
 def entry(function: Function) -> Function:
@@ -32,6 +37,13 @@ def entry(function: Function) -> Function:
         return numba.njit(function, nogil=True, cache=folder is not None, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = before
+
+
+def _compiled_once(dispatcher: Any) -> Any:
+    """Left alone, Numba compiles a kernel again for each constant that it is called with."""
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return dispatcher
 
 
 @cache

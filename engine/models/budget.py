@@ -51,3 +51,9 @@ class Budget:
         if self.iterations is not None:
             return replace(self, iterations=math.ceil(self.iterations * share))
         return replace(self, deadline=time.monotonic() + self.seconds_left * share)
+
+    def less(self, iterations: int | None) -> Self:
+        """What is left after some iterations. Time needs no such bookkeeping."""
+        if self.iterations is None or iterations is None:
+            return self
+        return replace(self, iterations=max(1, self.iterations - iterations))

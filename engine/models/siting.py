@@ -130,9 +130,7 @@ class Siting:
         sites = self.case.sites
         blank = [hospital for hospital in self.hospitals if sites[hospital].demand is None]
         if not self.hospitals:
-            yield error(
-                "There is no hospital. Give at least one site the role hospital.", "sites", column="role"
-            )
+            yield error("There is no hospital. Give at least one site the role hospital.", "sites", column="role")
         elif len(blank) == len(self.hospitals):
             fix = "Add a demand column in units a week, or a demand table."
             yield error(f"No hospital has any demand. {fix}", "sites", column="demand")

@@ -41,11 +41,11 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     if reasons := tuple(obstacles(problem)):
         return replace(result, status="infeasible", problems=reasons + result.problems)
 
-    today_plans = _plans_of(case, start and start.today)
+    today_plans = _plans_of(case, start.today if start else None)
     if problem.centre is not None:
         budget = run.stage("Routing today's network", TODAY_SHARE, counts=False)
         today_plans.insert(0, METHODS["search"](problem.as_today(), budget, today_plans).plan)
-    starts = _plans_of(case, start and start.proposal)
+    starts = _plans_of(case, start.proposal if start else None)
     outcome = METHODS[run.method](problem, run.stage("Searching for the best network"), starts)
 
     # Falling back on these is why a proposal is never dearer than a legal start, or than a legal today.
@@ -61,9 +61,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     return replace(result, problems=nearest + result.problems)
 
 
-def price(
-    case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool
-) -> Result:
+def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     problem = network_problem(case)
     proposal = evaluate(problem, plan_from_records(case, lists, strict=strict))
     today = None
@@ -92,9 +90,7 @@ def _plans_of(case: Case, evaluation: Evaluation | None) -> list[Any]:
     return [plan_from_records(case, evaluation.lists, strict=False)] if evaluation else []
 
 
-def _best_today(
-    problem: NetworkProblem, plans: Sequence[Plan], today_plans: Sequence[Plan]
-) -> Evaluation | None:
+def _best_today(problem: NetworkProblem, plans: Sequence[Plan], today_plans: Sequence[Plan]) -> Evaluation | None:
     """A proposal that only reroutes today's network counts as today, so that search noise is never a saving."""
     if problem.centre is None:
         return None

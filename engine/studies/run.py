@@ -13,9 +13,7 @@ PROOF_GAP = 1e-4
 
 
 class Run:
-    def __init__(
-        self, method: str, budget: Budget, watch: Watch, sense: Literal["min", "max"] = "min"
-    ) -> None:
+    def __init__(self, method: str, budget: Budget, watch: Watch, sense: Literal["min", "max"] = "min") -> None:
         self.method = method
         self.started = time.monotonic()
         self.history: list[tuple[float, float]] = []
@@ -32,9 +30,7 @@ class Run:
         """The budget of the next stage. Only a stage that `counts` reports values of the objective."""
         self._reported = 0.0
         self._report(name, None)
-        return replace(
-            self._budget.part(share), report=lambda best: self._report(name, best if counts else None)
-        )
+        return replace(self._budget.part(share), report=lambda best: self._report(name, best if counts else None))
 
     def _report(self, stage: str, value: float | None) -> None:
         with self._lock:

@@ -25,6 +25,11 @@ class Found:
     """Zero when the plan keeps every limit."""
 
     @property
+    def hubs(self) -> frozenset[int]:
+        """The banks that run vans."""
+        return frozenset(tour.base for tour in self.plan.vans)
+
+    @property
     def rank(self) -> tuple[float, float]:
         return round(self.excess, 5), self.cost
 
@@ -39,23 +44,36 @@ class Chain:
         self.run(1, 0.0)
 
     def run(self, steps: int, temperature: float) -> None:
-        anneal(
-            self.instance.data, self.state, self.kept, self.anchor, self.best, self.work, steps, temperature
-        )
+        anneal(self.instance.data, self.state, self.kept, self.anchor, self.best, self.work, steps, temperature)
 
-    def cool(self, budget: Budget, hottest: float, coldest: float) -> Found:
-        """Cool geometrically over the whole budget. Temperatures are multiples of the scale."""
+    def cool(self, budget: Budget, hottest: float, coldest: float, steps: int | None = None) -> Found:
+        """Cool geometrically over the budget, or over `steps` if that is sooner. Temperatures are in scales."""
         started, seconds, done = time.monotonic(), budget.seconds_left, 0
-        while not budget.spent and done != budget.iterations:
+        steps, reported = steps or budget.iterations, None
+        while not budget.spent and done != steps:
+            progress = done / steps if steps else 0.0
             if budget.iterations is None:
-                steps, progress = STEPS_A_CALL, (time.monotonic() - started) / seconds
-            else:
-                steps = min(STEPS_A_CALL, budget.iterations // 50 + 1, budget.iterations - done)
-                progress = done / budget.iterations
-            self.run(steps, self.work.now.scale * hottest * (coldest / hottest) ** progress)
-            done += steps
-            budget.report(None if excess_in(self.instance, self.best) else float(self.best.total.item(0)[0]))
+                progress = max(progress, (time.monotonic() - started) / seconds)
+            batch = min(STEPS_A_CALL, steps // 50 + 1, steps - done) if steps else STEPS_A_CALL
+            self.run(batch, self.work.now.scale * hottest * (coldest / hottest) ** progress)
+            done += batch
+            cost = float(self.best.total["cost"][0])
+            if cost != reported and not excess_in(self.instance, self.best):
+                reported = cost
+            budget.report(reported)
         return found_in(self.instance, self.best)
+
+
+def first_plan(instance: Instance, seed: int) -> Found:
+    """A greedy plan, made before the scale of the costs is known."""
+    used = instance.routes[[0, -1]]
+    guess = (used.fixed_cost + used.rate * instance.data.limits.no_road / len(instance.data.site)).max()
+    return found_in(instance, Chain(instance, None, seed, max(guess, instance.data.site.fixed_cost.max(), 1.0)).best)
+
+
+def scale_of(instance: Instance, found: Found) -> float:
+    """What serving one hospital costs. Temperatures and penalties are multiples of it."""
+    return max((found.cost - instance.unavoidable) / len(instance.data.hospitals), 1e-6)
 
 
 def empty_state(instance: Instance) -> State:
@@ -111,7 +129,8 @@ def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
         now=now,
         journal=integers(sites + routes),
         noted_at=integers(sites + routes),
-        ruined_at=integers(routes),
+        visited_at=integers(routes),
+        listed=integers(routes),
         pool=integers(waiting),
         unplaced=integers(waiting),
         held=integers(sites),
@@ -123,12 +142,10 @@ def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
     """The banks and visits of a plan that this instance's locks and reach allow, as `load` takes them."""
     data = instance.data
     may_open = data.site.may_run_vans | data.may_serve.diagonal()
-    banks = {bank for bank in plan.banks if may_open[bank]} | set(
-        np.flatnonzero(data.site.must_open).tolist()
-    )
+    banks = {bank for bank in plan.banks if may_open[bank]} | set(np.flatnonzero(data.site.must_open).tolist())
     visits: list[tuple[int, int, int]] = []
     placed = set(banks)
-    for r, tour in enumerate(plan.vans[: data.limits.first_truck]):
+    for r, tour in enumerate(plan.vans[: len(data.hospitals)]):
         for stop in tour.stops if tour.base in banks else ():
             if stop not in placed and data.may_serve[stop, tour.base]:
                 placed.add(stop)

@@ -59,9 +59,7 @@ def network_instance(problem: NetworkProblem) -> Instance:
     trucks.capacity, trucks.max_minutes = tolerant(limit(settings.truck_capacity)), math.inf
 
     unavoidable = site.unit_cost[problem.may_hold_stock].min() * problem.demand.sum()
-    return Instance(
-        data, routes, unavoidable, trucks_only=bool(problem.must_hold_stock[problem.hospitals].all())
-    )
+    return Instance(data, routes, unavoidable, trucks_only=bool(problem.must_hold_stock[problem.hospitals].all()))
 
 
 def _sites(problem: Siting) -> Any:
@@ -71,6 +69,9 @@ def _sites(problem: Siting) -> Any:
 
 
 def _data(problem: Siting, site: Any, may_serve: Flags) -> Data:
+    if not may_serve[problem.hospitals].any(axis=1).all():
+        # The kernels do not check their indices, and would crash.
+        raise ValueError("Every hospital needs a bank that may serve it. Look for obstacles first.")
     roads = np.isfinite(problem.travel.km)
     limits = records(1, LIMITS)[0]
     limits.no_road = 4 * (len(problem) + 2) * max(problem.travel.km.max(where=roads, initial=0), 1e-6)
@@ -86,7 +87,7 @@ def _data(problem: Siting, site: Any, may_serve: Flags) -> Data:
     limits.per_minute = 1 / (site.stop_minutes.mean() + typical_leg or 1)
     limits.shortcut = 1e300 if len(problem) <= SMALL else 0
     limits.blink = max(0.01, 0.5 / len(problem))
-    limits.first_truck = len(problem.hospitals) + 2
+    limits.first_truck = len(problem.hospitals) + 3
 
     np.fill_diagonal(round_trips, math.inf)
     round_trips[~may_serve] = math.inf

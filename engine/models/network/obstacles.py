@@ -58,12 +58,8 @@ def _unservable(problem: NetworkProblem, hospital: int) -> Iterator[Problem]:
         fault = f"{uses}, and no bank that may serve it has room. {problem.name(bank)} comes nearest"
         fix = f"its capacity is {amount(problem.capacity[bank])}. {_raise('capacity', loads[bank])}."
         yield problem.error_at(hospital, f"{fault}: {fix}", "demand")
-    elif strike(
-        problem.is_centre | (problem.centre is None) | (loads <= tolerant(limit(settings.truck_capacity)))
-    ):
-        fault = (
-            f"{uses}, and its bank's supply must fit one truck of {amount(limit(settings.truck_capacity))}."
-        )
+    elif strike(problem.is_centre | (problem.centre is None) | (loads <= tolerant(limit(settings.truck_capacity)))):
+        fault = f"{uses}, and its bank's supply must fit one truck of {amount(limit(settings.truck_capacity))}."
         yield problem.error_at(hospital, f"{fault} {_raise('truck_capacity', loads[banks].min())}.", "demand")
     elif strike(is_own | (demand <= tolerant(limit(settings.van_capacity)) * settings.runs_per_week)):
         load = demand / settings.runs_per_week
@@ -86,14 +82,10 @@ def _too_far_for_a_tour(problem: NetworkProblem, hospital: int, banks: Flags) ->
     quickest = shortest_round_trips(minutes, hospital)[banks].min() + stop
     if math.isinf(quickest):
         fix = "Fill in its row and column in the distances or times table, or leave the site out."
-        yield problem.error_at(
-            hospital, f"No road leads to {name} and back from a bank that may serve it. {fix}"
-        )
+        yield problem.error_at(hospital, f"No road leads to {name} and back from a bank that may serve it. {fix}")
     elif exceeds(quickest, most):
         needed = out_and_back if math.isfinite(out_and_back) else quickest
-        fault = (
-            f"A van needs {amount(needed, most)} minutes to visit {name} alone; the limit is {amount(most)}."
-        )
+        fault = f"A van needs {amount(needed, most)} minutes to visit {name} alone; the limit is {amount(most)}."
         yield problem.error_at(hospital, f"{fault} {_raise('max_route_minutes', needed)}.")
 
 
@@ -101,9 +93,7 @@ def _out_of_reach(problem: NetworkProblem, hospital: int) -> Problem:
     settings, name, pin = problem.settings, problem.name(hospital), problem.pinned_to[hospital]
     allowed = problem.may_run_vans & ((pin == FREE) | (np.arange(len(problem)) == pin))
     if not allowed.any():
-        return problem.error_at(
-            hospital, f"No site may be a bank for {name}. Clear a bar in the bank column.", "bank"
-        )
+        return problem.error_at(hospital, f"No site may be a bank for {name}. Clear a bar in the bank column.", "bank")
     reaches = (
         ("max_reach_minutes", "minutes", problem.travel.minutes[:, hospital], settings.max_reach_minutes),
         ("max_reach_km", "km", problem.travel.km[:, hospital], settings.max_reach_km),
@@ -146,9 +136,7 @@ def _bank_counts(problem: NetworkProblem) -> Iterator[Problem]:
         int((problem.may_run_vans & ~problem.is_centre).sum()),
     )
     if fewest > most:
-        yield error(
-            f"min_banks is {fewest} but max_banks is {most}. Make them agree.", "settings", column="min_banks"
-        )
+        yield error(f"min_banks is {fewest} but max_banks is {most}. Make them agree.", "settings", column="min_banks")
     if locked > most:
         message = f"The locks open {locked} banks; max_banks is {most}. {_raise('max_banks', locked)}, or clear a lock."
         yield error(message, "settings", column="max_banks")
@@ -159,7 +147,7 @@ def _bank_counts(problem: NetworkProblem) -> Iterator[Problem]:
 
 def _total_demand(problem: NetworkProblem) -> Iterator[Problem]:
     settings = problem.settings
-    centre_can = problem.may_serve[:, problem.is_centre].any(axis=1)
+    centre_can = problem.may_serve @ problem.is_centre
     at_centre = min(problem.demand[centre_can].sum(), problem.capacity[problem.is_centre].sum())
     trucked = problem.demand.sum() - at_centre
     if problem.centre is not None and settings.max_trucks is not None:
@@ -167,18 +155,14 @@ def _total_demand(problem: NetworkProblem) -> Iterator[Problem]:
         needed = math.ceil(trucked / tolerant(size)) if size else 0
         needed = max(needed, int(not centre_can[problem.hospitals].all() or problem.must_hold_stock.any()))
         if needed > settings.max_trucks:
-            fault = (
-                f"At least {amount(trucked)} units a week go by truck; max_trucks is {settings.max_trucks}."
-            )
+            fault = f"At least {amount(trucked)} units a week go by truck; max_trucks is {settings.max_trucks}."
             yield error(f"{fault} {_raise('max_trucks', needed)} or more.", "settings", column="max_trucks")
     trucked -= problem.demand[problem.may_be_direct].sum()
     room = np.sort(problem.capacity[problem.may_run_vans & ~problem.is_centre])[::-1].cumsum()
     needed = int(np.searchsorted(tolerant(room), trucked)) + 1 if exceeds(trucked, 0) else 0
     if needed > len(room) > 0:
         fault = f"Local banks must supply {amount(trucked)} units a week, but all together have a capacity of"
-        yield error(
-            f"{fault} {amount(room[-1])}. Raise capacity, or allow more banks.", "settings", column="capacity"
-        )
+        yield error(f"{fault} {amount(room[-1])}. Raise capacity, or allow more banks.", "settings", column="capacity")
     elif needed > limit(settings.max_banks):
         fault = f"Supplying {amount(trucked)} units a week takes at least {needed} banks"
         fix = f"{_raise('max_banks', needed)} or more."

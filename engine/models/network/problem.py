@@ -15,6 +15,9 @@ from engine.models.siting import Flags, Numbers, Siting, limit
 
 @dataclass(frozen=True, eq=False)
 class NetworkProblem(Siting):
+    is_today: bool = False
+    """Today's hospitals keep their banks even when those are out of reach."""
+
     @cached_property
     def is_centre(self) -> Flags:
         return self.has_role("centre")
@@ -45,7 +48,7 @@ class NetworkProblem(Siting):
     @cached_property
     def may_serve(self) -> Flags:
         """[hospital, bank] under the locks and the reach. The diagonal is a hospital holding its own stock."""
-        by_van = self.within_reach & self.may_run_vans & ~self.must_hold_stock[:, None]
+        by_van = (self.within_reach | self.is_today) & self.may_run_vans & ~self.must_hold_stock[:, None]
         np.fill_diagonal(by_van, self.may_hold_stock)
         return self.obeying_pins(by_van)
 
@@ -93,9 +96,7 @@ class NetworkProblem(Siting):
         hospitals = [site for site in self.case.sites if site.role == "hospital"]
         serving = {site.current_bank for site in hospitals if site.current_bank not in (None, site.id)}
         sites = tuple(
-            replace(
-                site, bank=None, served_by=site.id if site.id in serving else site.current_bank or site.id
-            )
+            replace(site, bank=None, served_by=site.id if site.id in serving else site.current_bank or site.id)
             for site in self.case.sites
         )
         settings = replace(
@@ -106,7 +107,7 @@ class NetworkProblem(Siting):
             max_banks=None,
             max_trucks=None,
         )
-        return NetworkProblem(replace(self.case, sites=sites), settings, self.travel)
+        return NetworkProblem(replace(self.case, sites=sites), settings, self.travel, is_today=True)
 
 
 def network_problem(case: Case) -> NetworkProblem:
@@ -127,9 +128,7 @@ def network_problem(case: Case) -> NetworkProblem:
 def _centre_faults(problem: NetworkProblem) -> Iterator[Problem]:
     settings = problem.settings
     for extra in np.flatnonzero(problem.is_centre)[1:].tolist():
-        message = (
-            f"{problem.name(extra)} is a second centre, and a network has one. Change its role to depot."
-        )
+        message = f"{problem.name(extra)} is a second centre, and a network has one. Change its role to depot."
         yield problem.error_at(extra, message, "role")
     if problem.centre is None and (settings.allow_direct or settings.centre_is_bank):
         yield error(
@@ -152,14 +151,8 @@ def _role_faults(problem: NetworkProblem) -> Iterator[Problem]:
             if bank is None:
                 continue
             if bank not in case.index or case.site(bank).role == "irradiation":
-                fault = (
-                    f'"{bank}" is not a hospital, a depot or the centre. Name one that is, or clear the cell.'
-                )
+                fault = f'"{bank}" is not a hospital, a depot or the centre. Name one that is, or clear the cell.'
                 yield problem.error_at(position, fault, column)
-            elif (
-                column == "served_by"
-                and case.site(bank).role == "centre"
-                and not problem.settings.centre_is_bank
-            ):
+            elif column == "served_by" and case.site(bank).role == "centre" and not problem.settings.centre_is_bank:
                 fault = "The centre may not run vans. Set centre_is_bank to yes, or clear the cell."
                 yield problem.error_at(position, fault, column)

@@ -65,9 +65,7 @@ def _locks(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem
 
 def _over(what: str, value: float, unit: str, setting: str, most: float | None) -> Iterator[Problem]:
     if exceeds(value, limit(most)):
-        yield error(
-            f"{what} {amount(value, most)} {unit}; {setting} is {amount(limit(most))}.", column=setting
-        )
+        yield error(f"{what} {amount(value, most)} {unit}; {setting} is {amount(limit(most))}.", column=setting)
 
 
 def _bank_limits(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
@@ -113,9 +111,7 @@ def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Ite
     visits = Counter(stop for tour in plan.trucks for stop in tour.stops)
     for bank in stock:
         if bank != problem.centre and visits[bank] != 1:
-            yield error(
-                f"{problem.name(bank)} holds stock and needs one truck visit, but has {visits[bank]}."
-            )
+            yield error(f"{problem.name(bank)} holds stock and needs one truck visit, but has {visits[bank]}.")
     for number, tour in enumerate(plan.trucks, 1):
         if tour.base != problem.centre:
             yield error(f"Truck {number} starts at {problem.name(tour.base)}, not at the centre.")
@@ -123,9 +119,7 @@ def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Ite
             if stop not in stock or stop == problem.centre:
                 yield error(f"Truck {number} stops at {problem.name(stop)}, which is not a local bank.")
         truck = f"Truck {number}, first stop {problem.name(tour.stops[0])}, carries"
-        yield from _over(
-            truck, truck_load(tour, stock), "units", "truck_capacity", problem.settings.truck_capacity
-        )
+        yield from _over(truck, truck_load(tour, stock), "units", "truck_capacity", problem.settings.truck_capacity)
 
 
 def _roads(problem: NetworkProblem, plan: Plan) -> Iterator[Problem]:

@@ -28,9 +28,7 @@ def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, Stock]:
 
 
 def _stock_at(problem: NetworkProblem, bank: int, tours: list[Tour]) -> Stock:
-    hospitals = [
-        site for site in (bank, *(s for tour in tours for s in tour.stops)) if problem.is_hospital[site]
-    ]
+    hospitals = [site for site in (bank, *(s for tour in tours for s in tour.stops)) if problem.is_hospital[site]]
     is_direct = not tours and problem.may_be_direct[bank]
     return Stock(
         kind="centre" if bank == problem.centre else "direct" if is_direct else "bank",

@@ -63,7 +63,7 @@ def _disturb(data: Data, state: State, work: Work) -> bool:
             return False
     remove_strings(data, state, work, seed, trucks)
     if not trucks and total.trucks > 1 and uniform(now) < 0.05:
-        remove_strings(data, state, work, now.origin, not trucks)
+        remove_strings(data, state, work, now.origin, True)
     return False
 
 

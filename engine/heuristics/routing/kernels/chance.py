@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined
 from engine.heuristics.routing.kernels.state import Record
 
 # Knuth's 64-bit linear congruential generator. Only its high bits are used.
@@ -11,7 +11,7 @@ _INCREMENT = np.uint64(1442695040888963407)
 _LOW_BITS = np.uint64(11)
 
 
-@kernel
+@inlined
 def uniform(now: Record) -> float:
     """In (0, 1)."""
     state = np.uint64(now.random) * _MULTIPLIER + _INCREMENT
@@ -19,12 +19,12 @@ def uniform(now: Record) -> float:
     return (np.int64(state >> _LOW_BITS | np.uint64(1))) * 2.0**-53
 
 
-@kernel
+@inlined
 def below(now: Record, count: int) -> int:
     return int(uniform(now) * count)
 
 
-@kernel
+@inlined
 def mostly_small(now: Record, count: int) -> int:
     """Below `count`, with each doubling equally likely."""
     return int((count + 1.0) ** uniform(now)) - 1

@@ -1,12 +1,12 @@
 """The only functions that change a state. Each keeps the prices and the journal up to date."""
 
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.routing.kernels.journal import note
 from engine.heuristics.routing.kernels.pricing import price_bank, price_route
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 
-@kernel
+@inlined
 def _carry_to_bank(data: Data, state: State, work: Work, bank: int, demand: float, variance: float) -> None:
     place = state.place[bank]
     note(work, bank)
@@ -52,25 +52,25 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
     price_route(data, state, r)
 
 
-@kernel
+@inlined
 def add_stop(data: Data, state: State, work: Work, r: int, at: int, stop: int) -> None:
     """Positions count from 1."""
     for position in range(state.route[r].size + 1, at - 1, -1):
         state.stops[r, position + 1] = state.stops[r, position]
     state.stops[r, at] = stop
-    _account(data, state, work, r, at, -NONE)
+    _account(data, state, work, r, at, 1)
 
 
-@kernel
+@inlined
 def remove_stop(data: Data, state: State, work: Work, r: int, at: int) -> int:
     stop = state.stops[r, at]
-    _account(data, state, work, r, at, NONE)
+    _account(data, state, work, r, at, -1)
     for position in range(at, state.route[r].size + 2):
         state.stops[r, position] = state.stops[r, position + 1]
     return int(stop)
 
 
-@kernel
+@inlined
 def position_of(state: State, r: int, stop: int) -> int:
     at = 1
     while state.stops[r, at] != stop:
@@ -78,14 +78,14 @@ def position_of(state: State, r: int, stop: int) -> int:
     return at
 
 
-@kernel
+@inlined
 def set_base(state: State, r: int, base: int) -> None:
     """For an empty route. Nothing is journalled, since an empty route's base means nothing."""
     state.route[r].base = base
     state.stops[r, 0] = state.stops[r, 1] = base
 
 
-@kernel
+@inlined
 def empty_route(state: State, first: int) -> int:
     """The lowest unused slot from `first`. There are more slots than possible stops."""
     r = first
@@ -94,13 +94,13 @@ def empty_route(state: State, first: int) -> int:
     return r
 
 
-@kernel
+@inlined
 def await_bank(work: Work, hospital: int) -> None:
     work.pool[work.now.pooled] = hospital
     work.now.pooled += 1
 
 
-@kernel
+@inlined
 def await_truck(work: Work, bank: int) -> None:
     work.unplaced[work.now.unplaced] = bank
     work.now.unplaced += 1

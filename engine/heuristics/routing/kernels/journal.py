@@ -1,10 +1,10 @@
 """Undo in proportion to what a step changed, so that a step costs the same in a large case."""
 
-from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.compiling import entry, inlined, kernel
 from engine.heuristics.routing.kernels.state import State, Work
 
 
-@kernel
+@inlined
 def note(work: Work, item: int) -> None:
     now = work.now
     if work.noted_at[item] != now.step:
@@ -13,7 +13,7 @@ def note(work: Work, item: int) -> None:
         now.noted += 1
 
 
-@kernel
+@inlined
 def copy_item(source: State, target: State, item: int) -> None:
     if item < len(source.place):
         target.place[item] = source.place[item]

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,
@@ -19,34 +19,34 @@ from engine.heuristics.routing.kernels.state import (
 LEAST_EXCESS = 0.1
 
 
-@kernel
+@inlined
 def excess(value: float, limit: float, per_unit: float) -> float:
     return LEAST_EXCESS + (value - limit) * per_unit if value > limit else 0.0
 
 
-@kernel
+@inlined
 def gaps_in(limits: Record, km: float) -> float:
     """How many missing roads a length includes."""
     return 0.0 if km < limits.no_road / 2 else float(int(km / limits.no_road + 0.5))
 
 
-@kernel
+@inlined
 def route_cost(route: Record, km: float) -> float:
     return route.fixed_cost + route.rate * km
 
 
-@kernel
+@inlined
 def bank_cost(site: Record, demand: float, variance: float, has_vans: bool) -> float:
     cost = site.unit_cost * demand + site.deviation_cost * math.sqrt(max(variance, 0.0))
     return cost + site.fixed_cost if has_vans or not site.free_alone else cost
 
 
-@kernel
+@inlined
 def bank_count_excess(limits: Record, banks: int) -> float:
     return max(0.0, banks - limits.max_banks) + max(0.0, limits.min_banks - banks)
 
 
-@kernel
+@inlined
 def price_route(data: Data, state: State, r: int) -> None:
     """Bring a route's cost and excess, and the totals, up to date with its km, minutes and load."""
     limits, route, total = data.limits, state.route[r], state.total[0]
@@ -63,7 +63,7 @@ def price_route(data: Data, state: State, r: int) -> None:
     route.cost, route.overload, route.overtime, route.gaps = cost, overload, overtime, gaps
 
 
-@kernel
+@inlined
 def price_bank(data: Data, state: State, bank: int) -> None:
     limits, site, place, total = data.limits, data.site[bank], state.place[bank], state.total[0]
     cost = bank_cost(site, place.demand, place.variance, place.vans > 0) if place.open else 0.0
@@ -77,7 +77,7 @@ def price_bank(data: Data, state: State, bank: int) -> None:
     place.cost, place.counted, place.overload, place.extra_vans = cost, counted, overload, extra_vans
 
 
-@kernel
+@inlined
 def excess_of(limits: Record, total: Record, kind: int) -> float:
     """Zero, or at least LEAST_EXCESS: what rounding leaves in the running sums is dropped."""
     amount = total.excess[kind]
@@ -86,7 +86,7 @@ def excess_of(limits: Record, total: Record, kind: int) -> float:
     return amount if amount > LEAST_EXCESS / 2 else 0.0
 
 
-@kernel
+@inlined
 def total_excess(limits: Record, total: Record) -> float:
     amount = 0.0
     for kind in range(KINDS):
@@ -94,7 +94,7 @@ def total_excess(limits: Record, total: Record) -> float:
     return amount
 
 
-@kernel
+@inlined
 def score(limits: Record, total: Record, now: Record, least_weight: float) -> float:
     """Cost plus the price of all excess."""
     value = total.cost

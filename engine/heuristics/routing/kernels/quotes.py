@@ -2,7 +2,7 @@
 
 import math
 
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.routing.kernels.chance import uniform
 from engine.heuristics.routing.kernels.edits import empty_route, set_base
 from engine.heuristics.routing.kernels.pricing import (
@@ -12,6 +12,7 @@ from engine.heuristics.routing.kernels.pricing import (
     gaps_in,
     route_cost,
 )
+from engine.heuristics.routing.kernels.shortlist import shortlist
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     NONE,
@@ -21,21 +22,22 @@ from engine.heuristics.routing.kernels.state import (
     Data,
     Record,
     State,
+    Work,
 )
 
 
-@kernel
+@inlined
 def beats(limits: Record, now: Record, price: float, best: float) -> bool:
     """Now and then a better place is overlooked, so that the same ruin can be rebuilt in other ways."""
     return price < best and (best == math.inf or uniform(now) > limits.blink)
 
 
-@kernel
+@inlined
 def overload_quote(limits: Record, route: Record, load: float) -> float:
     return excess(route.load + load, route.capacity, limits.per_unit) - route.overload
 
 
-@kernel
+@inlined
 def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tuple[float, int]:
     """The cheapest position on a route, priced for km, time and missing roads."""
     limits, route, row = data.limits, state.route[r], state.stops[r]
@@ -60,15 +62,13 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
     return price + now.weight[RULES] * (gaps - route.gaps), best_at
 
 
-@kernel
+@inlined
 def bank_quote(data: Data, state: State, now: Record, bank: int, hospital: int, new_van: bool) -> float:
     """The price at the bank, and on its truck, of serving one more hospital."""
     limits, site, place = data.limits, data.site[bank], state.place[bank]
     demand, variance = data.site[hospital].demand, data.site[hospital].variance
-    price = bank_cost(site, place.demand + demand, place.variance + variance, place.open) - place.cost
-    price += now.weight[BANK_LOAD] * (
-        excess(place.demand + demand, site.capacity, limits.per_unit) - place.overload
-    )
+    price = bank_cost(site, place.demand + demand, place.variance + variance, True) - place.cost
+    price += now.weight[BANK_LOAD] * (excess(place.demand + demand, site.capacity, limits.per_unit) - place.overload)
     if place.truck != NONE:
         price += now.weight[TRUCK_LOAD] * overload_quote(limits, state.route[place.truck], demand)
     if new_van and place.vans >= limits.vans_per_bank:
@@ -78,27 +78,24 @@ def bank_quote(data: Data, state: State, now: Record, bank: int, hospital: int, 
     return price
 
 
-@kernel
+@inlined
 def count_quote(limits: Record, total: Record, now: Record) -> float:
     """The price of one more bank, under the limits on their number."""
-    return now.weight[RULES] * (
-        bank_count_excess(limits, total.banks + 1) - bank_count_excess(limits, total.banks)
-    )
+    return now.weight[RULES] * (bank_count_excess(limits, total.banks + 1) - bank_count_excess(limits, total.banks))
 
 
 @kernel
-def truck_quote(data: Data, state: State, now: Record, bank: int, load: float) -> tuple[float, int, int]:
+def truck_quote(data: Data, state: State, work: Work, bank: int, load: float) -> tuple[float, int, int]:
     """The price, route and position of the cheapest truck visit."""
-    limits, total = data.limits, state.total[0]
+    limits, now = data.limits, work.now
     spare = empty_route(state, limits.first_truck)
     set_base(state, spare, limits.centre)
+    listed = shortlist(data, state, work, bank, load, True)
+    work.listed[listed] = spare
     best, best_route, best_at = math.inf, spare, 1
-    for r in range(limits.first_truck, max(total.truck_end, spare + 1)):
-        route = state.route[r]
-        if route.size == 0 and r != spare:
-            continue
-        price = now.weight[TRUCK_LOAD] * overload_quote(limits, route, load)
-        if r == spare and total.trucks >= limits.max_trucks:
+    for r in work.listed[: listed + 1]:
+        price = now.weight[TRUCK_LOAD] * overload_quote(limits, state.route[r], load)
+        if r == spare and state.total[0].trucks >= limits.max_trucks:
             price += now.weight[RULES]
         if price - limits.shortcut < best:
             detour, at = detour_quote(data, state, now, r, bank)

@@ -2,10 +2,10 @@
 
 import math
 
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.routing.kernels.chance import uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
-from engine.heuristics.routing.kernels.pricing import bank_cost, excess
+from engine.heuristics.routing.kernels.pricing import bank_cost, excess, route_cost
 from engine.heuristics.routing.kernels.quotes import (
     bank_quote,
     beats,
@@ -14,13 +14,12 @@ from engine.heuristics.routing.kernels.quotes import (
     overload_quote,
     truck_quote,
 )
+from engine.heuristics.routing.kernels.shortlist import shortlist
 from engine.heuristics.routing.kernels.state import BANK_LOAD, NONE, VAN_LOAD, Data, Record, State, Work
 
 
-@kernel
-def _van_quote(
-    data: Data, state: State, now: Record, r: int, hospital: int, best: float
-) -> tuple[float, int]:
+@inlined
+def _van_quote(data: Data, state: State, now: Record, r: int, hospital: int, best: float) -> tuple[float, int]:
     """Gives up, with an infinite price, as soon as the route cannot beat `best`."""
     route = state.route[r]
     price = now.weight[VAN_LOAD] * overload_quote(data.limits, route, data.site[hospital].demand)
@@ -33,23 +32,23 @@ def _van_quote(
     return price + detour, at
 
 
-@kernel
-def _own_stock_quote(data: Data, state: State, now: Record, hospital: int, best: float) -> float:
-    limits, site = data.limits, data.site[hospital]
-    price = bank_cost(site, site.demand, site.variance, site.must_open)
+@inlined
+def _own_stock_quote(data: Data, state: State, work: Work, hospital: int, best: float) -> float:
+    limits, site, now = data.limits, data.site[hospital], work.now
+    price = bank_cost(site, site.demand, site.variance, False)
     price += now.weight[BANK_LOAD] * excess(site.demand, site.capacity, limits.per_unit)
     if not site.free_alone:
         price += count_quote(limits, state.total[0], now)
     if site.needs_truck and price - limits.shortcut < best:
-        price += truck_quote(data, state, now, hospital, site.demand)[0]
+        price += truck_quote(data, state, work, hospital, site.demand)[0]
     return price
 
 
 @kernel
 def start_van(data: Data, state: State, work: Work, bank: int, hospital: int) -> int:
-    r = empty_route(state, NONE + 1)
+    r = empty_route(state, 0)
     set_base(state, r, bank)
-    add_stop(data, state, work, r, -NONE, hospital)
+    add_stop(data, state, work, r, 1, hospital)
     return r
 
 
@@ -57,32 +56,28 @@ def start_van(data: Data, state: State, work: Work, bank: int, hospital: int) ->
 def place_hospital(data: Data, state: State, work: Work, hospital: int) -> None:
     """On a van that runs already, on a new van from a bank nearby, or holding its own stock."""
     now, may_serve = work.now, data.may_serve[hospital]
-    best, best_route, best_at, best_base = math.inf, NONE, 0, NONE
-    for r in range(state.total[0].van_end):
-        base = state.route[r].base
-        if may_serve[base] and state.place[base].open:
-            price, at = _van_quote(data, state, now, r, hospital, best)
-            if beats(data.limits, now, price, best):
-                best, best_route, best_at, best_base = price, r, at, base
-    spare = empty_route(state, NONE + 1)
+    best, best_route, best_at, best_base = math.inf, NONE, 0, data.near_banks[hospital, 0]
+    for r in work.listed[: shortlist(data, state, work, hospital, data.site[hospital].demand, False)]:
+        price, at = _van_quote(data, state, now, r, hospital, best)
+        if beats(data.limits, now, price, best):
+            best, best_route, best_at = price, r, at
+    spare = state.total[0].van_end
     for base in data.near_banks[hospital]:
-        if base != NONE and state.place[base].open:
-            van = state.route[spare]
-            if van.fixed_cost + van.rate * data.km[hospital, base] - data.limits.shortcut < best:
-                set_base(state, spare, base)
-                price, at = _van_quote(data, state, now, spare, hospital, best)
-                if beats(data.limits, now, price, best):
-                    best, best_route, best_at, best_base = price, spare, at, base
-    if may_serve[hospital] and beats(
-        data.limits, now, _own_stock_quote(data, state, now, hospital, best), best
-    ):
+        round_trip = data.km[hospital, base] + data.km_to[hospital, base]
+        if base == NONE or route_cost(state.route[spare], round_trip) - data.limits.shortcut >= best:
+            break
+        if state.place[base].open:
+            set_base(state, spare, base)
+            price, at = _van_quote(data, state, now, spare, hospital, best)
+            if beats(data.limits, now, price, best):
+                best, best_route, best_at, best_base = price, spare, at, base
+    if may_serve[hospital] and beats(data.limits, now, _own_stock_quote(data, state, work, hospital, best), best):
         open_bank(data, state, work, hospital)
-    elif best_route == NONE:
-        open_bank(data, state, work, data.near_banks[hospital, 0])
-        start_van(data, state, work, data.near_banks[hospital, 0], hospital)
+    elif best_route in (NONE, spare):
+        if not state.place[best_base].open:
+            open_bank(data, state, work, best_base)
+        start_van(data, state, work, best_base, hospital)
     else:
-        if state.route[best_route].size == 0:
-            set_base(state, best_route, best_base)
         add_stop(data, state, work, best_route, best_at, hospital)
 
 
@@ -109,7 +104,7 @@ def _place_banks(data: Data, state: State, work: Work, first: int) -> None:
     for bank in work.unplaced[first : work.now.unplaced]:
         place = state.place[bank]
         if place.open and place.truck == NONE:
-            _, r, at = truck_quote(data, state, work.now, bank, place.demand)
+            _, r, at = truck_quote(data, state, work, bank, place.demand)
             add_stop(data, state, work, r, at, bank)
     work.now.unplaced = first
 
@@ -140,4 +135,4 @@ def recreate(data: Data, state: State, work: Work) -> None:
     if not now.banks_fixed:
         _close_idle_depots(data, state, work)
     _sort(data, state, work, work.unplaced, now.unplaced)
-    _place_banks(data, state, work, now.pooled)
+    _place_banks(data, state, work, 0)

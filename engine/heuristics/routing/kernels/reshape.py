@@ -14,6 +14,8 @@ from engine.heuristics.routing.kernels.edits import (
 )
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
+FORWARDS, BACKWARDS = True, False
+
 
 @kernel
 def hold_tail(data: Data, state: State, work: Work, r: int, keep: int) -> int:
@@ -37,33 +39,29 @@ def append_held(data: Data, state: State, work: Work, r: int, first: int, end: i
 
 
 @kernel
-def join_stops(
-    data: Data, state: State, work: Work, r: int, at: int, other: int, other_at: int, cross: bool
-) -> None:
+def join_stops(data: Data, state: State, work: Work, r: int, at: int, other: int, other_at: int, cross: bool) -> None:
     """Make stop `other_at` of `other` follow stop `at` of `r`.
 
     On one route this reverses the stretch between them (2-opt). Two routes exchange their tails (2-opt*), or
     with `cross` one takes both heads and the other both tails.
     """
-    now = work.now
-    start = now.held = NONE + 1
-    forwards = start == 0
+    work.now.held = 0
     if r == other:
         beyond = hold_tail(data, state, work, r, max(at, other_at))
         end = hold_tail(data, state, work, r, min(at, other_at))
-        append_held(data, state, work, r, beyond, end, not forwards)
-        append_held(data, state, work, r, start, beyond, forwards)
+        append_held(data, state, work, r, beyond, end, BACKWARDS)
+        append_held(data, state, work, r, 0, beyond, FORWARDS)
         return
     tail = hold_tail(data, state, work, r, at)
     other_tail = hold_tail(data, state, work, other, other_at if cross else other_at - 1)
     if cross:
-        end = hold_tail(data, state, work, other, start)
-        append_held(data, state, work, r, other_tail, end, not forwards)
-        append_held(data, state, work, other, start, tail, not forwards)
-        append_held(data, state, work, other, tail, other_tail, forwards)
+        end = hold_tail(data, state, work, other, 0)
+        append_held(data, state, work, r, other_tail, end, BACKWARDS)
+        append_held(data, state, work, other, 0, tail, BACKWARDS)
+        append_held(data, state, work, other, tail, other_tail, FORWARDS)
     else:
-        append_held(data, state, work, r, tail, other_tail, forwards)
-        append_held(data, state, work, other, start, tail, forwards)
+        append_held(data, state, work, r, tail, other_tail, FORWARDS)
+        append_held(data, state, work, other, 0, tail, FORWARDS)
 
 
 @kernel
@@ -107,9 +105,9 @@ def rebase_quote(data: Data, state: State, r: int, base: int) -> tuple[float, in
 @kernel
 def rebase(data: Data, state: State, work: Work, r: int, base: int) -> None:
     cut = rebase_quote(data, state, r, base)[1]
-    start = work.now.held = NONE + 1
+    work.now.held = 0
     tail = hold_tail(data, state, work, r, cut)
-    end = hold_tail(data, state, work, r, start)
+    end = hold_tail(data, state, work, r, 0)
     set_base(state, r, base)
-    append_held(data, state, work, r, start, tail, start == 0)
-    append_held(data, state, work, r, tail, end, start == 0)
+    append_held(data, state, work, r, 0, tail, FORWARDS)
+    append_held(data, state, work, r, tail, end, FORWARDS)

@@ -1,6 +1,6 @@
 """Remove strings of neighbouring stops, after Christiaens and Vanden Berghe (2020)."""
 
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.routing.kernels.chance import below, uniform
 from engine.heuristics.routing.kernels.edits import (
     await_bank,
@@ -39,7 +39,7 @@ def _remove_string(data: Data, state: State, work: Work, r: int, stop: int, long
             take_off(data, state, work, r, position)
 
 
-@kernel
+@inlined
 def is_lone(data: Data, state: State, site: int) -> bool:
     """A place that holds stock, runs no van and is free to close."""
     return state.place[site].open and state.place[site].vans == 0 and not data.site[site].must_open
@@ -54,11 +54,11 @@ def remove_strings(data: Data, state: State, work: Work, seed: int, trucks: bool
     strings = 1 + int(uniform(now) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     # Walking on past the last route that can be met would only waste time.
     routes_left, lone_left = min(strings, routes), 0 if trucks else below(now, strings + 1)
-    now.ruin += 1
+    now.visit += 1
     for site in data.near[seed]:
         r = state.place[site].truck if trucks else state.place[site].van
-        if r != NONE and work.ruined_at[r] != now.ruin:
-            work.ruined_at[r] = now.ruin
+        if r != NONE and work.visited_at[r] != now.visit:
+            work.visited_at[r] = now.visit
             _remove_string(data, state, work, r, site, longest)
             routes_left -= 1
         elif lone_left > 0 and data.site[site].is_hospital and is_lone(data, state, site):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Record = Any
-NONE = np.int64(-1)  # not a literal, for which Numba would compile each callee again
+NONE = -1
 
 # The kinds of excess. RULES counts what has no degree: missing roads, and too many or too few of something.
 VAN_LOAD, VAN_TIME, BANK_LOAD, TRUCK_LOAD, RULES = range(5)
@@ -42,13 +42,11 @@ ROUTE = _record(
     floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes",
     integers="base size",
 )
-TOTAL = _record(
-    floats="cost", per_kind="excess", integers="banks vans trucks van_stops truck_stops van_end truck_end"
-)
+TOTAL = _record(floats="cost", per_kind="excess", integers="banks vans trucks van_stops truck_stops van_end truck_end")
 WORK = _record(
     floats="scale boldness",
     per_kind="weight",
-    integers="random step ruin noted pooled unplaced held origin focus other_focus trial_left trial_credit",
+    integers="random step visit noted pooled unplaced held origin focus other_focus trial_left trial_credit",
     flags="banks_fixed trucks_only",
 )
 
@@ -88,7 +86,9 @@ class Work(NamedTuple):
     journal: Any
     """What this step changed: site i as i, and route r as r plus the number of sites."""
     noted_at: Any
-    ruined_at: Any
+    visited_at: Any
+    """For each route, the last walk through the neighbours that met it."""
+    listed: Any
     pool: Any
     """Hospitals waiting for a bank."""
     unplaced: Any

@@ -1,0 +1,34 @@
+"""What the benchmarks share: choosing parts from the command line, and printing rows as they finish."""
+
+import argparse
+import csv
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+Part = Callable[[Path], None]
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(f"{c:,.2f}" if isinstance(c, float) else str(c) for c in cells) + " |", flush=True)
+
+
+def above(value: float | None, best: float) -> float:
+    """Per cent above the best known value."""
+    return float("inf") if value is None else 100 * (value / best - 1)
+
+
+def best_known_case(data: Path, case: str, setting: str = "") -> float:
+    with (data / "cases" / "best_known.csv").open(encoding="utf-8") as file:
+        rows = csv.DictReader(file)
+        return next(float(r["best_known"]) for r in rows if (r["case"], r["setting"]) == (case, setting))
+
+
+def run_parts(description: str | None, parts: Mapping[str, Part]) -> None:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("part", choices=[*parts, "all"])
+    parser.add_argument("--data", type=Path, default=Path(), help="the folder that holds cases/ and benchmarks/")
+    arguments = parser.parse_args()
+    for name, part in parts.items():
+        if arguments.part in (name, "all"):
+            print(f"\n{name}: {part.__doc__}")
+            part(arguments.data)
