@@ -24,9 +24,7 @@ HEADLINE_CHANGED = "old => (document.querySelector('.st-key-headline')?.innerTex
 
 def report(what: str, seconds: list[float], target: float | None = None) -> None:
     worst = f", worst {max(seconds):.2f} s" if len(seconds) > 1 else ""
-    print(
-        f"{what:<42}{statistics.median(seconds):6.2f} s{worst}{f' (target {target:g} s)' if target else ''}"
-    )
+    print(f"{what:<42}{statistics.median(seconds):6.2f} s{worst}{f' (target {target:g} s)' if target else ''}")
 
 
 def await_map(page: Page) -> None:
@@ -69,7 +67,8 @@ def measure(browser: Browser, cache: str, *, first: bool, screenshot: str | None
     with driver.offline_context(browser, []) as context:
         page = context.new_page()
         began = time.perf_counter()
-        with driver.running_dashboard({"NUMBA_CACHE_DIR": cache}) as url:
+        # Containers often forbid cached bytecode, which a planner has. Imports are far slower without it.
+        with driver.running_dashboard({"NUMBA_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}) as url:
             if first:
                 time_start(page, url, began, "First start ever", 30)
                 return

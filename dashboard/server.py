@@ -8,7 +8,7 @@ import time
 import webbrowser
 from pathlib import Path
 
-from dashboard.state.workers import shared_pool
+from dashboard.state import head_start
 
 APP = Path(__file__).parent / "entry" / "app.py"
 USUAL_PORTS = range(8501, 8601)
@@ -38,8 +38,8 @@ OPTIONS = {
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
     port = _free_port(host, port)
-    # Before Streamlit is imported, so that the worker compiles while the server starts.
-    shared_pool()
+    # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
+    head_start.begin()
     from streamlit.web import cli
 
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
@@ -69,7 +69,8 @@ def _announce(host: str, port: int, open_browser: bool) -> None:
     if open_browser:
         webbrowser.open(url)
     # The browser takes a second to load the page: time enough to import what draws it.
-    importlib.import_module("engine.reports.maps")
+    for module in ("pandas", "engine.reports.maps", "engine.reports.charts"):
+        importlib.import_module(module)
 
 
 def _answers(host: str, port: int) -> bool:

@@ -15,9 +15,7 @@ uploader(workspace)
 with st.container():
     check_report(workspace)
     if workspace.checked.case:
-        st.page_link(
-            "../pages/network.py", label="See where the banks should be", icon=":material/arrow_forward:"
-        )
+        st.page_link("../pages/network.py", label="See where the banks should be", icon=":material/arrow_forward:")
     files_read(workspace)
 
 # With errors to fix, the cells matter more than a map of the older data.

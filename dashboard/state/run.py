@@ -39,7 +39,7 @@ class StudyRun:
         """Why the last solve gave no plan."""
         self.stopped = False
         self.job: Job | None = None
-        self._submit = submit
+        self.submit = submit
         self._asked: Case | None = None
         # Streamlit starts a rerun without waiting for the last one to end.
         self._lock = threading.RLock()
@@ -89,7 +89,7 @@ class StudyRun:
             self.before = start
         self.problems, self.stopped = (), False
         arguments = {**asdict(options), "start": start}
-        self.job = self._submit(Call("engine.studies.solving:solve", (self.study, self._asked), arguments))
+        self.job = self.submit(Call("engine.studies.solving:solve", (self.study, self._asked), arguments))
 
     def _collect(self, job: Job) -> None:
         self.job, self.stopped = None, job.stopped_at is not None

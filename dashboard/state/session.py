@@ -8,9 +8,11 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from dashboard.state import head_start
 from dashboard.state.run import StudyRun
 from dashboard.state.workers import shared_pool
 from dashboard.state.workspace import Workspace
+from engine.jobs.job import Call, Job
 
 # A tab that loses its connection for less than this keeps its solve.
 RECONNECT_SECONDS = 5.0
@@ -18,18 +20,26 @@ RECONNECT_SECONDS = 5.0
 
 def current_workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace()
+        workspace, run = head_start.claim() or (Workspace(), None)
+        st.session_state["workspace"] = workspace
+        if run:
+            run.submit = _submit_for_this_tab()
+            st.session_state[f"run.{run.study}"] = run
     return st.session_state["workspace"]
 
 
 def current_run(study: str) -> StudyRun:
     """The study's run, brought up to date with the case."""
-    key = f"run.{study}"
+    workspace, key = current_workspace(), f"run.{study}"
     if key not in st.session_state:
-        st.session_state[key] = StudyRun(study, partial(shared_pool().submit, wanted=_tab_is_open()))
+        st.session_state[key] = StudyRun(study, _submit_for_this_tab())
     run: StudyRun = st.session_state[key]
-    run.follow(current_workspace().case)
+    run.follow(workspace.case)
     return run
+
+
+def _submit_for_this_tab() -> Callable[[Call], Job]:
+    return partial(shared_pool().submit, wanted=_tab_is_open())
 
 
 def _tab_is_open() -> Callable[[], bool]:

@@ -9,6 +9,8 @@ from engine.jobs.job import Call
 from engine.jobs.pool import Pool
 from engine.models.budget import Watch
 
+OPENING_STUDY = "network"
+
 _lock = threading.Lock()
 
 
@@ -29,4 +31,4 @@ def prepare(watch: Watch) -> None:
     """Run in each new worker: load the search behind the page that opens first."""
     from engine.studies.solving import warm_up
 
-    warm_up("network")
+    warm_up(OPENING_STUDY)

@@ -64,9 +64,7 @@ def edited_rows(rows: list[dict[str, Any]], edits: Mapping[str, Any]) -> list[di
 def _columns(table: str) -> dict[str, Any]:
     """All text, so that a bad cell shows as it was typed."""
     config = {
-        name: st.column_config.TextColumn(
-            help=plain(f"{field.help} ({field.unit})" if field.unit else field.help)
-        )
+        name: st.column_config.TextColumn(help=plain(f"{field.help} ({field.unit})" if field.unit else field.help))
         for name, field in TABLES[table].columns.items()
     }
     row = st.column_config.NumberColumn("Row", help="As in your file.", disabled=True, pinned=True, width=60)

@@ -49,12 +49,8 @@ def check_report(workspace: Workspace) -> None:
         elif any(site.demand for site in hospitals):
             st.success(plain(f"Loaded {summary}"))
         else:
-            st.warning(
-                plain(
-                    f"Loaded {formats.count(len(hospitals), 'hospital')}, with no demand. Add a demand file."
-                )
-            )
-    lead = f"**This data cannot be used yet.** Until it is fixed, {plain(workspace.case.name)} stays loaded."
+            st.warning(plain(f"Loaded {formats.count(len(hospitals), 'hospital')}, with no demand. Add a demand file."))
+    lead = "**This data cannot be used yet.** Fix it below or in the file. The last good data stays loaded."
     show_problems(workspace.checked.problems, lead)
     if case is None:
         st.button("Go back to the last good data", on_click=workspace.discard_faulty)
@@ -62,11 +58,11 @@ def check_report(workspace: Workspace) -> None:
 
 def files_read(workspace: Workspace) -> None:
     accounts = workspace.checked.tables
-    with st.expander(f"What was read ({formats.count(len(accounts), 'table')})"):
+    with st.expander("What was read"):
         for number, account in enumerate(accounts):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(_account(account), width="stretch")
-                st.button("Remove", key=f"remove.{number}", on_click=workspace.remove, args=(account.source,))
+            words, button = st.columns([7, 1], vertical_alignment="center")
+            words.markdown(_account(account))
+            button.button("Remove", key=f"remove.{number}", on_click=workspace.remove, args=(account.source,))
         if case := workspace.checked.case:
             st.caption(plain(" ".join(case.notes)))
 

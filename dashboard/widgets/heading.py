@@ -10,8 +10,9 @@ from engine.reports import formats
 STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.8rem 3rem 4rem; }
 [data-testid="stMain"] h1 { font-size: 1.7rem; padding: 0.6rem 0; }
+[data-testid="stMain"] h3 { font-size: 1.3rem; }
 .st-key-headline h4 { font-size: 1.25rem; font-weight: 500; line-height: 1.4; padding-top: 0; }
-.st-key-status { min-height: 2.8rem; justify-content: center; }
+.st-key-status { min-height: 3.2rem; justify-content: center; }
 </style>"""
 
 

@@ -7,7 +7,7 @@ from engine.reports.maps import folium_map
 from engine.reports.scene import Scene
 
 
-def show_map(scene: Scene, key: str, height: int = 520) -> None:
+def show_map(scene: Scene, key: str, height: int = 480) -> None:
     drawn = folium_map(scene, tiles=True)
     if drawn is None:
         st.info("There is no map, because no site has a position.")

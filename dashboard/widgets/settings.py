@@ -11,7 +11,6 @@ from dashboard.widgets.text import plain
 from engine.case.fields import Field
 from engine.case.problems import CaseError
 from engine.case.settings import SETTINGS, STUDY_SETTINGS
-from engine.reports.formats import unit_text
 
 SLIDER_REACH = 4
 """A slider goes to about this many times the value that the case came with."""
@@ -39,16 +38,17 @@ def sliders(study: str, names: Sequence[str]) -> None:
 
 def all_settings(study: str) -> None:
     """Every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
-    groups: dict[str, list[Field]] = {"Costs": [], "Limits": [], "Other settings": []}
+    groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Other settings": []}
     for field in (SETTINGS[name] for name in STUDY_SETTINGS[study]):
         is_cost = "money" in field.unit or field.name == "currency"
-        groups["Limits" if field.is_limit else "Costs" if is_cost else "Other settings"].append(field)
+        groups["Limits" if field.is_limit else "All costs" if is_cost else "Other settings"].append(field)
     for title, fields in groups.items():
         with st.expander(title):
             for field in fields:
                 _control(study, field)
     workspace = current_workspace()
-    st.button("Undo changes to settings", on_click=workspace.reset_settings, disabled=not workspace.changes)
+    if workspace.changes:
+        st.button("Undo changes to settings", on_click=workspace.reset_settings)
 
 
 def _control(study: str, field: Field) -> None:
@@ -79,7 +79,8 @@ def _binding(study: str, field: Field, prefix: str, value: Any) -> dict[str, Any
     # Only when it differs: writing a widget's state interrupts a drag or typing that is under way.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "help": plain(field.help), "on_change": _change, "args": (field.name, key)}
+    help = f"{plain(field.help)} Files and messages call it `{field.name}`."
+    return {"key": key, "help": help, "on_change": _change, "args": (field.name, key)}
 
 
 def _change(name: str, key: str) -> None:
@@ -94,8 +95,10 @@ def _value(study: str, name: str) -> Any:
 
 
 def _label(study: str, field: Field) -> str:
-    unit = unit_text(field.unit, _value(study, "currency"))
-    return plain(f"{field.label} ({unit})" if unit else field.label)
+    """With the unit, unless that only repeats the label, as in "Most trucks (trucks)"."""
+    unit = field.unit.replace("money", _value(study, "currency")).strip()
+    adds_to_label = set(unit.lower().split()) - {"a", *field.label.lower().split()}
+    return plain(f"{field.label} ({unit})" if adds_to_label else field.label)
 
 
 def _round_up(value: float) -> float:

@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
 from dashboard.widgets.problems import show_problems
-from dashboard.widgets.progress import job_progress
+from dashboard.widgets.progress import STATUS_WIDTHS, job_progress
 from dashboard.widgets.text import plain
 from engine.reports import formats
 from engine.reports.changes import describe_change
@@ -19,16 +19,18 @@ def search_status(run: StudyRun) -> None:
     """Progress while a search runs; then what it changed, and a button for a longer one."""
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
-        job_progress(job, lambda best: formats.money(best, currency))
+        lead = "Shown: the earlier plan at the new settings." if run.repriced and not run.out_of_date else ""
+        job_progress(job, lambda best: formats.money(best, currency), lead)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(plain(_outcome(run)), width="stretch")
-        st.button(
-            "Search longer" if run.result and not run.out_of_date else "Search again",
-            key="search",
-            on_click=run.search_longer,
-            help=f"Searches for {run.options.time_limit:g} seconds, starting from any plan shown.",
-        )
+    words, button = st.columns(STATUS_WIDTHS, vertical_alignment="center")
+    words.markdown(plain(_outcome(run)))
+    button.button(
+        "Search longer" if run.result and not run.out_of_date else "Search again",
+        key="search",
+        on_click=run.search_longer,
+        help=f"Searches for {run.options.time_limit:g} seconds, starting from any plan shown.",
+        width="stretch",
+    )
 
 
 def notices(run: StudyRun) -> None:
@@ -60,9 +62,7 @@ def search_options(run: StudyRun) -> None:
         )
         st.selectbox("Method", list(methods), **binding("method", options.method))
         st.caption(plain(methods[options.method]))
-        st.number_input(
-            "Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed)
-        )
+        st.number_input("Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed))
 
 
 def _outcome(run: StudyRun) -> str:
@@ -73,6 +73,4 @@ def _outcome(run: StudyRun) -> str:
     lead = "Stopped: this is the best plan found so far. " if run.stopped else ""
     if run.before:
         return lead + describe_change(run.before, run.result)
-    return (
-        lead or f"Found in a {run.result.seconds:.0f}-second search. Move a slider to see the plan respond."
-    )
+    return lead or "Found in a quick search. Move a slider to see the plan respond."

@@ -16,7 +16,8 @@ def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
     """In the sidebar: the settings that matter most as sliders, and all the others folded away."""
     with st.sidebar:
         settings.sliders(run.study, sliders)
-        settings.all_settings(run.study)
+        with st.container():
+            settings.all_settings(run.study)
         status.search_options(run)
 
 

@@ -55,9 +55,7 @@ def run(channel: Channel, packed_call: bytes, cancel: threading.Event) -> None:
     except CaseError as error:
         channel.send("failed", error)
     except MemoryError:
-        channel.send(
-            "failed", JobError("The computer ran out of memory. Close other programs and try again.")
-        )
+        channel.send("failed", JobError("The computer ran out of memory. Close other programs and try again."))
     except Exception as error:
         traceback.print_exc()
         cause = f"{type(error).__name__}: {error}"

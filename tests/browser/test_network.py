@@ -66,8 +66,18 @@ def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
 def test_a_planners_text_is_shown_as_typed(page, dashboard_url):
     page.goto(f"{dashboard_url}/data")
     upload(page, hospitals=HOSPITALS.replace(b"\n", f",{AWKWARD_NAME}\n".encode(), 1))
+    expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible()
     page.get_by_text("What was read").click()
     account = page.get_by_test_id("stExpander").locator("p", has_text="Not used")
     expect(account).to_be_visible()
     assert AWKWARD_NAME in account.inner_text().replace("\N{WORD JOINER}", "")
     expect(account.locator("img, a, .katex")).to_have_count(0)
+
+
+def test_stop_keeps_a_plan(page, dashboard_url):
+    page.goto(dashboard_url)
+    await_plan(page)
+    page.get_by_role("button", name="Search longer").click()
+    expect(page.get_by_text("Best so far")).to_be_visible()
+    page.locator(".st-key-stop").get_by_role("button").click()
+    expect(page.get_by_text("the best plan found so far")).to_be_visible()

@@ -11,9 +11,7 @@ def page(app):
 
 
 def upload(page, **tables):
-    page.file_uploader[0].set_value(
-        [(f"{name}.csv", data, "text/csv") for name, data in tables.items()]
-    ).run()
+    page.file_uploader[0].set_value([(f"{name}.csv", data, "text/csv") for name, data in tables.items()]).run()
 
 
 def test_it_opens_on_the_sample_and_says_so(page):
@@ -34,6 +32,7 @@ def test_two_files_may_come_one_at_a_time_in_any_order(page):
         (DEMAND.replace(b"120", b"lots"), ["demand", "row 3", "lots"]),
         (b"site,colour\n1,red\n", ["demand", "column"]),
     ],
+    ids=["bad number", "missing column"],
 )
 def test_a_fault_is_located_and_the_last_good_case_stays(page, demand, words):
     upload(page, hospitals=HOSPITALS, demand=DEMAND)

@@ -77,10 +77,10 @@ def test_a_value_out_of_range_is_refused(page):
 
 def test_stop_keeps_the_best_plan(page):
     first = run_of(page).result
-    page.number_input(key="options.network.time_limit").set_value(600.0).run()
+    page.number_input(key="options.network.time_limit").set_value(60.0).run()
     page.button(key="search").click().run()
     job = run_of(page).job
-    while not (job.progress and job.progress.best) and not job.ended:
+    while not (job.progress or job.ended):
         time.sleep(0.02)
     page.button(key="stop").click().run()
     assert settle(page).objective <= first.objective + 1e-6

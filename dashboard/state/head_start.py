@@ -1,0 +1,21 @@
+"""Solving the sample while the server and the browser are still starting."""
+
+from dashboard.state.run import StudyRun
+from dashboard.state.workers import OPENING_STUDY, shared_pool
+from dashboard.state.workspace import Workspace
+
+_unclaimed: list[tuple[Workspace, StudyRun]] = []
+
+
+def begin() -> None:
+    workspace, run = Workspace(), StudyRun(OPENING_STUDY, shared_pool().submit)
+    run.follow(workspace.case)
+    _unclaimed.append((workspace, run))
+
+
+def claim() -> tuple[Workspace, StudyRun] | None:
+    """Only the first tab gets it, so that no two planners ever share anything."""
+    try:
+        return _unclaimed.pop()
+    except IndexError:
+        return None
