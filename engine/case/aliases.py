@@ -33,21 +33,15 @@ MINUTES = _words("time, min, mins, duration, travel time, süre, dakika, minutos
 SETTING = _words("parameter, name, key, ayar, parametre, parámetro, einstellung")
 VALUE = _words("değer, valor, valeur, wert")
 
-SITES_TABLE = _words(
-    "site, hospitals, facilities, locations, hastaneler, hospitales, hôpitaux, hospitais, standorte"
-)
+SITES_TABLE = _words("site, hospitals, facilities, locations, hastaneler, hospitales, hôpitaux, hospitais, standorte")
 DISTANCES_TABLE = _words("distance, km, mesafe, mesafeler, distancias, entfernungen")
 TIMES_TABLE = _words("time, minutes, durations, süre, süreler, tiempos, fahrzeiten")
 SETTINGS_TABLE = _words("setting, parameters, ayarlar, parametreler, parámetros, paramètres, einstellungen")
 
-YES = _words(
-    "yes, y, true, t, 1, on, x, ✓, evet, var, doğru, sí, oui, vrai, sim, ja, wahr, verdadero, verdadeiro"
-)
+YES = _words("yes, y, true, t, 1, on, x, ✓, evet, var, doğru, sí, oui, vrai, sim, ja, wahr, verdadero, verdadeiro")
 NO = _words("no, n, false, f, 0, off, hayır, yok, yanlış, non, faux, não, nein, falsch, falso")
 CHOICES = {
-    "centre": _words(
-        "center, blood centre, blood center, regional centre, regional center, merkez, centro, zentrum"
-    ),
+    "centre": _words("center, blood centre, blood center, regional centre, regional center, merkez, centro, zentrum"),
     "hospital": _words("hastane, hôpital, krankenhaus"),
     "depot": _words("depo, depósito, warehouse, lager"),
 }

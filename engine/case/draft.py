@@ -73,9 +73,7 @@ class Draft:
 
     def with_table(self, source: str, table: str) -> Self:
         """Say which table a file or sheet is. It is read afresh, without its edits."""
-        return self._with_sheets(
-            [sheet_from(s.grid, TABLES[table]) for s in self.sheets if s.source == source]
-        )
+        return self._with_sheets([sheet_from(s.grid, TABLES[table]) for s in self.sheets if s.source == source])
 
     def without(self, source: str) -> Self:
         sheets = tuple(sheet for sheet in self.sheets if source not in (sheet.source, sheet.grid.file))

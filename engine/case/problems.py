@@ -24,15 +24,11 @@ class Problem:
         return asdict(self)
 
 
-def error(
-    message: str, table: str | None = None, row: int | None = None, column: str | None = None
-) -> Problem:
+def error(message: str, table: str | None = None, row: int | None = None, column: str | None = None) -> Problem:
     return Problem("error", message, table, row, column)
 
 
-def warning(
-    message: str, table: str | None = None, row: int | None = None, column: str | None = None
-) -> Problem:
+def warning(message: str, table: str | None = None, row: int | None = None, column: str | None = None) -> Problem:
     return Problem("warning", message, table, row, column)
 
 

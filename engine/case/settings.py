@@ -16,9 +16,7 @@ def _cost(label: str, help: str, per: str, default: float) -> Any:
 
 
 def _limit(label: str, help: str, unit: str, default: float | None = None) -> Any:
-    return declare(
-        "number", help, unit, label=label, minimum=0, maximum=LARGEST, is_limit=True, default=default
-    )
+    return declare("number", help, unit, label=label, minimum=0, maximum=LARGEST, is_limit=True, default=default)
 
 
 def _count(label: str, help: str, unit: str) -> Any:
@@ -117,9 +115,7 @@ STUDY_DEFAULTS: dict[str, dict[str, Any]] = {"network": {}}
 def defaults_for(study: str, *, with_limits: bool) -> dict[str, Any]:
     """The value of each absent setting. The sample's limits apply only to a case with no settings table."""
     values = {name: field.default for name, field in SETTINGS.items()} | STUDY_DEFAULTS[study]
-    return {
-        name: value if with_limits or not SETTINGS[name].is_limit else None for name, value in values.items()
-    }
+    return {name: value if with_limits or not SETTINGS[name].is_limit else None for name, value in values.items()}
 
 
 def used_by(study: str, settings: Settings) -> Mapping[str, Any]:

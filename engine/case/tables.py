@@ -37,9 +37,7 @@ class Site(Record):
     x: float | None = declare(
         "number", "On a flat grid, instead of longitude.", "km", minimum=-LARGEST, maximum=LARGEST
     )
-    y: float | None = declare(
-        "number", "On a flat grid, instead of latitude.", "km", minimum=-LARGEST, maximum=LARGEST
-    )
+    y: float | None = declare("number", "On a flat grid, instead of latitude.", "km", minimum=-LARGEST, maximum=LARGEST)
     demand: float | None = declare(
         "number", "Mean use.", "units a week", minimum=0, maximum=LARGEST, aliases=aliases.DEMAND
     )
@@ -48,12 +46,8 @@ class Site(Record):
         label="Demand deviation", minimum=0, maximum=LARGEST, aliases=aliases.DEVIATION,
     )  # fmt: skip
     bank: bool | None = declare("yesno", "Yes makes the site a bank, no bars it, blank leaves it free.")
-    served_by: str | None = declare(
-        "text", "The id of the bank that must serve this hospital.", refers_to="sites"
-    )
-    current_bank: str | None = declare(
-        "text", "The id of the bank that serves this hospital today.", refers_to="sites"
-    )
+    served_by: str | None = declare("text", "The id of the bank that must serve this hospital.", refers_to="sites")
+    current_bank: str | None = declare("text", "The id of the bank that serves this hospital today.", refers_to="sites")
     fixed_cost: float | None = _override("fixed_cost")
     handling_cost: float | None = _override("handling_cost")
     holding_cost: float | None = _override("holding_cost")
@@ -69,9 +63,7 @@ class Site(Record):
 class Demand(Record):
     """Weekly demand at a site, for one product or in total."""
 
-    site: str = declare(
-        "text", "The id or name of a hospital.", required=True, refers_to="sites", aliases=aliases.SITE
-    )
+    site: str = declare("text", "The id or name of a hospital.", required=True, refers_to="sites", aliases=aliases.SITE)
     product: str | None = declare(
         "text", "Blank for all products together.", refers_to="products", aliases=aliases.PRODUCT
     )
@@ -92,9 +84,7 @@ class Demand(Record):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Product(Record):
-    id: str = declare(
-        "text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name")
-    )
+    id: str = declare("text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name"))
     shelf_life_days: int | None = declare(
         "integer",
         "The last age at which a unit can be used.",
@@ -115,9 +105,7 @@ class Leg(Record):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Distance(Leg):
-    km: float | None = declare(
-        "number", "Blank means no road.", "km", minimum=0, maximum=LARGEST, aliases=aliases.KM
-    )
+    km: float | None = declare("number", "Blank means no road.", "km", minimum=0, maximum=LARGEST, aliases=aliases.KM)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -130,9 +118,7 @@ class Time(Leg):
 @dataclass(frozen=True, kw_only=True, slots=True)
 class SettingRow(Record):
     setting: str = declare("text", "The setting's name.", required=True, aliases=aliases.SETTING)
-    value: str | None = declare(
-        "text", "Blank takes the default, or switches a limit off.", aliases=aliases.VALUE
-    )
+    value: str | None = declare("text", "Blank takes the default, or switches a limit off.", aliases=aliases.VALUE)
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,12 @@ class Budget:
             return replace(self, iterations=math.ceil(self.iterations * share))
         return replace(self, deadline=time.monotonic() + self.seconds_left * share)
 
+    def at_most(self, seconds: float) -> Self:
+        """Counted work is left as it is, since the clock must not change its result."""
+        if self.iterations is not None:
+            return self
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
     def less(self, iterations: int | None) -> Self:
         """What is left after some iterations. Time needs no such bookkeeping."""
         if self.iterations is None or iterations is None:

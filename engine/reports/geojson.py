@@ -22,9 +22,7 @@ def _site(point: Point) -> dict[str, Any]:
 
 def _route(layer: Layer, line: Line) -> dict[str, Any]:
     geometry = {"type": "LineString", "coordinates": line.path} if line.path else None
-    return _feature(
-        geometry, {"name": line.label, **line.properties, "layer": layer.key, "stroke": line.colour}
-    )
+    return _feature(geometry, {"name": line.label, **line.properties, "layer": layer.key, "stroke": line.colour})
 
 
 def _feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> dict[str, Any]:

@@ -13,8 +13,7 @@ from engine.reports.scene import Bounds, Layer, Point, Scene
 
 STREET_TILES = {
     "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a>'
-    " contributors",
+    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
 }
 CLICK_OBJECTS = ("last_active_drawing",)
 """What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""
@@ -78,6 +77,4 @@ def _layer(layer: Layer) -> dict[str, Any]:
         for line in layer.lines
         if line.path
     ]
-    return {name: getattr(layer, name) for name in ("key", "label", "colour", "dashed", "visible")} | {
-        "lines": lines
-    }
+    return {name: getattr(layer, name) for name in ("key", "label", "colour", "dashed", "visible")} | {"lines": lines}

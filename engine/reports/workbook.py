@@ -90,9 +90,7 @@ class _Summary:
     def _heading(self, title: str, *columns: str) -> None:
         self._row += 1
         for column, text in enumerate([title, *columns, None, None, None][: len(SUMMARY_WIDTHS)]):
-            self._book.write(
-                self._sheet, self._row, column, text, **HEADER, align="right" if column else "left"
-            )
+            self._book.write(self._sheet, self._row, column, text, **HEADER, align="right" if column else "left")
         self._row += 1
 
     def _cells(self, *values: object, **style: object) -> None:

@@ -24,6 +24,7 @@ METHODS = {
 }
 AUTO = "search"
 TODAY_SHARE = 0.12
+TODAY_SECONDS_A_SITE = 0.02
 
 
 def default_seconds(case: Case) -> float:
@@ -44,6 +45,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     today_plans = _plans_of(case, start.today if start else None)
     if problem.centre is not None:
         budget = run.stage("Routing today's network", TODAY_SHARE, counts=False)
+        budget = budget.at_most(TODAY_SECONDS_A_SITE * len(problem))
         today_plans.insert(0, METHODS["search"](problem.as_today(), budget, today_plans).plan)
     starts = _plans_of(case, start.proposal if start else None)
     outcome = METHODS[run.method](problem, run.stage("Searching for the best network"), starts)

@@ -1,5 +1,6 @@
 """The way in to every study."""
 
+import gc
 import math
 import time
 from collections.abc import Mapping
@@ -37,7 +38,14 @@ def methods_of(study: str) -> Mapping[str, str]:
 @cache
 def warm_up(study: str) -> None:
     """Compile the study's search, or load it from the cache."""
-    _study(study).warm_up()
+    # Compiling makes millions of objects and little garbage; not collecting meanwhile saves a tenth of the wait.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        _study(study).warm_up()
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def solve(

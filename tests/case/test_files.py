@@ -10,9 +10,7 @@ from engine.case.load import read_case
 from engine.case.problems import CaseError
 
 CLEAN = "id,name,latitude,longitude,demand\n007,Şişli,41.06,28.9877,1400\nNA,Kadıköy,40.99,29.03,12.5\n"
-EUROPEAN = (
-    "id;name;latitude;longitude;demand\r\n007;Şişli;41,06;28,9877;1.400\r\nNA;Kadıköy;40,99;29,03;12,5\r\n"
-)
+EUROPEAN = "id;name;latitude;longitude;demand\r\n007;Şişli;41,06;28,9877;1.400\r\nNA;Kadıköy;40,99;29,03;12,5\r\n"
 SITES = [("007", "Şişli", 41.06, 28.9877, 1400), ("NA", "Kadıköy", 40.99, 29.03, 12.5)]
 HEADER = ("id", "name", "latitude", "longitude", "demand")
 
@@ -78,9 +76,7 @@ def test_workbooks(engine):
                 sheet.write(r, c, value)
         book.save(stream)
     else:
-        pd.DataFrame(rows, columns=HEADER).to_excel(
-            stream, engine=engine, index=False, startrow=2, startcol=1
-        )
+        pd.DataFrame(rows, columns=HEADER).to_excel(stream, engine=engine, index=False, startrow=2, startcol=1)
     checked = check(stream.getvalue(), "misnamed.csv")
     assert cells(checked) == [("7", *SITES[0][1:]), SITES[1]]
     assert [site["row"] for site in checked.sites] == [4, 5]
@@ -109,9 +105,7 @@ def test_damaged_files_never_raise():
         data = bytearray(rng.choice([CLEAN, EUROPEAN]).encode())
         for _ in range(rng.randint(1, 8)):
             at = rng.randrange(len(data) + 1)
-            data[at : at + rng.randint(0, 9)] = rng.choice(
-                [b'"', b"\n", b",", b"\xfe", b"\0", b"e999", b"\n" * 60]
-            )
+            data[at : at + rng.randint(0, 9)] = rng.choice([b'"', b"\n", b",", b"\xfe", b"\0", b"e999", b"\n" * 60])
         name = rng.choice(["sites", "demand", "distances", "settings", "other"])
         checked = Draft.from_files([("sites.csv", CLEAN.encode())]).with_files([(name, bytes(data))]).check()
         assert checked.case or checked.problems

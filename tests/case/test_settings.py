@@ -38,9 +38,7 @@ def test_bad_values_are_refused(changes, message):
 
 def test_only_a_case_with_no_settings_table_takes_the_samples_limits(draft):
     assert draft().with_settings(fixed_cost=1).check().case.settings_for("network").van_capacity == 300
-    settings = (
-        draft(settings="Fixed cost of a bank;1.200\nhandling_cost;0,5\n").check().case.settings_for("network")
-    )
+    settings = draft(settings="Fixed cost of a bank;1.200\nhandling_cost;0,5\n").check().case.settings_for("network")
     assert (settings.fixed_cost, settings.handling_cost, settings.van_capacity) == (1200, 0.5, None)
 
 

@@ -73,9 +73,7 @@ def test_the_file_settles_a_doubtful_mark(draft, rows, expected):
     assert draft(demand=rows).check().case.site("007").demand == expected
 
 
-@pytest.mark.parametrize(
-    ("rows", "mark"), [("site;demand\n007;1.200", ","), ('site,demand\n007,"1,200"', ".")]
-)
+@pytest.mark.parametrize(("rows", "mark"), [("site;demand\n007;1.200", ","), ('site,demand\n007,"1,200"', ".")])
 def test_a_mark_left_in_doubt_is_refused_until_chosen(draft, rows, mark):
     doubtful = draft(demand=rows)
     assert "could be 1.2 or 1200" in doubtful.check().problems[0].message

@@ -16,9 +16,7 @@ def test_the_answer_names_banks_saving_and_emergency_drive():
         "With 1 local blood bank, the network saves $24 a week (6.7%) against today. "
         "The longest emergency drive is 6 minutes."
     )
-    assert view.details[0] == (
-        "Of 3 hospitals, 1 is a bank, 1 is served by van from a bank and 1 keeps its own stock."
-    )
+    assert view.details[0] == ("Of 3 hospitals, 1 is a bank, 1 is served by van from a bank and 1 keeps its own stock.")
     assert Metric("Saving a week", "$24", "$1,248 a year") in view.metrics
     assert view.cost_total == CostRow("Total", 360, 336)
 

@@ -28,9 +28,7 @@ def check_sheets(
     problems, notes = list(faults), list(notes)
     used = _one_sheet_a_table(sheets, problems)
     tables = _read_records(used, problems, notes)
-    directories = {
-        name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))
-    }
+    directories = {name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))}
     for table in tables.values():
         problems += resolve_references(table, directories)
         problems += duplicate_keys(table)
@@ -59,18 +57,14 @@ def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Problem]) -> dict
     used: dict[str, Sheet] = {}
     for sheet in sheets:
         if sheet.table is None:
-            message = (
-                f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
-            )
+            message = f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
             problems.append(warning(f"{message} To use it, name it one of: {', '.join(TABLES)}."))
         elif not sheet.rows and sheet.table not in ("sites", "settings"):
             # An empty sheet in a workbook is a part of the template that was not needed.
             if not sheet.grid.tab:
                 problems.append(warning(f"{sheet.source} has no rows, so it was not used.", sheet.table))
         elif sheet.table in used:
-            message = (
-                f"Both {used[sheet.table].source} and {sheet.source} hold this table. Keep one, or join them."
-            )
+            message = f"Both {used[sheet.table].source} and {sheet.source} hold this table. Keep one, or join them."
             problems.append(error(message, sheet.table))
         else:
             used[sheet.table], found = data_rows(sheet)
@@ -82,9 +76,7 @@ def _read_records(used: Mapping[str, Sheet], problems: list[Problem], notes: lis
     tables = {}
     for name, sheet in used.items():
         if TABLES[name].layout == "records":
-            tables[name], found = read_columns(
-                sheet, TABLES[name], may_lack=["id"] if name == "sites" else []
-            )
+            tables[name], found = read_columns(sheet, TABLES[name], may_lack=["id"] if name == "sites" else [])
             problems += found
     if "sites" in tables and "id" not in tables["sites"].given:
         notes.append(make_ids(tables["sites"]))
@@ -101,21 +93,15 @@ def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], probl
         return False
     count = len(tables["sites"].rows)
     if count == 0:
-        problems.append(
-            error(f"{used['sites'].source} has no rows below its header. Add the sites.", "sites")
-        )
+        problems.append(error(f"{used['sites'].source} has no rows below its header. Add the sites.", "sites"))
     elif count > MOST_SITES:
-        problems.append(
-            error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites")
-        )
+        problems.append(error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites"))
     has_matrix = any(TABLES[name].layout == "matrix" for name in used)
     problems += position_problems(tables["sites"], used["sites"], has_matrix=has_matrix)
     return 0 < count <= MOST_SITES
 
 
-def _read_settings(
-    sheet: Sheet | None, changes: Mapping[str, Any], problems: list[Problem]
-) -> dict[str, Any]:
+def _read_settings(sheet: Sheet | None, changes: Mapping[str, Any], problems: list[Problem]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if sheet is not None:
         problems += header_problems(sheet, TABLES["settings"], ["setting", "value"])

@@ -32,10 +32,7 @@ class Columns:
 
     def dicts(self) -> list[dict[str, Any]]:
         names = ("row", *self.values)
-        return [
-            dict(zip(names, cells, strict=True))
-            for cells in zip(self.rows, *self.values.values(), strict=True)
-        ]
+        return [dict(zip(names, cells, strict=True)) for cells in zip(self.rows, *self.values.values(), strict=True)]
 
 
 def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tuple[Columns, list[Problem]]:
@@ -97,9 +94,7 @@ def _doubtful_decimals(
         if isinstance(cell, str) and value and not cell.isdigit():
             large = max(readings(cell, field).values(), default=value)
             if large > value:
-                message = (
-                    f"{quoted(cell)} was read as {value:g}. If it is {large:g}, remove the column's marks."
-                )
+                message = f"{quoted(cell)} was read as {value:g}. If it is {large:g}, remove the column's marks."
                 return [warning(message, table, row, field.name)]
     return []
 

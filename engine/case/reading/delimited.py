@@ -47,9 +47,7 @@ def _rows(text: str, separator: str) -> tuple[Row, ...]:
             rows.append(tuple(map(_cell, row)))
     except csv.Error:
         fix = "Close it or remove it."
-        raise FileFault(
-            f'Row {len(rows) + 1} opens a quotation mark (") that does not close. {fix}'
-        ) from None
+        raise FileFault(f'Row {len(rows) + 1} opens a quotation mark (") that does not close. {fix}') from None
     return tuple(rows)
 
 

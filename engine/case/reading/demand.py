@@ -23,14 +23,10 @@ def demand_problems(demand: Columns) -> list[Problem]:
             continue
         if row["product"] is None and row["site"] in by_product:
             message = f"{quoted(row['site'])} also has rows by product, so this total would count twice."
-            problems.append(
-                error(f"{message} Name its product or delete it.", "demand", row["row"], "product")
-            )
+            problems.append(error(f"{message} Name its product or delete it.", "demand", row["row"], "product"))
         blank = row["demand_sd"] is None and (row["row"], "demand_sd") not in demand.unread
         if blank and row["demand"] and row["site"] in with_deviation:
-            message = (
-                "The site's other products have a deviation; this one counts as 0 until it is filled in."
-            )
+            message = "The site's other products have a deviation; this one counts as 0 until it is filled in."
             problems.append(warning(message, "demand", row["row"], "demand_sd"))
     return problems
 
@@ -55,9 +51,7 @@ def with_demand(sites: Sequence[Site], demand: Iterable[Demand]) -> tuple[tuple[
         if site.id in totals:
             mean, deviation = totals[site.id]
             if site.demand is not None and not math.isclose(site.demand, mean):
-                message = (
-                    f"The demand table gives {mean:g} for this site, which replaces the {site.demand:g} here."
-                )
+                message = f"The demand table gives {mean:g} for this site, which replaces the {site.demand:g} here."
                 problems.append(warning(message, "sites", site.row, "demand"))
             site = replace(site, demand=mean, demand_sd=site.demand_sd if deviation is None else deviation)
         summed.append(site)

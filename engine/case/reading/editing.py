@@ -25,9 +25,7 @@ def editor_columns(sheet: Sheet) -> dict[str, int | None]:
 
 def editor_rows(sheet: Sheet) -> list[dict[str, Any]]:
     blank: list[Cell] = [""] * len(sheet.rows)
-    columns = {
-        name: blank if at is None else sheet.cells_at(at) for name, at in editor_columns(sheet).items()
-    }
+    columns = {name: blank if at is None else sheet.cells_at(at) for name, at in editor_columns(sheet).items()}
     return [
         {ROW: number} | {name: text_of(cells[i]) for name, cells in columns.items()}
         for i, number in enumerate(sheet.rows)
@@ -37,9 +35,7 @@ def editor_rows(sheet: Sheet) -> list[dict[str, Any]]:
 def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
     """The sheet with these rows only. One with no known `row` is new; a cell that is not given stays."""
     edited = list(edited)
-    sheet = _with_columns(
-        sheet, {name for row in edited for name, value in row.items() if as_cell(value) != ""}
-    )
+    sheet = _with_columns(sheet, {name for row in edited for name, value in row.items() if as_cell(value) != ""})
     positions = {name: at for name, at in editor_columns(sheet).items() if at is not None}
     fields = TABLES[sheet.table].columns if sheet.table else {}
     last = max(len(sheet.grid.rows), *sheet.rows, 1)

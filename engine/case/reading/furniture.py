@@ -10,9 +10,7 @@ from engine.case.reading.sheet import Sheet
 from engine.case.words import plain, quoted
 
 _TOTALS = {plain(word) for word in aliases.TOTALS}
-_NOTE = re.compile(
-    r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I
-)
+_NOTE = re.compile(r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I)
 
 
 def data_rows(sheet: Sheet) -> tuple[Sheet, list[Problem]]:

@@ -59,9 +59,7 @@ class _MatrixReader:
             kept = [at for at, origin in origins.items() if origin != target]
             field = replace(self.value, name=sheet.header[position])
             rows = [numbers[at] for at in kept]
-            values, problems = read_column(
-                [cells[at] for at in kept], rows, field, mark, self.table.name, seen
-            )
+            values, problems = read_column([cells[at] for at in kept], rows, field, mark, self.table.name, seen)
             self.matrix[[origins[at] for at in kept], target] = np.array(values, dtype=float)
             self.problems += problems
         given = np.isfinite(self.matrix)
@@ -98,9 +96,7 @@ class _MatrixReader:
         np.fill_diagonal(matrix, 0)
         if (gaps := int(np.isinf(matrix).sum())) and not any(p.level == "error" for p in self.problems):
             start, end = (quoted(list(self.index)[at]) for at in np.argwhere(np.isinf(matrix))[0])
-            message = (
-                f"Trips with no figure count as having no road: {gaps:,}, the first from {start} to {end}."
-            )
+            message = f"Trips with no figure count as having no road: {gaps:,}, the first from {start} to {end}."
             self.problems.append(warning(message, self.table.name))
         return matrix
 
@@ -132,9 +128,7 @@ class _MatrixReader:
 
     def _require(self, found: set[int], line: str) -> None:
         if absent := [quoted(id) for id, position in self.index.items() if position not in found]:
-            message = (
-                f"There is no {line} for the sites {listed(absent)}. Add them, under their ids or names."
-            )
+            message = f"There is no {line} for the sites {listed(absent)}. Add them, under their ids or names."
             self.problems.append(error(message, self.table.name))
 
     def _mirror(self) -> None:

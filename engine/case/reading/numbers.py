@@ -58,11 +58,7 @@ def marks_shown(cells: Iterable[Cell], field: Field) -> set[str]:
     """The decimal marks proved by cells that can be read in one way only."""
     marks: set[str] = set()
     for cell in set(cells):
-        if (
-            isinstance(cell, str)
-            and ("." in cell or "," in cell)
-            and len(found := readings(cell, field)) == 1
-        ):
+        if isinstance(cell, str) and ("." in cell or "," in cell) and len(found := readings(cell, field)) == 1:
             marks.update(found)
     return marks
 

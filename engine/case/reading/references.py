@@ -72,9 +72,7 @@ def duplicate_keys(columns: Columns) -> list[Problem]:
     problems = []
     for row, key in zip(columns.rows, zip(*(columns.values[n] for n in names), strict=True), strict=False):
         if key[0] is not None and first.setdefault(key, row) != row:
-            what = " and ".join(
-                f"{n} {quoted(str(v))}" for n, v in zip(names, key, strict=True) if v is not None
-            )
+            what = " and ".join(f"{n} {quoted(str(v))}" for n, v in zip(names, key, strict=True) if v is not None)
             message = f"Row {first[key]} already has {what}. Change one of the two rows, or merge them."
             problems.append(error(message, columns.table.name, row, names[0]))
     return problems

@@ -21,9 +21,7 @@ def setting_named(name: str) -> Field | None:
     return _BY_WORD.get(fold(name))
 
 
-def change_settings(
-    settings: Mapping[str, Any], changes: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[Problem]]:
+def change_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
     changed, problems = dict(settings), []
     for name, value in changes.items():
         # A caller's NaN is a failed calculation, not a blank that switches a limit off.

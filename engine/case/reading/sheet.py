@@ -42,8 +42,7 @@ class Sheet:
         """The decimal marks that each column of numbers proves."""
         columns = TABLES[self.table].columns if self.table else {}
         return {
-            name: frozenset(marks_shown(self.cells_at(at), columns[name]))
-            or self.earlier_marks.get(name, frozenset())
+            name: frozenset(marks_shown(self.cells_at(at), columns[name])) or self.earlier_marks.get(name, frozenset())
             for name, at in self.mapping.items()
             if columns[name].kind in ("number", "integer")
         }

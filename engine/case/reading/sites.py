@@ -25,9 +25,7 @@ def make_ids(sites: Columns) -> str:
         taken.add(id)
         ids.append(id)
     sites.values["id"] = ids
-    return (
-        f"The sites have no id column, so their {'names' if 'name' in sites.given else 'rows'} serve as ids."
-    )
+    return f"The sites have no id column, so their {'names' if 'name' in sites.given else 'rows'} serve as ids."
 
 
 def position_problems(sites: Columns, sheet: Sheet, *, has_matrix: bool) -> list[Problem]:

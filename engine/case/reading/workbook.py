@@ -41,9 +41,7 @@ def _grids(name: str, data: bytes) -> list[Grid]:
         if sheet.end is None:
             continue
         if (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
-            raise FileFault(
-                f"Sheet {tab.name} spans over {MOST_CELLS:,} cells. Clear those outside the table."
-            )
+            raise FileFault(f"Sheet {tab.name} spans over {MOST_CELLS:,} cells. Clear those outside the table.")
         rows = tuple(tuple(map(as_cell, row)) for row in sheet.to_python(skip_empty_area=False))
         grids.append(Grid(name, rows, tab=tab.name))
     return grids

@@ -15,7 +15,8 @@ from engine.models.words import amount, rounded_up
 
 def obstacles(problem: NetworkProblem) -> Iterator[Problem]:
     yield from _cut_off(problem)
-    for hospital in problem.hospitals:
+    # Largest first: the change that it needs usually settles the others too.
+    for hospital in sorted(problem.hospitals, key=lambda site: -problem.demand[site]):
         yield from _unservable(problem, hospital)
     yield from _pinned_loads(problem)
     yield from _bank_counts(problem)

@@ -50,9 +50,7 @@ class Table:
         """The rows by heading, rounded for show: ready for a data frame."""
         return [
             {
-                column.heading: value
-                if value is None or column.decimals is None
-                else round(value, column.decimals)
+                column.heading: value if value is None or column.decimals is None else round(value, column.decimals)
                 for column, value in zip(self.columns, row, strict=True)
             }
             for row in self.rows

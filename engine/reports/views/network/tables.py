@@ -29,10 +29,7 @@ def _banks(result: Result, colour_of: dict[str, str], cost: Column) -> Table:
     return Table(
         "Banks",
         (Column("Site"), Column("Id"), Column("Role"), *figures.values()),
-        tuple(
-            (bank["name"], bank["site"], KINDS[bank["kind"]], *(bank[name] for name in figures))
-            for bank in banks
-        ),
+        tuple((bank["name"], bank["site"], KINDS[bank["kind"]], *(bank[name] for name in figures)) for bank in banks),
         tuple(colour_of[bank["site"]] for bank in banks),
     )
 

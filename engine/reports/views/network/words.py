@@ -63,9 +63,7 @@ def _beside_today(result: Result, label: str, figure: str, unit: str, nothing: s
 def _saving(weekly: float, currency: str) -> Metric:
     amount = round(abs(weekly), 2)
     label = "Extra cost a week" if amount and weekly < 0 else "Saving a week"
-    return Metric(
-        label, formats.money(amount, currency), f"{formats.money(WEEKS_A_YEAR * amount, currency)} a year"
-    )
+    return Metric(label, formats.money(amount, currency), f"{formats.money(WEEKS_A_YEAR * amount, currency)} a year")
 
 
 def _price(result: Result, plan: Evaluation) -> str:
