@@ -28,7 +28,8 @@ def report(what: str, seconds: list[float], target: float | None = None) -> None
 
 
 def await_map(page: Page) -> None:
-    page.frame_locator("iframe").locator("path.route").first.wait_for(state="attached")
+    drawn = "() => document.querySelector('iframe')?.contentDocument?.querySelector('path.route')"
+    page.wait_for_function(drawn, timeout=driver.PATIENCE_MS)
 
 
 def await_element(page: Page, selector: str) -> None:
@@ -43,7 +44,7 @@ def time_start(page: Page, url: str, began: float, name: str, target: float) -> 
     await_element(page, ".st-key-headline")
     report(f"{name}: the plan shows", [time.perf_counter() - began], target)
     await_map(page)
-    report(f"{name}: its map shows", [time.perf_counter() - began])
+    report(f"{name}: its map shows", [time.perf_counter() - began], target)
 
 
 def time_sliders(page: Page) -> None:

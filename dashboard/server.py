@@ -9,6 +9,7 @@ import webbrowser
 from pathlib import Path
 
 from dashboard.state import head_start
+from engine.reports.basemap import basemap_around
 
 APP = Path(__file__).parent / "entry" / "app.py"
 USUAL_PORTS = range(8501, 8601)
@@ -68,9 +69,15 @@ def _announce(host: str, port: int, open_browser: bool) -> None:
     print(f"Hemoplan is at {url}  (Ctrl+C stops it)", flush=True)
     if open_browser:
         webbrowser.open(url)
-    # The browser takes a second to load the page: time enough to import what draws it.
-    for module in ("pandas", "engine.reports.maps", "engine.reports.charts"):
+    _prepare_drawing()
+
+
+def _prepare_drawing() -> None:
+    """The browser takes a second to load the page: time enough to load what draws it."""
+    for module in ("pandas", "engine.reports.maps", "folium.plugins", "engine.reports.charts"):
         importlib.import_module(module)
+    # Any area will do: the first one unpacks the whole world's coasts and towns.
+    basemap_around((0, 0, 1, 1))
 
 
 def _answers(host: str, port: int) -> bool:

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.state.run import StudyRun
 from dashboard.widgets import result, settings, status
 from dashboard.widgets.downloads import downloads
-from dashboard.widgets.map import show_map
+from dashboard.widgets.map import give_map_a_head_start, show_map
 from dashboard.widgets.tables import show_tables
 from engine.reports.views import view_of
 
@@ -38,6 +38,7 @@ def study_result(run: StudyRun) -> None:
         show_map(view.scene, key=f"map.{run.study}")
         downloads(plan)
         result.details(view)
+        give_map_a_head_start()
         result.costs(view)
         show_tables(view.tables)
         result.inputs(plan)
