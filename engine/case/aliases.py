@@ -26,6 +26,16 @@ DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, d
 PRODUCT = _words(
     "product, product id, product name, blood product, component, ürün, producto, produit, produto, produkt"
 )
+SIZE = _words("""beds, bed count, number of beds, no of beds, total beds, num beds, bed capacity, cap beds,
+    staffed beds, licensed beds, yatak, yatak sayısı, yatak kapasitesi, camas, número de camas, lits, nombre de lits,
+    leitos, número de leitos, betten, bettenzahl, anzahl betten, planbetten, büyüklük, tamaño, taille, größe""")
+ADDRESS = _words("""full address, street address, adres, açık adres, dirección, domicilio, adresse, endereço, morada,
+    anschrift, address 1, address line 1, street""")
+DATE = _words("""issue date, date issued, date of issue, transfusion date, delivery date, tarih, çıkış tarihi, fecha,
+    data, datum, ausgabedatum, timestamp, datetime, day, day number, gün, día, jour, tag, week starting, week ending""")
+UNITS = _words("""units issued, units used, issued, used, quantity, qty, usage, use, issues, count, amount, bags,
+    adet, miktar, ünite, ünite sayısı, kullanım, unidades, cantidad, unités, quantité, quantidade, bolsas, poches,
+    einheiten, menge, anzahl, verbrauch""")
 FROM = _words("origin, from id, from site, source, start, nereden, origen, origine, origem, von")
 TO = _words("destination, to id, to site, target, end, nereye, destino, nach")
 KM = _words("distance, distance km, kilometres, kilometers, mesafe, distancia, entfernung, value")
@@ -33,6 +43,7 @@ MINUTES = _words("time, min, mins, duration, travel time, süre, dakika, minutos
 SETTING = _words("parameter, name, key, ayar, parametre, parámetro, einstellung")
 VALUE = _words("değer, valor, valeur, wert")
 
+HISTORY_TABLE = _words("history, demand history, usage, geçmiş, historial, historique, histórico, verlauf")
 SITES_TABLE = _words("site, hospitals, facilities, locations, hastaneler, hospitales, hôpitaux, hospitais, standorte")
 DISTANCES_TABLE = _words("distance, km, mesafe, mesafeler, distancias, entfernungen")
 TIMES_TABLE = _words("time, minutes, durations, süre, süreler, tiempos, fahrzeiten")

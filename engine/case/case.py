@@ -38,6 +38,10 @@ class Case:
     """Warnings from reading."""
     notes: tuple[str, ...] = ()
     """Assumptions made while reading, and the origin of sample data."""
+    derived_notes: tuple[str, ...] = ()
+    """Those of `notes` that follow from the tables, and so are made again at each reading."""
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """Where a table's figures came from, such as a routing server, by table."""
 
     @cached_property
     def index(self) -> dict[str, int]:

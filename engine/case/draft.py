@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import Any, Self
 
-from engine.case.case import Case
-from engine.case.problems import Problem, error
-from engine.case.reading import editing
+from engine.case.case import Case, Matrix
+from engine.case.problems import Fix, Problem, error
+from engine.case.reading import answers, editing
 from engine.case.reading.assemble import check_sheets
 from engine.case.reading.checked import Account, Checked
 from engine.case.reading.files import AnyPath, File, read_grids, read_paths
@@ -16,7 +16,7 @@ from engine.case.reading.recognise import recognise
 from engine.case.reading.sheet import Sheet, sheet_from
 from engine.case.tables import TABLES
 from engine.case.template import GUIDE_SHEET
-from engine.case.writing import tables_of
+from engine.case.writing import square_rows, tables_of
 
 __all__ = ["Account", "Checked", "Draft"]
 
@@ -98,6 +98,10 @@ class Draft:
         """Settle numbers such as 1.200: "." or ",", or "" to go by the file again."""
         return self._edited(replace(self._sheet_or_blank(table), decimal_mark=mark))
 
+    def with_date_order(self, table: str, order: str) -> Self:
+        """Settle dates such as 03/04/2024: "dmy" or "mdy", or "" to go by the file again."""
+        return self._edited(replace(self._sheet_or_blank(table), date_order=order))
+
     # Cells
 
     def columns(self, table: str) -> list[str]:
@@ -109,19 +113,89 @@ class Draft:
         return editing.editor_rows(self._sheet_or_blank(table))
 
     def with_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> Self:
-        """Put an editor's rows back. One with a blank `row` is new, and one that is missing is deleted."""
+        """Put an editor's rows back. One with a blank `row` is new, and one that is missing is left out."""
         return self._edited(editing.with_rows(self._sheet_or_blank(table), rows))
 
     def with_cell(self, table: str, row: int, column: str, value: Any) -> Self:
-        numbers = self._sheet_or_blank(table).rows
-        return self.with_rows(table, [{"row": n, column: value} if n == row else {"row": n} for n in numbers])
+        return self.with_cells(table, {row: {column: value}})
+
+    def with_cells(self, table: str, changes: Mapping[int, Mapping[str, Any]]) -> Self:
+        """Many cells at once: row number to column to value."""
+        return self._edited(editing.with_cells(self._sheet_or_blank(table), changes))
+
+    # Leaving rows out
+
+    def left_out(self, table: str) -> list[int]:
+        return sorted(self._sheet_or_blank(table).left_out)
 
     def without_rows(self, table: str, rows: Iterable[int]) -> Self:
-        gone = set(rows)
-        return self.with_rows(table, [{"row": n} for n in self._sheet_or_blank(table).rows if n not in gone])
+        """Set rows aside. Each is reported until it is taken back."""
+        return self._edited(editing.with_left_out(self._sheet_or_blank(table), {*self.left_out(table), *rows}))
+
+    def with_rows_back(self, table: str, rows: Iterable[int] | None = None) -> Self:
+        """Take back some of the rows that were left out, or all."""
+        still_out = set() if rows is None else set(self.left_out(table)) - set(rows)
+        return self._edited(editing.with_left_out(self._sheet_or_blank(table), still_out))
+
+    def without_bad_rows(self) -> Self:
+        """Leave out every row that has an error, and then the rows that depended on those."""
+        draft = self
+        while bad := answers.bad_rows(draft.check().problems, draft.sheets):
+            for table, rows in bad.items():
+                draft = draft.without_rows(table, rows)
+        return draft
+
+    # The planner's answers
+
+    def with_centre(self, row: int) -> Self:
+        """Make a row of the sites the centre. A former centre becomes a hospital."""
+        return self._edited(answers.with_centre(self._sheet_or_blank("sites"), row))
+
+    def with_new_centre(self, latitude: float, longitude: float) -> Self:
+        """Add the centre as a site of its own, or move the one that was added so."""
+        return self._edited(answers.with_new_centre(self._sheet_or_blank("sites"), latitude, longitude))
+
+    def with_demand_site(self, site: str) -> Self:
+        """Give a demand table that has no site column to one site, by id or name. Blank undoes it."""
+        return self._edited(replace(self._sheet_or_blank("demand"), only_site=site))
+
+    def with_total_demand(self, total: float | None, size_header: str | None = None) -> Self:
+        """Share a weekly total out by the sites' size, which another header may hold. None undoes it."""
+        draft = self.with_column("sites", "size", size_header) if size_header else self
+        return draft.with_settings(total_demand=total)
+
+    def with_match(self, table: str, column: str, text: str, id: str) -> Self:
+        """Put an id in every cell of a column that holds a name which matched nothing."""
+        return self.with_cells(table, {n: {column: id} for n, t in self._texts(table, column).items() if t == text})
+
+    def with_swapped(self, rows: Iterable[int] | None = None) -> Self:
+        """Exchange latitude and longitude in some rows of the sites, or in all."""
+        return self._edited(editing.with_swapped(self._sheet_or_blank("sites"), rows))
+
+    def with_fix(self, problem: Problem, fix: Fix) -> Self:
+        """Apply one of a problem's `fixes`."""
+        table, column = problem.table or "sites", problem.column or ""
+        if fix.action == "decimal":
+            return self.with_decimal_mark(table, fix.value)
+        if fix.action == "dates":
+            return self.with_date_order(table, fix.value)
+        if fix.action == "swap":
+            return self.with_swapped(None if problem.row is None else [problem.row])
+        if problem.row is None:
+            return self.with_demand_site(fix.value)
+        return self.with_match(table, column, self._texts(table, column)[problem.row], fix.value)
+
+    def with_travel(self, km: Matrix, minutes: Matrix, note: str) -> Self:
+        """Install both travel tables, in the order of `check().sites`. Infinity or NaN means no road."""
+        ids = [site["id"] for site in self.check().sites]
+        tables = {"distances": square_rows(ids, km), "times": square_rows(ids, minutes)}
+        return self._with_sheets([sheet_from(Grid(n, rows, origin=note), TABLES[n]) for n, rows in tables.items()])
 
     def with_settings(self, /, **changes: Any) -> Self:
         return replace(self, settings={**self.settings, **changes})
+
+    def _texts(self, table: str, column: str) -> dict[int, str]:
+        return {row["row"]: " ".join(row[column].split()) for row in self.rows(table)}
 
     def _sheet_or_blank(self, table: str) -> Sheet:
         return self.sheet(table) or sheet_from(Grid(table, (tuple(TABLES[table].columns),)), TABLES[table])

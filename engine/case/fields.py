@@ -29,6 +29,8 @@ class Field:
     default: Any = None
     is_limit: bool = False
     """A limit does not bind when it is absent."""
+    takes_bands: bool = False
+    """A rough figure, for which "50-99" will do and -999 means unknown."""
     name: str = ""
 
     def range_fault(self, value: float) -> str | None:

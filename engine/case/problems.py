@@ -1,8 +1,18 @@
 """What is wrong with a case or a plan, in words that a planner can act on."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Fix:
+    """An answer that a page can offer beside a problem. `Draft.with_fix` applies it."""
+
+    label: str
+    action: Literal["decimal", "dates", "match", "swap"]
+    value: str = ""
+    """The decimal mark, the order of dates, or the id that was probably meant."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +24,7 @@ class Problem:
     table: str | None = None
     row: int | None = None
     column: str | None = None
+    fixes: tuple[Fix, ...] = ()
 
     def __str__(self) -> str:
         place = [self.table, self.row and f"row {self.row}", self.column and f"column {self.column}"]
@@ -21,7 +32,10 @@ class Problem:
         return f"{where}: {self.message}" if where else self.message
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if value != ()}
+
+    def offering(self, *fixes: Fix) -> "Problem":
+        return replace(self, fixes=fixes)
 
 
 def error(message: str, table: str | None = None, row: int | None = None, column: str | None = None) -> Problem:

@@ -90,6 +90,15 @@ class Settings:
         label="Time at a stop", minimum=0, maximum=100_000, default=10,
     )  # fmt: skip
 
+    total_demand: float | None = declare(
+        "number", "The region's use. Hospitals with no demand of their own share the rest of it by size.",
+        "units a week", minimum=0, maximum=LARGEST,
+    )  # fmt: skip
+    demand_cv: float = declare(
+        "number", "A missing weekly deviation is this share of the mean, and at least the mean's square root.",
+        label="Assumed variation of demand", minimum=0, maximum=10, default=0.25,
+    )  # fmt: skip
+
     @property
     def z(self) -> float:
         """The normal quantile of the service level."""

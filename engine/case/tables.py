@@ -1,6 +1,7 @@
 """The tables of a case: one record class a table, one declared attribute a column."""
 
 import dataclasses
+import datetime
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -53,6 +54,12 @@ class Site(Record):
     holding_cost: float | None = _override("holding_cost")
     capacity: float | None = _override("capacity")
     stop_minutes: float | None = _override("stop_minutes")
+    size: float | None = declare(
+        "number", "Beds or the like, by which the setting total_demand is shared out.",
+        minimum=0, maximum=LARGEST, takes_bands=True, aliases=aliases.SIZE,
+    )  # fmt: skip
+    address: str | None = declare("text", "For looking up a missing position.", aliases=aliases.ADDRESS)
+    geocoded: bool | None = declare("yesno", "Yes while a position found from the address awaits review.")
 
     @property
     def label(self) -> str:
@@ -61,25 +68,25 @@ class Site(Record):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Demand(Record):
-    """Weekly demand at a site, for one product or in total."""
+    """Demand at a site, for one product or in total: a weekly figure, or one line of a dated history."""
 
     site: str = declare("text", "The id or name of a hospital.", required=True, refers_to="sites", aliases=aliases.SITE)
     product: str | None = declare(
         "text", "Blank for all products together.", refers_to="products", aliases=aliases.PRODUCT
     )
-    demand: float = declare(
-        "number",
-        "Mean use.",
-        "units a week",
-        minimum=0,
-        maximum=LARGEST,
-        required=True,
-        aliases=aliases.DEMAND,
+    demand: float | None = declare(
+        "number", "Mean use.", "units a week", minimum=0, maximum=LARGEST, aliases=aliases.DEMAND
     )
     demand_sd: float | None = declare(
         "number", "Standard deviation of weekly use.", "units a week",
         label="Demand deviation", minimum=0, maximum=LARGEST, aliases=aliases.DEVIATION,
     )  # fmt: skip
+    date: datetime.date | int | None = declare(
+        "date", "In a history, instead of demand: a date or a day number.", aliases=aliases.DATE
+    )
+    units: float | None = declare(
+        "number", "In a history: what was used that day.", "units", minimum=0, maximum=LARGEST, aliases=aliases.UNITS
+    )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -144,9 +151,13 @@ class Table:
 TABLES = {table.name: table for table in (
     Table(
         "sites", Site, "The centre, the hospitals and any depots, one a row.", ("id",), aliases.SITES_TABLE,
-        known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role")),
+        known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role"), ("name", "address")),
     ),
-    Table("demand", Demand, "Weekly demand, by product or in total.", ("site", "product"), aliases.DEMAND),
+    Table(
+        "demand", Demand, "Weekly demand, or a history of dates and units; by product or in total.",
+        ("site", "product"), (*aliases.DEMAND, *aliases.HISTORY_TABLE),
+        known_by=(("site", "demand"), ("date", "units"), ("date", "demand")),
+    ),
     Table(
         "distances", Distance, "Road km, instead of straight lines.", (), aliases.DISTANCES_TABLE,
         known_by=(("from", "to", "km"),), layout="matrix",

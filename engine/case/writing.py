@@ -18,7 +18,7 @@ def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
         if table.layout == "records" and (records := case.records(table.record)):
             tables[name] = _record_rows(table, records)
         elif table.layout == "matrix" and (matrix := getattr(case, name)) is not None:
-            tables[name] = _square_rows([site.id for site in case.sites], matrix)
+            tables[name] = square_rows([site.id for site in case.sites], matrix)
     if not case.sample_limits:
         tables["settings"] = (
             ("setting", "value"),
@@ -45,6 +45,6 @@ def _record_rows(table: Table, records: Sequence[Record]) -> tuple[Row, ...]:
     return (names, *(tuple(as_cell(getattr(record, name)) for name in names) for record in records))
 
 
-def _square_rows(ids: list[str], matrix: Matrix) -> tuple[Row, ...]:
+def square_rows(ids: list[str], matrix: Matrix) -> tuple[Row, ...]:
     rows = zip(ids, matrix.tolist(), strict=True)
-    return (("id", *ids), *((id, *("" if math.isinf(v) else v for v in values)) for id, values in rows))
+    return (("id", *ids), *((id, *(v if math.isfinite(v) else "" for v in values)) for id, values in rows))

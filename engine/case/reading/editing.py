@@ -38,7 +38,7 @@ def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
     sheet = _with_columns(sheet, {name for row in edited for name, value in row.items() if as_cell(value) != ""})
     positions = {name: at for name, at in editor_columns(sheet).items() if at is not None}
     fields = TABLES[sheet.table].columns if sheet.table else {}
-    last = max(len(sheet.grid.rows), *sheet.rows, 1)
+    last = max(len(sheet.grid.rows), *sheet.rows, *sheet.left_out, 1)
     rows = {}
     for row in edited:
         given = as_cell(row.get(ROW))
@@ -56,7 +56,35 @@ def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
                 del cells[len(sheet.header) :]
         if filled(tuple(cells)):
             rows[number] = tuple(cells)
-    return replace(sheet, rows=rows, earlier_marks=sheet.marks())
+    gone = {n: row for n, row in sheet.rows.items() if n not in rows and n <= len(sheet.grid.rows)}
+    return replace(sheet, rows=rows, left_out={**sheet.left_out, **gone}, earlier_marks=sheet.marks())
+
+
+def with_cells(sheet: Sheet, changes: Mapping[int, Mapping[str, Any]]) -> Sheet:
+    return with_rows(sheet, [{**changes.get(number, {}), ROW: number} for number in sheet.rows])
+
+
+def with_left_out(sheet: Sheet, numbers: set[int]) -> Sheet:
+    """The sheet with just these rows set aside."""
+    every = sorted({**sheet.rows, **sheet.left_out}.items())
+    rows = {number: row for number, row in every if number not in numbers}
+    left_out = {number: row for number, row in every if number in numbers}
+    return replace(sheet, rows=rows, left_out=left_out, earlier_marks=sheet.marks())
+
+
+def with_swapped(sheet: Sheet, numbers: Iterable[int] | None) -> Sheet:
+    """Latitude and longitude exchanged in some rows, or with None in the whole table."""
+    if not {"latitude", "longitude"} <= sheet.mapping.keys():
+        return sheet
+    north, east = sheet.mapping["latitude"], sheet.mapping["longitude"]
+    if numbers is None:
+        return replace(sheet, mapping={**sheet.mapping, "latitude": east, "longitude": north})
+    rows = dict(sheet.rows)
+    for number in rows.keys() & set(numbers):
+        cells = [*rows[number], *[""] * (len(sheet.header) - len(rows[number]))]
+        cells[north], cells[east] = cells[east], cells[north]
+        rows[number] = tuple(cells)
+    return replace(sheet, rows=rows)
 
 
 def _with_columns(sheet: Sheet, names: set[str]) -> Sheet:
@@ -65,9 +93,12 @@ def _with_columns(sheet: Sheet, names: set[str]) -> Sheet:
         return sheet
     width = len(sheet.header)
     padding = ("",) * (width + len(new))
-    rows = {n: (row[:width] + padding)[: len(padding)] + row[width:] for n, row in sheet.rows.items()}
+    rows, left_out = (
+        {n: (row[:width] + padding)[: len(padding)] + row[width:] for n, row in part.items()}
+        for part in (sheet.rows, sheet.left_out)
+    )
     mapping = {**sheet.mapping, **{name: width + i for i, name in enumerate(new)}}
-    return replace(sheet, header=(*sheet.header, *new), rows=rows, mapping=mapping)
+    return replace(sheet, header=(*sheet.header, *new), rows=rows, left_out=left_out, mapping=mapping)
 
 
 def _typed(cell: Cell, field: Field | None, sheet: Sheet) -> Cell:

@@ -28,6 +28,8 @@ class Grid:
     separator: str = ""
     remarks: tuple[str, ...] = ()
     """What had to be guessed to read the file."""
+    origin: str = ""
+    """Where the figures came from, if not from the planner. It becomes a note of the case."""
 
     @property
     def source(self) -> str:

@@ -23,6 +23,12 @@ class Sheet:
     """The position in the header of each column."""
     decimal_mark: str = ""
     """The planner's word on it, if the file leaves it in doubt."""
+    date_order: str = ""
+    """Likewise for dates such as 03/04/2024: "dmy" or "mdy"."""
+    left_out: Mapping[int, Row] = field(default_factory=dict)
+    """The rows that the planner set aside, by number. They are not in `rows`."""
+    only_site: str = ""
+    """The site that a table with no site column is about."""
     earlier_marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
     """The decimal marks that each column proved before it was edited."""
 
