@@ -6,6 +6,7 @@ from typing import Any
 from engine.case.case import Case
 from engine.case.draft import Draft
 from engine.case.samples import sample_draft
+from engine.case.services.roads import Roads
 
 
 class Workspace:
@@ -18,6 +19,8 @@ class Workspace:
         self.revision = 0
         """Rises whenever the files change, so that widgets holding the old ones start afresh."""
         self.changes: dict[str, Any] = {}
+        self.roads: Roads | None = None
+        """What the OSRM server that the planner named last gave."""
         self._good_draft = Draft()
         self.use_sample()
 
@@ -45,7 +48,13 @@ class Workspace:
         """Go back to the last data that passed its checks."""
         self._use_files(self._good_draft)
 
+    def use_roads(self, roads: Roads | None) -> None:
+        draft = self.roads.taken_from(self.draft) if self.roads else self.draft
+        self.roads = roads
+        self._use_files(roads.put_in(draft) if roads else draft)
+
     def edit(self, draft: Draft) -> None:
+        draft = self.roads.unless_stale(draft) if self.roads else draft
         checked = draft.check()
         self.draft, self.checked = draft, checked
         if checked.case is None:

@@ -10,7 +10,8 @@ def feature_collection(scene: Scene) -> dict[str, Any]:
     features = [_site(point) for point in scene.points]
     features += [_route(layer, line) for layer in scene.layers for line in layer.lines]
     note = {"note": "Coordinates are x and y in km on a flat grid, not degrees."} if scene.planar else {}
-    return {"type": "FeatureCollection", **note, "features": features}
+    credit = {"attribution": scene.credit} if scene.credit else {}
+    return {"type": "FeatureCollection", **note, **credit, "features": features}
 
 
 def _site(point: Point) -> dict[str, Any]:

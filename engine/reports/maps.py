@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from html import escape
 from typing import Any
 
 import folium
@@ -38,6 +39,8 @@ def folium_map(scene: Scene, *, tiles: bool = False) -> folium.Map | None:
         "symbols": {role: asdict(symbol) for role, symbol in scene.legend.items()},
         "sites": [_site(point) for point in scene.points if point.position],
         "layers": [_layer(layer) for layer in scene.layers if any(line.path for line in layer.lines)],
+        # The street tiles carry the same credit.
+        "credit": "" if tiles else escape(scene.credit),
         "colourKey": scene.colour_key,
         "note": f"Not shown: {formats.count(unplaced, 'site')} with no position" if unplaced else "",
     }

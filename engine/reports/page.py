@@ -8,18 +8,19 @@ from jinja2 import Environment, Template
 from engine.reports import colours, formats, inputs
 from engine.reports.leaflet import asset
 from engine.reports.maps import folium_map
+from engine.reports.roads import Shapes, along_roads
 from engine.reports.scene import Scene
 from engine.reports.views import view_of
 from engine.studies.result import Result
 
 
-def page_of(result: Result) -> str:
+def page_of(result: Result, shapes: Shapes | None = None) -> str:
     view = view_of(result)
     amounts = [amount or 0 for row in view.costs for amount in (row.today, row.proposal)]
     return _template().render(
         view=view,
         case_name=result.case.name,
-        map=_map_parts(view.scene),
+        map=_map_parts(along_roads(view.scene, shapes)),
         largest_cost=max(amounts, default=0) or 1,
         money=partial(formats.money, currency=view.currency),
         settings=inputs.setting_rows(result),

@@ -14,6 +14,8 @@ Bounds = tuple[float, float, float, float]
 """West, south, east, north."""
 Shape = Literal["star", "square", "triangle", "circle", "diamond", "cross"]
 
+STREET_CREDIT = "© OpenStreetMap contributors"
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -82,6 +84,8 @@ class Scene:
     """True when positions are km on a flat grid."""
     colour_key: tuple[tuple[str, str], ...] = ()
     """A label and its colour, one for each bank."""
+    credit: str = ""
+    """Owed for road shapes, or for positions found from addresses."""
 
     @property
     def legend(self) -> dict[str, Symbol]:
@@ -124,7 +128,8 @@ def _complete(rows: Iterable[tuple[str, float | None, float | None]]) -> dict[st
 def scene_of_case(case: Case) -> Scene:
     """The sites alone, before there is a plan."""
     places = Places(case)
-    return Scene(points=tuple(site_point(site, places) for site in case.sites), planar=places.planar)
+    credit = STREET_CREDIT if any(site.address and site.geocoded is not None for site in case.sites) else ""
+    return Scene(points=tuple(site_point(site, places) for site in case.sites), planar=places.planar, credit=credit)
 
 
 def site_point(site: Site, places: Places) -> Point:

@@ -93,5 +93,6 @@ function drawScene(map, scene) {
   fit(map, scene, legend);
   keepFitted(map, scene, legend);
   zoomAfterClick(map);
+  if (scene.credit) map.attributionControl.addAttribution(scene.credit);
   if (scene.tiles) L.tileLayer(scene.tiles.url, { attribution: scene.tiles.credit, className: "streets" }).addTo(map);
 }

@@ -1,0 +1,84 @@
+"""Finding positions for sites that have only an address."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.errand import Errand, errand_progress
+from dashboard.widgets.problems import show_problems
+from dashboard.widgets.text import bullets, plain
+from engine.case.problems import Problem
+from engine.case.services import geocoding
+from engine.case.services.geocoding import Lookup
+
+
+@dataclass
+class _State:
+    """Kept apart from the widgets, whose values Streamlit drops on another page."""
+
+    url: str = ""
+    errand: Errand[Lookup] | None = None
+    lookup: Lookup | None = None
+    faults: tuple[Problem, ...] = ()
+
+
+def find_addresses(workspace: Workspace) -> None:
+    """Shows nothing unless a site has an address and no position, or was just placed from its address."""
+    state: _State = st.session_state.setdefault("addresses", _State())
+    if state.errand and state.errand.ended:
+        _collect(state.errand, state, workspace)
+    addresses = geocoding.unplaced(workspace.draft)
+    matches = _matches(workspace, state.lookup)
+    if not (addresses or matches or state.errand):
+        return
+    with st.expander("Find positions from addresses", expanded=True, icon=":material/location_searching:"):
+        if state.errand:
+            errand_progress(state.errand, "Looking up addresses", "addresses")
+        elif addresses:
+            _form(list(addresses.values()), state)
+            show_problems(state.faults)
+        if state.lookup and (missing := geocoding.not_found(workspace.draft, state.lookup)):
+            st.warning(bullets(missing))
+        if matches:
+            st.markdown("**Check each match**, here and on the map. Then set its `geocoded` cell to no.")
+            st.dataframe(pd.DataFrame(matches, columns=["Row", "Your address", "Matched to"]), hide_index=True)
+        st.caption(plain(geocoding.CREDIT))
+
+
+def _form(addresses: list[str], state: _State) -> None:
+    st.markdown(f"Sites with an address and no position: **{len(addresses):,}**. Each takes about a second.")
+    st.markdown(f"{bullets(geocoding.POLICY)}\n- Read [Nominatim's usage policy]({geocoding.POLICY_URL}) first.")
+    with st.form("addresses.form", border=False):
+        url = st.text_input("Nominatim server", state.url, placeholder="http://localhost:8080")
+        agreed = st.checkbox("I have read the policy, and these addresses may be sent")
+        pressed = st.form_submit_button("Find positions")
+    if pressed and not (url.strip() and agreed):
+        st.info("Name a server and tick the box. Until then, nothing is sent.")
+    elif pressed:
+        state.url, state.faults = url, ()
+        state.errand = Errand(partial(geocoding.look_up, addresses, url))
+        st.rerun()
+
+
+def _collect(errand: Errand[Lookup], state: _State, workspace: Workspace) -> None:
+    state.errand, state.faults = None, errand.problems
+    if errand.value and not errand.stopped:
+        earlier = state.lookup.places if state.lookup else {}
+        state.lookup, state.faults = Lookup({**earlier, **errand.value.places}), errand.value.faults
+        workspace.revision += 1
+        workspace.edit(geocoding.with_places(workspace.draft, errand.value))
+        # What stands above on the page was drawn from the older draft.
+        st.rerun()
+
+
+def _matches(workspace: Workspace, lookup: Lookup | None) -> list[tuple[int, str, str]]:
+    if lookup is None:
+        return []
+    return [
+        (site["row"], site["address"], place.label)
+        for site in workspace.checked.sites
+        if site["geocoded"] and (place := lookup.places.get(" ".join((site["address"] or "").split())))
+    ]

@@ -1,0 +1,130 @@
+"""Positions for addresses, from a Nominatim server."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from geopy.adapters import BaseSyncAdapter
+from geopy.exc import GeopyError
+from geopy.extra.rate_limiter import RateLimiter
+from geopy.geocoders import Nominatim
+
+from engine.case.draft import Draft
+from engine.case.problems import Problem, warning
+from engine.case.services.cache import remembered
+from engine.case.services.server import AGENT, Progress, Server, ServerError, unwatched
+from engine.case.words import quoted
+
+CREDIT = "Positions from Nominatim; data © OpenStreetMap contributors, ODbL."
+POLICY_URL = "https://operations.osmfoundation.org/policies/nominatim/"
+POLICY = (
+    "Each address is sent to the server that you name. Send nothing personal or confidential.",
+    "OpenStreetMap's own server allows one request a second at most, from one computer, and discourages long lists.",
+    "Whatever you publish from the positions must credit OpenStreetMap contributors.",
+)
+
+
+def _call(request: Callable[[], Any]) -> Any:
+    return request()
+
+
+# One for the whole program, since the limit holds for all tabs together. By default geopy does not wait,
+# and reports a failure as "not found". The extra tenth allows for requests that bunch on the way.
+_in_turn = RateLimiter(_call, min_delay_seconds=1.1, max_retries=0, swallow_exceptions=False)
+
+
+@dataclass(frozen=True)
+class Place:
+    latitude: float
+    longitude: float
+    label: str
+    """What the server took the address to mean."""
+
+
+@dataclass(frozen=True)
+class Lookup:
+    places: Mapping[str, Place | None]
+    """By address; None for one that the server does not know."""
+    faults: tuple[Problem, ...] = ()
+    """Why it ended early."""
+
+
+def unplaced(draft: Draft) -> dict[int, str]:
+    """The address of each row that has one and no position. Whatever was typed as a position is left alone."""
+    left_out = set(draft.left_out("sites"))
+    rows = (row for row in draft.rows("sites") if row["row"] not in left_out)
+    return {
+        row["row"]: " ".join(row["address"].split())
+        for row in rows
+        if row["address"].strip() and not any(row[name].strip() for name in ("latitude", "longitude", "x", "y"))
+    }
+
+
+def look_up(addresses: Iterable[str], url: str, progress: Progress = unwatched) -> Lookup:
+    """Ends at the server's first failure, with all that was found before it."""
+    server, wanted = Server(url, "Nominatim"), list(dict.fromkeys(addresses))
+    places: dict[str, Place | None] = {}
+    for done, address in enumerate(wanted):
+        progress(done, len(wanted))
+        try:
+            places[address] = _place(server, address)
+        except ServerError as fault:
+            return Lookup(places, fault.problems)
+    return Lookup(places)
+
+
+def with_places(draft: Draft, lookup: Lookup) -> Draft:
+    """Goes by address, so rows may have been edited since the lookup began."""
+    cells = {
+        row: {"latitude": place.latitude, "longitude": place.longitude, "geocoded": "yes"}
+        for row, address in unplaced(draft).items()
+        if (place := lookup.places.get(address))
+    }
+    return draft.with_cells("sites", cells) if cells else draft
+
+
+def not_found(draft: Draft, lookup: Lookup) -> list[Problem]:
+    fix = "Try the street and the town alone, or type the position."
+    return [
+        warning(f"The address {quoted(address)} was not found. {fix}", "sites", row, "address")
+        for row, address in unplaced(draft).items()
+        if address in lookup.places and lookup.places[address] is None
+    ]
+
+
+def _place(server: Server, address: str) -> Place | None:
+    found = remembered(f"{server.url} {address.casefold()}", lambda: _search(server, address))
+    return Place(*found) if found else None
+
+
+def _search(server: Server, address: str) -> tuple[float, float, str] | None:
+    scheme, _, domain = server.url.partition("://")
+    nominatim = Nominatim(
+        scheme=scheme.lower(), domain=domain, user_agent=AGENT, adapter_factory=lambda **_: _Adapter(server)
+    )
+    try:
+        found = _in_turn(lambda: nominatim.geocode(address))
+    except ServerError:
+        raise
+    except (GeopyError, LookupError, TypeError, ValueError, AttributeError):
+        raise server.nonsense() from None
+    return None if found is None else (found.latitude, found.longitude, str(found.address))
+
+
+class _Adapter(BaseSyncAdapter):
+    """Gives geopy our limits and messages. Its own adapters retry at once, and follow redirects."""
+
+    def __init__(self, server: Server) -> None:
+        self.server = server
+
+    def get_json(self, url: str, **_: Any) -> Any:
+        answer = self.server.get(url)
+        # geopy would take {} for "not found", and a place with no position for 0, 0.
+        if not isinstance(answer, list) or not all(
+            abs(float(place["lat"])) <= 90 and abs(float(place["lon"])) <= 180 for place in answer
+        ):
+            raise self.server.nonsense()
+        return answer
+
+    def get_text(self, url: str, **_: Any) -> str:
+        raise NotImplementedError("Nominatim answers in JSON.")

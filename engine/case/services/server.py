@@ -1,0 +1,97 @@
+"""Asking a named server for JSON, and saying plainly what went wrong."""
+
+import json
+import time
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+
+from engine.case.problems import CaseError, error
+from engine.case.words import quoted
+
+AGENT = "Hemoplan/0.1 (blood supply planning tool)"
+CONNECT_SECONDS = 5.0
+ANSWER_SECONDS = 30.0
+MOST_BYTES = 20_000_000
+
+Progress = Callable[[int, int], None]
+"""Told how many steps are done, and of how many, before each one. It may raise to stop the work."""
+
+
+def unwatched(done: int, total: int) -> None:
+    """The progress of work that nobody follows."""
+
+
+class ServerError(CaseError):
+    """The server is at fault, not the case."""
+
+
+class Server:
+    def __init__(self, url: str, kind: str) -> None:
+        """Raises CaseError if `url` is not a web address. Sends nothing."""
+        self.url, self.kind = url.strip().rstrip("/"), kind
+        if not _is_web_address(self.url):
+            message = f"{quoted(url)} is not a server's address. Give one such as http://localhost:5000, with no ?."
+            raise CaseError([error(message)])
+        # Without any password, since this appears in reports.
+        self.name = urlsplit(self.url).netloc.rpartition("@")[2]
+        self._session = requests.Session()
+        self._session.headers["User-Agent"] = AGENT
+
+    def get(self, url: str, *, accept: tuple[int, ...] = (200,)) -> Any:
+        try:
+            status, body = self._download(url)
+        except requests.exceptions.SSLError:
+            raise self.fault("has no trusted certificate. Check whether its address starts with http://") from None
+        except requests.ReadTimeout:
+            raise self._too_slow() from None
+        except (requests.RequestException, ValueError):
+            raise self.fault("cannot be reached, or broke off. Check the address, and that it is running") from None
+        if status not in accept:
+            raise self.fault(f"{_refusal(status)} (HTTP {status})")
+        try:
+            return json.loads(body)
+        except (ValueError, RecursionError):
+            raise self.nonsense() from None
+
+    def fault(self, what: str) -> ServerError:
+        return ServerError([error(f"The {self.kind} server at {self.name} {what}.")])
+
+    def nonsense(self) -> ServerError:
+        return self.fault(f"gave an answer that makes no sense. Check that it really runs {self.kind}")
+
+    def _too_slow(self) -> ServerError:
+        return self.fault(f"did not answer within {ANSWER_SECONDS:g} s. Try again later")
+
+    def _download(self, url: str) -> tuple[int, bytes]:
+        deadline, body = time.monotonic() + ANSWER_SECONDS, bytearray()
+        timeout = (CONNECT_SECONDS, ANSWER_SECONDS)
+        # A redirect would send the planner's sites to a server that they did not name.
+        with self._session.get(url, timeout=timeout, stream=True, allow_redirects=False) as response:
+            for chunk in response.iter_content(1024):
+                body += chunk
+                if len(body) > MOST_BYTES:
+                    raise self.nonsense()
+                if time.monotonic() > deadline:
+                    raise self._too_slow()
+            return response.status_code, bytes(body)
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0 and not {*"?# "} & {*url}
+    except ValueError:
+        return False
+
+
+def _refusal(status: int) -> str:
+    if status == 429:
+        return "is getting too many requests. Try again later"
+    if status in (401, 403):
+        return "refuses access. Ask whoever runs it"
+    if 300 <= status < 400:
+        return "points to another address. Give that one instead"
+    return "has a fault. Try again later" if status >= 500 else "does not know the request. Check the address"

@@ -1,0 +1,90 @@
+"""The options that name a server. Their libraries load only when they are used."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from engine.case.draft import Draft
+from engine.case.problems import CaseError
+from engine.reports.roads import Shapes, routes_of
+from engine.studies.result import Result
+
+OsrmUrl = Annotated[str | None, Option("--osrm", metavar="URL", help="Take km and minutes from this OSRM server.")]
+GeocoderUrl = Annotated[
+    str | None,
+    Option(
+        "--geocoder",
+        metavar="URL",
+        help="Send the addresses of sites with no position to this Nominatim server. First read its policy: "
+        "https://operations.osmfoundation.org/policies/nominatim/",
+    ),
+]
+MAP_SUFFIXES = (".html", ".geojson")
+
+
+def with_services(draft: Draft, osrm: str | None, geocoder: str | None) -> Draft:
+    """Raises CaseError if a server fails: a plan on straight lines is not what was asked for."""
+    if geocoder is not None:
+        draft = _with_positions(draft, geocoder)
+    return draft if osrm is None else _with_roads(draft, osrm)
+
+
+def shapes_for(result: Result, paths: Sequence[Path], osrm: str | None) -> Shapes:
+    """A failure here costs only the shapes, never the plan."""
+    if osrm is None or not any(path.suffix.lower() in MAP_SUFFIXES for path in paths):
+        return {}
+    from engine.case.services.roads import fetch_shapes
+    from engine.reports.views import view_of
+
+    try:
+        return fetch_shapes(routes_of(view_of(result).scene), osrm, _Counter("Road shapes"))
+    except CaseError as fault:
+        _say(f"warning: Routes are drawn straight. {fault}")
+        return {}
+
+
+def _with_roads(draft: Draft, url: str) -> Draft:
+    from engine.case.services.roads import fetch_roads
+
+    roads = fetch_roads(draft, url, _Counter("Road distances"))
+    for sheet in roads.replaced:
+        _say(f"warning: {sheet.source} is not used, since --osrm was given.")
+    return roads.put_in(draft)
+
+
+def _with_positions(draft: Draft, url: str) -> Draft:
+    from engine.case.services import geocoding
+
+    addresses = geocoding.unplaced(draft)
+    if not addresses:
+        _say("No site has an address without a position, so --geocoder was not used.")
+        return draft
+    _say(*geocoding.POLICY, f"The policy: {geocoding.POLICY_URL}")
+    lookup = geocoding.look_up(addresses.values(), url, _Counter("Addresses"))
+    if lookup.faults:
+        raise CaseError(lookup.faults)
+    for row, address in addresses.items():
+        if place := lookup.places[address]:
+            _say(f"sites, row {row}: {address} -> {place.label} ({place.latitude}, {place.longitude})")
+    _say(*(f"warning: {problem}" for problem in geocoding.not_found(draft, lookup)), geocoding.CREDIT)
+    return geocoding.with_places(draft, lookup)
+
+
+class _Counter:
+    """A line for each tenth of the work."""
+
+    def __init__(self, doing: str) -> None:
+        self.doing, self.tenth = doing, -1
+
+    def __call__(self, done: int, total: int) -> None:
+        if (tenth := 10 * done // total) != self.tenth:
+            self.tenth = tenth
+            _say(f"{self.doing}: {done / total:.0%}")
+
+
+def _say(*lines: str) -> None:
+    # A server's words must not carry control codes to the terminal.
+    print(*("".join(filter(str.isprintable, line)) for line in lines), sep="\n", file=sys.stderr, flush=True)
