@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from engine.reports.export import SUFFIXES, render
+from engine.reports.roads import Shapes
 from engine.studies.result import Result
 
 DOWNLOADS = {
@@ -15,14 +16,14 @@ DOWNLOADS = {
 }
 
 
-def downloads(result: Result) -> None:
+def downloads(result: Result, shapes: Shapes | None = None) -> None:
     with st.container(horizontal=True):
         for suffix in SUFFIXES:
             label, help = DOWNLOADS.get(suffix, (suffix[1:].upper(), None))
             # The file is made only on a click, and the click does not rerun the page.
             st.download_button(
                 label,
-                partial(render, result, suffix),
+                partial(render, result, suffix, shapes),
                 file_name=f"{result.study}-plan{suffix}",
                 help=help,
                 on_click="ignore",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.session import current_workspace
 from dashboard.widgets.errand import POLL_SECONDS, Errand
@@ -22,9 +23,9 @@ class _State:
     """While it stands, the server is left alone."""
 
 
-def road_shapes(scene: Scene) -> Shapes:
+def road_shapes(scene: Scene, notice: DeltaGenerator) -> Shapes:
     """The shapes known so far, at once. The page is drawn again when the rest arrive."""
-    workspace, notice = current_workspace(), st.container()
+    workspace = current_workspace()
     roads = workspace.roads
     if roads is None or not roads.is_in(workspace.draft):
         return {}
@@ -44,7 +45,8 @@ def road_shapes(scene: Scene) -> Shapes:
 def _advance(state: _State, routes: list[Path]) -> None:
     if state.errand and state.errand.ended:
         state.shapes |= state.errand.value or {}
-        state.errand, state.fault = None, " ".join(map(str, state.errand.problems))
+        state.fault = " ".join(map(str, state.errand.problems))
+        state.errand = None
     missing = [route for route in routes if route not in state.shapes]
     if missing and not (state.errand or state.fault):
         state.errand = Errand(partial(fetch_shapes, missing, state.roads.url))

@@ -8,7 +8,9 @@ from dashboard.state.run import StudyRun
 from dashboard.widgets import result, settings, status
 from dashboard.widgets.downloads import downloads
 from dashboard.widgets.map import give_map_a_head_start, show_map
+from dashboard.widgets.road_shapes import road_shapes
 from dashboard.widgets.tables import show_tables
+from engine.reports.roads import along_roads
 from engine.reports.views import view_of
 
 
@@ -35,8 +37,12 @@ def study_result(run: StudyRun) -> None:
     with st.container(key="status"):
         status.search_status(run)
     if plan and view:
-        show_map(view.scene, key=f"map.{run.study}")
-        downloads(plan)
+        # The notice goes under the map, so that the map does not jump when it comes and goes.
+        place, notice = st.container(), st.container()
+        shapes = road_shapes(view.scene, notice)
+        with place:
+            show_map(along_roads(view.scene, shapes), key=f"map.{run.study}")
+        downloads(plan, shapes)
         result.details(view)
         give_map_a_head_start()
         result.costs(view)
