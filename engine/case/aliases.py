@@ -9,37 +9,54 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(word.strip() for word in text.split(","))
 
 
-_CODES = _words("""site id, hospital id, facility id, site code, hospital code, facility code,
-    code, kod, kodu, hastane kodu, kurum kodu, código, identifier, organisation id, organisation code""")
-ID = (*_CODES, *_words("site, no, nr, sr no, sıra no"))
-NAME = _words("""site name, hospital name, facility name, blood bank name, organisation name,
-    organization name, hospital, facility, ad, adı, isim, hastane adı, kurum adı, hastane, nombre,
-    nom, nome, bezeichnung""")
-SITE = ("id", *_CODES, "name", *NAME)
-ROLE = _words("site role, site type, type, kind, rol, tür, tip, tipo, typ")
-LATITUDE = _words("lat, enlem, latitud, breitengrad, breite")
-LONGITUDE = _words("lon, lng, long, boylam, longitud, längengrad, länge")
+_CODES = _words("""site id, hospital id, facility id, site code, hospital code, facility code, code, kod, kodu,
+    hastane kodu, kurum kodu, código, identifier, organisation id, organisation code, site no, hospital no,
+    facility no, facility number, hospital number, ods code, tesis kodu, hastane no, kurum no, identificador,
+    código del hospital, código hospital, código do hospital, cnes, identifiant, code établissement, finess, kennung,
+    standort id, krankenhaus id""")
+ID = (*_CODES, *_words("site, no, nr, sr no, sıra no, nummer, número"))
+NAME = _words("""site name, hospital name, facility name, blood bank name, organisation name, organization name,
+    hospital, facility, ad, adı, isim, hastane adı, kurum adı, hastane, nombre, nom, nome, bezeichnung, hospital adı,
+    tesis adı, sağlık tesisi adı, kurum, tesis, nombre del hospital, nombre hospital, nombre del centro,
+    nombre del establecimiento, establecimiento, nom de l'hôpital, nom de l'établissement, nom du site, établissement,
+    hôpital, raison sociale, nome do hospital, nome fantasia, nome do estabelecimento, estabelecimento, krankenhaus,
+    krankenhausname, klinik, klinikname, einrichtung, standort, standortname, institution, institution name""")
+# A bare "id" comes last: beside a hospital column it numbers the rows.
+SITE = (*_CODES, "name", *NAME, "sitio", "centro", "local", "id")
+ROLE = _words("site role, site type, type, kind, rol, tür, tip, tipo, typ, rolle, função, papel, görev")
+LATITUDE = _words("lat, enlem, latitud, breitengrad, breite, geographische breite, lat dd, gps lat, gps latitude")
+LONGITUDE = _words("""lon, lng, long, boylam, longitud, längengrad, laengengrad, länge, laenge, geographische länge,
+    long dd, gps lon, gps longitude""")
+POSITION = _words("""coordinates, coords, position, location, gps, gps coordinates, geolocation, geometry, geom, wkt,
+    geo point, geo point 2d, lat lon, lat long, lat lng, latitude longitude, enlem boylam, koordinat, koordinatlar,
+    konum, coordenadas, ubicación, coordonnées, localisation, localização, koordinaten""")
+POSITION_EAST_FIRST = _words("lon lat, long lat, lng lat, longitude latitude, boylam enlem")
 DEMAND = _words("""weekly demand, demand per week, demand a week, mean demand, average demand, units per week,
-    units a week, weekly units, weekly use, talep, haftalık talep, demanda, demande, bedarf, nachfrage""")
-DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, demand deviation, deviation,
-    weekly sd, standart sapma, sapma, desviación, écart type, desvio padrão, standardabweichung""")
-PRODUCT = _words(
-    "product, product id, product name, blood product, component, ürün, producto, produit, produto, produkt"
-)
+    units a week, weekly units, weekly use, talep, haftalık talep, demanda, demande, bedarf, nachfrage, weekly usage,
+    haftalık kullanım, haftalık ihtiyaç, demanda semanal, consumo semanal, procura, procura semanal,
+    demande hebdomadaire, consommation hebdomadaire, wochenbedarf, wöchentlicher bedarf, bedarf pro woche,
+    wöchentliche nachfrage""")
+DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, demand deviation, deviation, weekly sd,
+    standart sapma, sapma, desviación, desviación estándar, desviación típica, talep sapması, écart type,
+    desvio padrão, standardabweichung""")
+PRODUCT = _words("""product, product id, product name, blood product, component, ürün, producto, produit, produto,
+    produkt""")
 SIZE = _words("""beds, bed count, number of beds, no of beds, total beds, num beds, bed capacity, cap beds,
     staffed beds, licensed beds, yatak, yatak sayısı, yatak kapasitesi, camas, número de camas, lits, nombre de lits,
     leitos, número de leitos, betten, bettenzahl, anzahl betten, planbetten, büyüklük, tamaño, taille, größe""")
 ADDRESS = _words("""full address, street address, adres, açık adres, dirección, domicilio, adresse, endereço, morada,
     anschrift, address 1, address line 1, street""")
 DATE = _words("""issue date, date issued, date of issue, transfusion date, delivery date, tarih, çıkış tarihi, fecha,
-    data, datum, ausgabedatum, timestamp, datetime, day, day number, gün, día, jour, tag, week starting, week ending""")
+    data, datum, ausgabedatum, timestamp, datetime, day, day number, gün, día, jour, tag, week starting,
+    week ending""")
 UNITS = _words("""units issued, units used, issued, used, quantity, qty, usage, use, issues, count, amount, bags,
     adet, miktar, ünite, ünite sayısı, kullanım, unidades, cantidad, unités, quantité, quantidade, bolsas, poches,
     einheiten, menge, anzahl, verbrauch""")
-FROM = _words("origin, from id, from site, source, start, nereden, origen, origine, origem, von")
-TO = _words("destination, to id, to site, target, end, nereye, destino, nach")
-KM = _words("distance, distance km, kilometres, kilometers, mesafe, distancia, entfernung, value")
-MINUTES = _words("time, min, mins, duration, travel time, süre, dakika, minutos, minuten, value")
+FROM = _words("origin, from id, from site, source, start, nereden, origen, origine, origem, von, desde, de, départ")
+TO = _words("destination, to id, to site, target, end, nereye, destino, nach, hasta, vers, para, arrivée, ziel")
+KM = _words("distance, distance km, kilometres, kilometers, mesafe, distancia, entfernung, distanz, value")
+MINUTES = _words("""time, min, mins, duration, travel time, süre, dakika, minutos, minuten, tiempo, durée, temps,
+    tempo, fahrzeit, dauer, value""")
 SETTING = _words("parameter, name, key, ayar, parametre, parámetro, einstellung")
 VALUE = _words("değer, valor, valeur, wert")
 
@@ -52,8 +69,11 @@ SETTINGS_TABLE = _words("setting, parameters, ayarlar, parametreler, parámetros
 YES = _words("yes, y, true, t, 1, on, x, ✓, evet, var, doğru, sí, oui, vrai, sim, ja, wahr, verdadero, verdadeiro")
 NO = _words("no, n, false, f, 0, off, hayır, yok, yanlış, non, faux, não, nein, falsch, falso")
 CHOICES = {
-    "centre": _words("center, blood centre, blood center, regional centre, regional center, merkez, centro, zentrum"),
+    "centre": _words(
+        "center, blood centre, blood center, regional centre, regional center, merkez, centro, zentrum, zentrale, kan merkezi"
+    ),
     "hospital": _words("hastane, hôpital, krankenhaus"),
     "depot": _words("depo, depósito, warehouse, lager"),
 }
-TOTALS = _words("total, totals, grand total, subtotal, sum, toplam, genel toplam, ara toplam, summe, gesamt")
+TOTALS = _words("""total, totals, grand total, subtotal, sum, toplam, genel toplam, ara toplam, summe, gesamt,
+    gesamtsumme, insgesamt, total general, total geral, somme, suma, soma""")

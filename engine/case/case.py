@@ -8,7 +8,9 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.case.problems import CaseError, Problem
+from engine.case.estimates import SETTINGS_USED, Estimates, estimate
+from engine.case.history import Series, series_by_site
+from engine.case.problems import CaseError, Problem, has_errors
 from engine.case.reading.settings import change_settings
 from engine.case.settings import STUDY_SETTINGS, Settings, defaults_for
 from engine.case.tables import Demand, Product, Record, Site, table_of
@@ -42,6 +44,13 @@ class Case:
     """Those of `notes` that follow from the tables, and so are made again at each reading."""
     origins: Mapping[str, str] = field(default_factory=dict)
     """Where a table's figures came from, such as a routing server, by table."""
+    estimates: Estimates | None = None
+    """The cells of `sites` that were worked out, not given."""
+
+    @cached_property
+    def history(self) -> dict[str, Series]:
+        """The daily use of each site that has dated rows in `demand`."""
+        return series_by_site(self.demand)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -74,8 +83,39 @@ class Case:
         settings, problems = change_settings(self.settings, changes)
         if problems:
             raise CaseError(problems)
-        return replace(self, settings=settings)
+        if all(settings.get(name) == self.settings.get(name) for name in SETTINGS_USED):
+            return replace(self, settings=settings)
+        return replace(self.as_given(), settings=settings).with_estimates()
 
     def with_site(self, site_id: str, **changes: Any) -> Self:
         """A copy in which one site has other cells, such as `bank=True`."""
-        return replace(self, sites=tuple(replace(s, **changes) if s.id == site_id else s for s in self.sites))
+        given = self.as_given()
+        case = replace(given, sites=tuple(replace(s, **changes) if s.id == site_id else s for s in given.sites))
+        return case.with_estimates() if self.estimates else case
+
+    def with_estimates(self) -> Self:
+        """A copy with missing demand and deviations worked out. Raises CaseError if they cannot be."""
+        found = estimate(self.sites, self.settings)
+        if has_errors(found.problems):
+            raise CaseError(found.problems)
+        sites = self._with_cells(found.cells)
+        notes, problems = (*self.notes, *found.notes), (*self.problems, *found.problems)
+        return replace(self, sites=sites, notes=notes, problems=problems, estimates=found)
+
+    def as_given(self) -> Self:
+        """A copy without the estimates."""
+        if (found := self.estimates) is None:
+            return self
+        own = set(found.problems)
+        # A cell that a what-if has changed since is no longer an estimate.
+        blanks = {
+            site.id: {name: None for name, value in found.cells[site.id].items() if getattr(site, name) == value}
+            for site in self.sites
+            if site.id in found.cells
+        }
+        notes = tuple(note for note in self.notes if note not in found.notes)
+        problems = tuple(problem for problem in self.problems if problem not in own)
+        return replace(self, sites=self._with_cells(blanks), notes=notes, problems=problems, estimates=None)
+
+    def _with_cells(self, cells: Mapping[str, Mapping[str, Any]]) -> tuple[Site, ...]:
+        return tuple(replace(site, **cells[site.id]) if site.id in cells else site for site in self.sites)

@@ -8,12 +8,15 @@ from typing import Any, Self
 from engine.case.case import Case, Matrix
 from engine.case.problems import Fix, Problem, error
 from engine.case.reading import answers, editing
+from engine.case.reading.about import ABOUT_SHEET, About, about_of, read_about
 from engine.case.reading.assemble import check_sheets
 from engine.case.reading.checked import Account, Checked
 from engine.case.reading.files import AnyPath, File, read_grids, read_paths
 from engine.case.reading.grid import FileFault, Grid
+from engine.case.reading.layout import sheet_from, sites_from_labels
 from engine.case.reading.recognise import recognise
-from engine.case.reading.sheet import Sheet, sheet_from
+from engine.case.reading.shapes import holds_positions, split
+from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.case.template import GUIDE_SHEET
 from engine.case.writing import square_rows, tables_of
@@ -47,29 +50,36 @@ class Draft:
 
     @classmethod
     def from_case(cls, case: Case) -> Self:
-        sheets = tuple(sheet_from(Grid(name, rows), TABLES[name]) for name, rows in tables_of(case).items())
-        return cls(case.name, sheets, dict(case.settings) if case.sample_limits else {}, notes=case.notes)
+        return cls()._restored([Grid(name, rows) for name, rows in tables_of(case).items()], about_of(case))
 
     def check(self) -> Checked:
-        return check_sheets(self.sheets, self.settings, self.faults, self.name, self.notes)
+        sheets = (*self._implied_sites(), *self.sheets)
+        return check_sheets(sheets, self.settings, self.faults, self.name, self.notes)
 
     # Files
 
     def with_files(self, files: Iterable[File], table: str | None = None) -> Self:
-        """Add files, each replacing the table that it holds. `table` says what a one-sheet file is."""
+        """Add files, each replacing the table that it holds. `table` says what a one-sheet file is.
+
+        A saved case replaces everything, and the other files of its batch go on top of it.
+        """
+        draft, faults = self, []
         sheets: list[Sheet] = []
-        faults = []
         for name, data in files:
             try:
                 grids = [grid for grid in read_grids(name, data) if grid.tab != GUIDE_SHEET]
+                about = next((read_about(grid) for grid in grids if grid.tab == ABOUT_SHEET), None)
             except FileFault as fault:
                 faults.append(error(f"{name}: {fault}"))
+                continue
+            if about:
+                draft = self._restored([grid for grid in grids if grid.tab != ABOUT_SHEET], about)
                 continue
             alone = len(grids) == 1
             for grid in grids:
                 known = TABLES[table] if table and alone else recognise(grid, only_sheet=alone)
                 sheets.append(sheet_from(grid, known))
-        return replace(self._with_sheets(sheets), faults=tuple(faults))
+        return replace(draft._with_sheets(sheets), faults=tuple(faults))
 
     def with_table(self, source: str, table: str) -> Self:
         """Say which table a file or sheet is. It is read afresh, without its edits."""
@@ -83,12 +93,15 @@ class Draft:
     # Columns
 
     def sheet(self, table: str) -> Sheet | None:
-        return next((sheet for sheet in self.sheets if sheet.table == table), None)
+        implied = self._implied_sites() if table == "sites" else ()
+        return next((sheet for sheet in (*self.sheets, *implied) if sheet.table == table), None)
 
     def with_column(self, table: str, column: str, header: str | None) -> Self:
         """Say which header holds a column, or with None that none does."""
         sheet = self._sheet_or_blank(table)
         position = None if header is None else sheet.header.index(header)
+        if position is not None and column in ("latitude", "longitude") and holds_positions(sheet, position):
+            return self._edited(split(sheet, position))
         mapping = {name: at for name, at in sheet.mapping.items() if name != column and at != position}
         if position is not None:
             mapping[TABLES[table].columns[column].name] = position
@@ -189,10 +202,27 @@ class Draft:
         """Install both travel tables, in the order of `check().sites`. Infinity or NaN means no road."""
         ids = [site["id"] for site in self.check().sites]
         tables = {"distances": square_rows(ids, km), "times": square_rows(ids, minutes)}
-        return self._with_sheets([sheet_from(Grid(n, rows, origin=note), TABLES[n]) for n, rows in tables.items()])
+        return self._with_sheets(
+            [sheet_from(Grid(n, rows, origin=note, is_ours=True), TABLES[n]) for n, rows in tables.items()]
+        )
 
     def with_settings(self, /, **changes: Any) -> Self:
         return replace(self, settings={**self.settings, **changes})
+
+    def _restored(self, grids: list[Grid], about: About) -> Self:
+        sheets = []
+        for grid in grids:
+            name = grid.tab or grid.file
+            ours = replace(grid, origin=about.origins.get(name, ""), is_ours=name in TABLES)
+            sheets.append(sheet_from(ours, TABLES.get(name) or recognise(grid, only_sheet=False)))
+        return type(self)(about.name, tuple(sheets), about.settings, notes=about.notes)
+
+    def _implied_sites(self) -> tuple[Sheet, ...]:
+        """With a travel table and no sites, its labels are the sites."""
+        if self.faults or any(sheet.table == "sites" for sheet in self.sheets):
+            return ()
+        travel = next((s for s in self.sheets if s.table and TABLES[s.table].layout == "matrix"), None)
+        return (sites,) if travel and (sites := sites_from_labels(travel)) else ()
 
     def _texts(self, table: str, column: str) -> dict[int, str]:
         return {row["row"]: " ".join(row[column].split()) for row in self.rows(table)}
@@ -201,7 +231,7 @@ class Draft:
         return self.sheet(table) or sheet_from(Grid(table, (tuple(TABLES[table].columns),)), TABLES[table])
 
     def _edited(self, sheet: Sheet) -> Self:
-        old = self.sheet(sheet.table or "")
+        old = next((s for s in self.sheets if s.table == sheet.table), None)
         sheets = tuple(sheet if s is old else s for s in self.sheets) if old else (*self.sheets, sheet)
         return replace(self, sheets=sheets)
 

@@ -81,7 +81,7 @@ class Demand(Record):
         "number", "Standard deviation of weekly use.", "units a week",
         label="Demand deviation", minimum=0, maximum=LARGEST, aliases=aliases.DEVIATION,
     )  # fmt: skip
-    date: datetime.date | int | None = declare(
+    date: datetime.date | int | None = declare(  # noqa: RUF009
         "date", "In a history, instead of demand: a date or a day number.", aliases=aliases.DATE
     )
     units: float | None = declare(
@@ -151,7 +151,7 @@ class Table:
 TABLES = {table.name: table for table in (
     Table(
         "sites", Site, "The centre, the hospitals and any depots, one a row.", ("id",), aliases.SITES_TABLE,
-        known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role"), ("name", "address")),
+        known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role")),
     ),
     Table(
         "demand", Demand, "Weekly demand, or a history of dates and units; by product or in total.",

@@ -12,7 +12,7 @@ from engine.case.tables import TABLES, Record, Table
 
 def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
     """The rows of each table that the case has, header first."""
-    case = _demand_in_one_place(case)
+    case = _demand_in_one_place(case.as_given())
     tables = {}
     for name, table in TABLES.items():
         if table.layout == "records" and (records := case.records(table.record)):

@@ -2,29 +2,28 @@
 
 from collections.abc import Callable
 
+from engine.case.draft import Draft
 from engine.case.load import case_of
 from engine.case.problems import has_errors
 from engine.cli import output
 from engine.cli.options import (
     AsJson,
-    Cases,
-    Changes,
     Iterations,
     MethodName,
     Out,
     Seed,
     Solver,
     TimeLimit,
-    draft_of,
+    reads_case,
 )
 from engine.cli.watching import watching
 from engine.studies.solving import solve
 
 
 def study_command(study: str) -> Callable[..., int]:
+    @reads_case
     def command(
-        cases: Cases,
-        changes: Changes = None,
+        draft: Draft,
         method: MethodName = "auto",
         solver: Solver = None,
         time_limit: TimeLimit = None,
@@ -34,7 +33,7 @@ def study_command(study: str) -> Callable[..., int]:
         out: Out = None,
     ) -> int:
         output.check_destinations(out or [])
-        case = case_of(draft_of(cases, changes))
+        case = case_of(draft)
         with watching() as watch:
             result = solve(
                 study, case, method=method, solver=solver, time_limit=time_limit, iterations=iterations,
@@ -45,9 +44,10 @@ def study_command(study: str) -> Callable[..., int]:
     return command
 
 
-def check(cases: Cases, changes: Changes = None, as_json: AsJson = False) -> int:
+@reads_case
+def check(draft: Draft, as_json: AsJson = False) -> int:
     """Show what was read, and what is wrong with it."""
-    checked = draft_of(cases, changes).check()
+    checked = draft.check()
     if as_json:
         output.print_json(checked.to_dict())
     else:

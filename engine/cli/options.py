@@ -1,13 +1,16 @@
 """Arguments that several commands share."""
 
-from collections.abc import Sequence
+import functools
+import inspect
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from engine.case.draft import Draft
 from engine.case.problems import CaseError, error
+from engine.cli import reading
 
 Cases = Annotated[list[Path], Argument(metavar="CASE...", help="A workbook, a folder of tables, or several files.")]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a setting. Repeatable.")]
@@ -20,11 +23,59 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothin
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result, in the format of the ending.")]
 
 
+def _reading(shape: str, help: str) -> Any:
+    return Option(metavar=shape, help=help)
+
+
 def pairs(texts: Sequence[str] | None, flag: str, shape: str = "NAME=VALUE") -> dict[str, str]:
     if faults := [error(f'{flag} takes {shape}, but was given "{text}".') for text in texts or () if "=" not in text]:
         raise CaseError(faults)
     return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in texts or ())}
 
 
-def draft_of(cases: Sequence[Path], changes: Sequence[str] | None) -> Draft:
-    return Draft.from_paths(cases).with_settings(**pairs(changes, "--set"))
+def draft_of(
+    cases: Cases,
+    changes: Changes = None,
+    table: Annotated[list[str] | None, _reading("FILE=TABLE", "Say which table a file or sheet is.")] = None,
+    column: Annotated[list[str] | None, _reading("TABLE.COLUMN=HEADER", "Say which header holds a column.")] = None,
+    decimal: Annotated[str | None, _reading("point|comma", "The decimal mark, for numbers such as 1.200.")] = None,
+    dates: Annotated[str | None, _reading("dmy|mdy", "The order of dates such as 03/04/2024.")] = None,
+    swap: Annotated[str | None, _reading("all|ROWS", "Exchange latitude and longitude.")] = None,
+    centre: Annotated[str | None, _reading("SITE|LAT,LON", "Make a site the centre, or add one.")] = None,
+    demand_site: Annotated[str | None, _reading("SITE", "The site of a demand table that names none.")] = None,
+    match: Annotated[list[str] | None, _reading("NAME=SITE", "The site that an unmatched name stands for.")] = None,
+    leave_out: Annotated[list[str] | None, _reading("TABLE=ROWS|errors", "Leave rows out: sites=5,9-12.")] = None,
+) -> Draft:
+    """Its parameters are the arguments of every command that reads a case."""
+    draft = Draft.from_paths(cases).with_settings(**pairs(changes, "--set"))
+    for name, value in pairs(table, "--table", "FILE=TABLE").items():
+        draft = reading.with_table(draft, name, value)
+    for name, value in pairs(column, "--column", "TABLE.COLUMN=HEADER").items():
+        draft = reading.with_column(draft, name, value)
+    for name, value in pairs(match, "--match", "NAME=SITE").items():
+        draft = reading.with_match(draft, name, value)
+    for answer, apply in (
+        (decimal, reading.with_decimal),
+        (dates, reading.with_dates),
+        (swap, reading.with_swapped),
+        (demand_site, Draft.with_demand_site),
+        *((rows, reading.without_rows) for rows in leave_out or () if rows != "errors"),
+        (centre, reading.with_centre),
+    ):
+        draft = apply(draft, answer) if answer else draft
+    return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
+
+
+def reads_case(command: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the arguments of `draft_of` in place of its first parameter, the draft."""
+    shared = inspect.signature(draft_of).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+    parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in (*shared.values(), *own)]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> int:
+        return command(draft_of(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,9 +1,9 @@
 """From files to a case, one step a module.
 
-bytes -> Grid            files, with encoding, delimited and workbook
-Grid -> Sheet            recognise, header
-Sheet -> typed columns   columns, with furniture, numbers and values
-columns -> checks        references, sites, demand, matrix, settings
+bytes -> Grid            files, with encoding, delimited, geojson, workbook, failed_cells and about
+Grid -> Sheet            recognise, layout, header, shapes
+Sheet -> typed columns   columns, with furniture, units_row, values, numbers, degrees, dates and bands
+columns -> checks        references, sites, strays, demand, history, matrix, settings
 checks -> Case           assemble
 
 Faults are collected as problems, so that the planner sees them all at once.

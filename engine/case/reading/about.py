@@ -1,9 +1,10 @@
 """The sheet of a saved case that holds what is not a table: the format, the name and the notes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from engine.case.case import Case
-from engine.case.reading.grid import FileFault, Grid, Row, text_of
+from engine.case.reading.grid import FileFault, Grid, Row, as_cell, text_of
 
 ABOUT_SHEET = "About this case"
 FORMAT = 1
@@ -15,14 +16,13 @@ class About:
     notes: tuple[str, ...]
     origins: dict[str, str]
     """Where each table's figures came from, by table."""
-    settings: dict[str, str]
+    settings: dict[str, Any]
     """Those of a case with no settings table, which must go on taking the sample's limits."""
 
 
 def about_of(case: Case) -> About:
-    notes = tuple(note for note in case.notes if note not in case.derived_notes)
-    settings = {name: "" if value is None else text_of(value) for name, value in case.settings.items()}
-    return About(case.name, notes, dict(case.origins), settings if case.sample_limits else {})
+    notes = tuple(note for note in case.as_given().notes if note not in case.derived_notes)
+    return About(case.name, notes, dict(case.origins), dict(case.settings) if case.sample_limits else {})
 
 
 def about_rows(case: Case) -> tuple[Row, ...]:
@@ -33,7 +33,7 @@ def about_rows(case: Case) -> tuple[Row, ...]:
         ("name", about.name),
         *(("note", note) for note in about.notes),
         *(("origin", note, table) for table, note in about.origins.items()),
-        *(("setting", value, name) for name, value in about.settings.items()),
+        *(("setting", as_cell(value), name) for name, value in about.settings.items()),
     )
 
 

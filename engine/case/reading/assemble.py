@@ -5,17 +5,22 @@ from dataclasses import fields, replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error, has_errors, warning
+from engine.case.problems import CaseError, Problem, error, has_errors, warning
 from engine.case.reading.checked import Checked, account_of
 from engine.case.reading.columns import Columns, header_problems, headers_of, read_columns
-from engine.case.reading.demand import demand_problems, with_demand
+from engine.case.reading.demand import demand_problems, give_to_one_site, with_demand
 from engine.case.reading.furniture import data_rows
+from engine.case.reading.history import history_notes, series_problems
+from engine.case.reading.limits import MOST_SITES
 from engine.case.reading.matrix import read_matrix
 from engine.case.reading.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.settings import change_settings, read_settings
 from engine.case.reading.sheet import Sheet
-from engine.case.reading.sites import MOST_SITES, make_ids, position_problems
+from engine.case.reading.sites import make_ids, position_problems
 from engine.case.tables import TABLES
+from engine.case.words import listed
+
+_MAY_LACK = {"sites": ("id",), "demand": ("site",)}
 
 
 def check_sheets(
@@ -26,14 +31,18 @@ def check_sheets(
     notes: Sequence[str],
 ) -> Checked:
     problems, notes = list(faults), list(notes)
+    if refusal := _too_large(sheets):
+        return Checked(None, (*problems, refusal), (), tuple(map(account_of, sheets)))
     used = _one_sheet_a_table(sheets, problems)
     tables = _read_records(used, problems, notes)
     directories = {name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))}
+    if "demand" in tables:
+        problems += give_to_one_site(tables["demand"], used["demand"], directories.get("sites"))
     for table in tables.values():
         problems += resolve_references(table, directories)
         problems += duplicate_keys(table)
     if "demand" in tables:
-        problems += demand_problems(tables["demand"])
+        problems += demand_problems(tables["demand"], used["demand"])
     parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
     if _check_sites(used, tables, problems):
         for table_name, sheet in used.items():
@@ -42,15 +51,26 @@ def check_sheets(
                 problems += found
 
     case = None
-    sites = tables["sites"].dicts() if "sites" in tables else []
+    sites = list(tables["sites"].dicts()) if "sites" in tables else []
     if not has_errors(problems):
         case = _make_case(tables, parts, problems)
-        case = replace(case, name=name, notes=tuple(notes), sample_limits="settings" not in used)
-        for row, site in zip(sites, case.sites, strict=True):
+        case = _with_notes(replace(case, name=name, sample_limits="settings" not in used), notes, used)
+        case = _with_estimates(case, problems)
+        for row, site in zip(sites, case.sites if case else (), strict=False):
             row.update(demand=site.demand, demand_sd=site.demand_sd)
     kept = {sheet.source: sheet for sheet in used.values()}
     accounts = tuple(account_of(kept.get(sheet.source, sheet)) for sheet in sheets)
     return Checked(case, _in_order(problems), tuple(sites), accounts)
+
+
+def _too_large(sheets: Sequence[Sheet]) -> Problem | None:
+    """Before any cell is read, so that the refusal is quick. A few rows may be titles or totals."""
+    count = max((len(sheet.rows) for sheet in sheets if sheet.table == "sites"), default=0)
+    return _too_many_sites(count) if count > MOST_SITES + 100 else None
+
+
+def _too_many_sites(count: int) -> Problem:
+    return error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites")
 
 
 def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Problem]) -> dict[str, Sheet]:
@@ -59,7 +79,7 @@ def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Problem]) -> dict
         if sheet.table is None:
             message = f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
             problems.append(warning(f"{message} To use it, name it one of: {', '.join(TABLES)}."))
-        elif not sheet.rows and sheet.table not in ("sites", "settings"):
+        elif not sheet.rows and not sheet.left_out and sheet.table not in ("sites", "settings"):
             # An empty sheet in a workbook is a part of the template that was not needed.
             if not sheet.grid.tab:
                 problems.append(warning(f"{sheet.source} has no rows, so it was not used.", sheet.table))
@@ -76,7 +96,7 @@ def _read_records(used: Mapping[str, Sheet], problems: list[Problem], notes: lis
     tables = {}
     for name, sheet in used.items():
         if TABLES[name].layout == "records":
-            tables[name], found = read_columns(sheet, TABLES[name], may_lack=["id"] if name == "sites" else [])
+            tables[name], found = read_columns(sheet, TABLES[name], may_lack=_MAY_LACK.get(name, ()))
             problems += found
     if "sites" in tables and "id" not in tables["sites"].given:
         notes.append(make_ids(tables["sites"]))
@@ -95,7 +115,7 @@ def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], probl
     if count == 0:
         problems.append(error(f"{used['sites'].source} has no rows below its header. Add the sites.", "sites"))
     elif count > MOST_SITES:
-        problems.append(error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites"))
+        problems.append(_too_many_sites(count))
     has_matrix = any(TABLES[name].layout == "matrix" for name in used)
     problems += position_problems(tables["sites"], used["sites"], has_matrix=has_matrix)
     return 0 < count <= MOST_SITES
@@ -122,7 +142,27 @@ def _make_case(tables: Mapping[str, Columns], parts: Mapping[str, Any], problems
     records["sites"], found = with_demand(records["sites"], records.get("demand", ()))
     problems += found
     own = {field.name: records.pop(field.name) for field in fields(Case) if field.name in records}
-    return Case(**own, **parts, other_tables=records, problems=_in_order(problems))
+    return Case(**own, **parts, other_tables=records)
+
+
+def _with_notes(case: Case, notes: Sequence[str], used: Mapping[str, Sheet]) -> Case:
+    origins = {table: sheet.grid.origin for table, sheet in used.items() if sheet.grid.origin}
+    derived = (*origins.values(), *history_notes(case.history))
+    left_out = [f"Rows left out of {table}: {listed(map(str, s.left_out))}." for table, s in used.items() if s.left_out]
+    return replace(
+        case, notes=tuple(dict.fromkeys([*notes, *left_out, *derived])), derived_notes=derived, origins=origins
+    )
+
+
+def _with_estimates(case: Case, problems: list[Problem]) -> Case | None:
+    problems += series_problems(case.history, case.sites)
+    try:
+        case = case.with_estimates()
+    except CaseError as fault:
+        problems += fault.problems
+        return None
+    problems += case.problems
+    return replace(case, problems=_in_order(problems))
 
 
 def _in_order(problems: Sequence[Problem]) -> tuple[Problem, ...]:

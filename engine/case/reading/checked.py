@@ -53,5 +53,6 @@ class Checked:
             "sites": list(self.sites),
             "problems": [problem.to_dict() for problem in self.problems],
             "tables": [asdict(account) for account in self.tables],
+            "notes": list(self.case.notes) if self.case else [],
             "settings": dict(self.case.settings) if self.case else None,
         }

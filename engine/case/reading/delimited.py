@@ -3,11 +3,14 @@
 import csv
 import io
 import re
+import sys
 from itertools import islice
 
 from engine.case.reading.encoding import decode
+from engine.case.reading.geojson import is_geojson, read_geojson
 from engine.case.reading.grid import FileFault, Grid, Row, clean_text
 from engine.case.reading.header import HEADER_SEARCH_ROWS, known_headers
+from engine.case.reading.limits import MOST_LINES, TOO_MANY_ROWS
 
 # On a tie the first wins: commas are the likeliest to be part of a name or a number.
 SEPARATORS = "\t;|¬,"
@@ -16,6 +19,10 @@ SEPARATORS = "\t;|¬,"
 def read_delimited(name: str, data: bytes) -> Grid:
     text, remarks = decode(data)
     text = clean_text(text)
+    if is_geojson(text):
+        return read_geojson(name, text, remarks)
+    if max(text.count("\n"), text.count("\r")) > 2 * MOST_LINES or _filled_lines(text) > MOST_LINES:
+        raise FileFault(f"The file {TOO_MANY_ROWS}")
     if re.match(r'\s*(<[?!a-zA-Z]|\{\s*"|\[\s*[{\[])', text):
         raise FileFault("This is a web page, XML or JSON, not a table. Save it as XLSX or as CSV UTF-8.")
     # Excel hides this line, so it does not count as a row.
@@ -24,6 +31,10 @@ def read_delimited(name: str, data: bytes) -> Grid:
     else:
         separator = max(SEPARATORS, key=lambda candidate: _fit(text[:100_000], candidate))
     return Grid(name, _rows(text, separator), separator=separator, remarks=remarks)
+
+
+def _filled_lines(text: str) -> int:
+    return sum(map(bool, text.splitlines()))
 
 
 def _fit(text: str, separator: str) -> tuple[int, int]:
@@ -52,6 +63,7 @@ def _rows(text: str, separator: str) -> tuple[Row, ...]:
 
 
 def _cell(text: str) -> str:
-    text = text.strip()
+    # A long history repeats its sites and dates, which then share their memory.
+    text = sys.intern(text.strip())
     # Exports write ="007" to stop Excel from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text

@@ -2,19 +2,69 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+from engine.case.history import series_by_site
 from engine.case.problems import Problem, error, warning
-from engine.case.reading.columns import Columns
+from engine.case.reading.columns import Columns, headers_of
+from engine.case.reading.history import date_problems
+from engine.case.reading.references import Directory
+from engine.case.reading.sheet import Sheet
 from engine.case.tables import Demand, Site
 from engine.case.words import quoted
 
 Totals = tuple[float, float | None]
 
 
-def demand_problems(demand: Columns) -> list[Problem]:
-    rows = demand.dicts()
+def give_to_one_site(demand: Columns, sheet: Sheet, sites: Directory | None) -> list[Problem]:
+    """A table with no site column is about the site that the planner chose."""
+    if "site" in demand.given:
+        unused = warning(f"The table names its own sites, so it was not given to {quoted(sheet.only_site)}.", "demand")
+        return [unused] if sheet.only_site else []
+    if not sheet.only_site:
+        fix = f"Choose the site that it is about (--demand-site), or the column, from: {headers_of(sheet)}."
+        return [error(f"{sheet.source} has no site column. {fix}", "demand", sheet.header_row, "site")]
+    if sites and (id := sites.find(sheet.only_site)):
+        demand.values["site"] = [id] * len(demand.rows)
+        return []
+    return [replace(sites.why_not(sheet.only_site), table="demand", column="site")] if sites else []
+
+
+def demand_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
+    is_history = bool(demand.given & {"date", "units"}) and ("demand" not in demand.given or "date" in demand.given)
+    needed = ("date", "units") if is_history else ("demand",)
+    if absent := [name for name in needed if name not in demand.given]:
+        message = f"{sheet.source} has no {absent[0]} column. It needs demand (a week), or date and units."
+        return [error(f"{message} Its headers are {headers_of(sheet)}.", "demand", sheet.header_row, absent[0])]
+    problems = []
+    for at, row in enumerate(demand.rows):
+        # Some sites may have a weekly figure while others have a history.
+        is_weekly = demand.values["demand"][at] is not None and demand.values["date"][at] is None
+        for name in () if is_weekly else needed:
+            if demand.values[name][at] is None and (row, name) not in demand.unread:
+                problems.append(_no_figure(row, name))
+    if is_history:
+        problems += date_problems(demand) + _counted_twice(demand)
+    return problems + _weekly_problems(demand)
+
+
+def _no_figure(row: int, column: str) -> Problem:
+    if column == "units":
+        return warning("There is no figure here, so the row counts as no use.", "demand", row, column)
+    return error("This cell is empty. Fill it in or leave the row out.", "demand", row, column)
+
+
+def _counted_twice(demand: Columns) -> list[Problem]:
+    rows = list(zip(demand.rows, *(demand.values[name] for name in ("site", "date", "demand")), strict=True))
+    dated = {site for _, site, date, _ in rows if date is not None}
+    message = "The site also has a history, so this weekly figure would count twice. Keep one of the two."
+    twice = [row for row, site, date, weekly in rows if date is None and weekly is not None and site in dated]
+    return [error(message, "demand", row, "demand") for row in twice]
+
+
+def _weekly_problems(demand: Columns) -> list[Problem]:
+    rows = [row for row in demand.dicts() if row["date"] is None] if "demand" in demand.given else []
     by_product = {row["site"] for row in rows if row["product"] is not None}
     with_deviation = {row["site"] for row in rows if row["demand_sd"] is not None}
     problems = []
@@ -31,19 +81,20 @@ def demand_problems(demand: Columns) -> list[Problem]:
     return problems
 
 
-def totals_by_site(demand: Iterable[Demand]) -> dict[str, Totals]:
+def totals_by_site(demand: Sequence[Demand]) -> dict[str, Totals]:
     """Mean and deviation. Products vary independently, so their variances add."""
     rows = defaultdict(list)
     for row in demand:
-        rows[row.site].append(row)
-    totals = {}
+        if row.date is None:
+            rows[row.site].append(row)
+    totals = {site: (series.weekly_mean, series.weekly_deviation) for site, series in series_by_site(demand).items()}
     for site, own in rows.items():
         deviations = [row.demand_sd for row in own if row.demand_sd is not None]
-        totals[site] = (math.fsum(row.demand for row in own), math.hypot(*deviations) if deviations else None)
+        totals[site] = (math.fsum(row.demand or 0 for row in own), math.hypot(*deviations) if deviations else None)
     return totals
 
 
-def with_demand(sites: Sequence[Site], demand: Iterable[Demand]) -> tuple[tuple[Site, ...], list[Problem]]:
+def with_demand(sites: Sequence[Site], demand: Sequence[Demand]) -> tuple[tuple[Site, ...], list[Problem]]:
     """The demand table wins over a site's own cells."""
     totals = totals_by_site(demand)
     summed, problems = [], []

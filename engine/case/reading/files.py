@@ -7,13 +7,13 @@ from pathlib import Path
 from engine.case.problems import Problem, error
 from engine.case.reading.delimited import read_delimited
 from engine.case.reading.grid import FileFault, Grid, filled
+from engine.case.reading.limits import MOST_BYTES
 from engine.case.reading.workbook import SIGNATURES, read_workbook
 
 AnyPath = str | PathLike[str]
 File = tuple[str, bytes]
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-MOST_BYTES = 50_000_000
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson")
 
 
 def read_grids(name: str, data: bytes) -> list[Grid]:

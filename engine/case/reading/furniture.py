@@ -7,6 +7,7 @@ from engine.case import aliases
 from engine.case.problems import Problem, error, warning
 from engine.case.reading.grid import Row, filled, text_of
 from engine.case.reading.sheet import Sheet
+from engine.case.reading.units_row import units_row_problems
 from engine.case.words import plain, quoted
 
 _TOTALS = {plain(word) for word in aliases.TOTALS}
@@ -15,12 +16,19 @@ _NOTE = re.compile(r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|p
 
 def data_rows(sheet: Sheet) -> tuple[Sheet, list[Problem]]:
     """The sheet with its data rows only. Every row that is left out is reported."""
-    rows, problems = {}, []
+    rows = {}
+    problems = [warning("This row was left out, as you chose.", sheet.table, number) for number in sheet.left_out]
+    first = min(sheet.rows, default=0)
     last_full = max((number for number, row in sheet.rows.items() if filled(row) > 1), default=0)
     footnotes = False
     for number, row in sheet.rows.items():
         footnotes = footnotes or (0 < last_full < number and number - 1 not in sheet.rows)
-        if reason := _not_data(sheet, row, footnotes=footnotes, last=number >= last_full):
+        if number == first == sheet.header_row + 1 and (found := units_row_problems(sheet, number)):
+            problems += found
+            continue
+        # Rows that Hemoplan wrote, or that the planner added on the page, are data whatever they say.
+        is_data = sheet.grid.is_ours or number > len(sheet.grid.rows)
+        if not is_data and (reason := _not_data(sheet, row, footnotes=footnotes, last=number >= last_full)):
             problems.append(warning(f"This row was left out: {reason}.", sheet.table, number))
             continue
         rows[number] = row

@@ -30,6 +30,8 @@ class Grid:
     """What had to be guessed to read the file."""
     origin: str = ""
     """Where the figures came from, if not from the planner. It becomes a note of the case."""
+    is_ours: bool = False
+    """Written by Hemoplan, so that a site called "Total" or "from" is only a site."""
 
     @property
     def source(self) -> str:

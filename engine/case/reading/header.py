@@ -14,6 +14,12 @@ from engine.case.words import fold, words_of
 HEADER_SEARCH_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HARMLESS = {"per", "a", "in", "optional", "required", "decimal", "deg", "wgs84", "yes", "no", "min", "wk"}
+_HARMLESS |= {"dd", "dms", "degree", "derece", "grados", "degres", "graus", "grad", "por", "par", "pro", "n", "e"}
+_UNIT_WORDS = {
+    "units": {"unit", "bags", "unite", "adet", "unidades", "unites", "einheiten"},
+    "week": {"weekly", "hafta", "haftalik", "semana", "semanal", "semaine", "woche"},
+    "minutes": {"mins", "dk", "dakika", "minutos", "minuten"},
+}
 _CURRENCIES = {"eur", "usd", "gbp", "tl", "try"}
 
 
@@ -23,10 +29,15 @@ def rank(header: str, field: Field) -> int | None:
     if (found := names.get(fold(header))) is not None:
         return found
     # "Demand (units a week)" is the demand column; "Demand (units a day)" must not be.
-    remark = set(words_of(" ".join(_BRACKETS.findall(header))))
-    if remark and remark <= _HARMLESS | _CURRENCIES | set(words_of(field.unit)):
+    remark = " ".join(_BRACKETS.findall(header))
+    if remark and (field.kind == "date" or field.takes_bands or is_unit_of(remark, field)):
         return names.get(fold(_BRACKETS.sub("", header)))
     return None
+
+
+def is_unit_of(text: str, field: Field) -> bool:
+    own = {word for unit in words_of(field.unit) for word in (unit, *_UNIT_WORDS.get(unit, ()))}
+    return set(words_of(text)) <= _HARMLESS | _CURRENCIES | own
 
 
 @cache
@@ -55,12 +66,17 @@ def map_columns(header: Row, table: Table, body: Sequence[Row] = ()) -> dict[str
         for name, field in table.columns.items():
             found = rank(cell, field)
             if found is not None and (found == 0 or _holds_choices(field, position, body)):
-                matches.append((found, position, name))
+                matches.append((found > 0 and _is_sparse(position, body), found, position, name))
     mapping: dict[str, int] = {}
-    for _, position, name in sorted(matches):
+    for _, _, position, name in sorted(matches):
         if name not in mapping and position not in mapping.values():
             mapping[name] = position
     return {name: mapping[name] for name in table.columns if name in mapping}
+
+
+def _is_sparse(position: int, body: Sequence[Row]) -> bool:
+    """Of two headers that could be the name, the one whose cells are mostly blank gives way."""
+    return 2 * sum(position < len(row) and row[position] != "" for row in body) < len(body)
 
 
 def _holds_choices(field: Field, position: int, body: Sequence[Row]) -> bool:

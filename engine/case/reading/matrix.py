@@ -4,11 +4,12 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.case.case import Matrix
 from engine.case.fields import Field
 from engine.case.problems import Problem, error, warning
-from engine.case.reading.columns import Seen, header_problems, read_column, read_columns
+from engine.case.reading.columns import Seen, asked_once, header_problems, read_column, read_columns
 from engine.case.reading.grid import text_of
 from engine.case.reading.numbers import marks_shown, settle_mark
 from engine.case.reading.references import Directory
@@ -61,7 +62,7 @@ class _MatrixReader:
             rows = [numbers[at] for at in kept]
             values, problems = read_column([cells[at] for at in kept], rows, field, mark, self.table.name, seen)
             self.matrix[[origins[at] for at in kept], target] = np.array(values, dtype=float)
-            self.problems += problems
+            self.problems += asked_once(problems)
         given = np.isfinite(self.matrix)
         if given.any() and not (np.triu(given).any() and np.tril(given).any()):
             self._mirror()
@@ -98,7 +99,16 @@ class _MatrixReader:
             start, end = (quoted(list(self.index)[at]) for at in np.argwhere(np.isinf(matrix))[0])
             message = f"Trips with no figure count as having no road: {gaps:,}, the first from {start} to {end}."
             self.problems.append(warning(message, self.table.name))
+            self._name_cut_off(np.isfinite(matrix))
         return matrix
+
+    def _name_cut_off(self, roads: NDArray[np.bool_]) -> None:
+        np.fill_diagonal(roads, False)
+        for id, leaves, arrives in zip(self.index, roads.any(axis=1), roads.any(axis=0), strict=True):
+            if not (leaves and arrives):
+                way = "to" if leaves else "from" if arrives else "to or from"
+                message = f"The {self.table.name} table has no road {way} {quoted(id)}. Add one, or leave the site out."
+                self.problems.append(warning(message, "sites", self.sites.rows[id]))
 
     def _label_column(self) -> int:
         others = [at for at, text in enumerate(self.sheet.header) if not self.sites.find(text)]

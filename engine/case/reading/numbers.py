@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Set
 
 from engine.case.fields import Field
+from engine.case.reading.degrees import angle
 from engine.case.reading.grid import Cell
 
 POINT_UNLESS_COMMA = "point"
@@ -27,6 +28,9 @@ def readings(text: str, field: Field) -> dict[str, float]:
     """The number that the text is under each decimal mark that fits it."""
     if simple := _SIMPLE.fullmatch(text):
         return dict.fromkeys(simple[1] or ".,", float(text.replace(",", ".")))
+    if field.unit == "degrees" and (degrees := angle(text, field.name)) is not None:
+        marks = set(text) & set(".,")
+        return dict.fromkeys(marks if len(marks) == 1 else ".,", degrees)
     text, scale = _bare(text, field)
     found = {
         mark: float(text.replace(group, "").replace(" ", "").replace(mark, ".")) / scale

@@ -1,9 +1,11 @@
 """Which table a grid is."""
 
+from dataclasses import replace
 from pathlib import PurePath
 
-from engine.case.reading.grid import Grid
+from engine.case.reading.grid import Grid, filled
 from engine.case.reading.header import find_header, map_columns
+from engine.case.reading.layout import sheet_from
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, words_of
 
@@ -20,7 +22,21 @@ def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
     if {table.layout for table in fitting} == {"matrix"} and len(fitting) > 1:
         # "from, to, value" could be km or minutes: only the name can say.
         return hinted if hinted in fitting else None
-    return fitting[0] if fitting else hinted
+    if fitting or (hinted and hinted.layout == "matrix"):
+        return fitting[0] if fitting else hinted
+    return _by_cells(grid, hinted)
+
+
+def _by_cells(grid: Grid, hinted: Table | None) -> Table | None:
+    top = replace(grid, rows=grid.rows[:300])
+    if not any(map(filled, top.rows)):
+        return hinted
+    as_sites = sheet_from(top, TABLES["sites"]).mapping
+    if "latitude" in as_sites:
+        return TABLES["sites"]
+    if {"date", "units"} <= sheet_from(top, TABLES["demand"]).mapping.keys():
+        return TABLES["demand"]
+    return hinted or (TABLES["sites"] if "address" in as_sites or {"name", "size"} <= as_sites.keys() else None)
 
 
 def _named(words: set[str]) -> Table | None:

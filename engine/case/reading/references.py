@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
-from engine.case.problems import Problem, error
+from engine.case.problems import Fix, Problem, error
 from engine.case.reading.columns import Columns
 from engine.case.words import nearest, plain, quoted
 
 # Each suggestion scans the whole table; a file of strangers must not take quadratic time.
-MOST_SUGGESTIONS = 50
+MOST_COMPARISONS = 100_000
 
 
 class Directory:
@@ -24,7 +25,8 @@ class Directory:
             for id, word in zip(ids, words, strict=False):
                 if id is not None and word:
                     lookup[_loosely(word)].add(id)
-        self._suggestions = 0
+        self._comparisons = 0
+        self.rows = dict(zip(ids, columns.rows, strict=True))
 
     def matches(self, text: str) -> set[str]:
         if text in self.ids:
@@ -36,13 +38,14 @@ class Directory:
         matches = self.matches(text)
         return next(iter(matches)) if len(matches) == 1 else None
 
-    def why_not(self, text: str) -> str:
+    def why_not(self, text: str) -> Problem:
         if matches := self.matches(text):
-            return f"{quoted(text)} fits {len(matches)} rows of {self.table}. Write the exact id instead."
-        self._suggestions += 1
-        near = nearest(text, [*self.ids, *self._names]) if self._suggestions <= MOST_SUGGESTIONS else None
+            return error(f"{quoted(text)} fits {len(matches)} rows of {self.table}. Write the exact id instead.")
+        self._comparisons += len(self.ids)
+        near = nearest(text, [*self.ids, *self._names]) if self._comparisons <= MOST_COMPARISONS else None
         fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
-        return f"{quoted(text)} is not in the {self.table} table. {fix}"
+        fixes = [Fix(f"Use {quoted(near)}", "match", id)] if near and (id := self.find(near)) else []
+        return error(f"{quoted(text)} is not in the {self.table} table. {fix}").offering(*fixes)
 
 
 def _loosely(text: str) -> str:
@@ -61,13 +64,14 @@ def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -
         faults = {text: directory.why_not(text) for text, id in ids.items() if id is None}
         for row, text in zip(columns.rows, cells, strict=True):
             if text in faults:
-                problems.append(error(faults[text], columns.table.name, row, name))
+                problems.append(replace(faults[text], table=columns.table.name, row=row, column=name))
         columns.values[name] = [ids.get(text) or text for text in cells]
     return problems
 
 
 def duplicate_keys(columns: Columns) -> list[Problem]:
-    names = columns.table.key
+    # A dated log may have many rows a day.
+    names = () if "date" in columns.given else columns.table.key
     first: dict[tuple[object, ...], int] = {}
     problems = []
     for row, key in zip(columns.rows, zip(*(columns.values[n] for n in names), strict=True), strict=False):

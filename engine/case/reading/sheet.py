@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from engine.case.reading.grid import Cell, Grid, Row, filled, text_of
-from engine.case.reading.header import find_header, map_columns
+from engine.case.reading.grid import Cell, Grid, Row
 from engine.case.reading.numbers import marks_shown
-from engine.case.reading.settings import setting_named
-from engine.case.tables import TABLES, Table
+from engine.case.tables import TABLES
 
 
 @dataclass(frozen=True)
@@ -52,16 +50,3 @@ class Sheet:
             for name, at in self.mapping.items()
             if columns[name].kind in ("number", "integer")
         }
-
-
-def sheet_from(grid: Grid, table: Table | None) -> Sheet:
-    at = find_header(grid.rows, table)
-    header = grid.rows[at]
-    mapping = map_columns(header, table, grid.rows[at + 1 : at + 200]) if table else {}
-    if table and table.layout == "matrix" and not {"from", "to"} <= set(mapping):
-        mapping = {}
-    if table and table.layout == "settings" and len(header) > 1 and setting_named(text_of(header[0])):
-        # A list of settings explains itself, and often has no header.
-        at, header, mapping = at - 1, ("setting", "value"), {"setting": 0, "value": 1}
-    rows = {number: row for number, row in enumerate(grid.rows[at + 1 :], at + 2) if filled(row)}
-    return Sheet(grid, table.name if table else None, tuple(map(text_of, header)), at + 1, rows, mapping)

@@ -1,14 +1,12 @@
 """What is special to the sites table: ids and positions."""
 
-import math
 from collections import Counter
-from statistics import median
 
 from engine.case.problems import Problem, error, warning
 from engine.case.reading.columns import Columns, headers_of
 from engine.case.reading.sheet import Sheet
+from engine.case.reading.strays import stray_points, swaps_out_of_range
 
-MOST_SITES = 5000
 PAIRS = (("latitude", "longitude"), ("x", "y"))
 
 
@@ -40,10 +38,12 @@ def position_problems(sites: Columns, sheet: Sheet, *, has_matrix: bool) -> list
         if not blank:
             points[row] = (point[0], point[1])
         elif not any((row, name) in sites.unread for name in blank) and (len(blank) == 1 or not has_matrix):
-            message = f"The site has no {' or '.join(blank)}. Fill in its position or delete the row."
+            message = f"The site has no {' or '.join(blank)}. Fill in its position or leave the row out."
             problems.append(error(message, "sites", row, blank[0]))
+    if pair == PAIRS[0]:
+        problems += swaps_out_of_range(sites, sheet)
     if points:
-        problems += _stray_points(points) if pair == PAIRS[0] else _degrees_on_a_grid(points, sheet)
+        problems += stray_points(points) if pair == PAIRS[0] else _degrees_on_a_grid(points, sheet)
     return problems
 
 
@@ -55,22 +55,6 @@ def _no_columns(sites: Columns, sheet: Sheet) -> Problem:
         "Give latitude and longitude (or x and y), or add a distances table."
     )
     return error(message, "sites", sheet.header_row, absent[0])
-
-
-def _stray_points(points: dict[int, tuple[float, float]]) -> list[Problem]:
-    middle = (median(p[0] for p in points.values()), median(p[1] for p in points.values()))
-    # In degrees: well beyond the region's own spread, and never under about 300 km.
-    far = max(3.0, 8 * median(math.dist(point, middle) for point in points.values()))
-    problems = []
-    for row, point in points.items():
-        if point == (0, 0):
-            message = "0, 0 is in the ocean, and usually stands for an unknown position. Give the real one."
-            problems.append(error(message, "sites", row, "latitude"))
-        elif math.dist(point, middle) > far:
-            swapped = math.dist(point[::-1], middle) < far
-            fix = "Its latitude and longitude look swapped." if swapped else "Check its position."
-            problems.append(warning(f"The site is far from the others. {fix}", "sites", row, "latitude"))
-    return problems
 
 
 def _degrees_on_a_grid(points: dict[int, tuple[float, float]], sheet: Sheet) -> list[Problem]:

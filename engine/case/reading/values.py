@@ -2,10 +2,13 @@
 
 import datetime
 import math
+import re
 from typing import Any
 
 from engine.case import aliases
 from engine.case.fields import Field
+from engine.case.problems import Fix
+from engine.case.reading.dates import ORDERS, Day, date_readings
 from engine.case.reading.grid import Cell, text_of
 from engine.case.reading.numbers import POINT_UNLESS_COMMA, readings
 from engine.case.words import fold, plain, quoted
@@ -13,10 +16,17 @@ from engine.case.words import fold, plain, quoted
 _YESNO = {plain(word): True for word in aliases.YES} | {plain(word): False for word in aliases.NO}
 _NO_LIMIT = {"none", "off", "no limit", "unlimited", "inf", "infinity", "∞"}
 _UNKNOWN = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n", "-", "--", "–", "—", "?", "unknown"}
+_UNKNOWN |= {"not available", "n/d", "s/d", "k.a.", "bilinmiyor", "desconocido", "inconnu", "unbekannt"}
+_ERROR = re.compile(r"#(?:N/A|NV|YOK|N/D|[A-ZÀ-Ş¡¿/0_ ]{3,16}[!?])|Err:\d{3}")
+_PLACEHOLDER = re.compile(r"-9{2,}|-1|9{4,}")
 
 
 class BadValue(Exception):
     """A cell that cannot be used. The message says what to write instead."""
+
+    def __init__(self, message: str, *fixes: Fix) -> None:
+        super().__init__(message)
+        self.fixes = fixes
 
 
 def means_no_limit(cell: Cell) -> bool:
@@ -24,11 +34,20 @@ def means_no_limit(cell: Cell) -> bool:
 
 
 def means_unknown(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _UNKNOWN
+    return isinstance(cell, str) and (cell.lower() in _UNKNOWN or is_error(cell))
+
+
+def is_error(cell: Cell) -> bool:
+    """A formula that failed, such as #DIV/0!."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def is_placeholder(value: float) -> bool:
+    return (value < 0 or value >= 9999) and bool(_PLACEHOLDER.fullmatch(text_of(float(value))))
 
 
 def parse(cell: Cell, field: Field, mark: str = POINT_UNLESS_COMMA) -> Any:
-    """The value of a filled cell. `mark` decides a number that reads both ways. Raises BadValue."""
+    """The value of a filled cell. `mark` decides a number or a date that reads both ways. Raises BadValue."""
     if field.kind in ("number", "integer"):
         return _in_range(_number(cell, field, mark), field)
     text = text_of(cell)
@@ -41,7 +60,7 @@ def parse(cell: Cell, field: Field, mark: str = POINT_UNLESS_COMMA) -> Any:
             raise BadValue(f"{quoted(text)} is not known here. Write one of: {', '.join(field.choices)}.")
         return choice
     if field.kind == "date":
-        return _date(text)
+        return _date(cell, mark)
     return " ".join(text.split())
 
 
@@ -73,7 +92,9 @@ def _number(cell: Cell, field: Field, mark: str) -> float:
     small, large = sorted(found.values(), key=abs)
     raise BadValue(
         f"{quoted(text)} could be {small:g} or {large:g}: its mark may be for decimals or for thousands. "
-        f"Write {large:g} with no mark, or {text}0 for the decimal."
+        f"Write {large:g} with no mark, or {text}0 for the decimal; or choose the mark (--decimal point or comma).",
+        Fix(f"Decimal point: {found['.']:g}", "decimal", "."),
+        Fix(f"Decimal comma: {found[',']:g}", "decimal", ","),
     )
 
 
@@ -82,6 +103,8 @@ def _in_range(value: float, field: Field) -> float | int:
         raise BadValue("The number is too large. Write an ordinary one.")
     if fault := field.range_fault(value):
         hint = f" For {value:g}%, write {value / 100:g}." if field.below == 1 and 50 <= value < 100 else ""
+        if value < -1 and is_placeholder(value):
+            hint = " It looks like a placeholder for an unknown value: give the real one, or clear the cell."
         raise BadValue(f"{value:.10g} is out of range. It must be {fault}.{hint}")
     if field.kind != "integer":
         return value + 0.0  # turns -0.0 into 0.0
@@ -90,8 +113,18 @@ def _in_range(value: float, field: Field) -> float | int:
     return int(value)
 
 
-def _date(text: str) -> datetime.date:
-    try:
-        return datetime.datetime.fromisoformat(text).date()
-    except ValueError:
-        raise BadValue(f"{quoted(text)} is not a date. Write it as year-month-day: 2024-03-31.") from None
+def _date(cell: Cell, order: str) -> Day:
+    found = date_readings(cell)
+    if not found:
+        raise BadValue(f"{quoted(text_of(cell))} is not a date. Write it as year-month-day: 2024-03-31.")
+    if order in found:
+        return found[order]
+    if len(set(found.values())) > 1:
+        raise BadValue(
+            f"{quoted(text_of(cell))} could be {found['dmy']} or {found['mdy']}: the file does not settle whether "
+            "the day or the month comes first. Choose the order (--dates dmy or --dates mdy).",
+            *(Fix(f"{label}: {found[order]:%d %B %Y}", "dates", order) for order, label in ORDERS.items()),
+        )
+    if order in ORDERS:
+        raise BadValue(f"{quoted(text_of(cell))} is not a date with the {ORDERS[order].lower()}. Correct it.")
+    return next(iter(found.values()))

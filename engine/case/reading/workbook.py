@@ -3,11 +3,11 @@
 import io
 import zipfile
 
-from engine.case.reading.grid import FileFault, Grid, as_cell
+from engine.case.reading.failed_cells import Failed, failed_cells
+from engine.case.reading.grid import FileFault, Grid, Row, as_cell
+from engine.case.reading.limits import MOST_CELLS, MOST_LINES, MOST_UNPACKED_BYTES, TOO_MANY_ROWS
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-MOST_UNPACKED_BYTES = 500_000_000
-MOST_CELLS = 30_000_000
 
 
 def read_workbook(name: str, data: bytes) -> list[Grid]:
@@ -33,6 +33,7 @@ def _grids(name: str, data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    failed = failed_cells(data, book.sheet_names)
     grids = []
     for tab in book.sheets_metadata:
         if tab.typ != SheetTypeEnum.WorkSheet:
@@ -42,6 +43,15 @@ def _grids(name: str, data: bytes) -> list[Grid]:
             continue
         if (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
             raise FileFault(f"Sheet {tab.name} spans over {MOST_CELLS:,} cells. Clear those outside the table.")
-        rows = tuple(tuple(map(as_cell, row)) for row in sheet.to_python(skip_empty_area=False))
-        grids.append(Grid(name, rows, tab=tab.name))
+        if sheet.end[0] >= MOST_LINES:
+            raise FileFault(f"Sheet {tab.name} {TOO_MANY_ROWS}")
+        rows = [tuple(map(as_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+        grids.append(Grid(name, _with_failed(rows, failed.get(tab.name, {})), tab=tab.name))
     return grids
+
+
+def _with_failed(rows: list[Row], failed: Failed) -> tuple[Row, ...]:
+    for (row, column), shown in failed.items():
+        if row < len(rows) and rows[row][column : column + 1] == ("",):
+            rows[row] = (*rows[row][:column], shown, *rows[row][column + 1 :])
+    return tuple(rows)
