@@ -3,23 +3,29 @@
 import streamlit as st
 
 from dashboard.state.session import current_workspace
-from dashboard.widgets.editor import table_editor
-from dashboard.widgets.files import check_report, files_read, uploader
+from dashboard.widgets.data import review
+from dashboard.widgets.data.editor import table_editor
+from dashboard.widgets.data.files import file_bar
+from dashboard.widgets.data.mapping import files_and_columns
+from dashboard.widgets.data.steps import assumptions, steps_and_map
+from dashboard.widgets.data.verdict import verdict
+from dashboard.widgets.geocoding import find_addresses
 from dashboard.widgets.heading import heading
-from dashboard.widgets.map import show_map
-from engine.reports.scene import scene_of_case
 
 workspace = current_workspace()
 heading("Which hospitals, and how much do they use?")
-uploader(workspace)
+file_bar(workspace)
+# Streamlit knows an element by its place. These keep theirs, so a new problem does not reload the map.
 with st.container():
-    check_report(workspace)
-    if workspace.checked.case:
-        st.page_link("../pages/network.py", label="See where the banks should be", icon=":material/arrow_forward:")
-    files_read(workspace)
-
-# With errors to fix, the cells matter more than a map of the older data.
+    verdict(workspace)
+    review.errors_to_fix(workspace)
+    find_addresses(workspace)
+    review.warnings_to_review(workspace)
+    review.rows_left_out(workspace)
 with st.container():
-    if workspace.checked.case:
-        show_map(scene_of_case(workspace.case), key="map.sites", height=420)
+    files_and_columns(workspace)
+with st.container():
+    steps_and_map(workspace)
+with st.container():
+    assumptions(workspace)
 table_editor(workspace)

@@ -35,23 +35,23 @@ class Workspace:
 
     def use_sample(self, name: str = "istanbul") -> None:
         self._sample = sample_draft(name)
-        self._use_files(self._sample)
+        self.apply(self._sample)
 
     def add_files(self, files: Iterable[tuple[str, bytes]]) -> None:
         """Each replaces the table that it holds. None is ever mixed with a sample's tables."""
-        self._use_files((Draft() if self.draft_is_sample else self.draft).with_files(files))
+        self.apply((Draft() if self.draft_is_sample else self.draft).with_files(files))
 
     def remove(self, source: str) -> None:
-        self._use_files(self.draft.without(source))
+        self.apply(self.draft.without(source))
 
     def discard_faulty(self) -> None:
         """Go back to the last data that passed its checks."""
-        self._use_files(self._good_draft)
+        self.apply(self._good_draft)
 
     def use_roads(self, roads: Roads | None) -> None:
         draft = self.roads.taken_from(self.draft) if self.roads else self.draft
         self.roads = roads
-        self._use_files(roads.put_in(draft) if roads else draft)
+        self.apply(roads.put_in(draft) if roads else draft)
 
     def edit(self, draft: Draft) -> None:
         draft = self.roads.unless_stale(draft) if self.roads else draft
@@ -74,6 +74,7 @@ class Workspace:
     def reset_settings(self) -> None:
         self.case, self.changes = self.loaded, {}
 
-    def _use_files(self, draft: Draft) -> None:
+    def apply(self, draft: Draft) -> None:
+        """Like `edit`, and widgets that hold the older draft start afresh."""
         self.revision += 1
         self.edit(draft)

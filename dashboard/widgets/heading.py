@@ -22,7 +22,8 @@ def heading(question: str) -> None:
     case = workspace.case
     name = f"{case.name.title()} sample" if workspace.case_is_sample else case.name
     hospitals = formats.count(sum(site.role == "hospital" for site in case.sites), "hospital")
+    lead = "" if workspace.checked.case else "Last good data: "
     st.html(STYLE)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(question, anchor=False)
-        st.caption(plain(f"{name} · {hospitals}"), width="content")
+        st.caption(plain(f"{lead}{name} · {hospitals}"), width="content")

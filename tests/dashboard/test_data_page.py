@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.editor import edited_rows
+from dashboard.widgets.data.editor import edited_rows
 from tests.dashboard.files import DEMAND, HOSPITALS
 
 
@@ -29,7 +29,7 @@ def test_two_files_may_come_one_at_a_time_in_any_order(page):
 @pytest.mark.parametrize(
     ("demand", "words"),
     [
-        (DEMAND.replace(b"120", b"lots"), ["demand", "row 3", "lots"]),
+        (DEMAND.replace(b"120", b"lots"), ["demand", " 3 ", "lots"]),
         (b"site,colour\n1,red\n", ["demand", "column"]),
     ],
     ids=["bad number", "missing column"],
@@ -38,7 +38,8 @@ def test_a_fault_is_located_and_the_last_good_case_stays(page, demand, words):
     upload(page, hospitals=HOSPITALS, demand=DEMAND)
     good = page.session_state["workspace"].case
     upload(page, demand=demand)
-    assert all(word in page.error[0].value for word in words)
+    shown = page.error[0].value + "".join(table.value.to_string() for table in page.dataframe)
+    assert all(word in shown for word in words)
     assert page.session_state["workspace"].case is good
     next(button for button in page.button if "last good" in button.label).click().run()
     assert page.success

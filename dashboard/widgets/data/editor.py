@@ -19,7 +19,14 @@ def table_editor(workspace: Workspace) -> None:
     tables = [name for name in TABLES if workspace.draft.sheet(name)]
     if not tables:
         return
-    st.subheader("Edit the data", anchor=False)
+    # Filled only when open, so that a large table does not slow every other step.
+    panel = st.expander("See and edit every row", icon=":material/edit:", key="editor", on_change="rerun")
+    if panel.open:
+        with panel:
+            _editor(workspace, tables)
+
+
+def _editor(workspace: Workspace, tables: list[str]) -> None:
     table = st.radio(
         "Table",
         tables,
@@ -34,10 +41,11 @@ def table_editor(workspace: Workspace) -> None:
     if key not in st.session_state:
         st.session_state["editor.opened"] = workspace.draft
     opened: Draft = st.session_state["editor.opened"]
-    frame = pd.DataFrame(opened.rows(table), columns=["row", *opened.columns(table)])
-    if frame.size > MOST_CELLS:
-        st.info("This table is too large to edit here. Change the file and add it again.")
+    sheet = opened.sheet(table)
+    if sheet and len(sheet.rows) * len(opened.columns(table)) > MOST_CELLS:
+        st.info("This table is too large to show whole. Rows with a problem can still be corrected above.")
         return
+    frame = pd.DataFrame(opened.rows(table), columns=["row", *opened.columns(table)])
 
     def apply() -> None:
         workspace.edit(opened.with_rows(table, edited_rows(opened.rows(table), st.session_state[key])))

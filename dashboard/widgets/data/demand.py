@@ -1,0 +1,112 @@
+"""Saying how much the hospitals use, and seeing the weekly figures that were worked out."""
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.data.centre import name_of
+from dashboard.widgets.text import plain
+from engine.case.settings import LARGEST, SETTINGS
+
+
+def has_demand(workspace: Workspace) -> bool:
+    return any(site["demand"] for site in workspace.checked.sites)
+
+
+def lacks_site(workspace: Workspace) -> bool:
+    """Whether there is a demand table that does not say whose it is."""
+    sheet = workspace.draft.sheet("demand")
+    return bool(sheet and "site" not in sheet.mapping and not sheet.only_site)
+
+
+def demand_chooser(workspace: Workspace) -> None:
+    _history_site(workspace)
+    hospitals = [site for site in workspace.checked.sites if site["role"] == "hospital"]
+    if lacks_site(workspace):
+        return
+    if _setting(workspace, "total_demand") is not None or any(site["demand"] is None for site in hospitals):
+        _share_out(workspace)
+    if workspace.checked.case and has_demand(workspace):
+        _weekly_figures(workspace)
+        _deviation_rule(workspace)
+
+
+def _history_site(workspace: Workspace) -> None:
+    sheet = workspace.draft.sheet("demand")
+    if sheet is None or "site" in sheet.mapping:
+        return
+    sites = (site for site in workspace.checked.sites if site["id"] and site["role"] == "hospital")
+    names = {site["id"]: f"{name_of(site)} (row {site['row']})" for site in sites}
+    key = f"demand.site.{workspace.revision}"
+    st.selectbox(
+        plain(f"{sheet.source} names no site. Whose use is it?"),
+        list(names),
+        index=list(names).index(sheet.only_site) if sheet.only_site in names else None,
+        format_func=names.__getitem__,
+        placeholder="Type to search",
+        key=key,
+        on_change=lambda: workspace.apply(workspace.draft.with_demand_site(st.session_state[key] or "")),
+    )
+
+
+def _share_out(workspace: Workspace) -> None:
+    sheet = workspace.draft.sheet("sites")
+    headers = list(dict.fromkeys(filter(None, sheet.header))) if sheet else []
+    size = sheet.header[sheet.mapping["size"]] if sheet and "size" in sheet.mapping else None
+    total, key = _setting(workspace, "total_demand"), f"demand.share.{workspace.revision}"
+
+    def share() -> None:
+        typed, header = st.session_state[f"{key}.total"], st.session_state[f"{key}.size"]
+        workspace.apply(workspace.draft.with_total_demand(typed, header))
+
+    if total is None:
+        st.caption("Add a file of weekly figures or a dated history above, or share a total out by beds.")
+    with st.form(key, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        help = plain(SETTINGS["total_demand"].help)
+        # Given as state, not as the value, so that the box can be emptied to stop sharing out.
+        st.session_state.setdefault(f"{key}.total", total)
+        st.number_input("Units a week", 0.0, float(LARGEST), None, 100.0, "%.10g", f"{key}.total", help)
+        index = headers.index(size) if size else None
+        st.selectbox("By the column", headers, index, key=f"{key}.size", placeholder="Beds or the like")
+        st.form_submit_button("Share out", on_click=share, type="secondary" if has_demand(workspace) else "primary")
+
+
+def _weekly_figures(workspace: Workspace) -> None:
+    sheet = workspace.draft.sheet("demand")
+    chosen = sheet.only_site if sheet else ""
+    sites = [site for site in workspace.case.sites if site.role == "hospital"]
+    sites.sort(key=lambda site: (site.id != chosen, -(site.demand or 0)))
+    rows = [(site.label, site.demand, site.demand_sd) for site in sites]
+    figure = st.column_config.NumberColumn(format="%,.1f", width=90)
+    st.dataframe(
+        pd.DataFrame(rows, columns=["Hospital", "Units a week", "Deviation"]),
+        hide_index=True,
+        height=min(len(rows), 4) * 35 + 38,
+        placeholder="–",
+        column_config={"Hospital": st.column_config.TextColumn(width=200), "Units a week": figure, "Deviation": figure},
+    )
+
+
+def _deviation_rule(workspace: Workspace) -> None:
+    field, key = SETTINGS["demand_cv"], f"demand.cv.{workspace.revision}"
+    share = _setting(workspace, "demand_cv")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(plain(field.help), width="stretch")
+        st.number_input(
+            field.label,
+            float(field.minimum or 0),
+            float(field.maximum or LARGEST),
+            float(field.default if share is None else share),
+            0.05,
+            key=key,
+            on_change=lambda: workspace.apply(workspace.draft.with_settings(demand_cv=st.session_state[key])),
+            label_visibility="collapsed",
+            width=130,
+        )
+
+
+def _setting(workspace: Workspace, name: str) -> float | None:
+    """Demand is worked out as the files are read, so its settings are kept on the draft."""
+    case = workspace.checked.case
+    value = (case.settings if case else workspace.draft.settings).get(name)
+    return None if value is None else float(value)

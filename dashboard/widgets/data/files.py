@@ -1,0 +1,63 @@
+"""Files in and out: uploading, the template and the saved case."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.state.workspace import Workspace
+from engine.case.reading.files import MOST_BYTES
+from engine.case.saving import case_workbook
+from engine.case.template import template_workbook
+
+
+def file_bar(workspace: Workspace) -> None:
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        _uploader(workspace)
+    with right.container(horizontal=True):
+        _save_button(workspace)
+        st.download_button(
+            "Template",
+            template_workbook,
+            file_name="hemoplan-template.xlsx",
+            help="An empty workbook to fill in. You do not need it if you have a list of hospitals.",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        st.button("Start again", on_click=workspace.use_sample, help="Drops your files and shows the sample.")
+
+
+def _uploader(workspace: Workspace) -> None:
+    # The workspace takes the files over, since Streamlit drops a widget's files on a change of page.
+    key = f"upload.{workspace.revision}"
+
+    def take_files() -> None:
+        if files := st.session_state[key]:
+            workspace.add_files([(file.name, file.getvalue()) for file in files])
+
+    # No list of endings: a file is known by its content, whatever its name.
+    st.file_uploader(
+        "Add your files as they are (CSV, TSV, Excel, ODS or GeoJSON), or a saved case",
+        accept_multiple_files=True,
+        max_upload_size=MOST_BYTES // 10**6,
+        key=key,
+        on_change=take_files,
+        help="Start with a list of hospitals and their positions. Demand, a history of use, and road km or minutes "
+        "can come with it or later. A new file replaces the table that it holds.",
+    )
+
+
+def _save_button(workspace: Workspace) -> None:
+    # Saving the last good data instead would pass for saving what the page shows.
+    usable = workspace.checked.case is not None
+    st.download_button(
+        "Save case",
+        partial(case_workbook, workspace.case),
+        file_name=f"{workspace.case.name.removesuffix('-case')}-case.xlsx",
+        help="One workbook with every table and setting. Add it here to carry on."
+        if usable
+        else "Fix the errors first.",
+        disabled=not usable,
+        on_click="ignore",
+        icon=":material/save:",
+    )

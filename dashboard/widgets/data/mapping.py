@@ -1,0 +1,93 @@
+"""Which table each file is and which header holds each column, with controls to say otherwise."""
+
+import streamlit as st
+
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.text import plain
+from engine.case.reading.sheet import Sheet
+from engine.case.tables import TABLES
+from engine.reports import formats
+
+ACROSS = 5
+# Offered even when the file seems to lack them. A table that is not listed offers every column.
+MAIN_COLUMNS = {"sites": ("id", "name", "latitude", "longitude", "role", "demand", "demand_sd", "size", "address")}
+
+
+def mapping_words(sheet: Sheet) -> str:
+    if sheet.is_square:
+        return "Read as a square: from each row to each column."
+    pairs = ((sheet.header[at], name) for name, at in sheet.mapping.items())
+    return f"Columns: {', '.join(name if head == name else f'{head} as {name}' for head, name in pairs) or 'none'}."
+
+
+def files_and_columns(workspace: Workspace) -> None:
+    sheets = workspace.draft.sheets
+    if not sheets:
+        return
+    with st.expander("Files and columns", expanded=_in_doubt(workspace), icon=":material/table_chart:"):
+        for number, sheet in enumerate(sheets):
+            key = f"mapping.{workspace.revision}.{number}"
+            with st.container(border=True):
+                _kind(workspace, sheet, key)
+                # Of two sheets that claim one table, only the first can be mapped.
+                if sheet.table and sheet is workspace.draft.sheet(sheet.table) and not sheet.is_square:
+                    _columns(workspace, sheet, sheet.table, key)
+
+
+def _in_doubt(workspace: Workspace) -> bool:
+    """Whether a file was not recognised, or an error points at a header."""
+    sheets = workspace.draft.sheets
+    headers = {(sheet.table, sheet.header_row) for sheet in sheets}
+    errors = (problem for problem in workspace.checked.problems if problem.level == "error" and not problem.fixes)
+    unknown = any(sheet.table is None and not sheet.grid.tab for sheet in sheets)
+    return unknown or any((problem.table, problem.row) in headers for problem in errors)
+
+
+def _kind(workspace: Workspace, sheet: Sheet, key: str) -> None:
+    words, kind, button = st.columns([5, 2, 1], vertical_alignment="bottom")
+    rows = formats.count(len(sheet.rows), "row")
+    words.markdown(f"**{plain(sheet.source)}**: {rows} under the header in row {sheet.header_row}")
+    kind.selectbox(
+        "This table holds",
+        list(TABLES),
+        index=list(TABLES).index(sheet.table) if sheet.table else None,
+        format_func=str.capitalize,
+        placeholder="Not used",
+        key=f"{key}.table",
+        on_change=lambda: workspace.apply(workspace.draft.with_table(sheet.source, st.session_state[f"{key}.table"])),
+    )
+    button.button("Remove", key=f"{key}.remove", on_click=workspace.remove, args=(sheet.source,), width="stretch")
+
+
+def _columns(workspace: Workspace, sheet: Sheet, table: str, key: str) -> None:
+    every = list(TABLES[table].columns)
+    main = [name for name in every if name in sheet.mapping or name in MAIN_COLUMNS.get(table, every)]
+    _choosers(workspace, sheet, table, main, key)
+    if len(main) < len(every):
+        with st.expander("More columns"):
+            _choosers(workspace, sheet, table, [name for name in every if name not in main], key)
+    used = set(sheet.mapping.values())
+    if unused := [header for at, header in enumerate(sheet.header) if header and at not in used]:
+        st.caption(plain(f"Not used: {formats.listing(unused, 30)}"))
+
+
+def _choosers(workspace: Workspace, sheet: Sheet, table: str, names: list[str], key: str) -> None:
+    headers = list(dict.fromkeys(filter(None, sheet.header)))
+
+    def choose(name: str) -> None:
+        workspace.apply(workspace.draft.with_column(table, name, st.session_state[f"{key}.column.{name}"]))
+
+    for start in range(0, len(names), ACROSS):
+        for place, name in zip(st.columns(ACROSS), names[start : start + ACROSS], strict=False):
+            header = sheet.header[sheet.mapping[name]] if name in sheet.mapping else None
+            place.selectbox(
+                plain(name),
+                [None, *headers],
+                index=headers.index(header) + 1 if header else 0,
+                format_func=lambda header: header or "–",
+                placeholder="–",
+                help=plain(TABLES[table].columns[name].help),
+                key=f"{key}.column.{name}",
+                on_change=choose,
+                args=(name,),
+            )

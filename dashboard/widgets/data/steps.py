@@ -1,0 +1,65 @@
+"""The four things that a plan needs, with the first one still missing open, and the map beside them."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.data.centre import centre_chooser, centre_of, name_of
+from dashboard.widgets.data.demand import demand_chooser, has_demand, lacks_site
+from dashboard.widgets.data.mapping import mapping_words
+from dashboard.widgets.data.sites_map import sites_map
+from dashboard.widgets.roads import road_settings
+from dashboard.widgets.text import bullets, plain
+from engine.reports import formats
+
+
+def steps_and_map(workspace: Workspace) -> None:
+    if not workspace.checked.sites:
+        return
+    left, right = st.columns([4, 5])
+    with right:
+        click = sites_map(workspace)
+    centre, demand_given = centre_of(workspace), has_demand(workspace)
+    with left:
+        _sites(workspace)
+        title = f"Centre: {name_of(centre)}" if centre else "Where is the blood centre?"
+        with _step(title, done=bool(centre), expanded=not centre or bool(click)):
+            centre_chooser(workspace, click)
+        title = "Demand a week" if demand_given else "How much do the hospitals use?"
+        is_due = lacks_site(workspace) or (bool(centre) and not click)
+        with _step(title, done=demand_given and not lacks_site(workspace), expanded=is_due):
+            demand_chooser(workspace)
+        st.caption(_travel_words(workspace))
+        road_settings(workspace)
+
+
+def assumptions(workspace: Workspace) -> None:
+    if (case := workspace.checked.case) and case.notes:
+        st.caption(bullets(case.notes))
+
+
+def _step(title: str, *, done: bool, expanded: bool) -> DeltaGenerator:
+    icon = ":material/check_circle:" if done else ":material/radio_button_unchecked:"
+    return st.expander(plain(title), expanded=expanded, icon=icon)
+
+
+def _sites(workspace: Workspace) -> None:
+    sheet, checked = workspace.draft.sheet("sites"), workspace.checked
+    title = formats.count(len(checked.sites), "site") + (f" from {sheet.source}" if sheet else "")
+    sound = not any(problem.level == "error" and problem.table == "sites" for problem in checked.problems)
+    with _step(title, done=sound, expanded=centre_of(workspace) is None):
+        words = (
+            f"{mapping_words(sheet)} Change them under Files and columns." if sheet else "Named by the travel table."
+        )
+        st.caption(plain(words))
+
+
+def _travel_words(workspace: Workspace) -> str:
+    km, minutes = (workspace.draft.sheet(table) for table in ("distances", "times"))
+    if km and minutes:
+        return "**Travel:** km and minutes come from tables of roads."
+    if km:
+        return f"**Travel:** km come from {plain(km.source)}. Minutes are an estimate from an average speed."
+    if minutes:
+        return f"**Travel:** minutes come from {plain(minutes.source)}. Km are an estimate."
+    return "**Travel is an estimate** from straight lines. For real roads, add a table of km or minutes."
