@@ -39,7 +39,12 @@ class Workspace:
 
     def add_files(self, files: Iterable[tuple[str, bytes]]) -> None:
         """Each replaces the table that it holds. None is ever mixed with a sample's tables."""
-        self.apply((Draft() if self.draft_is_sample else self.draft).with_files(files))
+        before = Draft() if self.draft_is_sample else self.draft
+        draft = before.with_files(files)
+        if _brings_a_saved_case(draft, before):
+            # Sliders moved since would otherwise override the settings that were saved.
+            self.changes, self.roads = {}, None
+        self.apply(draft)
 
     def remove(self, source: str) -> None:
         self.apply(self.draft.without(source))
@@ -78,3 +83,7 @@ class Workspace:
         """Like `edit`, and widgets that hold the older draft start afresh."""
         self.revision += 1
         self.edit(draft)
+
+
+def _brings_a_saved_case(draft: Draft, before: Draft) -> bool:
+    return any(sheet.grid.is_ours and all(sheet is not old for old in before.sheets) for sheet in draft.sheets)

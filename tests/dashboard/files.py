@@ -24,3 +24,22 @@ DEMAND = b"""site,demand,demand_sd
 7,60,25
 8,30,15
 """
+
+# As a city would publish it: Turkish headers, no ids, no centre and no demand. The beds add up to 2,000.
+BEDS = """İlçe;Hastane Adı;Yatak;Enlem;Boylam
+Konak;Konak Devlet;600;38,41;27,13
+Konak;Alsancak;200;38,435;27,145
+Karşıyaka;Karşıyaka Devlet;400;38,465;27,11
+Çiğli;Çiğli Eğitim;300;38,495;27,06
+Balçova;Balçova;400;38,39;27,05
+Urla;Urla Devlet;100;38,325;26,765
+""".encode()
+
+# Four weeks at 5 units a day, by day number and with no site.
+HISTORY = b"day,units\n" + b"".join(b"%d,5\n" % day for day in range(1, 29))
+
+ROAD_KM = b"""id,Bergama,Foca,Tire
+Bergama,0,70,180
+Foca,70,0,150
+Tire,180,150,0
+"""

@@ -24,6 +24,9 @@ def demand_chooser(workspace: Workspace) -> None:
     hospitals = [site for site in workspace.checked.sites if site["role"] == "hospital"]
     if lacks_site(workspace):
         return
+    if any(problem.level == "error" and problem.table == "demand" for problem in workspace.checked.problems):
+        st.caption("The weekly figures show here once the problems above are fixed.")
+        return
     if _setting(workspace, "total_demand") is not None or any(site["demand"] is None for site in hospitals):
         _share_out(workspace)
     if workspace.checked.case and has_demand(workspace):

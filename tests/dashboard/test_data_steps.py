@@ -1,0 +1,132 @@
+"""From a list as a planner has it to a case that can be planned."""
+
+import pytest
+
+from dashboard.widgets.data.flagged import LEAVE_OUT, PROBLEM, with_edits
+from dashboard.widgets.data.sites_map import scene_of_rows
+from engine.case.draft import Draft
+from engine.case.saving import case_workbook
+from engine.reports import colours
+from tests.dashboard.files import BEDS, DEMAND, HISTORY, HOSPITALS, ROAD_KM
+from tests.dashboard.test_data_page import upload
+
+TWO_BAD_ROWS = HOSPITALS.replace(b"38.435", b"north").replace(b"38.39,27.05", b"0,0")
+
+
+@pytest.fixture
+def page(app):
+    return app.switch_page("../pages/data.py").run()
+
+
+def labelled(widgets, words):
+    return next(widget for widget in widgets if words in widget.label.replace("\\", ""))
+
+
+def click(page, words):
+    labelled(page.button, words).click().run()
+
+
+def case_of(page):
+    return page.session_state["workspace"].checked.case
+
+
+def share_out(page, total):
+    labelled(page.number_input, "Units a week").set_value(total)
+    click(page, "Share out")
+
+
+def test_it_asks_for_the_centre_and_then_shares_demand_out_by_beds(page):
+    upload(page, liste=BEDS)
+    assert "where the blood centre is" in page.info[0].value
+    labelled(page.selectbox, "Pick the site").set_value(2).run()
+    assert "how much the hospitals use" in page.info[0].value
+    share_out(page, 700.0)
+    assert case_of(page).site("Konak Devlet").role == "centre"
+    assert case_of(page).site("Urla Devlet").demand == pytest.approx(50)
+    assert page.success
+    assert any("Travel is an estimate" in caption.value for caption in page.caption)
+
+    labelled(page.number_input, "variation").set_value(0.5).run()
+    figures = page.dataframe[-1].value.set_index("Hospital")
+    assert list(figures.loc["Balçova"]) == pytest.approx([200, 100])
+    share_out(page, None)
+    assert not page.success
+
+
+def test_a_history_goes_to_the_chosen_site(page):
+    upload(page, hospitals=HOSPITALS, use=HISTORY)
+    labelled(page.selectbox, "Whose use").set_value("7").run()
+    assert list(page.dataframe[-1].value.iloc[0])[:2] == ["Urla", pytest.approx(35)]
+
+
+def test_a_road_table_alone_gives_sites_but_no_map(page):
+    upload(page, km=ROAD_KM)
+    assert any("no map" in info.value for info in page.info)
+    labelled(page.selectbox, "Pick the site").select_index(1).run()
+    assert case_of(page).site("Foca").role == "centre"
+    assert case_of(page).distances[0, 2] == 180
+
+
+def test_flagged_rows_are_listed_left_out_and_taken_back(page):
+    upload(page, hospitals=TWO_BAD_ROWS)
+    listed = page.dataframe[0].value
+    assert list(listed["row"]) == [4, 7]
+    assert listed["latitude"][0] == "north"
+    assert "north" in listed[PROBLEM][0]
+    click(page, "Leave out the 2 flagged rows")
+    assert len(case_of(page).sites) == 7
+    assert any("left out" in text.value and "4 and 7" in text.value for text in page.markdown)
+    click(page, "Take back")
+    assert case_of(page) is None
+
+
+def test_a_flagged_row_is_corrected_or_left_out_in_the_grid():
+    draft = Draft.from_files([("hospitals.csv", TWO_BAD_ROWS)])
+    case = with_edits(draft, "sites", [4, 7], {0: {"latitude": "38.44"}, 1: {LEAVE_OUT: True}}).check().case
+    assert case.site("2").latitude == 38.44
+    assert "5" not in case.index
+
+
+def test_the_map_shows_the_sites_while_rows_have_errors():
+    scene = scene_of_rows(Draft.from_files([("hospitals.csv", TWO_BAD_ROWS.replace(b"\n8,", b"\n7,"))]).check())
+    placed = {point.label: point.colour for point in scene.points if point.position}
+    assert len(placed) == 7
+    assert [label for label, colour in placed.items() if colour == colours.ALERT] == ["Güzelbahçe"]
+
+
+def test_the_nearest_name_is_one_click_away(page):
+    upload(page, hospitals=HOSPITALS, demand=DEMAND.replace(b"\n2,", b"\nAlsancack,"))
+    page.button(key="fix.errors.0.0").click().run()
+    assert case_of(page).site("2").demand == 120
+
+
+def test_the_planner_says_what_an_ambiguous_number_means(page):
+    meanings = set()
+    for choice in (0, 1):
+        upload(page, hospitals=HOSPITALS, demand=b"site;demand\n1;1.200\n2;300\n")
+        page.button(key=f"fix.errors.0.{choice}").click().run()
+        meanings.add(case_of(page).site("1").demand)
+    assert meanings == {1.2, 1200}
+
+
+def test_an_unknown_file_is_given_a_table_and_its_columns(page):
+    upload(page, hospitals=HOSPITALS)
+    upload(page, export=b"aa,bb\n1,40\n2,60\n")
+    [box for box in page.selectbox if box.label == "This table holds"][-1].set_value("demand").run()
+    for column, header in (("site", "aa"), ("demand", "bb")):
+        [box for box in page.selectbox if box.label == column][-1].set_value(header).run()
+    assert case_of(page).site("2").demand == 60
+
+
+def test_a_saved_case_replaces_everything_and_brings_its_settings(page):
+    upload(page, hospitals=HOSPITALS, demand=DEMAND)
+    workspace = page.session_state["workspace"]
+    workspace.change_setting("holding_cost", 9)
+    saved = workspace.case
+    click(page, "Start again")
+    upload(page, km=ROAD_KM)
+    workspace.change_setting("fixed_cost", 1)
+    upload(page, saved=case_workbook(saved))
+    assert workspace.case.sites == saved.sites
+    assert workspace.case.distances is None
+    assert workspace.case.settings_for("network") == saved.settings_for("network")
