@@ -43,8 +43,9 @@ def find_addresses(workspace: Workspace) -> None:
         if state.lookup and (missing := geocoding.not_found(workspace.draft, state.lookup)):
             st.warning(bullets(missing))
         if matches:
-            st.markdown("**Check each match**, here and on the map. Then set its `geocoded` cell to no.")
+            st.markdown("**Check each match**, here and on the map. Correct a wrong one in the table of sites.")
             st.dataframe(pd.DataFrame(matches, columns=["Row", "Your address", "Matched to"]), hide_index=True)
+            st.button("These positions are right", on_click=_accept, args=(workspace, [row for row, *_ in matches]))
         st.caption(plain(geocoding.CREDIT))
 
 
@@ -68,10 +69,13 @@ def _collect(errand: Errand[Lookup], state: _State, workspace: Workspace) -> Non
     if errand.value and not errand.stopped:
         earlier = state.lookup.places if state.lookup else {}
         state.lookup, state.faults = Lookup({**earlier, **errand.value.places}), errand.value.faults
-        workspace.revision += 1
-        workspace.edit(geocoding.with_places(workspace.draft, errand.value))
+        workspace.apply(geocoding.with_places(workspace.draft, errand.value))
         # What stands above on the page was drawn from the older draft.
         st.rerun()
+
+
+def _accept(workspace: Workspace, rows: list[int]) -> None:
+    workspace.apply(workspace.draft.with_cells("sites", {row: {"geocoded": "no"} for row in rows}))
 
 
 def _matches(workspace: Workspace, lookup: Lookup | None) -> list[tuple[int, str, str]]:

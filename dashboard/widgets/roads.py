@@ -30,7 +30,7 @@ def road_settings(workspace: Workspace) -> None:
     roads = workspace.roads
     in_use = bool(roads and roads.is_in(workspace.draft))
     if roads and not in_use and not roads.fits(workspace.draft):
-        st.warning("Sites were added or moved, so the road figures from OSRM are no longer used. Get them again.")
+        st.warning("The sites have changed, so the road figures from OSRM are no longer used. Get them again.")
     with st.container(key="roads_panel"), st.expander("Use real roads", icon=":material/route:"):
         st.markdown(plain(_source(workspace, in_use)))
         if state.errand:

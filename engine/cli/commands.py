@@ -5,7 +5,7 @@ from collections.abc import Callable
 from engine.case.draft import Draft
 from engine.case.load import case_of
 from engine.case.problems import has_errors
-from engine.cli import output
+from engine.cli import output, services
 from engine.cli.options import (
     AsJson,
     Iterations,
@@ -31,23 +31,24 @@ def study_command(study: str) -> Callable[..., int]:
         seed: Seed = 0,
         as_json: AsJson = False,
         out: Out = None,
+        osrm: services.OsrmUrl = None,
     ) -> int:
         output.check_destinations(out or [])
-        case = case_of(draft)
+        case = case_of(services.with_roads(draft, osrm))
         with watching() as watch:
             result = solve(
                 study, case, method=method, solver=solver, time_limit=time_limit, iterations=iterations,
                 seed=seed, watch=watch,
             )  # fmt: skip
-        return output.deliver(result, out or [], as_json=as_json)
+        return output.deliver(result, out or [], as_json=as_json, shapes=services.shapes_for(result, out or [], osrm))
 
     return command
 
 
 @reads_case
-def check(draft: Draft, as_json: AsJson = False) -> int:
+def check(draft: Draft, as_json: AsJson = False, osrm: services.OsrmUrl = None) -> int:
     """Show what was read, and what is wrong with it."""
-    checked = draft.check()
+    checked = services.with_roads(draft, osrm).check()
     if as_json:
         output.print_json(checked.to_dict())
     else:

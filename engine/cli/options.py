@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from engine.case.draft import Draft
 from engine.case.problems import CaseError, error
-from engine.cli import reading
+from engine.cli import reading, services
 
 Cases = Annotated[list[Path], Argument(metavar="CASE...", help="A workbook, a folder of tables, or several files.")]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a setting. Repeatable.")]
@@ -45,6 +45,7 @@ def draft_of(
     demand_site: Annotated[str | None, _reading("SITE", "The site of a demand table that names none.")] = None,
     match: Annotated[list[str] | None, _reading("NAME=SITE", "The site that an unmatched name stands for.")] = None,
     leave_out: Annotated[list[str] | None, _reading("TABLE=ROWS|errors", "Leave rows out: sites=5,9-12.")] = None,
+    geocoder: services.GeocoderUrl = None,
 ) -> Draft:
     """Its parameters are the arguments of every command that reads a case."""
     draft = Draft.from_paths(cases).with_settings(**pairs(changes, "--set"))
@@ -63,6 +64,7 @@ def draft_of(
         (centre, reading.with_centre),
     ):
         draft = apply(draft, answer) if answer else draft
+    draft = services.with_positions(draft, geocoder)
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
 
 

@@ -11,6 +11,7 @@ from engine.case.draft import Checked
 from engine.case.problems import CaseError, Problem, error, has_errors
 from engine.reports import formats
 from engine.reports.export import SUFFIXES
+from engine.reports.roads import Shapes
 from engine.reports.saving import export
 from engine.studies.result import FORMAT, Result
 
@@ -55,12 +56,12 @@ def check_destinations(paths: Sequence[Path]) -> None:
         raise CaseError(error(fault) for fault in faults)
 
 
-def deliver(result: Result, paths: Sequence[Path], *, as_json: bool) -> int:
+def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Shapes | None = None) -> int:
     """Save and print a result. It is printed even if a file cannot be written."""
     unsaved = []
     for path in paths:
         try:
-            export(result, path)
+            export(result, path, shapes)
         except OSError as fault:
             unsaved.append(error(f"--out {path}: {fault.strerror}. Close the file if it is open, or name another."))
     result = replace(result, problems=(*result.problems, *unsaved))

@@ -25,13 +25,6 @@ GeocoderUrl = Annotated[
 MAP_SUFFIXES = (".html", ".geojson")
 
 
-def with_services(draft: Draft, osrm: str | None, geocoder: str | None) -> Draft:
-    """Raises CaseError if a server fails: a plan on straight lines is not what was asked for."""
-    if geocoder is not None:
-        draft = _with_positions(draft, geocoder)
-    return draft if osrm is None else _with_roads(draft, osrm)
-
-
 def shapes_for(result: Result, paths: Sequence[Path], osrm: str | None) -> Shapes:
     """A failure here costs only the shapes, never the plan."""
     if osrm is None or not any(path.suffix.lower() in MAP_SUFFIXES for path in paths):
@@ -46,7 +39,11 @@ def shapes_for(result: Result, paths: Sequence[Path], osrm: str | None) -> Shape
         return {}
 
 
-def _with_roads(draft: Draft, url: str) -> Draft:
+def with_roads(draft: Draft, url: str | None) -> Draft:
+    """Raises CaseError if the server fails: a plan on straight lines is not what was asked for."""
+    # The command goes on to report a faulty draft in its usual way.
+    if url is None or draft.check().case is None:
+        return draft
     from engine.case.services.roads import fetch_roads
 
     roads = fetch_roads(draft, url, _Counter("Road distances"))
@@ -55,7 +52,9 @@ def _with_roads(draft: Draft, url: str) -> Draft:
     return roads.put_in(draft)
 
 
-def _with_positions(draft: Draft, url: str) -> Draft:
+def with_positions(draft: Draft, url: str | None) -> Draft:
+    if url is None:
+        return draft
     from engine.case.services import geocoding
 
     addresses = geocoding.unplaced(draft)

@@ -44,7 +44,13 @@ def position_problems(sites: Columns, sheet: Sheet, *, has_matrix: bool) -> list
         problems += swaps_out_of_range(sites, sheet)
     if points:
         problems += stray_points(points) if pair == PAIRS[0] else _degrees_on_a_grid(points, sheet)
-    return problems
+    return problems + _awaiting_review(sites)
+
+
+def _awaiting_review(sites: Columns) -> list[Problem]:
+    message = "The position was found from the address. Check it on the map, then change this cell to no."
+    marks = zip(sites.rows, sites.values["geocoded"], strict=True)
+    return [warning(message, "sites", row, "geocoded") for row, geocoded in marks if geocoded]
 
 
 def _no_columns(sites: Columns, sheet: Sheet) -> Problem:

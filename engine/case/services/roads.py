@@ -63,7 +63,7 @@ def fetch_roads(draft: Draft, url: str, progress: Progress = unwatched) -> Roads
         raise CaseError(_refusal(site, "has no latitude and longitude, which OSRM needs.") for site in unplaced)
     points = [_point(site) for site in sites]
     _refuse_far_off(sites, osrm.km_from_road(points, progress), osrm)
-    note = f"the OSRM server at {osrm.server.name} (roads © OpenStreetMap contributors)"
+    note = f"Km and minutes are by road, from the OSRM server at {osrm.server.name} (© OpenStreetMap contributors)."
     filled = bare.with_travel(*osrm.table(points, progress), note)
     return Roads(url, {site["id"]: _point(site) for site in sites}, _travel_sheets(filled), _travel_sheets(draft))
 
