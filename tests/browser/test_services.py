@@ -13,6 +13,7 @@ def data_page(page, tmp_path):
     osrm_url()
     with running_dashboard({"HEMOPLAN_CACHE": str(tmp_path)}) as url:
         page.goto(f"{url}/data")
+        page.get_by_text("See and edit every row").wait_for()
         yield page
 
 
