@@ -69,9 +69,8 @@ SETTINGS_TABLE = _words("setting, parameters, ayarlar, parametreler, parámetros
 YES = _words("yes, y, true, t, 1, on, x, ✓, evet, var, doğru, sí, oui, vrai, sim, ja, wahr, verdadero, verdadeiro")
 NO = _words("no, n, false, f, 0, off, hayır, yok, yanlış, non, faux, não, nein, falsch, falso")
 CHOICES = {
-    "centre": _words(
-        "center, blood centre, blood center, regional centre, regional center, merkez, centro, zentrum, zentrale, kan merkezi"
-    ),
+    "centre": _words("""center, blood centre, blood center, regional centre, regional center, merkez, kan merkezi,
+        centro, zentrum, zentrale"""),
     "hospital": _words("hastane, hôpital, krankenhaus"),
     "depot": _words("depo, depósito, warehouse, lager"),
 }

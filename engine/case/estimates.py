@@ -48,13 +48,12 @@ def _share_out(hospitals: Sequence[Site], total: float) -> tuple[dict[str, float
     if rest < 0:
         message = f"total_demand is {total:,g}, but the hospitals' own figures already add up to {total - rest:,g}."
         return {}, [], [error(f"{message} Raise it.", "settings")]
-    known = [site.size for site in sharing if site.size is not None]
-    if not any(known):
+    known = [site.size for site in hospitals if site.size is not None]
+    usual = median(known or [0])
+    sizes = {site.id: usual if site.size is None else site.size for site in sharing}
+    if not (whole := math.fsum(sizes.values())):
         message = "total_demand is shared out by size, but no hospital has one. Choose a size column, such as beds."
         return {}, [], [error(message, "sites", column="size")]
-    usual = median(known)
-    sizes = {site.id: usual if site.size is None else site.size for site in sharing}
-    whole = math.fsum(sizes.values())
     note = f"Demand is an estimate: {rest:,.10g} units a week, shared out by size among {_count(len(sharing))}."
     message = f"The hospital has no size, so its share of demand is that of the median size, {usual:g}."
     problems = [warning(message, "sites", site.row, "size") for site in sharing if site.size is None]

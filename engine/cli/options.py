@@ -55,14 +55,15 @@ def draft_of(
         draft = reading.with_column(draft, name, value)
     for name, value in pairs(match, "--match", "NAME=SITE").items():
         draft = reading.with_match(draft, name, value)
-    for answer, apply in (
+    steps: tuple[tuple[str | None, Callable[[Draft, str], Draft]], ...] = (
         (decimal, reading.with_decimal),
         (dates, reading.with_dates),
         (swap, reading.with_swapped),
         (demand_site, Draft.with_demand_site),
         *((rows, reading.without_rows) for rows in leave_out or () if rows != "errors"),
         (centre, reading.with_centre),
-    ):
+    )
+    for answer, apply in steps:
         draft = apply(draft, answer) if answer else draft
     draft = services.with_positions(draft, geocoder)
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft

@@ -12,7 +12,9 @@ from engine.case.template import template_workbook
 
 def test_a_bad_cell_is_fixed_in_place(draft, errors):
     bad = draft(demand="site,demand\n\n007,lots\n")
-    assert bad.rows("demand") == [{"row": 3, "site": "007", "product": "", "demand": "lots", "demand_sd": ""}]
+    assert bad.rows("demand") == [
+        dict.fromkeys(bad.columns("demand"), "") | {"row": 3, "site": "007", "demand": "lots"}
+    ]
     assert bad.with_cell("demand", 3, "demand", "12").check().case.site("007").demand == 12
     assert errors(bad.check()) == [("demand", 3, "demand")]
 

@@ -43,7 +43,7 @@ def test_demand_in_another_unit_is_not_taken_as_weekly(draft):
 def test_demand_is_summed_and_variances_add(draft):
     demand = "Hospital,Product,Weekly demand,SD\n7,A+,10,3\nSISLI ETFAL,A-,5.5,4\nNA,A+,2,\n"
     case = draft(upload=demand).check().case
-    assert [(site.demand, site.demand_sd) for site in case.sites] == [(None, None), (15.5, 5), (2, None)]
+    assert [(site.demand, site.demand_sd) for site in case.sites] == [(None, None), (15.5, 5), (2, math.sqrt(2))]
     assert [row.site for row in case.demand] == ["007", "007", "NA"]
 
 
@@ -81,7 +81,7 @@ def test_a_mark_left_in_doubt_is_refused_until_chosen(draft, rows, mark):
 
 
 def test_a_lone_mark_among_whole_numbers_is_pointed_out(draft):
-    (problem,) = draft(demand="site,demand\n007,1.200\nNA,800").check().problems
+    (problem,) = draft(demand="site,demand,sd\n007,1.200,1\nNA,800,2").check().problems
     assert (problem.level, problem.row) == ("warning", 2)
 
 

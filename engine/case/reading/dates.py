@@ -18,6 +18,9 @@ _MONTHS = [plain(names).split() for names in (
     "november kasım noviembre novembre novembro", "december aralık diciembre décembre dezembro dezember",
 )]  # fmt: skip
 _TIME = re.compile(r"(?:t|\b)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)? ?(?:z|utc|gmt)? ?(?:[-+]\d\d:?\d*)?")
+# No log counts its days this high: from here on, a number is a spreadsheet's date that lost its format.
+_FIRST_SERIAL = 25_000
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:t?\d{6}z?)?")
 
 
@@ -28,9 +31,9 @@ def date_readings(cell: Cell) -> dict[str, Day]:
     text = plain(text_of(cell)[:100])
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups())
-    # A spreadsheet's own serial number, with the time of day as its fraction, is a day number too.
     elif number := re.fullmatch(r"(?:day )?(\d{1,5})|(\d{5})[.,]\d+", text):
-        return dict.fromkeys(ORDERS, int(number[1] or number[2]))
+        count = int(number[1] or number[2])
+        return dict.fromkeys(ORDERS, _SERIAL_ZERO + datetime.timedelta(count) if count >= _FIRST_SERIAL else count)
     text = _TIME.sub(" ", text)
     numbers = re.findall(r"\d+", text)
     # The last, since a weekday comes first and the Spanish "mar" is one too.

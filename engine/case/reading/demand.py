@@ -37,6 +37,8 @@ def demand_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
     if absent := [name for name in needed if name not in demand.given]:
         message = f"{sheet.source} has no {absent[0]} column. It needs demand (a week), or date and units."
         return [error(f"{message} Its headers are {headers_of(sheet)}.", "demand", sheet.header_row, absent[0])]
+    if is_history and "demand" not in demand.given and set(sheet.cells_at(sheet.mapping["units"])) == {""}:
+        return [error("The units column is empty. Fill it in, or choose another.", "demand", sheet.header_row, "units")]
     problems = []
     for at, row in enumerate(demand.rows):
         # Some sites may have a weekly figure while others have a history.

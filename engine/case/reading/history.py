@@ -64,6 +64,6 @@ def history_notes(history: Mapping[str, Series]) -> list[str]:
     end = max((series.end for series in history.values()), key=day_number)
     span = f"day {start} to day {end}" if isinstance(start, int) else f"{start} to {end}"
     return [
-        f"Weekly demand comes from the history, {span}. Days with no row count as zero, and the deviation is that "
-        "of the whole weeks' totals."
+        f"Weekly demand comes from the history, {span}. Rows of one day add up, days with no row count as zero, "
+        "and the deviation is that of the whole weeks' totals."
     ]

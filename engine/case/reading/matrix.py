@@ -104,7 +104,8 @@ class _MatrixReader:
 
     def _name_cut_off(self, roads: NDArray[np.bool_]) -> None:
         np.fill_diagonal(roads, False)
-        for id, leaves, arrives in zip(self.index, roads.any(axis=1), roads.any(axis=0), strict=True):
+        for id, at in self.index.items():
+            leaves, arrives = roads[at].any(), roads[:, at].any()
             if not (leaves and arrives):
                 way = "to" if leaves else "from" if arrives else "to or from"
                 message = f"The {self.table.name} table has no road {way} {quoted(id)}. Add one, or leave the site out."

@@ -44,7 +44,8 @@ class Directory:
         self._comparisons += len(self.ids)
         near = nearest(text, [*self.ids, *self._names]) if self._comparisons <= MOST_COMPARISONS else None
         fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
-        fixes = [Fix(f"Use {quoted(near)}", "match", id)] if near and (id := self.find(near)) else []
+        meant = self.find(near) if near else None
+        fixes = [Fix(f"Use {quoted(near)}", "match", meant)] if near and meant else []
         return error(f"{quoted(text)} is not in the {self.table} table. {fix}").offering(*fixes)
 
 

@@ -25,7 +25,10 @@ def stray_points(points: dict[int, Point]) -> list[Problem]:
     real = [point for point in points.values() if point[0] != point[1]] or list(points.values())
     middle = (median(p[0] for p in real), median(p[1] for p in real))
     # In degrees: well beyond the region's own spread, and never under about 200 km.
-    far = max(2.0, 8 * median(_apart(point, middle) for point in real))
+    spread = median(_apart(point, middle) for point in real)
+    far = max(2.0, 8 * spread)
+    # A whole country's spread hides a stray from that test, but it still has no neighbour.
+    alone = _without_neighbour(real, max(3.0, spread)) if len(real) >= 30 else set()
     # Where a region lies on the diagonal, equal coordinates are no sign of anything.
     off_diagonal = median(abs(north - east) for north, east in real) > 2
     problems = _all_swapped(real)
@@ -36,10 +39,12 @@ def stray_points(points: dict[int, Point]) -> list[Problem]:
         elif point[0] == point[1] and off_diagonal:
             message = "Latitude and longitude are the same number: one was probably pasted over the other."
             problems.append(error(f"{message} Give the real position.", "sites", row, "longitude"))
-        elif _apart(point, middle) > far and _apart(point[::-1], middle) < far:
+        elif _apart(point, middle) <= far and point not in alone:
+            continue
+        elif _apart(point[::-1], middle) < min(far, _apart(point, middle) / 2):
             message = "The site is far from the others. Its latitude and longitude look swapped."
             problems.append(warning(message, "sites", row, "latitude").offering(_SWAP_ONE))
-        elif _apart(point, middle) > far:
+        else:
             problems.append(warning("The site is far from the others. Check its position.", "sites", row, "latitude"))
     return problems
 
@@ -56,6 +61,11 @@ def swaps_out_of_range(sites: Columns, sheet: Sheet) -> list[Problem]:
         return [warning("Latitude and longitude look swapped in the whole table.", "sites").offering(_SWAP_ALL)]
     message = "Its latitude and longitude may be swapped."
     return [warning(message, "sites", row, "latitude").offering(_SWAP_ONE) for row in rows]
+
+
+def _without_neighbour(points: list[Point], degrees: float) -> set[Point]:
+    north, east = np.array(points).T
+    return {p for p in points if np.count_nonzero(np.hypot(north - p[0], east - p[1]) < degrees) == 1}
 
 
 def _all_swapped(points: list[Point]) -> list[Problem]:

@@ -19,6 +19,8 @@ def units_row_problems(sheet: Sheet, number: int) -> list[Problem]:
     texts = {name: text_of(row[at]) for name, at in sheet.mapping.items() if at < len(row)}
     figures = [name for name, text in texts.items() if text and columns[name].kind in ("number", "integer")]
     units = {name: texts[name] for name in figures if not means_unknown(texts[name])}
+    if all(text_of(cell).strip("-–—=_ ") == "" for cell in row):
+        return [warning("This row was left out: it holds only dashes.", sheet.table, number)]
     if not units or any(re.search(r"\d", re.sub(r"(?i)wgs ?84", "", text)) for text in units.values()):
         return []
     wrong = [name for name, text in units.items() if columns[name].unit and not is_unit_of(text, columns[name])]

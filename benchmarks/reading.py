@@ -1,0 +1,76 @@
+"""Time and memory for reading a demand history, at several sizes: python -m benchmarks.reading [ROWS...]"""
+
+import csv
+import datetime
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+import xlsxwriter
+
+from benchmarks.tables import row
+
+SITES = 200
+TARGET_ROWS, TARGET_SECONDS, TARGET_MB = 100_000, 5, 500
+# Time for each row may grow this much from the smallest size to the largest, and still count as linear.
+MOST_GROWTH = 1.5
+COMMAND = (sys.executable, "-c", "from dashboard.launch import main; main()", "check")
+
+
+def write_case(folder: Path, rows: int, suffix: str) -> None:
+    rng = random.Random(0)
+    sites = "".join(f"H{n},{41 + rng.random():.4f},{29 + rng.random():.4f}\n" for n in range(SITES))
+    (folder / "sites.csv").write_text("id,latitude,longitude\n" + sites, encoding="utf-8")
+    days = [f"{datetime.date(2020, 1, 1) + datetime.timedelta(n):%d/%m/%Y}" for n in range(1096)]
+    lines: list[tuple[object, ...]] = [("Hospital", "Product", "Date", "Units")]
+    lines += [(f"H{n % SITES}", rng.choice("ABO"), rng.choice(days), rng.randint(1, 20)) for n in range(rows)]
+    if suffix == "csv":
+        with (folder / "demand.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(lines)
+        return
+    with xlsxwriter.Workbook(folder / "demand.xlsx", {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, line in enumerate(lines):
+            sheet.write_row(number, 0, line)
+
+
+def measure(folder: Path) -> tuple[float, float]:
+    """Seconds and peak MB of the whole command, start-up included."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen([*COMMAND, str(folder)], stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        try:
+            peak = max(peak, process.memory_info().rss)
+        except psutil.NoSuchProcess:
+            continue
+        time.sleep(0.01)
+    if process.wait():
+        raise SystemExit("The generated case was refused.")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def main() -> None:
+    sizes = sorted(int(size) for size in sys.argv[1:]) or [50_000, TARGET_ROWS, 200_000]
+    row("file", "rows", "seconds", "MB", "µs a row")
+    row(*["---"] * 5)
+    missed = False
+    for suffix in ("csv", "xlsx"):
+        rates = []
+        for rows in sizes:
+            with tempfile.TemporaryDirectory() as folder:
+                write_case(Path(folder), rows, suffix)
+                seconds, megabytes = measure(Path(folder))
+            rates.append(1e6 * seconds / rows)
+            row(suffix, f"{rows:,}", seconds, round(megabytes), round(rates[-1]))
+            missed |= rows <= TARGET_ROWS and (seconds > TARGET_SECONDS or megabytes > TARGET_MB)
+        missed |= rates[-1] > MOST_GROWTH * rates[0]
+    if missed:
+        raise SystemExit("A target was missed.")
+
+
+if __name__ == "__main__":
+    main()
