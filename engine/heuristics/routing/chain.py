@@ -23,6 +23,8 @@ class Found:
     cost: float
     excess: float
     """Zero when the plan keeps every limit."""
+    banks: int
+    """How many count towards the limits on banks."""
 
     @property
     def hubs(self) -> frozenset[int]:
@@ -106,7 +108,7 @@ def found_in(instance: Instance, state: State) -> Found:
         vans=tuple(tour for r, tour in tours.items() if r < limits.first_truck),
         trucks=tuple(tour for r, tour in tours.items() if r >= limits.first_truck),
     )
-    return Found(plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state))
+    return Found(plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state), int(state.total["banks"][0]))
 
 
 def _new_work(instance: Instance, seed: Any, scale: float) -> Work:

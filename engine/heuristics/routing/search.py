@@ -5,9 +5,12 @@ best sets are annealed for longer in heats, and the winner gets the rest of the 
 """
 
 import itertools
-from collections import Counter
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from engine.heuristics.parallel import chain_count, share_out
 from engine.heuristics.routing.chain import Chain, Found, first_plan, scale_of
@@ -16,14 +19,17 @@ from engine.models.budget import Budget
 from engine.models.tours import Plan
 
 # Temperatures, as multiples of what serving one hospital costs.
-HOT, WARM, COLD = 0.5, 0.15, 0.004
-SCOUTING_SHARE = 0.45
-SCOUT_STEPS_A_HOSPITAL = 200
+HOT, WARM, SETTLED, COLD = 0.5, 0.15, 0.06, 0.004
+SCOUTING_SHARE = 0.4
+SCOUT_STEPS_A_HOSPITAL = 160
 FEWEST_WAVES = 3
 STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether there is time to scout
-SEEN_ENOUGH = 8
-# A set stays in a heat if its plan is within this share of the best plan's avoidable cost.
-HEATS = ((12, 0.04, 0.35), (4, 0.015, 0.4))  # most sets, margin, share of what is left of the budget
+# The most sets in a heat; how far behind the best a set may be, as a share of its avoidable cost; and the
+# heat's share of what is left of the budget.
+HEATS = ((12, 0.04, 0.35), (4, 0.015, 0.4))
+FINAL_MARGIN = 0.003
+
+Task = Callable[[int, Budget], Found]
 
 
 def search(instance: Instance, budget: Budget, starts: Sequence[Plan] = ()) -> Found:
@@ -33,11 +39,9 @@ def search(instance: Instance, budget: Budget, starts: Sequence[Plan] = ()) -> F
         field = race.leaders(most, margin)
         if len(field) > race.width:
             race.anneal([found.plan for found in field[: len(field) // race.width * race.width]], share)
-    if race.found:
-        finalists = [found.plan for found in race.leaders(race.width, 0.003)]
-        race.anneal(list(itertools.islice(itertools.cycle(finalists), race.width)), 1.0)
-    else:
-        race.anneal([*starts, *[None] * race.width][: max(race.width, len(starts))], 1.0)
+    leaders: list[Plan | None] = [found.plan for found in race.leaders(race.width, FINAL_MARGIN)]
+    finalists = leaders or [*starts, None]
+    race.anneal([finalists[chain % len(finalists)] for chain in range(race.width)], 1.0)
     return min([race.first, *race.found], key=lambda found: found.rank)
 
 
@@ -47,36 +51,72 @@ class _Race:
         self.width = chain_count(budget)
         self.first = first_plan(instance, budget.seed)
         self.scale = scale_of(instance, self.first)
+        self.scout_steps = SCOUT_STEPS_A_HOSPITAL * max(len(instance.data.hospitals), 10)
         self.found: list[Found] = []
 
-    def anneal(self, starts: Sequence[Plan | None], share: float, steps: int | None = None) -> None:
-        def run(number: int, start: Plan | None, budget: Budget) -> Found:
-            chain = Chain(self.instance, start, (budget.seed, number), self.scale)
-            return chain.cool(budget, WARM if start else HOT, COLD, steps)
-
-        if self.budget.spent and self.found:
-            return
+    def anneal(self, starts: Sequence[Plan | None], share: float) -> None:
         part = self.budget.part(share)
-        self.found += share_out([partial(run, *task) for task in enumerate(starts, len(self.found))], part)
-        self.budget = self.budget.less(steps or part.iterations)
+        self._run([partial(self._anneal, start, None) for start in starts], part, part.iterations)
 
     def scout(self, starts: Sequence[Plan]) -> None:
-        steps = SCOUT_STEPS_A_HOSPITAL * max(len(self.instance.data.hospitals), 10)
-        time_for_it = self.budget.part(SCOUTING_SHARE)
-        expected = time_for_it.iterations or time_for_it.seconds_left * STEPS_A_SECOND
-        if expected < FEWEST_WAVES * steps or len(self.instance.data.candidates) < 2 or self.instance.trucks_only:
+        allowed = self.budget.part(SCOUTING_SHARE)
+        waves = (allowed.iterations or allowed.seconds_left * STEPS_A_SECOND) / self.scout_steps
+        if waves < FEWEST_WAVES or len(self.instance.data.candidates) < 2 or self.instance.trucks_only:
             return
-        origins = itertools.chain(starts, itertools.repeat(None))
-        for _ in range(expected // steps) if isinstance(expected, int) else itertools.count():
-            self.anneal(list(itertools.islice(origins, self.width)), 1.0, steps)
-            times_seen = Counter(found.hubs for found in self.found)[self.leaders(1, 0)[0].hubs]
-            if time_for_it.spent or times_seen >= SEEN_ENOUGH:
+        given: list[Task] = [partial(self._anneal, start, self.scout_steps) for start in starts]
+        tasks = itertools.chain(given, itertools.repeat(self._scout))
+        for _ in range(int(waves)) if allowed.iterations else itertools.count():
+            self._run(list(itertools.islice(tasks, self.width)), self.budget, self.scout_steps)
+            sets_repeat = len(self.found) >= 12 + 3 * len({found.hubs for found in self.found})
+            if allowed.spent or sets_repeat:
                 break
 
     def leaders(self, most: int, margin: float) -> list[Found]:
-        """The best plan of each of the best sets of banks."""
+        """The best plan of each of the best sets. The best set of each size comes first, to keep variety."""
         by_set: dict[frozenset[int], Found] = {}
+        by_size: dict[int, Found] = {}
         for found in sorted(self.found, key=lambda found: found.rank):
-            by_set.setdefault(found.hubs, found)
-        field = list(by_set.values())[:most]
-        return [f for f in field if f.cost - field[0].cost <= margin * abs(field[0].cost - self.instance.unavoidable)]
+            best = next(iter(by_set.values()), found)
+            if found.cost - best.cost <= margin * abs(best.cost - self.instance.unavoidable):
+                by_set.setdefault(found.hubs, found)
+                by_size.setdefault(len(found.hubs), found)
+        return list(dict.fromkeys([*list(by_size.values())[: max(1, most // 2)], *by_set.values()]))[:most]
+
+    def _run(self, tasks: Sequence[Task], budget: Budget, iterations: int | None) -> None:
+        if not (budget.spent and self.found):
+            self.found += share_out([partial(task, n) for n, task in enumerate(tasks, len(self.found))], budget)
+            self.budget = self.budget.less(iterations)
+
+    def _anneal(self, start: Plan | None, steps: int | None, number: int, budget: Budget) -> Found:
+        chain = Chain(self.instance, start, (budget.seed, number), self.scale)
+        return chain.cool(budget, WARM if start else HOT, COLD, steps)
+
+    def _scout(self, number: int, budget: Budget) -> Found:
+        """Choose banks on a distorted instance, then settle on the true one."""
+        seed, steps = (budget.seed, number), self.scout_steps // 2
+        leader = min([self.first, *self.found], key=lambda found: found.rank)
+        other = distorted(self.instance, leader.banks if self.found else None, np.random.default_rng(seed))
+        quiet = replace(budget, report=lambda _: budget.report(None))
+        rough = Chain(other, None, seed, self.scale).cool(quiet, HOT, SETTLED, steps)
+        return Chain(self.instance, rough.plan, seed, self.scale).cool(budget, SETTLED, COLD, steps)
+
+
+def distorted(instance: Instance, leading_banks: int | None, random: np.random.Generator) -> Instance:
+    """Other fixed costs, or one bank fewer or more than the leader: left alone, scouts all find the same number."""
+    site, limits = instance.data.site.copy(), instance.data.limits.copy()
+    site.fixed_cost *= random.lognormal(0, 0.1, len(site))
+    choice = random.random()
+    if leading_banks and choice < 0.4 and _could_do_with(instance, leading_banks - 1):
+        limits.max_banks = min(limits.max_banks, leading_banks - 1)
+    elif leading_banks is not None and choice > 0.9 and leading_banks < limits.max_banks:
+        limits.min_banks = max(limits.min_banks, leading_banks + 1)
+    else:
+        site.fixed_cost *= math.exp(random.uniform(-0.3, 0.7))
+    return replace(instance, data=instance.data._replace(site=site, limits=limits))
+
+
+def _could_do_with(instance: Instance, banks: int) -> bool:
+    site = instance.data.site
+    largest = np.sort(site.capacity[site.may_run_vans & site.counted])[::-1][:banks]
+    uncounted = site.capacity[(site.may_run_vans & ~site.counted) | site.free_alone]
+    return banks >= instance.data.limits.min_banks and largest.sum() + uncounted.sum() >= site.demand.sum()
