@@ -65,6 +65,8 @@ def test_a_road_table_alone_gives_sites_but_no_map(page):
     labelled(page.selectbox, "Pick the site").select_index(1).run()
     assert case_of(page).site("Foca").role == "centre"
     assert case_of(page).distances[0, 2] == 180
+    share_out(page, 100.0)
+    assert "Choose a column" in page.warning[0].value
 
 
 def test_flagged_rows_are_listed_left_out_and_taken_back(page):

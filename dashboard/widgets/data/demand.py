@@ -6,6 +6,7 @@ import streamlit as st
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.centre import name_of
 from dashboard.widgets.text import plain
+from engine.case.problems import Problem
 from engine.case.settings import LARGEST, SETTINGS
 
 
@@ -16,14 +17,18 @@ def has_demand(workspace: Workspace) -> bool:
 def lacks_site(workspace: Workspace) -> bool:
     """Whether there is a demand table that does not say whose it is."""
     sheet = workspace.draft.sheet("demand")
-    return bool(sheet and "site" not in sheet.mapping and not sheet.only_site)
+    return bool(sheet and "site" not in sheet.mapping and not sheet.only_site and workspace.checked.sites)
+
+
+def asks_whose(problem: Problem, workspace: Workspace) -> bool:
+    """Whether this is the error that `history_site` puts as a question."""
+    return (problem.table, problem.column) == ("demand", "site") and lacks_site(workspace)
 
 
 def demand_chooser(workspace: Workspace) -> None:
-    _history_site(workspace)
+    if not lacks_site(workspace):
+        history_site(workspace)
     hospitals = [site for site in workspace.checked.sites if site["role"] == "hospital"]
-    if lacks_site(workspace):
-        return
     if any(problem.level == "error" and problem.table == "demand" for problem in workspace.checked.problems):
         st.caption("The weekly figures show here once the problems above are fixed.")
         return
@@ -34,7 +39,7 @@ def demand_chooser(workspace: Workspace) -> None:
         _deviation_rule(workspace)
 
 
-def _history_site(workspace: Workspace) -> None:
+def history_site(workspace: Workspace) -> None:
     sheet = workspace.draft.sheet("demand")
     if sheet is None or "site" in sheet.mapping:
         return
@@ -60,7 +65,10 @@ def _share_out(workspace: Workspace) -> None:
 
     def share() -> None:
         typed, header = st.session_state[f"{key}.total"], st.session_state[f"{key}.size"]
-        workspace.apply(workspace.draft.with_total_demand(typed, header))
+        if header is None and typed is not None:
+            st.session_state["demand.no_size"] = True
+        else:
+            workspace.apply(workspace.draft.with_total_demand(typed, header))
 
     if total is None:
         st.caption("Add a file of weekly figures or a dated history above, or share a total out by beds.")
@@ -72,6 +80,8 @@ def _share_out(workspace: Workspace) -> None:
         index = headers.index(size) if size else None
         st.selectbox("By the column", headers, index, key=f"{key}.size", placeholder="Beds or the like")
         st.form_submit_button("Share out", on_click=share, type="secondary" if has_demand(workspace) else "primary")
+    if st.session_state.pop("demand.no_size", False):
+        st.warning("Choose a column to share by. If there is none, fill in `size` under See and edit every row.")
 
 
 def _weekly_figures(workspace: Workspace) -> None:
@@ -93,8 +103,9 @@ def _weekly_figures(workspace: Workspace) -> None:
 def _deviation_rule(workspace: Workspace) -> None:
     field, key = SETTINGS["demand_cv"], f"demand.cv.{workspace.revision}"
     share = _setting(workspace, "demand_cv")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(field.help), width="stretch")
+    words, number = st.columns([2, 1], vertical_alignment="center")
+    words.caption(plain(field.help))
+    with number:
         st.number_input(
             field.label,
             float(field.minimum or 0),
@@ -104,7 +115,6 @@ def _deviation_rule(workspace: Workspace) -> None:
             key=key,
             on_change=lambda: workspace.apply(workspace.draft.with_settings(demand_cv=st.session_state[key])),
             label_visibility="collapsed",
-            width=130,
         )
 
 

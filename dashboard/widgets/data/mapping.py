@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
+from dashboard.widgets.data.demand import asks_whose
 from dashboard.widgets.text import plain
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
@@ -38,7 +39,7 @@ def _in_doubt(workspace: Workspace) -> bool:
     """Whether a file was not recognised, or an error points at a header."""
     sheets = workspace.draft.sheets
     headers = {(sheet.table, sheet.header_row) for sheet in sheets}
-    errors = (problem for problem in workspace.checked.problems if problem.level == "error" and not problem.fixes)
+    errors = (p for p in workspace.checked.problems if p.level == "error" and not (p.fixes or asks_whose(p, workspace)))
     unknown = any(sheet.table is None and not sheet.grid.tab for sheet in sheets)
     return unknown or any((problem.table, problem.row) in headers for problem in errors)
 

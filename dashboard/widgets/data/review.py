@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
+from dashboard.widgets.data.demand import asks_whose, history_site, lacks_site
 from dashboard.widgets.data.flagged import flagged_rows
 from dashboard.widgets.data.offers import offers
 from dashboard.widgets.data.sites_map import POSITION
@@ -20,6 +21,11 @@ MOST_BULLETS = 8
 
 def errors_to_fix(workspace: Workspace) -> None:
     errors = [problem for problem in workspace.checked.problems if problem.level == "error"]
+    if lacks_site(workspace):
+        errors = [problem for problem in errors if not asks_whose(problem, workspace)]
+        with st.container(border=True):
+            history_site(workspace)
+            st.caption("If it covers several sites, say which column names them under Files and columns.")
     if not errors:
         return
     general = [problem for problem in errors if not _is_in_a_row(problem, workspace.draft) and not problem.fixes]

@@ -46,13 +46,18 @@ def scene_of_rows(checked: Checked) -> Scene:
     return replace(scene, points=tuple(points))
 
 
-def sites_map(workspace: Workspace) -> Click | None:
-    """Gives the last click since the data changed."""
+def last_click(workspace: Workspace) -> Click | None:
+    """None again once the data changes."""
+    revision, click = st.session_state.get("map.sites.click", (None, None))
+    return click if revision == workspace.revision else None
+
+
+def sites_map(workspace: Workspace) -> None:
     scene = scene_of_rows(workspace.checked)
     drawn = folium_map(scene, tiles=True)
     if drawn is None:
         st.info("There is no map, because no site has a position. With a table of km or minutes, plans come as tables.")
-        return None
+        return
 
     rows = [site["row"] for site in workspace.checked.sites]
 
@@ -61,8 +66,6 @@ def sites_map(workspace: Workspace) -> Click | None:
         st.session_state["map.sites.before"] = now
         st.session_state["map.sites.click"] = workspace.revision, _new_click(now, before, scene, rows)
 
-    revision, click = st.session_state.get("map.sites.click", (None, None))
-    click = click if revision == workspace.revision else None
     st_folium(
         drawn,
         key="map.sites",
@@ -70,10 +73,9 @@ def sites_map(workspace: Workspace) -> Click | None:
         use_container_width=True,
         returned_objects=[*CLICK_OBJECTS, "last_clicked", "last_object_clicked_count"],
         # Added this way, the ring does not redraw the map and so lose its zoom.
-        feature_group_to_add=_ring(click),
+        feature_group_to_add=_ring(last_click(workspace)),
         on_change=take_click,
     )
-    return click
 
 
 def _site(row: Mapping[str, Any]) -> Site:

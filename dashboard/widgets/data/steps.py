@@ -7,7 +7,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.centre import centre_chooser, centre_of, name_of
 from dashboard.widgets.data.demand import demand_chooser, has_demand, lacks_site
 from dashboard.widgets.data.mapping import mapping_words
-from dashboard.widgets.data.sites_map import sites_map
+from dashboard.widgets.data.sites_map import last_click, sites_map
 from dashboard.widgets.roads import road_settings
 from dashboard.widgets.text import bullets, plain
 from engine.reports import formats
@@ -17,20 +17,20 @@ def steps_and_map(workspace: Workspace) -> None:
     if not workspace.checked.sites:
         return
     left, right = st.columns([4, 5])
-    with right:
-        click = sites_map(workspace)
-    centre, demand_given = centre_of(workspace), has_demand(workspace)
+    centre, demand_given, click = centre_of(workspace), has_demand(workspace), last_click(workspace)
     with left:
         _sites(workspace)
         title = f"Centre: {name_of(centre)}" if centre else "Where is the blood centre?"
         with _step(title, done=bool(centre), expanded=not centre or bool(click)):
             centre_chooser(workspace, click)
         title = "Demand a week" if demand_given else "How much do the hospitals use?"
-        is_due = lacks_site(workspace) or (bool(centre) and not click)
-        with _step(title, done=demand_given and not lacks_site(workspace), expanded=is_due):
+        with _step(title, done=demand_given and not lacks_site(workspace), expanded=bool(centre) and not click):
             demand_chooser(workspace)
         st.caption(_travel_words(workspace))
         road_settings(workspace)
+    # Last, since a map of a whole country is the slowest thing on the page.
+    with right:
+        sites_map(workspace)
 
 
 def assumptions(workspace: Workspace) -> None:
@@ -48,10 +48,8 @@ def _sites(workspace: Workspace) -> None:
     title = formats.count(len(checked.sites), "site") + (f" from {sheet.source}" if sheet else "")
     sound = not any(problem.level == "error" and problem.table == "sites" for problem in checked.problems)
     with _step(title, done=sound, expanded=centre_of(workspace) is None):
-        words = (
-            f"{mapping_words(sheet)} Change them under Files and columns." if sheet else "Named by the travel table."
-        )
-        st.caption(plain(words))
+        if sheet:
+            st.caption(plain(f"{mapping_words(sheet)} Change them under Files and columns."))
 
 
 def _travel_words(workspace: Workspace) -> str:
