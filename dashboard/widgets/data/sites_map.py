@@ -71,7 +71,8 @@ def sites_map(workspace: Workspace) -> None:
         key="map.sites",
         height=HEIGHT,
         use_container_width=True,
-        returned_objects=[*CLICK_OBJECTS, "last_clicked", "last_object_clicked_count"],
+        # Not the count of clicks: the map reports that as it loads, which would rerun the page.
+        returned_objects=[*CLICK_OBJECTS, "last_clicked"],
         # Added this way, the ring does not redraw the map and so lose its zoom.
         feature_group_to_add=_ring(last_click(workspace)),
         on_change=take_click,
