@@ -16,24 +16,38 @@ from engine.models.network.problem import NetworkProblem, network_problem
 from engine.models.tours import Plan, plan_from_records
 from engine.studies.assumptions import assumptions
 from engine.studies.method import Method
-from engine.studies.result import Result
+from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of
 
 METHODS = {
-    "search": Method("engine.heuristics.network_search", "Our own search: the best plans for the time."),
+    "search": Method("engine.heuristics.routing.methods:search", "Our own search: the best plans for the time."),
+    "annealing": Method("engine.heuristics.routing.methods:annealing", "Özkök's four-phase simulated annealing."),
+    "tabu": Method("engine.heuristics.routing.methods:tabu", "Orman's two-phase tabu search."),
+    "piecewise": Method(
+        "engine.formulations.network.piecewise:solve",
+        "Özkök's approximate model: a plan and a bound, for up to 30 hospitals.",
+        proves=True,
+    ),
+    "exact": Method(
+        "engine.formulations.network.exact:solve",
+        "Proves the best plan of a small case, and bounds how much cheaper a large one could be.",
+        proves=True,
+    ),
 }
 AUTO = "search"
-TODAY_SHARE = 0.12
-TODAY_SECONDS_A_SITE = 0.02
+TODAY_SHARE, TODAY_SECONDS_A_SITE = 0.12, 0.02
+START_SHARE, START_SECONDS_A_SITE = 0.3, 0.08
 
 
 def default_seconds(case: Case) -> float:
     return min(120, max(2, round(len(case.sites) / 10)))
 
 
-def warm_up() -> None:
-    sites = (Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0, demand=1))
-    METHODS["search"](network_problem(Case(sites=sites)), Budget(iterations=1))
+def warm_up(method: str) -> None:
+    sites = (Site(id="c", role="centre", x=0, y=0), *(Site(id=str(n), x=n, y=1, demand=1) for n in range(3)))
+    problem = network_problem(Case(sites=sites))
+    for name in ("search",) if METHODS[method].proves else ("search", method):
+        METHODS[name](problem, Budget(iterations=20_000 if name != "search" else 1))
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
@@ -48,7 +62,13 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
         budget = budget.at_most(TODAY_SECONDS_A_SITE * len(problem))
         today_plans.insert(0, METHODS["search"](problem.as_today(), budget, today_plans).plan)
     starts = _plans_of(case, start.proposal if start else None)
-    outcome = METHODS[run.method](problem, run.stage("Searching for the best network"), starts)
+    method = METHODS[run.method]
+    if method.proves:
+        budget = run.stage("Searching for the best network", START_SHARE)
+        starts.append(METHODS["search"](problem, budget.at_most(START_SECONDS_A_SITE * len(problem)), starts).plan)
+    outcome = method(
+        problem, run.stage("Proving its quality" if method.proves else "Searching for the best network"), starts
+    )
 
     # Falling back on these is why a proposal is never dearer than a legal start, or than a legal today.
     plans = [plan for plan in (outcome.plan, *starts, *today_plans) if plan]
@@ -59,8 +79,8 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
         best = min(legal, key=lambda evaluation: evaluation.objective)
         bound = None if outcome.bound is None else min(outcome.bound, best.objective)
         return replace(result, status=status_of(best.objective, bound), proposal=best, bound=bound)
-    nearest = priced[0].broken if outcome.plan else ()
-    return replace(result, problems=nearest + result.problems)
+    status: Status = "infeasible" if outcome.impossible else "no_plan"
+    return replace(result, status=status, problems=priced[0].broken + result.problems)
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
@@ -71,8 +91,8 @@ def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] |
         today = evaluate(problem.as_today(), plan_from_records(case, today_lists, strict=False))
     result = _blank(problem, "given")
     problems = (*proposal.broken, *result.problems, *_today_warnings(today))
-    status = "infeasible" if proposal.broken else "feasible"
-    return replace(result, status=status, proposal=proposal, today=today, problems=problems)  # type: ignore[arg-type]
+    status: Status = "infeasible" if proposal.broken else "feasible"
+    return replace(result, status=status, proposal=proposal, today=today, problems=problems)
 
 
 def _blank(problem: NetworkProblem, method: str) -> Result:

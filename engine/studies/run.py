@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Literal
 
 from engine.models.budget import Budget, Progress, Watch
+from engine.models.incumbent import PROOF_GAP
 from engine.studies.result import Status
 
 SECONDS_BETWEEN_REPORTS = 0.1
-PROOF_GAP = 1e-4
 
 
 class Run:

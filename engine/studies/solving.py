@@ -35,14 +35,18 @@ def methods_of(study: str) -> Mapping[str, str]:
     return {"auto": "Picks or combines the methods that suit the case.", **methods}
 
 
+def warm_up(study: str, method: str = "auto") -> None:
+    """Compile what a method needs, or load it from the cache."""
+    _warm_up(study, _study(study).AUTO if method == "auto" else method)
+
+
 @cache
-def warm_up(study: str) -> None:
-    """Compile the study's search, or load it from the cache."""
+def _warm_up(study: str, method: str) -> None:
     # Compiling makes millions of objects and little garbage; not collecting meanwhile saves a tenth of the wait.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        _study(study).warm_up()
+        _study(study).warm_up(method)
     finally:
         if was_collecting:
             gc.enable()
@@ -68,7 +72,7 @@ def solve(
     module, watch = _study(study), watch or Watch()
     _check_options(study, method, solver, time_limit, iterations, seed)
     watch.on_progress(Progress("Preparing the search"))
-    warm_up(study)
+    warm_up(study, method)
     if time_limit is None:
         time_limit = module.default_seconds(case) if iterations is None else math.inf
     budget = Budget(

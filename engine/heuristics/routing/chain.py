@@ -96,6 +96,10 @@ def excess_in(instance: Instance, state: State) -> float:
     return excess if excess > LEAST_EXCESS / 2 else 0.0
 
 
+def rank_of(instance: Instance, state: State) -> tuple[float, float]:
+    return round(excess_in(instance, state), 5), float(state.total["cost"][0])
+
+
 def found_in(instance: Instance, state: State) -> Found:
     limits, sizes = instance.data.limits, state.route["size"]
     tours = {

@@ -1,0 +1,1 @@
+"""PuLP models, and the one adapter that solves them."""

@@ -1,0 +1,38 @@
+"""A PuLP model whose variables are named by index: `A+` and `A-` would become one name."""
+
+from collections.abc import Hashable, Iterable
+from itertools import count
+from typing import TypeVar
+
+import pulp
+
+Key = TypeVar("Key", bound=Hashable)
+Term = pulp.LpVariable | pulp.LpAffineExpression | float
+
+
+class Model(pulp.LpProblem):
+    def __init__(self) -> None:
+        super().__init__("model", pulp.LpMinimize)
+        self._numbers = count()
+
+    def variable(self, highest: float | None = None, *, lowest: float = 0, whole: bool = False) -> pulp.LpVariable:
+        highest = None if highest == float("inf") else highest
+        kind = pulp.LpInteger if whole else pulp.LpContinuous
+        return self.add_variable(f"v{next(self._numbers):08}", lowest, highest, kind)
+
+    def binaries(self, keys: Iterable[Key]) -> dict[Key, pulp.LpVariable]:
+        return {key: self.variable(1, whole=True) for key in keys}
+
+    def require(self, constraint: pulp.LpConstraint | bool) -> None:
+        """A comparison in which no variable is left has already come out as true or false."""
+        if not isinstance(constraint, pulp.LpConstraint):
+            constraint = pulp.LpAffineExpression() >= (0 if constraint else 1)
+        self.addConstraint(constraint)
+
+
+def weighted(terms: Iterable[tuple[float, Term]]) -> pulp.LpAffineExpression:
+    return pulp.lpSum(float(weight) * term for weight, term in terms if weight)
+
+
+def value_of(term: Term) -> float:
+    return float(pulp.value(term) or 0)

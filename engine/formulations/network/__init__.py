@@ -1,0 +1,1 @@
+"""Models that bound or solve the network study."""

@@ -1,0 +1,73 @@
+"""The part that every network model shares: which sites hold stock, and how many vehicles there are."""
+
+import math
+
+import numpy as np
+import pulp
+
+from engine.formulations.model import Model, Term, weighted
+from engine.models.network.problem import NetworkProblem
+from engine.models.paths import shortest_round_trips
+from engine.models.siting import Numbers, limit, tolerant
+
+
+class Banks:
+    """hub[b] = 1 if b runs vans, lone[b] = 1 if it holds stock and runs none, and vans[b] is their number."""
+
+    def __init__(self, model: Model, problem: NetworkProblem) -> None:
+        self.model, self.problem = model, problem
+        self.by_van = problem.may_serve & ~np.eye(len(problem), dtype=bool)
+        self.room = _room(problem)
+        self.hub = model.binaries(np.flatnonzero(self.by_van.any(axis=0)).tolist())
+        self.lone = model.binaries(np.flatnonzero(problem.may_hold_stock & ~problem.is_centre).tolist())
+        most = np.minimum(self.by_van.sum(axis=0), limit(problem.settings.vans_per_bank))
+        self.vans = {bank: model.variable(float(most[bank]), whole=True) for bank in self.hub}
+        self.trucks = model.variable(limit(problem.settings.max_trucks), whole=True)
+        for bank, hub in self.hub.items():
+            model.require(self.vans[bank] >= hub)
+            model.require(self.vans[bank] <= float(most[bank]) * hub)
+        for site in self.lone:
+            fits = problem.demand[site] <= self.room[site]
+            model.require(self.holds(site) <= int(fits))
+            model.require(self.holds(site) >= int(problem.must_hold_stock[site]))
+        self._count_banks()
+        self._count_vans()
+
+    def holds(self, site: int) -> Term:
+        return self.hub.get(site, 0) + self.lone.get(site, 0)
+
+    def pays(self, site: int) -> Term:
+        return self.hub.get(site, 0) if self.problem.may_be_direct[site] else self.holds(site)
+
+    def van_visits(self, site: int) -> Term:
+        """How often a van leaves the site."""
+        return self.vans.get(site, 0) + (1 - self.holds(site) if self.problem.is_hospital[site] else 0)
+
+    def fixed_costs(self) -> pulp.LpAffineExpression:
+        settings = self.problem.settings
+        at_banks = weighted((self.problem.fixed_cost[site], self.pays(site)) for site in self.lone)
+        return at_banks + settings.van_cost * pulp.lpSum(self.vans.values()) + settings.truck_cost * self.trucks
+
+    def truck_round_trips(self) -> Numbers:
+        """The least km of any truck tour through each site; infinite where no truck can go."""
+        centre = self.problem.centre
+        return np.zeros(len(self.problem)) if centre is None else shortest_round_trips(self.problem.travel.km, centre)
+
+    def _count_banks(self) -> None:
+        settings, counted = self.problem.settings, pulp.lpSum(self.pays(site) for site in self.lone)
+        if settings.min_banks:
+            self.model.require(counted >= settings.min_banks)
+        if settings.max_banks is not None:
+            self.model.require(counted <= settings.max_banks)
+
+    def _count_vans(self) -> None:
+        capacity, demand = tolerant(self.problem.van_weekly_capacity), self.problem.demand
+        if math.isfinite(capacity):
+            carried = weighted((demand[site], 1 - self.holds(site)) for site in self.problem.hospitals)
+            self.model.require(capacity * pulp.lpSum(self.vans.values()) >= carried)
+
+
+def _room(problem: NetworkProblem) -> Numbers:
+    """The most demand that each site could serve."""
+    by_truck = np.where(problem.is_centre | (problem.centre is None), np.inf, limit(problem.settings.truck_capacity))
+    return tolerant(np.minimum(np.minimum(problem.capacity, by_truck), problem.demand @ problem.may_serve))

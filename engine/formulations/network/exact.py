@@ -1,0 +1,76 @@
+"""The `exact` method: a quick bound at any size, then the full model, tightened until it proves the optimum."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+import pulp
+
+from engine.formulations.model import value_of, weighted
+from engine.formulations.network.full import FullModel
+from engine.formulations.network.pooled import PooledModel
+from engine.formulations.tightening import linear_rounds, whole_rounds
+from engine.models.budget import Budget
+from engine.models.incumbent import Incumbent
+from engine.models.network.evaluate import evaluate
+from engine.models.network.problem import NetworkProblem
+from engine.models.outcome import Outcome
+from engine.models.tours import Plan
+
+MOST_SITES_FOR_A_PROOF = 31
+MOST_SITES_FOR_A_BOUND = 1500
+
+
+def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    best = Incumbent(partial(evaluate, problem), budget, starts)
+    is_small = len(problem) <= MOST_SITES_FOR_A_PROOF
+    if len(problem) <= MOST_SITES_FOR_A_BOUND and not budget.spent:
+        raise_pooled_bound(problem, best, budget.part(0.3) if is_small else budget)
+    if is_small and not best.settled and not budget.spent:
+        _prove(problem, best, budget)
+    return best.outcome()
+
+
+def raise_pooled_bound(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:
+    pooled = PooledModel(problem)
+    best.raise_bound(linear_rounds(pooled.model, pooled.cuts, budget.part(0.6)))
+    for solved in () if best.settled else whole_rounds(pooled.model, pooled.cuts, budget):
+        best.raise_bound(solved.bound)
+        if best.settled:
+            break
+
+
+def _prove(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:
+    full = FullModel(problem)
+
+    def cuts(left: Budget) -> Iterator[pulp.LpConstraint]:
+        return chain(full.cuts(left), _square_root_cuts(full))
+
+    best.raise_bound(linear_rounds(full.model, cuts, budget.part(0.5)))
+    for solved in (
+        () if best.settled else whole_rounds(full.model, cuts, budget, lambda: best.plan and full.values_of(best.plan))
+    ):
+        if solved.objective is not None:
+            best.offer(full.plan())
+        best.raise_bound(solved.bound)
+        if best.settled:
+            break
+
+
+def _square_root_cuts(full: FullModel) -> Iterator[pulp.LpConstraint]:
+    """Extended polymatroid cuts (Atamtürk and Narayanan 2008).
+
+    Take the hospitals in any order, and charge each what it adds to the root of the running variance. The charges
+    of any set add up to at most its deviation, and exactly that for the sets that lead the order.
+    """
+    variance = full.problem.variance
+    for bank, members in full.members.items():
+        order = sorted(members, key=lambda hospital: (-round(value_of(members[hospital]), 6), -variance[hospital]))
+        charges, running = [], 0.0
+        for hospital in order:
+            charges.append((math.sqrt(running + variance[hospital]) - math.sqrt(running), members[hospital]))
+            running += variance[hospital]
+        least = weighted(charges)
+        if value_of(least) > value_of(full.deviation[bank]) * (1 + 1e-6) + 1e-5:
+            yield full.deviation[bank] >= least

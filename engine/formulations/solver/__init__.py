@@ -1,0 +1,75 @@
+"""Solve a PuLP model on CBC or HiGHS, within a budget, and say only what is really known.
+
+PuLP's own wrappers report "Optimal" after a time limit, cannot be cancelled and give no bound. So the model is
+handed over as arrays, and each solution is checked against them before it is believed.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pulp
+
+from engine.formulations.solver.arrays import Arrays, Request, Vector, arrays_of
+from engine.models.budget import Budget
+
+__all__ = ["Solved", "solve"]
+
+# Half of the gap within which a result is called optimal.
+GAP = 5e-5
+
+
+@dataclass(frozen=True)
+class Solved:
+    objective: float | None = None
+    """Of the solution now in the model's variables; None if there is none."""
+    bound: float = -math.inf
+    """No solution is lower. Infinite when the model is proved to have none."""
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+    @property
+    def optimal(self) -> bool:
+        return self.objective is not None and self.objective - self.bound <= 2 * GAP * abs(self.objective) + 1e-6
+
+
+def solve(
+    model: pulp.LpProblem,
+    budget: Budget,
+    *,
+    relax: bool = False,
+    start: Mapping[pulp.LpVariable, float] | None = None,
+    gap: float = GAP,
+    default: str = "cbc",
+) -> Solved:
+    """Minimise, on the budget's solver or else on `default`. Counted iterations limit the branching nodes.
+
+    `relax` drops integrality. `start` gives the integer variables of a solution; those left out are 0.
+    """
+    assert model.sense == pulp.LpMinimize
+    if budget.spent:
+        return Solved()
+    arrays = arrays_of(model, relax=relax)
+    if arrays.is_contradictory:
+        return Solved(bound=math.inf)
+    if not arrays.variables:
+        return Solved(arrays.constant, arrays.constant)
+    if (budget.solver or default) == "highs":
+        from engine.formulations.solver.highs import run
+    else:
+        from engine.formulations.solver.cbc import run
+    first = None if start is None or relax else arrays.vector(start)
+    values, bound = run(arrays, Request(budget, gap, first))
+    if values is None or not arrays.admits(values):
+        return Solved(bound=bound + arrays.constant)
+    return _adopt(arrays, values, bound)
+
+
+def _adopt(arrays: Arrays, values: Vector, bound: float) -> Solved:
+    objective = float(arrays.costs @ values)
+    values[arrays.is_integer] = values[arrays.is_integer].round()
+    for variable, value in zip(arrays.variables, values.tolist(), strict=True):
+        variable.varValue = value
+    return Solved(objective + arrays.constant, min(bound, objective) + arrays.constant)

@@ -1,0 +1,55 @@
+"""HiGHS, in this process."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from engine.formulations.solver.arrays import Arrays, Request, Vector
+
+Status = highspy.HighsModelStatus
+
+
+def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
+    budget, is_mip = request.budget, bool(arrays.is_integer.any())
+    highs = loaded(arrays)
+    highs.setOptionValue("mip_rel_gap", request.gap)
+    highs.setOptionValue("random_seed", budget.seed % 2**31)
+    highs.setOptionValue("time_limit", budget.seconds_left)
+    if budget.iterations is not None:
+        highs.setOptionValue("mip_max_nodes", min(budget.iterations, 2**31 - 1))
+    if request.start is not None:
+        integers = np.flatnonzero(arrays.is_integer).astype(np.int32)
+        highs.setSolution(len(integers), integers, request.start[integers])
+
+    def interrupt(event: Any) -> None:
+        if budget.spent:
+            event.interrupt()
+
+    (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(interrupt)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+        return None, -math.inf if budget.spent else math.inf
+    has_values = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if has_values else None
+    if not is_mip:
+        return values, info.objective_function_value if status == Status.kOptimal else -math.inf
+    ended_well = status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+    return values, info.mip_dual_bound if ended_well and math.isfinite(info.mip_dual_bound) else -math.inf
+
+
+def loaded(arrays: Arrays) -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    # Always the same: HiGHS cannot change its number of threads within a process.
+    highs.setOptionValue("threads", 1)
+    matrix, count = arrays.matrix, len(arrays.variables)
+    columns = np.arange(count, dtype=np.int32)
+    highs.addVars(count, arrays.lowest, arrays.highest)
+    highs.changeColsCost(count, columns, arrays.costs)
+    highs.changeColsIntegrality(count, columns, arrays.is_integer.astype(np.uint8))
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    highs.addRows(len(starts), arrays.row_lowest, arrays.row_highest, matrix.nnz, starts, indices, matrix.data)
+    return highs

@@ -1,0 +1,96 @@
+"""The two-phase tabu search of Tuzun and Burke, as Orman (2005, section 4.2.3) extends it with stock costs.
+
+Banks are swapped until that stops paying, then one is added, and so on. Bank moves are chosen on an estimate;
+after each, a tabu search on the routes gives the true cost.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from engine.heuristics.routing.bench import Bench
+from engine.heuristics.routing.kernels.exchanges import tabu_moves
+
+MOST_IDLE_SWAPS, MOST_IDLE_ADDS = 4, 2
+BANK_TENURE = (3, 7)
+MOST_CLOSINGS_TRIED = 4
+
+
+def tabu_search(bench: Bench) -> None:
+    banks = bench.fewest_banks()
+    bench.open_only(banks)
+    _route(bench)
+    tabu_until = np.zeros(len(bench.data.site))
+    best_score, idle_adds = np.inf, 0
+    while idle_adds < MOST_IDLE_ADDS and not bench.spent:
+        banks = _swap_banks(bench, banks, tabu_until)
+        idle_adds = 0 if bench.score < best_score else idle_adds + 1
+        best_score = min(best_score, bench.score)
+        banks = _move(bench, banks, [None], tabu_until)
+
+
+def _swap_banks(bench: Bench, banks: frozenset[int], tabu_until: Any) -> frozenset[int]:
+    """Ends on the best set of this size."""
+    best, best_banks, best_score, idle = bench.save(), banks, bench.score, 0
+    while idle < MOST_IDLE_SWAPS and not bench.spent:
+        closable = [bank for bank in sorted(banks - bench.always_open) if tabu_until[bank] <= bench.moves]
+        closings = bench.random.permutation(closable or sorted(banks - bench.always_open)).tolist()
+        banks = _move(bench, banks, closings[:MOST_CLOSINGS_TRIED], tabu_until)
+        idle += 1
+        if bench.score < best_score:
+            best, best_banks, best_score, idle = bench.save(best), banks, bench.score, 0
+    bench.restore(best)
+    return best_banks
+
+
+def _move(bench: Bench, banks: frozenset[int], closings: list[Any], tabu_until: Any) -> frozenset[int]:
+    """Make the move with the best estimate that opens a site that is not tabu, and closes one of `closings`."""
+    openings = [site for site in bench.candidates if site not in banks and tabu_until[site] <= bench.moves]
+    if not openings or not closings:
+        return banks
+    estimates = np.array([_estimates(bench, sorted(banks - {closing}), openings) for closing in closings])
+    closing, opening = divmod(int(estimates.argmin()), len(openings))
+    flipped = {openings[opening], closings[closing]} - {None}
+    for site in flipped:
+        tabu_until[site] = bench.moves + bench.random.integers(*BANK_TENURE, endpoint=True)
+    bench.open_only(banks ^ flipped)
+    _route(bench)
+    return banks ^ flipped
+
+
+def _estimates(bench: Bench, banks: list[int], openings: list[int]) -> Any:
+    """The cost with each opening added: fixed and stock costs, and direct distances in place of routes."""
+    data, site = bench.data, bench.data.site
+    hospitals, options = data.hospitals, [*banks, *openings]
+    km = data.km_to[np.ix_(hospitals, options)]
+    km = np.where(data.may_serve[np.ix_(hospitals, options)], km, 3 * km.max())
+    nearest_km = km[:, : len(banks)].min(axis=1, initial=np.inf, keepdims=True)
+    moves = km[:, len(banks) :] < nearest_km
+    estimate = _cost_of_a_direct_km(bench) * np.minimum(km[:, len(banks) :], nearest_km).sum(axis=0)
+    variance = site.variance[hospitals]
+    estimate += site.fixed_cost[openings] + site.deviation_cost[openings] * np.sqrt(variance @ moves)
+    if banks:
+        members = km[:, : len(banks)].argmin(axis=1) == np.arange(len(banks))[:, None]
+        estimate += site.fixed_cost[banks].sum() + site.deviation_cost[banks] @ np.sqrt(members * variance @ ~moves)
+    return estimate
+
+
+def _cost_of_a_direct_km(bench: Bench) -> float:
+    """Taken from the current routes, since a long tour costs far less than its hospitals' direct distances."""
+    bank_of, vans = bench.bank_of(), bench.state.route[: bench.data.limits.first_truck]
+    served = np.flatnonzero(bank_of >= 0)
+    driving = (vans["cost"] - vans["fixed_cost"])[vans["size"] > 0].sum()
+    return float(driving / (bench.data.km[bank_of[served], served].sum() or 1))
+
+
+def _route(bench: Bench) -> None:
+    """Insert moves, then swap moves, for the hospitals of the banks that changed."""
+    bank_of, best = bench.bank_of(), bench.save()
+    movable = np.flatnonzero((bank_of >= 0) & bench.changed[bank_of])
+    for swap in (False, True):
+        tabu_left = np.zeros(len(bank_of), dtype=np.int64)
+        while tabu_moves(bench.data, bench.state, bench.kept, best, bench.work, movable, tabu_left, swap):
+            if bench.budget.spent:
+                break
+        bench.restore(best)
+    bench.polish()

@@ -1,0 +1,41 @@
+"""The best legal plan and the best bound that a method has met so far."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Generic
+
+from engine.models.budget import Budget
+from engine.models.evaluation import Evaluation
+from engine.models.outcome import Outcome, PlanType
+
+PROOF_GAP = 1e-4
+
+
+class Incumbent(Generic[PlanType]):
+    """For minimising."""
+
+    def __init__(self, price: Callable[[PlanType], Evaluation], budget: Budget, starts: Iterable[PlanType]) -> None:
+        self._price, self._budget = price, budget
+        self.plan: PlanType | None = None
+        self.cost, self.bound = math.inf, -math.inf
+        for plan in starts:
+            self.offer(plan)
+
+    def offer(self, plan: PlanType) -> None:
+        evaluation = self._price(plan)
+        if not evaluation.broken and evaluation.objective < self.cost:
+            self.plan, self.cost = plan, evaluation.objective
+            self._budget.report(self.cost)
+
+    def raise_bound(self, bound: float) -> None:
+        """A bound above a legal plan can only be a solver's slip, and is not believed."""
+        if bound <= self.cost + PROOF_GAP * abs(self.cost) + 1e-6:
+            self.bound = max(self.bound, min(bound, self.cost))
+
+    @property
+    def settled(self) -> bool:
+        """Whether the plan is proved the best, or it is proved that there is none."""
+        return self.bound == math.inf if self.plan is None else self.cost - self.bound <= PROOF_GAP * abs(self.cost)
+
+    def outcome(self) -> Outcome[PlanType]:
+        return Outcome(self.plan, self.bound if math.isfinite(self.bound) else None, self.bound == math.inf)
