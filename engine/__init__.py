@@ -5,8 +5,9 @@ from engine.case.load import read_case
 from engine.case.problems import CaseError
 from engine.case.samples import sample_case
 from engine.models.budget import Watch
+from engine.reports.plan_file import evaluate
 from engine.reports.saving import export
 from engine.studies.result import Result
 from engine.studies.solving import solve
 
-__all__ = ["Case", "CaseError", "Result", "Watch", "export", "read_case", "sample_case", "solve"]
+__all__ = ["Case", "CaseError", "Result", "Watch", "evaluate", "export", "read_case", "sample_case", "solve"]

@@ -32,6 +32,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
     for study, question in STUDIES.items():
         app.command(study, help=question)(commands.study_command(study))
     app.command()(commands.check)
+    app.command()(commands.evaluate)
     return app
 
 

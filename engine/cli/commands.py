@@ -11,12 +11,15 @@ from engine.cli.options import (
     Iterations,
     MethodName,
     Out,
+    PlanFile,
     Seed,
     Solver,
+    StudyName,
     TimeLimit,
     reads_case,
 )
 from engine.cli.watching import watching
+from engine.reports import plan_file
 from engine.studies.solving import solve
 
 
@@ -43,6 +46,21 @@ def study_command(study: str) -> Callable[..., int]:
         return output.deliver(result, out or [], as_json=as_json, shapes=services.shapes_for(result, out or [], osrm))
 
     return command
+
+
+@reads_case
+def evaluate(
+    draft: Draft,
+    plan: PlanFile,
+    study: StudyName = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    osrm: services.OsrmUrl = None,
+) -> int:
+    """Price a given plan and list the rules that it breaks."""
+    output.check_destinations(out or [])
+    result = plan_file.evaluate(case_of(services.with_roads(draft, osrm)), plan, study=study)
+    return output.deliver(result, out or [], as_json=as_json, shapes=services.shapes_for(result, out or [], osrm))
 
 
 @reads_case

@@ -21,6 +21,8 @@ Iterations = Annotated[int | None, Option(metavar="N", help="Count the work inst
 Seed = Annotated[int, Option(metavar="N", help="For the random choices of a search.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result, in the format of the ending.")]
+PlanFile = Annotated[Path, Option("--plan", metavar="FILE", help="A result's JSON or workbook, edited or not.")]
+StudyName = Annotated[str | None, Option("--study", metavar="STUDY", help="For a plan that does not name its study.")]
 
 
 def _reading(shape: str, help: str) -> Any:

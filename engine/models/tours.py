@@ -38,7 +38,8 @@ class Plan:
 def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]]], *, strict: bool) -> Plan:
     """Rebuild a plan from the `banks` and `routes` of a result.
 
-    A site that the case lacks is an error when `strict`; otherwise it is left out.
+    A site that the case lacks is an error when `strict`; otherwise it is left out. With no list of
+    banks, they are the bases of the vans and the stops of the trucks.
     """
     problems: list[Problem] = []
 
@@ -48,7 +49,7 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
             problems.append(error(message, table, record.get("row"), column))
         return tuple(case.index[str(site)] for site in ids if str(site) in case.index)
 
-    banks = [bank for record in lists["banks"] for bank in known([record["site"]], "banks", record, "site")]
+    banks = [bank for record in lists.get("banks", ()) for bank in known([record["site"]], "banks", record, "site")]
     tours: dict[str, list[Tour]] = {"van": [], "truck": []}
     for record in lists["routes"]:
         base = known([record["base"]], "routes", record, "base")
@@ -57,4 +58,6 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
             tours[record["kind"]].append(Tour(base[0], stops))
     if strict and problems:
         raise CaseError(problems)
+    if "banks" not in lists:
+        banks = [tour.base for tour in tours["van"]] + [stop for tour in tours["truck"] for stop in tour.stops]
     return Plan(tuple(dict.fromkeys(banks)), tuple(tours["van"]), tuple(tours["truck"]))

@@ -16,6 +16,7 @@ from engine.models.network.problem import NetworkProblem, network_problem
 from engine.models.tours import Plan, plan_from_records
 from engine.studies.assumptions import assumptions
 from engine.studies.method import Method
+from engine.studies.plan_lists import TOUR_LISTS
 from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of
 
@@ -35,6 +36,7 @@ METHODS = {
     ),
 }
 AUTO = "search"
+PLAN_LISTS = TOUR_LISTS
 TODAY_SHARE, TODAY_SECONDS_A_SITE = 0.12, 0.02
 START_SHARE, START_SECONDS_A_SITE = 0.3, 0.08
 

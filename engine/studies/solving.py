@@ -16,14 +16,14 @@ from engine.models.budget import Budget, Progress, Watch
 from engine.studies.result import Result
 from engine.studies.run import Run
 
-# Each module has METHODS, AUTO, default_seconds(), warm_up(), solve() and price().
+# Each module has METHODS, AUTO, PLAN_LISTS, default_seconds(), warm_up(), solve() and price().
 STUDIES = {
     "network": "Which hospitals become local blood banks, and how do the daily and weekly routes run?",
 }
 SOLVERS = ("cbc", "highs")
 
 
-def _study(name: str) -> ModuleType:
+def study_module(name: str) -> ModuleType:
     if name not in STUDIES:
         raise CaseError([error(f'There is no study called "{name}". Choose from: {", ".join(STUDIES)}.')])
     return import_module(f"engine.studies.{name}")
@@ -31,13 +31,13 @@ def _study(name: str) -> ModuleType:
 
 def methods_of(study: str) -> Mapping[str, str]:
     """Each method's name and a line of help, the default first."""
-    methods = {name: method.help for name, method in _study(study).METHODS.items()}
+    methods = {name: method.help for name, method in study_module(study).METHODS.items()}
     return {"auto": "Picks or combines the methods that suit the case.", **methods}
 
 
 def warm_up(study: str, method: str = "auto") -> None:
     """Compile what a method needs, or load it from the cache."""
-    _warm_up(study, _study(study).AUTO if method == "auto" else method)
+    _warm_up(study, study_module(study).AUTO if method == "auto" else method)
 
 
 @cache
@@ -46,7 +46,7 @@ def _warm_up(study: str, method: str) -> None:
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        _study(study).warm_up(method)
+        study_module(study).warm_up(method)
     finally:
         if was_collecting:
             gc.enable()
@@ -69,7 +69,7 @@ def solve(
     `time_limit` is in seconds; with neither it nor `iterations`, the time suits the size of the case. The same
     case, `seed` and `iterations` give the same plan. The plan is never worse than `start`, if that is legal.
     """
-    module, watch = _study(study), watch or Watch()
+    module, watch = study_module(study), watch or Watch()
     _check_options(study, method, solver, time_limit, iterations, seed)
     watch.on_progress(Progress("Preparing the search"))
     warm_up(study, method)
@@ -91,7 +91,7 @@ def reprice(result: Result, case: Case) -> Result:
     """The same plan under a changed case. Nothing is searched, so this takes milliseconds."""
     if result.proposal is None:
         return result
-    priced = _study(result.study).price(case, result.lists, result.today and result.today.lists, strict=False)
+    priced = study_module(result.study).price(case, result.lists, result.today and result.today.lists, strict=False)
     return replace(priced, method=result.method, seed=result.seed)
 
 

@@ -1,0 +1,62 @@
+"""A plan that the planner edited, priced beside the page's own."""
+
+import streamlit as st
+
+from dashboard.state.run import StudyRun
+from dashboard.widgets.map import show_map
+from dashboard.widgets.problems import show_problems
+from dashboard.widgets.text import plain
+from engine.case.problems import CaseError
+from engine.reports import formats
+from engine.reports.plan_file import evaluate_file
+from engine.reports.views import View, view_of
+from engine.studies.result import Result
+
+
+def own_plan(run: StudyRun) -> None:
+    """It opens no expander of its own around itself, so the page chooses where it goes."""
+    shown = run.result
+    if shown is None:
+        return
+    upload = st.file_uploader(
+        "Price your own plan",
+        type=["xlsx", "json"],
+        key=f"own_plan.{run.study}",
+        help="Download the workbook or the JSON, edit its banks and routes, and drop it here. "
+        "Its figures are worked out again, under the inputs of the plan on this page.",
+    )
+    if upload is None:
+        return
+    try:
+        given = evaluate_file(shown.case, upload.name, upload.getvalue(), study=run.study)
+    except CaseError as fault:
+        show_problems(fault.problems, "This plan could not be read.")
+        return
+    view = view_of(given)
+    _verdict(given)
+    _prices(view, view_of(shown))
+    show_map(view.scene, key=f"map.own_plan.{run.study}")
+
+
+def _verdict(given: Result) -> None:
+    broken = given.proposal.broken if given.proposal else ()
+    if not broken:
+        st.success("Your plan keeps every rule.")
+    show_problems(given.problems, f"Your plan breaks {formats.count(len(broken), 'rule')}.")
+
+
+def _prices(own: View, page: View) -> None:
+    if not own.costs:
+        return
+    yours, ours = own.cost_total.proposal or 0.0, page.cost_total.proposal or 0.0
+    change = round(yours - ours, 2)
+    figures = {"Your plan": yours, "The plan on this page": ours}
+    figures["Yours costs less by" if change < 0 else "Yours costs more by" if change else "Difference"] = abs(change)
+    for column, (label, amount) in zip(st.columns(len(figures)), figures.items(), strict=True):
+        column.metric(label, plain(formats.money(amount, own.currency)), delta_description=own.period or None)
+    rows = [
+        {own.cost_title: mine.label, "Your plan": mine.proposal, "This page": other.proposal}
+        for mine, other in zip(own.costs, page.costs, strict=True)
+    ]
+    money = st.column_config.NumberColumn(format="%,.2f")
+    st.dataframe(rows, hide_index=True, column_config={"Your plan": money, "This page": money})
