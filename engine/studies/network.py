@@ -13,10 +13,13 @@ from engine.models.evaluation import Evaluation
 from engine.models.network.evaluate import evaluate
 from engine.models.network.obstacles import obstacles
 from engine.models.network.problem import NetworkProblem, network_problem
+from engine.models.outcome import Outcome
 from engine.models.tours import Plan, plan_from_records
 from engine.studies.assumptions import assumptions
 from engine.studies.method import Method
+from engine.studies.network_advice import nearest_miss, network_remedies, size_warnings
 from engine.studies.plan_lists import TOUR_LISTS
+from engine.studies.remedies import Remedy
 from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of
 
@@ -39,6 +42,9 @@ AUTO = "search"
 PLAN_LISTS = TOUR_LISTS
 TODAY_SHARE, TODAY_SECONDS_A_SITE = 0.12, 0.02
 START_SHARE, START_SECONDS_A_SITE = 0.3, 0.08
+GLANCE_SHARE, GLANCE_STEPS_A_SITE = 0.05, 20
+DOUBTFUL_SHARE = 0.5
+SEARCHING = "Searching for the best network"
 
 
 def default_seconds(case: Case) -> float:
@@ -55,8 +61,9 @@ def warm_up(method: str) -> None:
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     problem = network_problem(case)
     result = _blank(problem, run.method)
-    if reasons := tuple(obstacles(problem)):
-        return replace(result, status="infeasible", problems=reasons + result.problems)
+    if reasons := obstacles(problem):
+        advice = [remedy.advice(case) for remedy in _remedies(problem, run)]
+        return replace(result, status="infeasible", problems=(*reasons, *advice, *result.problems))
 
     today_plans = _plans_of(case, start.today if start else None)
     if problem.centre is not None:
@@ -64,25 +71,57 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
         budget = budget.at_most(TODAY_SECONDS_A_SITE * len(problem))
         today_plans.insert(0, METHODS["search"](problem.as_today(), budget, today_plans).plan)
     starts = _plans_of(case, start.proposal if start else None)
-    method = METHODS[run.method]
-    if method.proves:
-        budget = run.stage("Searching for the best network", START_SHARE)
+    if METHODS[run.method].proves:
+        result = replace(result, problems=(*result.problems, *size_warnings(problem, run.method)))
+        budget = run.stage(SEARCHING, START_SHARE)
         starts.append(METHODS["search"](problem, budget.at_most(START_SECONDS_A_SITE * len(problem)), starts).plan)
-    outcome = method(
-        problem, run.stage("Proving its quality" if method.proves else "Searching for the best network"), starts
-    )
+    outcome = _outcome(problem, run, starts, today_plans)
 
     # Falling back on these is why a proposal is never dearer than a legal start, or than a legal today.
     plans = [plan for plan in (outcome.plan, *starts, *today_plans) if plan]
+    priced = [evaluate(problem, plan) for plan in plans]
+    found = _remedies(problem, run) if all(evaluation.broken for evaluation in priced) else []
+    priced += [evaluate(problem, remedy.plan) for remedy in found]
     today = _best_today(problem, plans, today_plans)
     result = replace(result, today=today, problems=result.problems + tuple(_today_warnings(today)))
-    priced = [evaluate(problem, plan) for plan in plans]
     if legal := [evaluation for evaluation in priced if not evaluation.broken]:
         best = min(legal, key=lambda evaluation: evaluation.objective)
         bound = None if outcome.bound is None else min(outcome.bound, best.objective)
         return replace(result, status=status_of(best.objective, bound), proposal=best, bound=bound)
     status: Status = "infeasible" if outcome.impossible else "no_plan"
-    return replace(result, status=status, problems=priced[0].broken + result.problems)
+    advice = [remedy.advice(case) for remedy in found] or [nearest_miss(priced[0])]
+    return replace(result, status=status, problems=(*advice, *result.problems))
+
+
+def _outcome(problem: NetworkProblem, run: Run, starts: Sequence[Plan], others: Sequence[Plan]) -> Outcome[Plan]:
+    """Run the method. While no legal plan is known, time is kept back for saying why there is none."""
+    method = METHODS[run.method]
+    stage = "Proving its quality" if method.proves else SEARCHING
+    budget = run.stage(stage)
+    if budget.iterations or _any_legal(problem, [*starts, *others]):
+        return method(problem, budget, starts)
+    # The glance only decides how to share the time. As a start it would blur the comparison of methods.
+    brief = run.stage(stage, GLANCE_SHARE, counts=False)
+    glance = METHODS["search"](problem, replace(brief, iterations=GLANCE_STEPS_A_SITE * len(problem)), starts)
+    if _any_legal(problem, [glance.plan]):
+        outcome = method(problem, budget, starts)
+        return outcome if _any_legal(problem, [outcome.plan]) else replace(outcome, plan=glance.plan)
+    first = method(problem, budget.part(DOUBTFUL_SHARE), starts)
+    if not _any_legal(problem, [first.plan]) or budget.spent:
+        return first
+    second = method(problem, budget, [*starts, first.plan])
+    legal = [plan for plan in (second.plan, first.plan) if plan and _any_legal(problem, [plan])]
+    bounds = [outcome.bound for outcome in (first, second) if outcome.bound is not None]
+    return Outcome(min(legal, key=lambda plan: evaluate(problem, plan).objective), max(bounds, default=None))
+
+
+def _any_legal(problem: NetworkProblem, plans: Sequence[Plan | None]) -> bool:
+    return any(plan and not evaluate(problem, plan).broken for plan in plans)
+
+
+def _remedies(problem: NetworkProblem, run: Run) -> list[Remedy[Plan]]:
+    budget = run.stage("Looking for the smallest change that gives a plan", counts=False)
+    return network_remedies(problem, METHODS["search"], budget)
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:

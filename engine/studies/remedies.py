@@ -1,0 +1,144 @@
+"""When there is no plan: which single change gives one, and how small it can be.
+
+Each limit is lifted in turn for a short search, and those that help are tightened again by bisection. A change is
+only offered with a plan in hand that passed the study's evaluate() under that very change.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic
+
+from engine.case.case import Case
+from engine.case.problems import CaseError, Problem
+from engine.models.budget import Budget
+from engine.models.outcome import PlanType
+from engine.studies.levers import Lever, levers_of, loosened
+
+TRIAL_SECONDS_A_SITE, TRIAL_STEPS_A_SITE = 0.003, 150
+MOST_TRIALS_A_GROUP, MOST_CELLS_A_GROUP = 24, 2
+MOST_ROUNDS = 16
+MOST_NOTCHES = 2**40
+
+
+@dataclass(frozen=True)
+class Trials(Generic[PlanType]):
+    """What a study lends. Either function may raise CaseError for a change that makes no sense."""
+
+    search: Callable[[Case, Budget, Sequence[PlanType]], PlanType | None]
+    passes: Callable[[Case, PlanType], bool]
+
+
+@dataclass(frozen=True)
+class Remedy(Generic[PlanType]):
+    lever: Lever
+    plan: PlanType
+    notches: int = 0
+    """For a number, how far it must be loosened for `plan`."""
+    too_few: int = 0
+    """The most notches at which a search found nothing."""
+
+    @property
+    def value(self) -> Any:
+        return self.lever.value(self.notches) if self.lever.is_number else self.lever.loosest
+
+    @property
+    def size(self) -> tuple[bool, float]:
+        """Numbers come first, by how much they change."""
+        if not self.lever.is_number:
+            return True, 0.0
+        return False, abs(self.value - self.lever.now) / max(self.value, self.lever.now)
+
+    def advice(self, case: Case) -> Problem:
+        advice = self.lever.advice(case, self.value)
+        if self.notches - self.too_few <= 1:
+            return advice
+        return replace(advice, message=f"{advice.message} The search was cut short, so less may do: allow more time.")
+
+
+def remedies(
+    case: Case, settings: Mapping[str, Any], trials: Trials[PlanType], budget: Budget
+) -> list[Remedy[PlanType]]:
+    """Alternatives, the smallest first. A lucky one may hold a plan that needs no change at all."""
+    finder, groups = _Finder(case, trials, budget), levers_of(case, settings)
+    found: list[Remedy[PlanType]] = []
+    for done, group in enumerate(groups):
+        # The spare shares are for tightening.
+        found += finder.helpful(group, 1 / (len(groups) - done + 3))
+    for _ in range(MOST_ROUNDS):
+        found = [finder.tightened(remedy, 1 / (2 * len(found) + 2)) for remedy in found]
+    return sorted(found, key=lambda remedy: remedy.size)
+
+
+class _Finder(Generic[PlanType]):
+    def __init__(self, case: Case, trials: Trials[PlanType], budget: Budget) -> None:
+        self.case, self.trials, self.budget = case, trials, budget
+
+    def helpful(self, group: list[Lever], share: float) -> Iterator[Remedy[PlanType]]:
+        """Halving finds the one lock that matters among hundreds in a few searches."""
+        waiting: list[tuple[list[Lever], list[PlanType]]] = [(group, [])]
+        hits = 0
+        for _ in range(MOST_TRIALS_A_GROUP):
+            if not waiting or hits == MOST_CELLS_A_GROUP:
+                return
+            levers, starts = waiting.pop()
+            plan = self._plan(loosened(self.case, [(lever, lever.loosest) for lever in levers]), share, starts)
+            if plan is None:
+                continue
+            if half := len(levers) // 2:
+                waiting += [(levers[half:], [plan]), (levers[:half], [plan])]
+            elif remedy := self._measured(Remedy(levers[0], plan)):
+                hits += 1
+                yield remedy
+
+    def tightened(self, remedy: Remedy[PlanType], share: float) -> Remedy[PlanType]:
+        if remedy.notches - remedy.too_few <= 1:
+            return remedy
+        middle = (remedy.notches + remedy.too_few) // 2
+        plan = self._plan(self._at(remedy.lever, middle), share, [remedy.plan])
+        if plan is None:
+            return replace(remedy, too_few=middle)
+        notches = self._fewest(remedy.lever, plan, 0, middle)
+        # A plan below what was thought too few shows that the earlier search was unlucky.
+        return Remedy(remedy.lever, plan, notches, remedy.too_few if notches > remedy.too_few else 0)
+
+    def _measured(self, remedy: Remedy[PlanType]) -> Remedy[PlanType] | None:
+        if not remedy.lever.is_number:
+            return remedy
+        low, high = 0, 1
+        while not self._passes(self._at(remedy.lever, high), remedy.plan):
+            if high > MOST_NOTCHES or self.budget.spent:
+                return None
+            low, high = high, high * 8
+        return replace(remedy, notches=self._fewest(remedy.lever, remedy.plan, low, high))
+
+    def _fewest(self, lever: Lever, plan: PlanType, low: int, high: int) -> int:
+        """The fewest notches above `low` that admit a plan which `high` admits."""
+        while high - low > 1 and not self.budget.spent:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self._passes(self._at(lever, middle), plan) else (middle, high)
+        return high
+
+    def _at(self, lever: Lever, notches: int) -> Case:
+        return loosened(self.case, [(lever, lever.value(notches))])
+
+    def _plan(self, case: Case, share: float, starts: Sequence[PlanType]) -> PlanType | None:
+        if self.budget.spent:
+            return None
+        if starts and self._passes(case, starts[0]):
+            return starts[0]
+        size = max(len(case.sites), 10)
+        if self.budget.iterations is None:
+            budget = self.budget.part(share).at_most(TRIAL_SECONDS_A_SITE * size)
+        else:
+            budget = replace(self.budget, iterations=min(self.budget.iterations, TRIAL_STEPS_A_SITE * size))
+        try:
+            plan = self.trials.search(case, budget, starts)
+        except CaseError:
+            return None
+        return plan if plan is not None and self._passes(case, plan) else None
+
+    def _passes(self, case: Case, plan: PlanType) -> bool:
+        try:
+            return self.trials.passes(case, plan)
+        except CaseError:
+            return False

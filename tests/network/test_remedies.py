@@ -1,0 +1,121 @@
+import math
+import random
+import re
+import time
+
+import pytest
+
+from engine import CaseError, sample_case, solve
+from engine.formulations.network import exact
+from engine.models.network.obstacles import obstacles
+from engine.models.network.problem import network_problem
+from tests.network.brute_force import BruteForce, random_case
+from tests.network.line import line
+
+TIGHT = {
+    "capacity": (20, 90), "truck_capacity": (20, 90), "van_capacity": (1, 10), "max_route_minutes": (10, 40),
+    "max_reach_minutes": (2, 12), "max_reach_km": (1, 6), "vans_per_bank": (0, 1), "max_trucks": (0, 1),
+    "max_banks": (0, 1), "min_banks": (3, 5),
+}  # fmt: skip
+CHANGE = re.compile(r"(?:Raise|Lower) (?:the (\w+) of \w+ (\w+)|(\w+))(?: from [\d.,]+)? to ([\d,]+(?:\.\d+)?)")
+
+
+def tight_cases(seeds):
+    for seed in seeds:
+        rng, case = random.Random(seed), random_case(seed, hospitals=4)
+        name = rng.choice(list(TIGHT))
+        case = case.with_settings(**{name: rng.randint(*TIGHT[name])})
+        case = case.with_site(rng.choice(case.sites[1:]).id, bank=False)
+        try:
+            network_problem(case)
+        except CaseError:
+            continue
+        yield case
+
+
+def followed(case, message, short_by=0):
+    """The case after doing what the words say."""
+    if change := CHANGE.search(message):
+        column, site, setting, value = change.groups()
+        value = float(value.replace(",", "")) + (short_by if "Lower" in message else -short_by)
+        return case.with_site(site, **{column: value}) if site else case.with_settings(**{setting: value})
+    if lock := re.match(r"Clear the (\w+) cell of \w+ (\w+)", message):
+        return case.with_site(lock[2], **{lock[1]: None})
+    switch = re.match(r"Set (\w+) to yes", message)
+    return switch and case.with_settings(**{switch[1]: True})
+
+
+def is_possible(case):
+    return BruteForce(case).optimum() < math.inf
+
+
+def remedies_in(result):
+    return [problem.message for problem in result.problems if "a plan was found" in problem.message]
+
+
+def test_each_obstacle_is_a_proof_and_its_advice_removes_it(seeds=range(150)):
+    proofs = 0
+    for case in tight_cases(seeds):
+        found = obstacles(network_problem(case))
+        proofs += bool(found)
+        assert not (found and is_possible(case)), found
+        for obstacle in found:
+            if changed := followed(case, obstacle.message):
+                advice = CHANGE.search(obstacle.message)[0]
+                assert not [o for o in obstacles(network_problem(changed)) if advice + "." in o.message]
+    assert proofs > len(seeds) / 5
+
+
+def test_each_remedy_works_and_is_the_least(seeds=range(40)):
+    offered = 0
+    for case in tight_cases(seeds):
+        if is_possible(case):
+            continue
+        for message in remedies_in(solve("network", case, iterations=1500)):
+            offered += 1
+            assert is_possible(followed(case, message)), message
+            if (change := CHANGE.search(message)) and float(change[4]) >= 1:
+                assert not is_possible(followed(case, message, short_by=1)), message
+    assert offered > 10
+
+
+def test_one_tight_limit_gives_one_cause_with_a_count():
+    case = sample_case().with_settings(truck_capacity=1, centre_is_bank=False)
+    (cause,) = obstacles(network_problem(case))
+    largest = max(site.demand or 0 for site in case.sites)
+    assert f"Raise truck_capacity to {math.ceil(largest):,}. " in cause.message
+    assert "other sites are held back" in cause.message
+
+
+@pytest.mark.parametrize(("method", "status"), [("search", "no_plan"), ("exact", "infeasible")])
+def test_limits_that_only_clash_together_get_a_remedy_each(method, status):
+    case = line(allow_direct=False, centre_is_bank=False, max_banks=1, max_reach_km=5)
+    result = solve("network", case, method=method, iterations=2000)
+    assert result.status == status
+    assert [message.split(":")[0] for message in remedies_in(result)] == [
+        "Raise max_reach_km from 5 to 8",
+        "Raise max_banks from 1 to 2",
+        "Set allow_direct to yes",
+    ]
+
+
+def test_remedies_keep_the_time_limit_and_repeat_when_counted():
+    case = sample_case().with_settings(allow_direct=False, max_banks=2, max_reach_minutes=12, truck_capacity=None)
+    first, second = (solve("network", case, iterations=200) for _ in range(2))
+    assert remedies_in(first) == remedies_in(second) != []
+    started = time.monotonic()
+    assert remedies_in(solve("network", case, time_limit=2))
+    assert time.monotonic() - started < 3.2
+
+
+def test_two_separate_causes_get_no_false_remedy():
+    case = line(allow_direct=False, centre_is_bank=False, capacity=90, truck_capacity=90)
+    assert remedies_in(solve("network", case, iterations=500)) == []
+
+
+@pytest.mark.parametrize(("constant", "words"), [("PROOF", "simpler model"), ("BOUND", "with no bound")])
+def test_a_case_too_large_to_prove_says_so(monkeypatch, constant, words):
+    monkeypatch.setattr(exact, "MOST_SITES_FOR_A_PROOF", 3)
+    monkeypatch.setattr(exact, f"MOST_SITES_FOR_A_{constant}", 3)
+    result = solve("network", line(), method="exact", time_limit=1)
+    assert any(words in problem.message for problem in result.problems)
