@@ -132,3 +132,15 @@ def test_a_saved_case_replaces_everything_and_brings_its_settings(page):
     assert workspace.case.sites == saved.sites
     assert workspace.case.distances is None
     assert workspace.case.settings_for("network") == saved.settings_for("network")
+
+
+@pytest.mark.parametrize("header", ["id", "latitude"])
+def test_a_column_chosen_for_the_previous_file_leaves_the_new_one_alone(page, header):
+    stale = next(box for box in page.selectbox if box.key.endswith(".column.name") and header in box.options)
+    workspace = page.session_state["workspace"]
+    # As when an upload's callback runs first, in the same rerun. The new file has only the second header.
+    workspace.add_files([("new.csv", b"name,latitude,longitude\nKonak,38.4,27.1\n")])
+    draft = workspace.draft
+    stale.set_value(header).run()
+    assert not page.exception
+    assert workspace.draft is draft

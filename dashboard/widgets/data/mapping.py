@@ -1,10 +1,13 @@
 """Which table each file is and which header holds each column, with controls to say otherwise."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.demand import asks_whose
 from dashboard.widgets.text import plain
+from engine.case.draft import Draft
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.reports import formats
@@ -44,6 +47,20 @@ def _in_doubt(workspace: Workspace) -> bool:
     return unknown or any((problem.table, problem.row) in headers for problem in errors)
 
 
+def _while_current(workspace: Workspace, change: Callable[[Draft], Draft]) -> Callable[[], None]:
+    """A callback that does nothing once the files have changed.
+
+    Streamlit runs the callbacks of the page as last drawn, even after an upload in the same rerun has replaced it.
+    """
+    revision = workspace.revision
+
+    def callback() -> None:
+        if workspace.revision == revision:
+            workspace.apply(change(workspace.draft))
+
+    return callback
+
+
 def _kind(workspace: Workspace, sheet: Sheet, key: str) -> None:
     words, kind, button = st.columns([5, 2, 1], vertical_alignment="bottom")
     rows = formats.count(len(sheet.rows), "row")
@@ -55,9 +72,12 @@ def _kind(workspace: Workspace, sheet: Sheet, key: str) -> None:
         format_func=str.capitalize,
         placeholder="Not used",
         key=f"{key}.table",
-        on_change=lambda: workspace.apply(workspace.draft.with_table(sheet.source, st.session_state[f"{key}.table"])),
+        on_change=_while_current(
+            workspace, lambda draft: draft.with_table(sheet.source, st.session_state[f"{key}.table"])
+        ),
     )
-    button.button("Remove", key=f"{key}.remove", on_click=workspace.remove, args=(sheet.source,), width="stretch")
+    remove = _while_current(workspace, lambda draft: draft.without(sheet.source))
+    button.button("Remove", key=f"{key}.remove", on_click=remove, width="stretch")
 
 
 def _columns(workspace: Workspace, sheet: Sheet, table: str, key: str) -> None:
@@ -75,8 +95,9 @@ def _columns(workspace: Workspace, sheet: Sheet, table: str, key: str) -> None:
 def _choosers(workspace: Workspace, sheet: Sheet, table: str, names: list[str], key: str) -> None:
     headers = list(dict.fromkeys(filter(None, sheet.header)))
 
-    def choose(name: str) -> None:
-        workspace.apply(workspace.draft.with_column(table, name, st.session_state[f"{key}.column.{name}"]))
+    def choose(name: str) -> Callable[[], None]:
+        chosen = f"{key}.column.{name}"
+        return _while_current(workspace, lambda draft: draft.with_column(table, name, st.session_state[chosen]))
 
     for start in range(0, len(names), ACROSS):
         for place, name in zip(st.columns(ACROSS), names[start : start + ACROSS], strict=False):
@@ -89,6 +110,5 @@ def _choosers(workspace: Workspace, sheet: Sheet, table: str, names: list[str], 
                 placeholder="–",
                 help=plain(TABLES[table].columns[name].help),
                 key=f"{key}.column.{name}",
-                on_change=choose,
-                args=(name,),
+                on_change=choose(name),
             )
