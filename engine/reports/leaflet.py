@@ -65,10 +65,10 @@ class SceneDrawing(MacroElement):
     # streamlit-folium calls this macro itself, and does not use what render() adds to the script.
     _template = Template("{% macro script(this, kwargs) %}{{ this.script() }}{% endmacro %}")
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: dict[str, Any], basemap_json: str) -> None:
         super().__init__()
         self._name = "SceneDrawing"
-        self._json = script_json(data)
+        self._json = f'{script_json(data)[:-1]},"basemap":{basemap_json}}}'
 
     def script(self) -> str:
         assert self._parent is not None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -9,7 +10,7 @@ import folium
 
 from engine.reports import formats
 from engine.reports.basemap import CREDIT, basemap_around
-from engine.reports.leaflet import SceneDrawing, offline_map
+from engine.reports.leaflet import SceneDrawing, offline_map, script_json
 from engine.reports.scene import Bounds, Layer, Point, Scene
 
 STREET_TILES = {
@@ -20,8 +21,11 @@ CLICK_OBJECTS = ("last_active_drawing",)
 """What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""
 
 
-def folium_map(scene: Scene, *, tiles: bool = False) -> folium.Map | None:
-    """None when no site has a position. With `tiles`, the browser also asks OpenStreetMap for streets."""
+def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> folium.Map | None:
+    """None when no site has a position. With `tiles`, the browser also asks OpenStreetMap for streets.
+
+    Within a page, a map takes over the zoom of the last one with the same `view_name` and the same extent.
+    """
     bounds = scene.bounds
     if bounds is None:
         return None
@@ -34,7 +38,7 @@ def folium_map(scene: Scene, *, tiles: bool = False) -> folium.Map | None:
     unplaced = sum(point.position is None for point in scene.points)
     data = {
         "bounds": bounds,
-        "basemap": None if scene.planar else _basemap(bounds),
+        "viewName": view_name,
         "tiles": STREET_TILES if tiles and not scene.planar else None,
         "symbols": {role: asdict(symbol) for role, symbol in scene.legend.items()},
         "sites": [_site(point) for point in scene.points if point.position],
@@ -44,7 +48,7 @@ def folium_map(scene: Scene, *, tiles: bool = False) -> folium.Map | None:
         "colourKey": scene.colour_key,
         "note": f"Not shown: {formats.count(unplaced, 'site')} with no position" if unplaced else "",
     }
-    drawn.add_child(SceneDrawing(data))
+    drawn.add_child(SceneDrawing(data, "null" if scene.planar else _basemap_json(bounds)))
     return drawn
 
 
@@ -54,19 +58,22 @@ def clicked_site(returned: Mapping[str, Any] | None) -> str | None:
     return feature.get("properties", {}).get("site")
 
 
-def _basemap(bounds: Bounds) -> dict[str, Any]:
+@lru_cache(maxsize=8)
+def _basemap_json(bounds: Bounds) -> str:
+    """Kept as text: writing out a country's coasts is most of the work of drawing its map."""
     basemap = basemap_around(bounds)
-    return {
+    data = {
         "area": basemap.area,
         "land": [ring.tolist() for ring in basemap.land],
         "borders": [line.tolist() for line in basemap.borders],
         "towns": basemap.towns,
         "credit": CREDIT,
     }
+    return script_json(data)
 
 
 def _site(point: Point) -> dict[str, Any]:
-    properties = {name: getattr(point, name) for name in ("site", "label", "role", "colour", "notes")}
+    properties = {name: getattr(point, name) for name in ("site", "label", "role", "colour", "notes", "lock")}
     return {
         "type": "Feature",
         "geometry": {"type": "Point", "coordinates": point.position},

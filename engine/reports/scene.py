@@ -1,12 +1,13 @@
 """What a map shows, in terms that any renderer can draw. All its text is plain: renderers escape it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports import colours, formats
+from engine.reports.locks import lock_words
 
 Position = tuple[float, float]
 """Longitude and latitude, or x and y."""
@@ -50,6 +51,8 @@ class Point:
     role: str
     """A key of SYMBOLS."""
     colour: str
+    lock: str = ""
+    """What the planner has decided for the site, in words."""
     notes: tuple[str, ...] = ()
     properties: Mapping[str, Any] = field(default_factory=dict)
     """Figures for a GIS."""
@@ -129,7 +132,8 @@ def scene_of_case(case: Case) -> Scene:
     """The sites alone, before there is a plan."""
     places = Places(case)
     credit = STREET_CREDIT if any(site.address and site.geocoded is not None for site in case.sites) else ""
-    return Scene(points=tuple(site_point(site, places) for site in case.sites), planar=places.planar, credit=credit)
+    points = tuple(replace(site_point(site, places), lock=lock_words(case, site)) for site in case.sites)
+    return Scene(points=points, planar=places.planar, credit=credit)
 
 
 def site_point(site: Site, places: Places) -> Point:

@@ -8,6 +8,7 @@ const SHAPES = {
   diamond: "M0-10 10 0 0 10-10 0Z",
   cross: "M-3-10H3V-3H10V3H3V10H-3V3H-10V-3H-3Z",
 };
+const LOCK_RING = `<svg width="20" height="20"><circle cx="10" cy="10" r="8" fill="none" stroke="#1c2127" stroke-width="2"/></svg>`;
 const DASHES = "7 6";
 const MOST_COLOURS_SHOWN = 10;
 
@@ -54,6 +55,7 @@ function drawLegend(map, scene, groups) {
     Object.values(scene.symbols).map((symbol) =>
       legendRow(symbolSvg({ ...symbol, size: Math.min(symbol.size, 20) }, symbol.colour), symbol.label),
     ),
+    scene.sites.some((site) => site.properties.lock) ? [legendRow(LOCK_RING, "Decided by you")] : [],
     scene.layers.map((layer, position) => layerSwitch(map, layer, groups[position])),
     colourRows(scene.colourKey),
     scene.note ? [element("div", "legend-note", scene.note)] : [],

@@ -30,13 +30,17 @@ function drawLines(map, layer) {
 function drawSites(map, scene) {
   const shrink = scene.sites.length > CROWD ? 0.75 : 1;
   const pointToLayer = ({ properties: site }, position) => {
+    const notes = site.lock ? [...site.notes, `Your choice: ${site.lock}`] : site.notes;
     const symbol = scene.symbols[site.role];
     const size = Math.round(symbol.size * shrink);
     const html = symbolSvg({ ...symbol, size }, site.colour);
-    const icon = L.divIcon({ html, className: `site site-${site.role}`, iconSize: [size, size] });
+    const className = `site site-${site.role}${site.lock ? " locked" : ""}`;
+    const icon = L.divIcon({ html, className, iconSize: [size, size] });
     // Larger symbols matter more, so they lie on top.
     return L.marker(position, { icon, zIndexOffset: 100 * size, keyboard: false })
-      .bindTooltip(tooltip(site.label, [symbol.label, ...site.notes]), { offset: [size / 2, 0] })
+      .bindTooltip(tooltip(site.label, [symbol.label, ...notes]), { offset: [size / 2, 0] })
+      // Only a changed value is reported to the page, and a second click on the same site must count too.
+      .on("click", ({ target }) => (target.feature = { ...target.feature, properties: { ...site, at: Date.now() } }))
       .on("add", (event) => (event.target.getElement().dataset.site = site.site));
   };
   L.geoJSON(scene.sites, { pointToLayer }).addTo(map);
@@ -61,13 +65,35 @@ function fit(map, scene, legend) {
   if (area && area.contains(map.getBounds())) map.setMaxBounds(area);
 }
 
+// Each new plan is drawn in a new frame, so the page around it holds the views that the planner chose.
+function chosenViews(scene) {
+  try {
+    return scene.viewName ? (window.parent.hemoplanViews ??= {}) : {};
+  } catch {
+    return {}; // The page is of another origin.
+  }
+}
+
 // A map in a hidden tab has no size yet, so it is fitted whenever its size changes, until someone moves it.
 function keepFitted(map, scene, legend) {
+  const [views, name] = [chosenViews(scene), `${scene.viewName} ${scene.bounds}`];
   let moved = false;
-  for (const name of ["pointerdown", "wheel", "keydown"]) {
-    map.getContainer().addEventListener(name, () => (moved = true), { capture: true, passive: true });
+  const place = () => {
+    fit(map, scene, legend);
+    if (!views[name]) return;
+    const [lat, lng, zoom] = JSON.parse(views[name]);
+    map.setView([lat, lng], zoom, { animate: false });
+  };
+  place();
+  map.on("moveend", () => {
+    const { lat, lng } = map.getCenter();
+    // As text, since an object would keep this whole frame in memory.
+    if (moved && map.getSize().x) views[name] = JSON.stringify([lat, lng, map.getZoom()]);
+  });
+  for (const event of ["pointerdown", "wheel", "keydown"]) {
+    map.getContainer().addEventListener(event, () => (moved = true), { capture: true, passive: true });
   }
-  const observer = new ResizeObserver(() => (moved ? map.invalidateSize() : fit(map, scene, legend)));
+  const observer = new ResizeObserver(() => (moved ? map.invalidateSize() : place()));
   observer.observe(map.getContainer());
 }
 
@@ -90,7 +116,6 @@ function drawScene(map, scene) {
   const groups = scene.layers.map((layer) => drawLines(map, layer));
   drawSites(map, scene);
   const legend = drawLegend(map, scene, groups);
-  fit(map, scene, legend);
   keepFitted(map, scene, legend);
   zoomAfterClick(map);
   if (scene.credit) map.attributionControl.addAttribution(scene.credit);
