@@ -11,6 +11,7 @@ from dashboard.widgets.data.steps import assumptions, steps_and_map
 from dashboard.widgets.data.verdict import verdict
 from dashboard.widgets.geocoding import find_addresses
 from dashboard.widgets.heading import heading
+from dashboard.widgets.lock_list import lock_list
 
 workspace = current_workspace()
 heading("Which hospitals, and how much do they use?")
@@ -27,5 +28,6 @@ with st.container():
 with st.container():
     steps_and_map(workspace)
 with st.container():
+    lock_list(workspace)
     assumptions(workspace)
 table_editor(workspace)

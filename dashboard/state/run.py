@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
 
+from engine.analysis.locks import LockCost
+from engine.analysis.proof import proving_method, with_best_bound
 from engine.case.case import Case
 from engine.case.problems import CaseError, Problem, error
 from engine.case.settings import used_by
@@ -14,11 +16,13 @@ from engine.studies.solving import reprice
 # For a hundred sites. Short, so that the page answers at once; a button searches for longer.
 FIRST_SECONDS = 1.5
 AFTER_CHANGE_SECONDS = 1.5
+LOCK_SECONDS = 4.0
 
 
 @dataclass(frozen=True)
 class Options:
     method: str = "auto"
+    solver: str | None = None
     seed: int = 0
     time_limit: float = 20.0
 
@@ -37,6 +41,10 @@ class StudyRun:
         """The plan that `result` replaced, for saying what changed."""
         self.problems: tuple[Problem, ...] = ()
         """Why the last solve gave no plan."""
+        self.lock_cost: LockCost | None = None
+        """Set while `result` is the answer to a lock just made."""
+        self.proving = False
+        """Whether the last solve was asked for a proof."""
         self.stopped = False
         self.job: Job | None = None
         self.submit = submit
@@ -46,19 +54,43 @@ class StudyRun:
 
     @property
     def out_of_date(self) -> bool:
-        return bool(self.result and self._asked and not self._same_inputs(self.result.case, self._asked))
+        return bool(self.result and self._asked and not self.is_for(self.result.case))
+
+    def is_for(self, case: Case) -> bool:
+        """Whether these are the planner's latest inputs, as far as this study reads them."""
+        return self._asked is not None and self._same_inputs(self._asked, case)
 
     def follow(self, case: Case) -> None:
         """Take in a finished solve, and respond if the case is not the one last solved."""
         with self._lock:
             if self.job and self.job.ended:
                 self._collect(self.job)
-            if self._asked is None or not self._same_inputs(self._asked, case):
+            if not self.is_for(case):
                 self._respond_to(case)
 
-    def search_longer(self) -> None:
+    def improve(self) -> None:
         with self._lock:
             self._solve(self.options)
+
+    def prove(self) -> None:
+        with self._lock:
+            self._solve(replace(self.options, method=proving_method(self.study) or "auto"))
+            self.proving = True
+
+    def price_lock(self, case: Case, site: str) -> None:
+        """Respond to a case in which a site has just been locked, and find what that costs."""
+        with self._lock:
+            self._asked = case
+            options = {"time_limit": LOCK_SECONDS * _scale(case), "seed": self.options.seed, "start": self._begin()}
+            self.job = self.submit(Call("engine.analysis.locks:price_lock", (self.study, case, site), options))
+
+    def adopt(self, result: Result, case: Case) -> None:
+        """Show a legal plan that was made elsewhere for `case`, unless the inputs have changed since."""
+        with self._lock:
+            if result.has_plan and self.is_for(case):
+                self._begin()
+                self.job = None
+                self._take(result)
 
     def stop(self) -> None:
         if job := self.job:
@@ -67,10 +99,9 @@ class StudyRun:
     def _respond_to(self, case: Case) -> None:
         self._asked = case
         seconds = AFTER_CHANGE_SECONDS if self.result else FIRST_SECONDS
-        scale = min(max(1, len(case.sites) / 100), 10)
         # Always the default method: a slow one that the planner once tried would make sliders useless.
-        self._solve(replace(self.options, method="auto", time_limit=seconds * scale))
-        if self.result and _same_tables(self.result.case, case):
+        self._solve(replace(self.options, method="auto", time_limit=seconds * _scale(case)))
+        if self.result and self.out_of_date and _same_tables(self.result.case, case):
             self._reprice(self.result, case)
 
     def _reprice(self, result: Result, case: Case) -> None:
@@ -82,30 +113,52 @@ class StudyRun:
             self.result, self.repriced = repriced, True
 
     def _solve(self, options: Options) -> None:
+        # The plan found without a lock is the one to go back to when that lock is undone.
+        free = self.lock_cost.free if self.lock_cost else None
+        start = self._begin()
+        if free and self._asked and free.case.sites == self._asked.sites:
+            start = free
+        arguments = {**asdict(options), "start": start}
+        self.job = self.submit(Call("engine.studies.solving:solve", (self.study, self._asked), arguments))
+
+    def _begin(self) -> Result | None:
+        """Put the last solve aside, and give the plan to start the next one from."""
         assert self._asked
         self.stop()
         start = self.result if self.result and _same_sites(self.result.case, self._asked) else None
         if not (start and self.repriced):
             self.before = start
-        self.problems, self.stopped = (), False
-        arguments = {**asdict(options), "start": start}
-        self.job = self.submit(Call("engine.studies.solving:solve", (self.study, self._asked), arguments))
+        self.problems, self.stopped, self.proving, self.lock_cost = (), False, False, None
+        return start
 
     def _collect(self, job: Job) -> None:
         self.job, self.stopped = None, job.stopped_at is not None
+        lock_cost = job.value if isinstance(job.value, LockCost) else None
+        result = lock_cost.locked if lock_cost else job.value
         if isinstance(job.error, CaseError):
             self.problems = job.error.problems
         elif job.error:
             self.problems = (error(str(job.error)),)
-        elif job.value and job.value.has_plan:
-            # The worker returns a copy of the case, and tables are compared by identity.
-            self.result, self.repriced = replace(job.value, case=self._asked), False
-        elif job.value and not self.stopped:
-            self.problems = job.value.problems
+        elif result and result.has_plan:
+            self._take(result)
+            self.lock_cost = lock_cost
+        elif result and not self.stopped:
+            self.problems = result.problems
+
+    def _take(self, result: Result) -> None:
+        assert self._asked
+        if self.result and not self.out_of_date:
+            result = with_best_bound(result, self.result)
+        # The worker returns a copy of the case, and tables are compared by identity.
+        self.result, self.repriced = replace(result, case=self._asked), False
 
     def _same_inputs(self, one: Case, other: Case) -> bool:
         first, second = (used_by(self.study, case.settings_for(self.study)) for case in (one, other))
         return first == second and _same_tables(one, other)
+
+
+def _scale(case: Case) -> float:
+    return min(max(1, len(case.sites) / 100), 10)
 
 
 def _same_tables(one: Case, other: Case) -> bool:

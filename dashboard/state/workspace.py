@@ -46,8 +46,14 @@ class Workspace:
             self.changes, self.roads = {}, None
         self.apply(draft)
 
-    def remove(self, source: str) -> None:
-        self.apply(self.draft.without(source))
+    def lock(self, sites: Iterable[str], bank: bool | None = None, served_by: str | None = None) -> None:
+        """Written into the table of sites, so that it is checked and saved like any cell. With neither, it frees."""
+        if self.checked.case is None:
+            return  # The rows of the last good data need not be those of the draft.
+        cells = {"bank": {True: "yes", False: "no", None: ""}[bank], "served_by": served_by or ""}
+        wanted = set(sites)
+        rows = {site.row: cells for site in self.case.sites if site.id in wanted and site.row is not None}
+        self.apply(self.draft.with_cells("sites", rows))
 
     def discard_faulty(self) -> None:
         """Go back to the last data that passed its checks."""

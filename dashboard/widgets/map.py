@@ -1,23 +1,32 @@
 """The map."""
 
 import time
+from collections.abc import Callable
 
 import streamlit as st
 from streamlit_folium import st_folium
 
-from engine.reports.maps import folium_map
+from engine.reports.maps import CLICK_OBJECTS, clicked_site, folium_map
 from engine.reports.scene import Scene
 
 HEAD_START_SECONDS = 1.0
 
 
-def show_map(scene: Scene, key: str, height: int = 480) -> None:
-    drawn = folium_map(scene, tiles=True)
+def show_map(scene: Scene, key: str, height: int = 480, on_click: Callable[[str | None], None] | None = None) -> None:
+    """`on_click` is given the id of a clicked site, or None for a route."""
+    drawn = folium_map(scene, tiles=True, view_name=key)
     if drawn is None:
         st.info("There is no map, because no site has a position.")
         return
-    # With nothing to return, panning and zooming never rerun the page.
-    st_folium(drawn, key=key, height=height, use_container_width=True, returned_objects=[])
+    st_folium(
+        drawn,
+        key=key,
+        height=height,
+        use_container_width=True,
+        # The view is not among these, so panning and zooming never rerun the page.
+        returned_objects=list(CLICK_OBJECTS) if on_click else [],
+        on_change=(lambda: on_click(clicked_site(st.session_state[key]))) if on_click else None,
+    )
 
 
 def give_map_a_head_start() -> None:

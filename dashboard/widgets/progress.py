@@ -10,18 +10,20 @@ from engine.jobs.job import Job
 
 POLL_SECONDS = 0.25
 STATUS_WIDTHS = (5, 1)
+STOP_HELP = "Stops now, and keeps the best found so far."
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def job_progress(job: Job, describe_best: Callable[[float], str], lead: str = "") -> None:
+def job_progress(
+    job: Job, describe_best: Callable[[float], str], lead: str = "", key: str = "stop", help: str = STOP_HELP
+) -> None:
     """A bar and a Stop button. Only they are redrawn until the job ends; then the whole page is."""
     if job.ended:
         st.rerun()
     fraction = job.progress.fraction if job.progress else None
     bar, button = st.columns(STATUS_WIDTHS, vertical_alignment="center")
     bar.progress(min(max(fraction or 0.0, 0.0), 1.0), plain(f"{lead} {_words(job, describe_best)}"))
-    help = "Stops now, and keeps the best found so far."
-    button.button("Stop", key="stop", on_click=job.stop, help=help, width="stretch")
+    button.button("Stop", key=key, on_click=job.stop, help=help, width="stretch")
 
 
 def _words(job: Job, describe_best: Callable[[float], str]) -> str:

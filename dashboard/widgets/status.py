@@ -8,29 +8,41 @@ import streamlit as st
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
 from dashboard.widgets.problems import show_problems
-from dashboard.widgets.progress import STATUS_WIDTHS, job_progress
+from dashboard.widgets.progress import job_progress
 from dashboard.widgets.text import plain
+from engine.analysis.proof import proving_method
 from engine.reports import formats
 from engine.reports.changes import describe_change
-from engine.studies.solving import methods_of
+from engine.reports.verdicts import describe_lock_cost, describe_proof
+from engine.studies.solving import SOLVERS, methods_of
 
 
 def search_status(run: StudyRun) -> None:
-    """Progress while a search runs; then what it changed, and a button for a longer one."""
+    """Progress while a search runs; then what it changed, and buttons to improve or prove the plan."""
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
         lead = "Shown: the earlier plan at the new settings." if run.repriced and not run.out_of_date else ""
         job_progress(job, lambda best: formats.money(best, currency), lead)
         return
-    words, button = st.columns(STATUS_WIDTHS, vertical_alignment="center")
+    current = run.result if not run.out_of_date else None
+    seconds = f"{run.options.time_limit:g} seconds"
+    words, buttons = st.columns((2, 1), vertical_alignment="center")
     words.markdown(plain(_outcome(run)))
-    button.button(
-        "Search longer" if run.result and not run.out_of_date else "Search again",
-        key="search",
-        on_click=run.search_longer,
-        help=f"Searches for {run.options.time_limit:g} seconds, starting from any plan shown.",
-        width="stretch",
-    )
+    with buttons.container(horizontal=True, horizontal_alignment="right"):
+        st.button(
+            "Improve further" if current else "Search again",
+            key="search",
+            on_click=run.improve,
+            help=f"Searches for {seconds}, starting from any plan shown.",
+        )
+        if current and proving_method(run.study):
+            st.button(
+                "Prove its quality",
+                key="prove",
+                on_click=run.prove,
+                disabled=current.status == "optimal",
+                help=f"Works out, for up to {seconds}, how much cheaper any plan could possibly be.",
+            )
 
 
 def notices(run: StudyRun) -> None:
@@ -52,16 +64,23 @@ def search_options(run: StudyRun) -> None:
         st.session_state.setdefault(key, value)
 
         def change() -> None:
-            run.options = replace(run.options, **{name: st.session_state[key]})
+            chosen: Any = None if (name, st.session_state[key]) == ("solver", "auto") else st.session_state[key]
+            run.options = replace(run.options, **{name: chosen})
 
         return {"key": key, "on_change": change}
 
-    with st.expander("Longer search"):
+    with st.expander("Improving and proving"):
         st.number_input(
             "Time (seconds)", 1.0, 3600.0, step=5.0, format="%g", **binding("time_limit", options.time_limit)
         )
         st.selectbox("Method", list(methods), **binding("method", options.method))
         st.caption(plain(methods[options.method]))
+        st.selectbox(
+            "Solver",
+            ["auto", *SOLVERS],
+            help="Only the methods that prove use one.",
+            **binding("solver", options.solver or "auto"),
+        )
         st.number_input("Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed))
 
 
@@ -71,6 +90,12 @@ def _outcome(run: StudyRun) -> str:
     if run.repriced:
         return "This is the earlier plan at the new settings. A search may find a better one."
     lead = "Stopped: this is the best plan found so far. " if run.stopped else ""
-    if run.before:
-        return lead + describe_change(run.before, run.result)
-    return lead or "Found in a quick search. Move a slider to see the plan respond."
+    if run.lock_cost:
+        return lead + describe_lock_cost(run.lock_cost)
+    change = describe_change(run.before, run.result) if run.before else ""
+    if run.proving and not run.problems:
+        moved = run.before and abs((run.before.objective or 0) - (run.result.objective or 0)) >= 0.005
+        return f"{lead}{describe_proof(run.result)} {change if moved else ''}"
+    if change:
+        return f"{lead}{change} {describe_proof(run.result) if run.result.bound else ''}"
+    return lead or "Found in a quick search. Move a slider, or click a hospital to decide for it."

@@ -6,8 +6,11 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun
 from dashboard.widgets import result, settings, status
+from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.downloads import downloads
+from dashboard.widgets.locks import locks, note_click
 from dashboard.widgets.map import give_map_a_head_start, show_map
+from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.road_shapes import road_shapes
 from dashboard.widgets.tables import show_tables
 from engine.reports.roads import along_roads
@@ -23,8 +26,8 @@ def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
         status.search_options(run)
 
 
-def study_result(run: StudyRun) -> None:
-    """The answer, then the map, the chart, the tables and the inputs."""
+def study_result(run: StudyRun, *, lockable: bool = False) -> None:
+    """The answer, then the map, the chart, the tables and the inputs. Design studies are `lockable`."""
     plan = run.result
     view = view_of(plan) if plan else None
     # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
@@ -36,14 +39,23 @@ def study_result(run: StudyRun) -> None:
             result.metrics(view)
     with st.container(key="status"):
         status.search_status(run)
+    # The notice goes under the map, so that the map does not jump when it comes and goes.
+    place, notice = st.container(), st.container()
     if plan and view:
-        # The notice goes under the map, so that the map does not jump when it comes and goes.
-        place, notice = st.container(), st.container()
         shapes = road_shapes(view.scene, notice)
         with place:
-            show_map(along_roads(view.scene, shapes), key=f"map.{run.study}")
+            show_map(along_roads(view.scene, shapes), key=f"map.{run.study}", on_click=note_click if lockable else None)
+    # Also with no plan, since a lock may be the reason.
+    if lockable:
+        with st.container():
+            locks(run, view.scene if view else None)
+    if plan and view:
         downloads(plan, shapes)
         result.details(view)
+        with st.container():
+            compare_methods(run)
+            with st.expander("Check a plan that you edited", icon=":material/edit:"):
+                own_plan(run)
         give_map_a_head_start()
         result.costs(view)
         show_tables(view.tables)

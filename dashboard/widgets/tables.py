@@ -16,10 +16,10 @@ def show_tables(tables: Sequence[Table]) -> None:
     for table in tables:
         if table.rows:
             st.subheader(plain(table.title), anchor=False)
-            _show_table(table)
+            show_table(table)
 
 
-def _show_table(table: Table) -> None:
+def show_table(table: Table) -> None:
     frame = pd.DataFrame(table.records())
     config = {
         column.heading: st.column_config.NumberColumn(format=f"%,.{column.decimals}f")

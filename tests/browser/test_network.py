@@ -39,7 +39,7 @@ def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
     move_slider(page, "Holding cost", 0.9)
     expect(page.get_by_text("The cost rose")).to_be_visible()
     assert headline(page) != first
-    frame = page.frame_locator("iframe")
+    frame = page.locator("iframe").first.content_frame
     expect_routes_on_a_coastline(frame)
     plan = json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8"))
     assert plan["settings"]["holding_cost"] > 10
@@ -77,7 +77,7 @@ def test_a_planners_text_is_shown_as_typed(page, dashboard_url):
 def test_stop_keeps_a_plan(page, dashboard_url):
     page.goto(dashboard_url)
     await_plan(page)
-    page.get_by_role("button", name="Search longer").click()
+    page.get_by_role("button", name="Improve further").click()
     expect(page.get_by_text("Best so far")).to_be_visible()
     page.locator(".st-key-stop").get_by_role("button").click()
     expect(page.get_by_text("the best plan found so far")).to_be_visible()

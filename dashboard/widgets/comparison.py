@@ -1,0 +1,104 @@
+"""Comparing a study's methods on the planner's case."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from dashboard.state.run import StudyRun
+from dashboard.state.session import current_workspace
+from dashboard.widgets.progress import job_progress
+from dashboard.widgets.tables import show_table
+from dashboard.widgets.text import plain
+from engine.analysis.comparison import Comparison
+from engine.case.case import Case
+from engine.jobs.job import Call, Job
+from engine.reports import formats
+from engine.reports.comparison import comparison_table, convergence_chart
+from engine.reports.views import view_of, wording
+from engine.studies.result import Result
+from engine.studies.solving import methods_of
+
+
+@dataclass(frozen=True)
+class _Asked:
+    case: Case
+    job: Job
+
+
+def compare_methods(run: StudyRun) -> None:
+    key = f"compare.{run.study}"
+    asked: _Asked | None = st.session_state.get(key)
+    if asked and not run.is_for(asked.case):
+        # Its answer is of no more use, and it would slow the search for the new inputs.
+        asked.job.stop()
+    with st.expander("Compare the methods", icon=":material/compare_arrows:"):
+        # One place for both, so that the panel stays open as the work starts and ends.
+        with st.container():
+            if asked and not asked.job.ended:
+                job_progress(asked.job, str, key=f"{key}.stop", help="Stops now, and keeps the runs that finished.")
+            else:
+                _form(run, key)
+        if asked and asked.job.ended:
+            _outcome(run, asked)
+
+
+def _form(run: StudyRun, key: str) -> None:
+    names = [name for name in methods_of(run.study) if name != "auto"]
+    wide, left, right = st.columns([4, 1, 1])
+    methods = wide.multiselect("Methods", names, names, key=f"{key}.methods", persist_state="session")
+    runs = left.number_input("Runs of each", 1, 20, 3, key=f"{key}.runs", persist_state="session")
+    seconds = right.number_input("Seconds a run", 1, 600, 3, key=f"{key}.seconds", persist_state="session")
+
+    def begin() -> None:
+        # Read afresh: a box that was just typed in changes in the same rerun as the click.
+        chosen, count, limit = (st.session_state[f"{key}.{name}"] for name in ("methods", "runs", "seconds"))
+        case, seeds = current_workspace().case, range(run.options.seed, run.options.seed + count)
+        arguments = (run.study, case, chosen, seeds, limit)
+        call = Call("engine.analysis.comparison:compare", arguments, {"solver": run.options.solver})
+        st.session_state[key] = _Asked(case, run.submit(call))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Compare", key=f"{key}.begin", on_click=begin, disabled=not methods)
+        length = formats.count(len(methods) * runs * seconds, "second")
+        st.caption(f"About {length}. Every run starts afresh, and each of a method's runs has its own seed.")
+
+
+def _outcome(run: StudyRun, asked: _Asked) -> None:
+    comparison: Comparison | None = asked.job.value
+    if asked.job.error:
+        st.error(plain(asked.job.error))
+        return
+    if comparison is None or not comparison.results:
+        st.info("Stopped before any run had finished.")
+        return
+    if len(comparison.results) < comparison.planned:
+        st.caption(f"Stopped after {len(comparison.results)} of {comparison.planned} runs.")
+    best = comparison.best
+    if best is None:
+        st.info(plain(" ".join(["No method found a plan.", *wording.first_fault(comparison.results[0])])))
+        return
+    if run.is_for(asked.case):
+        _offer(run, best, asked.case)
+    else:
+        st.warning("**Out of date.** This comparison was made before your latest change.")
+    view = view_of(best)
+    show_table(comparison_table(comparison, view))
+    st.caption(
+        "Spread is a method's dearest run less its cheapest. No plan can cost less than a proven floor. "
+        "A method that proves one begins with a short search, so its plan may be that search's."
+    )
+    st.plotly_chart(convergence_chart(comparison, view), key="convergence", config={"displayModeBar": False})
+
+
+def _offer(run: StudyRun, best: Result, case: Case) -> None:
+    view = view_of(best)
+    words = f"The cheapest plan came from {best.method}: {formats.money(best.objective, view.currency)} {view.period}."
+    shown = run.result.objective if run.result and not run.out_of_date else None
+    difference = None if shown is None else wording.cost_difference(best.objective or 0, shown, view.currency)
+    if difference:
+        words += f" That is {difference.amount} {'less' if difference.is_saving else 'more'} than the plan shown."
+    elif shown is not None:
+        words += " The plan shown costs the same."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(plain(words))
+        st.button("Use this plan", key=f"compare.{run.study}.adopt", on_click=run.adopt, args=(best, case))

@@ -1,0 +1,88 @@
+"""Making a site a bank, barring it, pinning it to a bank, or freeing it."""
+
+import streamlit as st
+
+from dashboard.state.run import StudyRun
+from dashboard.state.session import current_workspace
+from dashboard.widgets.lock_list import FIX_FIRST, lock_list
+from dashboard.widgets.text import plain
+from engine.case.case import Case
+from engine.case.tables import Site
+from engine.reports.locks import lock_words
+from engine.reports.scene import Scene
+
+CLICKED = "locks.clicked"
+
+
+def note_click(site: str | None) -> None:
+    st.session_state[CLICKED] = site
+
+
+def locks(run: StudyRun, scene: Scene | None) -> None:
+    """The locks in force, a folded list for making one, and a dialog for a site clicked on the map."""
+    workspace = current_workspace()
+    sites = {site.id: site for site in workspace.case.sites if site.role in ("hospital", "depot")}
+    with st.container():
+        lock_list(workspace)
+    with st.expander("Decide for a hospital: click it on the map, or pick it here", icon=":material/touch_app:"):
+        names = _names(workspace.case)
+        picked = st.selectbox(
+            "Hospital or depot",
+            list(sites),
+            None,
+            names.__getitem__,
+            key=f"locks.site.{run.study}",
+            placeholder="Type to search",
+        )
+        if picked in sites:
+            _choices(run, sites[picked], scene, "locks.list")
+    if clicked := sites.get(st.session_state.get(CLICKED, "")):
+        st.dialog(plain(clicked.label), on_dismiss=lambda: note_click(None))(_choices)(run, clicked, scene, "locks.map")
+
+
+def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
+    workspace = current_workspace()
+    if workspace.checked.case is None:
+        st.warning(FIX_FIRST)
+        return
+
+    def choose(bank: bool | None = None, served_by: str | None = None) -> None:
+        workspace.lock([site.id], bank=bank, served_by=served_by)
+        if bank is not None or served_by:
+            run.price_lock(workspace.case, site.id)
+        note_click(None)
+        # Not a callback, which in a dialog would redraw the dialog alone.
+        st.rerun()
+
+    words = lock_words(workspace.case, site)
+    st.caption(plain(f"Your choice: it {words}." if words else "The search is free to decide for this site."))
+    with st.container(horizontal=True):
+        if st.button("Make it a bank", key=f"{key}.bank", disabled=site.bank is True):
+            choose(bank=True)
+        if st.button("Never a bank", key=f"{key}.bar", disabled=site.bank is False):
+            choose(bank=False)
+        if st.button("Leave it free", key=f"{key}.free", disabled=not words):
+            choose()
+    if site.role == "hospital":
+        banks = _possible_banks(run, workspace.case, site, scene)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            bank = st.selectbox(
+                "Or always serve it from", list(banks), None, banks.__getitem__, key=f"{key}.from.{site.id}"
+            )
+            if st.button("Pin it", key=f"{key}.pin", disabled=bank is None):
+                choose(served_by=bank)
+
+
+def _possible_banks(run: StudyRun, case: Case, hospital: Site, scene: Scene | None) -> dict[str, str]:
+    """Names by id, with the banks of the plan first."""
+    open_now = {point.site for point in scene.points if point.role == "bank"} if scene else set()
+    roles = ("hospital", "depot", *(["centre"] if case.settings_for(run.study).centre_is_bank else []))
+    sites = [s for s in case.sites if s.role in roles and s.id != hospital.id and s.bank is not False]
+    sites.sort(key=lambda site: site.id not in open_now)
+    names = _names(case)
+    return {site.id: names[site.id] + (" · a bank now" if site.id in open_now else "") for site in sites}
+
+
+def _names(case: Case) -> dict[str, str]:
+    """With the id, since two hospitals may share a name."""
+    return {site.id: site.id if site.label == site.id else f"{site.label} ({site.id})" for site in case.sites}
