@@ -1,10 +1,20 @@
 """The network study's speed and quality: python -m benchmarks.network PART --data FOLDER."""
 
+import statistics
+import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import groupby, product
 from pathlib import Path
 
-from benchmarks import ozkok
-from benchmarks.tables import above, row, run_parts
-from engine import sample_case, solve
+from benchmarks import libraries, ozkok
+from benchmarks.tables import above, best_known_case, peak_megabytes, row, run_parts, solve_until
+from engine import read_case, sample_case, solve
+from engine.heuristics.parallel import cores
+from engine.heuristics.routing.chain import Chain, first_plan, scale_of
+from engine.heuristics.routing.instance import network_instance
+from engine.heuristics.routing.search import COLD, HOT
+from engine.models.budget import Budget
+from engine.models.network.problem import network_problem
 
 ISTANBUL_BEST_KNOWN = 68532.16
 
@@ -26,5 +36,104 @@ def ten_hospitals(_: Path) -> None:
         row(instance.number, result.objective, instance.published, result.seconds)
 
 
+def _paper_instances(method: str, seconds: float) -> None:
+    for size, group in groupby(ozkok.instances(), lambda instance: instance.size):
+        missed, slowest = [], 0.0
+        for instance in group:
+            target = instance.best_known * 1.001 if method == "search" else instance.published + 0.25
+            result = solve_until(target, "network", instance.case(), method=method, time_limit=seconds)
+            slowest = max(slowest, result.seconds)
+            if (miss := above(result.objective, target)) > 0:
+                missed.append(f"{instance.number} by {miss:.2f}%")
+        row(method, size, ", ".join(missed) or "none", slowest)
+
+
+def paper(_: Path) -> None:
+    """Özkök's 65 instances, 5 s each, stopped once within 0.1% of best known."""
+    row("method", "hospitals", "instances missed", "slowest, s")
+    _paper_instances("search", 5)
+
+
+def published(_: Path) -> None:
+    """The published heuristics on the same, 10 s each, stopped once within 0.25 of the published total."""
+    row("method", "hospitals", "instances missed", "slowest, s")
+    for method in ("annealing", "tabu"):
+        _paper_instances(method, 10)
+
+
+def exact(_: Path) -> None:
+    """Proofs at 10 hospitals in 30 s, and bounds on the first instance in 60 s."""
+    row("solver", "hospitals", "proved", "bound, % below best known", "slowest, s")
+    for solver, size in product(("cbc", "highs"), (10, 20, 100)):
+        chosen = [i for i in ozkok.instances() if i.size == size and (size == 10 or i.number == 1)]
+        seconds = 30 if size == 10 else 60
+        results = [solve("network", i.case(), method="exact", solver=solver, time_limit=seconds) for i in chosen]
+        below = max(-above(result.bound or 0, i.best_known) for result, i in zip(results, chosen, strict=True))
+        proved = f"{sum(result.status == 'optimal' for result in results)} of {len(results)}"
+        row(solver, size, proved, below, max(result.seconds for result in results))
+
+
+def regions(data: Path) -> None:
+    """200 hospitals in 30 s and 1,000 in 120 s."""
+    row("case", "% above best known", "peak MB")
+    for name, seconds in (("region-200", 30), ("region-1000", 120)):
+        result = solve("network", read_case(data / "cases" / name), time_limit=seconds)
+        row(name, above(result.objective, best_known_case(data, name)), peak_megabytes())
+
+
+def iteration(data: Path) -> None:
+    """The processor time of one iteration, over a whole cooling of 1,000 iterations a hospital."""
+    row("case", "microseconds")
+    for name in ("region-200", "region-1000"):
+        instance = network_instance(network_problem(read_case(data / "cases" / name)))
+        chain = Chain(instance, None, 0, scale_of(instance, first_plan(instance, 0)))
+        steps, started = 1000 * len(instance.data.hospitals), time.process_time()
+        chain.cool(Budget(iterations=steps), HOT, COLD)
+        row(name, (time.process_time() - started) / steps * 1e6)
+
+
+def _library(data: Path, family: str, seconds: float) -> None:
+    row("file", "% above best known", "seconds")
+    gaps = []
+    for path, best in libraries.best_known(data / "benchmarks", family).items():
+        result = solve_until(best * (1 + 1e-5), "network", libraries.read(path), time_limit=seconds)
+        gaps.append(above(result.objective, best))
+        row(path.stem, gaps[-1], result.seconds)
+    row("mean, worst", statistics.mean(gaps), max(gaps))
+
+
+def prins(data: Path) -> None:
+    """30 s each, stopped at best known."""
+    _library(data, "prins", 30)
+
+
+def barreto(data: Path) -> None:
+    """30 s each, stopped at best known."""
+    _library(data, "barreto", 30)
+
+
+def nguyen(data: Path) -> None:
+    """10 s each, stopped at best known."""
+    _library(data, "nguyen", 10)
+
+
+def _pyvrp_cost(path: Path, seconds: float, seed: int) -> float:
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    return pyvrp.solve(pyvrp.read(path, round_func="round"), MaxRuntime(seconds), seed, collect_stats=False).cost()
+
+
+def cvrp(data: Path) -> None:
+    """One-depot cases, 20 s each, beside the best of one PyVRP run a core."""
+    row("file", "% above best known", "PyVRP's", "% above PyVRP")
+    for path, best in libraries.best_known(data / "benchmarks", "cvrp").items():
+        ours = solve("network", libraries.read(path), time_limit=20).objective
+        with ProcessPoolExecutor(cores()) as processes:
+            theirs = min(processes.map(_pyvrp_cost, [path] * cores(), [20] * cores(), range(cores())))
+        row(path.stem, above(ours, best), above(theirs, best), above(ours, theirs))
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"istanbul": istanbul, "ten": ten_hospitals})
+    parts = (istanbul, ten_hospitals, paper, published, exact, regions, iteration, prins, barreto, nguyen, cvrp)
+    run_parts(__doc__, {part.__name__: part for part in parts})

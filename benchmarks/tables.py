@@ -2,8 +2,13 @@
 
 import argparse
 import csv
+import resource
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
+
+from engine import Case, Result, Watch, solve
+from engine.models.budget import Progress
 
 Part = Callable[[Path], None]
 
@@ -17,6 +22,22 @@ def above(value: float | None, best: float) -> float:
     return float("inf") if value is None else 100 * (value / best - 1)
 
 
+def solve_until(target: float, study: str, case: Case, **options: Any) -> Result:
+    """Stop once the cost is down to the target. More time could only lower it, so a pass stays a pass."""
+
+    def stop_if_there(progress: Progress) -> None:
+        if progress.best is not None and progress.best <= target:
+            watch.cancel.set()
+
+    watch = Watch(stop_if_there)
+    return solve(study, case, watch=watch, **options)
+
+
+def peak_megabytes() -> int:
+    """Of this process so far, plus that of its largest child. Linux counts in kilobytes."""
+    return sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) // 1024
+
+
 def best_known_case(data: Path, case: str, setting: str = "") -> float:
     with (data / "cases" / "best_known.csv").open(encoding="utf-8") as file:
         rows = csv.DictReader(file)
@@ -25,10 +46,10 @@ def best_known_case(data: Path, case: str, setting: str = "") -> float:
 
 def run_parts(description: str | None, parts: Mapping[str, Part]) -> None:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("part", choices=[*parts, "all"])
+    parser.add_argument("parts", nargs="+", choices=[*parts, "all"])
     parser.add_argument("--data", type=Path, default=Path(), help="the folder that holds cases/ and benchmarks/")
     arguments = parser.parse_args()
     for name, part in parts.items():
-        if arguments.part in (name, "all"):
+        if {name, "all"} & set(arguments.parts):
             print(f"\n{name}: {part.__doc__}")
             part(arguments.data)

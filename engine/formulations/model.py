@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable, Iterable
 from itertools import count
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import pulp
 
 Key = TypeVar("Key", bound=Hashable)
-Term = pulp.LpVariable | pulp.LpAffineExpression | float
+Term: TypeAlias = pulp.LpVariable | pulp.LpAffineExpression | float
 
 
 class Model(pulp.LpProblem):

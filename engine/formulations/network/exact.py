@@ -48,9 +48,9 @@ def _prove(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> No
         return chain(full.cuts(left), _square_root_cuts(full))
 
     best.raise_bound(linear_rounds(full.model, cuts, budget.part(0.5)))
-    for solved in (
-        () if best.settled else whole_rounds(full.model, cuts, budget, lambda: best.plan and full.values_of(best.plan))
-    ):
+    if best.settled:
+        return
+    for solved in whole_rounds(full.model, cuts, budget, lambda: full.values_of(best.plan) if best.plan else None):
         if solved.objective is not None:
             best.offer(full.plan())
         best.raise_bound(solved.bound)

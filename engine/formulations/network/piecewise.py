@@ -34,7 +34,7 @@ def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Ou
     full.forbid_loose_loops()
     filled = {bank: _add_chords(full, bank) for bank in full.members}
     best.raise_bound(linear_rounds(full.model, full.cuts, budget.part(0.3)))
-    solved = solver.solve(full.model, budget, start=best.plan and _values_of(full, filled, best.plan))
+    solved = solver.solve(full.model, budget, start=_values_of(full, filled, best.plan) if best.plan else None)
     if solved.objective is not None:
         best.offer(full.plan())
     best.raise_bound(solved.bound)

@@ -26,8 +26,8 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
         folder = Path(name)
         (folder / "model.mps").write_text("\n".join(_mps_lines(arrays)))
         if request.start is not None:
-            values = (f"{n} x{n} {request.start[n]:.0f}" for n in np.flatnonzero(arrays.is_integer))
-            (folder / "start.txt").write_text("\n".join(["Feasible", *values, ""]))
+            integers = (f"{n} x{n} {request.start[n]:.0f}" for n in np.flatnonzero(arrays.is_integer))
+            (folder / "start.txt").write_text("\n".join(["Feasible", *integers, ""]))
         in_time = _call(_arguments(arrays, request), folder, request.budget)
         log, solution = (folder / "log.txt").read_text(errors="replace"), folder / "solution.txt"
         verdict, *lines = solution.read_text().splitlines() or [""] if solution.exists() else [""]

@@ -1,7 +1,7 @@
 """One annealing chain: its memory, its cooling, and the way between plans and kernel states."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from engine.models.budget import Budget
 from engine.models.tours import Plan, Tour
 
 STEPS_A_CALL = 200
+RELOCATE_ODDS = 0.15
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Chain:
         self.work = _new_work(instance, seed, scale)
         load(instance.data, self.state, self.work, *_usable_part(instance, start or Plan(())))
         self.run(1, 0.0)
+        if start and start.vans:
+            # Closing a large bank is many steps' work, and seldom pays once the banks have been chosen.
+            bank_size = len(instance.data.hospitals) / len({tour.base for tour in start.vans})
+            self.work.now.relocate_odds *= min(1.0, 12 / bank_size)
 
     def run(self, steps: int, temperature: float) -> None:
         anneal(self.instance.data, self.state, self.kept, self.anchor, self.best, self.work, steps, temperature)
@@ -101,14 +106,14 @@ def rank_of(instance: Instance, state: State) -> tuple[float, float]:
 
 
 def found_in(instance: Instance, state: State) -> Found:
-    limits, sizes = instance.data.limits, state.route["size"]
-    tours = {
-        r: Tour(int(state.stops[r, 0]), tuple(state.stops[r, 1 : sizes[r] + 1].tolist()))
-        for r in np.flatnonzero(sizes).tolist()
+    limits, sizes, order = instance.data.limits, state.route["size"], instance.order
+    rows = {
+        r: [order[site] for site in state.stops[r, : sizes[r] + 1].tolist()] for r in np.flatnonzero(sizes).tolist()
     }
+    tours = {r: Tour(base, tuple(stops)) for r, (base, *stops) in rows.items()}
     banks = np.flatnonzero(state.place["open"]).tolist()
     plan = Plan(
-        banks=tuple(bank for bank in banks if bank != limits.centre or state.place["vans"][bank]),
+        banks=tuple(order[bank] for bank in banks if bank != limits.centre or state.place["vans"][bank]),
         vans=tuple(tour for r, tour in tours.items() if r < limits.first_truck),
         trucks=tuple(tour for r, tour in tours.items() if r >= limits.first_truck),
     )
@@ -122,8 +127,8 @@ def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
     now.step, now.scale, now.boldness = 1, scale, scale
     now.weight[:] = scale * 10
     now.weight[RULES] = scale * 1000
-    now.trucks_only = now.banks_fixed = instance.trucks_only
-    now.banks_fixed |= len(instance.data.candidates) == 0
+    now.trucks_only, now.banks_fixed = instance.trucks_only, instance.banks_fixed
+    now.relocate_odds = RELOCATE_ODDS
     now.origin = max(instance.data.limits.centre, 0)
 
     def integers(count: int) -> Any:
@@ -147,6 +152,7 @@ def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
 def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
     """The banks and visits of a plan that this instance's locks and reach allow, as `load` takes them."""
     data = instance.data
+    plan = _renumbered(plan, np.argsort(instance.order).tolist())
     may_open = data.site.may_run_vans | data.may_serve.diagonal()
     banks = {bank for bank in plan.banks if may_open[bank]} | set(np.flatnonzero(data.site.must_open).tolist())
     visits: list[tuple[int, int, int]] = []
@@ -163,3 +169,10 @@ def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
                 waiting.remove(stop)
                 visits.append((r, data.limits.centre, stop))
     return np.array(sorted(banks), dtype=np.int64), np.array(visits, dtype=np.int64).reshape(-1, 3)
+
+
+def _renumbered(plan: Plan, number: list[int]) -> Plan:
+    def tours(fleet: tuple[Tour, ...]) -> tuple[Tour, ...]:
+        return tuple(replace(t, base=number[t.base], stops=tuple(number[stop] for stop in t.stops)) for t in fleet)
+
+    return Plan(tuple(number[bank] for bank in plan.banks), tours(plan.vans), tours(plan.trucks))

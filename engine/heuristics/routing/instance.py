@@ -21,9 +21,18 @@ class Instance:
     data: Data
     routes: Any
     """Every route slot, empty, with its vehicle's rates and limits."""
+    order: list[int]
+    """The case's position of each of the kernels' sites. Neighbours get close numbers, to share cache lines."""
     unavoidable: float
     """Cost that every plan pays, which must not set the temperature."""
     trucks_only: bool = False
+
+    @property
+    def banks_fixed(self) -> bool:
+        """Whether there is no choice of the sites that run vans."""
+        return self.trucks_only or len(self.data.candidates) <= min(
+            1, self.data.site.must_open[self.data.candidates].sum()
+        )
 
 
 def records(count: int, dtype: np.dtype[Any]) -> Any:
@@ -44,8 +53,7 @@ def network_instance(problem: NetworkProblem) -> Instance:
     site.counted = ~problem.is_centre
     site.needs_truck = ~problem.is_centre & (problem.centre is not None)
 
-    data = _data(problem, site, problem.may_serve)
-    limits = data.limits
+    limits = _limits(problem)
     limits.centre = NONE if problem.centre is None else problem.centre
     limits.vans_per_bank, limits.max_trucks = limit(settings.vans_per_bank), limit(settings.max_trucks)
     limits.min_banks, limits.max_banks = settings.min_banks or 0, limit(settings.max_banks)
@@ -57,9 +65,7 @@ def network_instance(problem: NetworkProblem) -> Instance:
     vans.max_minutes = tolerant(limit(settings.max_route_minutes))
     trucks.fixed_cost, trucks.rate = settings.truck_cost, settings.truck_cost_per_km
     trucks.capacity, trucks.max_minutes = tolerant(limit(settings.truck_capacity)), math.inf
-
-    unavoidable = site.unit_cost[problem.may_hold_stock].min() * problem.demand.sum()
-    return Instance(data, routes, unavoidable, trucks_only=bool(problem.must_hold_stock[problem.hospitals].all()))
+    return _instance(problem, problem.may_serve, site, limits, routes)
 
 
 def _sites(problem: Siting) -> Any:
@@ -68,43 +74,65 @@ def _sites(problem: Siting) -> Any:
     return site
 
 
-def _data(problem: Siting, site: Any, may_serve: Flags) -> Data:
+def _limits(problem: Siting) -> Any:
+    limits, km = records(1, LIMITS)[0], problem.travel.km
+    limits.no_road = 4 * (len(problem) + 2) * max(km.max(where=np.isfinite(km), initial=0), 1e-6)
+    limits.per_unit = 1 / (problem.demand[problem.hospitals].mean() or 1)
+    limits.shortcut = 1e300 if len(problem) <= SMALL else 0
+    limits.blink = max(0.01, 0.5 / len(problem))
+    limits.centre, limits.first_truck = NONE, len(problem.hospitals) + 3
+    limits.vans_per_bank = limits.max_trucks = limits.max_banks = math.inf
+    return limits
+
+
+def _instance(problem: Siting, may_serve: Flags, site: Any, limits: Any, routes: Any) -> Instance:
     if not may_serve[problem.hospitals].any(axis=1).all():
         # The kernels do not check their indices, and would crash.
         raise ValueError("Every hospital needs a bank that may serve it. Look for obstacles first.")
-    roads = np.isfinite(problem.travel.km)
-    limits = records(1, LIMITS)[0]
-    limits.no_road = 4 * (len(problem) + 2) * max(problem.travel.km.max(where=roads, initial=0), 1e-6)
-    km = np.where(roads, problem.travel.km, limits.no_road)
-    minutes = np.where(roads, problem.travel.minutes, 0.0)
-    km_to = km if np.array_equal(km, km.T) else np.ascontiguousarray(km.T)
-    round_trips = km + km_to
-    np.fill_diagonal(round_trips, -1)
-    near = _nearest(round_trips, NEAR_SITES)
+    km = np.minimum(problem.travel.km, limits.no_road)
+    order = _nearest_first_walk(km)
+    both_ways = np.ix_(order, order)
+    km, may_serve, site = km[both_ways], may_serve[both_ways], site[order]
+    limits.centre = NONE if limits.centre == NONE else order.index(limits.centre)
+    km_to = _transposed(km)
+    near, near_banks = _neighbours(km + km_to, may_serve, int(site.may_run_vans.sum()))
 
-    limits.per_unit = 1 / (problem.demand[problem.hospitals].mean() or 1)
+    if problem.case.times is None and np.isfinite(problem.travel.km).all():
+        minutes, minutes_to = km, km_to
+        site.stop_minutes *= problem.settings.speed_kmh / 60
+        routes.max_minutes *= problem.settings.speed_kmh / 60
+    else:
+        minutes = np.nan_to_num(problem.travel.minutes[both_ways], posinf=0)
+        minutes_to = _transposed(minutes)
     typical_leg = np.take_along_axis(minutes, near[:, :6], axis=1).mean()
     limits.per_minute = 1 / (site.stop_minutes.mean() + typical_leg or 1)
-    limits.shortcut = 1e300 if len(problem) <= SMALL else 0
-    limits.blink = max(0.01, 0.5 / len(problem))
-    limits.first_truck = len(problem.hospitals) + 3
 
+    hospitals, candidates = (np.flatnonzero(flags).astype(np.int64) for flags in (site.is_hospital, site.may_run_vans))
+    data = Data(limits, site, km, km_to, minutes, minutes_to, may_serve, near, near_banks, hospitals, candidates)
+    unavoidable = site.unit_cost[may_serve.any(axis=0)].min() * site.demand.sum()
+    return Instance(data, routes, order, unavoidable, trucks_only=bool(site.must_open[hospitals].all()))
+
+
+def _transposed(matrix: Numbers) -> Numbers:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def _nearest_first_walk(km: Numbers) -> list[int]:
+    order, visited = [0], np.zeros(len(km))
+    while len(order) < len(km):
+        visited[order[-1]] = math.inf
+        order.append(int((km[order[-1]] + visited).argmin()))
+    return order
+
+
+def _neighbours(round_trips: Numbers, may_serve: Flags, candidates: int) -> tuple[Any, Any]:
+    np.fill_diagonal(round_trips, -1)
+    near = _nearest(round_trips, NEAR_SITES)
     np.fill_diagonal(round_trips, math.inf)
     round_trips[~may_serve] = math.inf
-    near_banks = _nearest(round_trips, min(NEAR_BANKS, max(1, int(site.may_run_vans.sum()))))
+    near_banks = _nearest(round_trips, min(NEAR_BANKS, max(1, candidates)))
     near_banks[np.isinf(np.take_along_axis(round_trips, near_banks, axis=1))] = NONE
-    return Data(
-        limits=limits,
-        site=site,
-        km=np.ascontiguousarray(km),
-        km_to=np.ascontiguousarray(km_to),
-        minutes=np.ascontiguousarray(minutes),
-        may_serve=np.array(may_serve, order="C"),
-        near=near,
-        near_banks=near_banks,
-        hospitals=np.array(problem.hospitals, dtype=np.int64),
-        candidates=np.flatnonzero(site.may_run_vans).astype(np.int64),
-    )
+    return near, near_banks
 
 
 def _nearest(distances: Numbers, count: int) -> Any:

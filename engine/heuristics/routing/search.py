@@ -61,7 +61,7 @@ class _Race:
     def scout(self, starts: Sequence[Plan]) -> None:
         allowed = self.budget.part(SCOUTING_SHARE)
         waves = (allowed.iterations or allowed.seconds_left * STEPS_A_SECOND) / self.scout_steps
-        if waves < FEWEST_WAVES or len(self.instance.data.candidates) < 2 or self.instance.trucks_only:
+        if waves < FEWEST_WAVES or self.instance.banks_fixed or len(self.instance.data.candidates) < 2:
             return
         given: list[Task] = [partial(self._anneal, start, self.scout_steps) for start in starts]
         tasks = itertools.chain(given, itertools.repeat(self._scout))
@@ -89,7 +89,7 @@ class _Race:
 
     def _anneal(self, start: Plan | None, steps: int | None, number: int, budget: Budget) -> Found:
         chain = Chain(self.instance, start, (budget.seed, number), self.scale)
-        return chain.cool(budget, WARM if start else HOT, COLD, steps)
+        return chain.cool(budget, WARM if start or self.instance.banks_fixed else HOT, COLD, steps)
 
     def _scout(self, number: int, budget: Budget) -> Found:
         """Choose banks on a distorted instance, then settle on the true one."""

@@ -16,7 +16,6 @@ from engine.heuristics.routing.kernels.reshape import rewire
 from engine.heuristics.routing.kernels.ruin import remove_strings
 from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, Data, Record, State, Work
 
-RELOCATE_ODDS = 0.15
 HAND_OVER_ODDS = 0.03
 REWIRE_ODDS = 0.12
 TRIAL_STEPS = 40
@@ -40,7 +39,7 @@ def _disturb(data: Data, state: State, work: Work) -> bool:
     seed = _pick_seed(data, now)
     now.origin = bank_of(state, seed)
     choice = uniform(now)
-    if choice < RELOCATE_ODDS and now.trial_left == 0 and not now.banks_fixed:
+    if choice < now.relocate_odds and now.trial_left == 0 and not now.banks_fixed:
         relocate(data, state, work, seed)
         if uniform(now) < 0.3:
             remove_strings(data, state, work, now.focus, total.trucks > 0 and uniform(now) < 0.5)

@@ -33,7 +33,7 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
     route.km += sign * (data.km_to[stop, before] + data.km[stop, after] - data.km[before, after])
     if r < data.limits.first_truck:
         if route.max_minutes < 1e300:
-            detour = data.minutes[before, stop] + data.minutes[stop, after] - data.minutes[before, after]
+            detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
             route.minutes += sign * (detour + site.stop_minutes)
         route.load += sign * site.demand
         route.variance += sign * site.variance

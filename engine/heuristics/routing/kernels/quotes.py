@@ -51,7 +51,7 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
         if rate * km < best:
             late = 0.0
             if route.max_minutes < 1e300:
-                detour = data.minutes[before, stop] + data.minutes[stop, after] - data.minutes[before, after]
+                detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
                 minutes = route.minutes + detour + data.site[stop].stop_minutes
                 late = now.weight[VAN_TIME] * excess(minutes, route.max_minutes, limits.per_minute)
             if beats(limits, now, rate * km + late, best):

@@ -6,7 +6,8 @@ from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 NEAR_STOPS = 10
 FARTHEST_LOOK = 48
-FAR_ODDS = 0.15
+# About this many far routes are looked at for each stop placed, on average, however many there are.
+FAR_ROUTES = 2.0
 
 
 @inlined
@@ -31,7 +32,7 @@ def shortlist(data: Data, state: State, work: Work, site: int, load: float, truc
         met += r != NONE
         if met == NEAR_STOPS:
             break
-    if has_room and uniform(now) > FAR_ODDS:
+    if has_room and uniform(now) * max(10, total.trucks if trucks else total.vans) > FAR_ROUTES:
         return listed
     for r in range(data.limits.first_truck if trucks else 0, total.truck_end if trucks else total.van_end):
         route = state.route[r]

@@ -44,7 +44,7 @@ ROUTE = _record(
 )
 TOTAL = _record(floats="cost", per_kind="excess", integers="banks vans trucks van_stops truck_stops van_end truck_end")
 WORK = _record(
-    floats="scale boldness",
+    floats="scale boldness relocate_odds",
     per_kind="weight",
     integers="random step visit noted pooled unplaced held origin focus other_focus trial_left trial_credit",
     flags="banks_fixed trucks_only",
@@ -61,6 +61,8 @@ class Data(NamedTuple):
     km_to: Any
     """The transpose, so that both legs of a detour are read along a row."""
     minutes: Any
+    """When minutes are proportional to km this is `km` itself, and all times are counted in km."""
+    minutes_to: Any
     may_serve: Any
     near: Any
     """For each site, the sites by distance, itself first."""
