@@ -76,3 +76,5 @@ CHOICES = {
 }
 TOTALS = _words("""total, totals, grand total, subtotal, sum, toplam, genel toplam, ara toplam, summe, gesamt,
     gesamtsumme, insgesamt, total general, total geral, somme, suma, soma""")
+
+VEHICLE = ("vehicle", "van", "plate", "name", "araç", "plaka", "vehículo", "véhicule", "veículo", "fahrzeug")

@@ -18,7 +18,14 @@ SAMPLES = {
         "The sample's positions are real. Its demand is the author's estimate, not measured use.",
         "The sample's van cost, speed, stop time and its van, truck, shift and reach limits are assumptions.",
     ),
+    "reorder-100x10": (
+        "Sample data: a synthetic grid of 100 hospitals and 10 depot sites, at the size of Orman (2005).",
+    ),
+    "cukurova-77": (
+        "Sample data: 77 synthetic hospitals in Çukurova, at the size of Göçmen and Erol (2018). Costs are assumed.",
+    ),
 }
+SAMPLE_OF = {"network": "istanbul", "depots": "reorder-100x10", "coverage": "cukurova-77"}
 
 
 def sample_draft(name: str = "istanbul") -> Draft:

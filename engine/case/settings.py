@@ -77,6 +77,44 @@ class Settings:
     min_banks: int | None = _count("Fewest banks", "The centre and direct hospitals do not count.", "banks")
     max_banks: int | None = _count("Most banks", "The centre and direct hospitals do not count.", "banks")
 
+    policy: str = declare(
+        "choice", "min_stock: each tour runs once a week. reorder: each tour has its own lot size and safety stock.",
+        label="Stock policy", choices=("min_stock", "reorder"), default="reorder",
+    )  # fmt: skip
+    dispatch_cost: float = _cost("Dispatch cost", "Sending a van out, before any driving.", "a trip", 25)
+    order_cost: float = _cost("Order cost", "Placing one order, under the reorder policy.", "an order", 20)
+    inbound_cost_per_unit_km: float = _cost(
+        "Inbound cost", "Supplying a depot from the nearest centre.", "a unit a km", 0
+    )
+    min_stock: float = declare(
+        "number", "What each open depot must hold, under the min_stock policy.", "units",
+        label="Minimum stock", minimum=0, maximum=LARGEST, default=0,
+    )  # fmt: skip
+    route_capacity: float | None = _limit(
+        "Route capacity", "The most demand on one tour, under the reorder policy.", "units a week"
+    )
+    max_vans: int | None = _count("Most vans", "At all depots together. Each van drives one tour.", "vans")
+
+    setup_cost: float = _cost("Set-up cost", "Opening a distribution centre.", "once", 96_000)
+    annual_cost: float = _cost("Running cost", "Keeping a distribution centre open.", "a year", 60_000)
+    van_annual_cost: float = _cost("Yearly cost of a van", "Owning and staffing it, before driving.", "a year", 6000)
+    budget: float | None = _limit("Set-up budget", "For all new distribution centres together.", "money in all")
+    years: int = declare(
+        "integer", "The costs of this many years are added up.", "years",
+        label="Horizon", minimum=1, maximum=100, default=10,
+    )  # fmt: skip
+    interest_rate: float = declare(
+        "number", "Discounts later years: 0.08 is 8% a year.", minimum=0, maximum=1, default=0.08
+    )
+    urgent_share: float = declare(
+        "number", "Emergency trips for each unit of demand: 0.02 is one trip in 50 units.",
+        minimum=0, maximum=1, default=0.02,
+    )  # fmt: skip
+    deliveries_per_week: float = declare(
+        "number", "How often the vans leave each distribution centre.", "runs a week",
+        label="Deliveries", minimum=0.01, maximum=1000, default=3,
+    )  # fmt: skip
+
     speed_kmh: float = declare(
         "number", "Turns km into minutes when there is no times table.", "km/h",
         label="Average speed", minimum=0.01, maximum=10_000, default=30,
@@ -115,10 +153,30 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "max_route_minutes", "max_reach_minutes", "max_reach_km", "vans_per_bank", "max_trucks",
         "min_banks", "max_banks", "speed_kmh", "road_factor", "stop_minutes",
     ),
+    "depots": (
+        "currency", "policy", "fixed_cost", "handling_cost", "holding_cost", "dispatch_cost", "order_cost",
+        "van_cost_per_km", "inbound_cost_per_unit_km", "min_stock", "service_level", "lead_time_weeks",
+        "capacity", "van_capacity", "route_capacity", "max_vans", "speed_kmh", "road_factor",
+    ),
+    "coverage": (
+        "currency", "setup_cost", "annual_cost", "van_annual_cost", "van_cost_per_km", "years", "interest_rate",
+        "urgent_share", "deliveries_per_week", "max_reach_km", "max_reach_minutes", "max_route_minutes", "budget",
+        "speed_kmh", "road_factor", "stop_minutes",
+    ),
 }  # fmt: skip
 
 # Where a study's own sample differs from the Istanbul sample.
-STUDY_DEFAULTS: dict[str, dict[str, Any]] = {"network": {}}
+STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
+    "network": {},
+    "depots": {
+        "fixed_cost": 600, "handling_cost": 0, "holding_cost": 0.5, "van_cost_per_km": 1, "service_level": 0.975,
+        "lead_time_weeks": 0.02739726, "van_capacity": 150, "route_capacity": 3000,
+    },
+    "coverage": {
+        "van_cost_per_km": 0.6, "speed_kmh": 70, "max_reach_km": 75, "max_reach_minutes": None,
+        "max_route_minutes": None,
+    },
+}  # fmt: skip
 
 
 def defaults_for(study: str, *, with_limits: bool) -> dict[str, Any]:

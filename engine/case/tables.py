@@ -54,6 +54,9 @@ class Site(Record):
     holding_cost: float | None = _override("holding_cost")
     capacity: float | None = _override("capacity")
     stop_minutes: float | None = _override("stop_minutes")
+    min_stock: float | None = _override("min_stock")
+    setup_cost: float | None = _override("setup_cost")
+    annual_cost: float | None = _override("annual_cost")
     size: float | None = declare(
         "number", "Beds or the like, by which the setting total_demand is shared out.",
         minimum=0, maximum=LARGEST, takes_bands=True, aliases=aliases.SIZE,
@@ -92,6 +95,10 @@ class Demand(Record):
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Product(Record):
     id: str = declare("text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name"))
+    compartment: float | None = declare(
+        "number", "How much of the product a van holds. Blank means no limit.", "units",
+        above=0, maximum=LARGEST, aliases=("compartment capacity", "compartment size", "bölme"),
+    )  # fmt: skip
     shelf_life_days: int | None = declare(
         "integer",
         "The last age at which a unit can be used.",
@@ -99,6 +106,18 @@ class Product(Record):
         minimum=1,
         maximum=100_000,
         aliases=("shelf life", "raf ömrü"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Vehicle(Record):
+    id: str = declare("text", "The van's name or plate.", required=True, aliases=aliases.VEHICLE)
+    capacity: float = declare(
+        "number", "The most that it carries.", "units", minimum=0, maximum=LARGEST, required=True,
+        aliases=("kapasite", "capacidad", "capacité", "capacidade", "kapazität"),
+    )  # fmt: skip
+    cost_per_km: float | None = declare(
+        "number", "Blank takes the setting van_cost_per_km.", "money a km", minimum=0, maximum=LARGEST
     )
 
 
@@ -168,7 +187,11 @@ TABLES = {table.name: table for table in (
     ),
     Table(
         "products", Product, "The blood products.", ("id",), ("product", "ürünler"),
-        known_by=(("id", "shelf_life_days"),),
+        known_by=(("id", "shelf_life_days"), ("id", "compartment")),
+    ),
+    Table(
+        "vehicles", Vehicle, "The vans, one a row.", ("id",), ("vehicle", "vans", "fleet", "araçlar"),
+        known_by=(("id", "capacity"),),
     ),
     Table(
         "settings", SettingRow, "Costs and limits.", (), aliases.SETTINGS_TABLE,

@@ -1,12 +1,13 @@
 """The plan of a design study: the places that hold stock, and the tours between them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 from engine.case.case import Case, Matrix
 from engine.case.problems import CaseError, Problem, error
+from engine.case.tables import Vehicle
 
 
 @dataclass(frozen=True, order=True)
@@ -15,13 +16,12 @@ class Tour:
 
     base: int
     stops: tuple[int, ...]
+    vehicle: int | None = field(default=None, compare=False)
+    """With a mixed fleet, its position in the vehicles table."""
 
     @property
     def legs(self) -> list[tuple[int, int]]:
         return list(pairwise((self.base, *self.stops, self.base)))
-
-    def length(self, matrix: Matrix) -> float:
-        return float(sum(matrix[leg] for leg in self.legs))
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,13 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
         return tuple(case.index[str(site)] for site in ids if str(site) in case.index)
 
     banks = [bank for record in lists.get("banks", ()) for bank in known([record["site"]], "banks", record, "site")]
+    fleet: dict[Any, int] = {vehicle.id: number for number, vehicle in enumerate(case.records(Vehicle))}
     tours: dict[str, list[Tour]] = {"van": [], "truck": []}
     for record in lists["routes"]:
         base = known([record["base"]], "routes", record, "base")
         stops = known(record["stops"], "routes", record, "stops")
         if base and stops:
-            tours[record["kind"]].append(Tour(base[0], stops))
+            tours[record["kind"]].append(Tour(base[0], stops, fleet.get(record.get("vehicle"))))
     if strict and problems:
         raise CaseError(problems)
     if "banks" not in lists:

@@ -19,6 +19,8 @@ from engine.studies.run import Run
 # Each module has METHODS, AUTO, PLAN_LISTS, default_seconds(), warm_up(), solve() and price().
 STUDIES = {
     "network": "Which hospitals become local blood banks, and how do the daily and weekly routes run?",
+    "coverage": "Where do distribution centres go, so that every hospital is within reach?",
+    "depots": "Which depots open, and how much and how often does each route deliver?",
 }
 SOLVERS = ("cbc", "highs")
 
