@@ -6,6 +6,7 @@ from typing import Any
 from engine.case.problems import Problem
 from engine.case.settings import SETTINGS
 from engine.reports import formats
+from engine.reports.nouns import nouns_of
 from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
@@ -27,7 +28,7 @@ def setting_rows(result: Result) -> list[SettingRow]:
     return [
         SettingRow(
             name,
-            SETTINGS[name].label,
+            nouns_of(result.study).reword(SETTINGS[name].label),
             value,
             formats.unit_text(SETTINGS[name].unit, currency),
             name in assumed,

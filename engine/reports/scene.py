@@ -8,6 +8,7 @@ from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports import colours, formats
 from engine.reports.locks import lock_words
+from engine.reports.nouns import BANKS, Nouns
 
 Position = tuple[float, float]
 """Longitude and latitude, or x and y."""
@@ -89,12 +90,13 @@ class Scene:
     """A label and its colour, one for each bank."""
     credit: str = ""
     """Owed for road shapes, or for positions found from addresses."""
+    nouns: Nouns = BANKS
 
     @property
     def legend(self) -> dict[str, Symbol]:
         """The symbols in use, by role."""
         roles = {point.role for point in self.points if point.position}
-        return {role: symbol for role, symbol in SYMBOLS.items() if role in roles}
+        return {role: replace(s, label=self.nouns.reword(s.label)) for role, s in SYMBOLS.items() if role in roles}
 
     @property
     def bounds(self) -> Bounds | None:
@@ -128,12 +130,12 @@ def _complete(rows: Iterable[tuple[str, float | None, float | None]]) -> dict[st
     return {site_id: (x, y) for site_id, x, y in rows if x is not None and y is not None}
 
 
-def scene_of_case(case: Case) -> Scene:
+def scene_of_case(case: Case, nouns: Nouns = BANKS) -> Scene:
     """The sites alone, before there is a plan."""
     places = Places(case)
     credit = STREET_CREDIT if any(site.address and site.geocoded is not None for site in case.sites) else ""
-    points = tuple(replace(site_point(site, places), lock=lock_words(case, site)) for site in case.sites)
-    return Scene(points=points, planar=places.planar, credit=credit)
+    points = tuple(replace(site_point(site, places), lock=lock_words(case, site, nouns.bank)) for site in case.sites)
+    return Scene(points=points, planar=places.planar, credit=credit, nouns=nouns)
 
 
 def site_point(site: Site, places: Places) -> Point:

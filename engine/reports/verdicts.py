@@ -3,6 +3,7 @@
 from engine.analysis.locks import LockCost
 from engine.reports import formats
 from engine.reports.locks import lock_words
+from engine.reports.nouns import nouns_of
 from engine.reports.views import view_of, wording
 from engine.studies.result import Result
 
@@ -12,9 +13,13 @@ SEARCH_SPREAD = 0.005
 
 
 def describe_lock_cost(cost: LockCost) -> str:
+    return f"{_lock_cost(cost)} {nouns_of(cost.locked.study).left_out}".strip()
+
+
+def _lock_cost(cost: LockCost) -> str:
     case, view = cost.locked.case, view_of(cost.locked)
     site = case.site(cost.site)
-    choice = f"Your choice ({site.label} {lock_words(case, site)})"
+    choice = f"Your choice ({site.label} {lock_words(case, site, nouns_of(cost.locked.study).bank)})"
     if cost.free is None or cost.amount is None:
         return f"{choice} is kept. The search ended before its cost was known."
     difference = wording.cost_difference(cost.locked.objective or 0, cost.free.objective or 0, view.currency)
@@ -28,6 +33,8 @@ def describe_lock_cost(cost: LockCost) -> str:
     doubt = f" Repeated searches differed by {formats.money(cost.noise, view.currency)}." if cost.noise >= 0.5 else ""
     if cost.amount < SEARCH_SPREAD * (cost.free.objective or 0):
         doubt = " So small a difference may be partly the luck of a quick search."
+    if cost.locked.status == cost.free.status == "optimal":
+        doubt = ""
     return (
         f"{choice} costs about {difference.amount} {view.period}{difference.share}, "
         f"against the best plan found without it.{doubt}"

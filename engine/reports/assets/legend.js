@@ -40,9 +40,9 @@ function layerSwitch(map, layer, lines) {
   return row;
 }
 
-function colourRows(colourKey) {
+function colourRows({ colourKey, colourNote }) {
   if (!colourKey.length) return [];
-  const note = element("div", "legend-note", "Colour shows the serving bank");
+  const note = element("div", "legend-note", colourNote);
   if (colourKey.length > MOST_COLOURS_SHOWN) return [note];
   const patch = (colour) => `<svg width="18" height="8"><rect width="18" height="8" rx="4" fill="${colour}"/></svg>`;
   return [note, ...colourKey.map(([label, colour]) => legendRow(patch(colour), label))];
@@ -57,7 +57,7 @@ function drawLegend(map, scene, groups) {
     ),
     scene.sites.some((site) => site.properties.lock) ? [legendRow(LOCK_RING, "Decided by you")] : [],
     scene.layers.map((layer, position) => layerSwitch(map, layer, groups[position])),
-    colourRows(scene.colourKey),
+    colourRows(scene),
     scene.note ? [element("div", "legend-note", scene.note)] : [],
   ];
   for (const rows of sections.filter((rows) => rows.length)) {

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from engine.reports import formats
 from engine.studies.result import Result
 
+MOST_FAULTS = 6
+
 
 def currency_of(result: Result) -> str:
     return str(result.settings.get("currency") or "").strip()
@@ -30,13 +32,18 @@ def cost_difference(cost: float, reference: float, currency: str) -> Difference 
 def no_plan_headline(result: Result) -> str:
     if result.status == "infeasible":
         return "No plan can meet all the limits."
-    return "No plan that meets all the limits was found. Allow more time, or loosen a limit."
+    advice = "" if faults(result) else " Allow more time, or loosen a limit."
+    return f"No plan that meets all the limits was found.{advice}"
 
 
-def first_fault(result: Result) -> list[str]:
-    """Why there is no plan, or a rule that a given plan breaks. The list of problems has the rest."""
+def faults(result: Result) -> list[str]:
+    """Why there is no plan and what would give one, or the first rule that a given plan breaks."""
     problems = [*result.problems, *(result.proposal.broken if result.proposal else ())]
-    return [problem.message for problem in problems if problem.level == "error"][:1]
+    messages = list(dict.fromkeys(problem.message for problem in problems if problem.level == "error"))
+    if result.proposal:
+        return messages[:1]
+    rest = len(messages) - MOST_FAULTS
+    return messages[:MOST_FAULTS] + ([f"The list of problems has {rest:,} more."] if rest > 0 else [])
 
 
 def quality(result: Result) -> str:

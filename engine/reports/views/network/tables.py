@@ -2,6 +2,7 @@
 
 from engine.reports import colours
 from engine.reports.scene import Scene
+from engine.reports.views.listing import route_cells, table_of
 from engine.reports.views.view import Column, Table
 from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
@@ -35,34 +36,17 @@ def _banks(result: Result, colour_of: dict[str, str], cost: Column) -> Table:
 
 
 def _routes(result: Result, colour_of: dict[str, str], cost: Column) -> Table:
-    routes, site = result.lists["routes"], result.case.site
     figures = {
-        "km": Column("Length", "km", 1),
-        "minutes": Column("Time", "minutes", 0),
-        "load": Column("Load", "units a run", 0),
-        "cost": cost,
+        Column("Length", "km", 1): "km",
+        Column("Time", "minutes", 0): "minutes",
+        Column("Load", "units a run", 0): "load",
+        cost: "cost",
     }
-    rows = tuple(
-        (
-            route["route"],
-            site(route["base"]).label,
-            len(route["stops"]),
-            *(route[name] for name in figures),
-            " → ".join(site(stop).label for stop in route["stops"]),
-        )
-        for route in routes
-    )
-    return Table(
+    return table_of(
         "Routes",
-        (
-            Column("Route"),
-            Column("From"),
-            Column("Stops", decimals=0),
-            *figures.values(),
-            Column("Stops in order"),
-        ),
-        rows,
-        tuple(colour_of[route["base"]] if route["kind"] == "van" else colours.TRUCK for route in routes),
+        result.lists["routes"],
+        route_cells(result.case, figures),
+        lambda route: colour_of[route["base"]] if route["kind"] == "van" else colours.TRUCK,
     )
 
 

@@ -25,8 +25,8 @@ def headline(result: Result) -> str:
 def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
-        return tuple(wording.first_fault(result))
-    sentences = [*wording.first_fault(result), _service(plan), *_against_today(result, plan)]
+        return tuple(wording.faults(result))
+    sentences = [*wording.faults(result), _service(plan), *_against_today(result, plan)]
     return (*sentences, wording.quality(result)) if result.has_plan else tuple(sentences)
 
 

@@ -1,0 +1,31 @@
+"""What each study calls the sites that it opens."""
+
+import re
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Nouns:
+    bank: str = "bank"
+    candidates: tuple[str, ...] = ("hospital", "depot")
+    """The roles of the sites that may become one."""
+    left_out: str = ""
+    """A sentence on any cost that the objective omits, for wherever an objective is quoted."""
+
+    def reword(self, text: str) -> str:
+        """Our own text about banks, in this study's words. Never for a planner's text."""
+        return text if self.bank == "bank" else re.sub(r"\b(?:[Bb]lood )?[Bb]ank(?=s?\b)", self._in_place_of, text)
+
+    def _in_place_of(self, match: re.Match[str]) -> str:
+        return self.bank.capitalize() if match[0][0].isupper() else self.bank
+
+
+BANKS = Nouns()
+_NOUNS = {
+    "depots": Nouns("depot", ("depot",)),
+    "coverage": Nouns("distribution centre", ("hospital",), "Vans and their routine tours are not counted in this."),
+}
+
+
+def nouns_of(study: str) -> Nouns:
+    return _NOUNS.get(study, BANKS)

@@ -1,0 +1,36 @@
+"""How a depots result reads."""
+
+from engine.reports.views.depots.scene import depots_scene
+from engine.reports.views.depots.tables import depots_tables
+from engine.reports.views.depots.words import PERIOD, details, headline, metrics
+from engine.reports.views.view import CostRow, View
+from engine.reports.views.wording import currency_of
+from engine.studies.result import Result
+
+COST_LABELS = {
+    "fixed": "Depots' fixed costs",
+    "handling": "Handling",
+    "inbound": "Supply from the centres",
+    "min_stock": "Holding minimum stock",
+    "dispatch": "Dispatching vans",
+    "ordering": "Placing orders",
+    "routing": "Van driving",
+    "cycle_stock": "Holding working stock",
+    "safety_stock": "Holding safety stock",
+}
+
+
+def depots_view(result: Result) -> View:
+    scene = depots_scene(result)
+    return View(
+        title="Depots and deliveries",
+        headline=headline(result),
+        details=details(result),
+        metrics=metrics(result),
+        scene=scene,
+        costs=tuple(CostRow(COST_LABELS[name], None, amount) for name, amount in result.costs.items()),
+        tables=depots_tables(result, scene),
+        currency=currency_of(result),
+        period=PERIOD,
+        list_fields={"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)},
+    )

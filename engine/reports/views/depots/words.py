@@ -1,0 +1,79 @@
+"""The answer to the depots question, in sentences and key figures."""
+
+from collections.abc import Iterator
+
+from engine.models.evaluation import Evaluation
+from engine.reports import formats
+from engine.reports.views import wording
+from engine.reports.views.view import Metric
+from engine.studies.result import Result
+
+PERIOD = "a week"
+
+
+def reorders(result: Result) -> bool:
+    return bool(result.settings["policy"] == "reorder")
+
+
+def headline(result: Result) -> str:
+    plan = result.proposal
+    if plan is None:
+        return wording.no_plan_headline(result)
+    names = [depot["name"] for depot in plan.lists["banks"]]
+    depots = formats.count(len(names), "depot") + (f" ({formats.listing(names)})" if names else "")
+    routes = formats.count(len(plan.lists["routes"]), "route")
+    cost = formats.money(plan.objective, wording.currency_of(result))
+    answer = f"With {depots} and {routes}, supply costs {cost} {PERIOD}. {_rhythm(plan)}".strip()
+    return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
+
+
+def details(result: Result) -> tuple[str, ...]:
+    if result.proposal is None:
+        return tuple(wording.faults(result))
+    quality = [wording.quality(result)] if result.has_plan else []
+    return (*wording.faults(result), *_policy(result, result.proposal), *quality)
+
+
+def metrics(result: Result) -> tuple[Metric, ...]:
+    plan = result.proposal
+    if plan is None:
+        return ()
+    figures, sites = plan.figures, sum(site.role == "depot" for site in result.case.sites)
+    stock = "safety_stock" if reorders(result) else "min_stock"
+    driven = "" if figures["van_km"] is None else f"{formats.quantity(figures['van_km'], 'km')} in all"
+    return (
+        Metric("Depots open", formats.number(figures["banks"]), f"of {formats.count(sites, 'possible site')}"),
+        Metric("Cost a week", formats.money(plan.objective, wording.currency_of(result))),
+        Metric(
+            "Routes", formats.number(figures["vans"]), f"to {formats.count(len(plan.lists['hospitals']), 'hospital')}"
+        ),
+        Metric("Trips a week", formats.number(figures["trips"]), driven),
+        Metric("Safety stock" if reorders(result) else "Minimum stock", formats.quantity(figures[stock], "units")),
+    )
+
+
+def _rhythm(plan: Evaluation) -> str:
+    running = [route for route in plan.lists["routes"] if route["trips"]]
+    if not running:
+        return ""
+    trips, lots = (_span([route[name] for route in running]) for name in ("trips", "lot_size"))
+    return f"A route runs {'once' if trips == '1' else f'{trips} times'} a week, with {lots} units a trip."
+
+
+def _span(values: list[float]) -> str:
+    return " to ".join(dict.fromkeys(formats.number(value) for value in (min(values), max(values))))
+
+
+def _policy(result: Result, plan: Evaluation) -> Iterator[str]:
+    if not reorders(result):
+        yield "Each route runs once a week with its hospitals' whole demand. Each open depot holds its minimum stock."
+        return
+    yield (
+        "When the stock on a route falls to its reorder point, order one lot; each stop gets its share by demand. "
+        f"Safety stock gives a {formats.percent(result.settings['service_level'])} chance of lasting until it arrives."
+    )
+    routes, capacity = plan.lists["routes"], result.settings["van_capacity"]
+    if full := sum(route["lot_size"] == capacity for route in routes):
+        yield f"On {full:,} of {formats.count(len(routes), 'route')} the lot fills the van, so its size sets the trips."
+    if any(route["trips"] is None for route in routes):
+        yield "Nothing limits or prices the lots of some routes, so their trips cannot be counted. Check the costs."
