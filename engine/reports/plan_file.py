@@ -12,6 +12,7 @@ from engine.case.reading.grid import Cell, FileFault, Grid, filled, text_of
 from engine.case.reading.limits import MOST_BYTES
 from engine.case.reading.workbook import SIGNATURES, read_workbook
 from engine.case.words import fold
+from engine.reports.sheets import CUT
 from engine.reports.stops import split_stops
 from engine.studies.given import price_given, study_of
 from engine.studies.plan_lists import Field, PlanList
@@ -126,6 +127,16 @@ def _value(cell: Cell, field: Field) -> Any:
         return split_stops(text)
     if not text:
         return None
+    if field.kind == "mapping":
+        return _mapping(text)
     if field.kind == "flag":
         return _FLAGS.get(text.lower(), text)
     return cell if field.kind == "number" else text.lower() if field.choices else text
+
+
+def _mapping(text: str) -> Any:
+    """One that the export had to cut short counts as not given. Other text is left for the checks to quote."""
+    try:
+        return None if text.endswith(CUT) else json.loads(text)
+    except (ValueError, RecursionError):
+        return text

@@ -12,7 +12,7 @@ from engine.case.words import listed, nearest, plain, quoted
 
 @dataclass(frozen=True)
 class Field:
-    kind: Literal["site", "sites", "text", "number", "flag"]
+    kind: Literal["site", "sites", "text", "number", "flag", "mapping"]
     choices: tuple[str, ...] = ()
     optional: bool = False
 
@@ -36,6 +36,7 @@ _WANTED = {
     "text": "text in quotes",
     "number": "a number",
     "flag": "true or false",
+    "mapping": 'a JSON object, such as {"A": {"plasma": 2}}, or nothing',
 }
 _LARGEST = 1e15
 
@@ -76,7 +77,7 @@ def _value_faults(case: Case, field: Field, value: Any) -> Iterator[str]:
 def _fits(field: Field, value: Any) -> bool:
     if field.kind == "number":
         return type(value) in (int, float) and abs(value) < _LARGEST
-    is_right_type = isinstance(value, {"sites": list, "text": str, "flag": bool}[field.kind])
+    is_right_type = isinstance(value, {"sites": list, "text": str, "flag": bool, "mapping": Mapping}[field.kind])
     return is_right_type and (not field.choices or value in field.choices)
 
 
