@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from engine.reports.views.coverage import coverage_view
 from engine.reports.views.depots import depots_view
 from engine.reports.views.network import network_view
 from engine.reports.views.view import Column, CostRow, Metric, Table, View
@@ -11,6 +12,7 @@ __all__ = ["Column", "CostRow", "Metric", "Table", "View", "view_of"]
 
 _VIEWS: dict[str, Callable[[Result], View]] = {
     "network": network_view,
+    "coverage": coverage_view,
     "depots": depots_view,
 }
 

@@ -1,0 +1,1 @@
+"""Quick answers for the coverage study: a greedy set of distribution centres, and tours from PyVRP."""

@@ -1,0 +1,76 @@
+"""A coverage plan: the distribution centres, the van tours, and what each van leaves at each stop."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.case.problems import CaseError, error
+from engine.case.words import listed, quoted
+from engine.models.coverage.problem import CoverageProblem
+from engine.models.siting import Numbers
+from engine.models.tours import Plan, Tour, plan_from_records
+
+Visit = tuple[int, int]
+"""A van's position in the plan, and a position in its stops."""
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedPlan:
+    banks: tuple[int, ...]
+    vans: tuple[Tour, ...]
+    loads: tuple[Numbers, ...]
+    """For each van, [position in its stops, product]."""
+    trucks: tuple[Tour, ...] = ()
+    """Only in a plan given by mistake."""
+
+
+def visits_by_site(vans: Sequence[Tour]) -> dict[int, list[Visit]]:
+    """Direct trips come first."""
+    visits = defaultdict(list)
+    for number, tour in sorted(enumerate(vans), key=lambda pair: len(pair[1].stops) > 1):
+        for position, stop in enumerate(tour.stops):
+            visits[stop].append((number, position))
+    return dict(visits)
+
+
+def loaded(problem: CoverageProblem, plan: Plan, given: Mapping[Visit, Numbers] | None = None) -> LoadedPlan:
+    """Work out the loads that are not given: a hospital's direct trips go full, and its last visit takes the rest."""
+    given, room = given or {}, problem.products.compartments
+    loads = tuple(np.zeros((len(tour.stops), len(room))) for tour in plan.vans)
+    for stop, visits in visits_by_site(plan.vans).items():
+        rest = problem.per_delivery[stop]
+        visits.sort(key=lambda visit: visit not in given)
+        for visit in visits:
+            load = given.get(visit, rest if visit == visits[-1] else np.minimum(rest, room))
+            loads[visit[0]][visit[1]] = load
+            rest = np.maximum(rest - load, 0)
+    return LoadedPlan(plan.banks, plan.vans, loads, plan.trucks)
+
+
+def loaded_from_records(problem: CoverageProblem, lists: Mapping[str, Any], *, strict: bool) -> LoadedPlan:
+    """A planner's own loads are kept and checked when `strict`. Otherwise they follow the case's demand."""
+    plan = plan_from_records(problem.case, lists, strict=strict)
+    # The centre is a distribution centre already, listed or not.
+    centre = () if problem.barred[problem.centre] else (problem.centre,)
+    plan = Plan(tuple(dict.fromkeys((*centre, *plan.banks))), plan.vans, plan.trucks)
+    return loaded(problem, plan, dict(_given_loads(problem, lists["routes"])) if strict else None)
+
+
+def _given_loads(problem: CoverageProblem, routes: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Visit, Numbers]]:
+    names = problem.products.names
+    for number, route in enumerate(route for route in routes if route["kind"] == "van" and route["stops"]):
+        for position, stop in enumerate(route["stops"]):
+            if (load := (route.get("loads") or {}).get(stop)) is None:
+                continue
+            if not isinstance(load, Mapping) or not all(name in names and _is_units(load[name]) for name in load):
+                fix = f"Give units, 0 or more, for any of: {listed(names)}. Or clear the loads to have them worked out."
+                message = f"The load for {quoted(stop)} cannot be read. {fix}"
+                raise CaseError([error(message, "routes", route.get("row"), "loads")])
+            yield (number, position), np.array([load.get(name, 0) for name in names], dtype=float)
+
+
+def _is_units(value: Any) -> bool:
+    return type(value) in (int, float) and 0 <= value < 1e15

@@ -1,0 +1,164 @@
+"""The coverage problem, in two stages.
+
+A = Σ (1 + interest_rate)^-t for t = 1…years, and P = A · 52 · van_cost_per_km. r(i, j) is the km from i to j and back.
+
+1. Locate. With c the centre, J the new distribution centres and b(h) the one that serves hospital h, minimise
+
+       Σ_J (setup_cost + A · annual_cost + P · r(c, j))  +  Σ_h P · urgent_share · demand(h) · r(b(h), h)
+
+   within the reach limits, an out-and-back visit within max_route_minutes, Σ_J setup_cost ≤ budget, and the locks.
+
+2. Route. For each distribution centre, minimise
+
+       A · van_annual_cost · max(1, tours)  +  P · deliveries_per_week · km
+
+   with each product within its compartment, and each tour within max_route_minutes.
+
+After Göçmen and Erol (2018).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.case.case import Case
+from engine.case.problems import CaseError, error
+from engine.case.travel import travel_for
+from engine.models.coverage.products import Products, products_of
+from engine.models.siting import Flags, Numbers, Siting, limit, tolerant
+
+WEEKS_A_YEAR = 52
+MOST_DIRECT_LOADS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class CoverageProblem(Siting):
+    centre: int
+
+    @cached_property
+    def annuity(self) -> float:
+        """A: what one a year, over the horizon, is worth now."""
+        return sum((1 + self.settings.interest_rate) ** -year for year in range(1, self.settings.years + 1))
+
+    @property
+    def weekly_km_cost(self) -> float:
+        """P: one km driven every week of the horizon."""
+        return self.annuity * WEEKS_A_YEAR * self.settings.van_cost_per_km
+
+    @property
+    def van_cost(self) -> float:
+        return self.annuity * self.settings.van_annual_cost
+
+    @property
+    def tour_km_cost(self) -> float:
+        return self.weekly_km_cost * self.settings.deliveries_per_week
+
+    @cached_property
+    def round_trip_km(self) -> Numbers:
+        """Zero where a road is missing, which `linked` tells."""
+        return np.where(self.linked, self.travel.km + self.travel.km.T, 0.0)
+
+    @cached_property
+    def linked(self) -> Flags:
+        return np.isfinite(self.travel.km + self.travel.km.T)
+
+    @cached_property
+    def opening_costs(self) -> dict[str, Numbers]:
+        """By component, for each site. The centre is there already."""
+        is_new = np.arange(len(self)) != self.centre
+        return {
+            "setup": self.per_site("setup_cost") * is_new,
+            "running": self.annuity * self.per_site("annual_cost") * is_new,
+            "supply": self.weekly_km_cost * self.round_trip_km[self.centre],
+        }
+
+    @property
+    def setup_cost(self) -> Numbers:
+        return self.opening_costs["setup"]
+
+    @cached_property
+    def opening_cost(self) -> Numbers:
+        return np.sum(list(self.opening_costs.values()), axis=0)
+
+    @cached_property
+    def emergency_cost(self) -> Numbers:
+        """[hospital, bank]."""
+        return self.weekly_km_cost * self.settings.urgent_share * self.demand[:, None] * self.round_trip_km
+
+    @cached_property
+    def stop_minutes(self) -> Numbers:
+        return self.per_site("stop_minutes")
+
+    @cached_property
+    def visit_minutes(self) -> Numbers:
+        """[hospital, bank]: out, one stop, and back. A distribution centre needs no visit."""
+        minutes = self.travel.minutes + self.travel.minutes.T + self.stop_minutes[:, None]
+        np.fill_diagonal(minutes, 0)
+        return minutes
+
+    @cached_property
+    def candidates(self) -> Flags:
+        may_be = self.is_hospital | (np.arange(len(self)) == self.centre)
+        return may_be & ~self.barred & ~self.pinned_away & self.linked[self.centre]
+
+    @cached_property
+    def always_open(self) -> Flags:
+        return (self.must_open | (np.arange(len(self)) == self.centre)) & self.candidates
+
+    @cached_property
+    def links(self) -> Flags:
+        """[hospital, bank]: what the roads and the locks allow, whatever the limits."""
+        allowed = self.obeying_pins(self.linked & self.candidates)
+        allowed[self.always_open] &= np.eye(len(self), dtype=bool)[self.always_open]
+        return allowed
+
+    @cached_property
+    def choices(self) -> Flags:
+        """[hospital, bank]: who may serve whom."""
+        in_shift = self.visit_minutes <= tolerant(limit(self.settings.max_route_minutes))
+        return self.links & self.within_reach & in_shift
+
+    @cached_property
+    def products(self) -> Products:
+        return products_of(self.case, self.demand)
+
+    @cached_property
+    def per_delivery(self) -> Numbers:
+        """[hospital, product]."""
+        return self.products.weekly / self.settings.deliveries_per_week
+
+    @cached_property
+    def direct_loads(self) -> NDArray[np.int64]:
+        """How many full loads each hospital needs before the rest fits in one van."""
+        vans = np.ceil(self.per_delivery / self.products.compartments - 1e-12).max(axis=1)
+        return (vans.clip(1, 1e9) - 1).astype(np.int64)
+
+    def with_limits(self, **limits: float | None) -> "CoverageProblem":
+        return replace(self, settings=replace(self.settings, **limits))  # type: ignore[arg-type]
+
+    def as_today(self) -> "CoverageProblem":
+        """With no reach limit, budget or lock."""
+        sites = tuple(replace(site, bank=None, served_by=None) for site in self.case.sites)
+        free = self.with_limits(max_reach_km=None, max_reach_minutes=None, budget=None)
+        return replace(free, case=replace(self.case, sites=sites))
+
+
+def coverage_problem(case: Case) -> CoverageProblem:
+    """Raises CaseError for a case that the study cannot use."""
+    settings = case.settings_for("coverage")
+    centres = [position for position, site in enumerate(case.sites) if site.role == "centre"]
+    if len(centres) != 1:
+        message = f"This study needs one blood centre, and the case has {len(centres) or 'none'}."
+        raise CaseError([error(f"{message} Give exactly one site the role centre.", "sites", column="role")])
+    problem = CoverageProblem(case, settings, travel_for(case, settings), centres[0])
+    if faults := list(problem.demand_faults()):
+        raise CaseError(faults)
+    if problem.direct_loads.sum() > MOST_DIRECT_LOADS:
+        message = (
+            f"The hospitals would need over {MOST_DIRECT_LOADS:,} full vans for each delivery, most of all "
+            f"{problem.name(int(problem.direct_loads.argmax()))}. Check the compartments and deliveries_per_week."
+        )
+        raise CaseError([error(message, "products", column="compartment")])
+    return problem

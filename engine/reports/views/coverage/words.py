@@ -1,0 +1,114 @@
+"""The answer to the coverage question, in sentences and key figures."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from engine.models.coverage.evaluate import TwoStages
+from engine.models.evaluation import Evaluation
+from engine.models.incumbent import PROOF_GAP
+from engine.reports import formats
+from engine.reports.views import wording
+from engine.reports.views.view import Metric
+from engine.studies.result import Result
+
+
+def period(result: Result) -> str:
+    return f"over {formats.count(result.settings['years'], 'year')}"
+
+
+def headline(result: Result) -> str:
+    plan, today = result.proposal, result.today
+    if plan is None:
+        return wording.no_plan_headline(result)
+    banks = plan.figures["banks"]
+    subject = formats.count(banks, "new distribution centre") if banks else "no new distribution centre"
+    longest, before = (each.figures["longest_emergency_minutes"] if each else None for each in (plan, today))
+    drive = "a hospital has no straight road for emergencies"
+    if longest is not None:
+        drive = f"the longest emergency drive is {formats.minutes(longest)}"
+        drive += f", against {formats.number(before, 0)} today" if banks and before else ""
+    answer = f"With {subject}, {drive}. The plan {_price(result, plan)}."
+    return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
+
+
+def details(result: Result) -> tuple[str, ...]:
+    plan = result.proposal
+    if plan is None:
+        return tuple(wording.faults(result))
+    return (*wording.faults(result), *_service(result, plan), *_against_today(result), *_quality(result, plan))
+
+
+def metrics(result: Result) -> tuple[Metric, ...]:
+    plan, today = result.proposal, result.today
+    if plan is None:
+        return ()
+
+    def metric(label: str, figure: str, text: Callable[[float | None], str]) -> Metric:
+        return Metric(label, text(plan.figures[figure]), f"Today: {text(today.figures[figure])}" if today else "")
+
+    def minutes(value: float | None) -> str:
+        return formats.quantity(None if value is None else round(value), "min")
+
+    currency = wording.currency_of(result)
+    return (
+        metric("New distribution centres", "banks", formats.number),
+        metric(f"Cost {period(result)}", "total_cost", lambda cost: formats.money(cost, currency)),
+        metric("Longest emergency drive", "longest_emergency_minutes", minutes),
+        metric("Total emergency time", "total_emergency_minutes", minutes),
+        metric("Routing time a delivery", "routing_minutes", minutes),
+        metric("Vans", "vans", formats.number),
+    )
+
+
+def _price(result: Result, plan: Evaluation) -> str:
+    currency, total = wording.currency_of(result), plan.figures["total_cost"] or 0
+    cost = f"{formats.money(total, currency)} {period(result)}"
+    if result.today is None:
+        return f"costs {cost}"
+    difference = wording.cost_difference(total, result.today.figures["total_cost"] or 0, currency)
+    if difference is None:
+        return f"costs the same as today, {cost}"
+    return (
+        f"costs {cost}, {difference.amount}{difference.share} {'less' if difference.is_saving else 'more'} than today"
+    )
+
+
+def _service(result: Result, plan: Evaluation) -> Iterator[str]:
+    banks = plan.lists["banks"]
+    if names := [bank["name"] for bank in banks if bank["kind"] == "bank"]:
+        centres = "a distribution centre" if len(names) == 1 else "distribution centres"
+        yield f"Open {centres} at {formats.listing(names, 6)}."
+    if standby := sum(bank["standby_vans"] for bank in banks):
+        yield f"{formats.count(standby, 'van')} will have no tour: each distribution centre keeps one for emergencies."
+    stops = [stop for route in plan.lists["routes"] for stop in route["stops"]]
+    if large := [result.case.site(stop).label for stop in dict.fromkeys(stops) if stops.count(stop) > 1]:
+        yield f"One van is not enough for {formats.listing(large)}: full loads go direct, and the rest on a tour."
+
+
+def _against_today(result: Result) -> Iterator[str]:
+    if today := result.today:
+        rate = formats.percent(result.settings["interest_rate"])
+        yield f"Today is the blood centre alone, with no limit on reach. Later years are discounted at {rate} a year."
+        if today.broken:
+            limits = formats.count(len(today.broken), "limit")
+            yield f"Today's network breaks {limits}, so its cost is not like for like. {today.broken[0].message}"
+
+
+def _quality(result: Result, plan: Evaluation) -> Iterator[str]:
+    if not result.has_plan:
+        return
+    if result.method == "given" or not isinstance(plan, TwoStages):
+        yield wording.quality(result)
+        return
+    sites = _claim("choice of centres", plan.objective, result.bound)
+    yield f"The centres are chosen first, without the cost of vans and their tours. {sites}"
+    yield _claim("set of van routes for these centres", plan.routing_objective, plan.routing_bound)
+
+
+def _claim(subject: str, cost: float, bound: float | None) -> str:
+    if bound is not None and cost - bound <= PROOF_GAP * cost + 1e-9:
+        return f"This is proven to be the cheapest {subject}, to within 0.01%."
+    if not bound:
+        return f"This is the cheapest {subject} that was found; a cheaper one has not been ruled out."
+    # Rounded up, so that the promise stays true.
+    return f"No {subject} can be more than {formats.percent(math.ceil(1000 * (1 - bound / cost)) / 1000)} cheaper."

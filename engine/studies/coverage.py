@@ -1,0 +1,111 @@
+"""The coverage study: locate the distribution centres, route their vans, and set the result beside today."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import Problem, error, warning
+from engine.case.words import listed
+from engine.models.coverage.evaluate import TwoStages, evaluate
+from engine.models.coverage.location import hospitals_by_bank
+from engine.models.coverage.obstacles import obstacles
+from engine.models.coverage.plan import loaded, loaded_from_records
+from engine.models.coverage.problem import CoverageProblem, coverage_problem
+from engine.models.evaluation import Evaluation
+from engine.models.tours import Plan, plan_from_records
+from engine.studies.blank import blank_result, with_given
+from engine.studies.coverage_routing import METHODS, route
+from engine.studies.plan_lists import TOUR_LISTS, Field, PlanList
+from engine.studies.result import Result, Status
+from engine.studies.run import Run, status_of
+
+AUTO = "search"
+PLAN_LISTS = {
+    **TOUR_LISTS,
+    "routes": PlanList({**TOUR_LISTS["routes"].fields, "loads": Field("mapping", optional=True)}),
+}
+# Each is a share of the time that is left. Today's leaves a little for pricing.
+LOCATION_SHARE, ROUTING_SHARE, TODAY_SHARE = 0.7, 0.6, 0.9
+
+
+def default_seconds(case: Case) -> float:
+    return min(120, max(8, round(len(case.sites) / 10)))
+
+
+def warm_up(method: str) -> None:
+    """Nothing is compiled, but PuLP and PyVRP are slow to load."""
+    import_module("engine.studies.coverage_location")
+    for name in ("search", method):
+        import_module(METHODS[name].function.partition(":")[0])
+
+
+def solve(case: Case, run: Run, start: Result | None) -> Result:
+    from engine.studies.coverage_location import budget_advice, locate
+
+    problem = coverage_problem(case)
+    result = _blank(problem, run.method)
+    if reasons := obstacles(problem):
+        return replace(result, status="infeasible", problems=(*reasons, *result.problems))
+    earlier = _plan_of(case, start.proposal if start else None)
+    location = locate(problem, run.stage("Choosing the distribution centres", LOCATION_SHARE), earlier.banks)
+    if location.plan is None:
+        advice = budget_advice(problem, run.stage("Looking for a budget or a reach that works", counts=False))
+        late = error("No set of distribution centres within the budget was found in the time. Allow more time.")
+        status: Status = "infeasible" if location.impossible else "no_plan"
+        problems = (*(() if location.impossible else (late,)), *advice, *result.problems)
+        return replace(result, status=status, problems=problems)
+
+    budget = run.stage("Routing the vans", ROUTING_SHARE, counts=False)
+    plan, routing_bound = route(problem, hospitals_by_bank(problem, location.plan), run.method, budget, earlier.vans)
+    today_plan = _today(problem, run, plan, _plan_of(case, start.today if start else None))
+    proposal = replace(evaluate(problem, loaded(problem, plan)), routing_bound=routing_bound)
+    today = evaluate(problem.as_today(), loaded(problem, today_plan))
+    bound = None if location.bound is None else min(location.bound, proposal.objective)
+    status = "no_plan" if proposal.broken else status_of(proposal.objective, bound)
+    return replace(_with_plans(result, proposal, today), status=status, bound=bound)
+
+
+def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    problem = coverage_problem(case)
+    proposal = evaluate(problem, loaded_from_records(problem, lists, strict=strict))
+    as_today = problem.as_today()
+    today = evaluate(as_today, loaded_from_records(as_today, today_lists, strict=False)) if today_lists else None
+    return _with_plans(_blank(problem, "given"), proposal, today)
+
+
+def _today(problem: CoverageProblem, run: Run, proposal: Plan, earlier: Plan) -> Plan:
+    """A proposal of the centre alone is today, so that search noise is never a saving."""
+    if proposal.banks == (problem.centre,):
+        return proposal
+    budget = run.stage("Routing today's vans", TODAY_SHARE, counts=False)
+    return route(problem.as_today(), {problem.centre: problem.hospitals}, "search", budget, earlier.vans)[0]
+
+
+def _plan_of(case: Case, evaluation: Evaluation | None) -> Plan:
+    return plan_from_records(case, evaluation.lists, strict=False) if evaluation else Plan(())
+
+
+def _with_plans(result: Result, proposal: TwoStages, today: TwoStages | None) -> Result:
+    limits = [warning(f"Today's network breaks a limit. {fault.message}") for fault in (today.broken if today else ())]
+    return with_given(replace(result, today=today, problems=(*result.problems, *limits)), proposal)
+
+
+def _blank(problem: CoverageProblem, method: str) -> Result:
+    return blank_result("coverage", problem.case, problem.travel, method, _warnings(problem))
+
+
+def _warnings(problem: CoverageProblem) -> Iterator[Problem]:
+    products = problem.products
+    used = zip(products.names, products.compartments, products.weekly.any(axis=0), strict=True)
+    room = {name: compartment for name, compartment, is_used in used if is_used}
+    unlimited = [name for name in room if math.isinf(room[name])]
+    fix = "Give demand by product, and each product a compartment in the products table"
+    if len(unlimited) == len(room) and problem.settings.max_route_minutes is None:
+        message = "Nothing limits a van's tour, so one van may be sent to every hospital."
+        yield warning(f"{message} {fix}, or set max_route_minutes.", "settings")
+    elif unlimited:
+        yield warning(f"No compartment limits the demand given for {listed(unlimited)}. {fix}.", "products")
+    yield from problem.idle_demand()

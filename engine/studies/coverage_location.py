@@ -1,0 +1,71 @@
+"""Stage 1 of the coverage study, and what would work when the budget is too small."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.case.problems import Problem, error
+from engine.formulations.coverage.location import cheapest, least_setup
+from engine.heuristics.coverage.greedy import greedy_banks
+from engine.models.budget import Budget
+from engine.models.coverage.location import Banks, affordable, location_cost, setup_total, simple_bound
+from engine.models.coverage.problem import CoverageProblem
+from engine.models.outcome import Outcome
+from engine.models.siting import Numbers
+from engine.models.words import amount, rounded_up
+
+
+def locate(problem: CoverageProblem, budget: Budget, earlier: Banks) -> Outcome[Banks]:
+    """The model's answer, or the best of a greedy and an earlier set where time ran out."""
+    known = [greedy_banks(problem), tuple(sorted(earlier))]
+    outcome = cheapest(problem, budget)
+    best = min([outcome.plan or (), *known], key=lambda banks: location_cost(problem, banks))
+    if math.isinf(cost := location_cost(problem, best)):
+        return Outcome(impossible=outcome.impossible)
+    budget.report(cost)
+    return Outcome(best, max(outcome.bound or 0, simple_bound(problem)))
+
+
+def budget_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Problem]:
+    """Alternatives, each of which gives a plan on its own."""
+    settings = problem.settings
+    if settings.budget is None:
+        return
+    least = least_setup(problem, budget.part(0.4))
+    banks = least.plan or greedy_banks(problem)
+    if not affordable(problem, banks):
+        needed = setup_total(problem, banks)
+        claim = "costs at least" if (least.bound or 0) >= needed * (1 - 1e-6) else "can be done for"
+        message = f"Setting up distribution centres within reach of every hospital {claim} {amount(needed)}."
+        change = f"Raise budget from {amount(settings.budget)} to {amount(rounded_up(needed))}."
+        yield error(f"{message} {change}", "settings", column="budget")
+    yield from _reach_advice(problem, budget)
+
+
+def _reach_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Problem]:
+    travel = problem.travel
+    needs = {
+        "max_reach_km": travel.km.T,
+        "max_reach_minutes": travel.minutes.T,
+        "max_route_minutes": problem.visit_minutes,
+    }
+    for setting, need in needs.items():
+        now = getattr(problem.settings, setting)
+        if now is not None and (value := _least_limit(problem, setting, need[problem.links & (need > now)], budget)):
+            message = f"Or keep the budget, and raise {setting} from {amount(now)} to {amount(value)}."
+            yield error(message, "settings", column=setting)
+
+
+def _least_limit(problem: CoverageProblem, setting: str, needs: Numbers, budget: Budget) -> float | None:
+    """By halving. Only a value at which an affordable set was found is ever returned."""
+    values = sorted({rounded_up(need) for need in np.unique(needs).tolist()})
+    low, high = -1, len(values)
+    while high - low > 1 and not budget.spent:
+        middle = (low + high) // 2
+        trial = problem.with_limits(**{setting: values[middle]})
+        works = affordable(trial, greedy_banks(trial))
+        if not works and (banks := least_setup(trial, budget.part(0.5)).plan):
+            works = affordable(trial, banks)
+        low, high = (low, middle) if works else (middle, high)
+    return values[high] if high < len(values) else None
