@@ -11,8 +11,8 @@ from benchmarks.tables import above, best_known_case, peak_megabytes, row, run_p
 from engine import read_case, sample_case, solve
 from engine.heuristics.parallel import cores
 from engine.heuristics.routing.chain import Chain, first_plan, scale_of
-from engine.heuristics.routing.instance import network_instance
 from engine.heuristics.routing.search import COLD, HOT
+from engine.heuristics.routing.translation import instance_of
 from engine.models.budget import Budget
 from engine.models.network.problem import network_problem
 
@@ -85,7 +85,7 @@ def iteration(data: Path) -> None:
     """The processor time of one iteration, over a whole cooling of 1,000 iterations a hospital."""
     row("case", "microseconds")
     for name in ("region-200", "region-1000"):
-        instance = network_instance(network_problem(read_case(data / "cases" / name)))
+        instance = instance_of(network_problem(read_case(data / "cases" / name)))
         chain = Chain(instance, None, 0, scale_of(instance, first_plan(instance, 0)))
         steps, started = 1000 * len(instance.data.hospitals), time.process_time()
         chain.cool(Budget(iterations=steps), HOT, COLD)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error
+from engine.case.problems import Problem, error, warning
 from engine.case.settings import Settings
 from engine.case.tables import Site
 from engine.case.travel import Travel
@@ -77,6 +77,27 @@ class Siting:
         return np.array([site.demand_sd or 0.0 for site in self.case.sites]) ** 2 * self.is_hospital
 
     @cached_property
+    def fixed_cost(self) -> Numbers:
+        return self.per_site("fixed_cost") * ~self.has_role("centre")
+
+    @cached_property
+    def handling_cost(self) -> Numbers:
+        return self.per_site("handling_cost")
+
+    @cached_property
+    def holding_cost(self) -> Numbers:
+        return self.per_site("holding_cost")
+
+    @cached_property
+    def capacity(self) -> Numbers:
+        return self.per_site("capacity")
+
+    @cached_property
+    def safety_factor(self) -> float:
+        """Safety stock for each unit of weekly standard deviation."""
+        return self.settings.z * math.sqrt(self.settings.lead_time_weeks)
+
+    @cached_property
     def locked_open(self) -> Flags:
         return np.array([site.bank is True for site in self.case.sites], dtype=bool)
 
@@ -125,6 +146,13 @@ class Siting:
             else:
                 continue
             yield self.error_at(hospital, f"{pin}, {fault}. Clear one of the two locks.", "served_by")
+
+    def idle_demand(self) -> Iterator[Problem]:
+        for site in self.case.sites:
+            if site.role != "hospital" and site.demand:
+                yield warning(
+                    f"{named(site)} is not a hospital, so its demand is left out.", "sites", site.row, "demand"
+                )
 
     def demand_faults(self) -> Iterator[Problem]:
         sites = self.case.sites

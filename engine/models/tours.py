@@ -1,5 +1,6 @@
 """The plan of a design study: the places that hold stock, and the tours between them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -22,6 +23,10 @@ class Tour:
     @property
     def legs(self) -> list[tuple[int, int]]:
         return list(pairwise((self.base, *self.stops, self.base)))
+
+    def along(self, matrix: Matrix) -> float:
+        """The km or minutes of its legs. One with no road adds nothing; the rules report it."""
+        return math.fsum(value for leg in self.legs if math.isfinite(value := matrix[leg]))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from engine import Watch, sample_case, solve
 from engine.case.tables import Site
 from engine.heuristics import parallel
 from engine.heuristics.routing.chain import Chain
-from engine.heuristics.routing.instance import network_instance
+from engine.heuristics.routing.translation import instance_of
 from engine.models.budget import Budget
 from engine.models.network.evaluate import evaluate
 from engine.models.network.problem import network_problem
@@ -34,7 +34,7 @@ def test_ten_hospitals_reach_the_published_totals(instance):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_kernels_price_and_judge_a_plan_as_evaluate_does(seed):
     problem = network_problem(random_case(seed, hospitals=30).with_settings(max_reach_km=None, max_reach_minutes=None))
-    found = Chain(network_instance(problem), None, seed, 100).cool(Budget(iterations=1500), 1, 0.01)
+    found = Chain(instance_of(problem), None, seed, 100).cool(Budget(iterations=1500), 1, 0.01)
     evaluation = evaluate(problem, found.plan)
     assert found.cost == pytest.approx(evaluation.objective)
     assert bool(found.excess) == bool(evaluation.broken)

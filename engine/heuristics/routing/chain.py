@@ -1,5 +1,6 @@
 """One annealing chain: its memory, its cooling, and the way between plans and kernel states."""
 
+import itertools
 import time
 from dataclasses import dataclass, replace
 from typing import Any
@@ -96,7 +97,12 @@ def empty_state(instance: Instance) -> State:
 def excess_in(instance: Instance, state: State) -> float:
     limits, total = instance.data.limits, state.total[0]
     banks = total["banks"]
-    counts = (banks - limits.max_banks, limits.min_banks - banks, total["trucks"] - limits.max_trucks)
+    counts = (
+        banks - limits.max_banks,
+        limits.min_banks - banks,
+        total["trucks"] - limits.max_trucks,
+        total["vans"] - limits.max_vans,
+    )
     excess = float(total["excess"].sum() + sum(count for count in counts if count > 0))
     return excess if excess > LEAST_EXCESS / 2 else 0.0
 
@@ -110,7 +116,7 @@ def found_in(instance: Instance, state: State) -> Found:
     rows = {
         r: [order[site] for site in state.stops[r, : sizes[r] + 1].tolist()] for r in np.flatnonzero(sizes).tolist()
     }
-    tours = {r: Tour(base, tuple(stops)) for r, (base, *stops) in rows.items()}
+    tours = {r: Tour(base, tuple(stops), r if r < limits.fleet else None) for r, (base, *stops) in rows.items()}
     banks = np.flatnonzero(state.place["open"]).tolist()
     plan = Plan(
         banks=tuple(order[bank] for bank in banks if bank != limits.centre or state.place["vans"][bank]),
@@ -157,7 +163,10 @@ def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
     banks = {bank for bank in plan.banks if may_open[bank]} | set(np.flatnonzero(data.site.must_open).tolist())
     visits: list[tuple[int, int, int]] = []
     placed = set(banks)
-    for r, tour in enumerate(plan.vans[: len(data.hospitals)]):
+    own_slots, other_slots = set(range(data.limits.fleet)), itertools.count(data.limits.fleet)
+    for tour in plan.vans[: len(data.hospitals)]:
+        r = tour.vehicle if tour.vehicle is not None and tour.vehicle in own_slots else next(other_slots)
+        own_slots.discard(r)
         for stop in tour.stops if tour.base in banks else ():
             if stop not in placed and data.may_serve[stop, tour.base]:
                 placed.add(stop)

@@ -1,4 +1,4 @@
-"""A study's problem, translated into the arrays that the kernels read."""
+"""The arrays that the kernels read, and what goes into making them for any study."""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.heuristics.routing.kernels.state import LIMITS, NONE, ROUTE, SITE, Data
-from engine.models.network.problem import NetworkProblem
-from engine.models.siting import Flags, Numbers, Siting, limit, tolerant
+from engine.heuristics.routing.kernels.state import LIMITS, NONE, SITE, Data
+from engine.models.siting import Flags, Numbers, Siting
 
 NEAR_SITES = 400
 NEAR_BANKS = 24
@@ -39,53 +38,24 @@ def records(count: int, dtype: np.dtype[Any]) -> Any:
     return np.zeros(count, dtype).view(np.recarray)
 
 
-def network_instance(problem: NetworkProblem) -> Instance:
-    settings = problem.settings
-    site = _sites(problem)
-    site.stop_minutes = problem.stop_minutes
-    site.fixed_cost = problem.fixed_cost
-    site.unit_cost = problem.handling_cost + problem.cycle_cost
-    site.deviation_cost = problem.holding_cost * problem.safety_factor
-    site.capacity = tolerant(problem.capacity)
-    site.may_run_vans = problem.may_run_vans
-    site.must_open = problem.must_hold_stock | (problem.is_centre & problem.may_run_vans)
-    site.free_alone = problem.may_be_direct
-    site.counted = ~problem.is_centre
-    site.needs_truck = ~problem.is_centre & (problem.centre is not None)
-
-    limits = _limits(problem)
-    limits.centre = NONE if problem.centre is None else problem.centre
-    limits.vans_per_bank, limits.max_trucks = limit(settings.vans_per_bank), limit(settings.max_trucks)
-    limits.min_banks, limits.max_banks = settings.min_banks or 0, limit(settings.max_banks)
-
-    routes = records(limits.first_truck + len(problem) + 1, ROUTE)
-    vans, trucks = routes[: limits.first_truck], routes[limits.first_truck :]
-    vans.fixed_cost, vans.rate = settings.van_cost, problem.van_rate
-    vans.capacity = tolerant(limit(settings.van_capacity)) * settings.runs_per_week
-    vans.max_minutes = tolerant(limit(settings.max_route_minutes))
-    trucks.fixed_cost, trucks.rate = settings.truck_cost, settings.truck_cost_per_km
-    trucks.capacity, trucks.max_minutes = tolerant(limit(settings.truck_capacity)), math.inf
-    return _instance(problem, problem.may_serve, site, limits, routes)
-
-
-def _sites(problem: Siting) -> Any:
+def site_records(problem: Siting) -> Any:
     site = records(len(problem), SITE)
     site.demand, site.variance, site.is_hospital = problem.demand, problem.variance, problem.is_hospital
     return site
 
 
-def _limits(problem: Siting) -> Any:
+def no_limits(problem: Siting) -> Any:
     limits, km = records(1, LIMITS)[0], problem.travel.km
     limits.no_road = 4 * (len(problem) + 2) * max(km.max(where=np.isfinite(km), initial=0), 1e-6)
     limits.per_unit = 1 / (problem.demand[problem.hospitals].mean() or 1)
     limits.shortcut = 1e300 if len(problem) <= SMALL else 0
     limits.blink = max(0.01, 0.5 / len(problem))
     limits.centre, limits.first_truck = NONE, len(problem.hospitals) + 3
-    limits.vans_per_bank = limits.max_trucks = limits.max_banks = math.inf
+    limits.vans_per_bank = limits.max_vans = limits.max_trucks = limits.max_banks = math.inf
     return limits
 
 
-def _instance(problem: Siting, may_serve: Flags, site: Any, limits: Any, routes: Any) -> Instance:
+def instance_from(problem: Siting, may_serve: Flags, site: Any, limits: Any, routes: Any) -> Instance:
     if not may_serve[problem.hospitals].any(axis=1).all():
         # The kernels do not check their indices, and would crash.
         raise ValueError("Every hospital needs a bank that may serve it. Look for obstacles first.")

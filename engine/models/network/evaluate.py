@@ -7,7 +7,7 @@ from typing import Any
 from engine.models.evaluation import Evaluation, finite
 from engine.models.network.problem import NetworkProblem
 from engine.models.network.rules import broken_rules
-from engine.models.network.stock import Stock, stock_of, tour_km, tour_minutes, truck_load, van_load
+from engine.models.network.stock import Stock, stock_of, tour_minutes, truck_load, van_load
 from engine.models.tours import Plan
 
 Record = dict[str, Any]
@@ -35,8 +35,8 @@ def _costs(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> dict
     components = ("fixed", "handling", "safety_stock", "cycle_stock")
     return {name: math.fsum(costs[name] for costs in at_banks) for name in components} | {
         "vehicles": float(settings.truck_cost * len(plan.trucks) + settings.van_cost * len(plan.vans)),
-        "weekly_routing": settings.truck_cost_per_km * math.fsum(tour_km(problem, t) for t in plan.trucks),
-        "daily_routing": problem.van_rate * math.fsum(tour_km(problem, tour) for tour in plan.vans),
+        "weekly_routing": settings.truck_cost_per_km * math.fsum(t.along(problem.travel.km) for t in plan.trucks),
+        "daily_routing": problem.van_rate * math.fsum(tour.along(problem.travel.km) for tour in plan.vans),
     }
 
 
@@ -70,10 +70,10 @@ def _van_records(problem: NetworkProblem, plan: Plan) -> list[Record]:
             "kind": "van",
             "base": problem.id(tour.base),
             "stops": [problem.id(stop) for stop in tour.stops],
-            "km": tour_km(problem, tour),
+            "km": tour.along(problem.travel.km),
             "minutes": tour_minutes(problem, tour),
             "load": van_load(problem, tour),
-            "cost": problem.settings.van_cost + problem.van_rate * tour_km(problem, tour),
+            "cost": problem.settings.van_cost + problem.van_rate * tour.along(problem.travel.km),
         }
         for number, tour in enumerate(plan.vans, 1)
     ]
@@ -86,10 +86,10 @@ def _truck_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock])
             "kind": "truck",
             "base": problem.id(tour.base),
             "stops": [problem.id(stop) for stop in tour.stops],
-            "km": tour_km(problem, tour),
+            "km": tour.along(problem.travel.km),
             "minutes": tour_minutes(problem, tour),
             "load": truck_load(tour, stock),
-            "cost": problem.settings.truck_cost + problem.settings.truck_cost_per_km * tour_km(problem, tour),
+            "cost": problem.settings.truck_cost + problem.settings.truck_cost_per_km * tour.along(problem.travel.km),
         }
         for number, tour in enumerate(plan.trucks, 1)
     ]

@@ -1,6 +1,5 @@
 """The network question as arrays: who may be a bank, who may serve whom, and at what rates."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -53,29 +52,8 @@ class NetworkProblem(Siting):
         return self.obeying_pins(by_van)
 
     @cached_property
-    def fixed_cost(self) -> Numbers:
-        return self.per_site("fixed_cost") * ~self.is_centre
-
-    @cached_property
-    def handling_cost(self) -> Numbers:
-        return self.per_site("handling_cost")
-
-    @cached_property
-    def holding_cost(self) -> Numbers:
-        return self.per_site("holding_cost")
-
-    @cached_property
-    def capacity(self) -> Numbers:
-        return self.per_site("capacity")
-
-    @cached_property
     def stop_minutes(self) -> Numbers:
         return self.per_site("stop_minutes")
-
-    @cached_property
-    def safety_factor(self) -> float:
-        """Safety stock for each unit of a bank's weekly standard deviation."""
-        return self.settings.z * math.sqrt(self.settings.lead_time_weeks)
 
     @cached_property
     def cycle_cost(self) -> Numbers:

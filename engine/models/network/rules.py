@@ -7,12 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.case.problems import Problem, error
-from engine.models.evaluation import exceeds
 from engine.models.network.problem import NetworkProblem
 from engine.models.network.stock import Stock, tour_minutes, truck_load, van_load
-from engine.models.siting import FREE, limit
+from engine.models.siting import FREE
+from engine.models.tour_rules import missing_roads, over, stray_vans
 from engine.models.tours import Plan
-from engine.models.words import amount
 
 
 def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
@@ -22,7 +21,7 @@ def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -
     yield from _reach(problem, stock)
     yield from _van_limits(problem, plan)
     yield from _trucks(problem, plan, stock)
-    yield from _roads(problem, plan)
+    yield from missing_roads(problem, plan)
     yield from _counts(problem, plan, stock)
 
 
@@ -36,12 +35,7 @@ def _service(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> It
             yield error(f"{name} holds stock, so it serves itself, but it is also on a van tour.")
         elif times_served[hospital] > 1:
             yield error(f"{name} is visited {times_served[hospital]} times. A hospital has one van.")
-    for number, tour in enumerate(plan.vans, 1):
-        if tour.base not in plan.banks:
-            yield error(f"Van {number} starts at {problem.name(tour.base)}, which is not listed as a bank.")
-        for stop in tour.stops:
-            if not problem.is_hospital[stop]:
-                yield error(f"Van {number} stops at {problem.name(stop)}, which is not a hospital.")
+    yield from stray_vans(problem, plan)
 
 
 def _locks(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
@@ -63,16 +57,11 @@ def _locks(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem
                 yield error(message, column="served_by")
 
 
-def _over(what: str, value: float, unit: str, setting: str, most: float | None) -> Iterator[Problem]:
-    if exceeds(value, limit(most)):
-        yield error(f"{what} {amount(value, most)} {unit}; {setting} is {amount(limit(most))}.", column=setting)
-
-
 def _bank_limits(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
     for bank, held in stock.items():
         name = problem.name(bank)
-        yield from _over(f"{name} serves", held.demand, "units a week", "capacity", problem.capacity[bank])
-        yield from _over(f"{name} runs", held.vans, "vans", "vans_per_bank", problem.settings.vans_per_bank)
+        yield from over(f"{name} serves", held.demand, "units a week", "capacity", problem.capacity[bank])
+        yield from over(f"{name} runs", held.vans, "vans", "vans_per_bank", problem.settings.vans_per_bank)
 
 
 def _reach(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
@@ -84,8 +73,8 @@ def _reach(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem
             if math.isinf(km):
                 yield error(f"There is no road straight {drive}, so it is out of reach.")
                 continue
-            yield from _over(f"The drive {drive} is", km, "km", "max_reach_km", settings.max_reach_km)
-            yield from _over(
+            yield from over(f"The drive {drive} is", km, "km", "max_reach_km", settings.max_reach_km)
+            yield from over(
                 f"The drive {drive} takes",
                 minutes,
                 "minutes",
@@ -99,8 +88,8 @@ def _van_limits(problem: NetworkProblem, plan: Plan) -> Iterator[Problem]:
     for number, tour in enumerate(plan.vans, 1):
         van = f"Van {number}, from {problem.name(tour.base)},"
         load, minutes = van_load(problem, tour), tour_minutes(problem, tour)
-        yield from _over(f"{van} carries", load, "units a run", "van_capacity", settings.van_capacity)
-        yield from _over(f"{van} takes", minutes, "minutes", "max_route_minutes", settings.max_route_minutes)
+        yield from over(f"{van} carries", load, "units a run", "van_capacity", settings.van_capacity)
+        yield from over(f"{van} takes", minutes, "minutes", "max_route_minutes", settings.max_route_minutes)
 
 
 def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
@@ -119,23 +108,13 @@ def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Ite
             if stop not in stock or stop == problem.centre:
                 yield error(f"Truck {number} stops at {problem.name(stop)}, which is not a local bank.")
         truck = f"Truck {number}, first stop {problem.name(tour.stops[0])}, carries"
-        yield from _over(truck, truck_load(tour, stock), "units", "truck_capacity", problem.settings.truck_capacity)
-
-
-def _roads(problem: NetworkProblem, plan: Plan) -> Iterator[Problem]:
-    for kind, tours in (("Van", plan.vans), ("Truck", plan.trucks)):
-        for number, tour in enumerate(tours, 1):
-            for start, end in (leg for leg in tour.legs if math.isinf(problem.travel.km[leg])):
-                yield error(
-                    f"{kind} {number} drives from {problem.name(start)} to {problem.name(end)}, where there "
-                    "is no road. The costs leave that leg out."
-                )
+        yield from over(truck, truck_load(tour, stock), "units", "truck_capacity", problem.settings.truck_capacity)
 
 
 def _counts(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
     settings = problem.settings
     banks = sum(held.kind == "bank" for held in stock.values())
-    yield from _over("The plan has", len(plan.trucks), "trucks", "max_trucks", settings.max_trucks)
-    yield from _over("The plan has", banks, "banks", "max_banks", settings.max_banks)
+    yield from over("The plan has", len(plan.trucks), "trucks", "max_trucks", settings.max_trucks)
+    yield from over("The plan has", banks, "banks", "max_banks", settings.max_banks)
     if banks < (settings.min_banks or 0):
         yield error(f"The plan has {banks} banks; min_banks is {settings.min_banks}.", column="min_banks")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.models.network.problem import NetworkProblem
-from engine.models.siting import Siting
 from engine.models.tours import Plan, Tour
 
 
@@ -39,13 +38,8 @@ def _stock_at(problem: NetworkProblem, bank: int, tours: list[Tour]) -> Stock:
     )
 
 
-def tour_km(problem: Siting, tour: Tour) -> float:
-    return math.fsum(km for leg in tour.legs if math.isfinite(km := problem.travel.km[leg]))
-
-
 def tour_minutes(problem: NetworkProblem, tour: Tour) -> float:
-    driving = (minutes for leg in tour.legs if math.isfinite(minutes := problem.travel.minutes[leg]))
-    return math.fsum(driving) + math.fsum(problem.stop_minutes[list(tour.stops)])
+    return tour.along(problem.travel.minutes) + math.fsum(problem.stop_minutes[list(tour.stops)])
 
 
 def van_load(problem: NetworkProblem, tour: Tour) -> float:

@@ -12,12 +12,13 @@ from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.pricing import excess_of, score, total_excess
 from engine.heuristics.routing.kernels.recreate import recreate
 from engine.heuristics.routing.kernels.relocate import bank_of, hand_over, relocate
-from engine.heuristics.routing.kernels.reshape import rewire
+from engine.heuristics.routing.kernels.reshape import exchange_vans, rewire
 from engine.heuristics.routing.kernels.ruin import remove_strings
 from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, Data, Record, State, Work
 
 HAND_OVER_ODDS = 0.03
 REWIRE_ODDS = 0.12
+EXCHANGE_ODDS = 0.15
 TRIAL_STEPS = 40
 STEPS_FOR_EACH_TRIAL_STEP = 3
 # Weights sink while a limit is not felt. A bank move is judged at no less than this many times the scale.
@@ -49,7 +50,13 @@ def _disturb(data: Data, state: State, work: Work) -> bool:
     if trucks:
         seed, now.origin = now.origin, data.limits.centre
     van = state.place[seed].van
-    if choice > 1 - HAND_OVER_ODDS and van != NONE:
+    if data.limits.fleet:
+        now.next_van = below(now, data.limits.fleet)
+    if data.limits.fleet and van not in (NONE, now.next_van) and uniform(now) < EXCHANGE_ODDS:
+        exchange_vans(data, state, work, van, now.next_van)
+        if uniform(now) < 0.5:
+            return False
+    elif choice > 1 - HAND_OVER_ODDS and van != NONE:
         heir = hand_over(data, state, work, van, state.route[van].km * 0.3)
         if heir != NONE and uniform(now) < 0.5:
             # A full bank can take a van only by giving one away.

@@ -90,7 +90,9 @@ def _allocate(data: Data, state: State, work: Work, banks: Record, hospital: int
     bank = _nearest(data, state, banks, hospital, True)
     if bank == NONE and not data.site[hospital].free_alone:
         bank = _nearest(data, state, banks, hospital, False)
-    if bank == NONE or (data.site[hospital].demand > state.route[0].capacity and data.may_serve[hospital, hospital]):
+    if bank == NONE or (
+        data.site[hospital].demand > state.route[data.limits.fleet].capacity and data.may_serve[hospital, hospital]
+    ):
         bank = hospital if data.may_serve[hospital, hospital] else data.near_banks[hospital, 0]
     if not state.place[bank].open:
         open_bank(data, state, work, bank)

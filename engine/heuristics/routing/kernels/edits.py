@@ -94,6 +94,17 @@ def empty_route(state: State, first: int) -> int:
     return r
 
 
+@kernel
+def spare_van(data: Data, state: State, work: Work) -> int:
+    """An unused van slot. Of a mixed fleet, each step starts looking at another van."""
+    fleet = data.limits.fleet
+    for step in range(fleet):
+        r = (work.now.next_van + step) % fleet
+        if state.route[r].size == 0:
+            return r
+    return empty_route(state, fleet)
+
+
 @inlined
 def await_bank(work: Work, hospital: int) -> None:
     work.pool[work.now.pooled] = hospital

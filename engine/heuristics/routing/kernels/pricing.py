@@ -31,8 +31,16 @@ def gaps_in(limits: Record, km: float) -> float:
 
 
 @inlined
-def route_cost(route: Record, km: float) -> float:
-    return route.fixed_cost + route.rate * km
+def route_cost(data: Data, route: Record, km: float, load: float, variance: float) -> float:
+    """One trip; or, under the reorder policy, the best number of trips and the stock that they imply."""
+    trip = route.fixed_cost + route.rate * km
+    if not data.limits.reorders:
+        return trip
+    if load < 1e-9:
+        return 0.0
+    holding = data.site[route.base].holding_cost
+    lot = min(data.limits.lot_limit, math.sqrt(2 * load * max(trip, 1e-18) / holding))
+    return trip * load / lot + holding * (lot / 2 + data.limits.safety_factor * math.sqrt(max(variance, 0.0)))
 
 
 @inlined
@@ -53,7 +61,8 @@ def price_route(data: Data, state: State, r: int) -> None:
     if route.size == 0:
         route.km = route.minutes = route.load = route.variance = 0.0
     gaps = gaps_in(limits, route.km)
-    cost = route_cost(route, route.km - gaps * limits.no_road) if route.size else 0.0
+    cost = route_cost(data, route, route.km - gaps * limits.no_road, route.load, route.variance) if route.size else 0.0
+    gaps += route.borrowed if route.size else 0.0
     overload = excess(route.load, route.capacity, limits.per_unit)
     overtime = excess(route.minutes, route.max_minutes, limits.per_minute)
     total.cost += cost - route.cost
@@ -83,6 +92,7 @@ def excess_of(limits: Record, total: Record, kind: int) -> float:
     amount = total.excess[kind]
     if kind == RULES:
         amount += bank_count_excess(limits, total.banks) + max(0.0, total.trucks - limits.max_trucks)
+        amount += max(0.0, total.vans - limits.max_vans)
     return amount if amount > LEAST_EXCESS / 2 else 0.0
 
 

@@ -57,9 +57,10 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
             if beats(limits, now, rate * km + late, best):
                 best, best_at, best_km, best_late = rate * km + late, at, km, late
     gaps = gaps_in(limits, route.km + best_km)
-    price = route_cost(route, route.km + best_km - gaps * limits.no_road) - route.cost
+    km, site = route.km + best_km - gaps * limits.no_road, data.site[stop]
+    price = route_cost(data, route, km, route.load + site.demand, route.variance + site.variance) - route.cost
     price += best_late - now.weight[VAN_TIME] * route.overtime
-    return price + now.weight[RULES] * (gaps - route.gaps), best_at
+    return price + now.weight[RULES] * (gaps + route.borrowed - route.gaps), best_at
 
 
 @inlined
@@ -71,7 +72,7 @@ def bank_quote(data: Data, state: State, now: Record, bank: int, hospital: int, 
     price += now.weight[BANK_LOAD] * (excess(place.demand + demand, site.capacity, limits.per_unit) - place.overload)
     if place.truck != NONE:
         price += now.weight[TRUCK_LOAD] * overload_quote(limits, state.route[place.truck], demand)
-    if new_van and place.vans >= limits.vans_per_bank:
+    if new_van and (place.vans >= limits.vans_per_bank or state.total[0].vans >= limits.max_vans):
         price += now.weight[RULES]
     if new_van and site.counted and not place.counted:
         price += count_quote(limits, state.total[0], now)

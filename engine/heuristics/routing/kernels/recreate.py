@@ -4,7 +4,7 @@ import math
 
 from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.routing.kernels.chance import uniform
-from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
+from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, set_base, spare_van
 from engine.heuristics.routing.kernels.pricing import bank_cost, excess, route_cost
 from engine.heuristics.routing.kernels.quotes import (
     bank_quote,
@@ -46,7 +46,7 @@ def _own_stock_quote(data: Data, state: State, work: Work, hospital: int, best: 
 
 @kernel
 def start_van(data: Data, state: State, work: Work, bank: int, hospital: int) -> int:
-    r = empty_route(state, 0)
+    r = spare_van(data, state, work)
     set_base(state, r, bank)
     add_stop(data, state, work, r, 1, hospital)
     return r
@@ -55,19 +55,21 @@ def start_van(data: Data, state: State, work: Work, bank: int, hospital: int) ->
 @kernel
 def place_hospital(data: Data, state: State, work: Work, hospital: int) -> None:
     """On a van that runs already, on a new van from a bank nearby, or holding its own stock."""
-    now, may_serve = work.now, data.may_serve[hospital]
+    now, may_serve, demand = work.now, data.may_serve[hospital], data.site[hospital].demand
     best, best_route, best_at, best_base = math.inf, NONE, 0, data.near_banks[hospital, 0]
-    for r in work.listed[: shortlist(data, state, work, hospital, data.site[hospital].demand, False)]:
+    for r in work.listed[: shortlist(data, state, work, hospital, demand, False)]:
         price, at = _van_quote(data, state, now, r, hospital, best)
         if beats(data.limits, now, price, best):
             best, best_route, best_at = price, r, at
-    spare = state.total[0].van_end
+    spare = spare_van(data, state, work) if data.limits.fleet else state.total[0].van_end
     for base in data.near_banks[hospital]:
+        if base == NONE:
+            break
+        set_base(state, spare, base)
         round_trip = data.km[hospital, base] + data.km_to[hospital, base]
-        if base == NONE or route_cost(state.route[spare], round_trip) - data.limits.shortcut >= best:
+        if route_cost(data, state.route[spare], round_trip, demand, 0.0) - data.limits.shortcut >= best:
             break
         if state.place[base].open:
-            set_base(state, spare, base)
             price, at = _van_quote(data, state, now, spare, hospital, best)
             if beats(data.limits, now, price, best):
                 best, best_route, best_at, best_base = price, spare, at, base

@@ -11,6 +11,7 @@ from engine.heuristics.routing.kernels.edits import (
     position_of,
     remove_stop,
     set_base,
+    spare_van,
 )
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
@@ -67,7 +68,7 @@ def join_stops(data: Data, state: State, work: Work, r: int, at: int, other: int
 @kernel
 def rewire(data: Data, state: State, work: Work, seed: int, trucks: bool) -> None:
     """Join the seed to a stop near it, or now and then cut its route in two there."""
-    now, first = work.now, data.limits.first_truck if trucks else 0
+    now = work.now
     r, stop, skip = NONE, seed, mostly_small(work.now, 8)
     for site in data.near[seed]:
         other = state.place[site].truck if trucks else state.place[site].van
@@ -81,7 +82,8 @@ def rewire(data: Data, state: State, work: Work, seed: int, trucks: bool) -> Non
             at, other_at = position_of(state, r, stop), position_of(state, other, site)
             if uniform(now) < 0.05:
                 base = state.route[other].base
-                other, other_at = empty_route(state, first), 1
+                other = empty_route(state, data.limits.first_truck) if trucks else spare_van(data, state, work)
+                other_at = 1
                 set_base(state, other, base)
             elif r == other and uniform(now) < 0.5:
                 at, other_at = at - 1, other_at - 1
@@ -111,3 +113,16 @@ def rebase(data: Data, state: State, work: Work, r: int, base: int) -> None:
     set_base(state, r, base)
     append_held(data, state, work, r, 0, tail, FORWARDS)
     append_held(data, state, work, r, tail, end, FORWARDS)
+
+
+@kernel
+def exchange_vans(data: Data, state: State, work: Work, r: int, other: int) -> None:
+    """Two vans of a mixed fleet take each other's tours."""
+    work.now.held = 0
+    base, other_base = state.route[r].base, state.route[other].base
+    first = hold_tail(data, state, work, r, 0)
+    end = hold_tail(data, state, work, other, 0)
+    set_base(state, r, other_base)
+    set_base(state, other, base)
+    append_held(data, state, work, r, first, end, FORWARDS)
+    append_held(data, state, work, other, 0, first, FORWARDS)

@@ -2,6 +2,7 @@
 
 A van stops at hospitals and a truck at banks; both are routes, so one set of moves serves both. Row r of
 `State.stops` reads base, stop 1, ..., stop `size`, base. Van slots come first, then truck slots.
+With a mixed fleet the first `limits.fleet` slots are its vans, and to use a later, `borrowed` one is an excess.
 
 Limits are soft: a state may exceed them at a price, which lets the search cross from one tight plan to another.
 """
@@ -26,12 +27,14 @@ def _record(floats: str = "", integers: str = "", flags: str = "", per_kind: str
 
 
 SITE = _record(
-    floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity",
+    floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity holding_cost",
     flags="is_hospital may_run_vans must_open free_alone counted needs_truck",
 )
 LIMITS = _record(
-    floats="no_road per_unit per_minute shortcut blink vans_per_bank max_trucks min_banks max_banks",
-    integers="centre first_truck",
+    floats="no_road per_unit per_minute shortcut blink vans_per_bank max_vans max_trucks min_banks max_banks "
+    "lot_limit safety_factor",
+    integers="centre first_truck fleet",
+    flags="reorders",
 )
 PLACE = _record(
     floats="demand variance cost overload extra_vans",
@@ -39,14 +42,14 @@ PLACE = _record(
     flags="open",
 )
 ROUTE = _record(
-    floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes",
+    floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes borrowed",
     integers="base size",
 )
 TOTAL = _record(floats="cost", per_kind="excess", integers="banks vans trucks van_stops truck_stops van_end truck_end")
 WORK = _record(
     floats="scale boldness relocate_odds",
     per_kind="weight",
-    integers="random step visit noted pooled unplaced held origin focus other_focus trial_left trial_credit",
+    integers="random step visit noted pooled unplaced held origin focus other_focus trial_left trial_credit next_van",
     flags="banks_fixed trucks_only",
 )
 

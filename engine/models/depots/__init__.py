@@ -1,0 +1,1 @@
+"""Which depots open, and how much and how often each route delivers."""

@@ -1,0 +1,77 @@
+"""The depots study."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import Problem, warning
+from engine.case.tables import Site, Vehicle
+from engine.models.depots.evaluate import evaluate
+from engine.models.depots.obstacles import obstacles
+from engine.models.depots.problem import DepotsProblem, depots_problem
+from engine.models.tours import plan_from_records
+from engine.studies import design
+from engine.studies.blank import blank_result, with_given
+from engine.studies.method import Method
+from engine.studies.plan_lists import TOUR_LISTS, Field, PlanList
+from engine.studies.result import Result
+from engine.studies.run import Run
+
+METHODS = {
+    "search": Method("engine.heuristics.routing.methods:search", "Our own search: the best plans for the time."),
+    "tabu": Method("engine.heuristics.routing.methods:tabu", "Orman's two-phase tabu search."),
+    "exact": Method(
+        "engine.formulations.depots:solve", "Proves the best plan of about a dozen hospitals.", proves=True
+    ),
+}
+AUTO = "search"
+PLAN_LISTS = {
+    **TOUR_LISTS,
+    "routes": PlanList({**TOUR_LISTS["routes"].fields, "vehicle": Field("text", optional=True)}),
+}
+DESIGN = design.Design("depots", METHODS, evaluate, obstacles)
+default_seconds = design.default_seconds
+
+
+def warm_up(method: str) -> None:
+    sites = (Site(id=str(n), role="depot" if n < 2 else "hospital", x=n, y=0, demand=1) for n in range(5))
+    DESIGN.warm_up(depots_problem(Case(sites=tuple(sites))), method)
+
+
+def solve(case: Case, run: Run, start: Result | None) -> Result:
+    problem = depots_problem(case)
+    blank = blank_result("depots", case, problem.travel, run.method, _warnings(problem))
+    if ruled_out := DESIGN.ruled_out(problem, run, blank):
+        return ruled_out
+    if run.method == "exact" and (too_large := _too_large_to_prove(problem)):
+        blank, run.method = replace(blank, problems=(*blank.problems, too_large)), "search"
+    return DESIGN.solve(problem, run, blank, design.plans_of(case, start.proposal if start else None))
+
+
+def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    problem = depots_problem(case)
+    blank = blank_result("depots", case, problem.travel, "given", _warnings(problem))
+    return with_given(blank, evaluate(problem, plan_from_records(case, lists, strict=strict)))
+
+
+def _too_large_to_prove(problem: DepotsProblem) -> Problem | None:
+    from engine.formulations.depots import MOST_TOURS, is_small
+
+    if is_small(problem):
+        return None
+    return warning(
+        f"The exact method compares every possible tour, and this case has more than {MOST_TOURS:,}. "
+        "The plan is the search's, with no bound."
+    )
+
+
+def _warnings(problem: DepotsProblem) -> Iterator[Problem]:
+    if any(van.capacity == float("inf") for van in problem.vans):
+        setting = "route_capacity" if problem.reorders else "van_capacity"
+        yield warning(f"Nothing limits a tour, so one van may be sent to every hospital. Set {setting}.", "settings")
+    if problem.reorders and problem.case.records(Vehicle):
+        yield warning(
+            "The vehicles table is used only under the min_stock policy. Here all vans are alike.", "vehicles"
+        )
+    yield from problem.idle_demand()
