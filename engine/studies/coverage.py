@@ -94,13 +94,15 @@ def _with_plans(result: Result, proposal: TwoStages, today: TwoStages | None) ->
 
 
 def _blank(problem: CoverageProblem, method: str) -> Result:
-    return blank_result("coverage", problem.case, problem.travel, method, _warnings(problem))
+    result = blank_result("coverage", problem.case, problem.travel, method, _warnings(problem))
+    # This study holds no safety stock, so an estimated deviation is nothing to check.
+    return replace(result, problems=tuple(p for p in result.problems if p.column != "demand_sd"))
 
 
 def _warnings(problem: CoverageProblem) -> Iterator[Problem]:
     products = problem.products
-    used = zip(products.names, products.compartments, products.weekly.any(axis=0), strict=True)
-    room = {name: compartment for name, compartment, is_used in used if is_used}
+    used = zip(products.names, products.compartments, products.weekly.sum(axis=0), strict=True)
+    room = {name: compartment for name, compartment, units in used if units}
     unlimited = [name for name in room if math.isinf(room[name])]
     fix = "Give demand by product, and each product a compartment in the products table"
     if len(unlimited) == len(room) and problem.settings.max_route_minutes is None:

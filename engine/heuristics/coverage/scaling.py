@@ -37,7 +37,7 @@ def problem_data(group: Group) -> pyvrp.ProblemData:
     )
     clients = [pyvrp.Client(place, [int(min(loads[place], room)) for loads, room in scaled]) for place in group.places]
     locations = [pyvrp.Location(0, 0) for _ in group.sites]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], [costs], [minutes])
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], [costs], [minutes])  # type: ignore[list-item]
 
 
 def _whole(needs: Numbers, most: float) -> tuple[Whole, int]:
