@@ -2,22 +2,23 @@
 
 import streamlit as st
 
-from dashboard.state.session import current_workspace
 from dashboard.widgets.data import review
 from dashboard.widgets.data.editor import table_editor
 from dashboard.widgets.data.files import file_bar
 from dashboard.widgets.data.mapping import files_and_columns
+from dashboard.widgets.data.samples import data_workspace, sample_chooser
 from dashboard.widgets.data.steps import assumptions, steps_and_map
 from dashboard.widgets.data.verdict import verdict
 from dashboard.widgets.geocoding import find_addresses
 from dashboard.widgets.heading import heading
 from dashboard.widgets.lock_list import lock_list
 
-workspace = current_workspace()
+workspace = data_workspace()
 heading("Which hospitals, and how much do they use?")
 file_bar(workspace)
 # Streamlit knows an element by its place. These keep theirs, so a new problem does not reload the map.
 with st.container():
+    sample_chooser(workspace)
     verdict(workspace)
     review.errors_to_fix(workspace)
     find_addresses(workspace)

@@ -2,12 +2,10 @@
 
 import streamlit as st
 
-from dashboard.state.session import current_run
-from dashboard.widgets.heading import heading
+from dashboard.widgets.opening import open_study
 from dashboard.widgets.study import study_controls, study_result
 
-run = current_run("network")
-heading("Where should the blood banks be?")
+run = open_study("network", "Where should the blood banks be?")
 study_controls(run, sliders=["holding_cost", "van_cost_per_km", "truck_cost_per_km", "fixed_cost"])
 study_result(run, lockable=True)
 st.caption("Not modelled: blood group substitution, hospitals' receiving hours, and more than one centre.")

@@ -81,7 +81,7 @@ class StudyRun:
         """Respond to a case in which a site has just been locked, and find what that costs."""
         with self._lock:
             self._asked = case
-            options = {"time_limit": LOCK_SECONDS * _scale(case), "seed": self.options.seed, "start": self._begin()}
+            options = {"time_limit": LOCK_SECONDS * scale_of(case), "seed": self.options.seed, "start": self._begin()}
             self.job = self.submit(Call("engine.analysis.locks:price_lock", (self.study, case, site), options))
 
     def adopt(self, result: Result, case: Case) -> None:
@@ -100,7 +100,7 @@ class StudyRun:
         self._asked = case
         seconds = AFTER_CHANGE_SECONDS if self.result else FIRST_SECONDS
         # Always the default method: a slow one that the planner once tried would make sliders useless.
-        self._solve(replace(self.options, method="auto", time_limit=seconds * _scale(case)))
+        self._solve(replace(self.options, method="auto", time_limit=seconds * scale_of(case)))
         if self.result and self.out_of_date and _same_tables(self.result.case, case):
             self._reprice(self.result, case)
 
@@ -157,7 +157,8 @@ class StudyRun:
         return first == second and _same_tables(one, other)
 
 
-def _scale(case: Case) -> float:
+def scale_of(case: Case) -> float:
+    """How many times longer than for a hundred sites a quick search should last."""
     return min(max(1, len(case.sites) / 100), 10)
 
 

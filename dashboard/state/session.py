@@ -10,6 +10,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.state import head_start
 from dashboard.state.run import StudyRun
+from dashboard.state.shelf import Shelf
 from dashboard.state.workers import shared_pool
 from dashboard.state.workspace import Workspace
 from engine.jobs.job import Call, Job
@@ -19,6 +20,7 @@ RECONNECT_SECONDS = 5.0
 
 
 def current_workspace() -> Workspace:
+    """That of the page last opened."""
     if "workspace" not in st.session_state:
         workspace, run = head_start.claim() or (Workspace(), None)
         st.session_state["workspace"] = workspace
@@ -26,6 +28,17 @@ def current_workspace() -> Workspace:
             run.submit = _submit_for_this_tab()
             st.session_state[f"run.{run.study}"] = run
     return st.session_state["workspace"]
+
+
+def current_shelf() -> Shelf:
+    shelf: Shelf = st.session_state.setdefault("shelf", Shelf())
+    shelf.keep(current_workspace())
+    return shelf
+
+
+def open_workspace(workspace: Workspace) -> Workspace:
+    st.session_state["workspace"] = workspace
+    return workspace
 
 
 def current_run(study: str) -> StudyRun:

@@ -1,12 +1,16 @@
 """The data and settings that one planner is working on."""
 
 from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 from engine.case.case import Case
 from engine.case.draft import Draft
 from engine.case.samples import sample_draft
 from engine.case.services.roads import Roads
+
+# Shared, so that no workspace ever takes over the widgets of another.
+_revisions = count(1)
 
 
 class Workspace:
@@ -15,7 +19,9 @@ class Workspace:
     loaded: Case
     """`case` without the changes made to settings on the pages."""
 
-    def __init__(self) -> None:
+    def __init__(self, sample: str = "istanbul") -> None:
+        self.sample = sample
+        """The name of the sample that it began as."""
         self.revision = 0
         """Rises whenever the files change, so that widgets holding the old ones start afresh."""
         self.changes: dict[str, Any] = {}
@@ -33,8 +39,8 @@ class Workspace:
     def case_is_sample(self) -> bool:
         return self._good_draft.notes == self._sample.notes
 
-    def use_sample(self, name: str = "istanbul") -> None:
-        self._sample = sample_draft(name)
+    def use_sample(self) -> None:
+        self._sample = sample_draft(self.sample)
         self.apply(self._sample)
 
     def add_files(self, files: Iterable[tuple[str, bytes]]) -> None:
@@ -87,7 +93,7 @@ class Workspace:
 
     def apply(self, draft: Draft) -> None:
         """Like `edit`, and widgets that hold the older draft start afresh."""
-        self.revision += 1
+        self.revision = next(_revisions)
         self.edit(draft)
 
 

@@ -1,44 +1,26 @@
 """Comparing a study's methods on the planner's case."""
 
-from dataclasses import dataclass
-
 import streamlit as st
 
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_workspace
-from dashboard.widgets.progress import job_progress
+from dashboard.widgets.side_job import Asked, begin, side_job
 from dashboard.widgets.tables import show_table
 from dashboard.widgets.text import plain
 from engine.analysis.comparison import Comparison
 from engine.case.case import Case
-from engine.jobs.job import Call, Job
+from engine.jobs.job import Call
 from engine.reports import formats
 from engine.reports.comparison import comparison_table, convergence_chart
+from engine.reports.nouns import nouns_of
 from engine.reports.views import view_of, wording
 from engine.studies.result import Result
 from engine.studies.solving import methods_of
 
 
-@dataclass(frozen=True)
-class _Asked:
-    case: Case
-    job: Job
-
-
 def compare_methods(run: StudyRun) -> None:
     key = f"compare.{run.study}"
-    asked: _Asked | None = st.session_state.get(key)
-    if asked and not run.is_for(asked.case):
-        # Its answer is of no more use, and it would slow the search for the new inputs.
-        asked.job.stop()
     with st.expander("Compare the methods", icon=":material/compare_arrows:"):
-        # One place for both, so that the panel stays open as the work starts and ends.
-        with st.container():
-            if asked and not asked.job.ended:
-                job_progress(asked.job, str, key=f"{key}.stop", help="Stops now, and keeps the runs that finished.")
-            else:
-                _form(run, key)
-        if asked and asked.job.ended:
+        if asked := side_job(run, key, lambda: _form(run, key), "Stops now, and keeps the runs that finished."):
             _outcome(run, asked)
 
 
@@ -49,25 +31,21 @@ def _form(run: StudyRun, key: str) -> None:
     runs = left.number_input("Runs of each", 1, 20, 3, key=f"{key}.runs", persist_state="session")
     seconds = right.number_input("Seconds a run", 1, 600, 3, key=f"{key}.seconds", persist_state="session")
 
-    def begin() -> None:
+    def call_for(case: Case) -> Call:
         # Read afresh: a box that was just typed in changes in the same rerun as the click.
         chosen, count, limit = (st.session_state[f"{key}.{name}"] for name in ("methods", "runs", "seconds"))
-        case, seeds = current_workspace().case, range(run.options.seed, run.options.seed + count)
+        seeds = range(run.options.seed, run.options.seed + count)
         arguments = (run.study, case, chosen, seeds, limit)
-        call = Call("engine.analysis.comparison:compare", arguments, {"solver": run.options.solver})
-        st.session_state[key] = _Asked(case, run.submit(call))
+        return Call("engine.analysis.comparison:compare", arguments, {"solver": run.options.solver})
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Compare", key=f"{key}.begin", on_click=begin, disabled=not methods)
+        st.button("Compare", key=f"{key}.begin", on_click=begin, args=(run, key, call_for), disabled=not methods)
         length = formats.count(len(methods) * runs * seconds, "second")
         st.caption(f"About {length}. Every run starts afresh, and each of a method's runs has its own seed.")
 
 
-def _outcome(run: StudyRun, asked: _Asked) -> None:
-    comparison: Comparison | None = asked.job.value
-    if asked.job.error:
-        st.error(plain(asked.job.error))
-        return
+def _outcome(run: StudyRun, asked: Asked) -> None:
+    comparison: Comparison | None = asked.value
     if comparison is None or not comparison.results:
         st.info("Stopped before any run had finished.")
         return
@@ -75,7 +53,7 @@ def _outcome(run: StudyRun, asked: _Asked) -> None:
         st.caption(f"Stopped after {len(comparison.results)} of {comparison.planned} runs.")
     best = comparison.best
     if best is None:
-        st.info(plain(" ".join(["No method found a plan.", *wording.first_fault(comparison.results[0])])))
+        st.info(plain(" ".join(["No method found a plan.", *wording.faults(comparison.results[0])])))
         return
     if run.is_for(asked.case):
         _offer(run, best, asked.case)
@@ -100,5 +78,5 @@ def _offer(run: StudyRun, best: Result, case: Case) -> None:
     elif shown is not None:
         words += " The plan shown costs the same."
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(plain(words))
+        st.markdown(plain(f"{words} {nouns_of(run.study).left_out}"))
         st.button("Use this plan", key=f"compare.{run.study}.adopt", on_click=run.adopt, args=(best, case))

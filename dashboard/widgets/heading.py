@@ -6,6 +6,8 @@ from dashboard.state.session import current_workspace
 from dashboard.widgets.text import plain
 from engine.reports import formats
 
+SAMPLE_TITLES = {"cukurova-77": "Çukurova", "reorder-100x10": "Depot grid"}
+
 # Streamlit's wide margins would push the map off a laptop's screen.
 STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.8rem 3rem 4rem; }
@@ -16,11 +18,15 @@ STYLE = """<style>
 </style>"""
 
 
+def sample_title(name: str) -> str:
+    return f"{SAMPLE_TITLES.get(name, name.title())} sample"
+
+
 def heading(question: str) -> None:
     """The page's question, and which data it is answered for."""
     workspace = current_workspace()
     case = workspace.case
-    name = f"{case.name.title()} sample" if workspace.case_is_sample else case.name
+    name = sample_title(workspace.sample) if workspace.case_is_sample else case.name
     hospitals = formats.count(sum(site.role == "hospital" for site in case.sites), "hospital")
     lead = "" if workspace.checked.case else "Last good data: "
     st.html(STYLE)

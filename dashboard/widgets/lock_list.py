@@ -11,7 +11,7 @@ MOST_IN_VIEW = 4
 FIX_FIRST = "Choices are saved with your data, so fix its errors on the Data page first."
 
 
-def lock_list(workspace: Workspace) -> None:
+def lock_list(workspace: Workspace, noun: str = "bank") -> None:
     case, faulty = workspace.case, workspace.checked.case is None
     sites = [site for site in case.sites if is_locked(site)]
     if not sites:
@@ -24,7 +24,7 @@ def lock_list(workspace: Workspace) -> None:
     with st.expander(f"Your choices ({len(sites):,})", expanded=len(sites) <= MOST_IN_VIEW, icon=":material/lock:"):
         for site in sites:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(plain(f"{site.label} {lock_words(case, site)}."), width="content")
+                st.markdown(plain(f"{site.label} {lock_words(case, site, noun)}."), width="content")
                 undo("Undo", f"locks.undo.{site.id}", [site.id])
         if len(sites) > 1:
             undo("Undo all", "locks.clear", [site.id for site in sites])

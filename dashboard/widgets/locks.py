@@ -9,6 +9,7 @@ from dashboard.widgets.text import plain
 from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports.locks import lock_words
+from engine.reports.nouns import nouns_of
 from engine.reports.scene import Scene
 
 CLICKED = "locks.clicked"
@@ -20,14 +21,14 @@ def note_click(site: str | None) -> None:
 
 def locks(run: StudyRun, scene: Scene | None) -> None:
     """The locks in force, a folded list for making one, and a dialog for a site clicked on the map."""
-    workspace = current_workspace()
-    sites = {site.id: site for site in workspace.case.sites if site.role in ("hospital", "depot")}
+    workspace, nouns = current_workspace(), nouns_of(run.study)
+    sites = {site.id: site for site in workspace.case.sites if site.role in ("hospital", *nouns.candidates)}
     with st.container():
-        lock_list(workspace)
-    with st.expander("Decide for a hospital: click it on the map, or pick it here", icon=":material/touch_app:"):
+        lock_list(workspace, nouns.bank)
+    with st.expander("Decide for a site: click it on the map, or pick it here", icon=":material/touch_app:"):
         names = _names(workspace.case)
         picked = st.selectbox(
-            "Hospital or depot",
+            "Site",
             list(sites),
             None,
             names.__getitem__,
@@ -54,20 +55,22 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
         # Not a callback, which in a dialog would redraw the dialog alone.
         st.rerun()
 
-    words = lock_words(workspace.case, site)
+    nouns = nouns_of(run.study)
+    words = lock_words(workspace.case, site, nouns.bank)
     st.caption(plain(f"Your choice: it {words}." if words else "The search is free to decide for this site."))
     with st.container(horizontal=True):
-        if st.button("Make it a bank", key=f"{key}.bank", disabled=site.bank is True):
-            choose(bank=True)
-        if st.button("Never a bank", key=f"{key}.bar", disabled=site.bank is False):
-            choose(bank=False)
+        if site.role in nouns.candidates:
+            if st.button(f"Make it a {nouns.bank}", key=f"{key}.bank", disabled=site.bank is True):
+                choose(bank=True)
+            if st.button(f"Never a {nouns.bank}", key=f"{key}.bar", disabled=site.bank is False):
+                choose(bank=False)
         if st.button("Leave it free", key=f"{key}.free", disabled=not words):
             choose()
     if site.role == "hospital":
         banks = _possible_banks(run, workspace.case, site, scene)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             bank = st.selectbox(
-                "Or always serve it from", list(banks), None, banks.__getitem__, key=f"{key}.from.{site.id}"
+                "Always serve it from", list(banks), None, banks.__getitem__, key=f"{key}.from.{site.id}"
             )
             if st.button("Pin it", key=f"{key}.pin", disabled=bank is None):
                 choose(served_by=bank)
@@ -76,11 +79,13 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
 def _possible_banks(run: StudyRun, case: Case, hospital: Site, scene: Scene | None) -> dict[str, str]:
     """Names by id, with the banks of the plan first."""
     open_now = {point.site for point in scene.points if point.role == "bank"} if scene else set()
-    roles = ("hospital", "depot", *(["centre"] if case.settings_for(run.study).centre_is_bank else []))
+    nouns = nouns_of(run.study)
+    centre_serves = run.study == "coverage" or (run.study == "network" and case.settings_for(run.study).centre_is_bank)
+    roles = (*nouns.candidates, *(["centre"] if centre_serves else []))
     sites = [s for s in case.sites if s.role in roles and s.id != hospital.id and s.bank is not False]
     sites.sort(key=lambda site: site.id not in open_now)
     names = _names(case)
-    return {site.id: names[site.id] + (" · a bank now" if site.id in open_now else "") for site in sites}
+    return {site.id: names[site.id] + (f" · a {nouns.bank} now" if site.id in open_now else "") for site in sites}
 
 
 def _names(case: Case) -> dict[str, str]:

@@ -22,7 +22,7 @@ def own_plan(run: StudyRun) -> None:
         "Price your own plan",
         type=["xlsx", "json"],
         key=f"own_plan.{run.study}",
-        help="Download the workbook or the JSON, edit its banks and routes, and drop it here. "
+        help="Download the workbook or the JSON, edit its sites and routes, and drop it here. "
         "Its figures are worked out again, under the inputs of the plan on this page.",
     )
     if upload is None:

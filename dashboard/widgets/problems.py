@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.widgets.text import bullets
 from engine.case.problems import Problem
 
-MOST_BULLETS = 4
+MOST_BULLETS = 6
 
 
 def show_problems(problems: Sequence[Problem], lead: str = "") -> None:

@@ -10,30 +10,51 @@ from dashboard.state.session import current_workspace
 from dashboard.widgets.text import plain
 from engine.case.fields import Field
 from engine.case.problems import CaseError
-from engine.case.settings import SETTINGS, STUDY_SETTINGS
+from engine.case.settings import SETTINGS, STUDY_SETTINGS, defaults_for
+from engine.reports.nouns import nouns_of
 
 SLIDER_REACH = 4
 """A slider goes to about this many times the value that the case came with."""
 
 
 def sliders(study: str, names: Sequence[str]) -> None:
-    workspace = current_workspace()
-    for name in names:
-        field, value = SETTINGS[name], _value(study, name)
-        loaded = getattr(workspace.loaded.settings_for(study), name) or field.default or 1
-        top = _round_up(max(SLIDER_REACH * loaded, value or 0))
-        bottom, step = field.minimum or 0, 10 ** math.floor(math.log10(top / 50))
-        number = int if field.kind == "integer" else float
-        st.slider(
-            _label(study, field),
-            number(bottom),
-            number(min(top, field.maximum or top)),
-            step=number(step) or 1,
-            format="%g",
-            **_binding(study, field, "slider", number(top if value is None else value)),
+    """A choice among them shows as its options, and a limit has a switch."""
+    for field in (SETTINGS[name] for name in names):
+        if field.kind == "choice":
+            binding = _binding(study, field, "slider", _value(study, field.name))
+            st.radio(_label(study, field), field.choices, format_func=_choice_words, horizontal=True, **binding)
+        else:
+            _slider(study, field)
+
+
+def _slider(study: str, field: Field) -> None:
+    workspace, value = current_workspace(), _value(study, field.name)
+    loaded = getattr(workspace.loaded.settings_for(study), field.name)
+    usual = loaded or defaults_for(study, with_limits=True)[field.name] or 1
+    top = _round_up(max(SLIDER_REACH * usual, value or 0))
+    bottom, step = field.minimum or 0, 10 ** math.floor(math.log10(top / 50))
+    number = int if field.kind == "integer" else float
+    st.slider(
+        _label(study, field),
+        number(bottom),
+        number(min(top, field.maximum or top)),
+        step=number(step) or 1,
+        format="%,d" if step >= 100 else "%g",
+        disabled=value is None,
+        **_binding(study, field, "slider", number(top if value is None else value)),
+    )
+    if field.is_limit:
+        key = f"unlimited.{study}.{field.name}"
+        st.session_state[key] = value is None
+        st.toggle(
+            "No limit", key=key, on_change=workspace.change_setting, args=(field.name, usual if value is None else None)
         )
-        if own := sum(getattr(site, name, None) is not None for site in workspace.case.sites):
-            st.caption(f"Sites with a value of their own ({own}) keep it.")
+    if own := sum(getattr(site, field.name, None) is not None for site in workspace.case.sites):
+        st.caption(f"Sites with a value of their own ({own}) keep it.")
+
+
+def _choice_words(choice: str) -> str:
+    return choice.replace("_", " ").capitalize()
 
 
 def all_settings(study: str) -> None:
@@ -56,7 +77,7 @@ def _control(study: str, field: Field) -> None:
     if field.kind == "yesno":
         st.checkbox(label, **_binding(study, field, "setting", value))
     elif field.kind == "choice":
-        st.selectbox(label, field.choices, **_binding(study, field, "setting", value))
+        st.selectbox(label, field.choices, format_func=_choice_words, **_binding(study, field, "setting", value))
     elif field.kind in ("number", "integer"):
         number = int if field.kind == "integer" else float
         st.number_input(
@@ -79,7 +100,9 @@ def _binding(study: str, field: Field, prefix: str, value: Any) -> dict[str, Any
     # Only when it differs: writing a widget's state interrupts a drag or typing that is under way.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    help = f"{plain(field.help)} Files and messages call it `{field.name}`."
+    help = f"{plain(nouns_of(study).reword(field.help))} Files and messages call it `{field.name}`."
+    if not current_workspace().case_is_sample and sum(field.name in names for names in STUDY_SETTINGS.values()) > 1:
+        help += " A change also holds on the other pages that use it."
     return {"key": key, "help": help, "on_change": _change, "args": (field.name, key)}
 
 
@@ -98,7 +121,8 @@ def _label(study: str, field: Field) -> str:
     """With the unit, unless that only repeats the label, as in "Most trucks (trucks)"."""
     unit = field.unit.replace("money", _value(study, "currency")).strip()
     adds_to_label = set(unit.lower().split()) - {"a", *field.label.lower().split()}
-    return plain(f"{field.label} ({unit})" if adds_to_label else field.label)
+    label = nouns_of(study).reword(field.label)
+    return plain(f"{label} ({unit})" if adds_to_label else label)
 
 
 def _round_up(value: float) -> float:

@@ -98,4 +98,5 @@ def _outcome(run: StudyRun) -> str:
         return f"{lead}{describe_proof(run.result)} {change if moved else ''}"
     if change:
         return f"{lead}{change} {describe_proof(run.result) if run.result.bound else ''}"
-    return lead or "Found in a quick search. Move a slider, or click a hospital to decide for it."
+    found = describe_proof(run.result) if run.result.status == "optimal" else "Found in a quick search."
+    return lead or f"{found} Move a slider, or click a site to decide for it."

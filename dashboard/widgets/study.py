@@ -1,6 +1,6 @@
 """The layout that every study's page shares."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
@@ -26,8 +26,11 @@ def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
         status.search_options(run)
 
 
-def study_result(run: StudyRun, *, lockable: bool = False) -> None:
-    """The answer, then the map, the chart, the tables and the inputs. Design studies are `lockable`."""
+def study_result(run: StudyRun, *, lockable: bool = False, analysis: Callable[[StudyRun], None] | None = None) -> None:
+    """The answer, then the map, the chart, the tables and the inputs. Design studies are `lockable`.
+
+    `analysis` draws what only this study has, under the answer.
+    """
     plan = run.result
     view = view_of(plan) if plan else None
     # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
@@ -52,6 +55,9 @@ def study_result(run: StudyRun, *, lockable: bool = False) -> None:
     if plan and view:
         downloads(plan, shapes)
         result.details(view)
+        if analysis:
+            with st.container():
+                analysis(run)
         with st.container():
             compare_methods(run)
             with st.expander("Check a plan that you edited", icon=":material/edit:"):

@@ -9,6 +9,8 @@ class Nouns:
     bank: str = "bank"
     candidates: tuple[str, ...] = ("hospital", "depot")
     """The roles of the sites that may become one."""
+    plan: str = "plan"
+    """What a bound or a proof is about."""
     left_out: str = ""
     """A sentence on any cost that the objective omits, for wherever an objective is quoted."""
 
@@ -23,7 +25,9 @@ class Nouns:
 BANKS = Nouns()
 _NOUNS = {
     "depots": Nouns("depot", ("depot",)),
-    "coverage": Nouns("distribution centre", ("hospital",), "Vans and their routine tours are not counted in this."),
+    "coverage": Nouns(
+        "distribution centre", ("hospital",), "choice of centres", "That leaves out vans and their tours."
+    ),
 }
 
 

@@ -35,7 +35,7 @@ def test_from_a_list_of_beds_to_a_network_and_a_saved_case(page, dashboard_url, 
     page.locator("input[type=file]").set_input_files(saved)
     expect(loaded).to_be_visible()
 
-    page.get_by_role("link", name="See where the banks should be").click()
+    page.get_by_test_id("stPageLink").filter(has_text="Where should the banks be?").click()
     await_plan(page)
     expect(frame.locator(".site")).to_have_count(7)
     expect(frame.locator("path.route").first).to_be_attached()

@@ -16,9 +16,10 @@ MOST_CELLS = 200_000
 
 
 def table_editor(workspace: Workspace) -> None:
-    tables = [name for name in TABLES if workspace.draft.sheet(name)]
-    if not tables:
+    if not workspace.draft.sheets:
         return
+    # A table that the case lacks can be typed in, unless it is a square of every site by every site.
+    tables = [name for name, table in TABLES.items() if workspace.draft.sheet(name) or table.layout != "matrix"]
     # Filled only when open, so that a large table does not slow every other step.
     panel = st.expander("See and edit every row", icon=":material/edit:", key="editor", on_change="rerun")
     if panel.open:
@@ -35,7 +36,8 @@ def _editor(workspace: Workspace, tables: list[str]) -> None:
         label_visibility="collapsed",
         key="table",
     )
-    st.caption("Double-click a cell to change it. Changes are checked at once; your files stay as they are.")
+    how = "Double-click a cell to change it. Changes are checked at once; your files stay as they are."
+    st.caption(f"{plain(TABLES[table].help)} {how}")
     key = f"editor.{table}.{workspace.revision}"
     # The grid holds its edits as changes to the rows that it opened with. New rows would reset its scroll.
     if key not in st.session_state:
@@ -46,6 +48,9 @@ def _editor(workspace: Workspace, tables: list[str]) -> None:
         st.info("This table is too large to show whole. Rows with a problem can still be corrected above.")
         return
     frame = pd.DataFrame(opened.rows(table), columns=["row", *opened.columns(table)])
+    if frame.empty:
+        # With no cells to go by, the grid would not take its columns for text.
+        frame = frame.astype("string").astype({"row": "Int64"})
 
     def apply() -> None:
         workspace.edit(opened.with_rows(table, edited_rows(opened.rows(table), st.session_state[key])))

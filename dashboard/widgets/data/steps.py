@@ -19,12 +19,15 @@ def steps_and_map(workspace: Workspace) -> None:
     left, right = st.columns([4, 5])
     centre, demand_given, click = centre_of(workspace), has_demand(workspace), last_click(workspace)
     with left:
-        _sites(workspace)
-        title = f"Centre: {name_of(centre)}" if centre else "Where is the blood centre?"
-        with _step(title, done=bool(centre), expanded=not centre or bool(click)):
+        # Depots can be planned with no centre, so a case that has some is not pressed for one.
+        asks = not centre and not any(site["role"] == "depot" for site in workspace.checked.sites)
+        _sites(workspace, expanded=asks)
+        question = "Where is the blood centre?" + ("" if asks else " (optional for depots)")
+        title = f"Centre: {name_of(centre)}" if centre else question
+        with _step(title, done=bool(centre), expanded=asks or bool(click)):
             centre_chooser(workspace, click)
         title = "Demand a week" if demand_given else "How much do the hospitals use?"
-        with _step(title, done=demand_given and not lacks_site(workspace), expanded=bool(centre) and not click):
+        with _step(title, done=demand_given and not lacks_site(workspace), expanded=not asks and not click):
             demand_chooser(workspace)
         st.caption(_travel_words(workspace))
         road_settings(workspace)
@@ -43,11 +46,11 @@ def _step(title: str, *, done: bool, expanded: bool) -> DeltaGenerator:
     return st.expander(plain(title), expanded=expanded, icon=icon)
 
 
-def _sites(workspace: Workspace) -> None:
+def _sites(workspace: Workspace, *, expanded: bool) -> None:
     sheet, checked = workspace.draft.sheet("sites"), workspace.checked
     title = formats.count(len(checked.sites), "site") + (f" from {sheet.source}" if sheet else "")
     sound = not any(problem.level == "error" and problem.table == "sites" for problem in checked.problems)
-    with _step(title, done=sound, expanded=centre_of(workspace) is None):
+    with _step(title, done=sound, expanded=expanded):
         if sheet:
             st.caption(plain(f"{mapping_words(sheet)} Change them under Files and columns."))
 

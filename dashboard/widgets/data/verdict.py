@@ -2,11 +2,14 @@
 
 import streamlit as st
 
+from dashboard.questions import QUESTIONS, page_of
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.centre import centre_of
 from dashboard.widgets.data.demand import has_demand
 from dashboard.widgets.text import plain
+from engine.analysis.needs import unmet_needs
 from engine.case.case import Case
+from engine.case.samples import SAMPLE_OF
 from engine.reports import formats
 
 
@@ -15,16 +18,22 @@ def verdict(workspace: Workspace) -> None:
     case = workspace.checked.case
     if case is None:
         return
-    loaded, to_do = _summary(case), _next_step(workspace)
-    if to_do:
-        st.info(plain(f"Loaded {loaded}. Next, {to_do}."), icon=":material/arrow_downward:")
-        return
-    words, link = st.columns([5, 2], vertical_alignment="center")
+    loaded, to_do, ready = _summary(case), _next_step(workspace), _ready_studies(workspace)
     if workspace.draft_is_sample:
-        words.info(plain(f"This is sample data: {loaded}. Add your own files to replace it."))
+        st.info(plain(f"This is sample data: {loaded}. Add your own files to replace it."))
+    elif to_do:
+        st.info(plain(f"Loaded {loaded}. Next, {to_do}."), icon=":material/arrow_downward:")
     else:
-        words.success(plain(f"Loaded {loaded}."))
-    link.page_link("../pages/network.py", label="**See where the banks should be**", icon=":material/arrow_forward:")
+        st.success(plain(f"Loaded {loaded}."))
+    with st.container(horizontal=True):
+        for study in ready:
+            st.page_link(page_of(study), label=f"**{QUESTIONS[study]}**", icon=":material/arrow_forward:")
+
+
+def _ready_studies(workspace: Workspace) -> list[str]:
+    if workspace.draft_is_sample:
+        return [study for study in QUESTIONS if SAMPLE_OF[study] == workspace.sample]
+    return [study for study in QUESTIONS if not unmet_needs(study, workspace.case)]
 
 
 def _summary(case: Case) -> str:
@@ -35,6 +44,9 @@ def _summary(case: Case) -> str:
 
 
 def _next_step(workspace: Workspace) -> str:
+    """Nothing once the data suits a study. The network runs with no centre, but then has no today to compare."""
+    if set(_ready_studies(workspace)) - {"network"}:
+        return ""
     if centre_of(workspace) is None:
         return "say where the blood centre is"
     return "" if has_demand(workspace) else "say how much the hospitals use"

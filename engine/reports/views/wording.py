@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from engine.reports import formats
+from engine.reports.nouns import nouns_of
 from engine.studies.result import Result
 
 MOST_FAULTS = 6
@@ -48,12 +49,13 @@ def faults(result: Result) -> list[str]:
 
 def quality(result: Result) -> str:
     """How much better a plan could be, claiming no more than has been proved."""
+    plan = nouns_of(result.study).plan
     if result.status == "optimal":
-        return "This is proven to be the cheapest plan, to within 0.01%."
+        return f"This is proven to be the cheapest {plan}, to within 0.01%."
     if result.method == "given":
         return "This plan was priced as it stands, with no search for a cheaper one."
     if result.bound is None or not result.objective or result.bound <= 0:
         return "This is the cheapest plan found; a cheaper one has not been ruled out."
     # Rounded up, so that the promise stays true.
     tenths = max(math.ceil(1000 * (1 - result.bound / result.objective) - 1e-9), 1)
-    return f"No plan can be more than {formats.percent(tenths / 1000)} cheaper."
+    return f"No {plan} can be more than {formats.percent(tenths / 1000)} cheaper."

@@ -19,8 +19,7 @@ def headline(result: Result) -> str:
     plan = result.proposal
     if plan is None:
         return wording.no_plan_headline(result)
-    names = [depot["name"] for depot in plan.lists["banks"]]
-    depots = formats.count(len(names), "depot") + (f" ({formats.listing(names)})" if names else "")
+    depots = formats.count(len(plan.lists["banks"]), "depot")
     routes = formats.count(len(plan.lists["routes"]), "route")
     cost = formats.money(plan.objective, wording.currency_of(result))
     answer = f"With {depots} and {routes}, supply costs {cost} {PERIOD}. {_rhythm(plan)}".strip()
@@ -31,7 +30,9 @@ def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
         return tuple(wording.faults(result))
     quality = [wording.quality(result)] if result.has_plan else []
-    return (*wording.faults(result), *_policy(result, result.proposal), *quality)
+    names = [depot["name"] for depot in result.lists["banks"]]
+    opened = [f"Open {formats.listing(names, 8)}."] if names else []
+    return (*wording.faults(result), *opened, *_policy(result, result.proposal), *quality)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -61,7 +62,8 @@ def _rhythm(plan: Evaluation) -> str:
 
 
 def _span(values: list[float]) -> str:
-    return " to ".join(dict.fromkeys(formats.number(value) for value in (min(values), max(values))))
+    ends = (round(value, 1) if value >= 1 else value for value in (min(values), max(values)))
+    return " to ".join(dict.fromkeys(map(formats.number, ends)))
 
 
 def _policy(result: Result, plan: Evaluation) -> Iterator[str]:
@@ -74,6 +76,7 @@ def _policy(result: Result, plan: Evaluation) -> Iterator[str]:
     )
     routes, capacity = plan.lists["routes"], result.settings["van_capacity"]
     if full := sum(route["lot_size"] == capacity for route in routes):
-        yield f"On {full:,} of {formats.count(len(routes), 'route')} the lot fills the van, so its size sets the trips."
+        which = "every route" if full == len(routes) else f"{full:,} of the {len(routes):,} routes"
+        yield f"On {which} the lot fills the van, so the van's capacity decides how often it runs."
     if any(route["trips"] is None for route in routes):
         yield "Nothing limits or prices the lots of some routes, so their trips cannot be counted. Check the costs."
