@@ -32,7 +32,7 @@ def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
     page.goto(f"{dashboard_url}/data")
     upload(page, hospitals=HOSPITALS, demand=DEMAND)
     expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible()
-    page.get_by_role("link", name="See where the banks should be").click()
+    page.get_by_test_id("stPageLink").filter(has_text="Where should the banks be?").click()
     await_plan(page)
     first = headline(page)
 

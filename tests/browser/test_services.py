@@ -43,7 +43,7 @@ def test_from_addresses_to_a_plan_along_the_roads(data_page):
     get_roads(page, osrm_url())
     expect(page.get_by_text("Km and minutes come from OSRM")).to_be_visible()
 
-    page.get_by_role("link", name="See where the banks should be").click()
+    page.get_by_test_id("stPageLink").filter(has_text="Where should the banks be?").click()
     await_plan(page)
     expect(page.get_by_text("Drawing routes along the roads")).to_have_count(0)
     with page.expect_download() as download:
