@@ -12,8 +12,7 @@ from engine.case.reading.grid import Cell, FileFault, Grid, filled, text_of
 from engine.case.reading.limits import MOST_BYTES
 from engine.case.reading.workbook import SIGNATURES, read_workbook
 from engine.case.words import fold
-from engine.reports.sheets import CUT
-from engine.reports.stops import split_stops
+from engine.reports.stops import CUT, split_stops
 from engine.studies.given import price_given, study_of
 from engine.studies.plan_lists import Field, PlanList
 from engine.studies.result import Result

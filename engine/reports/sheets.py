@@ -10,11 +10,10 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from engine.reports import colours
-from engine.reports.stops import join_stops
+from engine.reports.stops import CUT, join_stops
 
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": colours.CENTRE}
 LONGEST_CELL = 32_767
-CUT = " … too long for a cell: see the JSON export"
 WIDEST_COLUMN = 70
 
 

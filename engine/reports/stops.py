@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+CUT = " … too long for a cell: see the JSON export"
+"""Ends a cell that could not hold all of its text."""
 _STOP = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?:,|\Z)|([^,]*)(?:,|\Z)')
 
 
