@@ -19,6 +19,7 @@ file_bar(workspace)
 # Streamlit knows an element by its place. These keep theirs, so a new problem does not reload the map.
 with st.container():
     sample_chooser(workspace)
+with st.container():
     verdict(workspace)
     review.errors_to_fix(workspace)
     find_addresses(workspace)
