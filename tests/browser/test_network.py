@@ -49,7 +49,7 @@ def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
     saved = download(page, "Map", tmp_path)
     page.get_by_role("link", name="Which hospitals?").click()
     expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible()
-    page.get_by_role("link", name="Where should the banks be?").click()
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name="Where should the banks be?").click()
     await_plan(page)
     assert json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8")) == plan
     expect_routes_on_a_coastline(frame)
