@@ -78,3 +78,10 @@ TOTALS = _words("""total, totals, grand total, subtotal, sum, toplam, genel topl
     gesamtsumme, insgesamt, total general, total geral, somme, suma, soma""")
 
 VEHICLE = ("vehicle", "van", "plate", "name", "araç", "plaka", "vehículo", "véhicule", "veículo", "fahrzeug")
+AGE = ("age days", "age in days", "yaş", "edad", "âge", "idade", "alter")
+ORDER_ID = ("order", "order id", "order no", "order number", "sipariş no", "pedido", "commande", "bestellung")
+SHIFT = ("vardiya", "turno", "équipe", "schicht")
+URGENT = ("emergency", "acil", "urgente", "urgence", "dringend")
+IRRADIATED = ("irradiation", "ışınlanmış", "ışınlı", "irradiado", "irradié", "bestrahlt")
+PRIORITY = ("öncelik", "prioridad", "priorité", "prioridade", "priorität")
+ORDERS_TABLE = ("order", "siparişler", "sipariş", "pedidos", "commandes", "bestellungen")

@@ -12,7 +12,7 @@ from engine.case.estimates import SETTINGS_USED, Estimates, estimate
 from engine.case.history import Series, series_by_site
 from engine.case.problems import CaseError, Problem, has_errors
 from engine.case.reading.settings import change_settings
-from engine.case.settings import STUDY_SETTINGS, Settings, defaults_for
+from engine.case.settings import NEUTRAL, STUDY_SETTINGS, Settings, defaults_for
 from engine.case.tables import Demand, Product, Record, Site, table_of
 
 Matrix = NDArray[np.float64]
@@ -71,7 +71,7 @@ class Case:
     def defaulted(self, study: str) -> dict[str, Any]:
         """The settings that bear on a study although the planner did not give them."""
         defaults = defaults_for(study, with_limits=self.sample_limits)
-        absent = [name for name in STUDY_SETTINGS[study] if name not in self.settings]
+        absent = [name for name in STUDY_SETTINGS[study] if name not in (*self.settings, *NEUTRAL)]
         return {name: defaults[name] for name in absent if defaults[name] not in (None, "")}
 
     def with_settings(self, /, **changes: Any) -> Self:

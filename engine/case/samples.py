@@ -24,8 +24,11 @@ SAMPLES = {
     "cukurova-77": (
         "Sample data: 77 synthetic hospitals in Çukurova, at the size of Göçmen and Erol (2018). Costs are assumed.",
     ),
+    "anatolia-7": (
+        "Sample data: a synthetic week at 17 Anatolian towns, at the size of Kurt, Azizoğlu and Çetinkaya (2023).",
+    ),
 }
-SAMPLE_OF = {"network": "istanbul", "depots": "reorder-100x10", "coverage": "cukurova-77"}
+SAMPLE_OF = {"week": "anatolia-7", "network": "istanbul", "depots": "reorder-100x10", "coverage": "cukurova-77"}
 
 
 def sample_draft(name: str = "istanbul") -> Draft:

@@ -23,6 +23,10 @@ def _count(label: str, help: str, unit: str) -> Any:
     return declare("integer", help, unit, label=label, minimum=0, maximum=1_000_000, is_limit=True)
 
 
+def _factor(label: str, help: str, default: float = 1) -> Any:
+    return declare("number", help, "times", label=label, minimum=0, maximum=1_000_000, default=default)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The settings in force for one study. Declared defaults are those of the Istanbul sample."""
@@ -115,6 +119,17 @@ class Settings:
         label="Deliveries", minimum=0.01, maximum=1000, default=3,
     )  # fmt: skip
 
+    days: int = declare("integer", "How many days the plan covers.", "days", minimum=1, maximum=366, default=7)
+    trucks: int | None = _count("Trucks", "Each goes to one site a day.", "trucks a day")
+    trip_cost_per_minute: float = _cost("Trip cost", "For a truck or a pick-up, one way.", "a minute", 1)
+    urgent_penalty: float = _factor("Urgent shortage", "An urgent unit short costs this much more.", 100)
+    holding_factor: float = _factor("Holding costs", "Scales every product's holding costs.")
+    shortage_factor: float = _factor("Shortage costs", "Scales every product's shortage cost.")
+    pickups: bool = declare(
+        "yesno", "Hospitals may fetch units from a host nearby.", label="Allow pick-ups", default=True
+    )
+    max_pickup_minutes: float | None = _limit("Longest pick-up", "One way.", "minutes")
+
     speed_kmh: float = declare(
         "number", "Turns km into minutes when there is no times table.", "km/h",
         label="Average speed", minimum=0.01, maximum=10_000, default=30,
@@ -163,6 +178,10 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "urgent_share", "deliveries_per_week", "max_reach_km", "max_reach_minutes", "max_route_minutes", "budget",
         "speed_kmh", "road_factor", "stop_minutes",
     ),
+    "week": (
+        "currency", "days", "trucks", "truck_capacity", "trip_cost_per_minute", "urgent_penalty", "holding_factor",
+        "shortage_factor", "pickups", "max_pickup_minutes", "speed_kmh", "road_factor",
+    ),
 }  # fmt: skip
 
 # Where a study's own sample differs from the Istanbul sample.
@@ -176,7 +195,12 @@ STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
         "van_cost_per_km": 0.6, "speed_kmh": 70, "max_reach_km": 75, "max_reach_minutes": None,
         "max_route_minutes": None,
     },
+    "week": {"trucks": 3, "truck_capacity": 300, "max_pickup_minutes": 180, "speed_kmh": 80},
 }  # fmt: skip
+
+
+# Their defaults change nothing, so they are no assumption to review.
+NEUTRAL = ("holding_factor", "shortage_factor")
 
 
 def defaults_for(study: str, *, with_limits: bool) -> dict[str, Any]:

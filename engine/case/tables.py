@@ -15,6 +15,26 @@ def _override(setting: str) -> Any:
     return declare_like(SETTINGS[setting], help=help, default=None)
 
 
+def _site(help: str, **details: Any) -> Any:
+    return declare("text", help, refers_to="sites", **{"aliases": aliases.SITE, **details})
+
+
+def _product() -> Any:
+    return declare("text", "The product's id.", required=True, refers_to="products", aliases=aliases.PRODUCT)
+
+
+def _day(help: str, **details: Any) -> Any:
+    return declare("date", f"{help}: a day number from 1, or a date.", aliases=("date", *aliases.DATE), **details)
+
+
+def _units(help: str) -> Any:
+    return declare("integer", help, "units", minimum=0, maximum=10**9, required=True, aliases=aliases.UNITS)
+
+
+def _amount(help: str, unit: str = "", **details: Any) -> Any:
+    return declare("number", help, unit, minimum=0, maximum=LARGEST, **details)
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Record:
     row: int | None = dataclasses.field(default=None, compare=False)
@@ -57,6 +77,7 @@ class Site(Record):
     min_stock: float | None = _override("min_stock")
     setup_cost: float | None = _override("setup_cost")
     annual_cost: float | None = _override("annual_cost")
+    can_host: bool | None = declare("yesno", "Whether other hospitals may fetch units from here.")
     size: float | None = declare(
         "number", "Beds or the like, by which the setting total_demand is shared out.",
         minimum=0, maximum=LARGEST, takes_bands=True, aliases=aliases.SIZE,
@@ -107,6 +128,52 @@ class Product(Record):
         maximum=100_000,
         aliases=("shelf life", "raf ömrü"),
     )
+    centre_holding_cost: float | None = _amount("For a night at the centre.", "money a unit")
+    site_holding_cost: float | None = _amount("For a night at a hospital.", "money a unit")
+    shortage_cost: float | None = _amount("For a routine unit that is ordered and not there.", "money a unit")
+    disposal_cost: float | None = _amount("For a unit that expires.", "money a unit")
+    site: str | None = _site("Filled in for a row whose costs hold at one site only.")
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Supply(Record):
+    day: datetime.date | int | None = _day("When it reaches the centre")  # noqa: RUF009
+    product: str = _product()
+    age: int = declare("integer", "1 is fresh.", "days", minimum=1, maximum=100_000, required=True, aliases=aliases.AGE)
+    units: int = _units("How many arrive.")
+    site: str | None = _site("Filled in for opening stock at a hospital.")
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Order(Record):
+    id: str | None = declare("text", "Blank takes the row's number.", aliases=aliases.ORDER_ID)
+    day: datetime.date | int | None = _day("For the week, when it is needed")  # noqa: RUF009
+    shift: int | None = declare(
+        "integer", "For dispatch. Blank is the first.", minimum=1, maximum=24, aliases=aliases.SHIFT
+    )
+    site: str = _site("The id or name of a hospital.", required=True)
+    product: str = _product()
+    units: int = _units("How many are ordered.")
+    urgent: bool | None = declare("yesno", "Urgent units come first.", aliases=aliases.URGENT)
+    irradiated: bool | None = declare("yesno", "For dispatch: it must be irradiated.", aliases=aliases.IRRADIATED)
+    deadline_minutes: float | None = _amount(
+        "For dispatch, from the start of the shift.", "minutes", aliases=("deadline",)
+    )
+    priority: float | None = _amount("For dispatch, instead of its hospital's.", aliases=aliases.PRIORITY)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TripLock(Record):
+    day: datetime.date | int = _day("Of the trip", required=True)  # noqa: RUF009
+    site: str = _site("Where it goes.", required=True)
+    via: str | None = _site("The host, for a pick-up. Blank for a truck from the centre.", aliases=("host",))
+    trip: bool = declare("yesno", "Yes forces the trip, and no bars it.", required=True)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class TrucksOut(Record):
+    day: datetime.date | int = _day("When they are out", required=True)  # noqa: RUF009
+    trucks: int = declare("integer", "How many cannot go.", "trucks", minimum=0, maximum=1_000_000, required=True)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -186,9 +253,19 @@ TABLES = {table.name: table for table in (
         known_by=(("from", "to", "minutes"),), layout="matrix",
     ),
     Table(
-        "products", Product, "The blood products.", ("id",), ("product", "ürünler"),
+        "products", Product, "The blood products.", ("id", "site"), ("product", "ürünler"),
         known_by=(("id", "shelf_life_days"), ("id", "compartment")),
     ),
+    Table(
+        "supply", Supply, "What reaches the centre each day, and the hospitals' opening stock.", (),
+        ("supplies", "arrivals", "tedarik", "arz"), known_by=(("product", "age", "units"),),
+    ),
+    Table(
+        "orders", Order, "What each hospital orders.", ("id",), aliases.ORDERS_TABLE,
+        known_by=(("site", "product", "units"),),
+    ),
+    Table("trip_locks", TripLock, "Trips of the week that are forced or barred."),
+    Table("trucks_out", TrucksOut, "Trucks that are out of service on a day."),
     Table(
         "vehicles", Vehicle, "The vans, one a row.", ("id",), ("vehicle", "vans", "fleet", "araçlar"),
         known_by=(("id", "capacity"),),

@@ -1,7 +1,6 @@
 """A PuLP model whose variables are named by index: `A+` and `A-` would become one name."""
 
 from collections.abc import Hashable, Iterable
-from itertools import count
 from typing import TypeAlias, TypeVar
 
 import pulp
@@ -13,12 +12,14 @@ Term: TypeAlias = pulp.LpVariable | pulp.LpAffineExpression | float
 class Model(pulp.LpProblem):
     def __init__(self) -> None:
         super().__init__("model", pulp.LpMinimize)
-        self._numbers = count()
+        self.made_variables: list[pulp.LpVariable] = []
+        """In order, and including those that no constraint uses."""
 
     def variable(self, highest: float | None = None, *, lowest: float = 0, whole: bool = False) -> pulp.LpVariable:
         highest = None if highest == float("inf") else highest
         kind = pulp.LpInteger if whole else pulp.LpContinuous
-        return self.add_variable(f"v{next(self._numbers):08}", lowest, highest, kind)
+        self.made_variables.append(self.add_variable(f"v{len(self.made_variables)}", lowest, highest, kind))
+        return self.made_variables[-1]
 
     def binaries(self, keys: Iterable[Key]) -> dict[Key, pulp.LpVariable]:
         return {key: self.variable(1, whole=True) for key in keys}

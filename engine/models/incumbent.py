@@ -1,6 +1,7 @@
 """The best legal plan and the best bound that a method has met so far."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable
 from typing import Generic
 
@@ -12,10 +13,11 @@ PROOF_GAP = 1e-4
 
 
 class Incumbent(Generic[PlanType]):
-    """For minimising."""
+    """For minimising. Several threads may offer plans."""
 
     def __init__(self, price: Callable[[PlanType], Evaluation], budget: Budget, starts: Iterable[PlanType]) -> None:
         self._price, self._budget = price, budget
+        self._lock = threading.Lock()
         self.plan: PlanType | None = None
         self.cost, self.bound = math.inf, -math.inf
         for plan in starts:
@@ -23,9 +25,10 @@ class Incumbent(Generic[PlanType]):
 
     def offer(self, plan: PlanType) -> None:
         evaluation = self._price(plan)
-        if not evaluation.broken and evaluation.objective < self.cost:
-            self.plan, self.cost = plan, evaluation.objective
-            self._budget.report(self.cost)
+        with self._lock:
+            if not evaluation.broken and evaluation.objective < self.cost:
+                self.plan, self.cost = plan, evaluation.objective
+                self._budget.report(self.cost)
 
     def raise_bound(self, bound: float) -> None:
         """A bound above a legal plan can only be a solver's slip, and is not believed."""

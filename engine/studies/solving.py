@@ -21,6 +21,7 @@ STUDIES = {
     "network": "Which hospitals become local blood banks, and how do the daily and weekly routes run?",
     "coverage": "Where do distribution centres go, so that every hospital is within reach?",
     "depots": "Which depots open, and how much and how often does each route deliver?",
+    "week": "What ships on which day, given expiry dates?",
 }
 SOLVERS = ("cbc", "highs")
 

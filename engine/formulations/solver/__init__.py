@@ -8,12 +8,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pulp
 
-from engine.formulations.solver.arrays import Arrays, Request, Vector, arrays_of
+from engine.formulations.model import Model
+from engine.formulations.solver.arrays import Arrays, Request, Start, Vector, arrays_of
 from engine.models.budget import Budget
 
-__all__ = ["Solved", "solve"]
+__all__ = ["Solved", "solve", "solve_arrays"]
 
 # Half of the gap within which a result is called optimal.
 GAP = 5e-5
@@ -36,7 +38,7 @@ class Solved:
 
 
 def solve(
-    model: pulp.LpProblem,
+    model: Model,
     budget: Budget,
     *,
     relax: bool = False,
@@ -52,24 +54,34 @@ def solve(
     if budget.spent:
         return Solved()
     arrays = arrays_of(model, relax=relax)
+    hint = (
+        None if start is None or relax else (np.flatnonzero(arrays.is_integer), arrays.vector(start)[arrays.is_integer])
+    )
+    values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=default)
+    if values is None:
+        return Solved(bound=bound)
+    objective = float(arrays.costs @ values) + arrays.constant
+    values[arrays.is_integer] = values[arrays.is_integer].round()
+    for variable, value in zip(arrays.variables, values.tolist(), strict=True):
+        variable.varValue = value
+    return Solved(objective, bound)
+
+
+def solve_arrays(
+    arrays: Arrays, budget: Budget, *, start: Start | None = None, gap: float = GAP, default: str = "cbc"
+) -> tuple[Vector | None, float]:
+    """A checked solution, if there is one, and the bound. It touches no PuLP object, so threads may share a model."""
+    if budget.spent:
+        return None, -math.inf
     if arrays.is_contradictory:
-        return Solved(bound=math.inf)
+        return None, math.inf
     if not arrays.variables:
-        return Solved(arrays.constant, arrays.constant)
+        return np.zeros(0), arrays.constant
     if (budget.solver or default) == "highs":
         from engine.formulations.solver.highs import run
     else:
         from engine.formulations.solver.cbc import run
-    first = None if start is None or relax else arrays.vector(start)
-    values, bound = run(arrays, Request(budget, gap, first))
+    values, bound = run(arrays, Request(budget, gap, start))
     if values is None or not arrays.admits(values):
-        return Solved(bound=bound + arrays.constant)
-    return _adopt(arrays, values, bound)
-
-
-def _adopt(arrays: Arrays, values: Vector, bound: float) -> Solved:
-    objective = float(arrays.costs @ values)
-    values[arrays.is_integer] = values[arrays.is_integer].round()
-    for variable, value in zip(arrays.variables, values.tolist(), strict=True):
-        variable.varValue = value
-    return Solved(objective + arrays.constant, min(bound, objective) + arrays.constant)
+        return None, bound + arrays.constant
+    return values, min(bound, float(arrays.costs @ values)) + arrays.constant

@@ -1,17 +1,21 @@
 """A PuLP model as plain arrays. Variables are known by position, so their names cannot clash."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pulp
 from numpy.typing import NDArray
 from scipy import sparse
 
+from engine.formulations.model import Model
 from engine.models.budget import Budget
 
 Vector = NDArray[np.float64]
+Columns = NDArray[np.intp]
+Start = tuple[Columns, Vector]
+"""Some columns of a solution, and their values."""
 # Solvers work to 1e-6 or so on their own scaling, and CBC prints eight digits.
 TOLERANCE = 1e-5
 
@@ -20,7 +24,7 @@ TOLERANCE = 1e-5
 class Request:
     budget: Budget
     gap: float
-    start: Vector | None
+    start: Start | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,15 @@ class Arrays:
         false = empty & ((self.row_lowest > 1e-9) | (self.row_highest < -1e-9))
         return bool(false.any() or (self.lowest > self.highest).any())
 
+    def columns(self, variables: Iterable[pulp.LpVariable]) -> Columns:
+        position = {id(variable): column for column, variable in enumerate(self.variables)}
+        return np.array([position[id(variable)] for variable in variables], dtype=np.intp)
+
+    def fixing(self, columns: Columns, values: Vector) -> "Arrays":
+        lowest, highest = self.lowest.copy(), self.highest.copy()
+        lowest[columns], highest[columns] = np.maximum(lowest[columns], values), np.minimum(highest[columns], values)
+        return replace(self, lowest=lowest, highest=highest)
+
     def vector(self, values: Mapping[pulp.LpVariable, float]) -> Vector:
         by_identity = {id(variable): value for variable, value in values.items()}
         return np.array([by_identity.get(id(variable), 0.0) for variable in self.variables], dtype=float)
@@ -57,8 +70,8 @@ class Arrays:
         )
 
 
-def arrays_of(model: pulp.LpProblem, *, relax: bool) -> Arrays:
-    variables = model.variables()
+def arrays_of(model: Model, *, relax: bool) -> Arrays:
+    variables = model.made_variables
     position = {id(variable): column for column, variable in enumerate(variables)}
     rows = model.constraints()
     columns, weights, starts = [], [], [0]

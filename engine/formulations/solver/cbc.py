@@ -26,7 +26,7 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
         folder = Path(name)
         (folder / "model.mps").write_text("\n".join(_mps_lines(arrays)))
         if request.start is not None:
-            integers = (f"{n} x{n} {request.start[n]:.0f}" for n in np.flatnonzero(arrays.is_integer))
+            integers = (f"{n} x{n} {value:.0f}" for n, value in zip(*request.start, strict=True))
             (folder / "start.txt").write_text("\n".join(["Feasible", *integers, ""]))
         in_time = _call(_arguments(arrays, request), folder, request.budget)
         log, solution = (folder / "log.txt").read_text(errors="replace"), folder / "solution.txt"
@@ -37,7 +37,7 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     values = _values(lines, len(arrays.variables)) if verdict and "no integer solution" not in verdict else None
     if values is not None and verdict.startswith("Optimal") and "within gap" not in verdict + log:
         return values, float(arrays.costs @ values)
-    return values, _bound(log) if arrays.is_integer.any() else -math.inf
+    return values, _bound(log) - arrays.constant if arrays.is_integer.any() else -math.inf
 
 
 def _arguments(arrays: Arrays, request: Request) -> list[str]:
@@ -115,11 +115,12 @@ def _mps_lines(arrays: Arrays) -> Iterator[str]:
         entries = (f" x{column} r{rows[at]} {weights[at]:.15g}" for at in range(starts[column], starts[column + 1]))
         lines = [f" x{column} cost {cost:.15g}", *entries]
         yield from [" m 'MARKER' 'INTORG'", *lines, " m 'MARKER' 'INTEND'"] if arrays.is_integer[column] else lines
-    yield "RHS"
+    # With the constant in, the gap is a share of the true cost.
+    yield from (f" constant cost {arrays.constant:.15g}", "RHS")
     for row, (low, high) in enumerate(zip(lowest, highest, strict=True)):
         yield f" rhs r{row} {high if low == -math.inf else low:.15g}"
     yield "BOUNDS"
     for column, (low, high) in enumerate(zip(arrays.lowest.tolist(), arrays.highest.tolist(), strict=True)):
         yield f" MI bound x{column}" if low == -math.inf else f" LO bound x{column} {low:.15g}"
         yield f" PL bound x{column}" if high == math.inf else f" UP bound x{column} {high:.15g}"
-    yield "ENDATA\n"
+    yield from (" FX bound constant 1", "ENDATA\n")

@@ -20,8 +20,8 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     if budget.iterations is not None:
         highs.setOptionValue("mip_max_nodes", min(budget.iterations, 2**31 - 1))
     if request.start is not None:
-        integers = np.flatnonzero(arrays.is_integer).astype(np.int32)
-        highs.setSolution(len(integers), integers, request.start[integers])
+        columns, hints = request.start
+        highs.setSolution(len(columns), columns.astype(np.int32), hints)
 
     def interrupt(event: Any) -> None:
         if budget.spent:
@@ -35,9 +35,11 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     has_values = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if has_values else None
     if not is_mip:
-        return values, info.objective_function_value if status == Status.kOptimal else -math.inf
+        return values, info.objective_function_value - arrays.constant if status == Status.kOptimal else -math.inf
     ended_well = status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
-    return values, info.mip_dual_bound if ended_well and math.isfinite(info.mip_dual_bound) else -math.inf
+    return values, info.mip_dual_bound - arrays.constant if ended_well and math.isfinite(
+        info.mip_dual_bound
+    ) else -math.inf
 
 
 def loaded(arrays: Arrays) -> highspy.Highs:
@@ -48,6 +50,8 @@ def loaded(arrays: Arrays) -> highspy.Highs:
     matrix, count = arrays.matrix, len(arrays.variables)
     columns = np.arange(count, dtype=np.int32)
     highs.addVars(count, arrays.lowest, arrays.highest)
+    # With the constant in, the gap is a share of the true cost.
+    highs.changeObjectiveOffset(arrays.constant)
     highs.changeColsCost(count, columns, arrays.costs)
     highs.changeColsIntegrality(count, columns, arrays.is_integer.astype(np.uint8))
     starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)

@@ -1,0 +1,98 @@
+"""The week study's speed and quality: python -m benchmarks.week PART --data FOLDER."""
+
+import random
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from benchmarks.tables import above, best_known_case, peak_megabytes, row, run_parts
+from engine import Case, read_case, sample_case, solve
+from engine.case.tables import Order, Site, Supply
+
+HEADER = (
+    "case",
+    "pick-ups",
+    "method",
+    "solver",
+    "limit, s",
+    "status",
+    "% above best known",
+    "% above bound",
+    "seconds",
+)
+
+
+def _run(data: Path, name: str, pickups: bool, seconds: float, method: str = "auto", solver: str = "highs") -> None:
+    case = read_case(data / "cases" / name, settings={"pickups": pickups})
+    result = solve("week", case, method=method, solver=solver, time_limit=seconds)
+    best = best_known_case(data, name, f"pickups={str(pickups).lower()}")
+    above_bound = above(result.objective, result.bound) if result.bound else "none"
+    row(
+        name,
+        pickups,
+        method,
+        solver,
+        seconds,
+        result.status,
+        above(result.objective, best),
+        above_bound,
+        result.seconds,
+    )
+
+
+def auto(data: Path) -> None:
+    """The default method."""
+    row(*HEADER)
+    _run(data, "anatolia-7", False, 20)
+    for name, seconds in product(("anatolia-5", "anatolia-7"), (10, 60)):
+        _run(data, name, True, seconds)
+    row("peak MB", peak_megabytes())
+
+
+def decomposition(data: Path) -> None:
+    """The paper's heuristic."""
+    row(*HEADER)
+    for name in ("anatolia-5", "anatolia-7"):
+        _run(data, name, True, 30, "decomposition")
+
+
+def solvers(data: Path) -> None:
+    """CBC beside HiGHS, on the whole model."""
+    row(*HEADER)
+    for (name, pickups), solver in product((("anatolia-7", False), ("anatolia-5", True)), ("cbc", "highs")):
+        _run(data, name, pickups, 30, "exact", solver)
+
+
+def fortnight_case() -> Case:
+    """The sample's week twice over, at 40 sites that each copy one of its sites, with supply and trucks to match."""
+    sample, rng = sample_case("anatolia-7"), random.Random(0)
+    centre, *hospitals = sample.sites
+    copies = {f"S{n}": hospitals[n % len(hospitals)] for n in range(40)}
+
+    def moved(name: str, site: Any) -> Site:
+        shift = [rng.uniform(-0.4, 0.4) for _ in range(2)]
+        return replace(site, id=name, latitude=site.latitude + shift[0], longitude=site.longitude + shift[1])
+
+    def twice(record: Any) -> list[Any]:
+        return [record, replace(record, day=record.day + 7)]
+
+    orders = [replace(o, site=name) for name, s in copies.items() for o in sample.records(Order) if o.site == s.id]
+    supply = [replace(units, units=round(units.units * 40 / len(hospitals))) for units in sample.records(Supply)]
+    tables = {"orders": orders, "supply": supply}
+    return replace(
+        sample.with_settings(days=14, trucks=7),
+        sites=(centre, *(moved(name, site) for name, site in copies.items())),
+        other_tables={name: tuple(each for record in rows for each in twice(record)) for name, rows in tables.items()},
+    )
+
+
+def fortnight(_: Path) -> None:
+    """14 days and 40 sites with pick-ups, 60 s."""
+    result = solve("week", fortnight_case(), time_limit=60)
+    row("first plan", "after, s", "cost", "bound", "seconds", "peak MB")
+    row(result.history[0][1], result.history[0][0], result.objective, result.bound, result.seconds, peak_megabytes())
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, {part.__name__: part for part in (auto, decomposition, solvers, fortnight)})

@@ -1,0 +1,189 @@
+"""One model for both strategies, tighter than the age-indexed one of Kurt, Azizoğlu and Çetinkaya (2023).
+
+    made[trip]               1 if the truck or pick-up is made
+    sent[need, group, day]   units of a group of batches that leave on that day for that need
+    drawn[need, batch]       units of a site's opening stock that the need uses
+    load[trip]               what the trip brings to its site, of all products together
+
+    Σ_group sent[need, ·, day] ≤ units[need] · (the site is served that day)
+    Σ sent + Σ drawn ≤ units[need];   a group is never overdrawn;   the loads add up to what is sent
+    a truck's own load and its pick-ups' ≤ truck_capacity · made[truck];   made[pick-up] ≤ made[its truck]
+
+The objective starts from doing nothing, and each unit sent or drawn earns back its shortage, and the holding and
+disposal that it would have paid where it lay. Batches that outlive the plan are one group.
+"""
+
+import bisect
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pulp
+
+from engine.formulations.model import Model, weighted
+from engine.models.week.evaluate import price
+from engine.models.week.plan import Batch, Need, Plan, Trip
+from engine.models.week.problem import WeekProblem
+
+
+class Group(NamedTuple):
+    product: str
+    expiry: int
+    """Of its first batch."""
+
+
+@dataclass(frozen=True)
+class Flows:
+    model: Model
+    groups: dict[Group, list[tuple[int, int, int]]]
+    """The day, expiry and units of each arrival at the centre."""
+    made: dict[Trip, pulp.LpVariable]
+    load: dict[Trip, pulp.LpVariable]
+    sent: dict[tuple[Need, Group, int], pulp.LpVariable]
+    drawn: dict[tuple[Need, Batch], pulp.LpVariable]
+
+
+def flows_of(problem: WeekProblem) -> Flows:
+    model = Model()
+    made = model.binaries(problem.possible_trips)
+    flows = Flows(model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {})
+    _meet_needs(problem, flows)
+    _limit_centre_stock(flows)
+    _limit_opening_stock(problem, flows)
+    _load_trips(problem, flows)
+    _limit_trucks(problem, flows)
+    model.setObjective(_cost(problem, flows))
+    return flows
+
+
+def _groups(problem: WeekProblem) -> dict[Group, list[tuple[int, int, int]]]:
+    """Batches share a group unless a day of the plan, or the expiry of some opening stock, lies between them."""
+    marks = {product: set(problem.days) for product, _ in problem.products}
+    for _, batch in problem.arrivals:
+        if batch.site != problem.centre:
+            marks[batch.product].add(batch.expiry)
+    ordered = {product: sorted(days) for product, days in marks.items()}
+    alike = defaultdict(list)
+    for (day, batch), units in sorted(problem.arrivals.items(), key=lambda item: (item[0][1], item[0][0])):
+        if batch.site == problem.centre:
+            alike[batch.product, bisect.bisect_left(ordered[batch.product], batch.expiry)].append(
+                (day, batch.expiry, units)
+            )
+    return {Group(product, arrivals[0][1]): arrivals for (product, _), arrivals in alike.items()}
+
+
+def _meet_needs(problem: WeekProblem, flows: Flows) -> None:
+    model, sources = flows.model, defaultdict(list)
+    for trip, made in flows.made.items():
+        sources[trip.site, trip.day].append(made)
+    served = {key: made[0] if len(made) == 1 else model.variable(1) for key, made in sources.items()}
+    for key in (key for key, made in sources.items() if len(made) > 1):
+        model.require(served[key] <= pulp.lpSum(sources[key]))
+    groups, opening = defaultdict(list), defaultdict(list)
+    for group, arrivals in flows.groups.items():
+        groups[group.product].append((group, min(day for day, _, _ in arrivals)))
+    for day, batch in problem.arrivals:
+        opening[batch.site, batch.product].append((day, batch))
+    for need, units in problem.needs.items():
+        parts = []
+        for day in (day for day in range(1, need.day + 1) if (need.site, day) in served):
+            usable = [group for group, first in groups[need.product] if first <= day and group.expiry >= need.day]
+            sent = {(need, group, day): model.variable(units) for group in usable}
+            if sent:
+                model.require(pulp.lpSum(sent.values()) <= units * served[need.site, day])
+            flows.sent.update(sent)
+            parts += sent.values()
+        for batch in dict.fromkeys(b for day, b in opening[need.site, need.product] if day <= need.day <= b.expiry):
+            flows.drawn[need, batch] = model.variable(units)
+            parts.append(flows.drawn[need, batch])
+        if len(parts) > 1:
+            model.require(pulp.lpSum(parts) <= units)
+
+
+def _never_overdrawn(model: Model, arrivals: list[tuple[int, int]], takings: list[tuple[int, pulp.LpVariable]]) -> None:
+    """Checked on the eve of each later arrival, and at the end."""
+    days = sorted({day for day, _ in arrivals})
+    left: pulp.LpVariable | float = 0
+    for first, end in zip(days, [*days[1:], math.inf], strict=True):
+        came = sum(units for day, units in arrivals if day == first)
+        left, before = model.variable(), left
+        model.require(left + pulp.lpSum(taken for day, taken in takings if first <= day < end) == before + came)
+
+
+def _limit_centre_stock(flows: Flows) -> None:
+    takings = defaultdict(list)
+    for (_, group, day), sent in flows.sent.items():
+        takings[group].append((day, sent))
+    for group, taken in takings.items():
+        _never_overdrawn(flows.model, [(day, units) for day, _, units in flows.groups[group]], taken)
+
+
+def _limit_opening_stock(problem: WeekProblem, flows: Flows) -> None:
+    """Oldest go first, so a site that uses younger units while a batch lasts must use the batch up."""
+    model, takings, arrivals, sent_to = flows.model, defaultdict(list), defaultdict(list), defaultdict(list)
+    for (need, batch), drawn in flows.drawn.items():
+        takings[batch].append((need.day, drawn))
+    for (day, batch), units in problem.arrivals.items():
+        arrivals[batch].append((day, units))
+    for (need, group, _), sent in flows.sent.items() if takings else ():
+        sent_to[need].append((group.expiry, sent))
+    for (need, batch), drawn in flows.drawn.items():
+        sent_to[need].append((batch.expiry, drawn))
+    needs = defaultdict(list)
+    for need, batch in flows.drawn:
+        needs[batch].append(need)
+    for batch, taken in takings.items():
+        _never_overdrawn(model, arrivals[batch], taken)
+        used_up = model.variable(1, whole=True)
+        first = min(arrivals[batch])[0]
+        at_first = sum(units for day, units in arrivals[batch] if day == first)
+        model.require(pulp.lpSum(drawn for _, drawn in taken) >= at_first * used_up)
+        for need in needs[batch]:
+            younger = pulp.lpSum(units for expiry, units in sent_to[need] if expiry > batch.expiry)
+            model.require(younger <= problem.needs[need] * used_up)
+
+
+def _load_trips(problem: WeekProblem, flows: Flows) -> None:
+    leaving, loads, wanted = defaultdict(list), defaultdict(list), defaultdict(dict)
+    for (need, _, day), sent in flows.sent.items():
+        leaving[need.site, day].append(sent)
+        wanted[need.site, day][need] = problem.needs[need]
+    for trip, load in flows.load.items():
+        loads[trip.site, trip.day].append(load)
+        most = min(problem.capacity, sum(wanted[trip.site, trip.day].values()))
+        flows.model.require(load <= most * flows.made[trip])
+    for key, brought in loads.items():
+        flows.model.require(pulp.lpSum(brought) == pulp.lpSum(leaving[key]))
+
+
+def _limit_trucks(problem: WeekProblem, flows: Flows) -> None:
+    model, made, riders = flows.model, flows.made, defaultdict(list)
+    for trip in made:
+        riders[problem.truck_of(trip)].append(trip)
+    for truck, trips in riders.items():
+        for trip in (trip for trip in trips if trip != truck):
+            model.require(made[trip] <= made[truck])
+        if len(trips) > 1 and math.isfinite(problem.capacity):
+            model.require(pulp.lpSum(flows.load[trip] for trip in trips) <= problem.capacity * made[truck])
+    for day in (day for day in problem.days if math.isfinite(problem.trucks(day))):
+        model.require(pulp.lpSum(made[truck] for truck in riders if truck.day == day) <= problem.trucks(day))
+    for trip in problem.forced:
+        made[trip].lowBound = 1
+
+
+def _cost(problem: WeekProblem, flows: Flows) -> pulp.LpAffineExpression:
+    last = problem.days[-1]
+
+    def lying(site: int, product: str, expiry: int, day: int) -> float:
+        """What a unit would cost from this day on, if it stayed where it is."""
+        disposal = problem.disposal_cost(site, product) if expiry <= last else 0
+        return problem.holding_cost(site, product) * (min(expiry, last) - day + 1) + disposal
+
+    terms = [(problem.trip_cost(trip), made) for trip, made in flows.made.items()]
+    for (need, group, day), sent in flows.sent.items():
+        waiting = problem.holding_cost(need.site, need.product) * (need.day - day)
+        terms.append((waiting - problem.shortage_cost(need) - lying(problem.centre, *group, day), sent))
+    for (need, batch), drawn in flows.drawn.items():
+        terms.append((-problem.shortage_cost(need) - lying(*batch, need.day), drawn))
+    return weighted(terms) + price(problem, Plan()).objective

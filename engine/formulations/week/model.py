@@ -1,0 +1,101 @@
+"""The week's model, ready to be solved many times with some of its trips held fixed."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from engine.formulations.solver import GAP, solve_arrays
+from engine.formulations.solver.arrays import Vector, arrays_of
+from engine.formulations.week.flows import Group, flows_of
+from engine.models.budget import Budget
+from engine.models.week.plan import Need, Plan, Shipment, Trip
+from engine.models.week.problem import WeekProblem
+from engine.models.week.settling import settled
+
+# docs/benchmarks.md has the comparison with CBC.
+SOLVER = "highs"
+
+
+class WeekModel:
+    """Nothing in it changes after it is built, so several threads may solve it at once."""
+
+    def __init__(self, problem: WeekProblem) -> None:
+        self.problem, self.flows = problem, flows_of(problem)
+        self.arrays = arrays_of(self.flows.model, relax=False)
+        self.trips = list(self.flows.made)
+        self._made, self._load = (self.arrays.columns(table.values()) for table in (self.flows.made, self.flows.load))
+        self._sent, self._drawn = (self.arrays.columns(table.values()) for table in (self.flows.sent, self.flows.drawn))
+
+    def relaxed(self, budget: Budget) -> tuple[dict[Trip, float], float]:
+        """How much of each trip the linear relaxation makes, and its bound."""
+        arrays = replace(self.arrays, is_integer=np.zeros_like(self.arrays.is_integer))
+        values, bound = solve_arrays(arrays, budget, default=SOLVER)
+        return {} if values is None else dict(zip(self.trips, values[self._made].tolist(), strict=True)), bound
+
+    def solve(
+        self,
+        budget: Budget,
+        around: Collection[Trip] | None = None,
+        free: Collection[Trip] | None = None,
+        *,
+        gap: float = GAP,
+        whole: bool = False,
+    ) -> tuple[Plan | None, float]:
+        """The best plan, starting from the trips `around`. Given `free`, all other trips stay as they are there.
+
+        Units are continuous until the trips are chosen, unless `whole`. The bound is of this restricted question.
+        """
+        start, made = np.zeros(len(self.arrays.costs)), set(around or ())
+        start[self._made] = [trip in made for trip in self.trips]
+        fixed = self._made[[free is not None and trip not in free for trip in self.trips]] if self.trips else self._made
+        arrays = self.arrays.fixing(fixed, start[fixed])
+        arrays = self._with_whole_units(arrays) if whole else arrays
+        hint = None if around is None or whole else (self._made, start[self._made])
+        values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=SOLVER)
+        if values is None:
+            return None, bound
+        if np.abs(values - values.round())[np.r_[self._sent, self._drawn, self._load]].max(initial=0) > 1e-4:
+            rounded = self._with_whole_units(self.arrays.fixing(self._made, values[self._made].round()))
+            whole_values, _ = solve_arrays(rounded, budget.at_most(2), gap=gap, default=SOLVER)
+            values = values if whole_values is None else whole_values
+        return self._plan(values), bound
+
+    def _with_whole_units(self, arrays: Any) -> Any:
+        is_integer = arrays.is_integer.copy()
+        is_integer[np.r_[self._sent, self._drawn, self._load]] = True
+        return replace(arrays, is_integer=is_integer)
+
+    def _plan(self, values: Vector) -> Plan:
+        """Rounding down keeps every limit, so even a solution with parts of units gives a legal plan."""
+        units = np.floor(values + 1e-4).astype(int)
+        served: Counter[Need] = Counter()
+        for (need, _), drawn in _positive(self.flows.drawn, units[self._drawn]):
+            served[need] += drawn
+        room: dict[tuple[int, int], dict[Trip, int]] = defaultdict(dict)
+        for trip, load in _positive(self.flows.load, units[self._load] * (values[self._made] > 0.5)):
+            room[trip.site, trip.day][trip] = load
+        shelves = {group: [list(arrival) for arrival in arrivals] for group, arrivals in self.flows.groups.items()}
+        shipments: Counter[Shipment] = Counter()
+        sent = _positive(self.flows.sent, units[self._sent])
+        for (need, group, day), wanted in sorted(sent, key=lambda item: (item[0][2], not item[0][0].urgent)):
+            for shipment, count in _pack(group, shelves[group], room[need.site, day], wanted):
+                shipments[shipment] += count
+                served[need] += count
+        return settled(self.problem, shipments, served)
+
+
+def _positive(keys: Mapping[Any, Any], units: Any) -> list[tuple[Any, int]]:
+    return [(key, count) for key, count in zip(keys, units.tolist(), strict=True) if count > 0]
+
+
+def _pack(group: Group, shelf: list[list[int]], room: dict[Trip, int], wanted: int) -> Iterable[tuple[Shipment, int]]:
+    """Take a group's oldest units that have arrived, onto the trips that have room."""
+    for trip in room:
+        for arrival in shelf:
+            day, expiry, left = arrival
+            if day <= trip.day and (units := min(wanted, left, room[trip])):
+                arrival[2], room[trip], wanted = left - units, room[trip] - units, wanted - units
+                yield Shipment(trip, group.product, expiry), units

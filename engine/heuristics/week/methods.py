@@ -1,0 +1,128 @@
+"""`exact`, `decomposition` and `auto` for the week."""
+
+import threading
+from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+from engine.formulations.week.model import WeekModel
+from engine.heuristics.week.greedy import greedy_plan
+from engine.heuristics.week.neighbourhoods import Neighbourhoods
+from engine.models.budget import Budget
+from engine.models.incumbent import Incumbent
+from engine.models.outcome import Outcome
+from engine.models.week.evaluate import price
+from engine.models.week.plan import Plan, Trip
+from engine.models.week.problem import WeekProblem
+
+ITERATIONS_A_STEP = 100
+# Up to this many trips, the whole model has a fair chance of a proof, and keeps a core to itself.
+FEW_TRIPS = 250
+
+
+class _Week:
+    def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
+        self.problem = problem
+        self.best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
+        self.model = WeekModel(problem)
+        for plan in starts:
+            self.refill(plan.trips, budget.part(0.1))
+
+    @property
+    def plan(self) -> Plan:
+        assert self.best.plan, "The greedy plan is always legal."
+        return self.best.plan
+
+    def offer(self, plan: Plan | None) -> None:
+        if plan:
+            self.best.offer(plan)
+
+    def refill(self, trips: Collection[Trip], budget: Budget) -> None:
+        """The best plan that makes only some of these trips."""
+        self.offer(self.model.solve(budget, self.problem.forced, set(trips), gap=1e-2)[0])
+
+    def prove(self, budget: Budget) -> None:
+        """Whole units are asked for only if they are all that keeps the plan from its bound."""
+        for whole in (False, True):
+            plan, bound = self.model.solve(budget, self.plan.trips, whole=whole)
+            self.offer(plan)
+            self.best.raise_bound(bound)
+            if self.best.settled or budget.spent or self.best.cost - bound > 0.01 * self.best.cost:
+                return
+
+
+def exact(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    week = _Week(problem, budget, starts)
+    week.prove(budget)
+    return week.best.outcome()
+
+
+def decomposition(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Kurt, Azizoğlu and Çetinkaya (2023, section 5): plan the first or the last ⌊T/2⌋ + 1 days, then the rest."""
+    week, count = _Week(problem, budget, starts), len(problem.days) // 2 + 1
+
+    def from_days(days: range) -> Plan | None:
+        part, _ = WeekModel(problem.only(days)).solve(budget.part(0.5), gap=5e-3)
+        rest = {trip for trip in week.model.trips if trip.day not in days}
+        return part and week.model.solve(budget, {*part.trips, *problem.forced}, rest, gap=5e-3)[0]
+
+    with ThreadPoolExecutor(2) as threads:
+        for plan in threads.map(from_days, (problem.days[:count], problem.days[-count:])):
+            week.offer(plan)
+    return week.best.outcome()
+
+
+def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """The relaxation suggests trips, neighbourhoods improve the plan, and the whole model gives the bound."""
+    week = _Week(problem, budget, starts)
+    if budget.iterations is None:
+        _side_by_side(week, budget)
+    else:
+        relaxed = _from_relaxation(week, replace(budget, iterations=ITERATIONS_A_STEP))
+        steps = Neighbourhoods(week.model, relaxed, (budget.seed, 0))
+        for _ in range(
+            0 if week.best.settled else min(budget.iterations // ITERATIONS_A_STEP, len(week.model.trips) // 20)
+        ):
+            week.offer(steps.step(week.plan, week.best.cost, budget))
+        if not week.best.settled:
+            week.prove(budget.part(0.1))
+    return week.best.outcome()
+
+
+def _from_relaxation(week: _Week, budget: Budget) -> dict[Trip, float]:
+    relaxed, bound = week.model.relaxed(budget)
+    week.best.raise_bound(bound)
+    if relaxed:
+        week.refill([trip for trip, share in relaxed.items() if share > 0.05], budget.part(0.3).at_most(4))
+    return relaxed
+
+
+def _side_by_side(week: _Week, budget: Budget) -> None:
+    """One thread improves the plan throughout. The other bounds it, and in between improves it too."""
+    finished = threading.Event()
+    shared = replace(budget, cancel=finished)
+    relaxed: dict[Trip, float] = {}
+
+    def improve(chain: int, part: Budget) -> None:
+        steps = Neighbourhoods(week.model, relaxed, (budget.seed, chain))
+        while not part.spent and not week.best.settled and week.model.trips:
+            week.offer(steps.step(week.plan, week.best.cost, part))
+
+    def bound() -> None:
+        relaxed.update(_from_relaxation(week, shared.part(0.8)))
+        if len(week.model.trips) > FEW_TRIPS:
+            improve(1, shared.part(0.5))
+        if not week.best.settled:
+            week.prove(shared)
+
+    with ThreadPoolExecutor(2) as threads:
+        tasks = [threads.submit(bound), threads.submit(improve, 0, shared)]
+        try:
+            while not (budget.spent or week.best.settled or all(task.done() for task in tasks)):
+                budget.cancel.wait(0.05)
+                budget.report(None)
+        finally:
+            finished.set()
+    for task in tasks:
+        task.result()

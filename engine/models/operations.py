@@ -1,0 +1,32 @@
+"""Checks that the operating studies, week and dispatch, share."""
+
+from collections.abc import Iterator
+
+from engine.case.case import Case
+from engine.case.problems import CaseError, Problem, error
+from engine.case.tables import Order, Record, table_of
+from engine.models.siting import named
+
+
+def missing_tables(case: Case, study: str, *records: type[Record]) -> Iterator[Problem]:
+    for table in (table_of(record) for record in records if not case.records(record)):
+        columns = ", ".join(name for name, field in table.columns.items() if field.required)
+        yield error(f"The {study} study needs a {table.name} table, with at least the columns {columns}.", table.name)
+
+
+def one_centre(case: Case) -> int:
+    centres = [position for position, site in enumerate(case.sites) if site.role == "centre"]
+    if not centres:
+        fix = "Give the site that supplies the others the role centre."
+        raise CaseError([error(f"There is no centre. {fix}", "sites", column="role")])
+    if extra := [case.sites[position] for position in centres[1:]]:
+        fault = "is a second centre, and this study has one. Change its role."
+        raise CaseError(error(f"{named(site)} {fault}", "sites", site.row, "role") for site in extra)
+    return centres[0]
+
+
+def order_site_faults(case: Case) -> Iterator[Problem]:
+    for order in case.records(Order):
+        if case.site(order.site).role == "centre":
+            message = "The centre supplies orders, and cannot place one. Name a hospital, or remove the row."
+            yield error(message, "orders", order.row, "site")

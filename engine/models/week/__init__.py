@@ -1,0 +1,1 @@
+"""What ships on which day, given expiry dates."""

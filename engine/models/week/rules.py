@@ -1,0 +1,84 @@
+"""Each rule that a week's plan can break."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from engine.case.problems import Problem, error
+from engine.models.tour_rules import over
+from engine.models.week.ledger import Ledger
+from engine.models.week.plan import Batch, Plan, Trip
+from engine.models.week.problem import WeekProblem
+from engine.models.words import amount
+
+
+def broken_rules(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+    yield from _trips(problem, plan, ledger)
+    yield from _trucks(problem, plan, ledger)
+    yield from _units(problem, plan, ledger)
+    yield from _oldest_first(problem, plan, ledger)
+    yield from _sent_but_unused(problem, plan)
+
+
+def _named(problem: WeekProblem, trip: Trip) -> str:
+    if trip.source == problem.centre:
+        return f"Day {trip.day}'s truck to {problem.name(trip.site)}"
+    return f"Day {trip.day}'s pick-up by {problem.name(trip.site)} from {problem.name(trip.source)}"
+
+
+def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+    made = Counter(plan.trips)
+    for trip, times in made.items():
+        if reason := problem.why_not(trip):
+            yield error(f"{_named(problem, trip)} is not possible: {reason}.")
+        elif problem.truck_of(trip) not in made:
+            yield error(f"{_named(problem, trip)} finds nothing: the host has no truck that day.")
+        if times > 1:
+            yield error(f"{_named(problem, trip)} is listed {times} times, and can be made once.")
+    for trip in (trip for trip in ledger.loads if trip not in made):
+        yield error(f"{_named(problem, trip)} carries shipments, but is not among the trips.")
+    for trip, is_forced in problem.locks.items():
+        if is_forced != (trip in made):
+            fault = "is forced, but not made" if is_forced else "is barred, but made"
+            yield error(f"{_named(problem, trip)} {fault}.", "trip_locks")
+
+
+def _trucks(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+    for day, trucks in Counter(trip.day for trip in plan.trips if trip.source == problem.centre).items():
+        yield from over(f"Day {day} uses", trucks, "trucks", "trucks", problem.trucks(day))
+    for truck, load in ledger.truck_loads.items():
+        yield from over(f"{_named(problem, truck)} carries", load, "units", "truck_capacity", problem.capacity)
+
+
+def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+    if any(units % 1 or units < 0 for units in (*plan.shipments.values(), *plan.use.values())):
+        yield error("Units must be whole, and not negative.")
+    moved = [(s.trip.day, s.product, s.expiry) for s in plan.shipments]
+    for day, product, expiry in sorted({*moved, *((u.need.day, u.need.product, u.expiry) for u in plan.use)}):
+        if expiry < day:
+            yield error(f"On day {day}, {product} is sent or used at age {problem.age(product, expiry, day)}: expired.")
+    for day, (site, product, expiry), units in ledger.overdrawn:
+        what = f"{amount(units)} units of {product} aged {problem.age(product, expiry, day)}"
+        yield error(f"On day {day}, {problem.name(site)} lacks {what}.")
+    for need, units in ledger.short.items():
+        if units < 0:
+            what = f"{amount(-units)} more {'urgent' if need.urgent else 'routine'} units of {need.product}"
+            yield error(f"On day {need.day}, {problem.name(need.site)} uses {what} than it ordered.")
+
+
+def _oldest_first(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+    oldest = {(day, b.site, b.product): b.expiry for day, held in ledger.stock.items() for b in reversed(held)}
+    skipped = {(n.day, n.site, n.product) for n, expiry in plan.use if oldest.get(n[:3], expiry) < expiry}
+    for day, site, product in sorted(skipped):
+        yield error(f"On day {day}, {problem.name(site)} uses {product} while it keeps older units. Oldest go first.")
+
+
+def _sent_but_unused(problem: WeekProblem, plan: Plan) -> Iterator[Problem]:
+    unused: dict[Batch, float] = defaultdict(int)
+    for (trip, product, expiry), units in plan.shipments.items():
+        unused[Batch(trip.site, product, expiry)] += units
+    for (need, expiry), units in plan.use.items():
+        unused[Batch(need.site, need.product, expiry)] -= units
+    for batch, units in unused.items():
+        if units > 0:
+            what = f"{amount(units)} units of {batch.product}"
+            yield error(f"{problem.name(batch.site)} is sent {what} that it does not use within the plan.")

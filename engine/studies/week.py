@@ -1,0 +1,92 @@
+"""The week study."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import Problem, error, warning
+from engine.case.tables import Order, TrucksOut
+from engine.models.week.evaluate import evaluate
+from engine.models.week.problem import WeekProblem
+from engine.models.week.reading import week_problem
+from engine.models.week.records import plan_from_records
+from engine.studies.blank import blank_result, with_given
+from engine.studies.method import Method
+from engine.studies.plan_lists import Field, PlanList
+from engine.studies.result import Result
+from engine.studies.run import Run, status_of
+
+METHODS = {
+    "auto": Method("engine.heuristics.week.methods:auto", "Re-plans a few days or sites at a time, beside a bound."),
+    "exact": Method("engine.heuristics.week.methods:exact", "Solves the whole week at once, to a proof.", proves=True),
+    "decomposition": Method(
+        "engine.heuristics.week.methods:decomposition", "The paper's: half the days, then the rest."
+    ),
+}
+AUTO = "auto"
+_AT = {"day": Field("number"), "site": Field("site")}
+_VIA = {"via": Field("site", optional=True)}
+_UNITS = {"product": Field("text"), "age": Field("number"), "units": Field("number")}
+PLAN_LISTS = {
+    "trips": PlanList(_AT | _VIA),
+    "shipments": PlanList(_AT | _VIA | _UNITS),
+    "use": PlanList(_AT | _UNITS | {"urgent": Field("flag", optional=True)}),
+}
+
+
+def default_seconds(case: Case) -> float:
+    return min(120, max(10, round(len(case.records(Order)) / 25)))
+
+
+def warm_up(method: str) -> None:
+    import_module("engine.heuristics.week.methods")
+
+
+def solve(case: Case, run: Run, start: Result | None) -> Result:
+    problem = week_problem(case)
+    blank = _blank(problem, run.method)
+    if reasons := tuple(_too_many_forced(problem)):
+        return replace(blank, status="infeasible", problems=(*reasons, *blank.problems))
+    starts = [plan_from_records(problem, start.lists, strict=False)] if start and start.proposal else []
+    outcome = METHODS[run.method](problem, run.stage("Planning the week"), starts)
+    proposal = evaluate(problem, outcome.plan) if outcome.plan else None
+    if proposal is None or proposal.broken:
+        return replace(blank, problems=(error("No plan was found in the time. Allow more."), *blank.problems))
+    return replace(blank, status=status_of(proposal.objective, outcome.bound), proposal=proposal, bound=outcome.bound)
+
+
+def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    problem = week_problem(case)
+    return with_given(_blank(problem, "given"), evaluate(problem, plan_from_records(problem, lists, strict=strict)))
+
+
+def _blank(problem: WeekProblem, method: str) -> Result:
+    blank = blank_result("week", problem.case, problem.travel, method, _warnings(problem))
+    dated = [f"Day 1 is {problem.first_date}, the earliest date of supply or orders."] if problem.first_date else []
+    return replace(blank, assumptions=(*blank.assumptions, *dated))
+
+
+def _too_many_forced(problem: WeekProblem) -> Iterator[Problem]:
+    """Orders may go unmet, so only forced trips can leave a week with no plan."""
+    for day, trucks in Counter(trip.day for trip in problem.forced if trip.source == problem.centre).items():
+        if trucks > problem.trucks(day):
+            fix = f"Remove a forced trip, or raise trucks to {trucks + problem.trucks_out.get(day, 0):g}."
+            yield error(
+                f"Day {day} has {trucks} forced trucks, and {problem.trucks(day):g} can go. {fix}", "trip_locks"
+            )
+
+
+def _warnings(problem: WeekProblem) -> Iterator[Problem]:
+    case, settings = problem.case, problem.settings
+    if settings.trucks is None and case.records(TrucksOut):
+        yield warning("The number of trucks has no limit, so trucks_out changes nothing. Set trucks.", "trucks_out")
+    if settings.pickups and not any(site.can_host for site in case.sites):
+        yield warning("No site can host, so there can be no pick-up. Mark the hosts.", "sites", column="can_host")
+    for column in ("centre_holding_cost", "site_holding_cost", "disposal_cost"):
+        if blank := sum(getattr(product, column) is None for product in case.products if product.site is None):
+            yield warning(f"This is blank for {blank} of the products, and counts as 0.", "products", column=column)
+    if any(order.irradiated or order.deadline_minutes for order in case.records(Order)):
+        yield warning("Irradiation and deadlines are planned by dispatch, and are left out here.", "orders")
