@@ -19,11 +19,13 @@ def describe_change(before: Result, after: Result) -> str:
         return f"There is now a plan, at {cost}."
     earlier = view_of(before)
     banks = _bank_changes(_banks(earlier), _banks(view), nouns_of(after.study).bank)
+    if not after.lists.get("banks") and not before.lists.get("banks"):
+        banks = ""
     difference = cost_difference(total, earlier.cost_total.proposal or 0, view.currency)
     if difference is None:
-        return f"{banks} The cost stays at {cost}."
+        return f"{banks} The cost stays at {cost}.".strip()
     verb = "fell" if difference.is_saving else "rose"
-    return f"{banks} The cost {verb} by {difference.amount}{difference.share}, to {cost}."
+    return f"{banks} The cost {verb} by {difference.amount}{difference.share}, to {cost}.".strip()
 
 
 def _banks(view: View) -> dict[str, str]:

@@ -36,6 +36,7 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
         zoom_snap=0.25,
     )
     unplaced = sum(point.position is None for point in scene.points)
+    missing = f"Not shown: {formats.count(unplaced, 'site')} with no position" if unplaced else ""
     data = {
         "bounds": bounds,
         "viewName": view_name,
@@ -47,7 +48,7 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
         "credit": "" if tiles else escape(scene.credit),
         "colourNote": f"Colour shows the serving {scene.nouns.bank}",
         "colourKey": scene.colour_key,
-        "note": f"Not shown: {formats.count(unplaced, 'site')} with no position" if unplaced else "",
+        "note": f"{scene.note} {missing}".strip(),
     }
     drawn.add_child(SceneDrawing(data, "null" if scene.planar else _basemap_json(bounds)))
     return drawn
@@ -84,7 +85,7 @@ def _site(point: Point) -> dict[str, Any]:
 
 def _layer(layer: Layer) -> dict[str, Any]:
     lines = [
-        {"label": line.label, "notes": line.notes, "colour": line.colour, "path": line.path}
+        {"label": line.label, "notes": line.notes, "colour": line.colour, "path": line.path, "dashed": line.dashed}
         for line in layer.lines
         if line.path
     ]

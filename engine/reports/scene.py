@@ -38,6 +38,10 @@ SYMBOLS = {
     "served": Symbol("Hospital served by van", "circle", 10),
     "hospital": Symbol("Hospital", "circle", 10, colours.PALETTE[0]),
     "unserved": Symbol("Hospital not served", "circle", 14, colours.ALERT, hollow=True),
+    "host": Symbol("Gets a truck", "square", 16, colours.PALETTE[0]),
+    "fetching": Symbol("Fetches from a host", "circle", 12, colours.PALETTE[5]),
+    "idle": Symbol("No delivery", "circle", 10, hollow=True),
+    "short": Symbol("Urgent order short", "triangle", 20, colours.ALERT),
     "depot": Symbol("Possible depot", "diamond", 16),
     "closed": Symbol("Depot left closed", "diamond", 14, hollow=True),
     "irradiation": Symbol("Irradiation site", "cross", 15),
@@ -65,6 +69,8 @@ class Line:
     path: tuple[Position, ...]
     """Stop to stop, or a road's shape. Empty when a stop has no position."""
     colour: str
+    dashed: bool = False
+    """For a layer that mixes two kinds of line."""
     notes: tuple[str, ...] = ()
     properties: Mapping[str, Any] = field(default_factory=dict)
 
@@ -90,6 +96,8 @@ class Scene:
     """A label and its colour, one for each bank."""
     credit: str = ""
     """Owed for road shapes, or for positions found from addresses."""
+    note: str = ""
+    """For the legend."""
     nouns: Nouns = BANKS
 
     @property

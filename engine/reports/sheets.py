@@ -56,7 +56,7 @@ class Book:
         headers: Sequence[str],
         rows: Sequence[Sequence[Any]],
         marks: Sequence[str] = (),
-    ) -> None:
+    ) -> Worksheet:
         """A sheet with its headers in row 1. `marks` colours the edge of each row."""
         sheet = self.add_sheet(name)
         for column, header in enumerate(headers):
@@ -72,6 +72,7 @@ class Book:
         sheet.repeat_rows(0)
         if rows:
             sheet.autofilter(0, 0, len(rows), len(headers) - 1)
+        return sheet
 
     def _style(self, **style: Any) -> Any:
         key = tuple(style.items())

@@ -6,6 +6,7 @@ from dataclasses import astuple
 
 from engine.models.evaluation import Records
 from engine.reports import inputs
+from engine.reports.handouts import add_handout
 from engine.reports.sheets import HEADER, Book
 from engine.reports.views import View, view_of
 from engine.studies.result import FORMAT, Result
@@ -19,6 +20,8 @@ def workbook_of(result: Result) -> bytes:
     view = view_of(result)
     book = Book(f"{view.title}: {result.case.name}")
     _Summary(book).write(result, view)
+    for handout in view.handouts:
+        add_handout(book, handout)
     _add_lists(book, "", result.lists, view)
     if result.today:
         _add_lists(book, "today_", result.today.lists, view)

@@ -15,9 +15,10 @@ const oneWay = (path) => (path.length === 3 && `${path[0]}` === `${path[2]}` ? p
 function drawLines(map, layer) {
   // Dashed routes are the long ones, and many of them would drown the rest.
   const [weight, opacity] = !layer.dashed ? [2.4, 0.9] : layer.lines.length > 10 ? [1.2, 0.4] : [1.6, 0.7];
-  const style = { weight, opacity, dashArray: layer.dashed ? DASHES : null, className: `route route-${layer.key}` };
+  const style = { weight, opacity, className: `route route-${layer.key}` };
+  const dashes = (line) => (layer.dashed || line.dashed ? DASHES : null);
   const lines = layer.lines.map((line) =>
-    L.polyline(oneWay(line.path).map(latLng), { ...style, color: line.colour })
+    L.polyline(oneWay(line.path).map(latLng), { ...style, color: line.colour, dashArray: dashes(line) })
       .bindTooltip(tooltip(line.label, line.notes), { sticky: true })
       .on("mouseover", (event) => event.target.setStyle({ weight: weight + 2.5, opacity: 1 }))
       .on("mouseout", (event) => event.target.setStyle({ weight, opacity })),

@@ -6,6 +6,7 @@ from engine.reports.views.coverage import coverage_view
 from engine.reports.views.depots import depots_view
 from engine.reports.views.network import network_view
 from engine.reports.views.view import Column, CostRow, Metric, Table, View
+from engine.reports.views.week import week_view
 from engine.studies.result import Result
 
 __all__ = ["Column", "CostRow", "Metric", "Table", "View", "view_of"]
@@ -14,6 +15,7 @@ _VIEWS: dict[str, Callable[[Result], View]] = {
     "network": network_view,
     "coverage": coverage_view,
     "depots": depots_view,
+    "week": week_view,
 }
 
 

@@ -11,9 +11,11 @@ Cells = Mapping[Column, str | Callable[[Record], Any]]
 """For each column, the field of a record that fills it, or how to work its cell out."""
 
 
-def table_of(title: str, records: Sequence[Record], cells: Cells, colour: Callable[[Record], str]) -> Table:
+def table_of(
+    title: str, records: Sequence[Record], cells: Cells, colour: Callable[[Record], str] | None = None
+) -> Table:
     rows = (tuple(record[how] if isinstance(how, str) else how(record) for how in cells.values()) for record in records)
-    return Table(title, tuple(cells), tuple(rows), tuple(map(colour, records)))
+    return Table(title, tuple(cells), tuple(rows), tuple(map(colour, records)) if colour else ())
 
 
 def route_cells(case: Case, figures: Cells) -> Cells:

@@ -57,6 +57,30 @@ class Table:
         ]
 
 
+@dataclass(frozen=True)
+class Slip:
+    """What one person takes in hand, such as the load of one truck."""
+
+    group: str
+    """The day or the shift."""
+    table: Table
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Handout:
+    """Working papers to print. All its slips have the same columns."""
+
+    name: str
+    """Of its sheet and its file."""
+    title: str
+    headings: tuple[str, str]
+    """What a slip's group and its title are, for listing all slips as one table."""
+    slips: tuple[Slip, ...]
+    note: str = ""
+    signatures: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class View:
     title: str
@@ -67,6 +91,7 @@ class View:
     metrics: tuple[Metric, ...] = ()
     costs: tuple[CostRow, ...] = ()
     tables: tuple[Table, ...] = ()
+    handouts: tuple[Handout, ...] = ()
     currency: str = ""
     period: str = ""
     """What the costs cover, such as "a week"."""

@@ -1,0 +1,44 @@
+"""How a week's result reads."""
+
+from engine.reports.views.view import CostRow, View
+from engine.reports.views.week.loading import loading_list
+from engine.reports.views.week.scene import week_scene
+from engine.reports.views.week.tables import week_tables
+from engine.reports.views.week.words import details, headline, metrics, period
+from engine.reports.views.wording import currency_of
+from engine.studies.result import Result
+
+COST_LABELS = {
+    "trucks": "Trucks",
+    "pickups": "Pick-ups",
+    "centre_holding": "Holding stock at the centre",
+    "site_holding": "Holding stock at hospitals",
+    "disposal": "Disposing of expired units",
+    "shortage": "Routine shortages",
+    "urgent_shortage": "Urgent shortages",
+}
+LIST_FIELDS = {
+    "trips": ("day", "site", "via"),
+    "shipments": ("day", "site", "via", "product", "age", "units"),
+    "use": ("day", "site", "product", "age", "units", "urgent"),
+    "shortages": ("day", "site", "product", "units", "urgent", "cause"),
+    "expiries": ("day", "site", "product", "units", "cause"),
+    "closing_stock": ("day", "site", "product", "days_left", "units"),
+}
+
+
+def week_view(result: Result) -> View:
+    return View(
+        title="The week's shipments",
+        headline=headline(result),
+        details=details(result),
+        metrics=metrics(result),
+        scene=week_scene(result),
+        costs=tuple(CostRow(COST_LABELS[name], None, amount) for name, amount in result.costs.items()),
+        tables=week_tables(result),
+        # Nobody should load a truck from a plan that breaks the rules.
+        handouts=(loading_list(result),) if result.has_plan else (),
+        currency=currency_of(result),
+        period=period(result),
+        list_fields=LIST_FIELDS,
+    )

@@ -1,0 +1,110 @@
+"""The answer to the week's question, in sentences and key figures."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from engine.models.evaluation import Evaluation
+from engine.reports import formats
+from engine.reports.days import Calendar
+from engine.reports.views import wording
+from engine.reports.views.view import Metric
+from engine.studies.result import Result
+
+STRATEGIES = {False: "Centralised", True: "With pick-ups"}
+NOT_MODELLED = (
+    "Not modelled: blood group substitution (an order is met only by the very product ordered), "
+    "hospitals' receiving hours, and a truck that calls at several sites."
+)
+UNKNOWN_CAUSE = "no single cause"
+MOST_URGENT_NAMED = 3
+ROUGH_GAP = 0.05
+
+
+def period(result: Result) -> str:
+    return f"over {formats.count(result.settings['days'], 'day')}"
+
+
+def strategy(result: Result) -> str:
+    return STRATEGIES[bool(result.settings["pickups"])]
+
+
+def is_rough(result: Result) -> bool:
+    """Whether a much cheaper plan has not been ruled out."""
+    searched = result.status == "feasible" and result.method != "given"
+    return searched and (result.bound or 0) < (1 - ROUGH_GAP) * (result.objective or 0)
+
+
+def headline(result: Result) -> str:
+    plan = result.proposal
+    if plan is None:
+        return wording.no_plan_headline(result)
+    figures, cost = plan.figures, formats.money(plan.objective, wording.currency_of(result))
+    trips = formats.count(figures["trucks"], "truck trip")
+    if figures["pickups"]:
+        trips += f" and {formats.count(figures['pickups'], 'pick-up')}"
+    answer = f"{_urgent(plan)} With {trips}, the plan meets {_met(plan)} of the units ordered".strip()
+    answer = f"{answer} and costs {cost} {period(result)}."
+    if plan.broken:
+        return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}"
+    return f"{answer} It may still be rough." if is_rough(result) else answer
+
+
+def details(result: Result) -> tuple[str, ...]:
+    if result.proposal is None:
+        return tuple(wording.faults(result))
+    quality = [wording.quality(result)] if result.has_plan else []
+    if is_rough(result):
+        quality.append("Search for longer before you rely on this plan.")
+    return (*wording.faults(result), *_urgent_shortages(result), *_losses(result), *quality, NOT_MODELLED)
+
+
+def metrics(result: Result) -> tuple[Metric, ...]:
+    plan = result.proposal
+    if plan is None:
+        return ()
+    figures, number = plan.figures, formats.number
+    urgent, routine = figures["urgent_ordered"], figures["ordered"] - figures["urgent_ordered"]
+    return (
+        Metric("Urgent units short", number(figures["urgent_short"], 0), f"of {number(urgent, 0)} ordered"),
+        Metric(
+            "Routine units short",
+            number(figures["short"] - figures["urgent_short"], 0),
+            f"of {number(routine, 0)} ordered",
+        ),
+        Metric("Units expired", number(figures["expired"], 0)),
+        Metric("Truck trips", number(figures["trucks"], 0), f"and {formats.count(figures['pickups'], 'pick-up')}"),
+        Metric("Cost", formats.money(plan.objective, wording.currency_of(result)), strategy(result).lower()),
+    )
+
+
+def _met(plan: Evaluation) -> str:
+    ordered, short = plan.figures["ordered"], plan.figures["short"]
+    # Rounded down, so that a shortage never reads as 100%.
+    return formats.percent(1000 * (ordered - short) // ordered / 1000) if short else "all"
+
+
+def _urgent(plan: Evaluation) -> str:
+    if short := plan.figures["urgent_short"]:
+        return f"{formats.count(short, 'urgent unit')} {'goes' if short == 1 else 'go'} short."
+    return "Every urgent order is met." if plan.figures["urgent_ordered"] else ""
+
+
+def _urgent_shortages(result: Result) -> Iterator[str]:
+    calendar, urgent = Calendar(result.case), [row for row in result.lists["shortages"] if row["urgent"]]
+    for row in urgent[:MOST_URGENT_NAMED]:
+        yield (
+            f"{calendar.name(row['day'])}: {result.case.site(row['site']).label} lacks "
+            f"{formats.count(row['units'], 'urgent unit')} of {row['product']} ({row['cause'] or UNKNOWN_CAUSE})."
+        )
+    if len(urgent) > MOST_URGENT_NAMED:
+        yield f"The table of shortages has {formats.count(len(urgent) - MOST_URGENT_NAMED, 'more urgent order')}."
+
+
+def _losses(result: Result) -> Iterator[str]:
+    for name, lead in (("shortages", "Units short"), ("expiries", "Units expired")):
+        causes: Counter[str] = Counter()
+        for row in result.lists[name]:
+            causes[row["cause"] or UNKNOWN_CAUSE] += row["units"]
+        if causes:
+            parts = (f"{formats.number(units, 0)} ({cause})" for cause, units in causes.most_common())
+            yield f"{lead}, by cause: {formats.listing(list(parts))}."
