@@ -14,7 +14,7 @@ from engine.case.reading.checked import Account, Checked
 from engine.case.reading.files import AnyPath, File, read_grids, read_paths
 from engine.case.reading.grid import FileFault, Grid
 from engine.case.reading.layout import sheet_from, sites_from_labels
-from engine.case.reading.recognise import recognise
+from engine.case.reading.recognise import orders_beside_supply, recognise
 from engine.case.reading.shapes import holds_positions, split
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
@@ -79,6 +79,7 @@ class Draft:
             for grid in grids:
                 known = TABLES[table] if table and alone else recognise(grid, only_sheet=alone)
                 sheets.append(sheet_from(grid, known))
+        sheets = sheets if table else orders_beside_supply(sheets, draft.sheets)
         return replace(draft._with_sheets(sheets), faults=tuple(faults))
 
     def with_table(self, source: str, table: str) -> Self:

@@ -1,13 +1,17 @@
 """Which table a grid is."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from engine.case.reading.grid import Grid, filled
 from engine.case.reading.header import find_header, map_columns
 from engine.case.reading.layout import sheet_from
+from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, words_of
+
+_ORDERS_OWN = {"urgent", "deadline_minutes", "priority"}
 
 
 def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
@@ -23,8 +27,35 @@ def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
         # "from, to, value" could be km or minutes: only the name can say.
         return hinted if hinted in fitting else None
     if fitting or (hinted and hinted.layout == "matrix"):
-        return fitting[0] if fitting else hinted
+        return _likeliest(grid, fitting, hinted) if fitting else hinted
     return _by_cells(grid, hinted)
+
+
+def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]:
+    """Day, site, product and units could be a history or orders. Beside supply that has none, they are orders."""
+    tables = {sheet.table for sheet in (*new, *kept)}
+    if "supply" not in tables or "orders" in tables:
+        return new
+    orders = TABLES["orders"]
+
+    def could_be_orders(sheet: Sheet) -> bool:
+        words = {word for name in (sheet.grid.tab, PurePath(sheet.grid.file).stem) for word in words_of(name)}
+        return sheet.table == "demand" and _named(words) is not TABLES["demand"] and _has_columns(sheet.grid, orders)
+
+    doubtful = [sheet for sheet in new if could_be_orders(sheet)]
+    return [sheet_from(s.grid, orders) if len(doubtful) == 1 and s is doubtful[0] else s for s in new]
+
+
+def _likeliest(grid: Grid, fitting: list[Table], hinted: Table | None) -> Table:
+    """Supply and orders have all the columns of a history too, so only their own ones tell them apart."""
+    supply, orders = TABLES["supply"], TABLES["orders"]
+    if fitting[0].name not in ("demand", "supply"):
+        return fitting[0]
+    if hinted in fitting and hinted is not None:
+        return hinted
+    if orders in fitting and supply not in fitting and _ORDERS_OWN & _columns(grid, orders):
+        return orders
+    return supply if supply in fitting else fitting[0]
 
 
 def _by_cells(grid: Grid, hinted: Table | None) -> Table | None:
@@ -47,8 +78,12 @@ def _named(words: set[str]) -> Table | None:
     return tables[0] if len(tables) == 1 else None
 
 
-def _has_columns(grid: Grid, table: Table) -> bool:
+def _columns(grid: Grid, table: Table) -> set[str]:
     at = find_header(grid.rows, table)
-    found = map_columns(grid.rows[at], table, grid.rows[at + 1 : at + 200])
+    return set(map_columns(grid.rows[at], table, grid.rows[at + 1 : at + 200]))
+
+
+def _has_columns(grid: Grid, table: Table) -> bool:
+    found = _columns(grid, table)
     required = tuple(name for name, field in table.columns.items() if field.required)
-    return any(columns and set(columns) <= set(found) for columns in table.known_by or (required,))
+    return any(columns and set(columns) <= found for columns in table.known_by or (required,))

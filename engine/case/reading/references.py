@@ -1,5 +1,6 @@
 """Checks that every table gets from its declaration: unique keys, and cells that name another table's row."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,6 +11,8 @@ from engine.case.words import nearest, plain, quoted
 
 # Each suggestion scans the whole table; a file of strangers must not take quadratic time.
 MOST_COMPARISONS = 100_000
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "----")
+_BLOOD_GROUP = re.compile(r"(?<![a-z0-9])(?:ab|a|b|o|0)(?![a-z0-9])|\+|-(?![a-z0-9])|po[sz]|neg")
 
 
 class Directory:
@@ -42,16 +45,23 @@ class Directory:
         if matches := self.matches(text):
             return error(f"{quoted(text)} fits {len(matches)} rows of {self.table}. Write the exact id instead.")
         self._comparisons += len(self.ids)
-        near = nearest(text, [*self.ids, *self._names]) if self._comparisons <= MOST_COMPARISONS else None
+        near = nearest(text, self._candidates(text)) if self._comparisons <= MOST_COMPARISONS else None
         fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
         meant = self.find(near) if near else None
         fixes = [Fix(f"Use {quoted(near)}", "match", meant)] if near and meant else []
         return error(f"{quoted(text)} is not in the {self.table} table. {fix}").offering(*fixes)
 
+    def _candidates(self, text: str) -> list[str]:
+        if self.table != "products":
+            return [*self.ids, *self._names]
+        # A+ is one letter from A-, and a click on that suggestion would order the wrong blood.
+        group = _BLOOD_GROUP.findall(_loosely(text))
+        return [id for id in self.ids if _BLOOD_GROUP.findall(_loosely(id)) == group]
+
 
 def _loosely(text: str) -> str:
     # A spreadsheet turns the id 007 into 7 in one file and leaves it in another.
-    return (text.lstrip("0") or "0") if text.isdigit() else plain(text)
+    return (text.lstrip("0") or "0") if text.isdigit() else plain(text).translate(_DASHES)
 
 
 def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -> list[Problem]:
