@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.case.case import Case
+from engine.case.tables import Order, Product, Record, Supply
 
 
 @dataclass(frozen=True)
@@ -17,14 +18,26 @@ def _role(role: str, words: str) -> Need:
     return Need(words, lambda case: any(site.role == role for site in case.sites))
 
 
+def _table(record: type[Record], words: str) -> Need:
+    return Need(words, lambda case: bool(case.records(record)))
+
+
 CENTRE = _role("centre", "The blood centre: pick it from your sites, or click the map.")
 DEPOTS = _role("depot", "Possible depot sites: add a row to your sites for each, with the role depot.")
 DEMAND = Need(
     "How much the hospitals use: add weekly figures or a dated history, or share a total out by beds.",
     lambda case: any(site.demand is not None for site in case.sites),
 )
+PRODUCTS = _table(Product, "The products: add a table with each one's shelf life and shortage cost.")
+SUPPLY = _table(Supply, "What reaches the centre: add a table of supply, with day, product, age and units.")
+ORDERS = _table(Order, "What the hospitals order: add a table of orders, with day, site, product and units.")
 
-NEEDS = {"network": (DEMAND,), "coverage": (CENTRE, DEMAND), "depots": (DEPOTS, DEMAND)}
+NEEDS = {
+    "network": (DEMAND,),
+    "coverage": (CENTRE, DEMAND),
+    "depots": (DEPOTS, DEMAND),
+    "week": (CENTRE, PRODUCTS, SUPPLY, ORDERS),
+}
 
 
 def unmet_needs(study: str, case: Case) -> list[Need]:

@@ -13,8 +13,9 @@ function tooltip(title, notes) {
 const oneWay = (path) => (path.length === 3 && `${path[0]}` === `${path[2]}` ? path.slice(0, 2) : path);
 
 function drawLines(map, layer) {
-  // Dashed routes are the long ones, and many of them would drown the rest.
-  const [weight, opacity] = !layer.dashed ? [2.4, 0.9] : layer.lines.length > 10 ? [1.2, 0.4] : [1.6, 0.7];
+  // Routes that only their layer dashes are the long ones, and many of them would drown the rest.
+  const isFaint = layer.dashed && !layer.lines.some((line) => line.dashed);
+  const [weight, opacity] = !isFaint ? [2.4, 0.9] : layer.lines.length > 10 ? [1.2, 0.4] : [1.6, 0.7];
   const style = { weight, opacity, className: `route route-${layer.key}` };
   const dashes = (line) => (layer.dashed || line.dashed ? DASHES : null);
   const lines = layer.lines.map((line) =>

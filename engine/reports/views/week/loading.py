@@ -7,7 +7,7 @@ from engine.reports.days import Calendar
 from engine.reports.views.drawing import Record
 from engine.reports.views.listing import Cells, table_of
 from engine.reports.views.view import Column, Handout, Slip
-from engine.reports.views.week.words import strategy
+from engine.reports.views.week.words import is_rough, strategy
 from engine.studies.result import Result
 
 
@@ -25,10 +25,11 @@ def loading_list(result: Result) -> Handout:
         title = f"Truck {numbers[day]} to {result.case.site(host).label}"
         table = table_of(title, sorted(rows, key=_packing_order), _cells(result, calendar))
         slips.append(Slip(calendar.in_full(day), table, _notes(result, rows)))
+    rough = " The plan may be rough." if is_rough(result) else ""
     return Handout(
         name="loading_list",
         title="Loading list",
-        note=f"Strategy: {strategy(result).lower()}. A unit may be used up to and on its use-by day.",
+        note=f"Strategy: {strategy(result).lower()}.{rough} A unit may be used up to and on its use-by day.",
         headings=("Day", "Truck"),
         slips=tuple(slips),
         signatures=("Loaded by", "Checked by", "Received by"),

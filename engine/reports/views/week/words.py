@@ -20,6 +20,10 @@ MOST_URGENT_NAMED = 3
 ROUGH_GAP = 0.05
 
 
+def counts(plan: Evaluation) -> dict[str, int]:
+    return {name: round(value or 0) for name, value in plan.figures.items()}
+
+
 def period(result: Result) -> str:
     return f"over {formats.count(result.settings['days'], 'day')}"
 
@@ -38,7 +42,7 @@ def headline(result: Result) -> str:
     plan = result.proposal
     if plan is None:
         return wording.no_plan_headline(result)
-    figures, cost = plan.figures, formats.money(plan.objective, wording.currency_of(result))
+    figures, cost = counts(plan), formats.money(plan.objective, wording.currency_of(result))
     trips = formats.count(figures["trucks"], "truck trip")
     if figures["pickups"]:
         trips += f" and {formats.count(figures['pickups'], 'pick-up')}"
@@ -46,7 +50,7 @@ def headline(result: Result) -> str:
     answer = f"{answer} and costs {cost} {period(result)}."
     if plan.broken:
         return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}"
-    return f"{answer} It may still be rough." if is_rough(result) else answer
+    return f"{answer} It may be far from the cheapest." if is_rough(result) else answer
 
 
 def details(result: Result) -> tuple[str, ...]:
@@ -62,7 +66,7 @@ def metrics(result: Result) -> tuple[Metric, ...]:
     plan = result.proposal
     if plan is None:
         return ()
-    figures, number = plan.figures, formats.number
+    figures, number = counts(plan), formats.number
     urgent, routine = figures["urgent_ordered"], figures["ordered"] - figures["urgent_ordered"]
     return (
         Metric("Urgent units short", number(figures["urgent_short"], 0), f"of {number(urgent, 0)} ordered"),
@@ -78,15 +82,15 @@ def metrics(result: Result) -> tuple[Metric, ...]:
 
 
 def _met(plan: Evaluation) -> str:
-    ordered, short = plan.figures["ordered"], plan.figures["short"]
+    ordered, short = counts(plan)["ordered"], counts(plan)["short"]
     # Rounded down, so that a shortage never reads as 100%.
     return formats.percent(1000 * (ordered - short) // ordered / 1000) if short else "all"
 
 
 def _urgent(plan: Evaluation) -> str:
-    if short := plan.figures["urgent_short"]:
+    if short := counts(plan)["urgent_short"]:
         return f"{formats.count(short, 'urgent unit')} {'goes' if short == 1 else 'go'} short."
-    return "Every urgent order is met." if plan.figures["urgent_ordered"] else ""
+    return "Every urgent order is met." if counts(plan)["urgent_ordered"] else ""
 
 
 def _urgent_shortages(result: Result) -> Iterator[str]:
