@@ -1,10 +1,14 @@
 """The question that each study's page answers, in the order of the menu."""
 
-QUESTIONS = {
-    "network": "Where should the banks be?",
-    "coverage": "Is every hospital in reach?",
-    "depots": "Which depots, how often?",
+GROUPS = {
+    "Design": {
+        "network": "Where should the banks be?",
+        "coverage": "Is every hospital in reach?",
+        "depots": "Which depots, how often?",
+    },
+    "Operate": {"week": "What ships this week?"},
 }
+QUESTIONS = {study: question for group in GROUPS.values() for study, question in group.items()}
 
 
 def page_of(study: str) -> str:

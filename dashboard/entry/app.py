@@ -2,16 +2,18 @@
 
 import streamlit as st
 
-from dashboard.questions import QUESTIONS, page_of
+from dashboard.questions import GROUPS, page_of
 from dashboard.state.workers import OPENING_STUDY
 
 st.set_page_config(page_title="Hemoplan", page_icon="🩸", layout="wide")
 st.navigation(
     {
         "Data": [st.Page("../pages/data.py", title="Which hospitals?", url_path="data")],
-        "Design": [
-            st.Page(page_of(study), title=question, default=study == OPENING_STUDY)
-            for study, question in QUESTIONS.items()
-        ],
+        **{
+            group: [
+                st.Page(page_of(study), title=title, default=study == OPENING_STUDY) for study, title in pages.items()
+            ]
+            for group, pages in GROUPS.items()
+        },
     }
 ).run()

@@ -98,11 +98,13 @@ class StudyRun:
 
     def _respond_to(self, case: Case) -> None:
         self._asked = case
-        seconds = AFTER_CHANGE_SECONDS if self.result else FIRST_SECONDS
         # Always the default method: a slow one that the planner once tried would make sliders useless.
-        self._solve(replace(self.options, method="auto", time_limit=seconds * scale_of(case)))
+        self._solve(replace(self.options, method="auto", time_limit=self._quick_seconds(case)))
         if self.result and self.out_of_date and _same_tables(self.result.case, case):
             self._reprice(self.result, case)
+
+    def _quick_seconds(self, case: Case) -> float:
+        return (AFTER_CHANGE_SECONDS if self.result else FIRST_SECONDS) * scale_of(case)
 
     def _reprice(self, result: Result, case: Case) -> None:
         try:

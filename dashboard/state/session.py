@@ -11,12 +11,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from dashboard.state import head_start
 from dashboard.state.run import StudyRun
 from dashboard.state.shelf import Shelf
+from dashboard.state.week_run import WeekRun
 from dashboard.state.workers import shared_pool
 from dashboard.state.workspace import Workspace
 from engine.jobs.job import Call, Job
 
 # A tab that loses its connection for less than this keeps its solve.
 RECONNECT_SECONDS = 5.0
+RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun}
 
 
 def current_workspace() -> Workspace:
@@ -45,7 +47,7 @@ def current_run(study: str) -> StudyRun:
     """The study's run, brought up to date with the case."""
     workspace, key = current_workspace(), f"run.{study}"
     if key not in st.session_state:
-        st.session_state[key] = StudyRun(study, _submit_for_this_tab())
+        st.session_state[key] = RUN_OF.get(study, StudyRun)(study, _submit_for_this_tab())
     run: StudyRun = st.session_state[key]
     run.follow(workspace.case)
     return run

@@ -1,11 +1,14 @@
 """Buttons that save a result."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
+from dashboard.widgets.handouts import handout_download
 from engine.reports.export import SUFFIXES, render
 from engine.reports.roads import Shapes
+from engine.reports.views.view import Handout
 from engine.studies.result import Result
 
 DOWNLOADS = {
@@ -16,8 +19,10 @@ DOWNLOADS = {
 }
 
 
-def downloads(result: Result, shapes: Shapes | None = None) -> None:
+def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[Handout] = ()) -> None:
     with st.container(horizontal=True):
+        for handout in handouts:
+            handout_download(handout, result.case.name)
         for suffix in SUFFIXES:
             label, help = DOWNLOADS.get(suffix, (suffix[1:].upper(), None))
             # The file is made only on a click, and the click does not rerun the page.

@@ -17,7 +17,7 @@ from engine.reports.verdicts import describe_lock_cost, describe_proof
 from engine.studies.solving import SOLVERS, methods_of
 
 
-def search_status(run: StudyRun) -> None:
+def search_status(run: StudyRun, hint: str = "Move a slider, or click a site to decide for it.") -> None:
     """Progress while a search runs; then what it changed, and buttons to improve or prove the plan."""
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
@@ -27,7 +27,7 @@ def search_status(run: StudyRun) -> None:
     current = run.result if not run.out_of_date else None
     seconds = f"{run.options.time_limit:g} seconds"
     words, buttons = st.columns((2, 1), vertical_alignment="center")
-    words.markdown(plain(_outcome(run)))
+    words.markdown(plain(_outcome(run, hint)))
     with buttons.container(horizontal=True, horizontal_alignment="right"):
         st.button(
             "Improve further" if current else "Search again",
@@ -84,7 +84,7 @@ def search_options(run: StudyRun) -> None:
         st.number_input("Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed))
 
 
-def _outcome(run: StudyRun) -> str:
+def _outcome(run: StudyRun, hint: str) -> str:
     if run.result is None or run.out_of_date:
         return "Stopped before a plan was found." if run.stopped else ""
     if run.repriced:
@@ -99,4 +99,4 @@ def _outcome(run: StudyRun) -> str:
     if change:
         return f"{lead}{change} {describe_proof(run.result) if run.result.bound else ''}"
     found = describe_proof(run.result) if run.result.status == "optimal" else "Found in a quick search."
-    return lead or f"{found} Move a slider, or click a site to decide for it."
+    return lead or f"{found} {hint}"

@@ -43,3 +43,13 @@ Bergama,0,70,180
 Foca,70,0,150
 Tire,180,150,0
 """
+
+# One truck a day for two hospitals, so that only a pick-up meets both urgent orders.
+WEEK = {
+    "sites": b"id,role,latitude,longitude,can_host\nC,centre,39.9,32.8,\n"
+    b"A,hospital,39.8,33.5,yes\nB,hospital,40,33.6,no\n",
+    "products": b"id,shelf_life_days,shortage_cost\nP,3,8\n",
+    "supply": b"day,product,age,units\n2025-03-13,P,1,12\n",
+    "orders": b"day,site,product,units,urgent\n2025-03-13,A,P,5,yes\n2025-03-13,B,P,5,yes\n",
+    "settings": b"setting,value\ndays,3\ntrucks,1\n",
+}

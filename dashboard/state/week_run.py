@@ -1,0 +1,68 @@
+"""The week's run, which keeps a plan for each strategy and shows the one that the planner chose."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+from dashboard.state.run import Options, StudyRun
+from engine.analysis.proof import with_best_bound
+from engine.analysis.strategies import Strategies
+from engine.case.case import Case
+from engine.jobs.job import Call, Job
+
+# Each is for both strategies together. An empty page gets a rough plan first, to look at meanwhile.
+ROUGH_SECONDS = 1.5
+QUICK_SECONDS = 8.0
+
+
+class WeekRun(StudyRun):
+    def __init__(self, study: str, submit: Callable[[Call], Job]) -> None:
+        super().__init__(study, submit)
+        self.strategies: Strategies | None = None
+        """None until the latest inputs have been solved."""
+        self._earlier: Strategies | None = None
+        self._is_rough_pass = False
+
+    def _respond_to(self, case: Case) -> None:
+        asked = self._asked
+        only_strategy = asked and self._same_inputs(asked.with_settings(pickups=_pickups(case)), case)
+        if only_strategy and (self.strategies or self.job):
+            self._asked, self.before = case, None
+            self._show_chosen()
+            return
+        self.strategies = None
+        super()._respond_to(case)
+        self._is_rough_pass = self.result is None
+
+    def _quick_seconds(self, case: Case) -> float:
+        return QUICK_SECONDS if self.result else ROUGH_SECONDS
+
+    def _solve(self, options: Options) -> None:
+        self._is_rough_pass = False
+        arguments = {**asdict(options), "earlier": self._earlier if self._begin() else None}
+        self.job = self.submit(Call("engine.analysis.strategies:solve_strategies", (self._asked,), arguments))
+
+    def _collect(self, job: Job) -> None:
+        if not isinstance(found := job.value, Strategies):
+            super()._collect(job)
+            return
+        self.job, self.stopped = None, job.stopped_at is not None
+        known = self.strategies.plans if self.strategies else {}
+        plans = {key: with_best_bound(plan, known.get(key, plan)) for key, plan in found.plans.items()}
+        self.strategies = self._earlier = replace(found, plans={**known, **plans})
+        self._show_chosen()
+        if self._is_rough_pass and not self.stopped and any(plan.status != "optimal" for plan in plans.values()):
+            self._solve(replace(self.options, method="auto", time_limit=QUICK_SECONDS))
+            self.before = None
+
+    def _show_chosen(self) -> None:
+        if self.strategies is None or self._asked is None:
+            return
+        chosen = _pickups(self._asked)
+        plan = self.strategies.plans.get(chosen)
+        self.problems = () if plan else self.strategies.faults[chosen]
+        if plan:
+            self._take(plan)
+
+
+def _pickups(case: Case) -> bool:
+    return case.settings_for("week").pickups

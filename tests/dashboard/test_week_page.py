@@ -1,0 +1,36 @@
+import pytest
+
+from dashboard.state.workspace import Workspace
+from tests.dashboard.driving import settle, table_with, visit, words
+from tests.dashboard.files import WEEK
+
+
+@pytest.fixture
+def page(app):
+    app.session_state["workspace"] = workspace = Workspace("anatolia-7")
+    workspace.add_files((f"{name}.csv", data) for name, data in WEEK.items())
+    visit(app, "week")
+    while app.session_state["run.week"].job:
+        settle(app, "week")
+    return app
+
+
+def test_the_loading_list_follows_the_chosen_strategy_with_no_new_search(page):
+    assert "Pick-ups save" in words(page)
+    assert list(table_with(page, "Use by")["For"]) == ["A", "B (pick-up)"]
+    page.button(key="strategy.centralised").click().run()
+    assert page.session_state["run.week"].job is None
+    assert list(table_with(page, "Use by")["For"]) == ["A"]
+    assert list(table_with(page, "Order").iloc[0])[:5] == ["Urgent", "Thu 13 Mar", "B", "P", 5]
+
+
+def test_a_barred_trip_and_a_truck_out_hold_until_undone(page):
+    def trips_after(key):
+        result = settle(page.button(key=key).click().run(), "week")
+        return [trip["site"] for trip in result.lists["trips"]]
+
+    assert trips_after("choices.bar") == ["B"]
+    assert "Thu 13 Mar: the truck to A is barred." in words(page)
+    assert trips_after("choices.truck") == []
+    trips_after("choices.undo.trucks_out.2")
+    assert trips_after("choices.undo.trip_locks.2") == ["A", "B"]
