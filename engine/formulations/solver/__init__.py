@@ -68,7 +68,13 @@ def solve(
 
 
 def solve_arrays(
-    arrays: Arrays, budget: Budget, *, start: Start | None = None, gap: float = GAP, default: str = "cbc"
+    arrays: Arrays,
+    budget: Budget,
+    *,
+    start: Start | None = None,
+    gap: float = GAP,
+    default: str = "cbc",
+    lean: bool = False,
 ) -> tuple[Vector | None, float]:
     """A checked solution, if there is one, and the bound. It touches no PuLP object, so threads may share a model."""
     if budget.spent:
@@ -81,7 +87,7 @@ def solve_arrays(
         from engine.formulations.solver.highs import run
     else:
         from engine.formulations.solver.cbc import run
-    values, bound = run(arrays, Request(budget, gap, start))
+    values, bound = run(arrays, Request(budget, gap, start, lean))
     if values is None or not arrays.admits(values):
         return None, bound + arrays.constant
     return values, min(bound, float(arrays.costs @ values)) + arrays.constant

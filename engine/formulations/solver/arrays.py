@@ -25,6 +25,8 @@ class Request:
     budget: Budget
     gap: float
     start: Start | None
+    lean: bool
+    """For a small question with a good start, on which the solver's own heuristics only cost time."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,12 @@ import numpy as np
 from engine.formulations.solver.arrays import Arrays, Request, Vector
 
 Status = highspy.HighsModelStatus
+LEAN = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")},
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
@@ -19,6 +25,8 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     highs.setOptionValue("time_limit", budget.seconds_left)
     if budget.iterations is not None:
         highs.setOptionValue("mip_max_nodes", min(budget.iterations, 2**31 - 1))
+    for name, value in LEAN.items() if request.lean else ():
+        highs.setOptionValue(name, value)
     if request.start is not None:
         columns, hints = request.start
         highs.setSolution(len(columns), columns.astype(np.int32), hints)

@@ -54,7 +54,7 @@ class WeekModel:
         arrays = self.arrays.fixing(fixed, start[fixed])
         arrays = self._with_whole_units(arrays) if whole else arrays
         hint = None if around is None or whole else (self._made, start[self._made])
-        values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=SOLVER)
+        values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=SOLVER, lean=free is not None)
         if values is None:
             return None, bound
         if np.abs(values - values.round())[np.r_[self._sent, self._drawn, self._load]].max(initial=0) > 1e-4:

@@ -1,13 +1,14 @@
 """One annealing chain: its memory, its cooling, and the way between plans and kernel states."""
 
 import itertools
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from engine.heuristics.routing.instance import Instance, records
+from engine.heuristics.cooling import cooling
+from engine.heuristics.records import records
+from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.anneal import anneal
 from engine.heuristics.routing.kernels.loading import load
 from engine.heuristics.routing.kernels.pricing import LEAST_EXCESS
@@ -15,7 +16,6 @@ from engine.heuristics.routing.kernels.state import NONE, PLACE, RULES, TOTAL, W
 from engine.models.budget import Budget
 from engine.models.tours import Plan, Tour
 
-STEPS_A_CALL = 200
 RELOCATE_ODDS = 0.15
 
 
@@ -56,15 +56,9 @@ class Chain:
 
     def cool(self, budget: Budget, hottest: float, coldest: float, steps: int | None = None) -> Found:
         """Cool geometrically over the budget, or over `steps` if that is sooner. Temperatures are in scales."""
-        started, seconds, done = time.monotonic(), budget.seconds_left, 0
-        steps, reported = steps or budget.iterations, None
-        while not budget.spent and done != steps:
-            progress = done / steps if steps else 0.0
-            if budget.iterations is None:
-                progress = max(progress, (time.monotonic() - started) / seconds)
-            batch = min(STEPS_A_CALL, steps // 50 + 1, steps - done) if steps else STEPS_A_CALL
-            self.run(batch, self.work.now.scale * hottest * (coldest / hottest) ** progress)
-            done += batch
+        reported = None
+        for batch, temperature in cooling(budget, hottest, coldest, steps):
+            self.run(batch, self.work.now.scale * temperature)
             cost = float(self.best.total["cost"][0])
             if cost != reported and not excess_in(self.instance, self.best):
                 reported = cost

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.heuristics.records import records
 from engine.heuristics.routing.kernels.state import LIMITS, NONE, SITE, Data
 from engine.models.siting import Flags, Numbers, Siting
 
@@ -32,10 +33,6 @@ class Instance:
         return self.trucks_only or len(self.data.candidates) <= min(
             1, self.data.site.must_open[self.data.candidates].sum()
         )
-
-
-def records(count: int, dtype: np.dtype[Any]) -> Any:
-    return np.zeros(count, dtype).view(np.recarray)
 
 
 def site_records(problem: Siting) -> Any:

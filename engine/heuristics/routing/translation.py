@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from engine.heuristics.routing.instance import Instance, instance_from, no_limits, records, site_records
+from engine.heuristics.records import records
+from engine.heuristics.routing.instance import Instance, instance_from, no_limits, site_records
 from engine.heuristics.routing.kernels.state import NONE, ROUTE
 from engine.models.depots.problem import DepotsProblem
 from engine.models.network.problem import NetworkProblem

@@ -19,6 +19,8 @@ from engine.models.week.problem import WeekProblem
 ITERATIONS_A_STEP = 100
 # Up to this many trips, the whole model has a fair chance of a proof, and keeps a core to itself.
 FEW_TRIPS = 250
+# In less time than this, branching on a large model adds nothing to the bound of its relaxation.
+LEAST_PROVING_SECONDS = 25
 
 
 class _Week:
@@ -27,7 +29,7 @@ class _Week:
         self.best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
         self.model = WeekModel(problem)
         for plan in starts:
-            self.refill(plan.trips, budget.part(0.1))
+            self.offer(self.model.solve(budget, {*plan.trips, *problem.forced}, free=())[0])
 
     @property
     def plan(self) -> Plan:
@@ -37,10 +39,6 @@ class _Week:
     def offer(self, plan: Plan | None) -> None:
         if plan:
             self.best.offer(plan)
-
-    def refill(self, trips: Collection[Trip], budget: Budget) -> None:
-        """The best plan that makes only some of these trips."""
-        self.offer(self.model.solve(budget, self.problem.forced, set(trips), gap=1e-2)[0])
 
     def prove(self, budget: Budget) -> None:
         """Whole units are asked for only if they are all that keeps the plan from its bound."""
@@ -74,27 +72,25 @@ def decomposition(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) 
 
 
 def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    """The relaxation suggests trips, neighbourhoods improve the plan, and the whole model gives the bound."""
+    """Neighbourhoods improve the plan; the relaxation and then the whole model bound it."""
     week = _Week(problem, budget, starts)
     if budget.iterations is None:
         _side_by_side(week, budget)
     else:
-        relaxed = _from_relaxation(week, replace(budget, iterations=ITERATIONS_A_STEP))
+        relaxed = _relaxation(week, budget)
         steps = Neighbourhoods(week.model, relaxed, (budget.seed, 0))
         for _ in range(
             0 if week.best.settled else min(budget.iterations // ITERATIONS_A_STEP, len(week.model.trips) // 20)
         ):
             week.offer(steps.step(week.plan, week.best.cost, budget))
-        if not week.best.settled:
+        if len(week.model.trips) <= FEW_TRIPS and not week.best.settled:
             week.prove(budget.part(0.1))
     return week.best.outcome()
 
 
-def _from_relaxation(week: _Week, budget: Budget) -> dict[Trip, float]:
+def _relaxation(week: _Week, budget: Budget) -> dict[Trip, float]:
     relaxed, bound = week.model.relaxed(budget)
     week.best.raise_bound(bound)
-    if relaxed:
-        week.refill([trip for trip, share in relaxed.items() if share > 0.05], budget.part(0.3).at_most(4))
     return relaxed
 
 
@@ -110,9 +106,9 @@ def _side_by_side(week: _Week, budget: Budget) -> None:
             week.offer(steps.step(week.plan, week.best.cost, part))
 
     def bound() -> None:
-        relaxed.update(_from_relaxation(week, shared.part(0.8)))
+        relaxed.update(_relaxation(week, shared))
         if len(week.model.trips) > FEW_TRIPS:
-            improve(1, shared.part(0.5))
+            improve(1, shared.part(0.75) if shared.seconds_left > LEAST_PROVING_SECONDS else shared)
         if not week.best.settled:
             week.prove(shared)
 

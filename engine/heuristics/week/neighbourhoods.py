@@ -8,50 +8,82 @@ import numpy as np
 
 from engine.formulations.week.model import WeekModel
 from engine.models.budget import Budget
+from engine.models.week.evaluate import price
 from engine.models.week.plan import Plan, Trip
 
-STEP_SECONDS_A_THOUSAND_COLUMNS = 0.25
+STEP_SECONDS_A_THOUSAND_COLUMNS = 0.2
 STEP_NODES = 100
 FIRST_SIZE = 60
+IDLE_STEPS_BEFORE_A_KICK = 7
+STEPS_BARRED = 4
 
 
 class Neighbourhoods:
-    """Each kind grows while its questions are settled in time, and shrinks when they are not."""
+    """One walk. It follows the best plan; when stuck, it is kicked away by barring one of that plan's trucks.
+
+    Each kind of neighbourhood grows while its questions are settled in time, and shrinks when they are not.
+    """
 
     def __init__(self, model: WeekModel, relaxed: Mapping[Trip, float], seed: tuple[int, int]) -> None:
         self.model, self.problem, self.random = model, model.problem, np.random.default_rng(seed)
         self.relaxed = relaxed
         """It may be filled in later, by another thread."""
-        self.day, self.site, self.source = np.array(model.trips).reshape(-1, 3).T
-        self.sizes: dict[Callable[[], np.ndarray], float] = dict.fromkeys(
-            (self._days, self._sites, self._both), FIRST_SIZE
-        )
+        self.day, self.site, _ = np.array(model.trips).reshape(-1, 3).T
+        kinds: tuple[Callable[[Trip], np.ndarray], ...] = (self._days, self._sites, self._both)
+        self.sizes = dict.fromkeys(kinds, float(FIRST_SIZE))
+        self.plan, self.cost, self.best_seen = Plan(), math.inf, math.inf
+        self.idle = self.since_kick = 0
+        self.barred: Trip | None = None
 
-    def step(self, plan: Plan, cost: float, budget: Budget) -> Plan | None:
-        kind = list(self.sizes)[self.random.integers(len(self.sizes))]
-        is_made = np.array([trip in plan.trips for trip in self.model.trips], dtype=bool)
-        promise = np.array([self.relaxed.get(trip, 0.0) for trip in self.model.trips])
-        # Trips that the plan or the relaxation makes are the likeliest to matter, so they count as nearer.
-        doubt = np.where(is_made, 0, np.where(promise > 0.01, 0.3, 1.5)) * self.random.random(len(is_made))
-        nearest = np.argsort(kind() + doubt, kind="stable")[: round(self.sizes[kind])]
-        free = {self.model.trips[number] for number in nearest}
-        free |= {self.problem.truck_of(trip) for trip in free}
-        if budget.iterations is None:
-            budget = budget.at_most(max(1, STEP_SECONDS_A_THOUSAND_COLUMNS * len(self.model.arrays.costs) / 1000))
+    def step(self, best: Plan, best_cost: float, budget: Budget) -> Plan | None:
+        if best_cost < self.best_seen * (1 - 1e-3):
+            self.plan, self.cost, self.best_seen, self.idle, self.barred = best, best_cost, best_cost, 0, None
+        trucks = [trip for trip in best.trips if trip.source == self.problem.centre and trip not in self.problem.forced]
+        kind, focus = list(self.sizes)[self.random.integers(len(self.sizes))], self._any(self.model.trips)
+        if self.idle >= IDLE_STEPS_BEFORE_A_KICK and trucks:
+            self.plan, self.cost, self.since_kick, self.barred = best, math.inf, 0, self._any(trucks)
+            kind = self._both
+        if self.barred and self.since_kick < STEPS_BARRED:
+            focus = self.barred
         else:
-            budget = replace(budget, iterations=STEP_NODES)
-        found, bound = self.model.solve(budget, plan.trips, free, gap=5e-4)
-        is_settled = math.isfinite(bound) and not budget.spent and (budget.iterations is None or bound > cost * 0.99)
-        self.sizes[kind] = min(len(is_made), max(10, self.sizes[kind] * (1.12 if is_settled else 0.7)))
+            self.barred = None
+        found = self._solve(kind, focus, budget)
+        cost = price(self.problem, found).objective if found else math.inf
+        self.idle, self.since_kick = 0 if cost < self.cost * (1 - 1e-3) else self.idle + 1, self.since_kick + 1
+        if found and cost < self.cost:
+            self.plan, self.cost = found, cost
         return found
 
-    def _days(self) -> np.ndarray:
-        return np.abs(self.day - self.random.uniform(0.5, self.problem.days[-1] + 0.5))
+    def _any(self, trips: list[Trip]) -> Trip:
+        return trips[self.random.integers(len(trips))]
 
-    def _sites(self) -> np.ndarray:
-        minutes = self.problem.travel.minutes
-        rank = np.argsort(np.argsort(minutes[self.random.choice(self.site)], kind="stable"))
+    def _solve(self, kind: Callable[[Trip], np.ndarray], focus: Trip, budget: Budget) -> Plan | None:
+        trips, made = self.model.trips, {t for t in self.plan.trips if self.problem.truck_of(t) != self.barred}
+        served = {trip[:2] for trip in self.plan.trips}
+        # Trips that the plan or the relaxation makes are the likeliest to matter, and then other sources for a
+        # site that is served anyway. They count as nearer.
+        rehosting = self.random.choice([0.1, 1.5])
+        doubt = [
+            0 if trip in made else 0.3 if self.relaxed.get(trip, 0) > 0.01 else rehosting if trip[:2] in served else 1.5
+            for trip in trips
+        ]
+        nearest = np.argsort(kind(focus) + doubt * self.random.random(len(trips)))[: round(self.sizes[kind])]
+        free = {leg for number in nearest for leg in (trips[number], self.problem.truck_of(trips[number]))}
+        if budget.iterations is None:
+            budget = budget.at_most(max(0.5, STEP_SECONDS_A_THOUSAND_COLUMNS * len(self.model.arrays.costs) / 1000))
+        else:
+            budget = replace(budget, iterations=STEP_NODES)
+        found, bound = self.model.solve(budget, made, free - {self.barred}, gap=5e-4)
+        is_settled = not budget.spent and (budget.iterations is None or bound > self.cost * 0.99)
+        self.sizes[kind] = min(len(trips), max(10, self.sizes[kind] * (1.12 if is_settled else 0.75)))
+        return found
+
+    def _days(self, focus: Trip) -> np.ndarray:
+        return np.abs(self.day - focus.day - self.random.uniform(-0.5, 0.5))
+
+    def _sites(self, focus: Trip) -> np.ndarray:
+        rank = np.argsort(np.argsort(self.problem.travel.minutes[focus.site], kind="stable"))
         return rank[self.site] / 3
 
-    def _both(self) -> np.ndarray:
-        return np.hypot(self._days(), self._sites())
+    def _both(self, focus: Trip) -> np.ndarray:
+        return np.hypot(self._days(focus), self._sites(focus))

@@ -41,7 +41,9 @@ class Causes:
             if need.product == batch.product and arrival <= need.day <= batch.expiry
             if batch.site in (problem.centre, need.site)
         ]
-        return self.of_shortage(wanting[0]) if wanting else NO_DEMAND
+        # An order that came when none of the batch was left, before more of it arrived, could not have had it.
+        causes = [cause for need in wanting if (cause := self.of_shortage(need)) != NO_SUPPLY]
+        return causes[0] if causes else NO_DEMAND if batch.site == problem.centre or not wanting else None
 
     def _spare_batches(self) -> dict[str, list[tuple[int, int]]]:
         """For each product, the first day and the expiry of the centre's batches that are never all sent."""

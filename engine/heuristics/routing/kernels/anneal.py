@@ -6,15 +6,16 @@ get a trial: a few dozen steps nearby, after which the whole of it is kept or un
 
 import math
 
+from engine.heuristics.chance import below, mostly_small, uniform
 from engine.heuristics.compiling import entry, kernel
-from engine.heuristics.routing.kernels.chance import below, mostly_small, uniform
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.pricing import excess_of, score, total_excess
 from engine.heuristics.routing.kernels.recreate import recreate
 from engine.heuristics.routing.kernels.relocate import bank_of, hand_over, relocate
 from engine.heuristics.routing.kernels.reshape import exchange_vans, rewire
 from engine.heuristics.routing.kernels.ruin import remove_strings
-from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, Data, Record, State, Work
+from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, Data, State, Work
 
 HAND_OVER_ODDS = 0.03
 REWIRE_ODDS = 0.12

@@ -6,6 +6,7 @@ Each change is made with the common edits, priced by the common score, and then 
 import math
 
 from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
 from engine.heuristics.routing.kernels.journal import copy_changes
 from engine.heuristics.routing.kernels.pricing import score
@@ -13,7 +14,7 @@ from engine.heuristics.routing.kernels.recreate import start_van
 from engine.heuristics.routing.kernels.relocate import bank_of
 from engine.heuristics.routing.kernels.reshape import join_stops
 from engine.heuristics.routing.kernels.ruin import take_off
-from engine.heuristics.routing.kernels.state import NONE, Data, Record, State, Work
+from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 # Smaller gains are rounding, and chasing them could go round in circles.
 LEAST_GAIN = 1e-7

@@ -2,13 +2,14 @@
 
 import math
 
+from engine.heuristics.chance import below, uniform
 from engine.heuristics.compiling import entry, kernel
-from engine.heuristics.routing.kernels.chance import below, uniform
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.classic import LEAST_GAIN, keep_if_below, loss_of
 from engine.heuristics.routing.kernels.edits import add_stop, position_of, remove_stop
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.quotes import detour_quote
-from engine.heuristics.routing.kernels.state import NONE, Data, Record, State, Work
+from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 NEIGHBOURS = 8
 SHORTEST_TENURE, LONGEST_TENURE = 5, 10

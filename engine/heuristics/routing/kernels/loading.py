@@ -1,8 +1,9 @@
 """Lay a plan, whole or in part, into an empty state."""
 
 from engine.heuristics.compiling import entry
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.edits import add_stop, await_bank, open_bank, set_base
-from engine.heuristics.routing.kernels.state import Data, Record, State, Work
+from engine.heuristics.routing.kernels.state import Data, State, Work
 
 
 @entry

@@ -3,6 +3,7 @@
 import math
 
 from engine.heuristics.compiling import inlined
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,
@@ -11,7 +12,6 @@ from engine.heuristics.routing.kernels.state import (
     VAN_LOAD,
     VAN_TIME,
     Data,
-    Record,
     State,
 )
 

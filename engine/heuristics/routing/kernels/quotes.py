@@ -2,8 +2,9 @@
 
 import math
 
+from engine.heuristics.chance import uniform
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.routing.kernels.chance import uniform
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.edits import empty_route, set_base
 from engine.heuristics.routing.kernels.pricing import (
     bank_cost,
@@ -20,7 +21,6 @@ from engine.heuristics.routing.kernels.state import (
     TRUCK_LOAD,
     VAN_TIME,
     Data,
-    Record,
     State,
     Work,
 )

@@ -2,8 +2,9 @@
 
 import math
 
+from engine.heuristics.chance import uniform
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.routing.kernels.chance import uniform
+from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, set_base, spare_van
 from engine.heuristics.routing.kernels.pricing import bank_cost, excess, route_cost
 from engine.heuristics.routing.kernels.quotes import (
@@ -15,7 +16,7 @@ from engine.heuristics.routing.kernels.quotes import (
     truck_quote,
 )
 from engine.heuristics.routing.kernels.shortlist import shortlist
-from engine.heuristics.routing.kernels.state import BANK_LOAD, NONE, VAN_LOAD, Data, Record, State, Work
+from engine.heuristics.routing.kernels.state import BANK_LOAD, NONE, VAN_LOAD, Data, State, Work
 
 
 @inlined

@@ -2,8 +2,8 @@
 
 import math
 
+from engine.heuristics.chance import below, mostly_small, uniform
 from engine.heuristics.compiling import kernel
-from engine.heuristics.routing.kernels.chance import below, mostly_small, uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, position_of
 from engine.heuristics.routing.kernels.quotes import detour_quote
 from engine.heuristics.routing.kernels.recreate import start_van

@@ -1,7 +1,7 @@
 """Remove strings of neighbouring stops, after Christiaens and Vanden Berghe (2020)."""
 
+from engine.heuristics.chance import below, uniform
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.routing.kernels.chance import below, uniform
 from engine.heuristics.routing.kernels.edits import (
     await_bank,
     await_truck,

@@ -1,7 +1,7 @@
 """Which routes are worth a quote. Looking only at these keeps a step's cost from growing with the case."""
 
+from engine.heuristics.chance import uniform
 from engine.heuristics.compiling import inlined
-from engine.heuristics.routing.kernels.chance import uniform
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 NEAR_STOPS = 10

@@ -9,9 +9,8 @@ Limits are soft: a state may exceed them at a price, which lets the search cross
 
 from typing import Any, NamedTuple
 
-import numpy as np
+from engine.heuristics.records import record
 
-Record = Any
 NONE = -1
 
 # The kinds of excess. RULES counts what has no degree: missing roads, and too many or too few of something.
@@ -19,36 +18,29 @@ VAN_LOAD, VAN_TIME, BANK_LOAD, TRUCK_LOAD, RULES = range(5)
 KINDS = 5
 
 
-def _record(floats: str = "", integers: str = "", flags: str = "", per_kind: str = "") -> np.dtype[Any]:
-    fields: list[Any] = [(name, "f8") for name in floats.split()]
-    fields += [(name, "f8", (KINDS,)) for name in per_kind.split()]
-    fields += [(name, "i8") for name in integers.split()] + [(name, "?") for name in flags.split()]
-    return np.dtype(fields, align=True)
-
-
-SITE = _record(
+SITE = record(
     floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity holding_cost",
     flags="is_hospital may_run_vans must_open free_alone counted needs_truck",
 )
-LIMITS = _record(
+LIMITS = record(
     floats="no_road per_unit per_minute shortcut blink vans_per_bank max_vans max_trucks min_banks max_banks "
     "lot_limit safety_factor",
     integers="centre first_truck fleet",
     flags="reorders",
 )
-PLACE = _record(
+PLACE = record(
     floats="demand variance cost overload extra_vans",
     integers="van truck vans counted",
     flags="open",
 )
-ROUTE = _record(
+ROUTE = record(
     floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes borrowed",
     integers="base size",
 )
-TOTAL = _record(floats="cost", per_kind="excess", integers="banks vans trucks van_stops truck_stops van_end truck_end")
-WORK = _record(
+TOTAL = record(floats="cost", excess=KINDS, integers="banks vans trucks van_stops truck_stops van_end truck_end")
+WORK = record(
     floats="scale boldness relocate_odds",
-    per_kind="weight",
+    weight=KINDS,
     integers="random step visit noted pooled unplaced held origin focus other_focus trial_left trial_credit next_van",
     flags="banks_fixed trucks_only",
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.heuristics.compiling import inlined
-from engine.heuristics.routing.kernels.state import Record
+from engine.heuristics.records import Record
 
 # Knuth's 64-bit linear congruential generator. Only its high bits are used.
 _MULTIPLIER = np.uint64(6364136223846793005)
