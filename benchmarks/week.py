@@ -79,7 +79,7 @@ def fortnight_case() -> Case:
 
     orders = [replace(o, site=name) for name, s in copies.items() for o in sample.records(Order) if o.site == s.id]
     supply = [replace(units, units=round(units.units * 40 / len(hospitals))) for units in sample.records(Supply)]
-    tables = {"orders": orders, "supply": supply}
+    tables: dict[str, list[Any]] = {"orders": orders, "supply": supply}
     return replace(
         sample.with_settings(days=14, trucks=7),
         sites=(centre, *(moved(name, site) for name, site in copies.items())),

@@ -130,6 +130,36 @@ class Settings:
     )
     max_pickup_minutes: float | None = _limit("Longest pick-up", "One way.", "minutes")
 
+    urgent_deadline_minutes: float = declare(
+        "number", "For an urgent order with no deadline of its own, from the start of the shift.", "minutes",
+        label="Urgent deadline", minimum=0, maximum=LARGEST, default=60,
+    )  # fmt: skip
+    urgent_bonus: float = declare(
+        "number", "Added to the priority of an urgent unit.", minimum=0, maximum=LARGEST, default=10
+    )
+    transfer_discount: float = declare(
+        "number", "The share of its value that a unit loses over the longest leg from a host.",
+        minimum=0, maximum=1, default=0.1,
+    )  # fmt: skip
+    collect_discount: float = declare(
+        "number", "The share of its value that a unit loses over the longest leg from the centre.",
+        minimum=0, maximum=1, default=0.2,
+    )  # fmt: skip
+    minutes_per_unit: float = declare(
+        "number", "Unloading or irradiating one unit.", "minutes",
+        label="Time for a unit", minimum=0, maximum=100_000, default=0.1,
+    )  # fmt: skip
+    shifts: int | None = declare("integer", "In the day. The orders' last shift counts anyway.", minimum=1, maximum=24)
+    shift_start: str = declare("text", "When the first shift starts, for clock times.", default="08:00")
+    shift_minutes: float = declare(
+        "number", "From the start of one shift to the next, for clock times.", "minutes",
+        label="Time between shifts", minimum=1, maximum=1440, default=240,
+    )  # fmt: skip
+    after_swap: str = declare(
+        "choice", "For the decomposition method: where a good swap leads back to.",
+        label="After a good swap", choices=("insertion", "swaps"), default="insertion",
+    )  # fmt: skip
+
     speed_kmh: float = declare(
         "number", "Turns km into minutes when there is no times table.", "km/h",
         label="Average speed", minimum=0.01, maximum=10_000, default=30,
@@ -182,6 +212,11 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "currency", "days", "trucks", "truck_capacity", "trip_cost_per_minute", "urgent_penalty", "holding_factor",
         "shortage_factor", "pickups", "max_pickup_minutes", "speed_kmh", "road_factor",
     ),
+    "dispatch": (
+        "pickups", "max_pickup_minutes", "urgent_deadline_minutes", "urgent_bonus", "transfer_discount",
+        "collect_discount", "stop_minutes", "minutes_per_unit", "speed_kmh", "road_factor", "shifts", "shift_start",
+        "shift_minutes", "after_swap",
+    ),
 }  # fmt: skip
 
 # Where a study's own sample differs from the Istanbul sample.
@@ -196,11 +231,12 @@ STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
         "max_route_minutes": None,
     },
     "week": {"trucks": 3, "truck_capacity": 300, "max_pickup_minutes": 180, "speed_kmh": 80},
+    "dispatch": {"pickups": False, "max_pickup_minutes": 20, "stop_minutes": 5, "speed_kmh": 35},
 }  # fmt: skip
 
 
-# Their defaults change nothing, so they are no assumption to review.
-NEUTRAL = ("holding_factor", "shortage_factor")
+# Their defaults change no rule or cost, so they are no assumption to review.
+NEUTRAL = ("holding_factor", "shortage_factor", "shift_minutes", "after_swap")
 
 
 def defaults_for(study: str, *, with_limits: bool) -> dict[str, Any]:

@@ -78,6 +78,11 @@ class Site(Record):
     setup_cost: float | None = _override("setup_cost")
     annual_cost: float | None = _override("annual_cost")
     can_host: bool | None = declare("yesno", "Whether other hospitals may fetch units from here.")
+    can_collect: bool | None = declare("yesno", "For dispatch: whether it can fetch from a host or the centre.")
+    priority: float | None = _amount(
+        "For dispatch: what one of its units is worth. Blank is 1.", aliases=aliases.PRIORITY
+    )
+    minutes_per_unit: float | None = _override("minutes_per_unit")
     size: float | None = declare(
         "number", "Beds or the like, by which the setting total_demand is shared out.",
         minimum=0, maximum=LARGEST, takes_bands=True, aliases=aliases.SIZE,
@@ -186,6 +191,15 @@ class Vehicle(Record):
     cost_per_km: float | None = declare(
         "number", "Blank takes the setting van_cost_per_km.", "money a km", minimum=0, maximum=LARGEST
     )
+    available_from: float | None = _amount("For dispatch: when it leaves, from the start of the shift.", "minutes")
+    return_by: float | None = _amount("For dispatch: when it must be back, from the start of the shift.", "minutes")
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Stock(Record):
+    product: str = _product()
+    units: int = _units("How many are at the centre.")
+    reserve: int | None = declare("integer", "How many only urgent orders may take.", "units", minimum=0, maximum=10**9)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -264,6 +278,7 @@ TABLES = {table.name: table for table in (
         "orders", Order, "What each hospital orders.", ("id",), aliases.ORDERS_TABLE,
         known_by=(("site", "product", "units"),),
     ),
+    Table("stock", Stock, "What the centre has at the start of the day.", ("product",), ("inventory", "stok")),
     Table("trip_locks", TripLock, "Trips of the week that are forced or barred."),
     Table("trucks_out", TrucksOut, "Trucks that are out of service on a day."),
     Table(

@@ -13,3 +13,5 @@ class Outcome(Generic[PlanType]):
     bound: float | None = None
     impossible: bool = False
     """Only with a proof."""
+    first_rank_bound: int | None = None
+    """Where something outranks the objective, as urgent units do in dispatch: the most that a plan can have."""

@@ -17,11 +17,13 @@ from engine.studies.result import Result
 from engine.studies.run import Run
 
 # Each module has METHODS, AUTO, PLAN_LISTS, default_seconds(), warm_up(), solve() and price().
+# One that maximises says so in SENSE.
 STUDIES = {
     "network": "Which hospitals become local blood banks, and how do the daily and weekly routes run?",
     "coverage": "Where do distribution centres go, so that every hospital is within reach?",
     "depots": "Which depots open, and how much and how often does each route deliver?",
     "week": "What ships on which day, given expiry dates?",
+    "dispatch": "What leaves in this shift, on which van?",
 }
 SOLVERS = ("cbc", "highs")
 
@@ -85,7 +87,7 @@ def solve(
         solver=solver,
         cancel=watch.cancel,
     )
-    run = Run(module.AUTO if method == "auto" else method, budget, watch)
+    run = Run(module.AUTO if method == "auto" else method, budget, watch, getattr(module, "SENSE", "min"))
     result = module.solve(case, run, start)
     return replace(result, seed=seed, seconds=run.seconds, history=tuple(run.history))
 

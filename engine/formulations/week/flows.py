@@ -86,7 +86,7 @@ def _meet_needs(problem: WeekProblem, flows: Flows) -> None:
     for day, batch in problem.arrivals:
         opening[batch.site, batch.product].append((day, batch))
     for need, units in problem.needs.items():
-        parts = []
+        parts: list[pulp.LpVariable] = []
         for day in (day for day in range(1, need.day + 1) if (need.site, day) in served):
             usable = [group for group, first in groups[need.product] if first <= day and group.expiry >= need.day]
             sent = {(need, group, day): model.variable(units) for group in usable}
@@ -145,7 +145,8 @@ def _limit_opening_stock(problem: WeekProblem, flows: Flows) -> None:
 
 
 def _load_trips(problem: WeekProblem, flows: Flows) -> None:
-    leaving, loads, wanted = defaultdict(list), defaultdict(list), defaultdict(dict)
+    leaving, loads = defaultdict(list), defaultdict(list)
+    wanted: dict[tuple[int, int], dict[Need, int]] = defaultdict(dict)
     for (need, _, day), sent in flows.sent.items():
         leaving[need.site, day].append(sent)
         wanted[need.site, day][need] = problem.needs[need]

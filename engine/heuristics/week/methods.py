@@ -1,7 +1,7 @@
 """`exact`, `decomposition` and `auto` for the week."""
 
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial

@@ -1,0 +1,1 @@
+"""The searches of the dispatch study. They choose routes; one fast fill scores them."""

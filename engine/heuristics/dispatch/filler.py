@@ -1,0 +1,136 @@
+"""A shift in the kernels' terms, and the fast fill as the Python methods call it."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.heuristics.dispatch.kernels.fill import fill
+from engine.heuristics.dispatch.kernels.state import NONE, ORDER, SITE, TALLY, VAN, VISIT, WAY, Data, Schedule, Work
+from engine.heuristics.records import records
+from engine.models.dispatch.plan import Delivery, Plan, Rank, Routes
+from engine.models.dispatch.problem import MOST_VISITS, Shift, Way
+from engine.models.dispatch.reach import Reach
+from engine.models.siting import tolerant
+
+IMPOSSIBLE = Rank(-1, -math.inf, 0)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What a search decides. The fill, and at last the exact allocation, decide the rest."""
+
+    routes: Routes
+    collectors: frozenset[int] = frozenset()
+
+    def with_route(self, van: int, stops: Any) -> "Choice":
+        return Choice((*self.routes[:van], tuple(stops), *self.routes[van + 1 :]), self.collectors)
+
+
+def choice_of(shift: Shift, plan: Plan) -> Choice:
+    return Choice(plan.routes, frozenset(shift.orders[d.order].site for d in plan.deliveries if d.mode == "collect"))
+
+
+class Filler:
+    """One thread's scratch space."""
+
+    def __init__(self, shift: Shift, seed: Any) -> None:
+        self.shift, self.ways = shift, _ways_in_turn(shift)
+        self.data = data = _data(shift, self.ways)
+        self.width = MOST_VISITS * len(shift) + 4
+        tally, visits = records(1, TALLY)[0], records(len(shift.vans) * self.width, VISIT)
+        tally.random = np.random.default_rng(seed).integers(2**63)
+        counts = (len(shift), len(shift.vans), len(data.order))
+        first_visit, space, wanted = (np.zeros(count, np.int64) for count in counts)
+        log = np.zeros(((len(data.way) + len(data.own)) * MOST_VISITS * len(shift.vans) + 1, 4), np.int64)
+        self.work = Work(tally, visits, first_visit, space, wanted, data.stock.copy(), log)
+        self._scratch = self.schedule(Choice(()))
+
+    def schedule(self, choice: Choice, into: Schedule | None = None) -> Schedule:
+        vans = len(self.shift.vans)
+        into = into or Schedule(
+            np.zeros((vans, self.width), np.int64), np.zeros(vans, np.int64), np.zeros(len(self.shift), bool)
+        )
+        for van, stops in enumerate(choice.routes):
+            into.stops[van, : len(stops)], into.size[van] = stops, len(stops)
+        into.collects[:] = False
+        if choice.collectors:
+            into.collects[list(choice.collectors)] = True
+        return into
+
+    def choice(self, schedule: Schedule) -> Choice:
+        routes = tuple(tuple(row[:size].tolist()) for row, size in zip(schedule.stops, schedule.size, strict=True))
+        return Choice(routes, frozenset(np.flatnonzero(schedule.collects).tolist()))
+
+    def rank(self, choice: Choice) -> Rank:
+        repeats = (
+            len(stops) > len(set(stops)) and max(Counter(stops).values()) > MOST_VISITS for stops in choice.routes
+        )
+        if any(repeats) or not fill(self.data, self.schedule(choice, self._scratch), self.work):
+            return IMPOSSIBLE
+        urgent, value, driving, *_ = self.work.tally.item()
+        return Rank(urgent, round(value, 7), -driving)
+
+    def plan(self, choice: Choice) -> Plan:
+        self.work.tally.logging = True
+        rank = self.rank(choice)
+        self.work.tally.logging = False
+        if rank == IMPOSSIBLE:
+            return self.shift.idle()
+        units: Counter[Delivery] = Counter()
+        for number, count, visit, treated_at in self.work.log[: self.work.tally.logged].tolist():
+            van, stop = (None, None) if visit == NONE else divmod(visit, self.width)
+            at = None if treated_at == NONE else treated_at % self.width
+            units[Delivery(self.ways[number].order, 0, self.ways[number].mode, van, stop, at)] += count
+        return Plan(choice.routes, tuple(delivery._replace(units=count) for delivery, count in units.items()))
+
+
+def _ways_in_turn(shift: Shift) -> list[Way]:
+    """Urgent first, then by value. A transfer that needs cheaper orders filled first ranks at their joint value."""
+    ways = Reach(shift).timely_ways
+    reachable = {way.order for way in ways if way.mode != "transfer"}
+
+    def turn(way: Way) -> tuple[bool, float, bool, float]:
+        request, cheaper = (
+            shift.orders[way.order],
+            [o for o in shift.filled_first(way) if shift.orders[o].weight < way.value],
+        )
+        value = way.value * shift.wanted[way.order] + sum(shift.orders[o].weight * shift.wanted[o] for o in cheaper)
+        value /= sum(shift.wanted[order] for order in (way.order, *cheaper))
+        return not request.urgent, -round(value, 9), request.irradiated, request.deadline
+
+    return sorted((way for way in ways if reachable.issuperset(shift.filled_first(way))), key=turn)
+
+
+def _data(shift: Shift, ways: list[Way]) -> Data:
+    products = {product: number for number, product in enumerate(shift.stock)}
+    order = records(len(shift.orders), ORDER)
+    for number, request in enumerate(shift.orders):
+        wanted, product = shift.wanted.get(number, 0), products.get(request.product, 0)
+        order[number] = (tolerant(request.deadline), request.site, product, wanted, request.urgent, request.irradiated)
+    own_ways, own, way = defaultdict(list), list[int](), records(len(ways), WAY)
+    for number in (number for number, each in enumerate(ways) if each.mode != "transfer"):
+        own_ways[ways[number].order].append(number)
+    for number, each in enumerate(ways):
+        first = len(own)
+        own += [hosts for hosts_order in shift.filled_first(each) for hosts in own_ways[hosts_order]]
+        way[number] = (each.value, each.delay, each.order, each.site, first, len(own), each.mode == "collect")
+
+    site, van = records(len(shift), SITE), records(len(shift.vans), VAN)
+    site.stop_minutes, site.minutes_per_unit = shift.stop_minutes, shift.minutes_per_unit
+    site.irradiates[shift.irradiators] = True
+    site.may_collect[[each.site for each in ways if each.mode == "collect"]] = True
+    # With no hours given, a finite limit still rules out a route that needs a missing road.
+    van[:] = [(each.leaves, min(tolerant(each.return_by), 1e300), each.capacity) for each in shift.vans]
+    stock = [(units, max(0, units - shift.reserve[product])) for product, units in shift.stock.items()]
+    minutes = np.array(shift.travel.minutes, dtype=float, order="C")
+    useful = {each.site for each in ways} | set(shift.irradiators)
+    # On a table of times, the way round by another site can be the quicker one, or the only one.
+    useful |= set(range(len(shift))) if shift.case.times is not None or shift.case.distances is not None else set()
+    worth_a_stop = np.array(sorted(useful - {shift.centre}), dtype=np.int64)
+    stocks = np.array(stock, dtype=np.int64).reshape(-1, 2)
+    return Data(
+        shift.centre, MOST_VISITS, minutes, site, van, order, way, np.array(own, dtype=np.int64), stocks, worth_a_stop
+    )

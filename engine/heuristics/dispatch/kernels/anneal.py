@@ -1,0 +1,47 @@
+"""Simulated annealing on schedules, scored by the fast fill."""
+
+import math
+
+from engine.heuristics.chance import uniform
+from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.dispatch.kernels.fill import fill
+from engine.heuristics.dispatch.kernels.moves import disturb
+from engine.heuristics.dispatch.kernels.state import Data, Schedule, Work
+
+
+@kernel
+def _copy(source: Schedule, target: Schedule) -> None:
+    for van in range(len(source.size)):
+        target.size[van] = source.size[van]
+        for at in range(source.size[van]):
+            target.stops[van, at] = source.stops[van, at]
+    for site in range(len(source.collects)):
+        target.collects[site] = source.collects[site]
+
+
+@kernel
+def _rank(data: Data, schedule: Schedule, work: Work) -> tuple[float, float, float]:
+    if not fill(data, schedule, work):
+        return -1.0, -math.inf, 0.0
+    return work.tally.urgent, round(work.tally.value, 7), -work.tally.driving
+
+
+@entry
+def anneal(
+    data: Data, trial: Schedule, kept: Schedule, best: Schedule, work: Work,
+    steps: int, temperature: float, urgent_weight: float, minute_weight: float,
+) -> None:  # fmt: skip
+    """Steps are accepted on a weighted sum, in which spare minutes count for something. `best` goes by the ranks."""
+    best_rank, rank = _rank(data, best, work), _rank(data, kept, work)
+    score = urgent_weight * rank[0] + rank[1] + minute_weight * rank[2]
+    for _ in range(steps):
+        _copy(kept, trial)
+        disturb(data, trial, work.tally)
+        rank = _rank(data, trial, work)
+        trial_score = urgent_weight * rank[0] + rank[1] + minute_weight * rank[2]
+        if trial_score > score + temperature * math.log(uniform(work.tally)):
+            _copy(trial, kept)
+            score = trial_score
+        if rank > best_rank:
+            _copy(trial, best)
+            best_rank = rank

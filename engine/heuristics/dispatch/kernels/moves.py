@@ -1,0 +1,124 @@
+"""Random changes to a schedule."""
+
+import math
+
+from engine.heuristics.chance import below, uniform
+from engine.heuristics.compiling import kernel
+from engine.heuristics.dispatch.kernels.fill import empty_return
+from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule
+from engine.heuristics.records import Record
+
+
+@kernel
+def _remove(schedule: Schedule, van: int, at: int) -> int:
+    site = schedule.stops[van, at]
+    schedule.size[van] -= 1
+    for position in range(at, schedule.size[van]):
+        schedule.stops[van, position] = schedule.stops[van, position + 1]
+    return site
+
+
+@kernel
+def _visits(schedule: Schedule, van: int, site: int) -> int:
+    count = 0
+    for stop in schedule.stops[van, : schedule.size[van]]:
+        count += stop == site
+    return count
+
+
+@kernel
+def _insert(data: Data, schedule: Schedule, now: Record, van: int, site: int) -> None:
+    """Mostly where the detour is least; sometimes anywhere, since deadlines and irradiation want early stops."""
+    row, size = schedule.stops[van], schedule.size[van]
+    if _visits(schedule, van, site) >= data.most_visits:
+        return
+    least, best_at = math.inf, below(now, size + 1)
+    for at in range(size + 1 if uniform(now) < 0.8 else 0):
+        before, after = row[at - 1] if at > 0 else data.centre, row[at] if at < size else data.centre
+        detour = data.minutes[before, site] + data.minutes[site, after] - data.minutes[before, after]
+        if detour < least and site not in (before, after):
+            least, best_at = detour, at
+    for position in range(size, best_at, -1):
+        row[position] = row[position - 1]
+    row[best_at] = site
+    schedule.size[van] += 1
+
+
+@kernel
+def _add(data: Data, schedule: Schedule, now: Record, van: int) -> None:
+    """A stop at a random site, more often one that no van visits."""
+    site = NONE
+    for _ in range(3):
+        site, visits = data.worth_a_stop[below(now, len(data.worth_a_stop))], 0
+        for other in range(len(data.van)):
+            visits += _visits(schedule, other, site)
+        if visits == 0:
+            break
+    schedule.collects[site] &= uniform(now) < 0.05
+    _insert(data, schedule, now, van, site)
+
+
+@kernel
+def _drop(data: Data, schedule: Schedule, now: Record, van: int) -> None:
+    if schedule.size[van] > 0:
+        site = _remove(schedule, van, below(now, schedule.size[van]))
+        schedule.collects[site] = data.site[site].may_collect and uniform(now) < 0.5
+
+
+@kernel
+def _reverse(schedule: Schedule, van: int, one: int, other: int) -> None:
+    row, first, last = schedule.stops[van], min(one, other), max(one, other)
+    for step in range((last - first + 1) // 2):
+        row[first + step], row[last - step] = row[last - step], row[first + step]
+
+
+@kernel
+def _swap_tails(schedule: Schedule, van: int, keep: int, other: int, other_keep: int) -> None:
+    tail, other_tail = schedule.size[van] - keep, schedule.size[other] - other_keep
+    if max(keep + other_tail, other_keep + tail) < schedule.stops.shape[1] - 3:
+        row, other_row = schedule.stops[van, keep:], schedule.stops[other, other_keep:]
+        for step in range(max(tail, other_tail)):
+            row[step], other_row[step] = other_row[step], row[step]
+        schedule.size[van], schedule.size[other] = keep + other_tail, other_keep + tail
+
+
+@kernel
+def _repair(data: Data, schedule: Schedule, now: Record, van: int) -> None:
+    for at in range(schedule.size[van] - 1, -1, -1):
+        if _visits(schedule, van, schedule.stops[van, at]) > data.most_visits:
+            _remove(schedule, van, at)
+    most = schedule.stops.shape[1] - 3
+    while schedule.size[van] > 0 and (
+        schedule.size[van] > most or empty_return(data, schedule, van) > data.van[van].return_by
+    ):
+        _drop(data, schedule, now, van)
+
+
+@kernel
+def disturb(data: Data, schedule: Schedule, now: Record) -> None:
+    van, other, choice = below(now, len(data.van)), below(now, len(data.van)), uniform(now)
+    size, other_size = schedule.size[van], schedule.size[other]
+    if choice < 0.12:
+        site = data.worth_a_stop[below(now, len(data.worth_a_stop))]
+        schedule.collects[site] = data.site[site].may_collect and not schedule.collects[site]
+        if not data.site[site].may_collect:
+            _drop(data, schedule, now, van)
+    elif choice < 0.55 or size == 0:
+        for _ in range(below(now, 3)):
+            _drop(data, schedule, now, van)
+        for _ in range(int(0.9 + 1.5 * uniform(now))):
+            _add(data, schedule, now, van)
+    elif choice < 0.82:
+        site = _remove(schedule, van, below(now, size))
+        if other != van and other_size > 0 and uniform(now) < 0.5:
+            _insert(data, schedule, now, van, _remove(schedule, other, below(now, other_size)))
+        elif other != van and uniform(now) < 0.5:
+            _add(data, schedule, now, van)
+        _insert(data, schedule, now, other, site)
+    elif van == other or choice < 0.9:
+        whole = uniform(now) < 0.2
+        _reverse(schedule, van, 0 if whole else below(now, size), size - 1 if whole else below(now, size))
+    else:
+        _swap_tails(schedule, van, below(now, size + 1), other, below(now, other_size + 1))
+    _repair(data, schedule, now, van)
+    _repair(data, schedule, now, other)

@@ -1,0 +1,122 @@
+"""The iterated local search that both of Kurt's (2018) heuristics use: insertion, perturbation and swaps."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from engine.heuristics.dispatch.filler import IMPOSSIBLE, Choice, Filler
+from engine.models.budget import Budget
+from engine.models.dispatch.plan import Rank
+
+POSITIONS_TRIED = 3
+# One counted iteration allows this many fills.
+FILLS_AN_ITERATION = 5
+
+
+class LocalSearch:
+    def __init__(self, filler: Filler, budget: Budget, seed: tuple[int, int], start: Choice) -> None:
+        self.filler, self.shift, self.budget, self.random = filler, filler.shift, budget, np.random.default_rng(seed)
+        self.sites: list[int] = filler.data.worth_a_stop.tolist()
+        self.may_collect: list[int] = np.flatnonzero(filler.data.site.may_collect).tolist()
+        self.minutes: list[list[float]] = filler.data.minutes.tolist()
+        self.best, self.best_rank, self.fills = start, filler.rank(start), 0
+
+    @property
+    def spent(self) -> bool:
+        counted = self.budget.iterations
+        return self.budget.spent or (counted is not None and self.fills >= counted * FILLS_AN_ITERATION)
+
+    def rank(self, choice: Choice) -> Rank:
+        self.fills += 1
+        rank = self.filler.rank(choice)
+        if rank > self.best_rank:
+            self.best, self.best_rank = choice, rank
+            self.budget.report(rank.objective)
+        return rank
+
+    def improved(self, choice: Choice, *, swaps_lead_to_insertion: bool) -> Choice:
+        """Phases 3 and 5, until neither gains."""
+        is_inserting = True
+        while not self.spent:
+            if better := self.best_of(choice, self.insertions(choice) if is_inserting else self.swaps(choice)):
+                choice, is_inserting = better, is_inserting or swaps_lead_to_insertion
+            elif is_inserting:
+                is_inserting = False
+            else:
+                break
+        return choice
+
+    def best_of(self, choice: Choice, others: Iterable[Choice]) -> Choice | None:
+        """The best of the others, if it beats the choice."""
+        best, best_rank = None, self.rank(choice)
+        for other in others:
+            if self.spent:
+                break
+            if (rank := self.rank(other)) > best_rank:
+                best, best_rank = other, rank
+        return best
+
+    def detour(self, stops: tuple[int, ...], at: int, site: int) -> float:
+        before, after = stops[at - 1] if at else self.shift.centre, stops[at] if at < len(stops) else self.shift.centre
+        return self.minutes[before][site] + self.minutes[site][after] - min(self.minutes[before][after], 1e300)
+
+    def with_stop(self, choice: Choice, van: int, site: int, tries: int | None = None) -> Choice:
+        """At the position of least detour, among all or among `tries` random ones."""
+        stops = choice.routes[van]
+        at = min(self.random.permutation(len(stops) + 1)[:tries].tolist(), key=lambda at: self.detour(stops, at, site))
+        return replace(choice.with_route(van, (*stops[:at], site, *stops[at:])), collectors=choice.collectors - {site})
+
+    def without_stop(self, choice: Choice, van: int, at: int) -> Choice:
+        stops = choice.routes[van]
+        collectors = choice.collectors | ({stops[at]} & set(self.may_collect))
+        return replace(choice.with_route(van, stops[:at] + stops[at + 1 :]), collectors=collectors)
+
+    def insertions(self, choice: Choice) -> Iterator[Choice]:
+        """Also drops a stop that does not pay, and lets a hospital start or stop collecting."""
+        for van, stops in enumerate(choice.routes):
+            for site in (site for site in self.sites if site not in stops):
+                yield self.with_stop(choice, van, site)
+                yield self.with_stop(choice, van, site, POSITIONS_TRIED)
+            yield from (self.without_stop(choice, van, at) for at in range(len(stops)))
+        yield from (replace(choice, collectors=choice.collectors ^ {site}) for site in self.may_collect)
+
+    def swaps(self, choice: Choice) -> Iterator[Choice]:
+        """Within a route, between routes, and with a site that is on none."""
+        places = self.places(choice)
+        yield from (self.swapped(choice, one, other) for one, other in combinations(places, 2))
+        unvisited = [site for site in self.sites if not any(site in stops for stops in choice.routes)]
+        for van, at in places:
+            shorter = self.without_stop(choice, van, at)
+            yield from (self.with_stop(shorter, van, site) for site in unvisited)
+
+    def places(self, choice: Choice) -> list[tuple[int, int]]:
+        return [(van, at) for van, stops in enumerate(choice.routes) for at in range(len(stops))]
+
+    def swapped(self, choice: Choice, one: tuple[int, int], other: tuple[int, int]) -> Choice:
+        routes = [list(stops) for stops in choice.routes]
+        routes[one[0]][one[1]], routes[other[0]][other[1]] = routes[other[0]][other[1]], routes[one[0]][one[1]]
+        return Choice(tuple(map(tuple, routes)), choice.collectors)
+
+    def drivable(self, choice: Choice) -> Choice:
+        """Drop each late van's farthest stops until it is back in time."""
+        nobody = Choice(((),) * len(choice.routes))
+        for van in range(len(choice.routes)):
+            while (stops := choice.routes[van]) and self.filler.rank(nobody.with_route(van, stops)) == IMPOSSIBLE:
+                costs = [self.detour(stops[:at] + stops[at + 1 :], at, site) for at, site in enumerate(stops)]
+                choice = self.without_stop(choice, van, int(np.argmax(costs)))
+        return choice
+
+    def perturbed(self, choice: Choice) -> Choice:
+        """Phase 4: drop a stop that pays little, or exchange two of them, a few times over."""
+        for _ in range(self.random.integers(1, 5)):
+            places = self.places(choice)
+            sample = [places[number] for number in self.random.permutation(len(places))[:4]]
+            left = {place: self.rank(self.without_stop(choice, *place)) for place in sample}
+            weakest = sorted(sample, key=left.__getitem__, reverse=True)
+            if len(weakest) > 1 and self.random.random() < 0.5:
+                choice = self.swapped(choice, *weakest[:2])
+            elif weakest:
+                choice = self.without_stop(choice, *weakest[0])
+        return self.drivable(choice)

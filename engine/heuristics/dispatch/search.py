@@ -1,0 +1,40 @@
+"""Our own search for a shift: several short coolings, then longer ones from the best."""
+
+import itertools
+
+from engine.heuristics.cooling import STEPS_A_BATCH, cooling
+from engine.heuristics.dispatch.filler import Choice, Filler
+from engine.heuristics.dispatch.kernels.anneal import anneal
+from engine.models.budget import Budget
+
+# Temperatures, as shares of what an average hospital's orders are worth.
+HOT, WARM, COLD = 0.3, 0.08, 0.004
+SHORT_RUNS, SHORT_SHARE = 4, 0.6
+# A unit of the first rank outweighs this many average hospitals.
+URGENT_WEIGHT = 2
+
+
+def search(filler: Filler, budget: Budget, start: Choice) -> Choice:
+    found = [start]
+    for run in range(SHORT_RUNS):
+        share = SHORT_SHARE / SHORT_RUNS
+        part = budget.part(share if budget.iterations else share / (1 - run * share))
+        found.append(_cool(filler, part, start, HOT, found))
+    return _cool(
+        filler, budget.part(1 - SHORT_SHARE if budget.iterations else 1), max(found, key=filler.rank), WARM, found
+    )
+
+
+def _cool(filler: Filler, budget: Budget, start: Choice, hottest: float, earlier: list[Choice]) -> Choice:
+    shift = filler.shift
+    worth = sum(shift.orders[order].weight * units for order, units in shift.wanted.items())
+    scale = worth / len(shift.own_orders) or 1.0
+    stop_minutes = filler.data.minutes[shift.centre].clip(max=120).mean() / 2 + shift.stop_minutes.mean() or 1.0
+    trial, kept, best = (filler.schedule(start) for _ in range(3))
+    to_beat = max(map(filler.rank, earlier))
+    # One batch comes whatever the budget, so that a solve that is stopped at once still has a plan.
+    for steps, heat in itertools.chain([(STEPS_A_BATCH, hottest)], cooling(budget, hottest, COLD)):
+        weights = URGENT_WEIGHT * scale, heat * scale / stop_minutes
+        anneal(filler.data, trial, kept, best, filler.work, steps, heat * scale, *weights)
+        budget.report(max(to_beat, filler.rank(filler.choice(best))).objective)
+    return filler.choice(best)

@@ -1,0 +1,1 @@
+"""What leaves in this shift, on which van."""

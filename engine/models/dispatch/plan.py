@@ -1,0 +1,32 @@
+"""The one form of a shift's plan, whichever method made it."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Mode = Literal["van", "transfer", "collect"]
+Routes = tuple[tuple[int, ...], ...]
+"""For each van, its stops in order. A van that stays at the centre has none."""
+
+
+class Delivery(NamedTuple):
+    order: int
+    units: float
+    mode: Mode
+    van: int | None = None
+    stop: int | None = None
+    """A position on the van's route. For a transfer it is the host's."""
+    irradiated_at: int | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    routes: Routes
+    deliveries: tuple[Delivery, ...] = ()
+
+
+class Rank(NamedTuple):
+    """Higher is better, field by field."""
+
+    urgent_units: float
+    objective: float
+    less_driving: float

@@ -1,0 +1,80 @@
+"""Each rule that a shift's plan can break."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from engine.case.problems import Problem, error
+from engine.models.dispatch.plan import Delivery, Plan
+from engine.models.dispatch.problem import MOST_VISITS, Shift
+from engine.models.dispatch.timeline import Timeline, timeline_of, way_of
+from engine.models.evaluation import exceeds
+from engine.models.tour_rules import over
+from engine.models.tours import Tour
+from engine.models.words import amount
+
+
+def broken_rules(shift: Shift, plan: Plan) -> Iterator[Problem]:
+    timeline, sent = timeline_of(shift, plan), shift.sent(plan)
+    yield from _vans(shift, plan, timeline)
+    yield from _amounts(shift, sent)
+    collectors = {shift.orders[delivery.order].site for delivery in plan.deliveries if delivery.mode == "collect"}
+    for delivery in plan.deliveries:
+        for fault in _delivery_faults(shift, plan, timeline, delivery, sent, collectors):
+            yield error(f"Order {shift.orders[delivery.order].id} {fault}.", "orders", shift.orders[delivery.order].row)
+
+
+def is_legal(shift: Shift, plan: Plan) -> bool:
+    return not any(broken_rules(shift, plan))
+
+
+def _vans(shift: Shift, plan: Plan, timeline: Timeline) -> Iterator[Problem]:
+    for number, (van, stops) in enumerate(zip(shift.vans, plan.routes, strict=True)):
+        yield from over(f"{van.id} carries", timeline.load(number), "units", "its capacity", van.capacity)
+        yield from over(f"{van.id} is back after", timeline.arrives[number][-1], "minutes", "return_by", van.return_by)
+        for start, end in (leg for leg in Tour(shift.centre, stops).legs if math.isinf(shift.travel.minutes[leg])):
+            yield error(f"{van.id} drives from {shift.name(start)} to {shift.name(end)}, where there is no road.")
+        for site, visits in Counter(stops).items():
+            if site == shift.centre or visits > MOST_VISITS:
+                yield error(f"{van.id} stops at {shift.name(site)} more often than it may.")
+
+
+def _amounts(shift: Shift, sent: Counter[int]) -> Iterator[Problem]:
+    taken: Counter[str] = Counter()
+    routine: Counter[str] = Counter()
+    for order, units in sent.items():
+        request = shift.orders[order]
+        taken[request.product] += units
+        routine[request.product] += 0 if request.urgent else units
+        yield from over(f"Order {request.id} gets", units, "units", "what is open of it", shift.wanted.get(order, 0))
+    for product, units in taken.items():
+        stock = shift.stock.get(product, 0)
+        yield from over("The plan sends", units, f"units of {product}", "the stock", stock)
+        if units <= stock:
+            free = max(0, stock - shift.reserve.get(product, 0))
+            yield from over("Routine orders take", routine[product], f"units of {product}", "stock less reserve", free)
+
+
+def _delivery_faults(
+    shift: Shift, plan: Plan, timeline: Timeline, delivery: Delivery, sent: Counter[int], collectors: set[int]
+) -> Iterator[str]:
+    request, way = shift.orders[delivery.order], way_of(shift, plan, delivery)
+    if delivery.units % 1 or delivery.units < 0:
+        yield "gets units that are not whole, or negative"
+    if reason := shift.why_not(delivery.order, delivery.mode, way.site):
+        yield f"cannot go by {delivery.mode}: {reason}"
+    elif exceeds(minute := timeline.in_hand(delivery, way), request.deadline):
+        yield f"arrives after {amount(minute, request.deadline)} minutes; its deadline is {amount(request.deadline)}"
+    if any(sent[own] < shift.wanted[own] for own in shift.filled_first(way)):
+        yield f"passes through {shift.name(way.site)}, whose own orders for {request.product} are not filled"
+    if delivery.van is None or delivery.stop is None:
+        return
+    if request.site in collectors:
+        yield f"comes by van, but {shift.name(request.site)} collects, and so gets nothing any other way"
+    at = delivery.irradiated_at
+    if request.irradiated and (
+        at is None or at >= delivery.stop or plan.routes[delivery.van][at] not in shift.irradiators
+    ):
+        yield "is delivered without an earlier stop at an irradiation site"
+    elif at is not None and not request.irradiated:
+        yield "is irradiated, which it did not ask for"

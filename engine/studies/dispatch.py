@@ -1,0 +1,134 @@
+"""The dispatch study: a day's shifts, one after another."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import Problem, warning
+from engine.case.tables import Order, Site, Stock, Vehicle
+from engine.models.budget import Budget
+from engine.models.dispatch.evaluate import evaluate
+from engine.models.dispatch.plan import Plan
+from engine.models.dispatch.problem import Shift
+from engine.models.dispatch.reach import stock_bound
+from engine.models.dispatch.reading import first_shift, impossible_orders
+from engine.models.dispatch.records import plans_from_records
+from engine.models.evaluation import Evaluation
+from engine.models.outcome import Outcome
+from engine.studies.blank import blank_result, with_given
+from engine.studies.method import Method
+from engine.studies.plan_lists import Field, PlanList
+from engine.studies.result import Result
+from engine.studies.run import Run, status_of
+
+METHODS = {
+    "search": Method("engine.heuristics.dispatch.methods:search", "Our own search: the best plans for the time."),
+    "decomposition": Method(
+        "engine.heuristics.dispatch.methods:decomposition", "Kurt's five phases, with no pick-ups."
+    ),
+    "genetic": Method("engine.heuristics.dispatch.methods:genetic", "Kurt's hybrid genetic algorithm."),
+    "exact": Method("engine.formulations.dispatch.exact:solve", "Proves the best plan of a small shift.", proves=True),
+}
+AUTO, SENSE = "search", "max"
+_SHIFT, _POSITION = {"shift": Field("number", optional=True)}, Field("number", optional=True)
+PLAN_LISTS = {
+    "routes": PlanList({"vehicle": Field("text"), **_SHIFT, "stops": Field("sites")}),
+    "deliveries": PlanList({
+        "order": Field("text"), **_SHIFT, "units": Field("number"),
+        "mode": Field("text", ("van", "transfer", "collect")),
+        "vehicle": Field("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
+    }),
+}  # fmt: skip
+START_SHARE, START_SECONDS_A_SITE = 0.3, 0.1
+
+
+def default_seconds(case: Case) -> float:
+    return min(60, max(2, round(len(case.sites) / 6)))
+
+
+def warm_up(method: str) -> None:
+    tables = {
+        "orders": (Order(site="h", product="p", units=1),),
+        "stock": (Stock(product="p", units=1),),
+        "vehicles": (Vehicle(id="v", capacity=1),),
+    }
+    case = Case(sites=(Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0)), other_tables=tables)
+    METHODS["search"](first_shift(case), Budget(iterations=1))
+
+
+def solve(case: Case, run: Run, start: Result | None) -> Result:
+    first = first_shift(case)
+    blank = _blank(first, run.method)
+    earlier = plans_from_records(first, start.lists, strict=False) if start and start.proposal else []
+    shift, plans = first, list[Plan]()
+    for number in range(first.shifts):
+        outcome = _plan_shift(shift, run, earlier[number : number + 1])
+        plans.append(outcome.plan or shift.idle())
+        shift = shift.after(plans[-1])
+    priced = [evaluate(first, day) for day in (plans, earlier, [first.idle()] * first.shifts) if day]
+    best = max((evaluation for evaluation in priced if not evaluation.broken), key=_rank)
+
+    most_urgent, bound = stock_bound(_untouched(first))
+    if first.shifts == 1 and outcome.bound is not None:
+        most_urgent, bound = outcome.first_rank_bound or 0, min(bound, outcome.bound)
+    # The objective is only the second rank, so it proves nothing while more urgent units might be sent.
+    is_first_rank_proved = _rank(best)[0] >= most_urgent
+    bound = max(bound, best.objective)
+    status = status_of(best.objective, bound) if is_first_rank_proved else "feasible"
+    return replace(blank, status=status, proposal=best, bound=bound, problems=(*_unmet(first, best), *blank.problems))
+
+
+def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    first = first_shift(case)
+    return with_given(_blank(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict)))
+
+
+def _plan_shift(shift: Shift, run: Run, starts: list[Plan]) -> Outcome[Plan]:
+    name = f"Planning shift {shift.number} of {shift.shifts}" if shift.shifts > 1 else "Planning the shift"
+    budget = run.stage(name, counts=shift.shifts == 1)
+    budget = budget if budget.iterations else budget.part(1 / (shift.shifts - shift.number + 1))
+    method = METHODS[run.method]
+    if method.proves and not _fits_exact(shift):
+        method = METHODS["search"]
+    if method.proves:
+        brief = budget.part(START_SHARE).at_most(START_SECONDS_A_SITE * len(shift))
+        starts = [METHODS["search"](shift, brief, starts).plan or shift.idle()]
+    return method(shift, budget, starts)
+
+
+def _fits_exact(shift: Shift) -> bool:
+    from engine.formulations.dispatch.exact import is_small
+
+    return is_small(shift)
+
+
+def _rank(evaluation: Evaluation) -> tuple[float, float, float]:
+    figures = evaluation.figures
+    return figures["urgent_sent"] or 0, round(evaluation.objective, 7), -(figures["driving_minutes"] or 0)
+
+
+def _untouched(shift: Shift) -> Iterator[Shift]:
+    for _ in range(shift.shifts):
+        yield shift
+        shift = shift.after(shift.idle())
+
+
+def _unmet(first: Shift, evaluation: Evaluation) -> Iterator[Problem]:
+    orders = {order.id: order for order in first.orders}
+    for record in (record for record in evaluation.lists["unfilled"] if record["urgent"]):
+        order = orders[record["order"]]
+        what = f"{record['units']} of its {order.units} units of {order.product}"
+        message = f"Urgent order {order.id}, for {first.name(order.site)}, is short of {what}. {record['reason']}"
+        yield warning(message, "orders", order.row)
+
+
+def _blank(first: Shift, method: str) -> Result:
+    warnings = list(impossible_orders(first))
+    if all(van.return_by == float("inf") for van in first.vans):
+        warnings.append(warning("No van has a return_by, so a tour may last any time.", "vehicles", column="return_by"))
+    if method == "decomposition" and first.settings.pickups:
+        warnings.append(warning("The decomposition method plans no pick-ups. Use search or genetic for those."))
+    if method == "exact" and not _fits_exact(first):
+        warnings.append(warning("This shift is too large for the exact method. The plan is the search's."))
+    return blank_result("dispatch", first.case, first.travel, method, warnings)
