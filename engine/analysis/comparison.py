@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from engine.analysis.proof import with_best_bound
+from engine.analysis.ranking import rank
 from engine.analysis.series import step_of
 from engine.case.case import Case
 from engine.models.budget import Progress, Watch
@@ -27,9 +28,9 @@ class Comparison:
 
     @property
     def best(self) -> Result | None:
-        """The cheapest plan, with the strongest bound that any run proved."""
+        """The best plan, with the strongest bound that any run proved."""
         plans = [result for result in self.results if result.has_plan]
-        return with_best_bound(min(plans, key=lambda plan: plan.objective or 0), *plans) if plans else None
+        return with_best_bound(min(plans, key=rank), *plans) if plans else None
 
 
 def compare(

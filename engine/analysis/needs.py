@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.case.case import Case
-from engine.case.tables import Order, Product, Record, Supply
+from engine.case.tables import Order, Product, Record, Stock, Supply, Vehicle
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,16 @@ DEMAND = Need(
 PRODUCTS = _table(Product, "The products: add a table with each one's shelf life and shortage cost.")
 SUPPLY = _table(Supply, "What reaches the centre: add a table of supply, with day, product, age and units.")
 ORDERS = _table(Order, "What the hospitals order: add a table of orders, with day, site, product and units.")
+SHIFT_ORDERS = _table(Order, "What the hospitals order: add a table of orders, with site, product, units and urgent.")
+STOCK = _table(Stock, "What the centre has: add a table of stock, with product and units.")
+VANS = _table(Vehicle, "The vans: add a table of vehicles, with id, capacity and return_by.")
 
 NEEDS = {
     "network": (DEMAND,),
     "coverage": (CENTRE, DEMAND),
     "depots": (DEPOTS, DEMAND),
     "week": (CENTRE, PRODUCTS, SUPPLY, ORDERS),
+    "dispatch": (CENTRE, SHIFT_ORDERS, STOCK, VANS),
 }
 
 

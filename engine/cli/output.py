@@ -77,11 +77,15 @@ def _print_answer(result: Result) -> None:
     from engine.reports.views import view_of
 
     view = view_of(result)
-    print(view.headline, *view.details, sep="\n")
+    print(view.headline, *view.alerts, *view.details, sep="\n")
     if view.costs:
         has_today = view.cost_total.today is not None
         print(f"\n{view.cost_title:<36}{'Today' if has_today else '':>16}{'Plan':>16}")
         for row in (*view.costs, view.cost_total):
             today = formats.number(row.today, 2) if has_today else ""
             print(f"{row.label:<36}{today:>16}{formats.number(row.proposal, 2):>16}")
+    elif view.metrics:
+        print("", *(f"{metric.label:<26}{metric.value:>8}  {metric.note}" for metric in view.metrics), sep="\n")
+    if view.briefing:
+        print("", *view.briefing, sep="\n")
     print("\nAssumptions", *(f"- {assumption}" for assumption in result.assumptions), sep="\n")

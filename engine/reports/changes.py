@@ -1,16 +1,20 @@
 """What differs between two results, in words."""
 
+from engine.analysis.ranking import maximises
 from engine.reports import formats
 from engine.reports.nouns import nouns_of
+from engine.reports.scores import score_change, standing
 from engine.reports.views import View, view_of
 from engine.reports.views.wording import cost_difference
 from engine.studies.result import Result
 
 
 def describe_change(before: Result, after: Result) -> str:
-    """The banks opened and closed, and the change in cost."""
+    """The banks opened and closed, and the change in cost or score."""
     if after.objective is None:
         return "There is still no plan." if before.objective is None else "There is no longer a plan."
+    if maximises(after.study):
+        return score_change(before, after) if before.proposal else f"There is now a plan, with {standing(after)}."
     view = view_of(after)
     # The total that the page shows. A study in two stages has only the first in its objective.
     total = view.cost_total.proposal or 0

@@ -29,7 +29,7 @@ def setting_rows(result: Result) -> list[SettingRow]:
         SettingRow(
             name,
             nouns_of(result.study).reword(SETTINGS[name].label),
-            value,
+            "" if value is None and not SETTINGS[name].is_limit else value,
             formats.unit_text(SETTINGS[name].unit, currency),
             name in assumed,
         )

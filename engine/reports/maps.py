@@ -75,7 +75,8 @@ def _basemap_json(bounds: Bounds) -> str:
 
 
 def _site(point: Point) -> dict[str, Any]:
-    properties = {name: getattr(point, name) for name in ("site", "label", "role", "colour", "notes", "lock")}
+    names = ("site", "label", "role", "colour", "notes", "lock", "badges")
+    properties = {name: getattr(point, name) for name in names}
     return {
         "type": "Feature",
         "geometry": {"type": "Point", "coordinates": point.position},

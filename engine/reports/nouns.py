@@ -11,6 +11,8 @@ class Nouns:
     """The roles of the sites that may become one."""
     plan: str = "plan"
     """What a bound or a proof is about."""
+    best: str = "cheapest"
+    better: str = "cheaper"
     left_out: str = ""
     """A sentence on any cost that the objective omits, for wherever an objective is quoted."""
 
@@ -24,6 +26,7 @@ class Nouns:
 
 BANKS = Nouns()
 _NOUNS = {
+    "dispatch": Nouns(best="best", better="better"),
     "depots": Nouns("depot", ("depot",)),
     "coverage": Nouns(
         "distribution centre", ("hospital",), "choice of centres", "That leaves out vans and their tours."

@@ -130,7 +130,10 @@ def _value(cell: Cell, field: Field) -> Any:
         return _mapping(text)
     if field.kind == "flag":
         return _FLAGS.get(text.lower(), text)
-    return cell if field.kind == "number" else text.lower() if field.choices else text
+    if field.kind == "number":
+        # A column that was exported empty is formatted as text, and keeps a typed number so.
+        return float(text) if text.isdecimal() else cell
+    return text.lower() if field.choices else text
 
 
 def _mapping(text: str) -> Any:

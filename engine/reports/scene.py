@@ -40,6 +40,7 @@ SYMBOLS = {
     "unserved": Symbol("Hospital not served", "circle", 14, colours.ALERT, hollow=True),
     "host": Symbol("Gets a truck", "square", 16, colours.PALETTE[0]),
     "fetching": Symbol("Fetches from a host", "circle", 12, colours.PALETTE[5]),
+    "collecting": Symbol("Collects at the centre", "diamond", 15, colours.CENTRE),
     "idle": Symbol("No delivery", "circle", 10, hollow=True),
     "short": Symbol("Urgent order short", "triangle", 20, colours.ALERT),
     "depot": Symbol("Possible depot", "diamond", 16),
@@ -58,6 +59,8 @@ class Point:
     colour: str
     lock: str = ""
     """What the planner has decided for the site, in words."""
+    badges: tuple[tuple[str, str], ...] = ()
+    """Short texts beside the symbol, such as the numbers of stops, each with its colour."""
     notes: tuple[str, ...] = ()
     properties: Mapping[str, Any] = field(default_factory=dict)
     """Figures for a GIS."""

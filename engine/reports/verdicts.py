@@ -44,8 +44,9 @@ def _lock_cost(cost: LockCost) -> str:
 def describe_proof(result: Result) -> str:
     if result.status == "optimal":
         return wording.quality(result)
-    if result.bound is None or result.bound <= 0 or not result.objective:
-        return "Nothing could be proved in the time, so a cheaper plan is not ruled out. More time may help."
-    if 1 - result.bound / result.objective > WEAK_GAP:
+    if (gap := wording.gap_of(result)) is None:
+        better = nouns_of(result.study).better
+        return f"Nothing could be proved in the time, so a {better} plan is not ruled out. More time may help."
+    if gap > WEAK_GAP:
         return f"{wording.quality(result)} That is a weak guarantee, and does not mean that such a plan exists."
     return wording.quality(result)

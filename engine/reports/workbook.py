@@ -66,7 +66,7 @@ class _Summary:
     def write(self, result: Result, view: View) -> None:
         self._paragraph(f"{view.title}: {result.case.name}", 16, bold=True, font_color=HEADER["bg_color"])
         self._paragraph(view.headline, 13, bold=True)
-        for sentence in view.details:
+        for sentence in (*view.alerts, *view.details):
             self._paragraph(sentence, 11)
         if view.metrics:
             self._heading("Key figures")

@@ -28,6 +28,15 @@ function drawLines(map, layer) {
   return layer.visible ? group.addTo(map) : group;
 }
 
+function badges(site) {
+  if (!site.badges.length) return "";
+  const row = element("div", "badges");
+  for (const [text, colour] of site.badges) {
+    row.appendChild(element("span", "stop-number", text)).style.borderColor = colour;
+  }
+  return row.outerHTML;
+}
+
 // One GeoJSON layer, because streamlit-folium then returns a clicked marker's feature, and so its site id.
 function drawSites(map, scene) {
   const shrink = scene.sites.length > CROWD ? 0.75 : 1;
@@ -35,7 +44,7 @@ function drawSites(map, scene) {
     const notes = site.lock ? [...site.notes, `Your choice: ${site.lock}`] : site.notes;
     const symbol = scene.symbols[site.role];
     const size = Math.round(symbol.size * shrink);
-    const html = symbolSvg({ ...symbol, size }, site.colour);
+    const html = symbolSvg({ ...symbol, size }, site.colour) + badges(site);
     const className = `site site-${site.role}${site.lock ? " locked" : ""}`;
     const icon = L.divIcon({ html, className, iconSize: [size, size] });
     // Larger symbols matter more, so they lie on top.

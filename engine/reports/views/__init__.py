@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from engine.reports.views.coverage import coverage_view
 from engine.reports.views.depots import depots_view
+from engine.reports.views.dispatch import dispatch_view
 from engine.reports.views.network import network_view
 from engine.reports.views.view import Column, CostRow, Metric, Table, View
 from engine.reports.views.week import week_view
@@ -16,6 +17,7 @@ _VIEWS: dict[str, Callable[[Result], View]] = {
     "coverage": coverage_view,
     "depots": depots_view,
     "week": week_view,
+    "dispatch": dispatch_view,
 }
 
 

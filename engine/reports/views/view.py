@@ -87,7 +87,11 @@ class View:
     headline: str
     """The answer, in words."""
     scene: Scene
+    alerts: tuple[str, ...] = ()
+    """What must be seen before anything else, such as an urgent order that is not met."""
     details: tuple[str, ...] = ()
+    briefing: tuple[str, ...] = ()
+    """The plan in a few lines, for where there is no map."""
     metrics: tuple[Metric, ...] = ()
     costs: tuple[CostRow, ...] = ()
     tables: tuple[Table, ...] = ()

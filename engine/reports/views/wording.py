@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from engine.analysis.ranking import maximises
 from engine.reports import formats
 from engine.reports.nouns import nouns_of
 from engine.studies.result import Result
@@ -49,13 +50,27 @@ def faults(result: Result) -> list[str]:
 
 def quality(result: Result) -> str:
     """How much better a plan could be, claiming no more than has been proved."""
-    plan = nouns_of(result.study).plan
+    nouns, gap = nouns_of(result.study), gap_of(result)
     if result.status == "optimal":
-        return f"This is proven to be the cheapest {plan}, to within 0.01%."
+        return f"This is proven to be the {nouns.best} {nouns.plan}, to within 0.01%."
     if result.method == "given":
-        return "This plan was priced as it stands, with no search for a cheaper one."
-    if result.bound is None or not result.objective or result.bound <= 0:
-        return "This is the cheapest plan found; a cheaper one has not been ruled out."
+        verb = "scored" if maximises(result.study) else "priced"
+        return f"This plan was {verb} as it stands, with no search for a {nouns.better} one."
+    if gap is None:
+        return f"This is the {nouns.best} plan found; a {nouns.better} one has not been ruled out."
     # Rounded up, so that the promise stays true.
-    tenths = max(math.ceil(1000 * (1 - result.bound / result.objective) - 1e-9), 1)
-    return f"No {plan} can be more than {formats.percent(tenths / 1000)} cheaper."
+    share = formats.percent(max(math.ceil(1000 * gap - 1e-9), 1) / 1000)
+    if maximises(result.study):
+        return f"No plan with as many urgent units can score more than {share} higher."
+    return f"No {nouns.plan} can be more than {share} cheaper."
+
+
+def gap_of(result: Result) -> float | None:
+    """By what share the objective could at most improve. None when nothing is proved."""
+    if result.bound is None or not result.objective or result.bound <= 0:
+        return None
+    return abs(1 - result.bound / result.objective)
+
+
+def objective_text(study: str, value: float | None, currency: str) -> str:
+    return f"a score of {formats.number(value)}" if maximises(study) else formats.money(value, currency)

@@ -1,0 +1,38 @@
+"""How a dispatch result reads."""
+
+from engine.reports.views.dispatch import words
+from engine.reports.views.dispatch.manifests import manifests
+from engine.reports.views.dispatch.pickups import pickup_list
+from engine.reports.views.dispatch.scene import dispatch_scene
+from engine.reports.views.dispatch.tables import dispatch_tables
+from engine.reports.views.view import Handout, View
+from engine.studies.result import Result
+
+LIST_FIELDS = {
+    "routes": ("vehicle", "shift", "stops"),
+    "deliveries": ("order", "shift", "units", "mode", "vehicle", "stop", "irradiated_at"),
+    "visits": ("vehicle", "shift", "stop", "site"),
+    "unfilled": ("order", "site", "product", "units", "cause", "reason"),
+}
+
+
+def dispatch_view(result: Result) -> View:
+    return View(
+        title="Dispatch",
+        headline=words.headline(result),
+        alerts=words.alerts(result),
+        details=words.details(result),
+        briefing=words.briefing(result),
+        metrics=words.metrics(result),
+        scene=dispatch_scene(result),
+        tables=dispatch_tables(result),
+        handouts=_handouts(result),
+        list_fields=LIST_FIELDS,
+    )
+
+
+def _handouts(result: Result) -> tuple[Handout, ...]:
+    """Nobody should drive from a plan that breaks the rules."""
+    if not result.has_plan:
+        return ()
+    return (manifests(result), pickup_list(result)) if result.settings["pickups"] else (manifests(result),)

@@ -1,0 +1,74 @@
+"""A day's plan, looked up by shift, van and site."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import cached_property
+
+from engine.case.tables import Order, Vehicle
+from engine.models.dispatch.evaluate import clock
+from engine.models.dispatch.problem import Shift
+from engine.models.dispatch.reading import first_shift
+from engine.reports import colours
+from engine.reports.views.drawing import Record
+from engine.studies.result import Result
+
+
+class Day:
+    def __init__(self, result: Result) -> None:
+        self.case, self.lists = result.case, result.lists
+        last = max(result.settings["shifts"] or 1, *(order.shift or 1 for order in self.case.records(Order)))
+        self.shifts = range(1, last + 1)
+        # By row, so that a van keeps its colour while others stay at the centre.
+        vans = enumerate(self.case.records(Vehicle))
+        self.colours = {van.id: colours.PALETTE[row % len(colours.PALETTE)] for row, van in vans}
+
+    @cached_property
+    def first(self) -> Shift:
+        return first_shift(self.case)
+
+    def clock(self, shift: int, minute: float) -> str:
+        return clock(replace(self.first, number=shift), minute) or ""
+
+    def shift_name(self, shift: int) -> str:
+        start = self.clock(shift, 0)
+        return f"Shift {shift}, from {start}" if len(self.shifts) > 1 else f"Shift from {start}"
+
+    def van_name(self, record: Record) -> str:
+        return f"{record['vehicle']}, shift {record['shift']}" if len(self.shifts) > 1 else str(record["vehicle"])
+
+    def name(self, site: str) -> str:
+        return self.case.site(site).label
+
+    def during(self, name: str, shift: int | None) -> list[Record]:
+        """With no shift, the whole day's."""
+        return [row for row in self.lists[name] if shift in (None, row["shift"])]
+
+    def of_route(self, name: str, route: Record) -> list[Record]:
+        return [row for row in self.during(name, route["shift"]) if row["vehicle"] == route["vehicle"]]
+
+    def source(self, pickup: Record) -> str:
+        """The site from which a hospital fetches these units."""
+        return str(pickup["via"] or self.first.id(self.first.centre))
+
+    def fills_by(self, field: str) -> list[Record]:
+        """The day's units by `site` or by `product`, the worst served first."""
+        groups = defaultdict(list)
+        for fill in self.lists["fills"]:
+            if fill["ordered"]:
+                groups[fill[field]].append(fill)
+        totals = [
+            {field: key} | {name: sum(fill[name] for fill in fills) for name in ("ordered", "sent")}
+            for key, fills in groups.items()
+        ]
+        return sorted(totals, key=lambda total: total["sent"] / total["ordered"])
+
+
+def urgency(delivery: Record) -> str:
+    due = f"by {delivery['deadline_clock']}" if delivery["deadline_clock"] else ""
+    return f"URGENT {due}".strip() if delivery["urgent"] else due
+
+
+def irradiation(delivery: Record) -> str:
+    if delivery["hospital_must_irradiate"]:
+        return "NOT IRRADIATED: the hospital must irradiate"
+    return "IRRADIATED" if delivery["irradiated"] else ""

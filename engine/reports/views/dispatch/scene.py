@@ -1,0 +1,83 @@
+"""Vans, their numbered stops and pick-ups on the map: one shift, or the whole day."""
+
+from collections import Counter
+from dataclasses import replace
+
+from engine.reports import colours, formats
+from engine.reports.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.views.dispatch.day import Day
+from engine.reports.views.drawing import Record, noted
+from engine.studies.result import Result
+
+PICKUPS = {"transfer": ("Fetched from a host", colours.TRUCK), "collect": ("Collected at the centre", colours.CENTRE)}
+_ROLES = {"van": "served", "transfer": "fetching", "collect": "collecting"}
+
+
+def dispatch_scene(result: Result, shift: int | None = None) -> Scene:
+    scene = scene_of_case(result.case)
+    if result.proposal is None:
+        return scene
+    day, places = Day(result), Places(result.case)
+    vans = [_van(day, places, route, number) for number, route in enumerate(day.during("routes", shift), 1)]
+    pickups = [_pickups(day, places, shift, mode) for mode in PICKUPS]
+    is_mixed = shift is None and len(day.shifts) > 1
+    return replace(
+        scene,
+        points=tuple(_point(day, point, shift, is_mixed=is_mixed) for point in scene.points),
+        layers=(*vans, *(layer for layer in pickups if layer.lines)),
+        note="2.3 is shift 2, stop 3." if is_mixed else "Numbers give each van's order of stops.",
+    )
+
+
+def _point(day: Day, point: Point, shift: int | None, *, is_mixed: bool) -> Point:
+    visits, deliveries, unfilled = (
+        [row for row in day.during(name, shift) if row["site"] == point.site]
+        for name in ("visits", "deliveries", "unfilled")
+    )
+    badges = tuple(
+        (f"{visit['shift']}." * is_mixed + str(visit["stop"] + 1), day.colours[visit["vehicle"]]) for visit in visits
+    )
+    notes = [f"{day.van_name(visit)}: stop {visit['stop'] + 1}, at {visit['arrives_clock']}" for visit in visits]
+    # Choices of banks and weekly use belong to the design studies.
+    point = replace(point, lock="", badges=badges, notes=tuple(notes))
+    if point.role != "hospital" and not deliveries and not unfilled:
+        return point
+    units, short = (sum(row["units"] for row in rows) for rows in (deliveries, unfilled))
+    urgent = sum(row["units"] for row in unfilled if row["urgent"])
+    role = "short" if urgent else _ROLES[deliveries[0]["mode"]] if deliveries else "unserved" if short else "idle"
+    colour = day.colours[deliveries[0]["vehicle"]] if role in ("served", "fetching") else SYMBOLS[role].colour
+    notes = [f"Gets {formats.count(units, 'unit')}"]
+    if short:
+        notes.append(f"{formats.count(short, 'unit')} short, {formats.number(urgent, 0)} urgent")
+    return noted(replace(point, role=role, colour=colour), *notes, received=units, short=short, urgent_short=urgent)
+
+
+def _van(day: Day, places: Places, route: Record, number: int) -> Layer:
+    centre, colour, label = day.first.id(day.first.centre), day.colours[route["vehicle"]], day.van_name(route)
+    line = Line(
+        label=label,
+        path=places.path([centre, *route["stops"], centre]),
+        colour=colour,
+        notes=(f"{route['leaves_clock']} to {route['returns_clock']}", formats.count(route["load"], "unit")),
+        properties=route,
+    )
+    return Layer(key=f"van-{number}", label=label, lines=(line,), colour=colour)
+
+
+def _pickups(day: Day, places: Places, shift: int | None, mode: str) -> Layer:
+    label, colour = PICKUPS[mode]
+    legs: Counter[tuple[int, str, str]] = Counter()
+    for row in (row for row in day.during("deliveries", shift) if row["mode"] == mode):
+        legs[row["shift"], day.source(row), row["site"]] += row["units"]
+    lines = tuple(
+        Line(
+            label=f"{day.name(site)} fetches from {day.name(source)}",
+            path=places.path([source, site]),
+            colour=colour,
+            dashed=True,
+            notes=(formats.count(units, "unit"),),
+            properties={"shift": number, "site": site, "via": source, "units": units},
+        )
+        for (number, source, site), units in legs.items()
+    )
+    return Layer(key=mode, label=label, lines=lines, colour=colour, dashed=True)

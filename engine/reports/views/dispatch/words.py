@@ -1,0 +1,109 @@
+"""The answer to the dispatcher's question, in sentences and key figures."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from engine.reports import formats
+from engine.reports.views import wording
+from engine.reports.views.dispatch.day import Day
+from engine.reports.views.view import Metric
+from engine.studies.result import Result
+
+RANKING = (
+    "Who gets what: first the most urgent units on time; then the highest score, to which each unit adds its "
+    "priority, plus a bonus if urgent and less a discount if fetched; then the least driving."
+)
+NOT_MODELLED = (
+    "Not modelled: blood group substitution (an order is met only by the very product ordered), "
+    "hospitals' receiving hours, and orders that arrive in mid-shift."
+)
+MOST_URGENT_NAMED = 5
+
+
+def headline(result: Result) -> str:
+    plan = result.proposal
+    if plan is None:
+        return wording.no_plan_headline(result)
+    figures = plan.figures
+    sent, ordered = formats.number(figures["sent"], 0), formats.count(figures["ordered"] or 0, "unit")
+    vans = formats.count(figures["vans"] or 0, "van")
+    answer = f"The plan sends {sent} of the {ordered} ordered, with {vans}{_pickups(result)}."
+    if plan.broken:
+        # Units may be late in such a plan, so it promises nothing about urgent orders.
+        return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}"
+    if short := sum(row["urgent"] for row in result.lists["unfilled"]):
+        return f"{formats.count(short, 'urgent order')} {'is' if short == 1 else 'are'} not met in full. {answer}"
+    return f"Every urgent order arrives on time. {answer}" if figures["urgent_ordered"] else answer
+
+
+def alerts(result: Result) -> tuple[str, ...]:
+    if result.proposal is None:
+        return ()
+    day, urgent = Day(result), [row for row in result.lists["unfilled"] if row["urgent"]]
+    lines = [
+        f"{day.name(row['site'])} is short of {formats.number(row['units'], 0)} of "
+        f"{formats.count(row['ordered'], 'urgent unit')} of {row['product']} (order {row['order']}"
+        f"{', shift ' + str(row['shift']) if len(day.shifts) > 1 else ''}). {row['reason']}"
+        for row in urgent[:MOST_URGENT_NAMED]
+    ]
+    if (rest := len(urgent) - MOST_URGENT_NAMED) > 0:
+        lines.append(f"The list of unfilled orders has {formats.count(rest, 'more urgent order')}.")
+    return tuple(lines)
+
+
+def details(result: Result) -> tuple[str, ...]:
+    if result.proposal is None:
+        return tuple(wording.faults(result))
+    day, quality = Day(result), [wording.quality(result)] if result.has_plan else []
+    return (*wording.faults(result), *_own_irradiation(day), *_shortfalls(day), RANKING, *quality, NOT_MODELLED)
+
+
+def briefing(result: Result) -> tuple[str, ...]:
+    if result.proposal is None:
+        return ()
+    day = Day(result)
+    return tuple(
+        f"{day.van_name(route)} leaves at {route['leaves_clock']} with {formats.count(route['load'], 'unit')}: "
+        + "".join(f"{day.name(stop['site'])} {stop['arrives_clock']}, " for stop in day.of_route("visits", route))
+        + f"back at {route['returns_clock']}."
+        for route in result.lists["routes"]
+    )
+
+
+def metrics(result: Result) -> tuple[Metric, ...]:
+    if result.proposal is None:
+        return ()
+    figures = {name: formats.number(value, 0) for name, value in result.proposal.figures.items()}
+    hospitals = len(Day(result).fills_by("site"))
+    return (
+        Metric("Urgent units sent", figures["urgent_sent"], f"of {figures['urgent_ordered']} ordered"),
+        Metric("All units sent", figures["sent"], f"of {figures['ordered']} ordered"),
+        Metric("Hospitals with nothing", figures["hospitals_with_nothing"], f"of {hospitals:,} that ordered"),
+        Metric("Vans out", figures["vans"], f"{figures['driving_minutes']} minutes of driving"),
+        Metric("Score", formats.number(result.objective), "units, weighted by priority"),
+    )
+
+
+def _pickups(result: Result) -> str:
+    fetching = {row["site"] for row in result.lists["deliveries"] if row["mode"] != "van"}
+    return f" and pick-ups by {formats.count(len(fetching), 'hospital')}" if fetching else ""
+
+
+def _own_irradiation(day: Day) -> Iterator[str]:
+    rows = (row for row in day.lists["deliveries"] if row["hospital_must_irradiate"])
+    if names := list(dict.fromkeys(day.name(row["site"]) for row in rows)):
+        yield (
+            f"Irradiation is the hospital's own duty at {formats.listing(names, len(names))}: "
+            "units collected from the centre are not irradiated."
+        )
+
+
+def _shortfalls(day: Day) -> Iterator[str]:
+    causes: Counter[str] = Counter()
+    for row in day.lists["unfilled"]:
+        causes[row["cause"]] += row["units"]
+    if causes:
+        parts = [f"{formats.number(units, 0)} ({cause})" for cause, units in causes.most_common()]
+        yield f"Units not sent, by cause: {formats.listing(parts, len(parts))}."
+    if names := [day.name(total["site"]) for total in day.fills_by("site") if not total["sent"]]:
+        yield f"Nothing goes to {formats.listing(names, 8)}."
