@@ -191,15 +191,21 @@ class Vehicle(Record):
     cost_per_km: float | None = declare(
         "number", "Blank takes the setting van_cost_per_km.", "money a km", minimum=0, maximum=LARGEST
     )
-    available_from: float | None = _amount("For dispatch: when it leaves, from the start of the shift.", "minutes")
-    return_by: float | None = _amount("For dispatch: when it must be back, from the start of the shift.", "minutes")
+    available_from: float | None = _amount(
+        "For dispatch: when it leaves, from the start of the shift.", "minutes", aliases=aliases.LEAVES
+    )
+    return_by: float | None = _amount(
+        "For dispatch: when it must be back, from the start of the shift.", "minutes", aliases=aliases.BACK
+    )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Stock(Record):
     product: str = _product()
     units: int = _units("How many are at the centre.")
-    reserve: int | None = declare("integer", "How many only urgent orders may take.", "units", minimum=0, maximum=10**9)
+    reserve: int | None = declare(
+        "integer", "How many only urgent orders may take.", "units", minimum=0, maximum=10**9, aliases=aliases.RESERVE
+    )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

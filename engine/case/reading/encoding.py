@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WIDE = ["utf_16", "utf_16_be", "utf_16_le", "utf_32", "utf_32_be", "utf_32_le"]
 _TURKISH_LETTERS = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")
 _NOT_TEXT = "This is not a spreadsheet or a text table. Save it as XLSX or as CSV UTF-8."
 
@@ -73,6 +74,7 @@ def _code_page(data: bytes) -> str:
     if in_runs > high / 2:
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(data).best():
+        # Wide encodings are ruled out by now, and would swallow the commas and the line's end.
+        if best := from_bytes(data, cp_exclusion=_WIDE).best():
             return best.encoding
     return "cp1254" if _TURKISH_LETTERS.search(data) else "cp1252"

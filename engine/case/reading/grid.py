@@ -53,6 +53,8 @@ def as_cell(value: object) -> Cell:
         return value
     if isinstance(value, Real) and not (isinstance(value, int) and abs(value) > 2**53):
         return "" if math.isnan(value) else float(value)
+    if isinstance(value, datetime.time) and not value.second:
+        return f"{value:%H:%M}"
     return str(value)
 
 
