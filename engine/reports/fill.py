@@ -37,7 +37,7 @@ def fill_chart(day: Day) -> go.Figure:
     figure.update_layout(height=90 + 20 * len(sites), margin={"l": 10, "r": 10, "t": 10, "b": 10})
     # By position, since two hospitals may share a name.
     names = [plain(day.name(site)) for site in sites]
-    plain_axis = {"showgrid": False, "zeroline": False, "fixedrange": True, "automargin": True}
+    plain_axis = {"showgrid": True, "zeroline": False, "fixedrange": True, "automargin": True}
     figure.update_xaxes(
         tickvals=list(range(len(products))), ticktext=list(map(plain, products)), side="top", **plain_axis
     )

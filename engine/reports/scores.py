@@ -34,4 +34,5 @@ def describe_extra(extra: Extra) -> str:
     if extra.units:
         gains.append(formats.count(abs(extra.units), "more unit" if extra.units > 0 else "fewer unit") + " in all")
     lead = f"Sends {formats.listing(gains)}." if gains else "Sends as many units, of more value."
-    return f"{lead} The score {'rises' if extra.score >= 0 else 'falls'} by {formats.number(abs(extra.score))}."
+    change = formats.number(abs(extra.score), 0 if abs(extra.score) >= 10 else None)
+    return f"{lead} The score {'rises' if extra.score >= 0 else 'falls'} by {change}."

@@ -8,11 +8,14 @@ from engine.reports.views.dispatch.day import Day
 from engine.reports.views.drawing import Record
 
 MOST_TICKS = 12
+Mark = tuple[float, float, str]
+"""Its minute, its row and its tooltip."""
 
 
 def timeline_chart(day: Day, shift: int) -> go.Figure:
     figure, routes = go.Figure(), day.during("routes", shift)
-    deadlines, limits = [], []
+    deadlines: list[Mark] = []
+    limits: list[Mark] = []
     for row, route in enumerate(routes):
         visits = day.of_route("visits", route)
         _add_van(figure, day, row, route, visits)
@@ -77,9 +80,7 @@ def _at_stop(day: Day, visit: Record) -> str:
     return "<br>".join(lines)
 
 
-def _add_marks(
-    figure: go.Figure, name: str, marks: list[tuple[float, float, str]], symbol: str, colour: str, size: int
-) -> None:
+def _add_marks(figure: go.Figure, name: str, marks: list[Mark], symbol: str, colour: str, size: int) -> None:
     if marks:
         x, y, texts = zip(*marks, strict=True)
         marker = {"symbol": symbol, "color": colour, "size": size, "line": {"width": 2, "color": colour}}

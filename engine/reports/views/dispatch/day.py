@@ -1,6 +1,6 @@
 """A day's plan, looked up by shift, van and site."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import cached_property
 
@@ -45,6 +45,19 @@ class Day:
 
     def of_route(self, name: str, route: Record) -> list[Record]:
         return [row for row in self.during(name, route["shift"]) if row["vehicle"] == route["vehicle"]]
+
+    def short_after(self, shift: int | None) -> list[Record]:
+        """What is still wanted when a shift ends. The list of unfilled orders only has the end of the day."""
+        if shift is None:
+            return list(self.lists["unfilled"])
+        sent: Counter[str] = Counter()
+        for row in (row for row in self.lists["deliveries"] if row["shift"] <= shift):
+            sent[row["order"]] += row["units"]
+        return [
+            {"site": self.first.id(order.site), "units": order.units - sent[order.id], "urgent": order.urgent}
+            for order in self.first.orders
+            if order.units > sent[order.id] and (order.shift == shift or (order.shift < shift and not order.urgent))
+        ]
 
     def source(self, pickup: Record) -> str:
         """The site from which a hospital fetches these units."""

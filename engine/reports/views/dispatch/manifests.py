@@ -38,7 +38,7 @@ def _at_stop(day: Day, visit: Record, deliveries: list[Record]) -> Iterator[tupl
     for row in irradiated:
         yield *where, "IRRADIATE", row["order"], row["product"], row["units"], f"Reload for stop {row['stop'] + 1}"
     for row in unloaded:
-        task = f"Leave for {day.name(row['site'])}" if row["via"] else "Deliver"
+        task = f"Set aside for {day.name(row['site'])}" if row["via"] else "Deliver"
         note = ", ".join(filter(None, (urgency(row), irradiation(row))))
         yield *where, task, row["order"], row["product"], row["units"], note
     if not irradiated and not unloaded:
@@ -54,5 +54,5 @@ def _notes(route: Record, deliveries: list[Record]) -> tuple[str, ...]:
     notes = [f"Leave at {route['leaves_clock']}. Back at {route['returns_clock']}{due}."]
     notes.append(f"Load {formats.count(route['load'], 'unit')}: {parts}." if load else "This van carries nothing.")
     if irradiated := sum(row["units"] for row in deliveries if row["irradiated"]):
-        notes.append(f"{formats.count(irradiated, 'unit')} must be irradiated on the way, before delivery.")
+        notes.insert(1, f"{formats.count(irradiated, 'unit')} must be IRRADIATED on the way, before delivery.")
     return tuple(notes)

@@ -21,19 +21,17 @@ def dispatch_scene(result: Result, shift: int | None = None) -> Scene:
     vans = [_van(day, places, route, number) for number, route in enumerate(day.during("routes", shift), 1)]
     pickups = [_pickups(day, places, shift, mode) for mode in PICKUPS]
     is_mixed = shift is None and len(day.shifts) > 1
+    lists = day.during("visits", shift), day.during("deliveries", shift), day.short_after(shift)
     return replace(
         scene,
-        points=tuple(_point(day, point, shift, is_mixed=is_mixed) for point in scene.points),
+        points=tuple(_point(day, point, lists, is_mixed=is_mixed) for point in scene.points),
         layers=(*vans, *(layer for layer in pickups if layer.lines)),
         note="2.3 is shift 2, stop 3." if is_mixed else "Numbers give each van's order of stops.",
     )
 
 
-def _point(day: Day, point: Point, shift: int | None, *, is_mixed: bool) -> Point:
-    visits, deliveries, unfilled = (
-        [row for row in day.during(name, shift) if row["site"] == point.site]
-        for name in ("visits", "deliveries", "unfilled")
-    )
+def _point(day: Day, point: Point, lists: tuple[list[Record], ...], *, is_mixed: bool) -> Point:
+    visits, deliveries, unfilled = ([row for row in rows if row["site"] == point.site] for rows in lists)
     badges = tuple(
         (f"{visit['shift']}." * is_mixed + str(visit["stop"] + 1), day.colours[visit["vehicle"]]) for visit in visits
     )
@@ -45,7 +43,7 @@ def _point(day: Day, point: Point, shift: int | None, *, is_mixed: bool) -> Poin
     units, short = (sum(row["units"] for row in rows) for rows in (deliveries, unfilled))
     urgent = sum(row["units"] for row in unfilled if row["urgent"])
     role = "short" if urgent else _ROLES[deliveries[0]["mode"]] if deliveries else "unserved" if short else "idle"
-    colour = day.colours[deliveries[0]["vehicle"]] if role in ("served", "fetching") else SYMBOLS[role].colour
+    colour = day.colours[deliveries[0]["vehicle"]] if role == "served" else SYMBOLS[role].colour
     notes = [f"Gets {formats.count(units, 'unit')}"]
     if short:
         notes.append(f"{formats.count(short, 'unit')} short, {formats.number(urgent, 0)} urgent")

@@ -35,7 +35,8 @@ def _shift(day: Day) -> Cells:
 def _unfilled(day: Day) -> Table:
     weights = {order.id: order.weight for order in day.first.orders}
     cells: Cells = {
-        Column("Order"): lambda row: row["order"] + (" (URGENT)" if row["urgent"] else ""),
+        Column("Order"): "order",
+        Column("Urgency"): lambda row: "URGENT" if row["urgent"] else "Routine",
         **_shift(day),
         Column("Hospital"): lambda row: day.name(row["site"]),
         Column("Product"): lambda row: row["product"] + (", irradiated" if row["irradiated"] else ""),
@@ -50,12 +51,17 @@ def _unfilled(day: Day) -> Table:
 
 def _left_out(day: Day) -> Table:
     def reasons(total: Record) -> str:
-        return " ".join(dict.fromkeys(row["reason"] for row in day.lists["unfilled"] if row["site"] == total["site"]))
+        rows = [row for row in day.lists["unfilled"] if row["site"] == total["site"]]
+        products = {
+            cause: ", ".join(dict.fromkeys(row["product"] for row in rows if row["cause"] == cause))
+            for cause in dict.fromkeys(row["cause"] for row in rows)
+        }
+        return " ".join(f"{cause.capitalize()}: {names}." for cause, names in products.items())
 
     cells: Cells = {
         Column("Hospital"): lambda total: day.name(total["site"]),
         Column("Units ordered", decimals=0): "ordered",
-        Column("Why"): reasons,
+        Column("Cause, by product"): reasons,
     }
     return table_of("Hospitals that get nothing", [total for total in day.fills_by("site") if not total["sent"]], cells)
 

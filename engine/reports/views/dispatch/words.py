@@ -41,7 +41,7 @@ def alerts(result: Result) -> tuple[str, ...]:
         return ()
     day, urgent = Day(result), [row for row in result.lists["unfilled"] if row["urgent"]]
     lines = [
-        f"{day.name(row['site'])} is short of {formats.number(row['units'], 0)} of "
+        f"{day.name(row['site'])} gets {formats.number(row['ordered'] - row['units'], 0)} of "
         f"{formats.count(row['ordered'], 'urgent unit')} of {row['product']} (order {row['order']}"
         f"{', shift ' + str(row['shift']) if len(day.shifts) > 1 else ''}). {row['reason']}"
         for row in urgent[:MOST_URGENT_NAMED]

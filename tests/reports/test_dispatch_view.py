@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pytest
+
+from engine.analysis.comparison import Comparison
+from engine.analysis.proof import with_best_bound
+from engine.reports.export import render
+from engine.reports.handouts import handout_page
+from engine.reports.plan_file import evaluate, evaluate_file
+from engine.reports.timeline import timeline_chart
+from engine.reports.views import view_of, wording
+from engine.reports.views.dispatch.day import Day
+from tests.dispatch.cases import shift
+
+ORDERS = [
+    {"site": "A", "units": 2, "urgent": True, "irradiated": True, "product": "P"},
+    {"site": "B", "units": 15},
+    {"site": "B", "units": 1, "product": "<b>Q</b>"},
+]
+CASE = shift(ORDERS, pickups=True, shift_start="23:50")
+
+
+def plan(urgent=2, routine=3):
+    sent = [
+        {"order": "o0", "units": urgent, "mode": "van", "vehicle": "V", "stop": 1, "irradiated_at": 0},
+        {"order": "o1", "units": routine, "mode": "van", "vehicle": "V", "stop": 2},
+    ]
+    return evaluate(
+        CASE, {"routes": [{"vehicle": "V", "stops": ["I", "A", "B"]}], "deliveries": sent}, study="dispatch"
+    )
+
+
+def test_the_manifest_marks_irradiation_at_both_stops_in_clock_times():
+    manifest = view_of(plan()).handouts[0]
+    assert manifest.slips[0].table.rows[:2] == (
+        ("1. I", "23:54", "IRRADIATE", "o0", "P", 2, "Reload for stop 2"),
+        ("2. A", "00:07", "Deliver", "o0", "P", 2, "URGENT by 00:20, IRRADIATED"),
+    )
+    assert b"Leave at 23:50" in handout_page(manifest, "case")
+
+
+def test_the_timeline_marks_the_deadline():
+    marks = next(trace for trace in timeline_chart(Day(plan()), 1).data if (trace.name or "").startswith("Deadline"))
+    assert marks.x == (30,)
+
+
+def test_an_urgent_shortage_leads_the_saved_page_and_names_stay_text():
+    page = render(plan(urgent=1), ".html").decode()
+    assert page.index("A gets 1 of 2 urgent units") < page.index("Who gets what")
+    assert "<b>Q</b>" not in page
+
+
+def test_the_workbook_goes_back_unchanged():
+    given = evaluate_file(CASE, "plan.xlsx", render(plan(), ".xlsx"))
+    assert given.has_plan and given.lists == plan().lists
+
+
+def test_a_plan_that_breaks_a_rule_has_no_papers_and_promises_nothing():
+    view = view_of(plan(urgent=3))
+    assert not view.handouts and "on time" not in view.headline
+
+
+def test_urgent_units_outrank_the_score():
+    urgent, rich = plan(2, 1), plan(1, 15)
+    assert rich.objective > urgent.objective
+    assert Comparison((rich, urgent), 2).best.objective == urgent.objective
+
+
+@pytest.mark.parametrize(("urgent", "status"), [(2, "optimal"), (1, "feasible")])
+def test_a_met_ceiling_is_a_proof_only_once_the_urgent_units_are_proved(urgent, status):
+    loose = replace(plan(urgent), method="search", bound=1.1 * plan(urgent).objective)
+    assert "can score more than 10.0% higher" in wording.quality(loose)
+    tight = with_best_bound(loose, replace(loose, bound=loose.objective))
+    assert (tight.bound, tight.status) == (loose.objective, status)
