@@ -6,7 +6,7 @@ GROUPS = {
         "coverage": "Is every hospital in reach?",
         "depots": "Which depots, how often?",
     },
-    "Operate": {"week": "What ships this week?"},
+    "Operate": {"week": "What ships this week?", "dispatch": "What leaves in this shift?"},
 }
 QUESTIONS = {study: question for group in GROUPS.values() for study, question in group.items()}
 

@@ -7,11 +7,13 @@ from dashboard.widgets.side_job import Asked, begin, side_job
 from dashboard.widgets.tables import show_table
 from dashboard.widgets.text import plain
 from engine.analysis.comparison import Comparison
+from engine.analysis.ranking import maximises
 from engine.case.case import Case
 from engine.jobs.job import Call
 from engine.reports import formats
 from engine.reports.comparison import comparison_table, convergence_chart
 from engine.reports.nouns import nouns_of
+from engine.reports.scores import standing
 from engine.reports.views import view_of, wording
 from engine.studies.result import Result
 from engine.studies.solving import methods_of
@@ -61,22 +63,33 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
         st.warning("**Out of date.** This comparison was made before your latest change.")
     view = view_of(best)
     show_table(comparison_table(comparison, view))
+    limit = "score more than a proven ceiling" if maximises(run.study) else "cost less than a proven floor"
     st.caption(
-        "Spread is a method's dearest run less its cheapest. No plan can cost less than a proven floor. "
+        f"Spread is the distance between a method's best run and its worst. No plan can {limit}. "
         "A method that proves one begins with a short search, so its plan may be that search's."
     )
     st.plotly_chart(convergence_chart(comparison, view), key="convergence", config={"displayModeBar": False})
 
 
 def _offer(run: StudyRun, best: Result, case: Case) -> None:
+    describe = _by_score if maximises(run.study) else _by_cost
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(plain(describe(best, None if run.out_of_date else run.result)))
+        st.button("Use this plan", key=f"compare.{run.study}.adopt", on_click=run.adopt, args=(best, case))
+
+
+def _by_score(best: Result, current: Result | None) -> str:
+    words = f"The best plan came from {best.method}: {standing(best)}."
+    return f"{words} The plan shown has {standing(current)}." if current else words
+
+
+def _by_cost(best: Result, current: Result | None) -> str:
     view = view_of(best)
     words = f"The cheapest plan came from {best.method}: {formats.money(best.objective, view.currency)} {view.period}."
-    shown = run.result.objective if run.result and not run.out_of_date else None
+    shown = current.objective if current else None
     difference = None if shown is None else wording.cost_difference(best.objective or 0, shown, view.currency)
     if difference:
         words += f" That is {difference.amount} {'less' if difference.is_saving else 'more'} than the plan shown."
     elif shown is not None:
         words += " The plan shown costs the same."
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(plain(f"{words} {nouns_of(run.study).left_out}"))
-        st.button("Use this plan", key=f"compare.{run.study}.adopt", on_click=run.adopt, args=(best, case))
+    return f"{words} {nouns_of(best.study).left_out}"

@@ -30,6 +30,7 @@ def show_handout(handout: Handout, group: str) -> None:
     st.caption(plain(handout.note))
     for tab, slip in zip(st.tabs([plain(slip.table.title) for slip in slips]), slips, strict=True):
         with tab:
-            st.markdown(plain(" ".join(slip.notes)))
+            if slip.notes:
+                st.markdown("  \n".join(map(plain, slip.notes)))
             if slip.table.rows:
                 show_table(slip.table)

@@ -6,7 +6,12 @@ from dashboard.state.session import current_workspace
 from dashboard.widgets.text import plain
 from engine.reports import formats
 
-SAMPLE_TITLES = {"cukurova-77": "Çukurova", "reorder-100x10": "Depot grid", "anatolia-7": "Anatolia"}
+SAMPLE_TITLES = {
+    "cukurova-77": "Çukurova",
+    "reorder-100x10": "Depot grid",
+    "anatolia-7": "Anatolia",
+    "ankara-30": "Ankara",
+}
 
 # Streamlit's wide margins would push the map off a laptop's screen.
 STYLE = """<style>

@@ -6,6 +6,7 @@ from dashboard.state.run import StudyRun
 from dashboard.widgets.map import show_map
 from dashboard.widgets.problems import show_problems
 from dashboard.widgets.text import plain
+from engine.analysis.ranking import maximises
 from engine.case.problems import CaseError
 from engine.reports import formats
 from engine.reports.plan_file import evaluate_file
@@ -19,7 +20,7 @@ def own_plan(run: StudyRun) -> None:
     if shown is None:
         return
     upload = st.file_uploader(
-        "Price your own plan",
+        "Check your own plan" if maximises(run.study) else "Price your own plan",
         type=["xlsx", "json"],
         key=f"own_plan.{run.study}",
         help="Download the workbook or the JSON, edit its sites and routes, and drop it here. "
@@ -34,7 +35,7 @@ def own_plan(run: StudyRun) -> None:
         return
     view = view_of(given)
     _verdict(given)
-    _prices(view, view_of(shown))
+    (_prices if view.costs else _figures)(view, view_of(shown))
     show_map(view.scene, key=f"map.own_plan.{run.study}")
 
 
@@ -45,9 +46,15 @@ def _verdict(given: Result) -> None:
     show_problems(given.problems, f"Your plan breaks {formats.count(len(broken), 'rule')}.")
 
 
+def _figures(own: View, page: View) -> None:
+    rows = [
+        {"Figure": mine.label, "Your plan": mine.value, "This page": other.value}
+        for mine, other in zip(own.metrics, page.metrics, strict=False)
+    ]
+    st.dataframe(rows, hide_index=True)
+
+
 def _prices(own: View, page: View) -> None:
-    if not own.costs:
-        return
     yours, ours = own.cost_total.proposal or 0.0, page.cost_total.proposal or 0.0
     change = round(yours - ours, 2)
     figures = {"Your plan": yours, "The plan on this page": ours}

@@ -15,6 +15,8 @@ from engine.studies.result import Result
 def headline(view: View) -> None:
     with st.container(key="headline"):
         st.markdown(f"#### {plain(view.headline)}", anchors=False)
+        if view.alerts:
+            st.error(bullets(view.alerts))
 
 
 def metrics(view: View) -> None:

@@ -18,11 +18,13 @@ SLIDER_REACH = 4
 
 
 def sliders(study: str, names: Sequence[str]) -> None:
-    """A choice among them shows as its options, and a limit has a switch."""
+    """A choice among them shows as its options, and a yes or no and a limit have a switch."""
     for field in (SETTINGS[name] for name in names):
         if field.kind == "choice":
             binding = _binding(study, field, "slider", _value(study, field.name))
             st.radio(_label(study, field), field.choices, format_func=_choice_words, horizontal=True, **binding)
+        elif field.kind == "yesno":
+            st.toggle(_label(study, field), **_binding(study, field, "slider", _value(study, field.name)))
         else:
             _slider(study, field)
 
@@ -63,7 +65,7 @@ def all_settings(study: str) -> None:
     for field in (SETTINGS[name] for name in STUDY_SETTINGS[study]):
         is_cost = "money" in field.unit or field.name == "currency"
         groups["Limits" if field.is_limit else "All costs" if is_cost else "Other settings"].append(field)
-    for title, fields in groups.items():
+    for title, fields in ((title, fields) for title, fields in groups.items() if fields):
         with st.expander(title):
             for field in fields:
                 _control(study, field)

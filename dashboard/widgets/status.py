@@ -1,5 +1,6 @@
 """Where a study's search stands, and the controls that start one."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +12,11 @@ from dashboard.widgets.problems import show_problems
 from dashboard.widgets.progress import job_progress
 from dashboard.widgets.text import plain
 from engine.analysis.proof import proving_method
-from engine.reports import formats
+from engine.analysis.ranking import rank
 from engine.reports.changes import describe_change
+from engine.reports.nouns import nouns_of
 from engine.reports.verdicts import describe_lock_cost, describe_proof
+from engine.reports.views.wording import objective_text
 from engine.studies.solving import SOLVERS, methods_of
 
 
@@ -22,7 +25,7 @@ def search_status(run: StudyRun, hint: str = "Move a slider, or click a site to 
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
         lead = "Shown: the earlier plan at the new settings." if run.repriced and not run.out_of_date else ""
-        job_progress(job, lambda best: formats.money(best, currency), lead)
+        job_progress(job, lambda best: objective_text(run.study, best, currency), lead)
         return
     current = run.result if not run.out_of_date else None
     seconds = f"{run.options.time_limit:g} seconds"
@@ -36,12 +39,13 @@ def search_status(run: StudyRun, hint: str = "Move a slider, or click a site to 
             help=f"Searches for {seconds}, starting from any plan shown.",
         )
         if current and proving_method(run.study):
+            better = nouns_of(run.study).better
             st.button(
                 "Prove its quality",
                 key="prove",
                 on_click=run.prove,
                 disabled=current.status == "optimal",
-                help=f"Works out, for up to {seconds}, how much cheaper any plan could possibly be.",
+                help=f"Works out, for up to {seconds}, how much {better} any plan could possibly be.",
             )
 
 
@@ -94,7 +98,7 @@ def _outcome(run: StudyRun, hint: str) -> str:
         return lead + describe_lock_cost(run.lock_cost)
     change = describe_change(run.before, run.result) if run.before else ""
     if run.proving and not run.problems:
-        moved = run.before and abs((run.before.objective or 0) - (run.result.objective or 0)) >= 0.005
+        moved = run.before and math.dist(rank(run.before)[:2], rank(run.result)[:2]) >= 0.005
         return f"{lead}{describe_proof(run.result)} {change if moved else ''}"
     if change:
         return f"{lead}{change} {describe_proof(run.result) if run.result.bound else ''}"

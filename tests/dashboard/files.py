@@ -53,3 +53,13 @@ WEEK = {
     "orders": b"day,site,product,units,urgent\n2025-03-13,A,P,5,yes\n2025-03-13,B,P,5,yes\n",
     "settings": b"setting,value\ndays,3\ntrucks,1\n",
 }
+
+# On a straight road. A's urgent platelets are out of stock, and only collecting reaches B within the van's hours.
+SHIFT = {
+    "sites": b"id,role,x,y,can_collect\nC,centre,0,0,\nI,irradiation,2,1,\nA,hospital,5,0,\nB,hospital,-15,0,yes\n",
+    "stock": b"product,units\nRBC,30\nPLT,1\n",
+    "vehicles": b"id,capacity,return_by\nVan,50,28\n",
+    "orders": b"id,shift,site,product,units,urgent,irradiated\n"
+    b"o1,1,A,PLT,3,yes,no\no2,1,A,RBC,4,no,yes\no3,1,B,RBC,5,no,yes\no4,2,A,RBC,2,no,no\n",
+    "settings": b"setting,value\nspeed_kmh,60\nroad_factor,1\nshift_start,07:30\n",
+}

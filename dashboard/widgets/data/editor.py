@@ -1,6 +1,6 @@
 """Correcting a table's cells in place."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -15,16 +15,16 @@ from engine.case.tables import TABLES
 MOST_CELLS = 200_000
 
 
-def table_editor(workspace: Workspace) -> None:
+def table_editor(workspace: Workspace, only: Sequence[str] = (), title: str = "See and edit every row") -> None:
     if not workspace.draft.sheets:
         return
     # A table that the case lacks can be typed in, unless it is a square of every site by every site.
     tables = [name for name, table in TABLES.items() if workspace.draft.sheet(name) or table.layout != "matrix"]
     # Filled only when open, so that a large table does not slow every other step.
-    panel = st.expander("See and edit every row", icon=":material/edit:", key="editor", on_change="rerun")
+    panel = st.expander(title, icon=":material/edit:", key="editor", on_change="rerun")
     if panel.open:
         with panel:
-            _editor(workspace, tables)
+            _editor(workspace, list(only) or tables)
 
 
 def _editor(workspace: Workspace, tables: list[str]) -> None:

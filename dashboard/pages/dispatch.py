@@ -1,0 +1,9 @@
+"""What leaves in this shift, on which van."""
+
+from dashboard.widgets.dispatch.layout import dispatch_result
+from dashboard.widgets.opening import open_study
+from dashboard.widgets.study import study_controls
+
+run = open_study("dispatch", "What leaves in this shift?")
+study_controls(run, sliders=["pickups", "urgent_deadline_minutes", "stop_minutes"])
+dispatch_result(run)

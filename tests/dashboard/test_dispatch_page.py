@@ -1,0 +1,35 @@
+import pytest
+
+from dashboard.state.workspace import Workspace
+from tests.dashboard.driving import settle, side_job, table_with, visit, words
+from tests.dashboard.files import SHIFT
+
+
+@pytest.fixture
+def page(app, monkeypatch):
+    monkeypatch.setattr("dashboard.widgets.dispatch.extras.SECONDS_EACH", 0.2)
+    app.session_state["workspace"] = workspace = Workspace("ankara-30")
+    workspace.add_files((f"{name}.csv", data) for name, data in SHIFT.items())
+    settle(visit(app, "dispatch"), "dispatch")
+    return app
+
+
+def test_the_page_says_who_goes_short_and_what_would_help(page):
+    assert "urgent units of PLT" in page.error[0].value
+    assert list(table_with(page, "Units ordered")["Hospital"]) == ["B"]
+    found = side_job(page, "extras")
+    assert [(extra.units, extra.is_clear) for extra in found.extras] == [(0, False), (5, True), (5, True)]
+    assert "Sends 5 more units in all." in words(page)
+
+    settle(page.toggle(key="slider.dispatch.pickups").set_value(True).run(), "dispatch")
+    assert "All units sent rose from 7 to 12." in words(page)
+    assert list(table_with(page, "Fetch from")["When"]) == ["Set out at 07:30"]
+
+
+def test_methods_are_compared_by_score(page):
+    page.multiselect(key="compare.dispatch.methods").set_value(["search"])
+    page.number_input(key="compare.dispatch.runs").set_value(1)
+    page.number_input(key="compare.dispatch.seconds").set_value(1)
+    side_job(page, "compare.dispatch")
+    assert "The best plan came from search: 1 urgent unit and a score of 17." in words(page)
+    assert list(table_with(page, "Method")["Best (score)"]) == [17]
