@@ -73,7 +73,7 @@ def test_impossible_orders_are_named_by_row_and_block_nothing():
     orders = [
         {"site": "B", "units": 2, "urgent": True, "deadline_minutes": 10},
         {"site": "A", "units": 2, "irradiated": True},
-        {"site": "A", "units": 2, "product": "p "},
+        {"site": "A", "units": 2, "product": "Q"},
         {"site": "A", "units": 4},
     ]
     case = shift(orders)
@@ -85,6 +85,18 @@ def test_impossible_orders_are_named_by_row_and_block_nothing():
         (4, "product"),
     ]
     assert "needs 16 minutes; the deadline is 10" in result.problems[0].message
+
+
+def test_stock_that_routine_orders_took_is_no_excuse_for_an_urgent_one():
+    orders = [
+        {"site": "A", "units": 9, "urgent": True, "deadline_minutes": 10},
+        {"site": "B", "units": 1, "urgent": True, "deadline_minutes": 16},
+    ]
+    result = plan(shift([*orders, {"site": "A", "units": 20, "product": "p"}]))
+    assert [(record["order"], record["cause"]) for record in result.lists["unfilled"]] == [
+        ("o1", "time"),
+        ("o2", "stock"),
+    ]
 
 
 def test_a_full_van_is_the_cause():

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from engine.case.problems import Fix, Problem, error
@@ -54,9 +54,19 @@ class Directory:
     def _candidates(self, text: str) -> list[str]:
         if self.table != "products":
             return [*self.ids, *self._names]
-        # A+ is one letter from A-, and a click on that suggestion would order the wrong blood.
-        group = _BLOOD_GROUP.findall(_loosely(text))
-        return [id for id in self.ids if _BLOOD_GROUP.findall(_loosely(id)) == group]
+        return same_blood_group(text, self.ids)
+
+
+def same_blood_group(product: str, others: Iterable[str]) -> list[str]:
+    """A+ is one letter from A-, and following that suggestion would order the wrong blood."""
+    group = _BLOOD_GROUP.findall(_loosely(product))
+    return [other for other in others if _BLOOD_GROUP.findall(_loosely(other)) == group]
+
+
+def spelled_as_in(product: str, others: Collection[str]) -> str:
+    """The one other name that differs only in letter case, accents or dashes; else the name itself."""
+    alike = [] if product in others else [other for other in others if _loosely(other) == _loosely(product)]
+    return alike[0] if len(alike) == 1 else product
 
 
 def _loosely(text: str) -> str:

@@ -9,6 +9,8 @@ import numpy as np
 from engine.formulations.solver.arrays import Arrays, Request, Vector
 
 Status = highspy.HighsModelStatus
+# From about this size the interior-point method beats simplex threefold on the week's relaxation.
+ROWS_FOR_INTERIOR_POINT = 2500
 LEAN = {
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")},
     "mip_allow_restart": False,
@@ -25,6 +27,8 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     highs.setOptionValue("time_limit", budget.seconds_left)
     if budget.iterations is not None:
         highs.setOptionValue("mip_max_nodes", min(budget.iterations, 2**31 - 1))
+    if len(arrays.row_lowest) > ROWS_FOR_INTERIOR_POINT and not request.lean:
+        highs.setOptionValue("mip_lp_solver" if is_mip else "solver", "ipm")
     for name, value in LEAN.items() if request.lean else ():
         highs.setOptionValue(name, value)
     if request.start is not None:
@@ -35,7 +39,8 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
         if budget.spent:
             event.interrupt()
 
-    (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(interrupt)
+    for callback in (highs.cbMipInterrupt,) if is_mip else (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+        callback.subscribe(interrupt)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):

@@ -77,7 +77,7 @@ def _meet_needs(problem: WeekProblem, flows: Flows) -> None:
     model, sources = flows.model, defaultdict(list)
     for trip, made in flows.made.items():
         sources[trip.site, trip.day].append(made)
-    served = {key: made[0] if len(made) == 1 else model.variable(1) for key, made in sources.items()}
+    served = {key: made[0] if len(made) == 1 else model.variable(1, whole=True) for key, made in sources.items()}
     for key in (key for key, made in sources.items() if len(made) > 1):
         model.require(served[key] <= pulp.lpSum(sources[key]))
     groups, opening = defaultdict(list), defaultdict(list)

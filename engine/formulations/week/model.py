@@ -15,7 +15,7 @@ from engine.models.week.plan import Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 from engine.models.week.settling import settled
 
-# docs/benchmarks.md has the comparison with CBC.
+# On the whole model the two solvers are level. On the many small questions of a search HiGHS is well ahead.
 SOLVER = "highs"
 
 

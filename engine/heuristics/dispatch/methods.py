@@ -19,7 +19,7 @@ from engine.models.dispatch.rules import is_legal
 from engine.models.dispatch.timeline import rank_of
 from engine.models.outcome import Outcome
 
-ALLOCATION_SHARE, ALLOCATION_SECONDS = 0.15, 2.0
+ALLOCATION_SHARE, ALLOCATION_SECONDS = 0.1, 1.5
 Chooser = Callable[[Filler, Budget, tuple[int, int], Choice], Choice]
 
 

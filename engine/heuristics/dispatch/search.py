@@ -8,8 +8,8 @@ from engine.heuristics.dispatch.kernels.anneal import anneal
 from engine.models.budget import Budget
 
 # Temperatures, as shares of what an average hospital's orders are worth.
-HOT, WARM, COLD = 0.3, 0.08, 0.004
-SHORT_RUNS, SHORT_SHARE = 4, 0.6
+HOT, WARM, COLD = 0.45, 0.15, 0.01
+SHORT_RUNS, SHORT_SHARE = 3, 0.7
 # A unit of the first rank outweighs this many average hospitals.
 URGENT_WEIGHT = 2
 

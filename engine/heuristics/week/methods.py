@@ -17,8 +17,8 @@ from engine.models.week.plan import Plan, Trip
 from engine.models.week.problem import WeekProblem
 
 ITERATIONS_A_STEP = 100
-# Up to this many trips, the whole model has a fair chance of a proof, and keeps a core to itself.
-FEW_TRIPS = 250
+# Up to this many trips the whole model has a fair chance of a proof, at once or given time, and keeps a core.
+FEW_TRIPS, SOME_TRIPS = 250, 400
 # In less time than this, branching on a large model adds nothing to the bound of its relaxation.
 LEAST_PROVING_SECONDS = 25
 
@@ -52,7 +52,7 @@ class _Week:
 
 def exact(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
     week = _Week(problem, budget, starts)
-    week.prove(budget)
+    week.prove(replace(budget, solver=budget.solver or "cbc"))
     return week.best.outcome()
 
 
@@ -107,7 +107,7 @@ def _side_by_side(week: _Week, budget: Budget) -> None:
 
     def bound() -> None:
         relaxed.update(_relaxation(week, shared))
-        if len(week.model.trips) > FEW_TRIPS:
+        if len(week.model.trips) > (SOME_TRIPS if shared.seconds_left > LEAST_PROVING_SECONDS else FEW_TRIPS):
             improve(1, shared.part(0.75) if shared.seconds_left > LEAST_PROVING_SECONDS else shared)
         if not week.best.settled:
             week.prove(shared)

@@ -14,7 +14,10 @@ from engine.models.words import amount
 class Causes:
     def __init__(self, shift: Shift, plan: Plan, timeline: Timeline) -> None:
         self.shift, self.plan, self.reach, self.left = shift, plan, Reach(shift), shift.left_after(plan)
-        self.full = {van for van in range(len(shift.vans)) if timeline.load(van) >= shift.vans[van].capacity}
+        self.loads = [timeline.load(van) for van in range(len(shift.vans))]
+        self.urgent_loads: Counter[int | None] = Counter()
+        for delivery in plan.deliveries:
+            self.urgent_loads[delivery.van] += int(delivery.units) * shift.orders[delivery.order].urgent
         self.in_time = {way.order for way in self.reach.timely_ways}
         self.routine: Counter[str] = Counter()
         for order, units in shift.sent(plan).items():
@@ -27,13 +30,17 @@ class Causes:
             return "stock", f"There is no {request.product} in stock."
         if shift.available(order) and order not in self.in_time:
             return self._out_of_reach(order)
-        if self.left[request.product] <= 0:
-            return "stock", f"All {shift.stock[request.product]:,} units of {request.product} in stock are sent."
+        # An urgent order would take the place of a routine one, so those are no reason for it to go short.
+        if self.left[request.product] + self.routine[request.product] * request.urgent <= 0:
+            to = "go to urgent orders" if request.urgent else "are sent"
+            return "stock", f"All {shift.stock[request.product]:,} units of {request.product} in stock {to}."
         if not request.urgent and self.routine[request.product] >= shift.available(order):
             return "stock", f"The rest of the {request.product} is reserved for urgent orders."
         calling = {van for van, stops in enumerate(self.plan.routes) if request.site in stops}
-        if (calling or set(range(len(shift.vans)))) <= self.full:
-            return "space", "Every van that stops there is full." if calling else "Every van is full."
+        loads = self.urgent_loads if request.urgent else self.loads
+        if all(loads[van] >= shift.vans[van].capacity for van in calling or range(len(shift.vans))):
+            which, of = " that stops there" * bool(calling), " of urgent units" * request.urgent
+            return "space", f"Every van{which} is full{of}."
         if calling:
             return "time", "A van stops there, but bringing these units would make it late."
         return "time", "No van has time for it without dropping units that rank higher."

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from engine.case.case import Case
 from engine.case.problems import CaseError, Problem, error, warning
+from engine.case.reading.references import same_blood_group, spelled_as_in
 from engine.case.settings import Settings
 from engine.case.tables import Order, Stock, Vehicle
 from engine.case.travel import travel_for
@@ -40,7 +41,7 @@ def minute_of_day(clock: str) -> int | None:
 def impossible_orders(shift: Shift) -> Iterator[Problem]:
     for order in shift.orders:
         if order.product not in shift.stock:
-            near = nearest(order.product, shift.stock)
+            near = nearest(order.product, same_blood_group(order.product, shift.stock))
             fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
             message = f"{quoted(order.product)} is not in the stock table, so order {order.id} gets nothing. {fix}"
             yield warning(message, "orders", order.row, "product")
@@ -62,7 +63,7 @@ def _request(case: Case, settings: Settings, order: Order, row: int, given_ids: 
         row=order.row,
         shift=order.shift or 1,
         site=case.index[order.site],
-        product=order.product,
+        product=spelled_as_in(order.product, [row.product for row in case.records(Stock)]),
         units=order.units,
         urgent=bool(order.urgent),
         irradiated=bool(order.irradiated),

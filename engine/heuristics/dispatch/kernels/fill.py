@@ -90,7 +90,7 @@ def _sendable(data: Data, schedule: Schedule, work: Work, number: int) -> int:
     )
 
 
-@kernel
+@inlined
 def _send(data: Data, schedule: Schedule, work: Work, number: int, units: int) -> None:
     way, width = data.way[number], schedule.stops.shape[1]
     order = data.order[way.order]
