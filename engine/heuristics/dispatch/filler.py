@@ -1,6 +1,7 @@
 """A shift in the kernels' terms, and the fast fill as the Python methods call it."""
 
 import math
+import statistics
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -36,8 +37,11 @@ def choice_of(shift: Shift, plan: Plan) -> Choice:
 class Filler:
     """One thread's scratch space."""
 
-    def __init__(self, shift: Shift, seed: Any) -> None:
-        self.shift, self.ways = shift, _ways_in_turn(shift)
+    def __init__(self, shift: Shift, seed: Any, *, short_of_time: bool = False) -> None:
+        """When `short_of_time`, irradiated units rank lower by what their extra minutes could earn elsewhere."""
+        extra_minutes = min(shift.minutes_per_unit[shift.irradiators], default=0) * short_of_time
+        handicap = extra_minutes * statistics.median(order.weight for order in shift.orders)
+        self.shift, self.ways = shift, _ways_in_turn(shift, handicap)
         self.data = data = _data(shift, self.ways)
         self.width = MOST_VISITS * len(shift) + 4
         tally, visits = records(1, TALLY)[0], records(len(shift.vans) * self.width, VISIT)
@@ -68,7 +72,7 @@ class Filler:
         repeats = (
             len(stops) > len(set(stops)) and max(Counter(stops).values()) > MOST_VISITS for stops in choice.routes
         )
-        if any(repeats) or not fill(self.data, self.schedule(choice, self._scratch), self.work):
+        if any(repeats) or not fill(self.data, self.schedule(choice, self._scratch), self.work, 0.0):
             return IMPOSSIBLE
         urgent, value, driving, *_ = self.work.tally.item()
         return Rank(urgent, round(value, 7), -driving)
@@ -87,7 +91,7 @@ class Filler:
         return Plan(choice.routes, tuple(delivery._replace(units=count) for delivery, count in units.items()))
 
 
-def _ways_in_turn(shift: Shift) -> list[Way]:
+def _ways_in_turn(shift: Shift, handicap: float) -> list[Way]:
     """Urgent first, then by value. A transfer that needs cheaper orders filled first ranks at their joint value."""
     ways = Reach(shift).timely_ways
     reachable = {way.order for way in ways if way.mode != "transfer"}
@@ -99,7 +103,12 @@ def _ways_in_turn(shift: Shift) -> list[Way]:
         )
         value = way.value * shift.wanted[way.order] + sum(shift.orders[o].weight * shift.wanted[o] for o in cheaper)
         value /= sum(shift.wanted[order] for order in (way.order, *cheaper))
-        return not request.urgent, -round(value, 9), request.irradiated, request.deadline
+        return (
+            not request.urgent,
+            -round(value - handicap * (request.irradiated and way.mode != "collect"), 9),
+            request.irradiated,
+            request.deadline,
+        )
 
     return sorted((way for way in ways if reachable.issuperset(shift.filled_first(way))), key=turn)
 
@@ -120,6 +129,9 @@ def _data(shift: Shift, ways: list[Way]) -> Data:
 
     site, van = records(len(shift), SITE), records(len(shift.vans), VAN)
     site.stop_minutes, site.minutes_per_unit = shift.stop_minutes, shift.minutes_per_unit
+    for each in (each for each in ways if each.mode == "van"):
+        site.worth[each.site] += each.value * shift.wanted[each.order]
+    site.worth[shift.irradiators] += site.worth.mean()
     site.irradiates[shift.irradiators] = True
     site.may_collect[[each.site for each in ways if each.mode == "collect"]] = True
     # With no hours given, a finite limit still rules out a route that needs a missing road.

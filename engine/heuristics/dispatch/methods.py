@@ -45,7 +45,7 @@ def _solve(
         best = better(shift, best, start)
 
     def run(chain: int, part: Budget) -> Plan:
-        filler = Filler(shift, seed := (part.seed, chain))
+        filler = Filler(shift, seed := (part.seed, chain), short_of_time=chain % 2 == 1)
         if not filler.ways:
             return shift.idle()
         given = [choice_of(shift, plan) for plan in starts]

@@ -8,21 +8,23 @@ from engine.heuristics.dispatch.kernels.anneal import anneal
 from engine.models.budget import Budget
 
 # Temperatures, as shares of what an average hospital's orders are worth.
-HOT, WARM, COLD = 0.45, 0.15, 0.01
-SHORT_RUNS, SHORT_SHARE = 3, 0.7
+HOT, WARM, COLD = 0.3, 0.13, 0.015
+# Each run's share of the budget, and the rank of the earlier result that it starts from, if any.
+RUNS = (*[(0.1, None)] * 5, (0.1, 0), (0.1, 1), (0.1, 0), (0.1, 1), (0.1, 0))
 # A unit of the first rank outweighs this many average hospitals.
 URGENT_WEIGHT = 2
 
 
 def search(filler: Filler, budget: Budget, start: Choice) -> Choice:
-    found = [start]
-    for run in range(SHORT_RUNS):
-        share = SHORT_SHARE / SHORT_RUNS
-        part = budget.part(share if budget.iterations else share / (1 - run * share))
-        found.append(_cool(filler, part, start, HOT, found))
-    return _cool(
-        filler, budget.part(1 - SHORT_SHARE if budget.iterations else 1), max(found, key=filler.rank), WARM, found
-    )
+    found, left = [start], 1.0
+    for share, rank in RUNS:
+        leaders = sorted(set(found), key=lambda choice: (filler.rank(choice), choice.routes), reverse=True)
+        origin, heat = (start, HOT) if rank is None else (leaders[min(rank, len(leaders) - 1)], WARM)
+        found.append(
+            _cool(filler, budget.part(share if budget.iterations else min(1, share / left)), origin, heat, found)
+        )
+        left -= share
+    return max(found, key=filler.rank)
 
 
 def _cool(filler: Filler, budget: Budget, start: Choice, hottest: float, earlier: list[Choice]) -> Choice:

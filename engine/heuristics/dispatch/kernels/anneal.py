@@ -20,8 +20,8 @@ def _copy(source: Schedule, target: Schedule) -> None:
 
 
 @kernel
-def _rank(data: Data, schedule: Schedule, work: Work) -> tuple[float, float, float]:
-    if not fill(data, schedule, work):
+def _rank(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> tuple[float, float, float]:
+    if not fill(data, schedule, work, least_urgent):
         return -1.0, -math.inf, 0.0
     return work.tally.urgent, round(work.tally.value, 7), -work.tally.driving
 
@@ -32,16 +32,17 @@ def anneal(
     steps: int, temperature: float, urgent_weight: float, minute_weight: float,
 ) -> None:  # fmt: skip
     """Steps are accepted on a weighted sum, in which spare minutes count for something. `best` goes by the ranks."""
-    best_rank, rank = _rank(data, best, work), _rank(data, kept, work)
+    best_rank, rank = _rank(data, best, work, 0.0), _rank(data, kept, work, 0.0)
+    urgent = rank[0]
     score = urgent_weight * rank[0] + rank[1] + minute_weight * rank[2]
     for _ in range(steps):
         _copy(kept, trial)
         disturb(data, trial, work.tally)
-        rank = _rank(data, trial, work)
+        rank = _rank(data, trial, work, urgent)
         trial_score = urgent_weight * rank[0] + rank[1] + minute_weight * rank[2]
         if trial_score > score + temperature * math.log(uniform(work.tally)):
             _copy(trial, kept)
-            score = trial_score
+            score, urgent = trial_score, rank[0]
         if rank > best_rank:
             _copy(trial, best)
             best_rank = rank

@@ -124,8 +124,8 @@ def _host_is_filled(data: Data, schedule: Schedule, work: Work, first: int, end:
 
 
 @entry
-def fill(data: Data, schedule: Schedule, work: Work) -> bool:
-    """The outcome is left in `work.tally`. False if some route cannot be driven in time."""
+def fill(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> bool:
+    """The outcome is left in `work.tally`. False if a route is too long, or too few urgent units are on time."""
     tally = work.tally
     tally.urgent, tally.value, tally.driving, tally.logged = 0.0, 0.0, 0.0, 0
     for site in range(len(data.site)):
@@ -139,6 +139,8 @@ def fill(data: Data, schedule: Schedule, work: Work) -> bool:
         work.stock[product, 0], work.stock[product, 1] = data.stock[product, 0], data.stock[product, 1]
     for number in range(len(data.way)):
         way, units = data.way[number], _sendable(data, schedule, work, number)
+        if tally.urgent < least_urgent and not data.order[way.order].urgent:
+            return False
         if units > 0 and way.end_own > way.first_own:
             may_pass = _host_is_filled(data, schedule, work, way.first_own, way.end_own)
             units = _sendable(data, schedule, work, number) if may_pass else 0

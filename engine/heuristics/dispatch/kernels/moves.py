@@ -3,10 +3,12 @@
 import math
 
 from engine.heuristics.chance import below, uniform
-from engine.heuristics.compiling import kernel
+from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.dispatch.kernels.fill import empty_return
-from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule
+from engine.heuristics.dispatch.kernels.state import Data, Schedule
 from engine.heuristics.records import Record
+
+MOST_TRIED = 14
 
 
 @kernel
@@ -26,43 +28,72 @@ def _visits(schedule: Schedule, van: int, site: int) -> int:
     return count
 
 
+@inlined
+def _detour(data: Data, schedule: Schedule, van: int, site: int, before_at: int, after_at: int) -> float:
+    before = schedule.stops[van, before_at] if before_at >= 0 else data.centre
+    after = schedule.stops[van, after_at] if after_at < schedule.size[van] else data.centre
+    if site in (before, after):
+        return math.inf
+    return data.minutes[before, site] + data.minutes[site, after] - data.minutes[before, after]
+
+
+@kernel
+def _least_detour(data: Data, schedule: Schedule, van: int, site: int) -> tuple[float, int]:
+    least, best_at = math.inf, 0
+    for at in range(schedule.size[van] + 1):
+        detour = _detour(data, schedule, van, site, at - 1, at)
+        if detour < least:
+            least, best_at = detour, at
+    return least, best_at
+
+
+@inlined
+def _yield_of(data: Data, site: int, detour: float) -> float:
+    """Roughly what a stop is worth for each minute that it takes."""
+    return data.site[site].worth / (max(detour, 0.0) + data.site[site].stop_minutes + 1)
+
+
 @kernel
 def _insert(data: Data, schedule: Schedule, now: Record, van: int, site: int) -> None:
     """Mostly where the detour is least; sometimes anywhere, since deadlines and irradiation want early stops."""
     row, size = schedule.stops[van], schedule.size[van]
-    if _visits(schedule, van, site) >= data.most_visits:
-        return
-    least, best_at = math.inf, below(now, size + 1)
-    for at in range(size + 1 if uniform(now) < 0.8 else 0):
-        before, after = row[at - 1] if at > 0 else data.centre, row[at] if at < size else data.centre
-        detour = data.minutes[before, site] + data.minutes[site, after] - data.minutes[before, after]
-        if detour < least and site not in (before, after):
-            least, best_at = detour, at
-    for position in range(size, best_at, -1):
-        row[position] = row[position - 1]
-    row[best_at] = site
-    schedule.size[van] += 1
+    if _visits(schedule, van, site) < data.most_visits:
+        at = _least_detour(data, schedule, van, site)[1] if uniform(now) < 0.85 else below(now, size + 1)
+        for position in range(size, at, -1):
+            row[position] = row[position - 1]
+        row[at] = site
+        schedule.size[van] += 1
 
 
 @kernel
 def _add(data: Data, schedule: Schedule, now: Record, van: int) -> None:
-    """A stop at a random site, more often one that no van visits."""
-    site = NONE
-    for _ in range(3):
+    """The most promising of a few random sites. One that a van visits already promises little."""
+    best, chosen = -1.0, data.worth_a_stop[0]
+    for _ in range(1 + below(now, MOST_TRIED)):
         site, visits = data.worth_a_stop[below(now, len(data.worth_a_stop))], 0
         for other in range(len(data.van)):
-            visits += _visits(schedule, other, site)
-        if visits == 0:
-            break
-    schedule.collects[site] &= uniform(now) < 0.05
-    _insert(data, schedule, now, van, site)
+            visits += _visits(schedule, other, site) * (other == van or not data.site[site].irradiates)
+        promise = _yield_of(data, site, _least_detour(data, schedule, van, site)[0]) / (1 + 20 * visits)
+        if promise > best:
+            best, chosen = promise, site
+    schedule.collects[chosen] &= uniform(now) < 0.05
+    _insert(data, schedule, now, van, chosen)
 
 
 @kernel
 def _drop(data: Data, schedule: Schedule, now: Record, van: int) -> None:
-    if schedule.size[van] > 0:
-        site = _remove(schedule, van, below(now, schedule.size[van]))
-        schedule.collects[site] = data.site[site].may_collect and uniform(now) < 0.5
+    """The least promising of a few random stops."""
+    if schedule.size[van] == 0:
+        return
+    worst, chosen = math.inf, 0
+    for _ in range(1 + below(now, 4)):
+        at = below(now, schedule.size[van])
+        site = schedule.stops[van, at]
+        promise = _yield_of(data, site, _detour(data, schedule, van, site, at - 1, at + 1))
+        if promise < worst:
+            worst, chosen = promise, at
+    site = _remove(schedule, van, chosen)
+    schedule.collects[site] = data.site[site].may_collect and uniform(now) < 0.5
 
 
 @kernel

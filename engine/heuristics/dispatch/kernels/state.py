@@ -8,7 +8,7 @@ NONE = -1
 
 ORDER = record(floats="deadline", integers="site product units", flags="urgent irradiated")
 WAY = record(floats="value delay", integers="order site first_own end_own", flags="collected")
-SITE = record(floats="stop_minutes minutes_per_unit", flags="irradiates may_collect")
+SITE = record(floats="stop_minutes minutes_per_unit worth", flags="irradiates may_collect")
 VAN = record(floats="leaves return_by", integers="capacity")
 VISIT = record(floats="arrives slack", integers="site next irradiator")
 TALLY = record(floats="urgent value driving", integers="random logged", flags="logging")
