@@ -234,6 +234,16 @@ class SettingRow(Record):
     value: str | None = declare("text", "Blank takes the default, or switches a limit off.", aliases=aliases.VALUE)
 
 
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ScenarioChange(Record):
+    scenario: str = declare("text", "Rows with the same name make one scenario.", required=True, aliases=("senaryo",))
+    setting: str = declare(
+        "text", "A setting, a multiplier such as demand_factor, or bank or served_by.", required=True
+    )
+    value: str | None = declare("text", "Blank switches a limit off, or frees a lock.")
+    site: str | None = _site("For bank or served_by: the site that is locked.")
+
+
 @dataclass(frozen=True)
 class Table:
     name: str
@@ -291,6 +301,7 @@ TABLES = {table.name: table for table in (
         "vehicles", Vehicle, "The vans, one a row.", ("id",), ("vehicle", "vans", "fleet", "araçlar"),
         known_by=(("id", "capacity"),),
     ),
+    Table("scenarios", ScenarioChange, "Named what-ifs, one change a row.", ("scenario", "setting", "site")),
     Table(
         "settings", SettingRow, "Costs and limits.", (), aliases.SETTINGS_TABLE,
         known_by=(("setting", "value"),), layout="settings",

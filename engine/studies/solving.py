@@ -75,7 +75,7 @@ def solve(
     case, `seed` and `iterations` give the same plan. The plan is never worse than `start`, if that is legal.
     """
     module, watch = study_module(study), watch or Watch()
-    _check_options(study, method, solver, time_limit, iterations, seed)
+    check_options(study, method, solver, time_limit, iterations, seed)
     watch.on_progress(Progress("Preparing the search"))
     warm_up(study, method)
     if time_limit is None:
@@ -100,7 +100,7 @@ def reprice(result: Result, case: Case) -> Result:
     return replace(priced, method=result.method, seed=result.seed)
 
 
-def _check_options(
+def check_options(
     study: str, method: str, solver: str | None, time_limit: float | None, iterations: int | None, seed: int
 ) -> None:
     faults = []

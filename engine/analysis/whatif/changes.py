@@ -1,0 +1,153 @@
+"""What a what-if can vary: any setting, a multiplier on a whole table, or the size of the fleet."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.problems import CaseError, error
+from engine.case.settings import SETTINGS, STUDY_SETTINGS
+from engine.case.tables import Order, Record, Stock, Supply, Vehicle, table_of
+from engine.case.words import nearest, quoted
+
+MOST_FACTOR, MOST_VEHICLES = 1000, 1000
+
+
+@dataclass(frozen=True)
+class Multiplier:
+    label: str
+    studies: tuple[str, ...]
+    apply: Callable[[Case, str, float], Case]
+
+
+def _rows(case: Case, record: type[Record], rows: Any) -> Case:
+    return replace(case, other_tables={**case.other_tables, table_of(record).name: tuple(rows)})
+
+
+def _scaled(row: Any, factor: float, *columns: str) -> Any:
+    return replace(row, **{name: value * factor for name in columns if (value := getattr(row, name)) is not None})
+
+
+def _whole_units(case: Case, record: Any, factor: float) -> Case:
+    """Each product's remainders carry from row to row, or 10% more of many small orders would round to nothing."""
+    rows, exact = [], dict[str, float]()
+    for row in case.records(record):
+        before = exact.get(row.product, 0.5)
+        exact[row.product] = before + row.units * factor
+        rows.append(replace(row, units=math.floor(exact[row.product] + 1e-9) - math.floor(before + 1e-9)))
+    return _rows(case, record, rows) if rows else case
+
+
+def _sites(case: Case, factor: float, *columns: str) -> Case:
+    return replace(case, sites=tuple(_scaled(site, factor, *columns) for site in case.sites))
+
+
+def _costs(case: Case, study: str, factor: float, *names: str) -> Case:
+    settings = case.settings_for(study)
+    return case.with_settings(
+        **{name: getattr(settings, name) * factor for name in names if name in STUDY_SETTINGS[study]}
+    )
+
+
+def _demand(case: Case, _: str, factor: float) -> Case:
+    demand = tuple(_scaled(row, factor, "demand", "demand_sd", "units") for row in case.demand)
+    return _whole_units(replace(_sites(case, factor, "demand", "demand_sd"), demand=demand), Order, factor)
+
+
+def _deviation(case: Case, _: str, factor: float) -> Case:
+    return replace(
+        _sites(case, factor, "demand_sd"), demand=tuple(_scaled(r, factor, "demand_sd") for r in case.demand)
+    )
+
+
+def _stock(case: Case, _: str, factor: float) -> Case:
+    return _whole_units(_whole_units(case, Stock, factor), Supply, factor)
+
+
+def _priorities(case: Case, _: str, factor: float) -> Case:
+    sites = tuple(
+        replace(site, priority=factor * (1 if site.priority is None else site.priority)) for site in case.sites
+    )
+    return _rows(replace(case, sites=sites), Order, (_scaled(row, factor, "priority") for row in case.records(Order)))
+
+
+def _holding(case: Case, study: str, factor: float) -> Case:
+    return _sites(_costs(case, study, factor, "holding_cost"), factor, "holding_cost")
+
+
+def _fixed(case: Case, study: str, factor: float) -> Case:
+    names = ("fixed_cost", "setup_cost", "annual_cost")
+    return _sites(_costs(case, study, factor, *names), factor, *names)
+
+
+def _routing(case: Case, study: str, factor: float) -> Case:
+    case = _costs(case, study, factor, "van_cost_per_km", "truck_cost_per_km", "trip_cost_per_minute")
+    return _rows(case, Vehicle, (_scaled(van, factor, "cost_per_km") for van in case.records(Vehicle)))
+
+
+def _fleet(case: Case, study: str, size: float) -> Case:
+    """The first vans of the table, and then copies of its last."""
+    vans = case.records(Vehicle)
+    if study == "dispatch" or (study == "depots" and vans and case.settings_for(study).policy == "min_stock"):
+        copies = (replace(van, id=f"{van.id} +{n}", row=None) for van in vans[-1:] for n in range(1, int(size)))
+        return _rows(case, Vehicle, [*vans, *copies][: int(size)])
+    return case.with_settings(**{{"week": "trucks", "depots": "max_vans", "network": "max_trucks"}[study]: int(size)})
+
+
+DESIGN = ("network", "depots", "coverage")
+MULTIPLIERS = {
+    "demand_factor": Multiplier("Demand", (*DESIGN, "week", "dispatch"), _demand),
+    "deviation_factor": Multiplier("Demand deviation", ("network", "depots"), _deviation),
+    "stock_factor": Multiplier("Stock and supply", ("week", "dispatch"), _stock),
+    "priority_factor": Multiplier("Priorities", ("dispatch",), _priorities),
+    # In the week it is a setting of its own.
+    "holding_factor": Multiplier("Holding cost", ("network", "depots"), _holding),
+    "fixed_factor": Multiplier("Fixed costs", DESIGN, _fixed),
+    "routing_factor": Multiplier("Routing costs", (*DESIGN, "week"), _routing),
+    "fleet_size": Multiplier("Fleet size", ("network", "depots", "week", "dispatch"), _fleet),
+}
+
+
+def variables_of(study: str) -> dict[str, str]:
+    """Each name that can be varied in a study, with its label."""
+    multipliers = {name: each.label for name, each in MULTIPLIERS.items() if study in each.studies}
+    names = (*STUDY_SETTINGS[study], *(("total_demand", "demand_cv") if study in DESIGN else ()))
+    return multipliers | {name: SETTINGS[name].label for name in names if name != "currency"}
+
+
+def is_multiplier(study: str, name: str) -> bool:
+    return name in MULTIPLIERS and study in MULTIPLIERS[name].studies
+
+
+def changed(case: Case, study: str, changes: Mapping[str, Any]) -> tuple[Case, dict[str, Any]]:
+    """The changed copy, and the changes as they were understood. Values may be typed text. Raises CaseError."""
+    known = variables_of(study)
+    for name in (name for name in changes if name not in known):
+        near = nearest(name, known)
+        fix = f"Did you mean {near}?" if near and near != name else f"Choose from: {', '.join(known)}."
+        raise CaseError([error(f"{quoted(name)} cannot be varied in the {study} study. {fix}")])
+    case = case.with_settings(**{name: value for name, value in changes.items() if not is_multiplier(study, name)})
+    settings, values = case.settings_for(study), {}
+    for name, value in changes.items():
+        values[name] = _number(name, value) if is_multiplier(study, name) else getattr(settings, name)
+        case = MULTIPLIERS[name].apply(case, study, values[name]) if is_multiplier(study, name) else case
+    return case, values
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if name == "fleet_size":
+        if number not in range(1, MOST_VEHICLES + 1):
+            raise CaseError(
+                [error(f"{name} is {quoted(str(value))}. Give a whole number from 1 to {MOST_VEHICLES:,}.")]
+            )
+        return int(number)
+    if not 0 <= number <= MOST_FACTOR:
+        raise CaseError(
+            [error(f"{name} is {quoted(str(value))}. Give a multiplier from 0 to {MOST_FACTOR:,}, such as 1.2.")]
+        )
+    return number

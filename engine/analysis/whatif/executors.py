@@ -1,0 +1,104 @@
+"""Where the solves of a what-if run: in local processes, or on a Dask cluster. The results are the same."""
+
+import pkgutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Protocol
+
+from engine.case.problems import CaseError, error
+from engine.heuristics.parallel import cores
+from engine.jobs.job import Call, Job
+from engine.jobs.pool import Pool
+from engine.models.budget import Watch
+
+CORES_A_SOLVE = 2
+CONNECT_SECONDS = 10
+
+
+class Task(Protocol):
+    def done(self) -> bool: ...
+    def cancel(self) -> Any: ...
+    def result(self) -> Any:
+        """The value, or None if it was cancelled in time. Raises what the call raised."""
+
+
+class Executor(Protocol):
+    def submit(self, call: Call) -> Task: ...
+
+
+@contextmanager
+def executor_for(scheduler: str | None) -> Iterator[Executor]:
+    executor = _Dask(scheduler) if scheduler else _Local()
+    try:
+        yield executor
+    finally:
+        executor.close()
+
+
+class _Local:
+    def __init__(self) -> None:
+        self._pool = Pool(max(1, cores() // CORES_A_SOLVE))
+
+    def submit(self, call: Call) -> Task:
+        return _LocalTask(self._pool.submit(call))
+
+    def close(self) -> None:
+        self._pool.close()
+
+
+class _LocalTask:
+    def __init__(self, job: Job) -> None:
+        self._job, self.cancel = job, job.stop
+
+    def done(self) -> bool:
+        return self._job.ended
+
+    def result(self) -> Any:
+        if self._job.error:
+            raise self._job.error
+        return self._job.value
+
+
+class _Dask:
+    """The scheduler runs a task again elsewhere when its worker dies."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            message = 'A scheduler needs Dask. Install Hemoplan with its extra: pip install ".[dask]".'
+            raise CaseError([error(message)]) from None
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as fault:
+            fix = "Give its address, such as tcp://host:8786, and check that it runs."
+            raise CaseError([error(f"No Dask scheduler answers at {address} ({fault}). {fix}")]) from None
+        try:
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except OSError:
+            self.close()
+            raise CaseError(
+                [error(f"The scheduler at {address} has no worker. Start one, with Hemoplan installed.")]
+            ) from None
+
+    def submit(self, call: Call) -> Task:
+        return self._client.submit(_run_on_worker, call, pure=False)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close()
+
+
+def _run_on_worker(call: Call) -> Any:
+    """A thread cannot be killed, so the solve is told to stop once nobody wants its result."""
+    from distributed import get_worker
+    from distributed.worker import thread_state
+
+    tasks, key, cancel = get_worker().state.tasks, thread_state.key, threading.Event()
+
+    def stop_if_cancelled(_: object) -> None:
+        if key not in tasks or tasks[key].state == "cancelled":
+            cancel.set()
+
+    return pkgutil.resolve_name(call.target)(*call.args, **call.kwargs, watch=Watch(stop_if_cancelled, cancel))

@@ -1,0 +1,62 @@
+"""The named scenarios of a case's `scenarios` table, each beside the case as it stands."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from engine.analysis.whatif.batch import Options, Point, Variant, solve_all
+from engine.analysis.whatif.changes import MULTIPLIERS, changed, variables_of
+from engine.case.case import Case
+from engine.case.problems import CaseError, error
+from engine.case.settings import SETTINGS
+from engine.case.tables import ScenarioChange
+from engine.case.words import plain, quoted
+from engine.models.budget import Watch
+from engine.studies.result import Result
+
+BASE = "As it stands"
+BANK_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": None}
+
+
+def scenarios_of(case: Case) -> dict[str, list[ScenarioChange]]:
+    by_name = defaultdict(list)
+    for change in case.records(ScenarioChange):
+        by_name[change.scenario].append(change)
+    return dict(by_name)
+
+
+def compare_scenarios(
+    study: str, case: Case, options: Options, *, start: Result | None = None, watch: Watch | None = None
+) -> list[Point]:
+    """The first point is the case as it stands. Raises CaseError, by row, for a change that makes no sense."""
+    variants = [_variant(study, case, name, rows) for name, rows in scenarios_of(case).items()]
+    return solve_all(study, [Variant(BASE, case), *variants], options, start, watch)
+
+
+def _variant(study: str, case: Case, name: str, rows: list[ScenarioChange]) -> Variant:
+    """A change that belongs to another study is passed over, since one table serves them all."""
+    given, locks = {}, {}
+    for row in rows:
+        try:
+            if row.site is not None or row.setting in ("bank", "served_by"):
+                case = _locked(case, row)
+                locks[f"{row.setting} of {row.site}"] = row.value
+            elif row.setting in variables_of(study) or row.setting not in {*SETTINGS, *MULTIPLIERS}:
+                given[row.setting] = row.value or ""
+                changed(case, study, {row.setting: given[row.setting]})
+        except CaseError as fault:
+            raise CaseError(
+                replace(p, table="scenarios", row=row.row, column="value") for p in fault.problems
+            ) from None
+    copy, changes = changed(case, study, given)
+    return Variant(name, copy, changes | locks, wave=1, neighbours=(0,))
+
+
+def _locked(case: Case, row: ScenarioChange) -> Case:
+    if row.site is None or row.setting not in ("bank", "served_by"):
+        raise CaseError([error("A lock needs both a site, and bank or served_by as its setting.")])
+    if row.setting == "bank" and plain(row.value or "") in BANK_WORDS:
+        return case.with_site(row.site, bank=BANK_WORDS[plain(row.value or "")])
+    if row.setting == "served_by" and (row.value is None or row.value in case.index):
+        return case.with_site(row.site, served_by=row.value)
+    wanted = "yes, no or blank" if row.setting == "bank" else "a site's id, or blank"
+    raise CaseError([error(f"{row.setting} is {quoted(row.value or '')}. Give {wanted}.")])
