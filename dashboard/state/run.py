@@ -155,8 +155,13 @@ class StudyRun:
         self.result, self.repriced = replace(result, case=self._asked), False
 
     def _same_inputs(self, one: Case, other: Case) -> bool:
-        first, second = (used_by(self.study, case.settings_for(self.study)) for case in (one, other))
-        return first == second and _same_tables(one, other)
+        return same_inputs(self.study, one, other)
+
+
+def same_inputs(study: str, one: Case, other: Case) -> bool:
+    """As far as the study reads them."""
+    first, second = (used_by(study, case.settings_for(study)) for case in (one, other))
+    return first == second and _same_tables(one, other)
 
 
 def scale_of(case: Case) -> float:

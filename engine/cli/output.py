@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,26 +44,32 @@ def print_checked(checked: Checked) -> None:
     print("Fix the errors above." if has_errors(checked.problems) else "No errors.")
 
 
-def check_destinations(paths: Sequence[Path]) -> None:
+def check_destinations(paths: Sequence[Path], suffixes: Sequence[str] = SUFFIXES) -> None:
     """Before the solve, so that a slip of the keyboard does not waste it."""
     faults = []
     for path in paths:
-        if path.suffix.lower() not in SUFFIXES:
-            faults.append(f"--out {path}: the name must end in one of {', '.join(SUFFIXES)}.")
+        if path.suffix.lower() not in suffixes:
+            faults.append(f"--out {path}: the name must end in one of {', '.join(suffixes)}.")
         elif not path.parent.is_dir() or path.is_dir():
             faults.append(f"--out {path}: name a file in a folder that exists.")
     if faults:
         raise CaseError(error(fault) for fault in faults)
 
 
-def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Shapes | None = None) -> int:
-    """Save and print a result. It is printed even if a file cannot be written."""
+def save_each(paths: Sequence[Path], save: Callable[[Path], object]) -> list[Problem]:
+    """Gives a problem for each file that could not be written."""
     unsaved = []
     for path in paths:
         try:
-            export(result, path, shapes)
+            save(path)
         except OSError as fault:
             unsaved.append(error(f"--out {path}: {fault.strerror}. Close the file if it is open, or name another."))
+    return unsaved
+
+
+def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Shapes | None = None) -> int:
+    """Save and print a result. It is printed even if a file cannot be written."""
+    unsaved = save_each(paths, lambda path: export(result, path, shapes))
     result = replace(result, problems=(*result.problems, *unsaved))
     if as_json:
         print_json(result.to_dict())

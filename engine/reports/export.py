@@ -1,10 +1,11 @@
 """A result as a file. Each format imports its own libraries, so that JSON waits for none of them."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from engine.reports.roads import Shapes, along_roads
+from engine.reports.sections import Section
 from engine.studies.result import Result
 
 
@@ -12,6 +13,14 @@ def _html(result: Result, shapes: Shapes) -> bytes:
     from engine.reports.page import page_of
 
     return page_of(result, shapes).encode()
+
+
+def _png(result: Result, shapes: Shapes) -> bytes:
+    from engine.reports.pictures.files import scene_png
+    from engine.reports.views import view_of
+
+    view = view_of(result)
+    return scene_png(along_roads(view.scene, shapes), f"{view.title}: {result.case.name}")
 
 
 def _xlsx(result: Result, _: Shapes) -> bytes:
@@ -37,15 +46,38 @@ def _dumped(data: dict[str, Any], indent: int | None) -> bytes:
 
 _WRITERS: dict[str, Callable[[Result, Shapes], bytes]] = {
     ".html": _html,
+    ".png": _png,
     ".xlsx": _xlsx,
     ".geojson": _geojson,
     ".json": _json,
 }
-SUFFIXES = tuple(_WRITERS)
+SUFFIXES = (".pdf", *_WRITERS)
+SECTION_SUFFIXES = (".pdf", ".html", ".xlsx", ".png")
 
 
-def render(result: Result, suffix: str, shapes: Shapes | None = None) -> bytes:
-    """The content of the file that ends in `suffix`, one of SUFFIXES. Maps follow any road `shapes`."""
-    if suffix.lower() not in _WRITERS:
-        raise ValueError(f"Cannot write a '{suffix}' file. Use one of {', '.join(SUFFIXES)}.")
-    return _WRITERS[suffix.lower()](result, shapes or {})
+def render(result: Result, suffix: str, shapes: Shapes | None = None, sections: Sequence[Section] = ()) -> bytes:
+    """The content of the file that ends in `suffix`, one of SUFFIXES.
+
+    Maps follow any road `shapes`. Only the PDF takes in `sections`.
+    """
+    if (suffix := _checked(suffix, SUFFIXES)) == ".pdf":
+        from engine.reports.pdf.report import result_pdf
+
+        return result_pdf(result, shapes or {}, sections)
+    return _WRITERS[suffix](result, shapes or {})
+
+
+def render_sections(sections: Sequence[Section], suffix: str, title: str, basis: Result | None = None) -> bytes:
+    """Sections alone, as one of SECTION_SUFFIXES. The assumptions and settings of `basis` follow them.
+
+    The PNG holds their maps and charts, one under another.
+    """
+    from engine.reports import section_files
+
+    return section_files.WRITERS[_checked(suffix, SECTION_SUFFIXES)](sections, title, basis)
+
+
+def _checked(suffix: str, known: Sequence[str]) -> str:
+    if suffix.lower() not in known:
+        raise ValueError(f"Cannot write a '{suffix}' file. Use one of {', '.join(known)}.")
+    return suffix.lower()
