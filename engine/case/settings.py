@@ -182,6 +182,19 @@ class Settings:
         label="Assumed variation of demand", minimum=0, maximum=10, default=0.25,
     )  # fmt: skip
 
+    life_on_arrival_days: int = declare(
+        "integer", "The days on which a unit can still be used, counting the day that it arrives.", "days",
+        label="Shelf life on arrival", minimum=1, maximum=1_000_000, default=35,
+    )  # fmt: skip
+    simulated_years: int = declare(
+        "integer", "More years give narrower margins of error.", "years",
+        label="Years to simulate", minimum=1, maximum=100_000, default=200,
+    )  # fmt: skip
+    demand_model: str = declare(
+        "choice", "How a day's use is drawn. auto: a hospital's own history if it has one, else whole counts.",
+        label="Daily demand", choices=("auto", "counts", "history", "normal"), default="auto",
+    )  # fmt: skip
+
     @property
     def z(self) -> float:
         """The normal quantile of the service level."""
@@ -218,6 +231,9 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "shift_minutes", "after_swap",
     ),
 }  # fmt: skip
+
+# Only the simulation reads these, so changing one leaves a network plan up to date.
+RISK_SETTINGS = ("life_on_arrival_days", "simulated_years", "demand_model")
 
 # Where a study's own sample differs from the Istanbul sample.
 STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
