@@ -15,5 +15,6 @@ st.navigation(
             ]
             for group, pages in GROUPS.items()
         },
+        "Analyse": [st.Page("../pages/whatif.py", title="What if we are wrong?", url_path="whatif")],
     }
 ).run()

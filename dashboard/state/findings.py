@@ -1,6 +1,6 @@
 """What has been found out about a study beyond its plan, kept for its report while it is still true."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import streamlit as st
@@ -14,7 +14,7 @@ from engine.studies.result import Result
 @dataclass(frozen=True)
 class _Finding:
     case: Case
-    sections: tuple[Section, ...]
+    sections: Callable[[], Sequence[Section]]
     plan: Result | None
 
     def holds_for(self, result: Result) -> bool:
@@ -28,13 +28,22 @@ def register(study: str, key: str, case: Case, sections: Sequence[Section], plan
     `case` is the workspace's own when the work began, not a worker's copy. Give `plan` if they describe one plan,
     so that they also lapse when a longer search replaces it.
     """
-    _findings(study)[key] = _Finding(case, tuple(sections), plan)
+    _findings(study)[key] = _Finding(case, lambda: sections, plan)
 
 
-def sections_for(result: Result) -> tuple[Section, ...]:
-    """Those that are not out of date for this result, in the order in which they were first registered."""
-    findings = _findings(result.study).values()
-    return tuple(section for finding in findings if finding.holds_for(result) for section in finding.sections)
+def expect(study: str, key: str, case: Case, sections: Callable[[], Sequence[Section]]) -> None:
+    """Like `register`, for work that may end while its page is not open. Until then `sections` gives none."""
+    _findings(study)[key] = _Finding(case, sections, None)
+
+
+def sections_for(result: Result) -> Callable[[], tuple[Section, ...]]:
+    """Those that are not out of date for this result, in the order in which they were first registered.
+
+    They are looked up when called for: a page may register some below its buttons, and a download's thread has no
+    session to ask.
+    """
+    findings = _findings(result.study)
+    return lambda: tuple(part for each in list(findings.values()) if each.holds_for(result) for part in each.sections)
 
 
 def _findings(study: str) -> dict[str, _Finding]:

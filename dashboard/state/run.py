@@ -171,8 +171,11 @@ def scale_of(case: Case) -> float:
 
 def _same_tables(one: Case, other: Case) -> bool:
     """Cases are immutable, so a change of settings leaves the very same tables in the copy."""
-    names = (field.name for field in fields(Case) if field.name != "settings")
-    return all(getattr(one, name) is getattr(other, name) for name in names)
+    names = (field.name for field in fields(Case) if field.name not in ("settings", "other_tables"))
+    # No plan depends on the scenarios.
+    tables = {*one.other_tables, *other.other_tables} - {"scenarios"}
+    same_others = all(one.other_tables.get(name) is other.other_tables.get(name) for name in tables)
+    return same_others and all(getattr(one, name) is getattr(other, name) for name in names)
 
 
 def _same_sites(one: Case, other: Case) -> bool:

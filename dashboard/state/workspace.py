@@ -1,6 +1,7 @@
 """The data and settings that one planner is working on."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -60,6 +61,15 @@ class Workspace:
         wanted = set(sites)
         rows = {site.row: cells for site in self.case.sites if site.id in wanted and site.row is not None}
         self.apply(self.draft.with_cells("sites", rows))
+
+    def set_scenarios(self, rows: Iterable[dict[str, Any]]) -> None:
+        """The case keeps its very same other tables, so that no plan goes out of date."""
+        if self.checked.case is None:
+            return
+        earlier = self.loaded, self.case
+        self.apply(self.draft.with_rows("scenarios", rows))
+        table = {"scenarios": self.loaded.other_tables.get("scenarios", ())}
+        self.loaded, self.case = (replace(case, other_tables={**case.other_tables, **table}) for case in earlier)
 
     def discard_faulty(self) -> None:
         """Go back to the last data that passed its checks."""

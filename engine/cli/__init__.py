@@ -9,6 +9,7 @@ import typer
 
 from engine.case.problems import CaseError, error
 from engine.cli import commands, output
+from engine.cli.sweep import sweep
 from engine.studies.solving import STUDIES
 
 OpenDashboard = Callable[[str, int | None, bool], None]
@@ -33,6 +34,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
         app.command(study, help=question)(commands.study_command(study))
     app.command()(commands.check)
     app.command()(commands.evaluate)
+    app.command()(sweep)
     return app
 
 

@@ -75,7 +75,9 @@ def reads_case(command: Callable[..., int]) -> Callable[..., int]:
     """Give a command the arguments of `draft_of` in place of its first parameter, the draft."""
     shared = inspect.signature(draft_of).parameters
     own = list(inspect.signature(command).parameters.values())[1:]
-    parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in (*shared.values(), *own)]
+    # The cases take every remaining word, so a command's own argument has to come before them.
+    ordered = sorted((*shared.values(), *own), key=lambda p: p.name != "study" or p.default is not p.empty)
+    parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in ordered]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> int:

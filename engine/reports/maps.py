@@ -46,7 +46,7 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
         "layers": [_layer(layer) for layer in scene.layers if any(line.path for line in layer.lines)],
         # The street tiles carry the same credit.
         "credit": "" if tiles else escape(scene.credit),
-        "colourNote": f"Colour shows the serving {scene.nouns.bank}",
+        "colourNote": scene.colour_note or f"Colour shows the serving {scene.nouns.bank}",
         "colourKey": scene.colour_key,
         "note": f"{scene.note} {missing}".strip(),
     }

@@ -97,6 +97,8 @@ class Scene:
     """True when positions are km on a flat grid."""
     colour_key: tuple[tuple[str, str], ...] = ()
     """A label and its colour, one for each bank."""
+    colour_note: str = ""
+    """What the colours mean, if not the serving bank."""
     credit: str = ""
     """Owed for road shapes, or for positions found from addresses."""
     note: str = ""

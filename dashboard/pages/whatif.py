@@ -1,0 +1,30 @@
+"""What if the estimates are wrong, for any study."""
+
+import streamlit as st
+
+from dashboard.questions import QUESTIONS
+from dashboard.state.workers import OPENING_STUDY
+from dashboard.widgets.opening import open_study
+from dashboard.widgets.status import notices
+from dashboard.widgets.text import plain
+from dashboard.widgets.whatif.form import chosen_options, kept
+from dashboard.widgets.whatif.scenarios import scenarios
+from dashboard.widgets.whatif.sweep import sweep
+from dashboard.widgets.whatif.tornado import tornado
+from engine.reports.views import view_of
+
+PARTS = {"Which estimates matter?": tornado, "Compare scenarios": scenarios, "Vary a setting": sweep}
+
+study = st.sidebar.selectbox(
+    "Question to test", list(QUESTIONS), key=kept("study", OPENING_STUDY), format_func=QUESTIONS.__getitem__
+)
+run = open_study(study, "What if we are wrong?")
+options = chosen_options(study)
+with st.container():
+    notices(run)
+    if run.result and not run.out_of_date:
+        st.caption(plain(f"Starting from the plan for “{QUESTIONS[study]}” {view_of(run.result).headline}"))
+part = st.segmented_control(
+    "What to test", list(PARTS), key=kept("part", next(iter(PARTS))), required=True, label_visibility="collapsed"
+)
+PARTS[part](run, options)

@@ -1,0 +1,57 @@
+"""One or two settings, each over a range of values."""
+
+import math
+import re
+from functools import partial
+
+import streamlit as st
+
+from dashboard.state.run import StudyRun
+from dashboard.state.session import current_workspace
+from dashboard.widgets.sections import show_section
+from dashboard.widgets.text import plain
+from dashboard.widgets.whatif.asking import answer, ask, downloads
+from dashboard.widgets.whatif.form import duration, kept
+from engine.analysis.whatif.batch import Options
+from engine.analysis.whatif.changes import changed, variables_of
+from engine.case.problems import CaseError
+from engine.reports.whatif.names import label_of
+from engine.reports.whatif.sweep import sweep_sections
+from engine.reports.whatif.values import help_for, suggested
+
+KIND = "sweep"
+
+
+def sweep(run: StudyRun, options: Options) -> None:
+    vary = _row(run.study, "first", "Vary", list(variables_of(run.study)))
+    vary |= _row(run.study, "second", "And also", ["", *(name for name in variables_of(run.study) if name not in vary)])
+    begin = partial(ask, run, KIND, "sweep:sweep", sweep_sections, vary, options)
+    count = math.prod(map(len, vary.values()))
+    hint = duration(count, options) if count else ""
+    if sections := answer(run, KIND, "Plan for each value", hint, begin, ready=count > 0):
+        show_section(sections[0], f"whatif.{KIND}", titled=False)
+        downloads(run, KIND, sections)
+
+
+def _row(study: str, place: str, label: str, names: list[str]) -> dict[str, list[str]]:
+    """The name with its values, or with none if they will not do."""
+    case, (left, right) = current_workspace().case, st.columns((2, 3))
+    key = kept(f"{study}.{place}", names[0])
+    if st.session_state[key] not in names:
+        st.session_state[key] = names[0]
+    name = left.selectbox(label, names, key=key, format_func=lambda name: label_of(study, name) or "Nothing else")
+    if not name:
+        return {}
+    text = right.text_input(
+        "Values, with commas between",
+        key=kept(f"{study}.values.{name}", ", ".join(suggested(study, case, name))),
+        help=plain(help_for(study, case, name)),
+    )
+    values = list(dict.fromkeys(value.strip() for value in re.split("[,;]", text) if value.strip()))
+    try:
+        for value in values:
+            changed(case, study, {name: value})
+    except CaseError as fault:
+        st.error(plain(fault.problems[0].message))
+        return {name: []}
+    return {name: values}

@@ -1,0 +1,98 @@
+"""`hemoplan sweep`: one solve for each combination of some values."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from engine.analysis.whatif.batch import Options, Point
+from engine.analysis.whatif.sweep import sweep as solve_sweep
+from engine.case.draft import Draft
+from engine.case.load import case_of
+from engine.case.problems import CaseError, Problem, error
+from engine.cli import output, services
+from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
+from engine.cli.watching import watching
+from engine.reports.export import SECTION_SUFFIXES
+from engine.reports.saving import export_sections
+from engine.reports.views import Table
+from engine.reports.whatif.sweep import sweep_sections
+from engine.studies.result import FORMAT
+from engine.studies.solving import STUDIES
+
+SHAPE = "NAME=V1,V2,..."
+Study = Annotated[str, Argument(metavar="STUDY", help=f"One of {', '.join(STUDIES)}.")]
+Vary = Annotated[list[str], Option(metavar=SHAPE, help="A setting or a multiplier, and its values. Repeatable.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Solve on a running Dask cluster.")]
+
+
+@reads_case
+def sweep(
+    draft: Draft,
+    study: Study,
+    vary: Vary,
+    scheduler: Scheduler = None,
+    method: MethodName = "auto",
+    solver: Solver = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    out: Out = None,
+    osrm: services.OsrmUrl = None,
+) -> int:
+    """Solve a study for every combination of some values. Limits hold for each one."""
+    output.check_destinations(out or [], (".json", *SECTION_SUFFIXES))
+    values, case = _values(vary), case_of(services.with_roads(draft, osrm))
+    options = Options(
+        method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed, scheduler=scheduler
+    )
+    with watching() as watch:
+        points = solve_sweep(study, case, values, options, watch=watch)
+    unsaved = output.save_each(out or [], lambda path: _save(points, path))
+    if as_json:
+        output.print_json(_data(points, unsaved))
+    else:
+        _print(points)
+    output.print_problems([*case.problems, *unsaved])
+    if unsaved:
+        return output.BAD_INPUT
+    return output.DONE if any(point.result.has_plan for point in points) else output.NO_PLAN
+
+
+def _values(vary: Sequence[str]) -> dict[str, list[str]]:
+    given = pairs(vary, "--vary", SHAPE)
+    if len(given) < len(vary):
+        raise CaseError([error("--vary names the same setting twice. Give all its values at once, as in NAME=1,2,3.")])
+    if blank := [name for name, text in given.items() if not text]:
+        raise CaseError(error(f"--vary {name} has no values. Write none to switch a limit off.") for name in blank)
+    return {name: [value.strip() for value in text.split(",")] for name, text in given.items()}
+
+
+def _data(points: Sequence[Point], problems: Sequence[Problem] = ()) -> dict[str, Any]:
+    runs, faults = [point.to_dict() for point in points], [problem.to_dict() for problem in problems]
+    return {"format": FORMAT, "study": points[0].result.study, "runs": runs, "problems": faults}
+
+
+def _save(points: Sequence[Point], path: Path) -> None:
+    if path.suffix.lower() == ".json":
+        path.write_text(json.dumps(_data(points), indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
+        return
+    basis = next((point.result for point in points if point.result.has_plan), points[0].result)
+    export_sections(sweep_sections(points), path, f"What if: {basis.case.name}", basis)
+
+
+def _print(points: Sequence[Point]) -> None:
+    for section in sweep_sections(points):
+        print(*section.sentences, sep="\n")
+        for table in (table for table in section.tables if table.rows):
+            print("", table.title, *_lines(table), sep="\n")
+
+
+def _lines(table: Table) -> list[str]:
+    cells = [[column.heading for column in table.columns]]
+    cells += [[column.text(value) for column, value in zip(table.columns, row, strict=True)] for row in table.rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells]

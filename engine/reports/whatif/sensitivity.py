@@ -1,0 +1,82 @@
+"""The tornado and the break-evens."""
+
+from engine.analysis.whatif.sensitivity import FURTHEST_FACTOR, Driver, Sensitivity
+from engine.reports import colours, formats
+from engine.reports.sections import Section, Series, Tornado
+from engine.reports.whatif.figures import METHOD_NOTE, Figures, failures, table_of
+from engine.reports.whatif.names import value_text
+from engine.reports.whatif.robustness import regret_section, steady_section
+
+
+def sensitivity_sections(found: Sensitivity) -> list[Section]:
+    sections = (_tornado(found), _break_even(found), steady_section(found), regret_section(found))
+    return [section for section in sections if section]
+
+
+def _tornado(found: Sensitivity) -> Section:
+    figures, names = Figures(found.points), [point.name for point in found.points]
+    base, lows, highs = figures.totals[0], figures.totals[1::2], figures.totals[2::2]
+    chart = Tornado(
+        value_title=figures.title,
+        base=base or 0,
+        categories=tuple(f"{driver.label} ({' to '.join(_levels(driver))})" for driver in found.drivers),
+        series=(Series("Lowered", lows, colours.PALETTE[0]), Series("Raised", highs, colours.PALETTE[1])),
+    )
+    numbers = {figures.title: figures.totals, **figures.counts, **figures.outcomes}
+    return Section(
+        title="Which estimates matter most",
+        sentences=(*_answer(found, figures), *failures(found.points, names)),
+        charts=(chart,) if base is not None and figures.solved[1:] else (),
+        tables=(table_of("", {"Scenario": names}, numbers),),
+        notes=(f"One estimate changes at a time. {METHOD_NOTE}",),
+    )
+
+
+def _levels(driver: Driver) -> list[str]:
+    return [value_text(p.result.study, driver.name, p.changes[driver.name]) for p in (driver.low, driver.high)]
+
+
+def _answer(found: Sensitivity, figures: Figures) -> list[str]:
+    base, totals = figures.totals[0], [total for total in figures.totals[:3] if total is not None]
+    if base is None or not figures.solved[1:]:
+        return ["There are too few plans to compare."]
+    if max(totals) - min(totals) < 0.005:
+        return [f"No plan found differs from {figures.text(base)}."]
+    span = f"from {figures.text(min(totals))} to {figures.text(max(totals))}"
+    unsolved = "" if len(figures.solved) == len(figures.totals) else " of those with a plan"
+    return [
+        f"The estimate that matters most{unsolved} is {found.drivers[0].label.lower()}: it moves the plan {span}.",
+        f"As it stands, the plan comes to {figures.text(base)}.",
+    ]
+
+
+def _break_even(found: Sensitivity) -> Section | None:
+    base = found.base.result
+    if not base.has_plan or base.today is None:
+        return None
+    title = "When the plan stops beating today"
+    if sum(base.costs.values()) >= sum(base.today.costs.values()) - 0.005:
+        return Section(title=title, sentences=("The plan costs no less than today, so it has no break-even.",))
+    met = [_turn(base.study, driver) for driver in found.drivers if driver.break_even is not None]
+    safe = [driver.label.lower() for driver in found.drivers if driver.break_even is None]
+    lead = f"The saving on today depends on {formats.count(len(met), 'estimate')}."
+    return Section(
+        title=title,
+        sentences=(
+            lead if met else "No single estimate, however far out, was found to undo the saving on today.",
+            *met,
+            *([f"No break-even was found for {formats.listing(safe, 8)}."] if met and safe else []),
+        ),
+        notes=(
+            f"Each estimate was moved alone, from 1/{FURTHEST_FACTOR} to {FURTHEST_FACTOR} times its value. "
+            "Both networks keep their routes, and limits are not considered.",
+        ),
+    )
+
+
+def _turn(study: str, driver: Driver) -> str:
+    value = driver.break_even or 0
+    if driver.name == "service_level":
+        return f"{driver.label}: the saving is gone at {value_text(study, driver.name, value)}."
+    move = f"a rise to {value:.3g} times" if value > 1 else f"a fall to {value:.0%} of"
+    return f"{driver.label}: the saving is gone after {move} the estimate."

@@ -1,0 +1,52 @@
+import pytest
+
+from dashboard.state.workspace import Workspace
+from engine.case.tables import ScenarioChange
+from tests.dashboard.driving import settle, side_job, table_with, visit, words
+
+SITES = b"id,role,latitude,longitude,demand,demand_sd\nC,centre,41,29,,\nA,,41.02,29.01,100,30\nB,,41.03,29.05,50,20\n"
+
+
+@pytest.fixture
+def page(app, monkeypatch):
+    monkeypatch.setattr("dashboard.widgets.whatif.form.SECONDS_A_SCENARIO", 0.1)
+    app.session_state["workspace"] = workspace = Workspace()
+    workspace.add_files([("sites.csv", SITES)])
+    settle(visit(app, "whatif"), "network")
+    return app
+
+
+def test_scenarios_join_the_case_and_go_out_of_date(page):
+    page.session_state["whatif.part"] = "Compare scenarios"
+    page.run().button(key="whatif.add").click().run()
+    page.text_input(key="whatif.scenario").set_value("*No* A")
+    page.selectbox(key="whatif.network.change").set_value("bank:no").run()
+    page.selectbox(key="whatif.site.Site").set_value("A").run().button(key="whatif.add").click().run()
+    workspace = page.session_state["workspace"]
+    saved = workspace.draft.check().case.records(ScenarioChange)
+    assert [(row.scenario, row.value, row.site) for row in saved] == [("Growth", "1.2", None), ("*No* A", "no", "A")]
+    assert page.session_state["run.network"].job is None, "The plan does not depend on the scenarios."
+
+    base, growth, _ = side_job(page, "whatif.network.scenarios")
+    assert growth.result.objective > base.result.objective
+    visit(visit(page, "data"), "whatif")
+    assert list(table_with(page, "Change")["Scenario"]) == ["As it stands", "Growth", "*No* A"]
+    report = page.session_state["findings.network"]["scenarios"]
+    assert report.holds_for(page.session_state["run.network"].result)
+    assert not page.warning
+
+    page.button(key=f"whatif.remove.{saved[0].row}").click().run()
+    assert "Out of date" in page.warning[0].value
+
+
+def test_a_sweep_names_a_bad_value_and_a_failed_point(page):
+    page.session_state["whatif.part"] = "Vary a setting"
+    page.run().selectbox(key="whatif.network.first").set_value("truck_capacity").run()
+    page.text_input(key="whatif.network.values.truck_capacity").set_value("1, lots").run()
+    assert "lots" in page.error[0].value
+    assert page.button(key="whatif.network.sweep.begin").disabled
+
+    page.text_input(key="whatif.network.values.truck_capacity").set_value("1, none").run()
+    side_job(page, "whatif.network.sweep")
+    assert "No plan for Truck capacity 1." in words(page)
+    assert list(table_with(page, "Banks")["Banks"].isna()) == [True, False]
