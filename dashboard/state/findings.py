@@ -43,7 +43,7 @@ def sections_for(result: Result) -> Callable[[], tuple[Section, ...]]:
     session to ask.
     """
     findings = _findings(result.study)
-    return lambda: tuple(part for each in list(findings.values()) if each.holds_for(result) for part in each.sections)
+    return lambda: tuple(part for each in list(findings.values()) if each.holds_for(result) for part in each.sections())
 
 
 def _findings(study: str) -> dict[str, _Finding]:
