@@ -15,6 +15,9 @@ st.navigation(
             ]
             for group, pages in GROUPS.items()
         },
-        "Analyse": [st.Page("../pages/whatif.py", title="What if we are wrong?", url_path="whatif")],
+        "Analyse": [
+            st.Page("../pages/whatif.py", title="What if we are wrong?", url_path="whatif"),
+            st.Page("../pages/risk.py", title="What could go wrong?", url_path="risk"),
+        ],
     }
 ).run()

@@ -74,6 +74,12 @@ def all_settings(study: str) -> None:
         st.button("Undo changes to settings", on_click=workspace.reset_settings)
 
 
+def controls(study: str, names: Sequence[str]) -> None:
+    """Boxes for typing these settings."""
+    for name in names:
+        _control(study, SETTINGS[name])
+
+
 def _control(study: str, field: Field) -> None:
     label, value = _label(study, field), _value(study, field.name)
     if field.kind == "yesno":

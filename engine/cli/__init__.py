@@ -9,6 +9,7 @@ import typer
 
 from engine.case.problems import CaseError, error
 from engine.cli import commands, output
+from engine.cli.simulate import simulate
 from engine.cli.sweep import sweep
 from engine.studies.solving import STUDIES
 
@@ -35,6 +36,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
     app.command()(commands.check)
     app.command()(commands.evaluate)
     app.command()(sweep)
+    app.command()(simulate)
     return app
 
 

@@ -38,6 +38,8 @@ SYMBOLS = {
     "served": Symbol("Hospital served by van", "circle", 10),
     "hospital": Symbol("Hospital", "circle", 10, colours.PALETTE[0]),
     "unserved": Symbol("Hospital not served", "circle", 14, colours.ALERT, hollow=True),
+    "lost": Symbol("Out of action", "cross", 26, colours.ALERT),
+    "stranded": Symbol("Hospital out of reach", "circle", 14, colours.ALERT, hollow=True),
     "host": Symbol("Gets a truck", "square", 16, colours.PALETTE[0]),
     "fetching": Symbol("Fetches from a host", "circle", 12, colours.PALETTE[5]),
     "collecting": Symbol("Collects at the centre", "diamond", 15, colours.CENTRE),

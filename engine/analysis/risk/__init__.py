@@ -1,0 +1,1 @@
+"""What chance and breakdowns do to a network plan."""

@@ -1,0 +1,60 @@
+"""Each hospital's use on a random day. Seven independent days add up to its weekly mean and variance."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from engine.analysis.risk.counts import count_chances, least_variance
+from engine.case.history import Series
+from engine.models.siting import Numbers
+
+FEWEST_HISTORY_DAYS = 28
+
+
+@dataclass(frozen=True)
+class Daily:
+    kind: str
+    draw: Callable[[np.random.Generator, int], Numbers]
+    is_matched: bool = True
+    """False when the model cannot give the mean and the variance that were asked for."""
+
+
+def daily_demand(weekly_mean: float, weekly_variance: float, history: Series | None, model: str) -> Daily:
+    mean, variance = weekly_mean / 7, weekly_variance / 7
+    if mean <= 0:
+        return Daily("steady", lambda _, days: np.zeros(days), is_matched=variance == 0)
+    if model == "normal":
+        return _normal(mean, math.sqrt(variance))
+    if model != "counts" and history and _tells_of_days(history):
+        return _resampled(history.units, mean, variance)
+    is_possible = variance >= least_variance(mean) * (1 - 1e-9)
+    if (is_possible or model == "counts") and (table := count_chances(mean, variance)):
+        values, bounds = table[0], table[1].cumsum()[:-1]
+        return Daily("counts", lambda rng, days: values[bounds.searchsorted(rng.random(days), "right")], is_possible)
+    if variance == 0:
+        return Daily("steady", lambda _, days: np.full(days, mean))
+    return Daily("gamma", lambda rng, days: rng.gamma(mean**2 / variance, variance / mean, days))
+
+
+def _tells_of_days(history: Series) -> bool:
+    return not history.is_weekly and len(history.units) >= FEWEST_HISTORY_DAYS and bool(history.units.any())
+
+
+def _normal(mean: float, deviation: float) -> Daily:
+    """A negative day counts as none, which raises the mean where such days are common."""
+    is_matched = deviation == 0 or NormalDist(mean, deviation).cdf(0) < 0.01
+    return Daily("normal", lambda rng, days: np.maximum(0, rng.normal(mean, deviation, days)), is_matched)
+
+
+def _resampled(units: Numbers, mean: float, variance: float) -> Daily:
+    values = units * (mean / units.mean())
+    own = float(values.var())
+    if variance <= own * (1 + 1e-9):
+        drawn_in = mean + (values - mean) * (math.sqrt(min(1, variance / own)) if own else 0)
+        return Daily("history", lambda rng, days: rng.choice(drawn_in, days))
+    # Stretching the days apart would make some negative. A random factor with a mean of one does not.
+    noise = (variance - own) / (own + mean**2)
+    return Daily("history", lambda rng, days: rng.choice(values, days) * rng.gamma(1 / noise, noise, days))

@@ -1,0 +1,78 @@
+"""Tallies as figures, with confidence intervals from the spread between independent runs."""
+
+import math
+from dataclasses import dataclass
+
+from scipy import special
+
+from engine.analysis.risk.kernels import days
+from engine.models.siting import Numbers
+
+RISK = 0.05
+UNITS = {
+    "opening": days.OPENING, "received": days.RECEIVED, "demand": days.DEMAND, "issued": days.ISSUED,
+    "lost": days.LOST, "expired": days.EXPIRED, "closing": days.CLOSING,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One is None when it has no meaning, such as the age at issue where nothing was issued."""
+
+    service_level: Estimate
+    fill_rate: Estimate | None
+    expired_share: Estimate | None
+    """Of the units that left the shelf."""
+    age_at_issue_days: Estimate | None
+    """Since arrival."""
+    days_of_stock: Estimate | None
+    """At the end of an average day."""
+    units: dict[str, float]
+
+
+def figures_of(tallies: Numbers) -> Figures:
+    """`tallies` is [run, tally]."""
+    of, cycles = tallies.T, tallies[:, days.CYCLES].sum()
+    return Figures(
+        service_level=service_level(tallies),
+        fill_rate=_share(of[days.ISSUED], of[days.DEMAND], cycles),
+        expired_share=_share(of[days.EXPIRED], of[days.EXPIRED] + of[days.ISSUED], cycles),
+        age_at_issue_days=_ratio(of[days.AGE_DAYS], of[days.ISSUED]),
+        days_of_stock=_ratio(of[days.STOCK_DAYS], of[days.DEMAND]),
+        units={name: float(of[tally].sum()) for name, tally in UNITS.items()},
+    )
+
+
+def service_level(tallies: Numbers, risk: float = RISK) -> Estimate:
+    """The wider of two intervals. The runs' spread allows for linked cycles, Clopper-Pearson for rare shortages."""
+    spread = _ratio(tallies[:, days.GOOD_CYCLES], tallies[:, days.CYCLES], risk)
+    assert spread
+    good = tallies[:, days.GOOD_CYCLES].sum()
+    bad = tallies[:, days.CYCLES].sum() - good
+    low = float(special.betaincinv(good, bad + 1, risk / 2)) if good else 0.0
+    high = float(special.betaincinv(good + 1, bad, 1 - risk / 2)) if bad else 1.0
+    return Estimate(spread.value, min(low, spread.low), min(1.0, max(high, spread.high)))
+
+
+def _share(parts: Numbers, wholes: Numbers, cycles: float) -> Estimate | None:
+    """An event that was hardly seen shows no spread, yet may come in 3 of so many cycles: the rule of three."""
+    if (found := _ratio(parts, wholes)) is None:
+        return None
+    value, unseen = min(1.0, found.value), 3 / float(cycles)
+    return Estimate(value, max(0.0, min(found.low, 1 - unseen)), min(1.0, max(found.high, unseen)))
+
+
+def _ratio(parts: Numbers, wholes: Numbers, risk: float = RISK) -> Estimate | None:
+    if wholes.sum() <= 0:
+        return None
+    value, runs = float(parts.sum() / wholes.sum()), len(parts)
+    error = (parts - value * wholes).std(ddof=1) / math.sqrt(runs) / wholes.mean()
+    margin = float(special.stdtrit(runs - 1, 1 - risk / 2) * error)
+    return Estimate(value, max(0.0, value - margin), value + margin)

@@ -1,0 +1,1 @@
+"""How the risks of a network plan read."""
