@@ -24,6 +24,10 @@ DOWNLOADS = {
 
 def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[Handout] = ()) -> None:
     sections = sections_for(result)
+
+    def content(suffix: str) -> bytes:
+        return render(result, suffix, shapes, sections())
+
     with st.container(horizontal=True):
         for handout in handouts:
             handout_download(handout, result.case.name)
@@ -32,7 +36,7 @@ def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[H
             # The file is made only on a click, and the click does not rerun the page.
             st.download_button(
                 label,
-                partial(render, result, suffix, shapes, sections),
+                partial(content, suffix),
                 file_name=f"{result.study}-plan{suffix}",
                 help=help,
                 on_click="ignore",

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard.state.findings import register
 from dashboard.state.run import StudyRun, scale_of
 from dashboard.widgets.map import show_map
 from dashboard.widgets.side_job import begin, side_job
@@ -10,7 +11,7 @@ from dashboard.widgets.text import plain
 from engine.analysis.inventory import Designs
 from engine.case.case import Case
 from engine.jobs.job import Call
-from engine.reports.inventory import NAMES, describe_designs, designs_table
+from engine.reports.inventory import NAMES, describe_designs, designs_section, designs_table
 from engine.reports.views import view_of
 
 KEY = "inventory"
@@ -26,6 +27,7 @@ def inventory_comparison(run: StudyRun) -> None:
     if designs is None:
         st.info("Stopped before both designs were made." if asked.job.stopped_at else "One design had no plan.")
         return
+    register(run.study, KEY, asked.case, [designs_section(designs)])
     if not run.is_for(asked.case):
         st.warning("**Out of date.** This comparison was made before your latest change.")
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from dashboard.state.findings import register
 from dashboard.state.run import StudyRun, scale_of
 from dashboard.widgets.side_job import begin, side_job
 from dashboard.widgets.tables import show_table
 from engine.analysis.reach_curve import ReachCurve
 from engine.case.case import Case
 from engine.jobs.job import Call
-from engine.reports.reach_curve import reach_chart, reach_table
+from engine.reports.reach_curve import reach_chart, reach_section, reach_table
 
 KEY = "reach"
 SECONDS_A_POINT = 2.0
@@ -25,7 +26,9 @@ def reach_trade_off(run: StudyRun) -> None:
         return
     reach = run.result.settings["max_reach_km"] if run.result else None
     # The curve is there to pick a reach from, so moving that slider alone leaves it true.
-    if not run.is_for(asked.case.with_settings(max_reach_km=reach)):
+    case = asked.case.with_settings(max_reach_km=reach)
+    register(run.study, KEY, case, [reach_section(curve)])
+    if not run.is_for(case):
         st.warning("**Out of date.** This curve was made before your latest change.")
     if len(curve.points) < curve.planned:
         st.caption(f"Stopped after {len(curve.points)} of {curve.planned} reaches.")

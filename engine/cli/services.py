@@ -22,7 +22,7 @@ GeocoderUrl = Annotated[
         "https://operations.osmfoundation.org/policies/nominatim/",
     ),
 ]
-MAP_SUFFIXES = (".html", ".geojson")
+MAP_SUFFIXES = (".pdf", ".html", ".png", ".geojson")
 
 
 def shapes_for(result: Result, paths: Sequence[Path], osrm: str | None) -> Shapes:

@@ -7,10 +7,14 @@ from engine.case.problems import Problem
 from engine.case.settings import SETTINGS
 from engine.reports import formats
 from engine.reports.nouns import nouns_of
+from engine.reports.sections import Section
+from engine.reports.views.view import Column, Table
 from engine.reports.views.wording import currency_of
+from engine.studies.assumptions import notes_for, unused_settings
 from engine.studies.result import Result
 
 DISCLAIMER = "Made with Hemoplan, a planning aid. Its figures are estimates from the inputs listed here."
+MOST_PROBLEMS = 12
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class SettingRow:
 
 def setting_rows(result: Result) -> list[SettingRow]:
     assumed = result.case.defaulted(result.study)
-    currency = currency_of(result)
+    currency, unused = currency_of(result), unused_settings(result.case, result.study)
     return [
         SettingRow(
             name,
@@ -34,12 +38,42 @@ def setting_rows(result: Result) -> list[SettingRow]:
             name in assumed,
         )
         for name, value in result.settings.items()
+        if name not in unused
     ]
 
 
 def assumptions_of(result: Result) -> list[str]:
-    return list(dict.fromkeys([*result.case.notes, *result.assumptions]))
+    return list(dict.fromkeys([*notes_for(result.case, result.study), *result.assumptions]))
 
 
 def problems_of(result: Result) -> list[Problem]:
     return list(dict.fromkeys([*result.problems, *(result.proposal.broken if result.proposal else ())]))
+
+
+def inputs_section(result: Result) -> Section:
+    """For a manager. Settings that were not given are marked in their table, not spelt out one by one."""
+    rows = [row for row in setting_rows(result) if row.value != ""]
+    spelt_out = tuple(f"{SETTINGS[row.name].label} ({row.name}) " for row in rows if row.assumed)
+    assumptions = [text for text in assumptions_of(result) if not text.startswith(spelt_out)]
+    lead = "The figures rest on these assumptions and settings."
+    if spelt_out:
+        lead += " Those marked as assumed were not given, and are taken from the sample."
+    width = 3 if spelt_out else 2
+    cells = tuple((row.label, _with_unit(row), "assumed" if row.assumed else "")[:width] for row in rows)
+    settings = Table("Settings", tuple(map(Column, ("Setting", "Value", "Note")[:width])), cells)
+    return Section(
+        title="Assumptions and settings",
+        sentences=(lead, *assumptions, *_to_check(result, assumptions)),
+        tables=(settings,),
+    )
+
+
+def _with_unit(row: SettingRow) -> str:
+    return f"{formats.setting_text(row.value)} {'' if row.value is None else row.unit}".strip()
+
+
+def _to_check(result: Result, said: list[str]) -> list[str]:
+    problems = [problem for problem in problems_of(result) if not problem.message.startswith(tuple(said))]
+    lines = [f"To check: {problem if problem.table else problem.message}" for problem in problems[:MOST_PROBLEMS]]
+    more = len(problems) - len(lines)
+    return [*lines, f"The workbook lists {formats.number(more)} more to check."] if more else lines

@@ -2,6 +2,7 @@
 
 from engine.analysis.inventory import Designs
 from engine.reports import formats
+from engine.reports.sections import Section
 from engine.reports.views import Column, Table, view_of, wording
 from engine.studies.result import Result
 
@@ -32,6 +33,11 @@ def designs_table(designs: Designs) -> Table:
     )
     columns = (Column(best.cost_title), *(Column(name, decimals=0) for name in (*NAMES, "Change")))
     return Table("With and without stock", columns, rows)
+
+
+def designs_section(designs: Designs) -> Section:
+    title = "Does it pay to plan with stock in mind?"
+    return Section(title=title, sentences=(describe_designs(designs),), tables=(designs_table(designs),))
 
 
 def _size(result: Result) -> str:

@@ -6,6 +6,7 @@ from plotly.subplots import make_subplots
 from engine.analysis.reach_curve import ReachCurve
 from engine.reports import colours
 from engine.reports.charts import plain
+from engine.reports.sections import Lines, Section, Series
 from engine.reports.views.coverage.words import period
 from engine.reports.views.view import Column, Table
 from engine.reports.views.wording import currency_of, faults
@@ -55,6 +56,18 @@ def reach_table(curve: ReachCurve) -> Table:
     )
     width = len(columns) - all(point.result.has_plan for point in curve.points)
     return Table("Reach against cost", columns[:width], tuple(row[:width] for row in rows))
+
+
+def reach_section(curve: ReachCurve) -> Section:
+    cost = _cost_column(curve).heading
+    chart = Lines(
+        x=tuple(point.reach_km for point in curve.points),
+        x_title="Longest emergency distance allowed (km)",
+        series=(Series(cost, tuple(point.cost for point in curve.points), colours.PROPOSAL),),
+        value_title=cost,
+    )
+    notes = ("Each reach was planned afresh, with a short search.",)
+    return Section(title="What does a shorter reach cost?", charts=(chart,), tables=(reach_table(curve),), notes=notes)
 
 
 def _cost_column(curve: ReachCurve) -> Column:

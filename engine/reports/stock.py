@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from engine.reports import colours
 from engine.reports.days import Calendar
+from engine.reports.sections import Bars, Series
 from engine.reports.views.drawing import Record
 
 # The most days left in each band, its name and its colour.
@@ -20,14 +21,24 @@ BANDS = (
 )
 
 
-def stock_chart(closing_stock: Iterable[Record], calendar: Calendar) -> go.Figure:
+def stock_bars(closing_stock: Iterable[Record], calendar: Calendar) -> Bars:
     units: Counter[tuple[str, int]] = Counter()
     for row in closing_stock:
         units[next(name for most, name, _ in BANDS if row["days_left"] <= most), row["day"]] += row["units"]
-    figure, days = go.Figure(), [calendar.name(day) for day in calendar.days]
-    for _, name, colour in BANDS:
-        if any(heights := [units[name, day] for day in calendar.days]):
-            figure.add_bar(name=name, x=days, y=heights, marker_color=colour)
+    bands = (Series(name, tuple(units[name, day] for day in calendar.days), colour) for _, name, colour in BANDS)
+    return Bars(
+        title="Stock through the week",
+        value_title="Units at the end of the day",
+        categories=tuple(map(calendar.name, calendar.days)),
+        series=tuple(band for band in bands if any(band.values)),
+        stacked=True,
+    )
+
+
+def stock_chart(closing_stock: Iterable[Record], calendar: Calendar) -> go.Figure:
+    figure, bars = go.Figure(), stock_bars(closing_stock, calendar)
+    for band in bars.series:
+        figure.add_bar(name=band.name, x=bars.categories, y=band.values, marker_color=band.colour)
     figure.update_layout(
         barmode="stack",
         height=320,
@@ -37,5 +48,5 @@ def stock_chart(closing_stock: Iterable[Record], calendar: Calendar) -> go.Figur
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
     )
     figure.update_xaxes(type="category", fixedrange=True)
-    figure.update_yaxes(title="Units at the end of the day", tickformat=",", fixedrange=True)
+    figure.update_yaxes(title=bars.value_title, tickformat=",", fixedrange=True)
     return figure

@@ -1,12 +1,13 @@
 """A result as a workbook: a summary to read, then the plan's lists, which can be edited and read back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 
 from engine.models.evaluation import Records
 from engine.reports import inputs
 from engine.reports.handouts import add_handout
+from engine.reports.sections import Section
 from engine.reports.sheets import HEADER, Book
 from engine.reports.views import View, view_of
 from engine.studies.result import FORMAT, Result
@@ -19,13 +20,13 @@ LINE_HEIGHT = 1.45
 def workbook_of(result: Result) -> bytes:
     view = view_of(result)
     book = Book(f"{view.title}: {result.case.name}")
-    _Summary(book).write(result, view)
+    Summary(book).write(result, view)
     for handout in view.handouts:
         add_handout(book, handout)
     _add_lists(book, "", result.lists, view)
     if result.today:
         _add_lists(book, "today_", result.today.lists, view)
-    _add_inputs(book, result)
+    add_inputs(book, result)
     return book.close()
 
 
@@ -41,7 +42,7 @@ def _add_lists(book: Book, prefix: str, lists: Mapping[str, Records], view: View
         book.add_table(prefix + name, headers, rows, marks)
 
 
-def _add_inputs(book: Book, result: Result) -> None:
+def add_inputs(book: Book, result: Result) -> None:
     settings = [
         (row.name, row.value, row.unit, row.label, "assumed" if row.assumed else None)
         for row in inputs.setting_rows(result)
@@ -52,7 +53,7 @@ def _add_inputs(book: Book, result: Result) -> None:
     book.add_table("problems", ("level", "message", "table", "row", "column"), problems)
 
 
-class _Summary:
+class Summary:
     """The first sheet, written from the top down."""
 
     def __init__(self, book: Book) -> None:
@@ -79,6 +80,19 @@ class _Summary:
             self._cells(name, getattr(result, name), align="left")
         self._cells("seconds", round(result.seconds, 1), align="left")
         self._cells("format", FORMAT, align="left")
+        self._row += 1
+        self._paragraph(inputs.DISCLAIMER, 9, italic=True)
+
+    def write_sections(self, sections: Sequence[Section], title: str) -> None:
+        self._paragraph(title, 16, bold=True, font_color=HEADER["bg_color"])
+        for section in sections:
+            self._heading(section.title)
+            for sentence in section.sentences:
+                self._paragraph(sentence, 11)
+            for metric in section.metrics:
+                self._cells(metric.label, metric.value, metric.note)
+            for note in section.notes:
+                self._paragraph(note, 9)
         self._row += 1
         self._paragraph(inputs.DISCLAIMER, 9, italic=True)
 

@@ -71,12 +71,12 @@ def test_every_format_copes_with_no_plan_and_no_positions(suffix):
     case = line_case()
     sites = tuple(replace(site, x=None, y=None) for site in case.sites)
     case = replace(case, sites=sites, distances=1 - np.eye(5))
-    assert b"Birch" in render(result_of(case), suffix) or suffix == ".xlsx"
+    assert b"Birch" in render(result_of(case), suffix) or suffix in (".xlsx", ".pdf", ".png")
     assert render(result_of(case, None, today=None), suffix)
 
 
 def test_an_unknown_suffix_lists_the_known_ones():
-    with pytest.raises(ValueError, match=r"'\.doc'.*\.html, \.xlsx"):
+    with pytest.raises(ValueError, match=r"'\.doc'.*\.pdf, \.html"):
         render(result_of(line_case()), ".doc")
 
 

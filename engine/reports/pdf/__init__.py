@@ -1,0 +1,1 @@
+"""The report that a manager reads, set by reportlab."""

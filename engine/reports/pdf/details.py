@@ -1,0 +1,48 @@
+"""The plan in detail: each study's own pictures, then its tables."""
+
+from collections.abc import Callable
+
+from reportlab.platypus import Flowable
+
+from engine.reports.days import Calendar
+from engine.reports.pdf.front import held_over
+from engine.reports.pdf.tables import table_parts
+from engine.reports.pdf.text import bullets, heading, titled_image
+from engine.reports.pictures.charts import chart_picture
+from engine.reports.pictures.timeline import timeline_picture
+from engine.reports.stock import stock_bars
+from engine.reports.views import View
+from engine.reports.views.dispatch.day import Day
+from engine.studies.result import Result
+
+Pictures = list[tuple[str, bytes]]
+SHORT_TABLE = 30
+
+
+def details(result: Result, view: View) -> list[Flowable]:
+    parts = bullets(held_over(view))
+    if result.proposal and result.study in _PICTURES:
+        parts += [part for title, png in _PICTURES[result.study](result) for part in titled_image(title, png)]
+    parts += [part for table in view.tables if len(table.rows) <= SHORT_TABLE for part in table_parts(table)]
+    return [*heading("Details", room=300), *parts] if parts else []
+
+
+def appendix(view: View) -> list[Flowable]:
+    """Long tables come last, so that they do not stand between a reader and the risks."""
+    parts = [part for table in view.tables if len(table.rows) > SHORT_TABLE for part in table_parts(table)]
+    return [*heading("Appendix", room=300), *parts] if parts else []
+
+
+def _stock(result: Result) -> Pictures:
+    bars = stock_bars(result.lists["closing_stock"], Calendar(result.case))
+    return [(bars.title, chart_picture(bars))] if bars.series else []
+
+
+def _timelines(result: Result) -> Pictures:
+    day = Day(result)
+    return [
+        (day.shift_name(shift), timeline_picture(day, shift)) for shift in day.shifts if day.during("routes", shift)
+    ]
+
+
+_PICTURES: dict[str, Callable[[Result], Pictures]] = {"week": _stock, "dispatch": _timelines}

@@ -1,0 +1,92 @@
+"""Tables and key figures, fitted to the page."""
+
+from collections.abc import Sequence
+
+from reportlab import platypus
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import Flowable
+
+from engine.reports.pdf.text import BOLD_FONT, FONT, STYLES, WIDTH, heading, paragraph
+from engine.reports.pictures.lettering import MUTED, RULE, printable
+from engine.reports.views import Metric, Table
+
+MOST_ROWS = 120
+ROWS_OF_A_LONG_TABLE = 40
+LONGEST_CELL = 600
+PADDING = 4
+
+
+def table_parts(table: Table, rest: str = "The workbook has them all.") -> list[Flowable]:
+    """With its title. Nobody reads twenty pages of rows, so a long table gives only its first."""
+    if not table.rows:
+        return []
+    if len(table.rows) <= MOST_ROWS:
+        return [*heading(table.title, "caption", 60 + 14 * min(len(table.rows), 10)), grid(table)]
+    first = Table(table.title, table.columns, table.rows[:ROWS_OF_A_LONG_TABLE], table.colours)
+    note = f"The first {len(first.rows)} of {len(table.rows):,} rows. {rest}"
+    return [*table_parts(first), paragraph(note, "small")]
+
+
+def grid(table: Table, *, has_total: bool = False) -> Flowable:
+    texts = [[_cut(c.text(value)) for c, value in zip(table.columns, row, strict=True)] for row in table.rows]
+    kinds = ["cell" if column.decimals is None else "number" for column in table.columns]
+    cells = [[paragraph(c.heading, f"bold {kind}") for c, kind in zip(table.columns, kinds, strict=True)]]
+    for number, row in enumerate(texts):
+        weight = "bold " if has_total and number == len(texts) - 1 else ""
+        swatch = table.colours[number] if table.colours else ""
+        cells.append([paragraph(text, weight + kinds[n], "" if n else swatch) for n, text in enumerate(row)])
+    style = [
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("LINEBELOW", (0, 1), (-1, -1), 0.4, RULE),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.6, MUTED),
+        *((f"{side}PADDING", (0, 0), (-1, -1), PADDING) for side in ("LEFT", "RIGHT")),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
+    ]
+    # A row that is taller than a page could not otherwise be set at all.
+    is_tall = any(len(text) > LONGEST_CELL / 2 for row in texts for text in row) and len(kinds) > 8
+    return platypus.Table(cells, _widths(table, texts), style=style, repeatRows=1, splitInRow=int(is_tall))
+
+
+def _cut(text: str) -> str:
+    return printable(text if len(text) <= LONGEST_CELL else f"{text[:LONGEST_CELL]}…")
+
+
+def _widths(table: Table, texts: list[list[str]]) -> list[float]:
+    """Each column gets its longest word, and the room left goes to those that would wrap."""
+    least, most = [], []
+    for number, column in enumerate(table.columns):
+        cells, swatch = [row[number] for row in texts], 10 if table.colours and not number else 0
+        words = _widest([word for cell in cells for word in cell.split()], FONT) + swatch
+        least.append(min(max(words, _widest(column.heading.split(), BOLD_FONT)), WIDTH / 5))
+        most.append(max(least[-1], min(_widest(cells, FONT) + swatch, WIDTH * 0.6)))
+    if sum(most) <= WIDTH:
+        return [width + (WIDTH - sum(most)) / len(most) for width in most]
+    if sum(least) >= WIDTH:
+        return [width * WIDTH / sum(least) for width in least]
+    share = (WIDTH - sum(least)) / (sum(most) - sum(least))
+    return [low + share * (high - low) for low, high in zip(least, most, strict=True)]
+
+
+def _widest(texts: Sequence[str], font: str) -> float:
+    return max((stringWidth(text, font, STYLES["cell"].fontSize) for text in texts), default=0) + 2 * PADDING + 1
+
+
+def key_figures(metrics: Sequence[Metric]) -> list[Flowable]:
+    if not metrics:
+        return []
+    rows = [
+        [paragraph(metric.label, "small") for metric in metrics],
+        [paragraph(metric.value, "figure") for metric in metrics],
+        [paragraph(metric.note, "small") for metric in metrics],
+    ]
+    style = [
+        ("BACKGROUND", (0, 0), (-1, -1), "#F4F5F7"),
+        ("LINEAFTER", (0, 0), (-2, -1), 3, "#FFFFFF"),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("RIGHTPADDING", (0, 0), (-1, -1), 2),
+        ("TOPPADDING", (0, 1), (-1, -1), 0),
+        ("BOTTOMPADDING", (0, 0), (-1, 1), 1),
+        ("NOSPLIT", (0, 0), (-1, -1)),
+    ]
+    return [platypus.Table(rows, WIDTH / len(metrics), style=style, spaceBefore=5, spaceAfter=7)]

@@ -1,0 +1,1 @@
+"""Maps and charts drawn by matplotlib, which needs no browser and no network."""

@@ -1,0 +1,37 @@
+"""The font of pictures and PDFs, and what becomes of text that it cannot show."""
+
+import textwrap
+import unicodedata
+from functools import cache
+from pathlib import Path
+
+import matplotlib
+from matplotlib.ft2font import FT2Font
+
+FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+REGULAR, BOLD = FONTS / "DejaVuSans.ttf", FONTS / "DejaVuSans-Bold.ttf"
+STAND_IN = "\N{REPLACEMENT CHARACTER}"
+INK, MUTED, RULE = "#1C2127", "#59626C", "#DFE3E8"
+
+
+@cache
+def _letters() -> frozenset[str]:
+    codes = set(FT2Font(str(REGULAR)).get_charmap()) & set(FT2Font(str(BOLD)).get_charmap())
+    letters = (chr(code) for code in codes if code <= 0xFFFF)
+    # The font has Arabic and Hebrew, but reportlab would set them unjoined and backwards.
+    return frozenset(letter for letter in letters if unicodedata.bidirectional(letter) not in ("R", "AL"))
+
+
+def printable(text: str) -> str:
+    """On one line, with a stand-in for each letter that cannot be shown."""
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    visible = (letter for letter in text if unicodedata.category(letter) not in ("Cc", "Cf"))
+    return "".join(letter if letter in _letters() else STAND_IN for letter in visible)
+
+
+def wrapped(text: str, width: int, lines: int = 2) -> str:
+    """For a picture, where room is fixed. Tables have the text in full."""
+    parts = textwrap.wrap(printable(text), width)
+    if len(parts) > lines:
+        parts[lines - 1 :] = [" ".join(parts[lines - 1 :])[: width - 1].rstrip() + "…"]
+    return "\n".join(parts)
