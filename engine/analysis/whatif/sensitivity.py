@@ -64,6 +64,8 @@ class Sensitivity:
     """The widest swing first."""
     regrets: tuple[Regret, ...]
     """Empty for a study that chooses no banks."""
+    chosen: Result
+    """The plan whose regret and break-evens these are. The search may have found a better one for `base`."""
 
     @property
     def points(self) -> list[Point]:
@@ -102,7 +104,7 @@ def sensitivity(
     ]
     drivers.sort(key=lambda driver: -_swing(base, driver))
     has_banks = "banks" in chosen.lists and not watch.cancel.is_set()
-    return Sensitivity(base, tuple(drivers), _regrets(chosen, points, options, watch) if has_banks else ())
+    return Sensitivity(base, tuple(drivers), _regrets(chosen, points, options, watch) if has_banks else (), chosen)
 
 
 def _levels(study: str, case: Case) -> dict[str, tuple[float, float]]:
