@@ -11,6 +11,7 @@ from dashboard.state.session import current_workspace
 from dashboard.widgets.progress import job_progress
 from dashboard.widgets.risk.work import Work, finished_work
 from dashboard.widgets.sections import show_section
+from engine.case.case import Case
 from engine.case.settings import RISK_SETTINGS
 from engine.reports.formats import money
 from engine.reports.risk import outages, simulation
@@ -23,7 +24,7 @@ DOWNLOADS = {".pdf": "Report", ".xlsx": "Workbook", ".json": "JSON"}
 
 def risk_findings(run: StudyRun) -> None:
     settings = current_workspace().case.settings_for("network")
-    inputs = {name: getattr(settings, name) for name in RISK_SETTINGS}
+    inputs = _inputs(current_workspace().case)
     with st.container():
         if run.job:
             job_progress(run.job, partial(money, currency=settings.currency), "Making the network plan first.")
@@ -41,11 +42,9 @@ def risk_findings(run: StudyRun) -> None:
     with banks:
         if lost:
             _outages(lost)
+    _offer(run, st.session_state.get("risk.simulation"), st.session_state.get("risk.outages"))
     if details:
         show_section(details, "risk.details")
-    _offer(
-        run, played if played and played.is_for(run, inputs) else None, lost if lost and lost.is_for(run, {}) else None
-    )
 
 
 def _simulation(work: Work | None) -> Section | None:
@@ -68,12 +67,23 @@ def _outages(work: Work) -> None:
 
 def _offer(run: StudyRun, played: Work | None, lost: Work | None) -> None:
     """What is up to date goes into the network's report, and into this page's files."""
-    work = played or lost
-    if work is None or run.result is None:
-        return
-    report = RiskReport(work.plan, played.value if played else None, lost.value if lost else None)
-    findings.register("network", "risk", work.plan.case, report.sections(), plan=run.result)
-    with st.container(horizontal=True):
-        for suffix, label in DOWNLOADS.items():
-            file = partial(report.render, suffix)
-            st.download_button(label, file, f"network-risk{suffix}", on_click="ignore", icon=":material/download:")
+    workspace = current_workspace()
+
+    def report() -> RiskReport | None:
+        """Asked for later too: the work may end, or a setting change, while another page is open."""
+        simulated = played.value if played and played.is_for(run, _inputs(workspace.case)) else None
+        tried = lost.value if lost and lost.is_for(run, {}) else None
+        work = played if simulated else lost if tried else None
+        return RiskReport(work.plan, simulated, tried) if work else None
+
+    findings.expect("network", "risk", workspace.case, lambda: found.sections() if (found := report()) else ())
+    if current := report():
+        with st.container(horizontal=True):
+            for suffix, label in DOWNLOADS.items():
+                file = partial(current.render, suffix)
+                st.download_button(label, file, f"network-risk{suffix}", on_click="ignore", icon=":material/download:")
+
+
+def _inputs(case: Case) -> dict[str, object]:
+    settings = case.settings_for("network")
+    return {name: getattr(settings, name) for name in RISK_SETTINGS}

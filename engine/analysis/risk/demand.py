@@ -8,10 +8,12 @@ from statistics import NormalDist
 import numpy as np
 
 from engine.analysis.risk.counts import count_chances, least_variance
+from engine.analysis.risk.kernels.drawing import look_up
 from engine.case.history import Series
 from engine.models.siting import Numbers
 
 FEWEST_HISTORY_DAYS = 28
+GUIDE_STEPS = 1024
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,7 @@ def daily_demand(weekly_mean: float, weekly_variance: float, history: Series | N
         return _resampled(history.units, mean, variance)
     is_possible = variance >= least_variance(mean) * (1 - 1e-9)
     if (is_possible or model == "counts") and (table := count_chances(mean, variance)):
-        values, bounds = table[0], table[1].cumsum()[:-1]
-        return Daily("counts", lambda rng, days: values[bounds.searchsorted(rng.random(days), "right")], is_possible)
+        return _counted(*table, is_matched=is_possible)
     if variance == 0:
         return Daily("steady", lambda _, days: np.full(days, mean))
     return Daily("gamma", lambda rng, days: rng.gamma(mean**2 / variance, variance / mean, days))
@@ -41,6 +42,18 @@ def daily_demand(weekly_mean: float, weekly_variance: float, history: Series | N
 
 def _tells_of_days(history: Series) -> bool:
     return not history.is_weekly and len(history.units) >= FEWEST_HISTORY_DAYS and bool(history.units.any())
+
+
+def _counted(values: Numbers, chances: Numbers, *, is_matched: bool) -> Daily:
+    bounds = chances.cumsum()[:-1]
+    guide = bounds.searchsorted(np.arange(GUIDE_STEPS) / GUIDE_STEPS, "right")
+
+    def draw(rng: np.random.Generator, days: int) -> Numbers:
+        draws = rng.random(days)
+        look_up(draws, values, bounds, guide)
+        return draws
+
+    return Daily("counts", draw, is_matched)
 
 
 def _normal(mean: float, deviation: float) -> Daily:

@@ -30,7 +30,7 @@ class RiskReport:
         return (*simulated, *(outage_sections(self.result, self.outages) if self.outages else ()))
 
     def to_dict(self) -> dict[str, Any]:
-        data = asdict(self.simulation) if self.simulation else {"proposal": None, "today": None}
+        data: dict[str, Any] = asdict(self.simulation) if self.simulation else {"proposal": None, "today": None}
         for name in ("proposal", "today"):
             if data[name]:
                 data[name] = _flat(data[name]) | {"places": [_flat(place) for place in data[name]["places"]]}

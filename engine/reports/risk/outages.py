@@ -15,7 +15,8 @@ TITLE = "What if a bank is lost?"
 METHOD = (
     "Each hospital goes to another bank within reach, or else to the nearest, where it adds the least cost. Vans and "
     "truck trips are added as needed; the other tours are not redesigned. The lost bank's fixed cost is still paid, "
-    "and locks are set aside. When the centre's vans are lost, its trucks still run."
+    "and locks are set aside. When the centre's vans are lost, its trucks still run. The cost can fall, "
+    "since pooled stock is smaller and the reach may be broken."
 )
 
 
@@ -61,7 +62,7 @@ def _story(result: Result, outage: Outage) -> Iterator[str]:
         if outage.extra_cost >= 0:
             yield f"The network costs {amount} more a week{trips}."
         else:
-            yield f"The network costs {amount} less a week{trips}: the stand-in is not held to the plan's limits."
+            yield f"The network costs {amount} less a week{trips}: stock is pooled, and limits are waived."
     yield from (f"Over a limit: {overload}" for overload in outage.overloads[:3])
 
 
@@ -69,7 +70,7 @@ def _ranking(result: Result, found: Outages) -> Table:
     columns = (
         Column("Lost"), Column("Hospitals", decimals=0), Column("Taken by"),
         Column("Extra cost a week", currency_of(result), 0), Column("Longest drive", "minutes", 0),
-        Column("Out of reach"), Column("Limits broken", decimals=0),
+        Column("Out of reach", decimals=0), Column("Limits broken", decimals=0),
     )  # fmt: skip
     rows = tuple(
         (
@@ -78,7 +79,7 @@ def _ranking(result: Result, found: Outages) -> Table:
             listing([f"{_name(result, bank)} ({n})" for bank, n in outage.taken_by.items()]) or "No bank is left",
             outage.extra_cost,
             outage.worst_emergency_minutes,
-            _names(result, outage.unserved + outage.out_of_reach) or "None",
+            len(outage.unserved + outage.out_of_reach),
             len(outage.overloads),
         )
         for outage in found.ranked
@@ -91,4 +92,4 @@ def _name(result: Result, site: str) -> str:
 
 
 def _names(result: Result, sites: tuple[str, ...]) -> str:
-    return listing([_name(result, site) for site in sites])
+    return listing([_name(result, site) for site in sites], most=10)

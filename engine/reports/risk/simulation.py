@@ -20,7 +20,8 @@ def simulation_sections(simulation: Simulation, most_places: int | None = None) 
     life = formats.count(simulation.settings["life_on_arrival_days"], "day")
     method = (
         f"From {played} and a shelf life of {life} on arrival. Every network sees the same days. Ranges are 95% "
-        "confidence intervals: they cover chance, not errors in the data."
+        "confidence intervals: they cover chance, not errors in the data. A single place is judged on a wider range, "
+        "so that chance alone blames none of many."
     )
     section = Section(
         title=TITLE,

@@ -19,6 +19,8 @@ def sentences(simulation: Simulation) -> Iterator[str]:
     yield from _shortfalls(simulation, plan, "In the plan")
     if today:
         yield from _shortfalls(simulation, today, "Today")
+    if plan.short and not simulation.warnings and simulation.settings["demand_model"] != "normal":
+        yield "Safety stock allows for a bell curve, but not for lumpy demand or for units that expire."
     yield _losses(simulation)
     yield from simulation.warnings
 

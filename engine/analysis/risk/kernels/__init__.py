@@ -1,1 +1,1 @@
-"""The inner loop of the simulation. It has its own folder because compiled code is cached by folder."""
+"""The inner loops of the simulation. They have their own folder because compiled code is cached by folder."""
