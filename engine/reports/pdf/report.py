@@ -48,7 +48,7 @@ def _closing(sections: Sequence[Section], basis: Result | None) -> list[Flowable
 def _section(section: Section) -> list[Flowable]:
     pictures = section_pictures(section)
     return [
-        *heading(section.title, room=380 if section.scene else 300 if pictures else 200),
+        *heading(section.title, room=380 if section.scene else 280),
         *(paragraph(answer, "answer") for answer in section.sentences[:1]),
         *bullets(section.sentences[1:]),
         *key_figures(section.metrics),
@@ -60,5 +60,11 @@ def _section(section: Section) -> list[Flowable]:
 
 def _with_printable_names(result: Result) -> Result:
     """An id tells a reader more than a row of stand-ins."""
-    sites = tuple(replace(s, name=s.id) if STAND_IN in printable(s.label) else s for s in result.case.sites)
-    return replace(result, case=replace(result.case, sites=sites))
+    ids = {site.id for site in result.case.sites if STAND_IN in printable(site.label)}
+    sites = tuple(replace(site, name=site.id) if site.id in ids else site for site in result.case.sites)
+    lists = {
+        name: tuple({**row, "name": row["site"]} if row.get("site") in ids else row for row in rows)
+        for name, rows in result.lists.items()
+    }
+    proposal = result.proposal and replace(result.proposal, lists=lists)
+    return replace(result, case=replace(result.case, sites=sites), proposal=proposal)

@@ -13,6 +13,8 @@ from engine.reports.views import Metric, Table
 MOST_ROWS = 120
 ROWS_OF_A_LONG_TABLE = 40
 LONGEST_CELL = 600
+SHORT_CELL = 11
+"""Up to this many characters, such as "Truck 12", stay on one line."""
 PADDING = 4
 
 
@@ -57,7 +59,8 @@ def _widths(table: Table, texts: list[list[str]]) -> list[float]:
     least, most = [], []
     for number, column in enumerate(table.columns):
         cells, swatch = [row[number] for row in texts], 10 if table.colours and not number else 0
-        words = _widest([word for cell in cells for word in cell.split()], FONT) + swatch
+        pieces = [piece for cell in cells for piece in (cell.split() if len(cell) > SHORT_CELL else [cell])]
+        words = _widest(pieces, FONT) + swatch
         least.append(min(max(words, _widest(column.heading.split(), BOLD_FONT)), WIDTH / 5))
         most.append(max(least[-1], min(_widest(cells, FONT) + swatch, WIDTH * 0.6)))
     if sum(most) <= WIDTH:

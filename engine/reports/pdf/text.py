@@ -22,7 +22,14 @@ pdfmetrics.registerFont(TTFont(BOLD_FONT, BOLD))
 
 def _style(size: float, font: str = FONT, colour: str = INK, **rest: float) -> ParagraphStyle:
     return ParagraphStyle(
-        "", fontName=font, bulletFontName=FONT, fontSize=size, leading=1.35 * size, textColor=colour, **rest
+        "",
+        fontName=font,
+        bulletFontName=FONT,
+        bulletFontSize=size,
+        fontSize=size,
+        leading=1.35 * size,
+        textColor=colour,
+        **rest,
     )
 
 
@@ -33,8 +40,8 @@ STYLES = {
     "caption": _style(9, BOLD_FONT, spaceBefore=10, spaceAfter=4),
     "answer": _style(9, BOLD_FONT, spaceAfter=4),
     "body": _style(8.5, spaceAfter=3),
-    "bullet": _style(8.5, spaceAfter=2, leftIndent=10),
-    "alert": _style(8.5, BOLD_FONT, colours.ALERT, spaceAfter=2, leftIndent=10),
+    "bullet": _style(8.5, spaceAfter=2, leftIndent=11),
+    "alert": _style(8.5, BOLD_FONT, colours.ALERT, spaceAfter=2, leftIndent=11),
     "small": _style(7, colour=MUTED, spaceBefore=3),
     "figure": _style(11, BOLD_FONT, spaceBefore=2),
     "cell": _style(7.2),

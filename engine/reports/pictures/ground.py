@@ -72,7 +72,7 @@ class Ground:
         """On the first side that has room, or not at all."""
         text, (x, y), gap = wrapped(name, 24), self._on_page(position), radius + 1.5
         across, up = 1.8 * max(map(len, text.split("\n"))), 3.8 * (1 + text.count("\n"))
-        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, -1), (1, 1), (-1, 1)):
             middle, level = x + dx * (gap + across), y + dy * (gap + up)
             if self._claim(box := (middle - across, level - up, middle + across, level + up)):
                 self._write(text, box, INK)
