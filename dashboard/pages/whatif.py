@@ -23,8 +23,8 @@ options = chosen_options(study)
 with st.container():
     notices(run)
     if run.result and not run.out_of_date:
-        st.caption(plain(f"Starting from the plan for “{QUESTIONS[study]}” {view_of(run.result).headline}"))
+        st.caption(plain(f"The chosen plan: {view_of(run.result).headline}"))
 part = st.segmented_control(
     "What to test", list(PARTS), key=kept("part", next(iter(PARTS))), required=True, label_visibility="collapsed"
 )
-PARTS[part](run, options)
+PARTS.get(part or "", tornado)(run, options)

@@ -23,9 +23,13 @@ class WhatIf:
     job: Job
     describe: Callable[[Any], list[Section]]
 
+    @property
+    def value(self) -> Any:
+        return self.job.value
+
     def sections(self) -> list[Section]:
         """Empty until the job has given something."""
-        return self._sections if self.job.ended and self.job.value else []
+        return self._sections if self.job.ended and self.value else []
 
     def holds_for(self, case: Case) -> bool:
         same_scenarios = self.kind != "scenarios" or self.case.records(ScenarioChange) == case.records(ScenarioChange)
@@ -33,4 +37,4 @@ class WhatIf:
 
     @cached_property
     def _sections(self) -> list[Section]:
-        return self.describe(self.job.value)
+        return self.describe(self.value)

@@ -17,6 +17,7 @@ _revisions = count(1)
 class Workspace:
     """`draft` is what was last uploaded or typed, faults and all. `case` is the last good data."""
 
+    case: Case
     loaded: Case
     """`case` without the changes made to settings on the pages."""
 

@@ -19,9 +19,20 @@ def test_a_run_for_each_combination(hemoplan, sites, tmp_path):
 
 @pytest.mark.parametrize(("values", "status"), [("1,none", 0), ("1", 3)])
 def test_a_point_with_no_plan_says_why(hemoplan, sites, values, status):
-    done = hemoplan("sweep", "network", sites, "--vary", f"truck_capacity={values}", *QUICK)
+    done = hemoplan(
+        "sweep",
+        "network",
+        sites,
+        "--vary",
+        f"van_capacity={values}",
+        "--set",
+        "allow_direct=no",
+        "--set",
+        "max_banks=0",
+        *QUICK,
+    )
     assert done.status == status
-    assert "No plan for Truck capacity 1. " in done.out
+    assert "No plan for Van capacity 1. " in done.out
     assert ("Daily van driving" in done.out or "Weekly truck driving" in done.out) == (status == 0)
 
 

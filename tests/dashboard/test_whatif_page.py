@@ -12,6 +12,8 @@ def page(app, monkeypatch):
     monkeypatch.setattr("dashboard.widgets.whatif.form.SECONDS_A_SCENARIO", 0.1)
     app.session_state["workspace"] = workspace = Workspace()
     workspace.add_files([("sites.csv", SITES)])
+    workspace.change_setting("allow_direct", False)
+    workspace.change_setting("max_banks", 0)
     settle(visit(app, "whatif"), "network")
     return app
 
@@ -41,12 +43,19 @@ def test_scenarios_join_the_case_and_go_out_of_date(page):
 
 def test_a_sweep_names_a_bad_value_and_a_failed_point(page):
     page.session_state["whatif.part"] = "Vary a setting"
-    page.run().selectbox(key="whatif.network.first").set_value("truck_capacity").run()
-    page.text_input(key="whatif.network.values.truck_capacity").set_value("1, lots").run()
+    page.run().selectbox(key="whatif.network.first").set_value("van_capacity").run()
+    page.text_input(key="whatif.network.values.van_capacity").set_value("1, lots").run()
     assert "lots" in page.error[0].value
     assert page.button(key="whatif.network.sweep.begin").disabled
 
-    page.text_input(key="whatif.network.values.truck_capacity").set_value("1, none").run()
+    page.text_input(key="whatif.network.values.van_capacity").set_value("1, none").run()
     side_job(page, "whatif.network.sweep")
-    assert "No plan for Truck capacity 1." in words(page)
+    assert "No plan for Van capacity 1." in words(page)
     assert list(table_with(page, "Banks")["Banks"].isna()) == [True, False]
+
+
+def test_the_tornado_names_the_widest_swing(page):
+    found = side_job(page, "whatif.network.sensitivity")
+    assert f"matters most is {found.drivers[0].label.lower()}" in words(page)
+    assert len(table_with(page, "Banks")) == 13
+    assert min(table_with(page, "Extra cost")["Extra cost"]) >= 0

@@ -23,14 +23,12 @@ FILES = {".pdf": "This as a PDF", ".xlsx": "Workbook"}
 
 def ask(run: StudyRun, kind: str, target: str, describe: Callable[[Any], list[Section]], *arguments: Any) -> None:
     """`target` is a function of the study, the case and `arguments`."""
-    case, key = current_workspace().case, f"whatif.{run.study}.{kind}"
-    start = None if run.out_of_date else run.result
+    workspace, key = current_workspace(), f"whatif.{run.study}.{kind}"
+    case, start = workspace.case, None if run.out_of_date else run.result
     job = run.submit(Call(f"engine.analysis.whatif.{target}", (run.study, case, *arguments), {"start": start}))
     st.session_state[key] = asked = WhatIf(run.study, kind, case, start, job, describe)
     # Now, since the planner may be on the study's own page by the time that it ends.
-    findings.expect(
-        run.study, kind, case, lambda: asked.sections() if asked.holds_for(current_workspace().case) else []
-    )
+    findings.expect(run.study, kind, case, lambda: asked.sections() if asked.holds_for(workspace.case) else [])
 
 
 def answer(

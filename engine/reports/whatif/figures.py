@@ -27,8 +27,8 @@ OUTCOMES = {
 }
 
 METHOD_NOTE = (
-    "Each was planned afresh, and every plan found was also tried under all the others, keeping the best. "
-    "A longer search may still improve any of them."
+    "Each was searched afresh, so the case as it stands may come out better than the plan that it started from. "
+    "Every plan found was also tried under all the others. A longer search may still improve any of them."
 )
 
 Numbers = tuple[float | None, ...]

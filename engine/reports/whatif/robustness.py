@@ -13,22 +13,26 @@ def steady_section(found: Sensitivity) -> Section | None:
     solved = sum(point.result.has_plan for point in found.points)
     if not shares or solved < 2:
         return None
-    noun, chosen = nouns_of(base.study).bank, banks_of(base)
+    noun, chosen = nouns_of(base.study).bank, banks_of(found.chosen)
+    shares = shares | {bank: 0.0 for bank in chosen if bank not in shares}
     label = {bank: base.case.site(bank).label for bank in shares}
     steady = [label[bank] for bank in found.steady_banks]
     shaky = [label[bank] for bank in chosen if bank not in found.steady_banks]
     often = f"in at least {STEADY_SHARE:.0%} of the {solved} scenarios"
     lead = f"Open {often}: {formats.listing(steady, 8)}." if steady else f"No {noun} is open {often}."
-    rest = f"In the plan, but more dependent on the estimates: {formats.listing(shaky, 8)}."
+    rest = f"In the chosen plan, but open less often: {formats.listing(shaky, 8)}."
     texts = {
         "Site": list(label.values()),
-        "Open as it stands": ["yes" if bank in chosen else "no" for bank in shares],
+        "In the chosen plan": ["yes" if bank in chosen else "no" for bank in shares],
     }
     counts = {f"Scenarios in which it is open (of {solved})": tuple(round(share * solved) for share in shares.values())}
     return Section(
         title=f"Which {noun}s are a safe choice",
         sentences=(lead, rest) if shaky else (lead,),
         tables=(table_of("", texts, counts),),
+        notes=(
+            "Neighbouring sites that cost nearly the same take turns. The regret shows how much the choice matters.",
+        ),
     )
 
 
@@ -42,9 +46,10 @@ def regret_section(found: Sensitivity) -> Section | None:
     shares = tuple(a and total and 100 * a / total for a, total in zip(amounts, figures.totals, strict=True))
     sentences = []
     if amounts[0]:
-        extra = f"{figures.text(amounts[0])} ({formats.percent((shares[0] or 0) / 100)})"
-        worst = regrets[0].point.name
-        sentences.append(f"Keeping this design costs at most {extra} more than planning afresh. That is for {worst}.")
+        extra, worst = figures.text(amounts[0]), regrets[0].point.name
+        share, where = max((share or 0, regret.point.name) for share, regret in zip(shares, regrets, strict=True))
+        sentences.append(f"Keeping this design costs up to {extra} more than planning afresh ({worst}).")
+        sentences.append(f"As a share of the cost, the most is {formats.percent(share / 100)} ({where}).")
     elif any(amount is not None for amount in amounts):
         sentences.append("Wherever this design can be kept, no cheaper plan was found.")
     if unfit := [regret.point.name for regret in regrets if regret.kept is None]:

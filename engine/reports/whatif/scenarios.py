@@ -52,7 +52,9 @@ def _comparison(points: Sequence[Point]) -> Section:
 
 def _answer(figures: Figures, names: Sequence[str]) -> str:
     base = figures.totals[0]
-    lead = "The case as it stands has no plan." if base is None else f"As it stands: {figures.text(base)}."
+    lead = (
+        "The case as it stands has no plan." if base is None else f"The best found as it stands: {figures.text(base)}."
+    )
     others = sorted((total, names[number]) for number, total in figures.solved if number)
     if not others:
         return lead

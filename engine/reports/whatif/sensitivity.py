@@ -1,5 +1,6 @@
 """The tornado and the break-evens."""
 
+from engine.analysis.ranking import total_of
 from engine.analysis.whatif.sensitivity import FURTHEST_FACTOR, Driver, Sensitivity
 from engine.reports import colours, formats
 from engine.reports.sections import Section, Series, Tornado
@@ -45,13 +46,19 @@ def _answer(found: Sensitivity, figures: Figures) -> list[str]:
     span = f"from {figures.text(min(totals))} to {figures.text(max(totals))}"
     unsolved = "" if len(figures.solved) == len(figures.totals) else " of those with a plan"
     return [
-        f"The estimate that matters most{unsolved} is {found.drivers[0].label.lower()}: it moves the plan {span}.",
-        f"As it stands, the plan comes to {figures.text(base)}.",
+        f"The estimate that matters most{unsolved} is {found.drivers[0].label.lower()}: it moves the result {span}.",
+        f"As it stands, the best plan found comes to {figures.text(base)}.{_chosen(found, figures)}",
     ]
 
 
+def _chosen(found: Sensitivity, figures: Figures) -> str:
+    chosen = figures.text(total_of(found.chosen))
+    same = not found.chosen.has_plan or chosen == figures.text(figures.totals[0])
+    return "" if same else f" The chosen plan comes to {chosen}."
+
+
 def _break_even(found: Sensitivity) -> Section | None:
-    base = found.base.result
+    base = found.chosen
     if not base.has_plan or base.today is None:
         return None
     title = "When the plan stops beating today"
@@ -59,7 +66,7 @@ def _break_even(found: Sensitivity) -> Section | None:
         return Section(title=title, sentences=("The plan costs no less than today, so it has no break-even.",))
     met = [_turn(base.study, driver) for driver in found.drivers if driver.break_even is not None]
     safe = [driver.label.lower() for driver in found.drivers if driver.break_even is None]
-    lead = f"The saving on today depends on {formats.count(len(met), 'estimate')}."
+    lead = "The plan costs less than today until an estimate is as far out as this."
     return Section(
         title=title,
         sentences=(

@@ -41,7 +41,7 @@ def _answer(figures: Figures, names: Sequence[str]) -> str:
     (first, low), (last, high) = (pick(figures.solved, key=lambda each: each[1]) for pick in (min, max))
     if high - low < 0.005:
         return f"Every plan found comes to {figures.text(low)}."
-    return f"The plan runs from {figures.text(low)} ({names[first]}) to {figures.text(high)} ({names[last]})."
+    return f"The result runs from {figures.text(low)} ({names[first]}) to {figures.text(high)} ({names[last]})."
 
 
 def _counts(figures: Figures) -> list[str]:
