@@ -21,7 +21,7 @@ def test_it_opens_on_its_sample_with_today_and_the_compartments(page):
     assert page.session_state["run.coverage"].result.case.name == "cukurova-77"
     assert "than today" in words(page)
     assert 0 < table_with(page, "Load (units a delivery)").filter(like="% full").max().max() <= 100
-    assert len(page.download_button) == 4
+    assert len(page.download_button) == 6
 
 
 def test_the_reach_moves_and_switches_off(page):

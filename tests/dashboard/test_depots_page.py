@@ -18,7 +18,7 @@ def test_it_opens_on_its_sample_with_each_routes_ordering_rule(page):
     assert list(routes["Lot size (units)"]) == [round(route["lot_size"]) for route in result.lists["routes"]]
     shares = table_with(page, "Share of each lot (units)")["Share of each lot (units)"]
     assert shares.sum() == pytest.approx(routes["Lot size (units)"].sum(), rel=0.02)
-    assert len(page.download_button) == 4
+    assert len(page.download_button) == 6
     assert "bank" not in (words(page) + " ".join(slider.label for slider in page.slider)).lower()
 
 

@@ -35,7 +35,7 @@ def test_it_opens_with_a_plan_for_the_sample(page):
     result = run_of(page).result
     assert result.objective < result.today.objective
     assert "today" in words(page)
-    assert len(page.download_button) == 4
+    assert len(page.download_button) == 6
     assert page.get("plotly_chart")
     assert any(len(table.value) == len(result.lists["routes"]) for table in page.dataframe)
 
