@@ -57,6 +57,11 @@ class Arrays:
         lowest[columns], highest[columns] = np.maximum(lowest[columns], values), np.minimum(highest[columns], values)
         return replace(self, lowest=lowest, highest=highest)
 
+    def with_integer(self, columns: Columns, is_integer: bool) -> "Arrays":
+        flags = self.is_integer.copy()
+        flags[columns] = is_integer
+        return replace(self, is_integer=flags)
+
     def vector(self, values: Mapping[pulp.LpVariable, float]) -> Vector:
         by_identity = {id(variable): value for variable, value in values.items()}
         return np.array([by_identity.get(id(variable), 0.0) for variable in self.variables], dtype=float)

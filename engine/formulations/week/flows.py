@@ -42,12 +42,14 @@ class Flows:
     load: dict[Trip, pulp.LpVariable]
     sent: dict[tuple[Need, Group, int], pulp.LpVariable]
     drawn: dict[tuple[Need, Batch], pulp.LpVariable]
+    served: list[pulp.LpVariable]
+    """Whether a site with several possible sources is served on a day."""
 
 
 def flows_of(problem: WeekProblem) -> Flows:
     model = Model()
     made = model.binaries(problem.possible_trips)
-    flows = Flows(model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {})
+    flows = Flows(model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {}, [])
     _meet_needs(problem, flows)
     _limit_centre_stock(flows)
     _limit_opening_stock(problem, flows)
@@ -80,6 +82,7 @@ def _meet_needs(problem: WeekProblem, flows: Flows) -> None:
     served = {key: made[0] if len(made) == 1 else model.variable(1, whole=True) for key, made in sources.items()}
     for key in (key for key, made in sources.items() if len(made) > 1):
         model.require(served[key] <= pulp.lpSum(sources[key]))
+        flows.served.append(served[key])
     groups, opening = defaultdict(list), defaultdict(list)
     for group, arrivals in flows.groups.items():
         groups[group.product].append((group, min(day for day, _, _ in arrivals)))

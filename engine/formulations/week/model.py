@@ -28,6 +28,8 @@ class WeekModel:
         self.trips = list(self.flows.made)
         self._made, self._load = (self.arrays.columns(table.values()) for table in (self.flows.made, self.flows.load))
         self._sent, self._drawn = (self.arrays.columns(table.values()) for table in (self.flows.sent, self.flows.drawn))
+        self._units = np.r_[self._sent, self._drawn, self._load]
+        self._served = self.arrays.columns(self.flows.served)
 
     def relaxed(self, budget: Budget) -> tuple[dict[Trip, float], float]:
         """How much of each trip the linear relaxation makes, and its bound."""
@@ -52,21 +54,18 @@ class WeekModel:
         start[self._made] = [trip in made for trip in self.trips]
         fixed = self._made[[free is not None and trip not in free for trip in self.trips]] if self.trips else self._made
         arrays = self.arrays.fixing(fixed, start[fixed])
-        arrays = self._with_whole_units(arrays) if whole else arrays
+        arrays = arrays.with_integer(self._units, True) if whole else arrays
+        # Branching on served days shortens a proof manyfold, but only slows a small question.
+        arrays = arrays if free is None else arrays.with_integer(self._served, False)
         hint = None if around is None or whole else (self._made, start[self._made])
         values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=SOLVER, lean=free is not None)
         if values is None:
             return None, bound
-        if np.abs(values - values.round())[np.r_[self._sent, self._drawn, self._load]].max(initial=0) > 1e-4:
-            rounded = self._with_whole_units(self.arrays.fixing(self._made, values[self._made].round()))
+        if np.abs(values - values.round())[self._units].max(initial=0) > 1e-4:
+            rounded = self.arrays.fixing(self._made, values[self._made].round()).with_integer(self._units, True)
             whole_values, _ = solve_arrays(rounded, budget.at_most(2), gap=gap, default=SOLVER)
             values = values if whole_values is None else whole_values
         return self._plan(values), bound
-
-    def _with_whole_units(self, arrays: Any) -> Any:
-        is_integer = arrays.is_integer.copy()
-        is_integer[np.r_[self._sent, self._drawn, self._load]] = True
-        return replace(arrays, is_integer=is_integer)
 
     def _plan(self, values: Vector) -> Plan:
         """Rounding down keeps every limit, so even a solution with parts of units gives a legal plan."""
