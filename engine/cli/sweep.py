@@ -11,7 +11,7 @@ from engine.analysis.whatif.batch import Options, Point
 from engine.analysis.whatif.sweep import sweep as solve_sweep
 from engine.case.draft import Draft
 from engine.case.load import case_of
-from engine.case.problems import CaseError, Problem, error
+from engine.case.problems import CaseError, Problem, error, warning
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
 from engine.cli.watching import watching
@@ -23,6 +23,7 @@ from engine.studies.result import FORMAT
 from engine.studies.solving import STUDIES
 
 SHAPE = "NAME=V1,V2,..."
+STOPPED = "Stopped. Points that were cut short show the best plan known by then."
 Study = Annotated[str, Argument(metavar="STUDY", help=f"One of {', '.join(STUDIES)}.")]
 Vary = Annotated[list[str], Option(metavar=SHAPE, help="A setting or a multiplier, and its values. Repeatable.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Solve on a running Dask cluster.")]
@@ -56,7 +57,7 @@ def sweep(
         output.print_json(_data(points, unsaved))
     else:
         _print(points)
-    output.print_problems([*case.problems, *unsaved])
+    output.print_problems([*case.problems, *([warning(STOPPED)] if watch.cancel.is_set() else []), *unsaved])
     if unsaved:
         return output.BAD_INPUT
     return output.DONE if any(point.result.has_plan for point in points) else output.NO_PLAN

@@ -78,4 +78,4 @@ def _notices(asked: WhatIf, is_current: bool) -> None:
     elif not is_current:
         st.warning("**Out of date.** This was worked out before your latest change.")
     elif asked.job.stopped_at:
-        st.info("Stopped. The plans that finished are shown.")
+        st.info("Stopped. Finished plans are kept. Any that were cut short show the best plan known by then.")

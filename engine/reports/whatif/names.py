@@ -29,7 +29,7 @@ def value_text(study: str, name: str, value: Any) -> str:
     return formats.setting_text(round(value, 3) if isinstance(value, float) and value > 0.1 else value)
 
 
-def describe(study: str, changes: Mapping[str, Any]) -> str:
+def describe(study: str, changes: Mapping[str, Any], between: str = ", ") -> str:
     """Such as "Demand × 1.2, Service level 99%"."""
     labels = variables_of(study)
-    return ", ".join(f"{labels[name]} {value_text(study, name, value)}" for name, value in changes.items())
+    return between.join(f"{labels[name]} {value_text(study, name, value)}" for name, value in changes.items())

@@ -12,7 +12,7 @@ from engine.reports.whatif.names import describe, heading_of, label_of, value_te
 def sweep_sections(points: Sequence[Point]) -> list[Section]:
     figures, varied = Figures(points), list(points[0].changes)
     study = figures.study
-    names = [describe(study, point.changes) for point in points]
+    names = [describe(study, point.changes, " with ") for point in points]
     values = {heading_of(study, name, figures.currency): _texts(points, name) for name in varied}
     section = Section(
         title=f"Varying {formats.listing([_lowered(label_of(study, name)) for name in varied])}",
@@ -58,22 +58,24 @@ def _charts(points: Sequence[Point], figures: Figures, names: Sequence[str]) -> 
     heading = heading_of(figures.study, first, figures.currency)
     if not others:
         stacked = figures.stacked(_texts(points, first), horizontal=False, category_title=heading)
-        return stacked, _along(points, heading, "Numbers in the plan", "Number", figures.counts)
+        return stacked, _along(points, heading, "Numbers in the plan", "Number", figures.counts, bars=True)
     rest = [describe(figures.study, {name: point.changes[name] for name in others}) for point in points]
     # The last name changes fastest, so each run of its values belongs to one value of the first.
     width = len(points) // len(dict.fromkeys(_texts(points, first)))
     charts: list[Chart] = []
     for title, values in {figures.title: figures.totals, **figures.counts}.items():
         lines = {rest[column]: values[column::width] for column in range(width)}
-        charts.append(_along(points[::width], heading, title, title, lines))
+        charts.append(_along(points[::width], heading, title, title, lines, bars=title in figures.counts))
     return (*charts, figures.stacked(names, horizontal=True)) if figures.components else tuple(charts)
 
 
-def _along(points: Sequence[Point], heading: str, title: str, unit: str, numbers: dict[str, Numbers]) -> Chart:
-    """Lines, unless the values are words or out of order."""
+def _along(
+    points: Sequence[Point], heading: str, title: str, unit: str, numbers: dict[str, Numbers], *, bars: bool = False
+) -> Chart:
+    """Lines, unless the values are words or out of order. Counts ask for `bars`, since equal lines hide each other."""
     first = next(iter(points[0].changes))
     x, series = [point.changes[first] for point in points], series_of(numbers)
-    if all(type(value) in (int, float) for value in x) and x in (sorted(x), sorted(x, reverse=True)):
+    if not bars and all(type(value) in (int, float) for value in x) and x in (sorted(x), sorted(x, reverse=True)):
         return Lines(title=title, value_title=unit, x=tuple(x), x_title=heading, series=series)
     categories = tuple(_texts(points, first))
     return Bars(title=title, value_title=unit, categories=categories, category_title=heading, series=series)
