@@ -13,7 +13,7 @@ from engine.analysis.proof import with_best_bound
 from engine.analysis.ranking import rank
 from engine.analysis.whatif.executors import Executor, Task, executor_for
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error
+from engine.case.problems import CaseError, Problem, error, warning
 from engine.case.settings import used_by
 from engine.jobs.job import Call
 from engine.models.budget import Progress, Watch
@@ -21,6 +21,7 @@ from engine.studies.result import Result
 from engine.studies.solving import check_options, reprice, solve
 
 POLL_SECONDS = 0.02
+CUT_SHORT = warning("The search for this point was stopped early, so a better plan may exist.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +126,8 @@ def _finished(
             result, problems = None, fault.problems
         except Exception as fault:
             result, problems = None, problems if watch.cancel.is_set() else [error(f"This solve failed: {fault}")]
-        results[number] = result or _without_plan(study, variants[number], options, problems)
+        result = result or _without_plan(study, variants[number], options, problems)
+        results[number] = replace(result, problems=(*result.problems, CUT_SHORT)) if watch.cancel.is_set() else result
     return results
 
 
@@ -156,5 +158,6 @@ def _best_under(own: Result, plans: Sequence[Result]) -> Result:
     todays = [each.today for each in (own, *rivals) if each.today and not each.today.broken]
     today = min(todays, key=lambda each: sum(each.costs.values())) if own.today and todays else best.today
     if best is not own:
+        best = replace(best, problems=(*best.problems, *(p for p in own.problems if p is CUT_SHORT)))
         best = with_best_bound(replace(best, method=own.method, seed=own.seed, seconds=own.seconds), own)
     return replace(best, today=today)
