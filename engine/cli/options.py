@@ -10,9 +10,10 @@ from typer import Argument, Option
 
 from engine.case.draft import Draft
 from engine.case.problems import CaseError, error
+from engine.case.samples import sample_draft
 from engine.cli import reading, services
 
-Cases = Annotated[list[Path], Argument(metavar="CASE...", help="A workbook, a folder of tables, or several files.")]
+Cases = Annotated[list[Path], Argument(metavar="CASE...", help="A workbook, a folder, several files, or sample:NAME.")]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a setting. Repeatable.")]
 MethodName = Annotated[str, Option("--method", metavar="M", help="How to solve.")]
 Solver = Annotated[str | None, Option(metavar="highs|cbc", help="For methods that use a solver.")]
@@ -50,7 +51,7 @@ def draft_of(
     geocoder: services.GeocoderUrl = None,
 ) -> Draft:
     """Its parameters are the arguments of every command that reads a case."""
-    draft = Draft.from_paths(cases).with_settings(**pairs(changes, "--set"))
+    draft = _opened(cases).with_settings(**pairs(changes, "--set"))
     for name, value in pairs(table, "--table", "FILE=TABLE").items():
         draft = reading.with_table(draft, name, value)
     for name, value in pairs(column, "--column", "TABLE.COLUMN=HEADER").items():
@@ -69,6 +70,12 @@ def draft_of(
         draft = apply(draft, answer) if answer else draft
     draft = services.with_positions(draft, geocoder)
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
+
+
+def _opened(cases: Sequence[Path]) -> Draft:
+    """A sample goes by name, since pip puts its files where nobody would look."""
+    name = str(cases[0]).removeprefix("sample:")
+    return sample_draft(name) if len(cases) == 1 and name != str(cases[0]) else Draft.from_paths(cases)
 
 
 def reads_case(command: Callable[..., int]) -> Callable[..., int]:
