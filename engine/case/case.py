@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.case.cells import cell_faults
 from engine.case.estimates import SETTINGS_USED, Estimates, estimate
 from engine.case.history import Series, series_by_site
 from engine.case.problems import CaseError, Problem, has_errors
@@ -88,7 +89,9 @@ class Case:
         return replace(self.as_given(), settings=settings).with_estimates()
 
     def with_site(self, site_id: str, **changes: Any) -> Self:
-        """A copy in which one site has other cells, such as `bank=True`."""
+        """A copy in which one site has other cells, such as `bank=True`. Raises CaseError for a bad one."""
+        if faults := list(cell_faults(self.index, site_id, changes)):
+            raise CaseError(faults)
         given = self.as_given()
         case = replace(given, sites=tuple(replace(s, **changes) if s.id == site_id else s for s in given.sites))
         return case.with_estimates() if self.estimates else case

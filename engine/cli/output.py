@@ -10,9 +10,8 @@ from typing import Any
 from engine.case.draft import Checked
 from engine.case.problems import CaseError, Problem, error, has_errors
 from engine.reports import formats
-from engine.reports.export import SUFFIXES
+from engine.reports.export import SUFFIXES, render
 from engine.reports.roads import Shapes
-from engine.reports.saving import export
 from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
@@ -69,7 +68,7 @@ def save_each(paths: Sequence[Path], save: Callable[[Path], object]) -> list[Pro
 
 def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Shapes | None = None) -> int:
     """Save and print a result. It is printed even if a file cannot be written."""
-    unsaved = save_each(paths, lambda path: export(result, path, shapes))
+    unsaved = save_each(paths, lambda path: path.write_bytes(render(result, path.suffix, shapes)))
     result = replace(result, problems=(*result.problems, *unsaved))
     if as_json:
         print_json(result.to_dict())

@@ -8,7 +8,7 @@ from typer import Option
 
 from engine.case.draft import Draft
 from engine.case.load import case_of
-from engine.case.problems import CaseError, Problem, error
+from engine.case.problems import Problem, error
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Solver, TimeLimit, reads_case
 from engine.cli.watching import watching
@@ -41,9 +41,7 @@ def simulate(
     from engine.analysis.risk import outages, simulation
     from engine.reports.risk.files import SUFFIXES, RiskReport
 
-    if wrong := [path for path in out or [] if path.suffix.lower() not in SUFFIXES]:
-        raise CaseError(error(f"--out {path}: the name must end in one of {', '.join(SUFFIXES)}.") for path in wrong)
-    output.check_destinations(out or [])
+    output.check_destinations(out or [], SUFFIXES)
     case = case_of(services.with_roads(draft, osrm))
     if plan:
         result = plan_file.evaluate(case, plan, study="network")
@@ -61,7 +59,7 @@ def simulate(
         report = RiskReport(result, simulation.simulate(result, seed=seed, watch=watch), lost)
     if report.simulation is None:
         return _give_up(report, "It was stopped too early.", as_json=as_json)
-    unsaved = _save(report, out or [])
+    unsaved = output.save_each(out or [], lambda path: path.write_bytes(report.render(path.suffix.lower())))
     _print(report, unsaved, as_json=as_json)
     return output.BAD_INPUT if unsaved else output.DONE
 
@@ -69,16 +67,6 @@ def simulate(
 def _give_up(report: "RiskReport", reason: str, *, as_json: bool) -> int:
     _print(report, [error(f"Nothing was simulated. {reason}")], as_json=as_json)
     return output.NO_PLAN
-
-
-def _save(report: "RiskReport", paths: Sequence[Path]) -> list[Problem]:
-    unsaved = []
-    for path in paths:
-        try:
-            path.write_bytes(report.render(path.suffix.lower()))
-        except OSError as fault:
-            unsaved.append(error(f"--out {path}: {fault.strerror}. Close the file if it is open, or name another."))
-    return unsaved
 
 
 def _print(report: "RiskReport", faults: Sequence[Problem], *, as_json: bool) -> None:

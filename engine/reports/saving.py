@@ -5,16 +5,13 @@ from os import PathLike
 from pathlib import Path
 
 from engine.reports.export import render, render_sections
-from engine.reports.roads import Shapes
 from engine.reports.sections import Section
 from engine.studies.result import Result
 
 
-def export(
-    result: Result, path: str | PathLike[str], shapes: Shapes | None = None, sections: Sequence[Section] = ()
-) -> None:
+def export(result: Result, path: str | PathLike[str]) -> None:
     """Save a result in the format that the path's ending names. Raises ValueError for an unknown ending."""
-    Path(path).write_bytes(render(result, Path(path).suffix, shapes, sections))
+    Path(path).write_bytes(render(result, Path(path).suffix))
 
 
 def export_sections(
