@@ -1,6 +1,7 @@
 """Starting Streamlit with settings that suit a hospital's computer."""
 
 import importlib
+import ipaddress
 import socket
 import sys
 import threading
@@ -14,6 +15,7 @@ from engine.reports.basemap import basemap_around
 APP = Path(__file__).parent / "entry" / "app.py"
 USUAL_PORTS = range(8501, 8601)
 ALL_INTERFACES = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+NO_LOGIN = "Hemoplan has no login or encryption: anyone who can reach this address can use it. See docs/server.md."
 
 # Passed as flags, since a config file is found only from the folder that holds it.
 OPTIONS = {
@@ -41,11 +43,23 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
     port = _free_port(host, port)
     # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
     head_start.begin()
+    from streamlit import net_util
     from streamlit.web import cli
 
+    # Streamlit would ask an outside service for this address when a proxy changes the Host header.
+    net_util.get_external_ip = lambda: None
+    if not _is_loopback(host):
+        print(NO_LOGIN, file=sys.stderr)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     options = {**OPTIONS, "server.address": host, "server.port": port}
     cli.main(["run", str(APP), *(f"--{name}={value}" for name, value in options.items())])
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -25,7 +25,11 @@ class Worker:
     def __init__(self) -> None:
         # A temporary folder of its own means that even a killed solver leaves no files.
         self._scratch = tempfile.mkdtemp(prefix="hemoplan-")
-        self._process = _launch(self._scratch)
+        try:
+            self._process = _launch(self._scratch)
+        except OSError:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            raise
         assert self._process.stdout and self._process.stdin
         self._channel = Channel(self._process.stdout, self._process.stdin)
         self._inbox: queue.SimpleQueue[tuple[Kind, bytes]] = queue.SimpleQueue()
@@ -78,11 +82,12 @@ def _launch(scratch: str) -> subprocess.Popen[bytes]:
     # With -P the worker imports just what the server can, and nothing from the planner's current folder.
     path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     # A group of its own keeps Ctrl+C for the server, which then ends its workers in order.
+    # Not a session of its own: Linux shares the processor evenly between sessions, whatever their priority.
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "engine.jobs", scratch],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env={**os.environ, **folders, "PYTHONPATH": path},
-        start_new_session=True,
+        process_group=None if sys.platform == "win32" else 0,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
