@@ -91,3 +91,11 @@ def test_exact_on_a_large_case_gives_a_plan_and_says_that_it_proves_nothing():
     result = engine.solve("depots", engine.sample_case("reorder-100x10"), method="exact", iterations=500)
     assert (result.status, result.bound) == ("feasible", None)
     assert "no bound" in result.problems[0].message
+
+
+@pytest.mark.parametrize("method", ["search", "tabu"])
+def test_a_solve_that_is_stopped_at_once_overloads_no_van(method):
+    case = engine.sample_case("reorder-100x10").with_settings(policy="min_stock", van_capacity=3000)
+    watch = engine.Watch()
+    watch.cancel.set()
+    assert all(engine.solve("depots", case, method=method, seed=seed, watch=watch).has_plan for seed in range(4))

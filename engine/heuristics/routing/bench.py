@@ -103,7 +103,8 @@ def with_restarts(
     heuristic: Callable[[Bench], None], instance: Instance, budget: Budget, starts: Sequence[Plan] = ()
 ) -> Found:
     """Run a heuristic again and again on every chain, until the budget is spent."""
-    scale = scale_of(instance, first_plan(instance, budget.seed))
+    first = first_plan(instance, budget.seed)
+    scale = scale_of(instance, first)
 
     def run(chain: int, part: Budget) -> Found:
         seed = (part.seed, chain)
@@ -117,4 +118,6 @@ def with_restarts(
         return bench.best
 
     found = share_out([partial(run, chain) for chain in range(chain_count(budget))], budget)
-    return min(found, key=lambda plan: plan.rank)
+    best = min(found, key=lambda plan: plan.rank)
+    # The greedy plan is only a last resort: as a rival it would blur the comparison of methods.
+    return first if best.excess and not first.excess else best

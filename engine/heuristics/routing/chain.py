@@ -17,6 +17,8 @@ from engine.models.budget import Budget
 from engine.models.tours import Plan, Tour
 
 RELOCATE_ODDS = 0.15
+# At this many times the usual penalties, no saving pays for going over a limit.
+STERN = 1e5
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,16 @@ def first_plan(instance: Instance, seed: int) -> Found:
     """A greedy plan, made before the scale of the costs is known."""
     used = instance.routes[[0, -1]]
     guess = (used.fixed_cost + used.rate * instance.data.limits.no_road / len(instance.data.site)).max()
-    return found_in(instance, Chain(instance, None, seed, max(guess, instance.data.site.fixed_cost.max(), 1.0)).best)
+    scale = max(guess, instance.data.site.fixed_cost.max(), 1.0)
+    usual = found_in(instance, Chain(instance, None, seed, scale).best)
+    if not usual.excess:
+        return usual
+    # A solve that is stopped at once never mends an overload, so try again without passing over any place by chance.
+    limits = instance.data.limits.copy()
+    limits.blink = 0
+    careful = replace(instance, data=instance.data._replace(limits=limits))
+    stern = found_in(careful, Chain(careful, None, seed, scale * STERN).best)
+    return usual if stern.excess else stern
 
 
 def scale_of(instance: Instance, found: Found) -> float:
