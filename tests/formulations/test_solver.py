@@ -13,6 +13,10 @@ from engine.models.budget import Budget
 pytestmark = pytest.mark.parametrize("solver", ["cbc", "highs"])
 
 
+def is_proved(solved):
+    return solved.objective == pytest.approx(solved.bound, rel=1e-4)
+
+
 def knapsack():
     model = Model()
     taken = model.binaries("abc")
@@ -36,7 +40,7 @@ def market_split():
 def test_the_objective_and_bound_include_the_constant(solver):
     model, taken = knapsack()
     solved = solve(model, Budget(solver=solver), start={taken["a"]: 1})
-    assert (solved.objective, solved.bound, solved.optimal) == (pytest.approx(88), pytest.approx(88), True)
+    assert (solved.objective, solved.bound) == pytest.approx((88, 88))
     assert [value_of(variable) for variable in taken.values()] == [0, 1, 1]
     assert solve(model, Budget(solver=solver), relax=True).bound == pytest.approx(86.5)
 
@@ -52,7 +56,7 @@ def test_no_solution_is_proved(solver):
 
 def test_a_node_limit_is_not_a_proof(solver):
     solved = solve(market_split()[0], Budget(solver=solver, iterations=20))
-    assert not solved.optimal
+    assert not is_proved(solved)
     assert solved.bound == pytest.approx(1, abs=0.01)
 
 
@@ -62,7 +66,7 @@ def test_cancel_ends_the_solver_and_leaves_nothing(solver, tmp_path, monkeypatch
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     budget = Budget(solver=solver)
     threading.Timer(0.5, budget.cancel.set).start()
-    assert not solve(market_split()[0], budget).optimal
-    assert solve(knapsack()[0], Budget(solver=solver)).optimal
+    assert not is_proved(solve(market_split()[0], budget))
+    assert is_proved(solve(knapsack()[0], Budget(solver=solver)))
     assert not list(folder.iterdir())
     assert "cbc" not in [child.name() for child in psutil.Process().children()]

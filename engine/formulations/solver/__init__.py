@@ -32,10 +32,6 @@ class Solved:
     def infeasible(self) -> bool:
         return self.bound == math.inf
 
-    @property
-    def optimal(self) -> bool:
-        return self.objective is not None and self.objective - self.bound <= 2 * GAP * abs(self.objective) + 1e-6
-
 
 def solve(
     model: Model,

@@ -8,7 +8,8 @@ from engine.models.coverage.plan import LoadedPlan
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.coverage.rules import broken_rules
 from engine.models.coverage.service import bank_of_each, length_of
-from engine.models.evaluation import Evaluation, finite
+from engine.models.evaluation import Evaluation
+from engine.models.hospital_record import hospital_record
 
 Record = dict[str, Any]
 
@@ -31,7 +32,7 @@ def evaluate(problem: CoverageProblem, plan: LoadedPlan) -> TwoStages:
     bank_of = bank_of_each(problem, plan)
     banks = [_bank_record(problem, plan, bank, bank_of) for bank in plan.banks]
     routes = [_route_record(problem, plan, van) for van in range(len(plan.vans))]
-    hospitals = [_hospital_record(problem, hospital, bank) for hospital, bank in bank_of.items()]
+    hospitals = [hospital_record(problem, hospital, bank) for hospital, bank in bank_of.items()]
     figures = _figures(banks, routes, hospitals)
     location = {name: math.fsum(costs[list(plan.banks)]) for name, costs in problem.opening_costs.items()}
     location["emergency"] = math.fsum(problem.emergency_cost[pair] for pair in bank_of.items())
@@ -83,17 +84,6 @@ def _route_record(problem: CoverageProblem, plan: LoadedPlan, van: int) -> Recor
         "loads": {
             stop: dict(zip(products.names, load, strict=True)) for stop, load in zip(stops, loads.tolist(), strict=True)
         },
-    }
-
-
-def _hospital_record(problem: CoverageProblem, hospital: int, bank: int) -> Record:
-    return {
-        "site": problem.id(hospital),
-        "name": problem.case.sites[hospital].label,
-        "bank": problem.id(bank),
-        "demand": float(problem.demand[hospital]),
-        "emergency_km": finite(problem.travel.km[bank, hospital]),
-        "emergency_minutes": finite(problem.travel.minutes[bank, hospital]),
     }
 
 

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from engine.models.evaluation import Evaluation, finite
+from engine.models.evaluation import Evaluation
+from engine.models.hospital_record import hospital_record
 from engine.models.network.problem import NetworkProblem
 from engine.models.network.rules import broken_rules
 from engine.models.network.stock import Stock, stock_of, tour_minutes, truck_load, van_load
-from engine.models.tours import Plan
+from engine.models.tours import Plan, Tour
 
 Record = dict[str, Any]
 
@@ -17,7 +18,7 @@ def evaluate(problem: NetworkProblem, plan: Plan) -> Evaluation:
     """Price any plan, legal or not. A leg with no road adds nothing, and is listed as broken."""
     stock = stock_of(problem, plan)
     banks = [_bank_record(problem, bank, held) for bank, held in stock.items()]
-    routes = _van_records(problem, plan) + _truck_records(problem, plan, stock)
+    routes = _route_records(problem, plan, stock)
     hospitals = _hospital_records(problem, stock)
     costs = _costs(problem, plan, stock)
     return Evaluation(
@@ -63,51 +64,34 @@ def _bank_record(problem: NetworkProblem, bank: int, held: Stock) -> Record:
     }
 
 
-def _van_records(problem: NetworkProblem, plan: Plan) -> list[Record]:
-    return [
-        {
-            "route": f"Van {number}",
-            "kind": "van",
+def _route_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> list[Record]:
+    settings = problem.settings
+
+    def record(kind: str, number: int, tour: Tour, load: float, fixed_cost: float, rate: float) -> Record:
+        km = tour.along(problem.travel.km)
+        return {
+            "route": f"{kind.capitalize()} {number}",
+            "kind": kind,
             "base": problem.id(tour.base),
             "stops": [problem.id(stop) for stop in tour.stops],
-            "km": tour.along(problem.travel.km),
+            "km": km,
             "minutes": tour_minutes(problem, tour),
-            "load": van_load(problem, tour),
-            "cost": problem.settings.van_cost + problem.van_rate * tour.along(problem.travel.km),
+            "load": load,
+            "cost": fixed_cost + rate * km,
         }
+
+    return [
+        record("van", number, tour, van_load(problem, tour), settings.van_cost, problem.van_rate)
         for number, tour in enumerate(plan.vans, 1)
-    ]
-
-
-def _truck_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> list[Record]:
-    return [
-        {
-            "route": f"Truck {number}",
-            "kind": "truck",
-            "base": problem.id(tour.base),
-            "stops": [problem.id(stop) for stop in tour.stops],
-            "km": tour.along(problem.travel.km),
-            "minutes": tour_minutes(problem, tour),
-            "load": truck_load(tour, stock),
-            "cost": problem.settings.truck_cost + problem.settings.truck_cost_per_km * tour.along(problem.travel.km),
-        }
+    ] + [
+        record("truck", number, tour, truck_load(tour, stock), settings.truck_cost, settings.truck_cost_per_km)
         for number, tour in enumerate(plan.trucks, 1)
     ]
 
 
 def _hospital_records(problem: NetworkProblem, stock: dict[int, Stock]) -> list[Record]:
     served = sorted((hospital, bank) for bank, held in stock.items() for hospital in held.hospitals)
-    return [
-        {
-            "site": problem.id(hospital),
-            "name": problem.case.sites[hospital].label,
-            "bank": problem.id(bank),
-            "demand": float(problem.demand[hospital]),
-            "emergency_km": finite(problem.travel.km[bank, hospital]),
-            "emergency_minutes": finite(problem.travel.minutes[bank, hospital]),
-        }
-        for hospital, bank in served
-    ]
+    return [hospital_record(problem, hospital, bank) for hospital, bank in served]
 
 
 def _figures(banks: list[Record], routes: list[Record], hospitals: list[Record]) -> dict[str, float | None]:
