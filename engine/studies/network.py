@@ -11,6 +11,7 @@ from engine.models.evaluation import Evaluation
 from engine.models.network.evaluate import evaluate
 from engine.models.network.obstacles import obstacles
 from engine.models.network.problem import NetworkProblem, network_problem
+from engine.models.siting import named
 from engine.models.tours import Plan, plan_from_records
 from engine.studies import design
 from engine.studies.blank import blank_result, with_given
@@ -117,3 +118,15 @@ def _warnings(problem: NetworkProblem) -> Iterator[Problem]:
             "products",
         )
     yield from problem.idle_demand()
+    yield from _cells_left_out(problem)
+
+
+def _cells_left_out(problem: NetworkProblem) -> Iterator[Problem]:
+    serving = problem.serving_today
+    for site in problem.case.sites:
+        if site.role == "hospital" and site.id in serving and site.current_bank not in (None, site.id):
+            message = f"{named(site)} is the current bank of other hospitals, so it counts as serving itself today."
+            yield warning(f"{message} Correct this cell, or theirs.", "sites", site.row, "current_bank")
+        if site.role == "centre" and site.bank and not problem.settings.centre_is_bank:
+            message = "The centre is locked as a bank, but runs no vans while centre_is_bank is off."
+            yield warning(f"{message} Set centre_is_bank to yes, or clear the cell.", "sites", site.row, "bank")

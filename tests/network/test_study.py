@@ -92,3 +92,10 @@ def test_warnings_for_unlimited_tours_and_short_lived_products():
         True,
     ]
     assert quick(line(van_capacity=100)).problems == ()
+
+
+def test_a_cell_that_cannot_be_followed_is_pointed_out():
+    chain = line(centre_is_bank=False).with_site("D", current_bank="B").with_site("B", current_bank="A")
+    result = solve("network", chain.with_site("C", bank=True), iterations=200)
+    assert {(p.row, p.column) for p in result.problems} >= {(2, "bank"), (4, "current_bank")}
+    assert {bank["site"] for bank in result.today.lists["banks"]} == {"A", "B"}

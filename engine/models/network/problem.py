@@ -69,10 +69,15 @@ class NetworkProblem(Siting):
     def van_weekly_capacity(self) -> float:
         return limit(self.settings.van_capacity) * self.settings.runs_per_week
 
+    @cached_property
+    def serving_today(self) -> set[str | None]:
+        """The ids of the sites that are another hospital's `current_bank`."""
+        hospitals = (site for site in self.case.sites if site.role == "hospital")
+        return {site.current_bank for site in hospitals if site.current_bank not in (None, site.id)}
+
     def as_today(self) -> "NetworkProblem":
         """The same costs and limits, with every hospital pinned to the place that holds its stock today."""
-        hospitals = [site for site in self.case.sites if site.role == "hospital"]
-        serving = {site.current_bank for site in hospitals if site.current_bank not in (None, site.id)}
+        serving = self.serving_today
         sites = tuple(
             replace(site, bank=None, served_by=site.id if site.id in serving else site.current_bank or site.id)
             for site in self.case.sites
