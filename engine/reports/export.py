@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.reports.roads import Shapes, along_roads
 from engine.reports.sections import Section
+from engine.reports.titles import case_title
 from engine.studies.result import Result
 
 
@@ -20,7 +21,7 @@ def _png(result: Result, shapes: Shapes) -> bytes:
     from engine.reports.views import view_of
 
     view = view_of(result)
-    return scene_png(along_roads(view.scene, shapes), f"{view.title}: {result.case.name}")
+    return scene_png(along_roads(view.scene, shapes), f"{view.title}: {case_title(result.case)}")
 
 
 def _xlsx(result: Result, _: Shapes) -> bytes:

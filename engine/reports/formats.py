@@ -23,10 +23,13 @@ def money(value: float | None, currency: str = "") -> str:
         return MISSING
     amount = number(abs(value), 0 if abs(value) >= 100 or value == round(value) else 2)
     minus = "-" if round(value, 2) < 0 else ""
+    return minus + _with_currency(amount, currency)
+
+
+def _with_currency(amount: str, currency: str) -> str:
     currency = currency.strip()
-    if len(currency) == 1 and not currency.isalpha():
-        return f"{minus}{currency}{amount}"
-    return f"{minus}{amount} {currency}".rstrip()
+    is_sign = len(currency) == 1 and not currency.isalpha()
+    return f"{currency}{amount}" if is_sign else f"{amount} {currency}".rstrip()
 
 
 def percent(share: float) -> str:
@@ -50,10 +53,10 @@ def quantity(value: float | None, unit: str) -> str:
 
 
 def unit_text(unit: str, currency: str = "") -> str:
-    """A declared unit, with the word "money" replaced by the case's currency."""
+    """A declared unit, with the word "money" replaced by the case's currency, if it has one."""
     if not unit.startswith("money"):
         return unit
-    return f"{currency.strip() or 'cost'}{unit.removeprefix('money')}"
+    return f"{currency.strip()}{unit.removeprefix('money')}".strip()
 
 
 def setting_text(value: Any) -> str:
@@ -63,6 +66,17 @@ def setting_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value if isinstance(value, str) else f"{value:,.10g}"
+
+
+def setting_with_unit(value: Any, unit: str, currency: str = "") -> str:
+    """Such as "1 week", "$300 a week" or "no limit". `unit` is as declared."""
+    text = setting_text(value)
+    if value is None:
+        return text
+    if unit.startswith("money"):
+        return _with_currency(text, currency) + unit.removeprefix("money")
+    noun, space, rest = unit.partition(" ")
+    return f"{text} {noun.removesuffix('s') if value == 1 else noun}{space}{rest}".strip()
 
 
 def listing(names: list[str], most: int = 4) -> str:

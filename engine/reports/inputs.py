@@ -24,6 +24,8 @@ class SettingRow:
     value: Any
     unit: str
     assumed: bool
+    text: str
+    """The value with its unit, to be read."""
 
 
 def setting_rows(result: Result) -> list[SettingRow]:
@@ -36,6 +38,7 @@ def setting_rows(result: Result) -> list[SettingRow]:
             "" if value is None and not SETTINGS[name].is_limit else value,
             formats.unit_text(SETTINGS[name].unit, currency),
             name in assumed,
+            formats.setting_with_unit(value, SETTINGS[name].unit, currency),
         )
         for name, value in result.settings.items()
         if name not in unused
@@ -59,17 +62,13 @@ def inputs_section(result: Result) -> Section:
     if spelt_out:
         lead += " Those marked as assumed were not given, and are taken from the sample."
     width = 3 if spelt_out else 2
-    cells = tuple((row.label, _with_unit(row), "assumed" if row.assumed else "")[:width] for row in rows)
+    cells = tuple((row.label, row.text, "assumed" if row.assumed else "")[:width] for row in rows)
     settings = Table("Settings", tuple(map(Column, ("Setting", "Value", "Note")[:width])), cells)
     return Section(
         title="Assumptions and settings",
         sentences=(lead, *assumptions, *_to_check(result, assumptions)),
         tables=(settings,),
     )
-
-
-def _with_unit(row: SettingRow) -> str:
-    return f"{formats.setting_text(row.value)} {'' if row.value is None else row.unit}".strip()
 
 
 def _to_check(result: Result, said: list[str]) -> list[str]:

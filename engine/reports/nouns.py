@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Nouns:
     bank: str = "bank"
     candidates: tuple[str, ...] = ("hospital", "depot")
@@ -27,9 +27,12 @@ class Nouns:
 BANKS = Nouns()
 _NOUNS = {
     "dispatch": Nouns(best="best", better="better"),
-    "depots": Nouns("depot", ("depot",)),
+    "depots": Nouns(bank="depot", candidates=("depot",)),
     "coverage": Nouns(
-        "distribution centre", ("hospital",), "choice of centres", "That leaves out vans and their tours."
+        bank="distribution centre",
+        candidates=("hospital",),
+        plan="choice of centres",
+        left_out="That leaves out vans and their tours.",
     ),
 }
 

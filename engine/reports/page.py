@@ -1,15 +1,15 @@
 """A result as one HTML page, for a manager: it opens with no network, and prints."""
 
-from functools import cache, partial
+from functools import partial
 from typing import Any
-
-from jinja2 import Environment, Template
 
 from engine.reports import colours, formats, inputs
 from engine.reports.leaflet import asset
 from engine.reports.maps import folium_map
 from engine.reports.roads import Shapes, along_roads
 from engine.reports.scene import Scene
+from engine.reports.templates import template
+from engine.reports.titles import case_title
 from engine.reports.views import view_of
 from engine.studies.result import Result
 
@@ -17,9 +17,12 @@ from engine.studies.result import Result
 def page_of(result: Result, shapes: Shapes | None = None) -> str:
     view = view_of(result)
     amounts = [amount or 0 for row in view.costs for amount in (row.today, row.proposal)]
-    return _template().render(
+    return template("page.html").render(
+        style=asset("page.css"),
+        colours=colours,
+        disclaimer=inputs.DISCLAIMER,
         view=view,
-        case_name=result.case.name,
+        case_name=case_title(result.case),
         map=_map_parts(along_roads(view.scene, shapes)),
         largest_cost=max(amounts, default=0) or 1,
         money=partial(formats.money, currency=view.currency),
@@ -27,18 +30,6 @@ def page_of(result: Result, shapes: Shapes | None = None) -> str:
         assumptions=inputs.assumptions_of(result),
         problems=inputs.problems_of(result),
     )
-
-
-@cache
-def _template() -> Template:
-    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.globals.update(
-        style=asset("page.css"),
-        colours=colours,
-        setting_text=formats.setting_text,
-        disclaimer=inputs.DISCLAIMER,
-    )
-    return environment.from_string(asset("page.html"))
 
 
 def _map_parts(scene: Scene) -> dict[str, str] | None:

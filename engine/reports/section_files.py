@@ -4,14 +4,13 @@ import base64
 import re
 from collections.abc import Callable, Sequence
 
-from jinja2 import Environment
-
 from engine.reports import inputs
 from engine.reports.leaflet import asset
 from engine.reports.pdf.report import sections_pdf
 from engine.reports.pictures.files import section_pictures, sections_png
 from engine.reports.sections import Chart, Lines, Section
 from engine.reports.sheets import Book
+from engine.reports.templates import template
 from engine.reports.views import Column, Table
 from engine.reports.workbook import Summary, add_inputs
 from engine.studies.result import Result
@@ -21,10 +20,10 @@ def _html(sections: Sequence[Section], title: str, basis: Result | None) -> byte
     def pictures(section: Section) -> list[tuple[str, str]]:
         return [(caption, base64.b64encode(png).decode()) for caption, png in section_pictures(section)]
 
-    template = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(asset("sections.html"))
     shown = [*sections, *([inputs.inputs_section(basis)] if basis else [])]
     style, disclaimer = asset("page.css"), inputs.DISCLAIMER
-    return template.render(title=title, sections=shown, pictures=pictures, style=style, disclaimer=disclaimer).encode()
+    page = template("sections.html")
+    return page.render(title=title, sections=shown, pictures=pictures, style=style, disclaimer=disclaimer).encode()
 
 
 def _xlsx(sections: Sequence[Section], title: str, basis: Result | None) -> bytes:

@@ -82,6 +82,8 @@ class Section:
     tables: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
     """Small print: how it was worked out."""
+    warning: str = ""
+    """What a manager must not miss. A report repeats it on page 1, so it must make sense alone."""
 
 
 def coloured(chart: Chart) -> list[tuple[Series, str]]:

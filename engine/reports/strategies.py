@@ -18,7 +18,7 @@ def describe_saving(centralised: Result, with_pickups: Result) -> str:
     # A poor centralised plan would flatter pick-ups.
     certain = (centralised.bound or 0) - cost
     sure = f"only {formats.money(certain, currency)} of that is" if certain > 0 else "that is not yet"
-    return f"{saving} The centralised plan may be rough, so {sure} certain."
+    return f"{saving} The centralised plan may be far from its cheapest, so {sure} certain."
 
 
 def summary(result: Result) -> tuple[str, ...]:
@@ -36,4 +36,4 @@ def summary(result: Result) -> tuple[str, ...]:
 def _quality(result: Result) -> str:
     if not is_rough(result):
         return wording.quality(result)
-    return f"May be rough. {wording.quality(result) if result.bound else 'How rough is not yet known.'}"
+    return wording.quality(result) if result.bound else "A longer search may find a much cheaper plan."

@@ -6,10 +6,11 @@ from dataclasses import astuple
 
 from engine.models.evaluation import Records
 from engine.reports import inputs
-from engine.reports.handouts import add_handout
 from engine.reports.sections import Section
 from engine.reports.sheets import HEADER, Book
+from engine.reports.titles import case_title
 from engine.reports.views import View, view_of
+from engine.reports.views.view import Handout
 from engine.studies.result import FORMAT, Result
 
 SUMMARY_WIDTHS = (34, 20, 20, 20)
@@ -19,10 +20,10 @@ LINE_HEIGHT = 1.45
 
 def workbook_of(result: Result) -> bytes:
     view = view_of(result)
-    book = Book(f"{view.title}: {result.case.name}")
+    book = Book(f"{view.title}: {case_title(result.case)}")
     Summary(book).write(result, view)
     for handout in view.handouts:
-        add_handout(book, handout)
+        _add_handout(book, handout)
     _add_lists(book, "", result.lists, view)
     if result.today:
         _add_lists(book, "today_", result.today.lists, view)
@@ -40,6 +41,18 @@ def _add_lists(book: Book, prefix: str, lists: Mapping[str, Records], view: View
         sites = [] if prefix else [record.get("base") or record.get("site") for record in records]
         marks = [colour_of.get(str(site), "#FFFFFF") for site in sites]
         book.add_table(prefix + name, headers, rows, marks)
+
+
+def _add_handout(book: Book, handout: Handout) -> None:
+    """One flat table, so that it can be filtered, with a page break before each slip."""
+    columns = handout.slips[0].table.columns if handout.slips else ()
+    rows: list[tuple[object, ...]] = []
+    breaks = []
+    for slip in (slip for slip in handout.slips if slip.table.rows):
+        breaks.append(len(rows) + 1)
+        rows += [(slip.group, slip.table.title, *row) for row in slip.table.rows]
+    sheet = book.add_table(handout.name, [*handout.headings, *(column.heading for column in columns)], rows)
+    sheet.set_h_pagebreaks(breaks[1:])
 
 
 def add_inputs(book: Book, result: Result) -> None:
@@ -65,9 +78,9 @@ class Summary:
         self._row = 0
 
     def write(self, result: Result, view: View) -> None:
-        self._paragraph(f"{view.title}: {result.case.name}", 16, bold=True, font_color=HEADER["bg_color"])
+        self._paragraph(f"{view.title}: {case_title(result.case)}", 16, bold=True, font_color=HEADER["bg_color"])
         self._paragraph(view.headline, 13, bold=True)
-        for sentence in (*view.alerts, *view.details):
+        for sentence in (*view.alerts, *view.chosen_sites, *view.details):
             self._paragraph(sentence, 11)
         if view.metrics:
             self._heading("Key figures")

@@ -30,7 +30,11 @@ def test_numbers_keep_about_three_digits():
 
 def test_units_and_lists():
     assert formats.unit_text("money a week", "TL") == "TL a week"
-    assert formats.unit_text("money a km") == "cost a km"
+    assert formats.unit_text("money a km") == "a km"
+    assert formats.setting_with_unit(300, "money a week") == "300 a week"
+    assert formats.setting_with_unit(0.4, "money a unit", "$") == "$0.4 a unit"
+    assert formats.setting_with_unit(1, "weeks") == "1 week"
+    assert formats.setting_with_unit(None, "km") == "no limit"
     assert [formats.minutes(value) for value in (0.2, 1.2, 29.6)] == [
         "under a minute",
         "1 minute",

@@ -45,11 +45,13 @@ def renamed(case, name):
 
 def test_page_one_stands_alone_and_findings_come_before_the_assumptions():
     result = result_of(istanbul_case())
-    pdf = render(result, ".pdf", sections=[replace(SECTION, charts=())])
+    pdf = render(result, ".pdf", sections=[replace(SECTION, charts=(), warning="Stock runs out.")])
     first, *rest = pages(pdf)
     assert view_of(result).headline in first
     assert f"Total {result.today.objective:.2f} {result.objective:.2f}" in first
     assert "Page 1" in first
+    assert "The bank is at Alder." in first
+    assert "Stock runs out." in first
     assert len(PdfReader(BytesIO(pdf)).pages[0].images) == 1
     text = " ".join(rest)
     assert text.index("Details") < text.index(SECTION.title) < text.index("Assumptions and settings")

@@ -7,6 +7,7 @@ from engine.models.tours import Plan, Tour
 from engine.reports.changes import describe_change
 from engine.reports.charts import cost_chart
 from engine.reports.views import CostRow, Metric, view_of
+from engine.reports.views.wording import quality
 from tests.reports.example import ALL_DIRECT, line_case, result_of
 
 
@@ -100,3 +101,8 @@ def test_changes_name_the_banks_and_the_cost():
     nothing = replace(before, proposal=None, status="no_plan")
     assert describe_change(before, nothing) == "There is no longer a plan."
     assert describe_change(nothing, before) == "There is now a plan, at $336 a week."
+
+
+def test_a_proof_says_what_it_is_about():
+    result = replace(result_of(line_case()), study="coverage", status="optimal")
+    assert quality(result).startswith("This is proven to be the cheapest choice of centres")

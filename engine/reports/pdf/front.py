@@ -9,18 +9,20 @@ from engine.reports.pdf.document import HEIGHT
 from engine.reports.pdf.tables import grid, key_figures
 from engine.reports.pdf.text import bullets, height_of, image, paragraph
 from engine.reports.pictures.map import NO_MAP, map_picture
+from engine.reports.sections import Section
 from engine.reports.views import Column, CostRow, Table, View
 
 MOST_SENTENCES = 6
 MAP_INCHES = (3.2, 6.0)
 
 
-def front_page(view: View, title: str) -> list[Flowable]:
+def front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flowable]:
     above = [
         paragraph(title, "kicker"),
         paragraph(view.headline, "headline"),
         *bullets(_first(view.alerts), "alert"),
-        *bullets(_first(view.details)),
+        *bullets([*view.chosen_sites, *_first(view.details)]),
+        *bullets([f"{section.title} {section.warning}" for section in sections if section.warning], "alert"),
         *key_figures(view.metrics),
     ]
     below = _costs(view)

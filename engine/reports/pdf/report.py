@@ -15,6 +15,7 @@ from engine.reports.pictures.files import section_pictures
 from engine.reports.pictures.lettering import STAND_IN, printable
 from engine.reports.roads import Shapes, along_roads
 from engine.reports.sections import Section
+from engine.reports.titles import case_title
 from engine.reports.views import view_of
 from engine.studies.result import Result
 
@@ -27,8 +28,8 @@ LETTERS_NOTE = (
 def result_pdf(result: Result, shapes: Shapes, sections: Sequence[Section]) -> bytes:
     view = view_of(_with_printable_names(result))
     view = replace(view, scene=along_roads(view.scene, shapes))
-    title = f"{view.title}: {result.case.name}"
-    story = [*front_page(view, title), *details(result, view), *_closing(sections, result), *appendix(view)]
+    title = f"{view.title}: {case_title(result.case)}"
+    story = [*front_page(view, title, sections), *details(result, view), *_closing(sections, result), *appendix(view)]
     return document(story, title)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,9 @@ from engine.reports.pictures.lettering import INK, MUTED, wrapped
 from engine.reports.scene import Bounds, Position
 
 KM_A_DEGREE = 111.195
+SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+STAND_OFFS = (0, 8, 16, 26, 38, 52, 70)
+"""In points."""
 Box = tuple[float, float, float, float]
 """Left, bottom, right and top, in points from the frame's corner."""
 
@@ -69,13 +73,17 @@ class Ground:
         self.taken.append((x - radius, y - radius, x + radius, y + radius))
 
     def name_site(self, name: str, position: Position, radius: float) -> None:
-        """On the first side that has room, or not at all."""
-        text, (x, y), gap = wrapped(name, 24), self._on_page(position), radius + 1.5
-        across, up = 1.8 * max(map(len, text.split("\n"))), 3.8 * (1 + text.count("\n"))
-        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, -1), (1, 1), (-1, 1)):
-            middle, level = x + dx * (gap + across), y + dy * (gap + up)
-            if self._claim(box := (middle - across, level - up, middle + across, level + up)):
+        """On the nearest side that has room. A name that stands off from a crowd has a line to its site."""
+        text, site = wrapped(name, 24), np.array(self._on_page(position))
+        half = np.array((1.8 * max(map(len, text.split("\n"))), 3.8 * (1 + text.count("\n"))))
+        for further, side in product(STAND_OFFS, np.array(SIDES)):
+            edge = site + side * (radius + 1.5 + further)
+            middle = edge + side * half
+            if self._claim(box := (*(middle - half), *(middle + half))):
                 self._write(text, box, INK)
+                if further:
+                    line = self.corner + self.step * np.array([site, edge])
+                    self.axes.plot(*line.T, color=INK, linewidth=0.5, zorder=16)
                 return
 
     def name_towns(self, towns: Iterable[tuple[str, float, float]]) -> None:

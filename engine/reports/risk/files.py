@@ -12,6 +12,7 @@ from engine.reports.risk.outages import outage_sections
 from engine.reports.risk.simulation import simulation_sections
 from engine.reports.sections import Section
 from engine.reports.sheets import Book
+from engine.reports.titles import case_title
 from engine.studies.result import FORMAT, Result
 
 SUFFIXES = (".json", ".xlsx", ".pdf")
@@ -52,7 +53,7 @@ class RiskReport:
         return self._workbook() if suffix == ".xlsx" else render(self.result, suffix, sections=self.sections())
 
     def _workbook(self) -> bytes:
-        book, data = Book(f"Risk: {self.result.case.name}"), self.to_dict()
+        book, data = Book(f"Risk: {case_title(self.result.case)}"), self.to_dict()
         lines = [(s.title, line) for s in self.sections() for line in (*s.sentences, *s.notes)]
         book.add_table("summary", ("question", "finding"), lines)
         for name in ("proposal", "today"):

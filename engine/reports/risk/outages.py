@@ -29,7 +29,12 @@ def outage_sections(result: Result, found: Outages, shown: int = 0) -> tuple[Sec
     if len(found.ranked) < found.planned:
         sentences.append(f"Stopped after {len(found.ranked)} of {found.planned} banks.")
     scene, table = outage_scene(result, found.ranked[shown]), _ranking(result, found)
-    return (Section(title=TITLE, sentences=tuple(sentences), scene=scene, tables=(table,), notes=(METHOD,)),)
+    worst = found.ranked[0]
+    warning = sentences[0] if worst.unserved or worst.out_of_reach else ""
+    section = Section(
+        title=TITLE, sentences=tuple(sentences), scene=scene, tables=(table,), notes=(METHOD,), warning=warning
+    )
+    return (section,)
 
 
 def outage_name(outage: Outage) -> str:

@@ -3,7 +3,7 @@
 from engine.analysis.risk.figures import Estimate
 from engine.analysis.risk.records import NetworkOutcome, PlaceOutcome, Simulation
 from engine.reports import colours, formats
-from engine.reports.risk.words import cycle_noun, sentences, shown
+from engine.reports.risk.words import cycle_noun, missed_promise, sentences, shown
 from engine.reports.sections import Intervals, Section, Series
 from engine.reports.views.view import Column, Metric, Table
 
@@ -30,6 +30,7 @@ def simulation_sections(simulation: Simulation, most_places: int | None = None) 
         charts=(_chart(simulation),),
         tables=(_overall(simulation, networks), *(_places(name, n, most_places) for name, n in networks.items())),
         notes=(method, *simulation.assumptions),
+        warning=missed_promise(simulation),
     )
     return (section,)
 

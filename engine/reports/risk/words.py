@@ -25,6 +25,12 @@ def sentences(simulation: Simulation) -> Iterator[str]:
     yield from simulation.warnings
 
 
+def missed_promise(simulation: Simulation) -> str:
+    """Blank if the plan keeps its service level everywhere."""
+    plan = simulation.proposal
+    return _headline(simulation) if plan.verdict == "short" or plan.short else ""
+
+
 def _headline(simulation: Simulation) -> str:
     plan, promise = simulation.proposal, f"the promised {100 * simulation.promised:.6g}% service level"
     verdict = {

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from engine.analysis.ranking import maximises
 from engine.reports import formats
 from engine.reports.nouns import nouns_of
+from engine.reports.scene import Scene
 from engine.studies.result import Result
 
 MOST_FAULTS = 6
+MOST_SITES_NAMED = 10
 
 
 def currency_of(result: Result) -> str:
@@ -46,6 +48,14 @@ def faults(result: Result) -> list[str]:
         return messages[:1]
     rest = len(messages) - MOST_FAULTS
     return messages[:MOST_FAULTS] + ([f"The list of problems has {rest:,} more."] if rest > 0 else [])
+
+
+def chosen_sites(scene: Scene) -> tuple[str, ...]:
+    names = [point.label for point in scene.points if point.role == "bank"]
+    if not names:
+        return ()
+    subject = f"{scene.nouns.bank} is" if len(names) == 1 else f"{scene.nouns.bank}s are"
+    return (f"The {subject} at {formats.listing(names, MOST_SITES_NAMED)}.",)
 
 
 def quality(result: Result) -> str:

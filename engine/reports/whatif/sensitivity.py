@@ -34,7 +34,8 @@ def _tornado(found: Sensitivity) -> Section:
 
 
 def _levels(driver: Driver) -> list[str]:
-    return [value_text(p.result.study, driver.name, p.changes[driver.name]) for p in (driver.low, driver.high)]
+    """Taken from the scenarios' names, so that the chart and the tables round alike."""
+    return [point.name.removeprefix(driver.label).strip() for point in (driver.low, driver.high)]
 
 
 def _answer(found: Sensitivity, figures: Figures) -> list[str]:

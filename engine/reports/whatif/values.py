@@ -29,9 +29,7 @@ def help_for(study: str, case: Case, name: str) -> str:
     if is_multiplier(study, name):
         return "1 is the case as it stands, and 1.2 is 20% more."
     settings, field = case.settings_for(study), SETTINGS[name]
-    value = getattr(settings, name)
-    unit = "" if value is None else formats.unit_text(field.unit, settings.currency)
-    now = f"{formats.setting_text(value)} {unit}".strip()
+    now = formats.setting_with_unit(getattr(settings, name), field.unit, settings.currency)
     return f"{field.help} Now: {now}.{' Write none for no limit.' if field.is_limit else ''}"
 
 

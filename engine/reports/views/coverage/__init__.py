@@ -4,7 +4,7 @@ from engine.reports.views.coverage.scene import CoverageDrawing
 from engine.reports.views.coverage.tables import coverage_tables
 from engine.reports.views.coverage.words import details, headline, metrics, period
 from engine.reports.views.view import CostRow, View
-from engine.reports.views.wording import currency_of
+from engine.reports.views.wording import chosen_sites, currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -24,6 +24,7 @@ def coverage_view(result: Result) -> View:
     return View(
         title="Distribution centres within reach",
         headline=headline(result),
+        chosen_sites=chosen_sites(scene),
         details=details(result),
         metrics=metrics(result),
         scene=scene,

@@ -4,7 +4,7 @@ from engine.reports.views.depots.scene import depots_scene
 from engine.reports.views.depots.tables import depots_tables
 from engine.reports.views.depots.words import PERIOD, details, headline, metrics
 from engine.reports.views.view import CostRow, View
-from engine.reports.views.wording import currency_of
+from engine.reports.views.wording import chosen_sites, currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -25,6 +25,7 @@ def depots_view(result: Result) -> View:
     return View(
         title="Depots and deliveries",
         headline=headline(result),
+        chosen_sites=chosen_sites(scene),
         details=details(result),
         metrics=metrics(result),
         scene=scene,

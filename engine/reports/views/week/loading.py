@@ -25,7 +25,7 @@ def loading_list(result: Result) -> Handout:
         title = f"Truck {numbers[day]} to {result.case.site(host).label}"
         table = table_of(title, sorted(rows, key=_packing_order), _cells(result, calendar))
         slips.append(Slip(calendar.in_full(day), table, _notes(result, rows)))
-    rough = " The plan may be rough." if is_rough(result) else ""
+    rough = " The plan may be far from the cheapest." if is_rough(result) else ""
     return Handout(
         name="loading_list",
         title="Loading list",
