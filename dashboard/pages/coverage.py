@@ -8,5 +8,5 @@ from dashboard.widgets.study import study_controls, study_result
 
 run = open_study("coverage", "Where do centres go to reach every hospital?")
 study_controls(run, sliders=["max_reach_km", "van_cost_per_km", "setup_cost", "annual_cost"])
-study_result(run, lockable=True, analysis=reach_trade_off)
+study_result(run, analysis=reach_trade_off)
 st.caption("Not modelled: stock and its expiry, blood group substitution and hospitals' receiving hours.")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.questions import QUESTIONS
 from dashboard.state.workers import OPENING_STUDY
-from dashboard.widgets.opening import open_study
+from dashboard.widgets.opening import LAST_STUDY, open_study
 from dashboard.widgets.status import notices
 from dashboard.widgets.text import plain
 from dashboard.widgets.whatif.form import chosen_options, kept
@@ -15,9 +15,9 @@ from engine.reports.views import view_of
 
 PARTS = {"Which estimates matter?": tornado, "Compare scenarios": scenarios, "Vary a setting": sweep}
 
-study = st.sidebar.selectbox(
-    "Question to test", list(QUESTIONS), key=kept("study", OPENING_STUDY), format_func=QUESTIONS.__getitem__
-)
+# Streamlit forgets the box while another page is open, so each visit begins on the study last viewed.
+st.session_state.setdefault("whatif.study", st.session_state.get(LAST_STUDY, OPENING_STUDY))
+study = st.sidebar.selectbox("Question to test", list(QUESTIONS), key="whatif.study", format_func=QUESTIONS.__getitem__)
 run = open_study(study, "What if we are wrong?")
 options = chosen_options(study)
 with st.container():

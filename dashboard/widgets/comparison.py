@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.state.run import StudyRun
+from dashboard.widgets.chart import show_chart
 from dashboard.widgets.side_job import Asked, begin, side_job
 from dashboard.widgets.tables import show_table
 from dashboard.widgets.text import plain
@@ -68,7 +69,7 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
         f"Spread is the distance between a method's best run and its worst. No plan can {limit}. "
         "A method that proves one begins with a short search, so its plan may be that search's."
     )
-    st.plotly_chart(convergence_chart(comparison, view), key="convergence", config={"displayModeBar": False})
+    show_chart(convergence_chart(comparison, view), "convergence")
 
 
 def _offer(run: StudyRun, best: Result, case: Case) -> None:

@@ -9,6 +9,7 @@ from dashboard.state.findings import sections_for
 from dashboard.widgets.handouts import handout_download
 from engine.reports.export import SUFFIXES, render
 from engine.reports.roads import Shapes
+from engine.reports.titles import case_title
 from engine.reports.views.view import Handout
 from engine.studies.result import Result
 
@@ -30,7 +31,7 @@ def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[H
 
     with st.container(horizontal=True):
         for handout in handouts:
-            handout_download(handout, result.case.name)
+            handout_download(handout, case_title(result.case))
         for suffix in SUFFIXES:
             label, help = DOWNLOADS.get(suffix, (suffix[1:].upper(), None))
             # The file is made only on a click, and the click does not rerun the page.

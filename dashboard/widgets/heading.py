@@ -5,13 +5,7 @@ import streamlit as st
 from dashboard.state.session import current_workspace
 from dashboard.widgets.text import plain
 from engine.reports import formats
-
-SAMPLE_TITLES = {
-    "cukurova-77": "Çukurova",
-    "reorder-100x10": "Depot grid",
-    "anatolia-7": "Anatolia",
-    "ankara-30": "Ankara",
-}
+from engine.reports.titles import sample_title
 
 # Streamlit's wide margins would push the map off a laptop's screen.
 STYLE = """<style>
@@ -21,10 +15,6 @@ STYLE = """<style>
 .st-key-headline h4 { font-size: 1.25rem; font-weight: 500; line-height: 1.4; padding-top: 0; }
 .st-key-status { min-height: 3.2rem; justify-content: center; }
 </style>"""
-
-
-def sample_title(name: str) -> str:
-    return f"{SAMPLE_TITLES.get(name, name.title())} sample"
 
 
 def heading(question: str) -> None:

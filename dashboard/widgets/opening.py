@@ -8,9 +8,12 @@ from dashboard.widgets.heading import heading
 from dashboard.widgets.text import bullets
 from engine.analysis.needs import Need, unmet_needs
 
+LAST_STUDY = "last_study"
+
 
 def open_study(study: str, question: str) -> StudyRun:
     """Draw the heading and give the study's run. The page ends here if the data lacks what the study needs."""
+    st.session_state[LAST_STUDY] = study
     shelf = current_shelf()
     workspace = open_workspace(shelf.for_study(study))
     needs = unmet_needs(study, workspace.case)
@@ -27,7 +30,8 @@ def open_study(study: str, question: str) -> StudyRun:
 
 
 def _ask_for(needs: list[Need], study: str, *, offer_sample: bool) -> None:
-    st.info(f"**This page needs more than your data holds.**\n\n{bullets(need.words for need in needs)}")
+    lead = "**This page needs more than your data holds.** On the Data page, give it:"
+    st.info(f"{lead}\n\n{bullets(need.words for need in needs)}")
     with st.container(horizontal=True, vertical_alignment="center"):
         if offer_sample:
             show = current_shelf().on_sample.add

@@ -15,10 +15,12 @@ from engine.studies.result import Result
 
 
 def own_plan(run: StudyRun) -> None:
-    """It opens no expander of its own around itself, so the page chooses where it goes."""
-    shown = run.result
-    if shown is None:
-        return
+    if run.result:
+        with st.expander("Check a plan that you edited", icon=":material/edit:"):
+            _check(run, run.result)
+
+
+def _check(run: StudyRun, shown: Result) -> None:
     upload = st.file_uploader(
         "Check your own plan" if maximises(run.study) else "Price your own plan",
         type=["xlsx", "json"],

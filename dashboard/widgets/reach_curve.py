@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.state.findings import register
 from dashboard.state.run import StudyRun, scale_of
+from dashboard.widgets.chart import show_chart
 from dashboard.widgets.side_job import begin, side_job
 from dashboard.widgets.tables import show_table
 from engine.analysis.reach_curve import ReachCurve
@@ -35,7 +36,7 @@ def reach_trade_off(run: StudyRun) -> None:
     chart = reach_chart(curve)
     if reach is not None:
         chart.add_vline(reach, line_dash="dot", line_color="grey")
-    st.plotly_chart(chart, key=f"{KEY}.chart", config={"displayModeBar": False})
+    show_chart(chart, f"{KEY}.chart")
     show_table(reach_table(curve))
 
 

@@ -1,14 +1,16 @@
 """The parts of a result: the answer, the costs and the inputs that made it."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
+from dashboard.widgets.chart import show_chart
 from dashboard.widgets.problems import show_problems
 from dashboard.widgets.text import bullets, plain
-from engine.reports import formats
 from engine.reports.charts import cost_chart
 from engine.reports.inputs import assumptions_of, problems_of, setting_rows
-from engine.reports.views import View
+from engine.reports.views import Metric, View
 from engine.studies.result import Result
 
 
@@ -19,22 +21,22 @@ def headline(view: View) -> None:
             st.error(bullets(view.alerts))
 
 
-def metrics(view: View) -> None:
-    if not view.metrics:
+def metrics(figures: Sequence[Metric]) -> None:
+    if not figures:
         return
-    for column, metric in zip(st.columns(len(view.metrics)), view.metrics, strict=True):
+    for column, metric in zip(st.columns(len(figures)), figures, strict=True):
         column.metric(plain(metric.label), plain(metric.value), delta_description=plain(metric.note) or None)
 
 
 def details(view: View) -> None:
-    if view.details:
-        st.markdown(bullets(view.details))
+    if sentences := (*view.chosen_sites, *view.details):
+        st.markdown(bullets(sentences))
 
 
 def costs(view: View) -> None:
     if view.costs:
         st.subheader("Where the money goes", anchor=False)
-        st.plotly_chart(cost_chart(view), key="costs", config={"displayModeBar": False})
+        show_chart(cost_chart(view), "costs")
 
 
 def inputs(result: Result) -> None:
@@ -42,9 +44,6 @@ def inputs(result: Result) -> None:
     show_problems(problems_of(result))
     st.markdown(bullets(assumptions_of(result)))
     with st.expander("The settings that made it"):
-        rows = [
-            (row.label, formats.setting_text(row.value), row.unit, "Assumed" if row.assumed else "")
-            for row in setting_rows(result)
-        ]
-        st.dataframe(pd.DataFrame(rows, columns=["Setting", "Value", "Unit", "Note"]), hide_index=True)
+        rows = [(r.label, r.text, "Assumed" if r.assumed else "") for r in setting_rows(result) if r.value != ""]
+        st.dataframe(pd.DataFrame(rows, columns=["Setting", "Value", "Note"]), hide_index=True)
     st.caption("Hemoplan is a planning aid. Its figures are estimates, and it holds no patient data.")

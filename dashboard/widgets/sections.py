@@ -2,7 +2,9 @@
 
 import streamlit as st
 
+from dashboard.widgets.chart import show_chart
 from dashboard.widgets.map import show_map
+from dashboard.widgets.result import metrics
 from dashboard.widgets.tables import show_table
 from dashboard.widgets.text import bullets, plain
 from engine.reports.section_charts import plotly_chart
@@ -15,14 +17,12 @@ def show_section(section: Section, key: str, *, titled: bool = True) -> None:
         st.subheader(plain(section.title), anchor=False)
     if section.sentences:
         st.markdown(f"**{plain(section.sentences[0])}**\n\n{bullets(section.sentences[1:])}")
-    if section.metrics:
-        for column, metric in zip(st.columns(len(section.metrics)), section.metrics, strict=True):
-            column.metric(plain(metric.label), plain(metric.value), delta_description=plain(metric.note) or None)
+    metrics(section.metrics)
     if section.scene:
         show_map(section.scene, key=f"map.{key}", height=440)
     for number, chart in enumerate(section.charts):
         _caption(chart.title)
-        st.plotly_chart(plotly_chart(chart), key=f"{key}.chart.{number}", config={"displayModeBar": False})
+        show_chart(plotly_chart(chart), f"{key}.chart.{number}")
     for table in (table for table in section.tables if table.rows):
         _caption(table.title)
         show_table(table)

@@ -11,6 +11,7 @@ from dashboard.widgets.text import plain
 from engine.case.fields import Field
 from engine.case.problems import CaseError
 from engine.case.settings import SETTINGS, STUDY_SETTINGS, defaults_for
+from engine.reports.formats import unit_text
 from engine.reports.nouns import nouns_of
 
 SLIDER_REACH = 4
@@ -127,9 +128,10 @@ def _value(study: str, name: str) -> Any:
 
 def _label(study: str, field: Field) -> str:
     """With the unit, unless that only repeats the label, as in "Most trucks (trucks)"."""
-    unit = field.unit.replace("money", _value(study, "currency")).strip()
+    unit = unit_text(field.unit, _value(study, "currency"))
     adds_to_label = set(unit.lower().split()) - {"a", *field.label.lower().split()}
     label = nouns_of(study).reword(field.label)
+    unit = unit.removeprefix(f"{label.lower()} ")
     return plain(f"{label} ({unit})" if adds_to_label else label)
 
 

@@ -20,7 +20,7 @@ from engine.reports.views.wording import objective_text
 from engine.studies.solving import SOLVERS, methods_of
 
 
-def search_status(run: StudyRun, hint: str = "Move a slider, or click a site to decide for it.") -> None:
+def search_status(run: StudyRun, hint: str) -> None:
     """Progress while a search runs; then what it changed, and buttons to improve or prove the plan."""
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
@@ -56,6 +56,8 @@ def notices(run: StudyRun) -> None:
         st.warning("Your latest data has errors, listed on the Data page. This page uses the last good data.")
     errors = [problem for problem in run.problems if problem.level == "error"]
     show_problems(errors, "**No plan could be made.**")
+    if errors and workspace.changes:
+        st.button("Undo changes to settings", key="notices.undo", on_click=workspace.reset_settings)
     if run.out_of_date:
         st.warning("**Out of date.** The plan below was made before your latest change.")
 

@@ -14,7 +14,7 @@ from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.road_shapes import road_shapes
 from dashboard.widgets.tables import show_tables
 from engine.reports.roads import along_roads
-from engine.reports.views import view_of
+from engine.reports.views import View, view_of
 
 
 def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
@@ -26,32 +26,40 @@ def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
         status.search_options(run)
 
 
-def study_result(run: StudyRun, *, lockable: bool = False, analysis: Callable[[StudyRun], None] | None = None) -> None:
-    """The answer, then the map, the chart, the tables and the inputs. Design studies are `lockable`.
-
-    `analysis` draws what only this study has, under the answer.
-    """
-    plan = run.result
-    view = view_of(plan) if plan else None
+def study_answer(run: StudyRun, hint: str, figures: Callable[[], None] | None = None) -> View | None:
+    """The top of the page: notices, the headline, the key figures (or else `figures`) and the state of the search."""
+    view = view_of(run.result) if run.result else None
     # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
     with st.container():
         status.notices(run)
     with st.container():
         if view:
             result.headline(view)
-            result.metrics(view)
+        if figures:
+            figures()
+        elif view:
+            result.metrics(view.metrics)
     with st.container(key="status"):
-        status.search_status(run)
+        status.search_status(run, hint)
+    return view
+
+
+def study_result(run: StudyRun, analysis: Callable[[StudyRun], None] | None = None) -> None:
+    """A design study: the answer, then the map, the chart, the tables and the inputs.
+
+    `analysis` draws what only this study has, under the map.
+    """
+    plan = run.result
+    view = study_answer(run, "Move a slider, or click a site to decide for it.")
     # The notice goes under the map, so that the map does not jump when it comes and goes.
     place, notice = st.container(), st.container()
     if plan and view:
         shapes = road_shapes(view.scene, notice)
         with place:
-            show_map(along_roads(view.scene, shapes), key=f"map.{run.study}", on_click=note_click if lockable else None)
+            show_map(along_roads(view.scene, shapes), key=f"map.{run.study}", on_click=note_click)
     # Also with no plan, since a lock may be the reason.
-    if lockable:
-        with st.container():
-            locks(run, view.scene if view else None)
+    with st.container():
+        locks(run, view.scene if view else None)
     if plan and view:
         downloads(plan, shapes)
         result.details(view)
@@ -60,8 +68,7 @@ def study_result(run: StudyRun, *, lockable: bool = False, analysis: Callable[[S
                 analysis(run)
         with st.container():
             compare_methods(run)
-            with st.expander("Check a plan that you edited", icon=":material/edit:"):
-                own_plan(run)
+            own_plan(run)
         give_map_a_head_start()
         result.costs(view)
         show_tables(view.tables)

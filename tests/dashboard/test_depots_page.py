@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from engine.analysis.inventory import compare_designs, ignoring_stock
@@ -26,9 +28,16 @@ def test_the_policy_is_a_choice_in_view(page):
     settle(page.radio(key="slider.depots.policy").set_value("min_stock").run(), "depots")
     # One trip a week needs a far larger van than the sample's, and the page says so.
     assert "capacity" in page.error[0].value
-    result = settle(page.number_input(key="setting.depots.van_capacity").set_value(3000.0).run(), "depots")
+    result = settle(page.button(key="weekly_vans").click().run(), "depots")
+    assert result.has_plan
     assert result.settings["policy"] == "min_stock"
     assert page.selectbox(key="setting.depots.policy").value == "min_stock"
+
+
+def test_the_what_if_page_opens_on_the_study_last_viewed(page):
+    assert visit(page, "whatif").selectbox(key="whatif.study").value == "depots"
+    visit(page, "network")
+    assert visit(page, "whatif").selectbox(key="whatif.study").value == "network"
 
 
 def test_a_barred_depot_closes_and_is_priced(page):
@@ -50,6 +59,9 @@ def test_the_design_with_stock_is_never_the_dearer(page, monkeypatch):
 
 def test_ignoring_a_minimum_stock_also_ignores_a_depots_own():
     case = sample_case("reorder-100x10").with_settings(policy="min_stock", min_stock=40, van_capacity=3000)
+    # So few hospitals that the search's first attempt is a plan, however busy the machine.
+    spare = [site for site in case.sites if site.role == "hospital"][5:]
+    case = replace(case, sites=tuple(site for site in case.sites if site not in spare))
     case = case.with_site(next(site.id for site in case.sites if site.role == "depot"), min_stock=900)
     assert not any(site.min_stock for site in ignoring_stock(case).sites)
     designs = compare_designs(case, time_limit=0.2)

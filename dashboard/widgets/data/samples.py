@@ -4,8 +4,8 @@ import streamlit as st
 
 from dashboard.state.session import current_shelf, current_workspace, open_workspace
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.heading import sample_title
 from engine.case.samples import SAMPLE_OF
+from engine.reports.titles import sample_title
 
 
 def data_workspace() -> Workspace:

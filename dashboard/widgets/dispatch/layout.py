@@ -4,7 +4,8 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
-from dashboard.widgets import result, status
+from dashboard.widgets import result
+from dashboard.widgets.chart import show_chart
 from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.data.editor import table_editor
 from dashboard.widgets.dispatch.extras import extras
@@ -14,30 +15,20 @@ from dashboard.widgets.map import give_map_a_head_start, show_map
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.problems import show_problems
 from dashboard.widgets.road_shapes import road_shapes
+from dashboard.widgets.study import study_answer
 from dashboard.widgets.tables import show_tables
 from engine.reports.fill import fill_chart
 from engine.reports.roads import along_roads
 from engine.reports.timeline import timeline_chart
-from engine.reports.views import View, view_of
+from engine.reports.views import View
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.dispatch.scene import dispatch_scene
 from engine.studies.result import Result
 
-NO_TOOLS = {"displayModeBar": False}
-
 
 def dispatch_result(run: StudyRun) -> None:
     plan = run.result
-    view = view_of(plan) if plan else None
-    # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
-    with st.container():
-        status.notices(run)
-    with st.container():
-        if view:
-            result.headline(view)
-            result.metrics(view)
-    with st.container(key="status"):
-        status.search_status(run, hint="Move a slider, or change the vans and orders under the map.")
+    view = study_answer(run, "Move a slider, or change the vans and orders under the map.")
     choice, place, notice, buttons = (st.container() for _ in range(4))
     # Also with no plan, since a cell may be the reason.
     with st.container():
@@ -93,19 +84,18 @@ def _below_the_map(run: StudyRun, plan: Result, view: View, shift: int) -> None:
             show_handout(handout, day.shift_name(shift))
     with st.container():
         compare_methods(run)
-        with st.expander("Check a plan that you edited", icon=":material/edit:"):
-            own_plan(run)
+        own_plan(run)
     result.inputs(plan)
 
 
 def _charts(day: Day, shift: int) -> None:
     st.subheader("Each van's shift", anchor=False)
     if day.during("routes", shift):
-        st.plotly_chart(timeline_chart(day, shift), key="timeline", config=NO_TOOLS)
+        show_chart(timeline_chart(day, shift), "timeline")
     else:
         st.caption("No van leaves in this shift.")
     if day.fills_by("site"):
         st.subheader("Fill by hospital and product", anchor=False)
         period = " over the whole day" if len(day.shifts) > 1 else ""
         st.caption(f"Units sent / ordered{period}, the worst served first. Blue is filled; darker orange gets less.")
-        st.plotly_chart(fill_chart(day), key="fill", config=NO_TOOLS)
+        show_chart(fill_chart(day), "fill")

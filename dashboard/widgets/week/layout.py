@@ -4,19 +4,20 @@ import streamlit as st
 
 from dashboard.state.session import current_workspace
 from dashboard.state.week_run import WeekRun
-from dashboard.widgets import result, status
+from dashboard.widgets import result
 from dashboard.widgets.downloads import downloads
 from dashboard.widgets.handouts import show_handout
 from dashboard.widgets.map import give_map_a_head_start, show_map
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.road_shapes import road_shapes
+from dashboard.widgets.study import study_answer
 from dashboard.widgets.tables import show_tables
 from dashboard.widgets.week.choices import choices
 from dashboard.widgets.week.stock import stock
 from dashboard.widgets.week.strategies import side_by_side
 from engine.reports.days import Calendar
 from engine.reports.roads import along_roads
-from engine.reports.views import View, view_of
+from engine.reports.views import View
 from engine.reports.views.week.scene import day_scene
 from engine.studies.result import Result
 
@@ -25,17 +26,7 @@ MOST_DAY_BUTTONS = 14
 
 def week_result(run: WeekRun) -> None:
     plan, calendar = run.result, Calendar(current_workspace().case)
-    view = view_of(plan) if plan else None
-    # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
-    with st.container():
-        status.notices(run)
-    with st.container():
-        if view:
-            result.headline(view)
-    with st.container():
-        side_by_side(run)
-    with st.container(key="status"):
-        status.search_status(run, hint="Move a slider, or force or bar a trip under the map.")
+    view = study_answer(run, "Move a slider, or force or bar a trip under the map.", lambda: side_by_side(run))
     day = _pick_day(calendar)
     place, notice = st.container(), st.container()
     # Also with no plan, since a forced trip may be the reason.
@@ -61,7 +52,7 @@ def _pick_day(calendar: Calendar) -> int:
 
 
 def _below_the_map(run: WeekRun, plan: Result, view: View, day: int) -> None:
-    result.metrics(view)
+    result.metrics(view.metrics)
     result.details(view)
     give_map_a_head_start()
     with st.container():
@@ -70,6 +61,5 @@ def _below_the_map(run: WeekRun, plan: Result, view: View, day: int) -> None:
     stock(plan)
     result.costs(view)
     show_tables(view.tables)
-    with st.expander("Check a plan that you edited", icon=":material/edit:"):
-        own_plan(run)
+    own_plan(run)
     result.inputs(plan)

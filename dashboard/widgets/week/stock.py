@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard.widgets.chart import show_chart
 from engine.reports.days import Calendar
 from engine.reports.stock import stock_chart
 from engine.studies.result import Result
@@ -17,6 +18,6 @@ def stock(result: Result) -> None:
         "Held at", list(case.index), None, lambda id: case.site(id).label, "stock.site", placeholder="All sites"
     )
     if shown := [row for row in rows if product in (None, row["product"]) and site in (None, row["site"])]:
-        st.plotly_chart(stock_chart(shown, Calendar(case)), key="stock", config={"displayModeBar": False})
+        show_chart(stock_chart(shown, Calendar(case)), "stock")
     else:
         st.caption("None is held overnight.")

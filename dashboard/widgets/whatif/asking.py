@@ -17,8 +17,10 @@ from engine.case.problems import CaseError
 from engine.jobs.job import Call
 from engine.reports.export import render_sections
 from engine.reports.sections import Section
+from engine.reports.titles import case_title
+from engine.reports.views.wording import objective_text
 
-FILES = {".pdf": "This as a PDF", ".xlsx": "Workbook"}
+FILES = {".pdf": "Report", ".xlsx": "Workbook"}
 
 
 def ask(run: StudyRun, kind: str, target: str, describe: Callable[[Any], list[Section]], *arguments: Any) -> None:
@@ -45,7 +47,10 @@ def answer(
             job_progress(asked.job, str, key=f"{key}.stop", help="Stops now, and keeps the plans that finished.")
             return []
         if run.job:
-            job_progress(run.job, "{:,.0f}".format, "First, the plan as it stands.")
+            currency = current_workspace().case.settings_for(run.study).currency
+            job_progress(
+                run.job, lambda best: objective_text(run.study, best, currency), "First, the plan as it stands."
+            )
         else:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button(label, key=f"{key}.begin", on_click=begin, type="primary", disabled=not ready)
@@ -61,7 +66,7 @@ def downloads(run: StudyRun, kind: str, sections: list[Section]) -> None:
     asked: WhatIf = st.session_state[f"whatif.{run.study}.{kind}"]
     with st.container(horizontal=True, vertical_alignment="center"):
         for suffix, label in FILES.items():
-            content = partial(render_sections, sections, suffix, f"What if: {asked.case.name}", asked.basis)
+            content = partial(render_sections, sections, suffix, f"What if: {case_title(asked.case)}", asked.basis)
             st.download_button(
                 label, content, f"{run.study}-{kind}{suffix}", on_click="ignore", icon=":material/download:"
             )
