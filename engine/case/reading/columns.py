@@ -138,7 +138,7 @@ def header_problems(sheet: Sheet, table: Table, required: Sequence[str]) -> list
             message = f"{sheet.source} has no {name} column. Add it, or rename one of: {headers_of(sheet)}."
             problems.append(error(message, table.name, sheet.header_row, name))
     for position, header in enumerate(sheet.header):
-        if position not in sheet.mapping.values() and (problem := _unused(sheet, table, position, header)):
+        if header and position not in sheet.mapping.values() and (problem := _unused(sheet, table, position, header)):
             problems.append(problem)
     return problems
 

@@ -10,7 +10,7 @@ from engine.case.reading.encoding import decode
 from engine.case.reading.geojson import is_geojson, read_geojson
 from engine.case.reading.grid import FileFault, Grid, Row, clean_text
 from engine.case.reading.header import HEADER_SEARCH_ROWS, known_headers
-from engine.case.reading.limits import MOST_LINES, TOO_MANY_ROWS
+from engine.case.reading.limits import MOST_COLUMNS, MOST_LINES, TOO_MANY_COLUMNS, TOO_MANY_ROWS
 
 # On a tie the first wins: commas are the likeliest to be part of a name or a number.
 SEPARATORS = "\t;|¬,"
@@ -26,7 +26,7 @@ def read_delimited(name: str, data: bytes) -> Grid:
     if re.match(r'\s*(<[?!a-zA-Z]|\{\s*"|\[\s*[{\[])', text):
         raise FileFault("This is a web page, XML or JSON, not a table. Save it as XLSX or as CSV UTF-8.")
     # Excel hides this line, so it does not count as a row.
-    if declared := re.match(r'"?sep=(.)"?[^\r\n]*(\r\n|\r|\n)', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=([^"\r\n])"?[^\r\n]*(\r\n|\r|\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(SEPARATORS, key=lambda candidate: _fit(text[:100_000], candidate))
@@ -55,6 +55,11 @@ def _rows(text: str, separator: str) -> tuple[Row, ...]:
                 # A stray quotation mark would swallow the rows below it without a sign.
                 list(csv.reader(lines[start : reader.line_num], reader.dialect, strict=True))
             start = reader.line_num
+            if len(row) > MOST_COLUMNS:
+                # Excel writes a separator for every cell that was ever formatted.
+                if any(row[MOST_COLUMNS:]):
+                    raise FileFault(f"Row {len(rows) + 1} {TOO_MANY_COLUMNS}")
+                del row[MOST_COLUMNS:]
             rows.append(tuple(map(_cell, row)))
     except csv.Error:
         fix = "Close it or remove it."

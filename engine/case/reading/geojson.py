@@ -30,7 +30,7 @@ def read_geojson(name: str, text: str, remarks: tuple[str, ...]) -> Grid:
     if len(header) * len(records) > MOST_CELLS:
         raise FileFault(f"The features make a table of over {MOST_CELLS:,} cells. Export fewer properties.")
     rows = (tuple(as_cell(record.get(key)) for key in header) for record in records)
-    return Grid(name, (header, *rows), remarks=remarks)
+    return Grid(name, (tuple(map(as_cell, header)), *rows), remarks=remarks)
 
 
 def _record(feature: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,8 @@ Cell = str | float | bool | datetime.date
 """Blank is "". A workbook's numbers stay numbers, since they have no decimal mark to doubt."""
 Row = tuple[Cell, ...]
 
-_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+# With the halves of surrogate pairs, which JSON can spell but no page or file can hold.
+_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ud800-\udfff\ufeff]")
 
 
 class FileFault(Exception):

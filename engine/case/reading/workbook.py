@@ -5,9 +5,17 @@ import zipfile
 
 from engine.case.reading.failed_cells import Failed, failed_cells
 from engine.case.reading.grid import FileFault, Grid, Row, as_cell
-from engine.case.reading.limits import MOST_CELLS, MOST_LINES, MOST_UNPACKED_BYTES, TOO_MANY_ROWS
+from engine.case.reading.limits import (
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_LINES,
+    MOST_UNPACKED_BYTES,
+    TOO_MANY_COLUMNS,
+    TOO_MANY_ROWS,
+)
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TOO_WIDE = f"spans over {MOST_CELLS:,} cells. Clear those outside the table."
 
 
 def read_workbook(name: str, data: bytes) -> list[Grid]:
@@ -17,6 +25,8 @@ def read_workbook(name: str, data: bytes) -> list[Grid]:
     except (FileFault, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as fault:  # a panic in calamine's native code is not an Exception
+        if "Cell limit exceeded" in str(fault):
+            raise FileFault(f"A sheet {_TOO_WIDE}") from fault
         fix = "Open it in a spreadsheet and save it again as XLSX, with no password."
         raise FileFault(f"This is not a workbook, or it is damaged or locked. {fix}") from fault
 
@@ -42,10 +52,16 @@ def _grids(name: str, data: bytes) -> list[Grid]:
         if sheet.end is None:
             continue
         if (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
-            raise FileFault(f"Sheet {tab.name} spans over {MOST_CELLS:,} cells. Clear those outside the table.")
+            raise FileFault(f"Sheet {tab.name} {_TOO_WIDE}")
         if sheet.end[0] >= MOST_LINES:
             raise FileFault(f"Sheet {tab.name} {TOO_MANY_ROWS}")
-        rows = [tuple(map(as_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+        if sheet.end[1] >= MOST_COLUMNS:
+            raise FileFault(f"Sheet {tab.name} {TOO_MANY_COLUMNS}")
+        # One stray cell far from the table brings millions of blanks, which need no cleaning.
+        rows = [
+            tuple([cell if cell == "" else as_cell(cell) for cell in row])
+            for row in sheet.to_python(skip_empty_area=False)
+        ]
         grids.append(Grid(name, _with_failed(rows, failed.get(tab.name, {})), tab=tab.name))
     return grids
 
