@@ -8,6 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 
+class OutOfTime(Exception):
+    """Ends work that is of no use half done, such as building a model."""
+
+
 @dataclass(frozen=True)
 class Progress:
     stage: str
@@ -45,6 +49,10 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.cancel.is_set() or time.monotonic() >= self.deadline
+
+    def check(self) -> None:
+        if self.spent:
+            raise OutOfTime
 
     def part(self, share: float) -> Self:
         """A share of the time that is left, or of the iterations if those are counted."""

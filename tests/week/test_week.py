@@ -135,3 +135,9 @@ def test_a_solve_stopped_at_once_still_has_a_legal_plan():
     result = engine.solve("week", engine.sample_case("anatolia-7"), watch=watch)
     assert (result.status, result.bound) == ("feasible", None)
     assert result.proposal.figures["short"] < result.proposal.figures["ordered"] / 2
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "decomposition"])
+def test_no_model_is_built_after_the_time_is_up(monkeypatch, method):
+    monkeypatch.setattr("engine.formulations.week.model.arrays_of", lambda *_, **__: pytest.fail("It was built."))
+    assert engine.solve("week", random_week(0), method=method, time_limit=1e-9).status == "feasible"

@@ -22,6 +22,7 @@ from typing import NamedTuple
 import pulp
 
 from engine.formulations.model import Model, weighted
+from engine.models.budget import Budget
 from engine.models.week.evaluate import price
 from engine.models.week.plan import Batch, Need, Plan, Trip
 from engine.models.week.problem import WeekProblem
@@ -46,16 +47,19 @@ class Flows:
     """Whether a site with several possible sources is served on a day."""
 
 
-def flows_of(problem: WeekProblem) -> Flows:
+def flows_of(problem: WeekProblem, budget: Budget) -> Flows:
+    """Raises OutOfTime, since a long plan for many sites takes seconds to build."""
     model = Model()
     made = model.binaries(problem.possible_trips)
     flows = Flows(model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {}, [])
-    _meet_needs(problem, flows)
+    _meet_needs(problem, flows, budget)
     _limit_centre_stock(flows)
     _limit_opening_stock(problem, flows)
+    budget.check()
     _load_trips(problem, flows)
     _limit_trucks(problem, flows)
-    model.setObjective(_cost(problem, flows))
+    model.setObjective(_cost(problem, flows, budget))
+    budget.check()
     return flows
 
 
@@ -75,7 +79,7 @@ def _groups(problem: WeekProblem) -> dict[Group, list[tuple[int, int, int]]]:
     return {Group(product, arrivals[0][1]): arrivals for (product, _), arrivals in alike.items()}
 
 
-def _meet_needs(problem: WeekProblem, flows: Flows) -> None:
+def _meet_needs(problem: WeekProblem, flows: Flows, budget: Budget) -> None:
     model, sources = flows.model, defaultdict(list)
     for trip, made in flows.made.items():
         sources[trip.site, trip.day].append(made)
@@ -89,6 +93,7 @@ def _meet_needs(problem: WeekProblem, flows: Flows) -> None:
     for day, batch in problem.arrivals:
         opening[batch.site, batch.product].append((day, batch))
     for need, units in problem.needs.items():
+        budget.check()
         parts: list[pulp.LpVariable] = []
         for day in (day for day in range(1, need.day + 1) if (need.site, day) in served):
             usable = [group for group, first in groups[need.product] if first <= day and group.expiry >= need.day]
@@ -176,7 +181,7 @@ def _limit_trucks(problem: WeekProblem, flows: Flows) -> None:
         made[trip].lowBound = 1
 
 
-def _cost(problem: WeekProblem, flows: Flows) -> pulp.LpAffineExpression:
+def _cost(problem: WeekProblem, flows: Flows, budget: Budget) -> pulp.LpAffineExpression:
     last = problem.days[-1]
 
     def lying(site: int, product: str, expiry: int, day: int) -> float:
@@ -186,6 +191,7 @@ def _cost(problem: WeekProblem, flows: Flows) -> pulp.LpAffineExpression:
 
     terms = [(problem.trip_cost(trip), made) for trip, made in flows.made.items()]
     for (need, group, day), sent in flows.sent.items():
+        budget.check()
         waiting = problem.holding_cost(need.site, need.product) * (need.day - day)
         terms.append((waiting - problem.shortage_cost(need) - lying(problem.centre, *group, day), sent))
     for (need, batch), drawn in flows.drawn.items():

@@ -22,8 +22,8 @@ SOLVER = "highs"
 class WeekModel:
     """Nothing in it changes after it is built, so several threads may solve it at once."""
 
-    def __init__(self, problem: WeekProblem) -> None:
-        self.problem, self.flows = problem, flows_of(problem)
+    def __init__(self, problem: WeekProblem, budget: Budget) -> None:
+        self.problem, self.flows = problem, flows_of(problem, budget)
         self.arrays = arrays_of(self.flows.model, relax=False)
         self.trips = list(self.flows.made)
         self._made, self._load = (self.arrays.columns(table.values()) for table in (self.flows.made, self.flows.load))

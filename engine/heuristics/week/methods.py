@@ -1,15 +1,16 @@
 """`exact`, `decomposition` and `auto` for the week."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from engine.formulations.week.model import WeekModel
 from engine.heuristics.week.greedy import greedy_plan
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
-from engine.models.budget import Budget
+from engine.models.budget import Budget, OutOfTime
 from engine.models.incumbent import Incumbent
 from engine.models.outcome import Outcome
 from engine.models.week.evaluate import price
@@ -24,10 +25,8 @@ LEAST_PROVING_SECONDS = 25
 
 
 class _Week:
-    def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
-        self.problem = problem
-        self.best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
-        self.model = WeekModel(problem)
+    def __init__(self, problem: WeekProblem, best: Incumbent[Plan], budget: Budget, starts: Sequence[Plan]) -> None:
+        self.problem, self.best, self.model = problem, best, WeekModel(problem, budget)
         for plan in starts:
             self.offer(self.model.solve(budget, {*plan.trips, *problem.forced}, free=())[0])
 
@@ -51,41 +50,49 @@ class _Week:
 
 
 def exact(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    week = _Week(problem, budget, starts)
-    week.prove(replace(budget, solver=budget.solver or "cbc"))
-    return week.best.outcome()
+    return _improved(_Week.prove, problem, replace(budget, solver=budget.solver or "cbc"), starts)
 
 
 def decomposition(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    return _improved(_by_halves, problem, budget, starts)
+
+
+def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Neighbourhoods improve the plan; the relaxation and then the whole model bound it."""
+    return _improved(_side_by_side if budget.iterations is None else _in_turn, problem, budget, starts)
+
+
+def _improved(
+    improve: Callable[[_Week, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
+) -> Outcome[Plan]:
+    best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
+    with suppress(OutOfTime):
+        improve(_Week(problem, best, budget, starts), budget)
+    return best.outcome()
+
+
+def _by_halves(week: _Week, budget: Budget) -> None:
     """Kurt, Azizoğlu and Çetinkaya (2023, section 5): plan the first or the last ⌊T/2⌋ + 1 days, then the rest."""
-    week, count = _Week(problem, budget, starts), len(problem.days) // 2 + 1
+    problem, count = week.problem, len(week.problem.days) // 2 + 1
 
     def from_days(days: range) -> Plan | None:
-        part, _ = WeekModel(problem.only(days)).solve(budget.part(0.5), gap=5e-3)
+        part, _ = WeekModel(problem.only(days), budget).solve(budget.part(0.5), gap=5e-3)
         rest = {trip for trip in week.model.trips if trip.day not in days}
         return part and week.model.solve(budget, {*part.trips, *problem.forced}, rest, gap=5e-3)[0]
 
     with ThreadPoolExecutor(2) as threads:
         for plan in threads.map(from_days, (problem.days[:count], problem.days[-count:])):
             week.offer(plan)
-    return week.best.outcome()
 
 
-def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    """Neighbourhoods improve the plan; the relaxation and then the whole model bound it."""
-    week = _Week(problem, budget, starts)
-    if budget.iterations is None:
-        _side_by_side(week, budget)
-    else:
-        relaxed = _relaxation(week, budget)
-        steps = Neighbourhoods(week.model, relaxed, (budget.seed, 0))
-        for _ in range(
-            0 if week.best.settled else min(budget.iterations // ITERATIONS_A_STEP, len(week.model.trips) // 20)
-        ):
-            week.offer(steps.step(week.plan, week.best.cost, budget))
-        if len(week.model.trips) <= FEW_TRIPS and not week.best.settled:
-            week.prove(budget.part(0.1))
-    return week.best.outcome()
+def _in_turn(week: _Week, budget: Budget) -> None:
+    """With counted iterations nothing may depend on which thread is ahead."""
+    steps = Neighbourhoods(week.model, _relaxation(week, budget), (budget.seed, 0))
+    count = min((budget.iterations or 0) // ITERATIONS_A_STEP, len(week.model.trips) // 20)
+    for _ in range(0 if week.best.settled else count):
+        week.offer(steps.step(week.plan, week.best.cost, budget))
+    if len(week.model.trips) <= FEW_TRIPS and not week.best.settled:
+        week.prove(budget.part(0.1))
 
 
 def _relaxation(week: _Week, budget: Budget) -> dict[Trip, float]:
