@@ -76,6 +76,8 @@ def solve(
     """
     module, watch = study_module(study), watch or Watch()
     check_options(study, method, solver, time_limit, iterations, seed)
+    if start and start.study != study:
+        raise CaseError([error(f"The plan to start from is of the study {start.study}. Give a {study} plan.")])
     watch.on_progress(Progress("Preparing the search"))
     warm_up(study, method)
     if time_limit is None:

@@ -99,3 +99,16 @@ def test_a_cell_that_cannot_be_followed_is_pointed_out():
     result = solve("network", chain.with_site("C", bank=True), iterations=200)
     assert {(p.row, p.column) for p in result.problems} >= {(2, "bank"), (4, "current_bank")}
     assert {bank["site"] for bank in result.today.lists["banks"]} == {"A", "B"}
+
+
+@pytest.mark.parametrize("method", ["piecewise", "exact"])
+def test_a_start_whose_centre_has_lost_its_only_hospital(method):
+    case = line().with_site("A", served_by="A").with_site("B", served_by="B").with_site("D", served_by="C")
+    smaller = replace(case, sites=case.sites[:-1])
+    result = solve("network", smaller, method=method, iterations=50, start=quick(case))
+    assert [bank["site"] for bank in result.lists["banks"]] == ["A", "B"]
+
+
+def test_a_start_from_another_study_is_refused():
+    with pytest.raises(CaseError, match="Give a week plan"):
+        solve("week", line(), start=quick(line()))
