@@ -1,5 +1,6 @@
 """Fifteen ways in which planning tools let their users down, each held against ours."""
 
+import json
 import math
 import subprocess
 import threading
@@ -238,11 +239,14 @@ def test_every_method_obeys_every_lock(study, method):
     assert math.isclose(evaluate(case, result).objective, result.objective)
 
 
-def test_drawing_the_page_again_solves_nothing(page):
-    """A pan costs a redraw at most. That each tab's map is really drawn is for the browser tests to see."""
+def test_the_map_is_in_no_hidden_tab_and_moving_it_solves_nothing(page):
+    """The browser tests drag the map too, and see that it is drawn."""
+    (shown,) = page.get("component_instance")
+    assert not any(tab.get("component_instance") for tab in page.tabs)
+    assert not {"bounds", "center", "zoom"} & set(json.loads(shown.proto.json_args)["returned_objects"])
     run = page.session_state["run.network"]
     result = run.result
-    page.run().run()
+    page.run()
     assert run.result is result
     assert run.job is None
 
