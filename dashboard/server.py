@@ -46,6 +46,9 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
     from streamlit import net_util
     from streamlit.web import cli
 
+    from dashboard import download_grace
+
+    download_grace.install()
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
     net_util.get_external_ip = lambda: None
     if not _is_loopback(host):
