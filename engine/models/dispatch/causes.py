@@ -32,8 +32,8 @@ class Causes:
             return self._out_of_reach(order)
         # An urgent order would take the place of a routine one, so those are no reason for it to go short.
         if self.left[request.product] + self.routine[request.product] * request.urgent <= 0:
-            to = "go to urgent orders" if request.urgent else "are sent"
-            return "stock", f"All {shift.stock[request.product]:,} units of {request.product} in stock {to}."
+            to = "goes to urgent orders" if request.urgent else "is sent"
+            return "stock", f"The whole stock of {request.product} ({shift.stock[request.product]:,}) {to}."
         if not request.urgent and self.routine[request.product] >= shift.available(order):
             return "stock", f"The rest of the {request.product} is reserved for urgent orders."
         calling = {van for van, stops in enumerate(self.plan.routes) if request.site in stops}

@@ -48,6 +48,8 @@ class _Reader:
         if record["mode"] != "collect":
             van = _find(self.vans, record.get("vehicle"), "vehicle")
             stops = len(self.routes[shift][van])
+            if not stops:
+                raise _Misfit("This van has no route in this shift. Give it one, or remove its deliveries.", "vehicle")
             irradiated_at = None if record.get("irradiated_at") is None else _position(record, "irradiated_at", stops)
             delivery = delivery._replace(van=van, stop=_position(record, "stop", stops), irradiated_at=irradiated_at)
         if delivery.units:
