@@ -50,7 +50,7 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
 
     download_grace.install()
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
-    net_util.get_external_ip = lambda: None
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if not _is_loopback(host):
         print(NO_LOGIN, file=sys.stderr)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()

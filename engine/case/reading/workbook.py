@@ -59,7 +59,7 @@ def _grids(name: str, data: bytes) -> list[Grid]:
             raise FileFault(f"Sheet {tab.name} {TOO_MANY_COLUMNS}")
         # One stray cell far from the table brings millions of blanks, which need no cleaning.
         rows = [
-            tuple([cell if cell == "" else as_cell(cell) for cell in row])
+            tuple(["" if cell == "" else as_cell(cell) for cell in row])
             for row in sheet.to_python(skip_empty_area=False)
         ]
         grids.append(Grid(name, _with_failed(rows, failed.get(tab.name, {})), tab=tab.name))
