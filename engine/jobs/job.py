@@ -60,11 +60,12 @@ class Job:
                 self.end("cancelled")
 
     def begin(self) -> bool:
-        """Claim the job for a worker. False if it was stopped first."""
+        """Claim the job for a worker. False if it was stopped first, or another worker has it."""
         with self._lock:
-            if self.state == "queued":
-                self.state = "running"
-            return self.state == "running"
+            if self.state != "queued":
+                return False
+            self.state = "running"
+            return True
 
     def end(self, state: State, value: Any = None, error: Exception | None = None) -> None:
         self.state, self.value, self.error = state, value, error

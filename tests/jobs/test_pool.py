@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from engine.case.problems import CaseError
-from engine.jobs.job import Call, JobError
+from engine.jobs.job import Call, Job, JobError
 from engine.jobs.pool import Pool
 
 
@@ -50,6 +50,11 @@ def pool():
 
 def test_one_warm_worker_serves_job_after_job(pool):
     assert ended(pool.submit(call("pid"))).value == ended(pool.submit(call("pid"))).value
+
+
+def test_only_one_of_two_idle_workers_gets_a_job():
+    job = Job(call("pid"), lambda: True)
+    assert (job.begin(), job.begin()) == (True, False)
 
 
 def test_stop_keeps_the_best_so_far(pool):
