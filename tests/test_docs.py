@@ -23,7 +23,9 @@ def commands(page):
     """Those on a sample. The others need the reader's own files or servers."""
     lines = (line for block in blocks(page, "sh") for line in block.splitlines())
     return [
-        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("hemoplan") and "sample_data/" in line
+        shlex.split(line, comments=True)[1:]
+        for line in lines
+        if line.startswith("hemoplan") and re.search(r" sample(:|_data/)", line)
     ]
 
 
