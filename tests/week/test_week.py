@@ -4,6 +4,11 @@ import pytest
 
 import engine
 from engine.case.tables import Supply, TripLock, TrucksOut
+from engine.formulations.week.model import WeekModel
+from engine.models.budget import Budget
+from engine.models.week.evaluate import price
+from engine.models.week.reading import week_problem
+from engine.models.week.records import plan_from_records
 from tests.week.cases import age_indexed_optimum, random_week, week
 
 FRESH = [{"day": 1, "age": 1, "units": 10}]
@@ -51,6 +56,19 @@ def test_units_are_conserved_and_never_used_after_expiry(seed, method):
 def test_pickups_never_cost_more_than_centralised(seed):
     costs = [plan(random_week(seed).with_settings(pickups=pickups)).objective for pickups in (True, False)]
     assert costs[0] <= costs[1] * (1 + 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(50, 62))
+def test_holding_distant_flows_still_never_loses_the_plan(seed):
+    case = random_week(seed)
+    problem, result = week_problem(case), plan(case)
+    best, model = plan_from_records(problem, result.lists, strict=True), WeekModel(problem, Budget())
+    for free in ((), model.trips[:2], model.trips[-3:]):
+        found, _ = model.solve(Budget(), best.trips, free, keeping=best)
+        assert (price(problem, found).objective, price(problem, found).broken) == (
+            pytest.approx(result.objective, rel=1e-4),
+            (),
+        )
 
 
 def test_a_pick_up_rides_on_its_hosts_truck():

@@ -10,6 +10,7 @@ import numpy as np
 from engine.formulations.solver import GAP, solve_arrays
 from engine.formulations.solver.arrays import Vector, arrays_of
 from engine.formulations.week.flows import Group, flows_of
+from engine.formulations.week.holding import Holding
 from engine.models.budget import Budget
 from engine.models.week.plan import Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
@@ -30,6 +31,7 @@ class WeekModel:
         self._sent, self._drawn = (self.arrays.columns(table.values()) for table in (self.flows.sent, self.flows.drawn))
         self._units = np.r_[self._sent, self._drawn, self._load]
         self._served = self.arrays.columns(self.flows.served)
+        self._holding = Holding(problem, self.flows)
 
     def relaxed(self, budget: Budget) -> tuple[dict[Trip, float], float]:
         """How much of each trip the linear relaxation makes, and its bound."""
@@ -45,15 +47,20 @@ class WeekModel:
         *,
         gap: float = GAP,
         whole: bool = False,
+        keeping: Plan | None = None,
     ) -> tuple[Plan | None, float]:
         """The best plan, starting from the trips `around`. Given `free`, all other trips stay as they are there.
 
-        Units are continuous until the trips are chosen, unless `whole`. The bound is of this restricted question.
+        Units are continuous until the trips are chosen, unless `whole`. The flows of `keeping` stay as they are,
+        except near the free trips. The bound is of this restricted question.
         """
         start, made = np.zeros(len(self.arrays.costs)), set(around or ())
         start[self._made] = [trip in made for trip in self.trips]
         fixed = self._made[[free is not None and trip not in free for trip in self.trips]] if self.trips else self._made
         arrays = self.arrays.fixing(fixed, start[fixed])
+        if keeping:
+            is_held, flows = self._holding.held(keeping, {*(free or ()), *(set(keeping.trips) - made)})
+            arrays = arrays.fixing(self._sent[is_held], flows[is_held])
         arrays = arrays.with_integer(self._units, True) if whole else arrays
         # Branching on served days shortens a proof manyfold, but only slows a small question.
         arrays = arrays if free is None else arrays.with_integer(self._served, False)

@@ -12,6 +12,8 @@ from engine.models.week.evaluate import price
 from engine.models.week.plan import Plan, Trip
 
 STEP_SECONDS_A_THOUSAND_COLUMNS = 0.2
+# Past this many columns, solving for every flow at each step leaves time for too few steps.
+LARGE = 10_000
 STEP_NODES = 100
 FIRST_SIZE = 60
 IDLE_STEPS_BEFORE_A_KICK = 7
@@ -69,11 +71,13 @@ class Neighbourhoods:
         ]
         nearest = np.argsort(kind(focus) + doubt * self.random.random(len(trips)))[: round(self.sizes[kind])]
         free = {leg for number in nearest for leg in (trips[number], self.problem.truck_of(trips[number]))}
+        columns = len(self.model.arrays.costs)
         if budget.iterations is None:
-            budget = budget.at_most(max(0.5, STEP_SECONDS_A_THOUSAND_COLUMNS * len(self.model.arrays.costs) / 1000))
+            budget = budget.at_most(max(0.5, STEP_SECONDS_A_THOUSAND_COLUMNS * min(columns, LARGE) / 1000))
         else:
             budget = replace(budget, iterations=STEP_NODES)
-        found, bound = self.model.solve(budget, made, free - {self.barred}, gap=5e-4)
+        keeping, gap = (self.plan, 1e-4) if columns > LARGE else (None, 5e-4)
+        found, bound = self.model.solve(budget, made, free - {self.barred}, gap=gap, keeping=keeping)
         is_settled = not budget.spent and (budget.iterations is None or bound > self.cost * 0.99)
         self.sizes[kind] = min(len(trips), max(10, self.sizes[kind] * (1.12 if is_settled else 0.75)))
         return found
