@@ -82,6 +82,10 @@ def open_network(page):
 
 def allow_an_hour(page, panel="Improving and proving", label="Time (seconds)"):
     page.get_by_text(panel, exact=True).click()
+    set_an_hour(page, label)
+
+
+def set_an_hour(page, label="Time (seconds)"):
     page.get_by_role("spinbutton", name=label).fill("3600")
     page.get_by_role("spinbutton", name=label).press("Enter")
 
@@ -148,9 +152,12 @@ def test_a_killed_worker_gives_a_message_and_keeps_the_case(page, server, tmp_pa
 
 def test_neither_a_stop_nor_a_closed_tab_leaves_cbc_or_its_files(page, server):
     page.goto(f"{server.url}/week")
-    allow_an_hour(page)
+    # The page is drawn again as its first plans arrive, which would close an open list.
+    page.locator(".st-key-search").get_by_role("button").locator("visible=true").wait_for(timeout=PATIENCE_MS)
+    page.get_by_text("Improving and proving", exact=True).click()
     page.get_by_test_id("stSelectbox").filter(has_text="Solver").get_by_role("combobox").click()
     page.get_by_role("option", name="cbc").click()
+    set_an_hour(page)
     for leave in (lambda: stop(page), page.close):
         page.locator(".st-key-search").get_by_role("button").locator("visible=true").click(timeout=PATIENCE_MS)
         solvers = eventually(server.below_workers)

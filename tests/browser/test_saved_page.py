@@ -1,23 +1,11 @@
 """The saved page, opened with no network."""
 
-import os
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from engine.reports.export import render
-from tests.browser.driver import find_chromium, offline_context
+from tests.browser.driver import offline_context
 from tests.reports.example import AWKWARD, awkward_case, istanbul_case, line_case, result_of
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        chromium = find_chromium(playwright)
-        if chromium is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium found.")
-        with playwright.chromium.launch(executable_path=chromium) as browser:
-            yield browser
 
 
 @pytest.fixture
