@@ -49,6 +49,8 @@ def time_start(page: Page, url: str, began: float, name: str, target: float) -> 
 
 def time_sliders(page: Page) -> None:
     repriced, searched = [], []
+    # While the chart's scripts load, the browser can miss a whole search.
+    await_element(page, ".js-plotly-plot")
     for label, share in MOVES:
         page.wait_for_timeout(1500)
         old = driver.headline(page)

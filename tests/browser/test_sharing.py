@@ -9,6 +9,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from tests.browser.driver import PATIENCE_MS, await_plan, offline_context, running_dashboard
@@ -90,6 +91,16 @@ def set_an_hour(page, label="Time (seconds)"):
     page.get_by_role("spinbutton", name=label).press("Enter")
 
 
+def chose(page, label, option):
+    """An open list closes if the panel round it is still unfolding, and then this has to be tried again."""
+    with suppress(BrowserTimeout):
+        page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+        page.get_by_role("option", name=option).click(timeout=3000)
+        return True
+    page.keyboard.press("Escape")
+    return False
+
+
 def stop(page):
     page.get_by_role("button", name="Stop", exact=True).locator("visible=true").first.click()
 
@@ -152,11 +163,9 @@ def test_a_killed_worker_gives_a_message_and_keeps_the_case(page, server, tmp_pa
 
 def test_neither_a_stop_nor_a_closed_tab_leaves_cbc_or_its_files(page, server):
     page.goto(f"{server.url}/week")
-    # The page is drawn again as its first plans arrive, which would close an open list.
     page.locator(".st-key-search").get_by_role("button").locator("visible=true").wait_for(timeout=PATIENCE_MS)
     page.get_by_text("Improving and proving", exact=True).click()
-    page.get_by_test_id("stSelectbox").filter(has_text="Solver").get_by_role("combobox").click()
-    page.get_by_role("option", name="cbc").click()
+    eventually(lambda: chose(page, "Solver", "cbc"))
     set_an_hour(page)
     for leave in (lambda: stop(page), page.close):
         page.locator(".st-key-search").get_by_role("button").locator("visible=true").click(timeout=PATIENCE_MS)
