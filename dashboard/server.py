@@ -24,6 +24,8 @@ OPTIONS = {
     "client.showErrorLinks": "false",
     "client.toolbarMode": "viewer",
     "global.developmentMode": "false",
+    # Sliders have both a default and a state, on purpose.
+    "global.disableWidgetStateDuplicationWarning": "true",
     # The welcome message asks an outside service for this computer's address.
     "logger.hideWelcomeMessage": "true",
     "runner.magicEnabled": "false",

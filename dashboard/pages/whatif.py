@@ -16,7 +16,7 @@ from engine.reports.views import view_of
 PARTS = {"Which estimates matter?": tornado, "Compare scenarios": scenarios, "Vary a setting": sweep}
 
 # Streamlit forgets the box while another page is open, so each visit begins on the study last viewed.
-st.session_state.setdefault("whatif.study", st.session_state.get(LAST_STUDY, OPENING_STUDY))
+st.session_state["whatif.study"] = st.session_state.get("whatif.study", st.session_state.get(LAST_STUDY, OPENING_STUDY))
 study = st.sidebar.selectbox("Question to test", list(QUESTIONS), key="whatif.study", format_func=QUESTIONS.__getitem__)
 run = open_study(study, "What if we are wrong?")
 options = chosen_options(study)

@@ -41,10 +41,12 @@ def _slider(study: str, field: Field) -> None:
         _label(study, field),
         number(bottom),
         number(min(top, field.maximum or top)),
+        # As a default, since writing a slider's state would interrupt a drag that is under way.
+        value=(shown := number(top if value is None else value)),
         step=number(step) or 1,
         format="%,d" if step >= 100 else "%g",
         disabled=value is None,
-        **_binding(study, field, "slider", number(top if value is None else value)),
+        **_binding(study, field, "slider", shown, has_default=True),
     )
     if field.is_limit:
         key = f"unlimited.{study}.{field.name}"
@@ -103,11 +105,14 @@ def _control(study: str, field: Field) -> None:
         st.error(plain(refusal))
 
 
-def _binding(study: str, field: Field, prefix: str, value: Any) -> dict[str, Any]:
-    """Tie a widget to the workspace, which keeps the value when Streamlit forgets the widget."""
+def _binding(study: str, field: Field, prefix: str, value: Any, *, has_default: bool = False) -> dict[str, Any]:
+    """Tie a widget to the workspace, which keeps the value when Streamlit forgets the widget.
+
+    A widget whose script loads after a redraw misses a value that was written earlier, and would report its own
+    default as a change. So the value is written at every draw, unless it is the widget's default too.
+    """
     key = f"{prefix}.{study}.{field.name}"
-    # Only when it differs: writing a widget's state interrupts a drag or typing that is under way.
-    if key not in st.session_state or st.session_state[key] != value:
+    if not has_default or st.session_state.get(key, value) != value:
         st.session_state[key] = value
     help = f"{plain(nouns_of(study).reword(field.help))} Files and messages call it `{field.name}`."
     if not current_workspace().case_is_sample and sum(field.name in names for names in STUDY_SETTINGS.values()) > 1:

@@ -67,7 +67,8 @@ def search_options(run: StudyRun) -> None:
 
     def binding(name: str, value: object) -> dict[str, Any]:
         key = f"options.{run.study}.{name}"
-        st.session_state.setdefault(key, value)
+        # At every draw, for a widget whose script loads late.
+        st.session_state[key] = value
 
         def change() -> None:
             chosen: Any = None if (name, st.session_state[key]) == ("solver", "auto") else st.session_state[key]

@@ -5,6 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
+from engine import sample_case
 from tests.browser.driver import await_plan, headline, move_slider
 from tests.dashboard.files import AWKWARD_NAME, DEMAND, HOSPITALS
 
@@ -81,3 +82,23 @@ def test_stop_keeps_a_plan(page, dashboard_url):
     expect(page.get_by_text("Best so far")).to_be_visible()
     page.locator(".st-key-stop").get_by_role("button").click()
     expect(page.get_by_text("the best plan found so far")).to_be_visible()
+
+
+def test_controls_whose_scripts_load_late_keep_the_cases_values(page, dashboard_url, tmp_path):
+    """A control that first appears after a redraw must not report its own blank as the planner's choice."""
+    held = []
+    page.route(re.compile(r"/static/js/(NumberInput|Checkbox|Slider)\."), lambda route: held.append(route))
+    page.goto(dashboard_url)
+    await_plan(page)
+    page.get_by_role("button", name="Improve further").click()
+    page.locator(".st-key-stop").get_by_role("button").click()
+    await_plan(page)
+    assert held
+    for route in held:
+        route.continue_()
+    page.get_by_text("Limits", exact=True).click()
+    expect(page.get_by_role("spinbutton", name="Truck capacity")).to_have_value("6000")
+    move_slider(page, "Holding cost", 0.9)
+    expect(page.get_by_text("The cost rose")).to_be_visible()
+    settings = json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8"))["settings"]
+    assert [name for name, value in sample_case().settings.items() if settings[name] != value] == ["holding_cost"]

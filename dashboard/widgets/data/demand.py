@@ -75,7 +75,7 @@ def _share_out(workspace: Workspace) -> None:
     with st.form(key, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         help = plain(SETTINGS["total_demand"].help)
         # Given as state, not as the value, so that the box can be emptied to stop sharing out.
-        st.session_state.setdefault(f"{key}.total", total)
+        st.session_state[f"{key}.total"] = st.session_state.get(f"{key}.total", total)
         st.number_input("Units a week", 0.0, float(LARGEST), None, 100.0, "%.10g", f"{key}.total", help)
         index = headers.index(size) if size else None
         st.selectbox("By the column", headers, index, key=f"{key}.size", placeholder="Beds or the like")

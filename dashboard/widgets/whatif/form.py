@@ -15,7 +15,8 @@ SECONDS_A_WEEK = 6.0
 def kept(name: str, default: Any) -> str:
     """A key for a widget whose value is to survive while it is off the screen, which Streamlit's own does not."""
     key, values = f"whatif.{name}", st.session_state.setdefault("whatif.kept", {})
-    values[key] = st.session_state.setdefault(key, values.get(key, default))
+    # Written at every draw, for a widget whose script loads late.
+    values[key] = st.session_state[key] = st.session_state.get(key, values.get(key, default))
     return key
 
 
