@@ -93,6 +93,10 @@ class Siting:
         return self.per_site("capacity")
 
     @cached_property
+    def stop_minutes(self) -> Numbers:
+        return self.per_site("stop_minutes")
+
+    @cached_property
     def safety_factor(self) -> float:
         """Safety stock for each unit of weekly standard deviation."""
         return self.settings.z * math.sqrt(self.settings.lead_time_weeks)

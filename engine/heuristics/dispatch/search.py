@@ -1,4 +1,4 @@
-"""Our own search for a shift: several short coolings, then longer ones from the best."""
+"""Our own search for a shift: several coolings from the start, then reheats of the best two."""
 
 import itertools
 

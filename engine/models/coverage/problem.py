@@ -88,10 +88,6 @@ class CoverageProblem(Siting):
         return self.weekly_km_cost * self.settings.urgent_share * self.demand[:, None] * self.round_trip_km
 
     @cached_property
-    def stop_minutes(self) -> Numbers:
-        return self.per_site("stop_minutes")
-
-    @cached_property
     def visit_minutes(self) -> Numbers:
         """[hospital, bank]: out, one stop, and back. A distribution centre needs no visit."""
         minutes = self.travel.minutes + self.travel.minutes.T + self.stop_minutes[:, None]

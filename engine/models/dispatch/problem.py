@@ -64,10 +64,6 @@ class Shift(Siting):
         return max(self.settings.shifts or 1, *(order.shift for order in self.orders))
 
     @cached_property
-    def stop_minutes(self) -> Numbers:
-        return self.per_site("stop_minutes")
-
-    @cached_property
     def minutes_per_unit(self) -> Numbers:
         return self.per_site("minutes_per_unit")
 

@@ -52,10 +52,6 @@ class NetworkProblem(Siting):
         return self.obeying_pins(by_van)
 
     @cached_property
-    def stop_minutes(self) -> Numbers:
-        return self.per_site("stop_minutes")
-
-    @cached_property
     def cycle_cost(self) -> Numbers:
         """The weekly cost of working stock, for each unit of weekly demand."""
         return self.holding_cost / 2 * self.settings.cycle_stock
