@@ -1,7 +1,5 @@
 """Where distribution centres go, so that every hospital is within reach."""
 
-import streamlit as st
-
 from dashboard.widgets.opening import open_study
 from dashboard.widgets.reach_curve import reach_trade_off
 from dashboard.widgets.study import study_controls, study_result
@@ -9,4 +7,3 @@ from dashboard.widgets.study import study_controls, study_result
 run = open_study("coverage", "Where do centres go to reach every hospital?")
 study_controls(run, sliders=["max_reach_km", "van_cost_per_km", "setup_cost", "annual_cost"])
 study_result(run, analysis=reach_trade_off)
-st.caption("Not modelled: stock and its expiry, blood group substitution and hospitals' receiving hours.")

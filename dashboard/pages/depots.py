@@ -12,4 +12,3 @@ study_controls(run, sliders=["policy", "holding_cost", "van_cost_per_km", "fixed
 with st.container():
     offer_weekly_vans(run)
 study_result(run, analysis=inventory_comparison)
-st.caption("Not modelled: expiry, blood group substitution and hospitals' receiving hours.")

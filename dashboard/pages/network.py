@@ -1,11 +1,8 @@
 """Which hospitals become local blood banks, and how the routes run."""
 
-import streamlit as st
-
 from dashboard.widgets.opening import open_study
 from dashboard.widgets.study import study_controls, study_result
 
 run = open_study("network", "Where should the blood banks be?")
 study_controls(run, sliders=["holding_cost", "van_cost_per_km", "truck_cost_per_km", "fixed_cost"])
 study_result(run)
-st.caption("Not modelled: blood group substitution, hospitals' receiving hours, and more than one centre.")

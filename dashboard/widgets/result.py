@@ -29,8 +29,8 @@ def metrics(figures: Sequence[Metric]) -> None:
 
 
 def details(view: View) -> None:
-    if sentences := (*view.chosen_sites, *view.details):
-        st.markdown(bullets(sentences))
+    if view.details:
+        st.markdown(bullets(view.details))
 
 
 def costs(view: View) -> None:

@@ -80,7 +80,7 @@ class Summary:
     def write(self, result: Result, view: View) -> None:
         self._paragraph(f"{view.title}: {case_title(result.case)}", 16, bold=True, font_color=HEADER["bg_color"])
         self._paragraph(view.headline, 13, bold=True)
-        for sentence in (*view.alerts, *view.chosen_sites, *view.details):
+        for sentence in (*view.alerts, *view.details):
             self._paragraph(sentence, 11)
         if view.metrics:
             self._heading("Key figures")

@@ -17,7 +17,11 @@ def test_the_answer_names_banks_saving_and_emergency_drive():
         "With 1 local blood bank, the network saves $24 a week (6.7%) against today. "
         "The longest emergency drive is 6 minutes."
     )
-    assert view.details[0] == ("Of 3 hospitals, 1 is a bank, 1 is served by van from a bank and 1 keeps its own stock.")
+    assert view.details[:2] == (
+        "The bank is at Alder.",
+        "Of 3 hospitals, 1 is a bank, 1 is served by van from a bank and 1 keeps its own stock.",
+    )
+    assert view.details[-1].startswith("Not modelled")
     assert Metric("Saving a week", "$24", "$1,248 a year") in view.metrics
     assert view.cost_total == CostRow("Total", 360, 336)
 
@@ -70,7 +74,7 @@ def test_a_today_that_breaks_a_limit_is_flagged():
     ],
 )
 def test_quality_claims_no_more_than_is_proved(changes, sentence):
-    assert view_of(result_of(line_case(), **changes)).details[-1] == sentence
+    assert sentence in view_of(result_of(line_case(), **changes)).details
 
 
 def test_tables_use_names_and_units():

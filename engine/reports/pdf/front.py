@@ -12,7 +12,7 @@ from engine.reports.pictures.map import NO_MAP, map_picture
 from engine.reports.sections import Section
 from engine.reports.views import Column, CostRow, Table, View
 
-MOST_SENTENCES = 6
+MOST_SENTENCES = 7
 MAP_INCHES = (3.2, 6.0)
 
 
@@ -21,7 +21,7 @@ def front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flow
         paragraph(title, "kicker"),
         paragraph(view.headline, "headline"),
         *bullets(_first(view.alerts), "alert"),
-        *bullets([*view.chosen_sites, *_first(view.details)]),
+        *bullets(_first(view.details)),
         *bullets([f"{section.title} {section.warning}" for section in sections if section.warning], "alert"),
         *key_figures(view.metrics),
     ]

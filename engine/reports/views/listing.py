@@ -1,14 +1,16 @@
-"""A plan's lists as tables."""
+"""A plan's lists and costs as tables."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from engine.case.case import Case
 from engine.reports.views.drawing import Record
-from engine.reports.views.view import Column, Table
+from engine.reports.views.view import Column, CostRow, Table
+from engine.studies.result import Result
 
 Cells = Mapping[Column, str | Callable[[Record], Any]]
 """For each column, the field of a record that fills it, or how to work its cell out."""
+DESIGN_FIELDS = {"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)}
 
 
 def table_of(
@@ -27,3 +29,10 @@ def route_cells(case: Case, figures: Cells) -> Cells:
         **figures,
         Column("Stops in order"): lambda route: " → ".join(case.site(stop).label for stop in route["stops"]),
     }
+
+
+def cost_rows(result: Result, labels: Mapping[str, str]) -> tuple[CostRow, ...]:
+    """In the order of `labels`. A cost with no label is an error, since leaving it out would falsify the total."""
+    today = result.today.costs if result.today else {}
+    names = sorted({*today, *result.costs}, key=list(labels).index)
+    return tuple(CostRow(labels[name], today.get(name), result.costs.get(name)) for name in names)

@@ -89,8 +89,6 @@ class View:
     scene: Scene
     alerts: tuple[str, ...] = ()
     """What must be seen before anything else, such as an urgent order that is not met."""
-    chosen_sites: tuple[str, ...] = ()
-    """The sites that a design opens, in words: paper has no tooltips."""
     details: tuple[str, ...] = ()
     briefing: tuple[str, ...] = ()
     """The plan in a few lines, for where there is no map."""

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from engine.analysis.ranking import maximises
+from engine.models.evaluation import Evaluation
 from engine.reports import formats
 from engine.reports.nouns import nouns_of
-from engine.reports.scene import Scene
 from engine.studies.result import Result
 
 MOST_FAULTS = 6
@@ -50,11 +50,22 @@ def faults(result: Result) -> list[str]:
     return messages[:MOST_FAULTS] + ([f"The list of problems has {rest:,} more."] if rest > 0 else [])
 
 
-def chosen_sites(scene: Scene) -> tuple[str, ...]:
-    names = [point.label for point in scene.points if point.role == "bank"]
+def after_broken_rules(plan: Evaluation, answer: str) -> str:
+    return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
+
+
+def unlike_today(today: Evaluation) -> str:
+    limits = formats.count(len(today.broken), "limit")
+    return f"Today's network breaks {limits}, so its cost is not like for like. {today.broken[0].message}"
+
+
+def chosen_sites(result: Result) -> tuple[str, ...]:
+    """The sites that a design opens, in words: paper has no tooltips."""
+    names = [result.case.site(bank["site"]).label for bank in result.lists["banks"] if bank["kind"] == "bank"]
     if not names:
         return ()
-    subject = f"{scene.nouns.bank} is" if len(names) == 1 else f"{scene.nouns.bank}s are"
+    noun = nouns_of(result.study).bank
+    subject = f"{noun} is" if len(names) == 1 else f"{noun}s are"
     return (f"The {subject} at {formats.listing(names, MOST_SITES_NAMED)}.",)
 
 
@@ -68,11 +79,15 @@ def quality(result: Result) -> str:
         return f"This plan was {verb} as it stands, with no search for a {nouns.better} one."
     if gap is None:
         return f"This is the {nouns.best} plan found; a {nouns.better} one has not been ruled out."
-    # Rounded up, so that the promise stays true.
-    share = formats.percent(max(math.ceil(1000 * gap - 1e-9), 1) / 1000)
+    share = gap_text(gap)
     if maximises(result.study):
         return f"No plan with as many urgent units can score more than {share} higher."
     return f"No {nouns.plan} can be more than {share} cheaper."
+
+
+def gap_text(gap: float) -> str:
+    """Rounded up, so that the promise stays true."""
+    return formats.percent(max(math.ceil(1000 * gap - 1e-9), 1) / 1000)
 
 
 def gap_of(result: Result) -> float | None:

@@ -3,8 +3,9 @@
 from engine.reports.views.coverage.scene import CoverageDrawing
 from engine.reports.views.coverage.tables import coverage_tables
 from engine.reports.views.coverage.words import details, headline, metrics, period
-from engine.reports.views.view import CostRow, View
-from engine.reports.views.wording import chosen_sites, currency_of
+from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
+from engine.reports.views.view import View
+from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -19,18 +20,15 @@ COST_LABELS = {
 
 def coverage_view(result: Result) -> View:
     scene = CoverageDrawing(result).scene()
-    today = result.today.costs if result.today else {}
-    costs = [CostRow(label, today.get(name), result.costs.get(name)) for name, label in COST_LABELS.items()]
     return View(
         title="Distribution centres within reach",
         headline=headline(result),
-        chosen_sites=chosen_sites(scene),
         details=details(result),
         metrics=metrics(result),
         scene=scene,
-        costs=tuple(costs) if result.proposal else (),
+        costs=cost_rows(result, COST_LABELS),
         tables=coverage_tables(result, scene),
         currency=currency_of(result),
         period=period(result),
-        list_fields={"banks": ("site",), "routes": ("kind", "base", "stops", "loads"), "hospitals": ("site",)},
+        list_fields={**DESIGN_FIELDS, "routes": (*DESIGN_FIELDS["routes"], "loads")},
     )

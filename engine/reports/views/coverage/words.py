@@ -1,6 +1,5 @@
 """The answer to the coverage question, in sentences and key figures."""
 
-import math
 from collections.abc import Callable, Iterator
 
 from engine.models.coverage.evaluate import TwoStages
@@ -10,6 +9,8 @@ from engine.reports import formats
 from engine.reports.views import wording
 from engine.reports.views.view import Metric
 from engine.studies.result import Result
+
+NOT_MODELLED = "Not modelled: stock and its expiry, blood group substitution and hospitals' receiving hours."
 
 
 def period(result: Result) -> str:
@@ -28,14 +29,15 @@ def headline(result: Result) -> str:
         drive = f"the longest emergency drive is {formats.minutes(longest)}"
         drive += f", against {formats.number(before, 0)} today" if banks and before else ""
     answer = f"With {subject}, {drive}. The plan {_price(result, plan)}."
-    return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
+    return wording.after_broken_rules(plan, answer)
 
 
 def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
         return tuple(wording.faults(result))
-    return (*wording.faults(result), *_service(result, plan), *_against_today(result), *_quality(result, plan))
+    design = (*wording.chosen_sites(result), *_service(result, plan), *_against_today(result))
+    return (*wording.faults(result), *design, *_quality(result, plan), NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -74,11 +76,7 @@ def _price(result: Result, plan: Evaluation) -> str:
 
 
 def _service(result: Result, plan: Evaluation) -> Iterator[str]:
-    banks = plan.lists["banks"]
-    if names := [bank["name"] for bank in banks if bank["kind"] == "bank"]:
-        centres = "a distribution centre" if len(names) == 1 else "distribution centres"
-        yield f"Open {centres} at {formats.listing(names, 6)}."
-    if standby := sum(bank["standby_vans"] for bank in banks):
+    if standby := sum(bank["standby_vans"] for bank in plan.lists["banks"]):
         yield f"{formats.count(standby, 'van')} will have no tour: each distribution centre keeps one for emergencies."
     stops = [stop for route in plan.lists["routes"] for stop in route["stops"]]
     if large := [result.case.site(stop).label for stop in dict.fromkeys(stops) if stops.count(stop) > 1]:
@@ -90,8 +88,7 @@ def _against_today(result: Result) -> Iterator[str]:
         rate = formats.percent(result.settings["interest_rate"])
         yield f"Today is the blood centre alone, with no limit on reach. Later years are discounted at {rate} a year."
         if today.broken:
-            limits = formats.count(len(today.broken), "limit")
-            yield f"Today's network breaks {limits}, so its cost is not like for like. {today.broken[0].message}"
+            yield wording.unlike_today(today)
 
 
 def _quality(result: Result, plan: Evaluation) -> Iterator[str]:
@@ -110,5 +107,4 @@ def _claim(subject: str, cost: float, bound: float | None) -> str:
         return f"This is proven to be the cheapest {subject}, to within 0.01%."
     if not bound:
         return f"This is the cheapest {subject} that was found; a cheaper one has not been ruled out."
-    # Rounded up, so that the promise stays true.
-    return f"No {subject} can be more than {formats.percent(math.ceil(1000 * (1 - bound / cost)) / 1000)} cheaper."
+    return f"No {subject} can be more than {wording.gap_text(1 - bound / cost)} cheaper."

@@ -3,8 +3,9 @@
 from engine.reports.views.depots.scene import depots_scene
 from engine.reports.views.depots.tables import depots_tables
 from engine.reports.views.depots.words import PERIOD, details, headline, metrics
-from engine.reports.views.view import CostRow, View
-from engine.reports.views.wording import chosen_sites, currency_of
+from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
+from engine.reports.views.view import View
+from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -25,13 +26,12 @@ def depots_view(result: Result) -> View:
     return View(
         title="Depots and deliveries",
         headline=headline(result),
-        chosen_sites=chosen_sites(scene),
         details=details(result),
         metrics=metrics(result),
         scene=scene,
-        costs=tuple(CostRow(COST_LABELS[name], None, amount) for name, amount in result.costs.items()),
+        costs=cost_rows(result, COST_LABELS),
         tables=depots_tables(result, scene),
         currency=currency_of(result),
         period=PERIOD,
-        list_fields={"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)},
+        list_fields=DESIGN_FIELDS,
     )

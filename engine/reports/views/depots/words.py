@@ -9,6 +9,7 @@ from engine.reports.views.view import Metric
 from engine.studies.result import Result
 
 PERIOD = "a week"
+NOT_MODELLED = "Not modelled: expiry, blood group substitution and hospitals' receiving hours."
 
 
 def reorders(result: Result) -> bool:
@@ -23,16 +24,15 @@ def headline(result: Result) -> str:
     routes = formats.count(len(plan.lists["routes"]), "route")
     cost = formats.money(plan.objective, wording.currency_of(result))
     answer = f"With {depots} and {routes}, supply costs {cost} {PERIOD}. {_rhythm(plan)}".strip()
-    return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
+    return wording.after_broken_rules(plan, answer)
 
 
 def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
         return tuple(wording.faults(result))
     quality = [wording.quality(result)] if result.has_plan else []
-    names = [depot["name"] for depot in result.lists["banks"]]
-    opened = [f"Open {formats.listing(names, 8)}."] if names else []
-    return (*wording.faults(result), *opened, *_policy(result, result.proposal), *quality)
+    design = (*wording.chosen_sites(result), *_policy(result, result.proposal))
+    return (*wording.faults(result), *design, *quality, NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:

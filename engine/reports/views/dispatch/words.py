@@ -30,7 +30,7 @@ def headline(result: Result) -> str:
     answer = f"The plan sends {sent} of the {ordered} ordered, with {vans}{_pickups(result)}."
     if plan.broken:
         # Units may be late in such a plan, so it promises nothing about urgent orders.
-        return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}"
+        return wording.after_broken_rules(plan, answer)
     if short := sum(row["urgent"] for row in result.lists["unfilled"]):
         return f"{formats.count(short, 'urgent order')} {'is' if short == 1 else 'are'} not met in full. {answer}"
     return f"Every urgent order arrives on time. {answer}" if figures["urgent_ordered"] else answer

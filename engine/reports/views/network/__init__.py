@@ -1,10 +1,11 @@
 """How a network result reads."""
 
+from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
 from engine.reports.views.network.scene import network_scene
 from engine.reports.views.network.tables import network_tables
 from engine.reports.views.network.words import PERIOD, details, headline, metrics
-from engine.reports.views.view import CostRow, View
-from engine.reports.views.wording import chosen_sites, currency_of
+from engine.reports.views.view import View
+from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -20,18 +21,15 @@ COST_LABELS = {
 
 def network_view(result: Result) -> View:
     scene = network_scene(result)
-    today = result.today.costs if result.today else {}
-    costs = [CostRow(label, today.get(name), result.costs.get(name)) for name, label in COST_LABELS.items()]
     return View(
         title="Blood bank network",
         headline=headline(result),
-        chosen_sites=chosen_sites(scene),
         details=details(result),
         metrics=metrics(result),
         scene=scene,
-        costs=tuple(costs) if result.proposal or result.today else (),
+        costs=cost_rows(result, COST_LABELS),
         tables=network_tables(result, scene),
         currency=currency_of(result),
         period=PERIOD,
-        list_fields={"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)},
+        list_fields=DESIGN_FIELDS,
     )

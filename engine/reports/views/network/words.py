@@ -10,6 +10,7 @@ from engine.studies.result import Result
 
 PERIOD = "a week"
 WEEKS_A_YEAR = 52
+NOT_MODELLED = "Not modelled: blood group substitution, hospitals' receiving hours, and more than one centre."
 
 
 def headline(result: Result) -> str:
@@ -19,15 +20,16 @@ def headline(result: Result) -> str:
     banks = _count(plan, "banks")
     subject = formats.count(banks, "local blood bank") if banks else "no local blood bank"
     answer = f"With {subject}, the network {_price(result, plan)}. {_emergency(plan)}"
-    return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
+    return wording.after_broken_rules(plan, answer)
 
 
 def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
         return tuple(wording.faults(result))
-    sentences = [*wording.faults(result), _service(plan), *_against_today(result, plan)]
-    return (*sentences, wording.quality(result)) if result.has_plan else tuple(sentences)
+    quality = [wording.quality(result)] if result.has_plan else []
+    design = (*wording.chosen_sites(result), _service(plan), *_against_today(result, plan))
+    return (*wording.faults(result), *design, *quality, NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -113,7 +115,6 @@ def _against_today(result: Result, plan: Evaluation) -> Iterator[str]:
             yield "The case has no centre, so there is no network of today to compare with."
         return
     if today.broken:
-        limits = formats.count(len(today.broken), "limit")
-        yield f"Today's network breaks {limits}, so its cost is not like for like. {today.broken[0].message}"
+        yield wording.unlike_today(today)
     elif result.has_plan and plan.objective > today.objective + 0.005:
         yield "Today is priced without the locks and the rules on banks and trucks that bind a plan."

@@ -1,6 +1,7 @@
 """How a week's result reads."""
 
-from engine.reports.views.view import CostRow, View
+from engine.reports.views.listing import cost_rows
+from engine.reports.views.view import View
 from engine.reports.views.week.loading import loading_list
 from engine.reports.views.week.scene import week_scene
 from engine.reports.views.week.tables import week_tables
@@ -34,7 +35,7 @@ def week_view(result: Result) -> View:
         details=details(result),
         metrics=metrics(result),
         scene=week_scene(result),
-        costs=tuple(CostRow(COST_LABELS[name], None, amount) for name, amount in result.costs.items()),
+        costs=cost_rows(result, COST_LABELS),
         tables=week_tables(result),
         # Nobody should load a truck from a plan that breaks the rules.
         handouts=(loading_list(result),) if result.has_plan else (),

@@ -49,7 +49,7 @@ def headline(result: Result) -> str:
     answer = f"{_urgent(plan)} With {trips}, the plan meets {_met(plan)} of the units ordered".strip()
     answer = f"{answer} and costs {cost} {period(result)}."
     if plan.broken:
-        return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}"
+        return wording.after_broken_rules(plan, answer)
     return f"{answer} It may be far from the cheapest." if is_rough(result) else answer
 
 
