@@ -1,10 +1,8 @@
 """Damaged files give problems, never a crash. `python -m tests.case.damage 0 5000` looks further."""
 
-import io
 import json
 
 import pytest
-import xlsxwriter
 
 from engine.case.draft import Draft
 from tests.case.damage import damaged_files, follow, ods
@@ -15,16 +13,6 @@ def test_damaged_samples_are_read_or_refused(first):
     made_a_case = [follow(damaged_files(seed)) for seed in range(first, first + 25)]
     assert any(made_a_case)
     assert not all(made_a_case)
-
-
-def test_a_stray_cell_in_the_far_corner_is_named_as_the_cause():
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "id")
-        sheet.write("XFD1048576", "x")
-    (fault,) = Draft.from_files([("sites.xlsx", stream.getvalue())]).faults
-    assert "Clear those outside the table" in fault.message
 
 
 def test_a_cell_far_to_the_right_is_refused_but_empty_ones_are_not(draft):

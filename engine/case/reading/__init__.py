@@ -1,6 +1,7 @@
 """From files to a case, one step a module.
 
-bytes -> Grid            files, with encoding, delimited, geojson, workbook, failed_cells and about
+bytes -> Grid            files, with encoding, delimited, geojson, about and workbook (workbook_parts, extent,
+                         failed_cells)
 Grid -> Sheet            recognise, layout, header, shapes
 Sheet -> typed columns   columns, with furniture, units_row, values, numbers, degrees, dates and bands
 columns -> checks        references, sites, strays, demand, history, matrix, settings

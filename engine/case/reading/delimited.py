@@ -60,7 +60,7 @@ def _rows(text: str, separator: str) -> tuple[Row, ...]:
                 if any(row[MOST_COLUMNS:]):
                     raise FileFault(f"Row {len(rows) + 1} {TOO_MANY_COLUMNS}")
                 del row[MOST_COLUMNS:]
-            rows.append(tuple(map(_cell, row)))
+            rows.append(tuple(map(_cell, row)) if any(row) else ())
     except csv.Error:
         fix = "Close it or remove it."
         raise FileFault(f'Row {len(rows) + 1} opens a quotation mark (") that does not close. {fix}') from None

@@ -3,19 +3,13 @@
 import io
 import zipfile
 
+from engine.case.reading.extent import check_extent, check_size
 from engine.case.reading.failed_cells import Failed, failed_cells
 from engine.case.reading.grid import FileFault, Grid, Row, as_cell
-from engine.case.reading.limits import (
-    MOST_CELLS,
-    MOST_COLUMNS,
-    MOST_LINES,
-    MOST_UNPACKED_BYTES,
-    TOO_MANY_COLUMNS,
-    TOO_MANY_ROWS,
-)
+from engine.case.reading.limits import MOST_UNPACKED_BYTES
+from engine.case.reading.workbook_parts import stored_sheets
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_TOO_WIDE = f"spans over {MOST_CELLS:,} cells. Clear those outside the table."
 
 
 def read_workbook(name: str, data: bytes) -> list[Grid]:
@@ -25,8 +19,6 @@ def read_workbook(name: str, data: bytes) -> list[Grid]:
     except (FileFault, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as fault:  # a panic in calamine's native code is not an Exception
-        if "Cell limit exceeded" in str(fault):
-            raise FileFault(f"A sheet {_TOO_WIDE}") from fault
         fix = "Open it in a spreadsheet and save it again as XLSX, with no password."
         raise FileFault(f"This is not a workbook, or it is damaged or locked. {fix}") from fault
 
@@ -42,8 +34,8 @@ def _check_unpacked_size(data: bytes) -> None:
 def _grids(name: str, data: bytes) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+    failed = _inspected(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    failed = failed_cells(data, book.sheet_names)
     grids = []
     for tab in book.sheets_metadata:
         if tab.typ != SheetTypeEnum.WorkSheet:
@@ -51,19 +43,23 @@ def _grids(name: str, data: bytes) -> list[Grid]:
         sheet = book.get_sheet_by_name(tab.name)
         if sheet.end is None:
             continue
-        if (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
-            raise FileFault(f"Sheet {tab.name} {_TOO_WIDE}")
-        if sheet.end[0] >= MOST_LINES:
-            raise FileFault(f"Sheet {tab.name} {TOO_MANY_ROWS}")
-        if sheet.end[1] >= MOST_COLUMNS:
-            raise FileFault(f"Sheet {tab.name} {TOO_MANY_COLUMNS}")
-        # One stray cell far from the table brings millions of blanks, which need no cleaning.
+        # Again, for a file whose stored sheets could not be followed.
+        check_size(tab.name, sheet.end[0] + 1, sheet.end[1] + 1)
         rows = [
             tuple(["" if cell == "" else as_cell(cell) for cell in row])
             for row in sheet.to_python(skip_empty_area=False)
         ]
         grids.append(Grid(name, _with_failed(rows, failed.get(tab.name, {})), tab=tab.name))
     return grids
+
+
+def _inspected(data: bytes) -> dict[str, Failed]:
+    """The failed cells by sheet name, once each sheet is known to be safe to load."""
+    failed = {}
+    for tab, format, sheet in stored_sheets(data):
+        check_extent(tab, format, sheet)
+        failed[tab] = failed_cells(format, sheet)
+    return failed
 
 
 def _with_failed(rows: list[Row], failed: Failed) -> tuple[Row, ...]:

@@ -1,0 +1,112 @@
+"""A workbook's sheets as they are stored, for what the workbook reader does not tell."""
+
+import html
+import io
+import re
+import struct
+import zipfile
+from collections.abc import Iterator
+from functools import cache, reduce
+from typing import Literal
+
+Format = Literal["xlsx", "ods", "xls"]
+
+_XLS_START, _XLS_END, _XLS_SHEET_NAME = 0x0809, 0x000A, 0x0085
+_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell")
+
+
+def stored_sheets(data: bytes) -> Iterator[tuple[str, Format, bytes]]:
+    """The name, format and content of each."""
+    if not data.startswith(b"PK"):
+        yield from ((name, "xls", part) for name, part in _xls_sheets(data))
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "content.xml" in archive.namelist():
+            tables = pieces(archive.read("content.xml"), rb"<table:table\s")
+            yield from ((attribute(table, "name"), "ods", table) for table in tables)
+        else:
+            yield from ((name, "xlsx", archive.read(path)) for name, path in _xlsx_paths(archive))
+
+
+def pieces(xml: bytes, opening: bytes) -> Iterator[bytes]:
+    """From each match of `opening` to the next, one at a time, since a sheet may have a million rows."""
+    start = None
+    for match in re.finditer(opening, xml):
+        if start is not None:
+            yield xml[start : match.start()]
+        start = match.start()
+    if start is not None:
+        yield xml[start:]
+
+
+def attribute(xml: bytes, name: str) -> str:
+    """Of the tag that the text starts with."""
+    match = _attribute_pattern(name).match(xml)
+    return html.unescape(match[2].decode()) if match else ""
+
+
+@cache
+def _attribute_pattern(name: str) -> re.Pattern[bytes]:
+    return re.compile(rb"""(?:(?:[^>"']|"[^"]*"|'[^']*')*?[\s:])??""" + name.encode() + rb"""=(["'])(.*?)\1""")
+
+
+@cache
+def column_number(letters: bytes) -> int:
+    """From 0."""
+    return reduce(lambda total, letter: 26 * total + letter - 64, letters.upper(), 0) - 1
+
+
+def ods_cells(table: bytes) -> Iterator[tuple[range, range, bytes]]:
+    """The rows, columns and markup of each cell with a value. One stored cell may stand for a whole block."""
+    row = 0
+    for line in pieces(table, rb"<table:table-row[\s>/]"):
+        start, *cells = _ODS_CELL.split(line)
+        rows, column = range(row, row + _repeats(start, "rows")), 0
+        for cell in cells:
+            columns = range(column, column + _repeats(cell, "columns"))
+            if b"value-type=" in cell or b":formula=" in cell:
+                yield rows, columns, cell
+            column = columns.stop
+        row = rows.stop
+
+
+def _repeats(xml: bytes, what: str) -> int:
+    return int(attribute(xml, f"number-{what}-repeated") or 1) if b"-repeated" in xml else 1
+
+
+def xls_records(data: bytes, at: int = 0) -> Iterator[tuple[int, bytes]]:
+    """The kind and the body of each."""
+    while 0 <= at <= len(data) - 4:
+        kind, size = struct.unpack_from("<HH", data, at)
+        yield kind, data[at + 4 : at + 4 + size]
+        at += 4 + size
+
+
+def _xls_sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
+    """Walks the records from the workbook's first. They lie in one piece in files saved whole."""
+    start = at = first = data.find(b"\x09\x08\x10\x00\x00\x06\x05\x00")
+    names, depth = {}, 0
+    for kind, body in xls_records(data, first):
+        if depth == 0 and kind != _XLS_START:
+            return
+        at += 4 + len(body)
+        depth += (kind == _XLS_START) - (kind == _XLS_END)
+        if kind == _XLS_SHEET_NAME and len(body) > 8:
+            name = body[8:].decode("utf-16-le" if body[7] & 1 else "latin-1", "replace")
+            names[first + int.from_bytes(body[:4], "little")] = name
+        if depth == 0:
+            if start in names:
+                yield names[start], data[start:at]
+            start = at
+
+
+def _xlsx_paths(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
+    names = set(archive.namelist())
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= names:
+        return
+    links = pieces(archive.read("xl/_rels/workbook.xml.rels"), rb"<(?:\w+:)?Relationship\s")
+    targets = {attribute(link, "Id"): attribute(link, "Target") for link in links}
+    for tag in pieces(archive.read("xl/workbook.xml"), rb"<(?:\w+:)?sheet\s"):
+        path = "xl/" + targets.get(attribute(tag, "id"), "").removeprefix("/").removeprefix("xl/")
+        if path in names:
+            yield attribute(tag, "name"), path
