@@ -1,4 +1,5 @@
 import os
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -27,8 +28,13 @@ def dashboard_url(browser):
 
 @pytest.fixture
 def blocked():
-    """The outside addresses that the page tried to reach."""
-    return []
+    """The outside addresses that the page tried to reach. Any but a street tile fails the test.
+
+    Whether tiles are among them is a race wherever the Data page is opened: it maps the sample until an upload lands.
+    """
+    addresses = []
+    yield addresses
+    assert {urlsplit(address).hostname for address in addresses} <= {"tile.openstreetmap.org"}
 
 
 @pytest.fixture

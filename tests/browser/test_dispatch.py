@@ -7,7 +7,7 @@ from tests.browser.test_network import download, upload
 from tests.dashboard.files import SHIFT
 
 
-def test_from_files_to_the_manifest_and_the_pickup_list(page, dashboard_url, blocked, tmp_path):
+def test_from_files_to_the_manifest_and_the_pickup_list(page, dashboard_url, tmp_path):
     page.goto(f"{dashboard_url}/data")
     upload(page, **SHIFT)
     expect(page.get_by_text("Loaded 2 hospitals")).to_be_visible()
@@ -25,4 +25,3 @@ def test_from_files_to_the_manifest_and_the_pickup_list(page, dashboard_url, blo
 
     page.get_by_text("Shift 2, from 11:30", exact=True).click()
     expect(frame.locator(".site-served .stop-number")).to_have_text("1")
-    assert not blocked

@@ -6,7 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from engine import sample_case
-from tests.browser.driver import await_plan, headline, move_slider
+from tests.browser.driver import await_plan, headline, move_slider, offline_context
 from tests.dashboard.files import AWKWARD_NAME, DEMAND, HOSPITALS
 
 
@@ -29,7 +29,7 @@ def expect_routes_on_a_coastline(frame):
         expect(frame.locator(drawn).first).to_have_attribute("d", re.compile(r"M.+L.+"))
 
 
-def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
+def test_from_two_files_to_a_saved_map(browser, page, dashboard_url, tmp_path):
     page.goto(f"{dashboard_url}/data")
     upload(page, hospitals=HOSPITALS, demand=DEMAND)
     expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible()
@@ -54,14 +54,13 @@ def test_from_two_files_to_a_saved_map(page, dashboard_url, blocked, tmp_path):
     await_plan(page)
     assert json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8")) == plan
     expect_routes_on_a_coastline(frame)
-    assert all("tile.openstreetmap.org" in url for url in blocked)
 
-    opened = page.context.new_page()
-    page.close()
-    blocked.clear()
-    opened.goto(saved.as_uri())
-    expect_routes_on_a_coastline(opened)
-    assert blocked == []
+    asked_by_file = []
+    with offline_context(browser, asked_by_file) as context:
+        opened = context.new_page()
+        opened.goto(saved.as_uri())
+        expect_routes_on_a_coastline(opened)
+    assert asked_by_file == []
 
 
 def test_a_planners_text_is_shown_as_typed(page, dashboard_url):

@@ -7,7 +7,7 @@ from tests.browser.test_network import download, upload
 from tests.dashboard.files import WEEK
 
 
-def test_from_files_to_the_loading_list_of_each_strategy(page, dashboard_url, blocked, tmp_path):
+def test_from_files_to_the_loading_list_of_each_strategy(page, dashboard_url, tmp_path):
     page.goto(f"{dashboard_url}/data")
     upload(page, **WEEK)
     expect(page.get_by_text("Loaded 2 hospitals")).to_be_visible()
@@ -25,4 +25,3 @@ def test_from_files_to_the_loading_list_of_each_strategy(page, dashboard_url, bl
 
     page.get_by_text("Fri 14 Mar", exact=True).first.click()
     expect(frame.locator(".site-idle")).to_have_count(2)
-    assert all("tile.openstreetmap.org" in url for url in blocked)
