@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 from engine.case.case import Case
 from engine.case.problems import Problem, error, warning
-from engine.case.tables import Order, TrucksOut
+from engine.case.tables import Order, Product, Site, Supply, TrucksOut
+from engine.models.budget import Budget
 from engine.models.week.evaluate import evaluate
 from engine.models.week.problem import WeekProblem
 from engine.models.week.reading import week_problem
@@ -20,7 +20,7 @@ from engine.studies.result import Result
 from engine.studies.run import Run, status_of
 
 METHODS = {
-    "auto": Method("engine.heuristics.week.methods:auto", "Re-plans a few days or sites at a time, beside a bound."),
+    "auto": Method("engine.heuristics.week.methods:auto", "Our own search, with a bound beside it."),
     "exact": Method("engine.heuristics.week.methods:exact", "Solves the whole week at once, to a proof.", proves=True),
     "decomposition": Method(
         "engine.heuristics.week.methods:decomposition", "The paper's: half the days, then the rest."
@@ -42,7 +42,13 @@ def default_seconds(case: Case) -> float:
 
 
 def warm_up(method: str) -> None:
-    import_module("engine.heuristics.week.methods")
+    tables = {
+        "orders": (Order(day=1, site="h", product="p", units=1),),
+        "supply": (Supply(day=1, product="p", age=1, units=1),),
+    }
+    sites = Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0)
+    case = Case(sites=sites, products=(Product(id="p", shelf_life_days=1, shortage_cost=9),), other_tables=tables)
+    METHODS["auto"](week_problem(case), Budget(iterations=1))
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:

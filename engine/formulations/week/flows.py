@@ -182,18 +182,12 @@ def _limit_trucks(problem: WeekProblem, flows: Flows) -> None:
 
 
 def _cost(problem: WeekProblem, flows: Flows, budget: Budget) -> pulp.LpAffineExpression:
-    last = problem.days[-1]
-
-    def lying(site: int, product: str, expiry: int, day: int) -> float:
-        """What a unit would cost from this day on, if it stayed where it is."""
-        disposal = problem.disposal_cost(site, product) if expiry <= last else 0
-        return problem.holding_cost(site, product) * (min(expiry, last) - day + 1) + disposal
-
     terms = [(problem.trip_cost(trip), made) for trip, made in flows.made.items()]
     for (need, group, day), sent in flows.sent.items():
         budget.check()
         waiting = problem.holding_cost(need.site, need.product) * (need.day - day)
-        terms.append((waiting - problem.shortage_cost(need) - lying(problem.centre, *group, day), sent))
+        lying = problem.lying_cost(Batch(problem.centre, *group), day)
+        terms.append((waiting - problem.shortage_cost(need) - lying, sent))
     for (need, batch), drawn in flows.drawn.items():
-        terms.append((-problem.shortage_cost(need) - lying(*batch, need.day), drawn))
+        terms.append((-problem.shortage_cost(need) - problem.lying_cost(batch, need.day), drawn))
     return weighted(terms) + price(problem, Plan()).objective

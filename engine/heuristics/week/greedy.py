@@ -29,6 +29,10 @@ def greedy_plan(problem: WeekProblem) -> Plan:
     return settled(problem, packer.shipments, packer.served)
 
 
+def met_from_opening_stock(problem: WeekProblem) -> Counter[Need]:
+    return _Packer(problem).served
+
+
 def _offer(problem: WeekProblem, worth: dict[int, float], truck: Trip, trips: list[Trip]) -> tuple[float, list[Trip]]:
     gains = {trip: worth.get(trip.site, 0) - problem.trip_cost(trip) for trip in trips}
     taken = [trip for trip in trips if trip == truck or gains[trip] > 0]

@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from itertools import islice
 
 from engine.formulations.week.model import WeekModel
+from engine.heuristics.week.annealing import annealed
 from engine.heuristics.week.greedy import greedy_plan
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
+from engine.heuristics.week.timetables import Timetables
 from engine.models.budget import Budget, OutOfTime
 from engine.models.incumbent import Incumbent
 from engine.models.outcome import Outcome
@@ -18,6 +21,8 @@ from engine.models.week.plan import Plan, Trip
 from engine.models.week.problem import WeekProblem
 
 ITERATIONS_A_STEP = 100
+ANNEALING_SHARE = 0.5
+PATIENCE = 4
 # Up to this many trips the whole model has a fair chance of a proof, at once or given time, and keeps a core.
 FEW_TRIPS, SOME_TRIPS = 250, 400
 # In less time than this, branching on a large model adds nothing to the bound of its relaxation.
@@ -25,10 +30,26 @@ LEAST_PROVING_SECONDS = 25
 
 
 class _Week:
-    def __init__(self, problem: WeekProblem, best: Incumbent[Plan], budget: Budget, starts: Sequence[Plan]) -> None:
-        self.problem, self.best, self.model = problem, best, WeekModel(problem, budget)
-        for plan in starts:
-            self.offer(self.model.solve(budget, {*plan.trips, *problem.forced}, free=())[0])
+    def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
+        self.problem, self._budget, self._starts = problem, budget, starts
+        self.best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
+        self.relaxed: dict[Trip, float] = {}
+        self._model: WeekModel | None = None
+        self._building = threading.Lock()
+
+    @property
+    def model(self) -> WeekModel:
+        """Built on first use, which for a large week takes seconds and may raise OutOfTime."""
+        with self._building:
+            if self._model is None:
+                self._model = WeekModel(self.problem, self._budget)
+                for plan in self._starts:
+                    self.offer(self._model.solve(self._budget, {*plan.trips, *self.problem.forced}, free=())[0])
+            return self._model
+
+    @cached_property
+    def timetables(self) -> Timetables:
+        return Timetables(self.problem)
 
     @property
     def plan(self) -> Plan:
@@ -38,6 +59,22 @@ class _Week:
     def offer(self, plan: Plan | None) -> None:
         if plan:
             self.best.offer(plan)
+
+    def anneal(self, budget: Budget, *seed: int) -> Plan:
+        plan = annealed(self.timetables, self.plan, budget, (budget.seed, *seed))
+        self.offer(plan)
+        return plan
+
+    def reloaded(self, plan: Plan, budget: Budget) -> Plan:
+        """The same trips with their best loads, which the annealing's fill only comes near."""
+        found = self.model.solve(budget, plan.trips, free=())[0] or plan
+        self.offer(found)
+        return found
+
+    def relax(self, budget: Budget) -> None:
+        relaxed, bound = self.model.relaxed(budget)
+        self.relaxed.update(relaxed)
+        self.best.raise_bound(bound)
 
     def prove(self, budget: Budget) -> None:
         """Whole units are asked for only if they are all that keeps the plan from its bound."""
@@ -50,7 +87,7 @@ class _Week:
 
 
 def exact(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    return _improved(_Week.prove, problem, replace(budget, solver=budget.solver or "cbc"), starts)
+    return _improved(_whole, problem, replace(budget, solver=budget.solver or "cbc"), starts)
 
 
 def decomposition(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
@@ -58,17 +95,22 @@ def decomposition(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) 
 
 
 def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    """Neighbourhoods improve the plan; the relaxation and then the whole model bound it."""
+    """Annealing finds plans and neighbourhoods improve them; the relaxation and then the whole model bound it."""
     return _improved(_side_by_side if budget.iterations is None else _in_turn, problem, budget, starts)
 
 
 def _improved(
     improve: Callable[[_Week, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
 ) -> Outcome[Plan]:
-    best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
+    week = _Week(problem, budget, starts)
     with suppress(OutOfTime):
-        improve(_Week(problem, best, budget, starts), budget)
-    return best.outcome()
+        improve(week, budget)
+    return week.best.outcome()
+
+
+def _whole(week: _Week, budget: Budget) -> None:
+    week.anneal(budget.part(0.1))
+    week.prove(budget)
 
 
 def _by_halves(week: _Week, budget: Budget) -> None:
@@ -87,40 +129,45 @@ def _by_halves(week: _Week, budget: Budget) -> None:
 
 def _in_turn(week: _Week, budget: Budget) -> None:
     """With counted iterations nothing may depend on which thread is ahead."""
-    steps = Neighbourhoods(week.model, _relaxation(week, budget), (budget.seed, 0))
+    week.reloaded(week.anneal(budget), budget)
+    week.relax(budget)
     count = min((budget.iterations or 0) // ITERATIONS_A_STEP, len(week.model.trips) // 20)
-    for _ in range(0 if week.best.settled else count):
-        week.offer(steps.step(week.plan, week.best.cost, budget))
+    descent = Neighbourhoods(week.model, week.relaxed, (budget.seed, 0)).descent(week.plan, budget, count)
+    for plan in islice(descent, 0 if week.best.settled else count):
+        week.offer(plan)
     if len(week.model.trips) <= FEW_TRIPS and not week.best.settled:
         week.prove(budget.part(0.1))
 
 
-def _relaxation(week: _Week, budget: Budget) -> dict[Trip, float]:
-    relaxed, bound = week.model.relaxed(budget)
-    week.best.raise_bound(bound)
-    return relaxed
+def _walk(week: _Week, chain: int, budget: Budget) -> None:
+    """Anneal afresh and descend from there, time after time. The best plan so far gets the longer descent."""
+    steps, run = None, 0
+    while not (budget.spent or week.best.settled):
+        plan = week.reloaded(week.anneal(budget.part(ANNEALING_SHARE), chain, run), budget)
+        steps, run = steps or Neighbourhoods(week.model, week.relaxed, (budget.seed, chain)), run + 1
+        for better in steps.descent(plan, budget, PATIENCE):
+            week.offer(better)
+        for better in steps.descent(week.plan, budget, PATIENCE):
+            week.offer(better)
 
 
 def _side_by_side(week: _Week, budget: Budget) -> None:
     """One thread improves the plan throughout. The other bounds it, and in between improves it too."""
     finished = threading.Event()
     shared = replace(budget, cancel=finished)
-    relaxed: dict[Trip, float] = {}
-
-    def improve(chain: int, part: Budget) -> None:
-        steps = Neighbourhoods(week.model, relaxed, (budget.seed, chain))
-        while not part.spent and not week.best.settled and week.model.trips:
-            week.offer(steps.step(week.plan, week.best.cost, part))
 
     def bound() -> None:
-        relaxed.update(_relaxation(week, shared))
-        if len(week.model.trips) > (SOME_TRIPS if shared.seconds_left > LEAST_PROVING_SECONDS else FEW_TRIPS):
-            improve(1, shared.part(0.75) if shared.seconds_left > LEAST_PROVING_SECONDS else shared)
+        week.relax(shared)
+        has_time = shared.seconds_left > LEAST_PROVING_SECONDS
+        if len(week.model.trips) > (SOME_TRIPS if has_time else FEW_TRIPS):
+            _walk(week, 1, shared.part(0.75) if has_time else shared)
+        elif not week.best.settled:
+            week.anneal(shared.part(0.1), 1)
         if not week.best.settled:
             week.prove(shared)
 
     with ThreadPoolExecutor(2) as threads:
-        tasks = [threads.submit(bound), threads.submit(improve, 0, shared)]
+        tasks = [threads.submit(bound), threads.submit(_walk, week, 0, shared)]
         try:
             while not (budget.spent or week.best.settled or all(task.done() for task in tasks)):
                 budget.cancel.wait(0.05)

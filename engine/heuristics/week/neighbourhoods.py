@@ -1,7 +1,6 @@
 """Improve a week's plan by solving for a few days, or a few sites, while the other trips stay as they are."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,15 +15,10 @@ STEP_SECONDS_A_THOUSAND_COLUMNS = 0.2
 LARGE = 10_000
 STEP_NODES = 100
 FIRST_SIZE = 60
-IDLE_STEPS_BEFORE_A_KICK = 7
-STEPS_BARRED = 4
 
 
 class Neighbourhoods:
-    """One walk. It follows the best plan; when stuck, it is kicked away by barring one of that plan's trucks.
-
-    Each kind of neighbourhood grows while its questions are settled in time, and shrinks when they are not.
-    """
+    """Each kind of neighbourhood grows while its questions are settled in time, and shrinks when they are not."""
 
     def __init__(self, model: WeekModel, relaxed: Mapping[Trip, float], seed: tuple[int, int]) -> None:
         self.model, self.problem, self.random = model, model.problem, np.random.default_rng(seed)
@@ -33,35 +27,21 @@ class Neighbourhoods:
         self.day, self.site, _ = np.array(model.trips).reshape(-1, 3).T
         kinds: tuple[Callable[[Trip], np.ndarray], ...] = (self._days, self._sites, self._both)
         self.sizes = dict.fromkeys(kinds, float(FIRST_SIZE))
-        self.plan, self.cost, self.best_seen = Plan(), math.inf, math.inf
-        self.idle = self.since_kick = 0
-        self.barred: Trip | None = None
 
-    def step(self, best: Plan, best_cost: float, budget: Budget) -> Plan | None:
-        if best_cost < self.best_seen * (1 - 1e-3):
-            self.plan, self.cost, self.best_seen, self.idle, self.barred = best, best_cost, best_cost, 0, None
-        trucks = [trip for trip in best.trips if trip.source == self.problem.centre and trip not in self.problem.forced]
-        kind, focus = list(self.sizes)[self.random.integers(len(self.sizes))], self._any(self.model.trips)
-        if self.idle >= IDLE_STEPS_BEFORE_A_KICK and trucks:
-            self.plan, self.cost, self.since_kick, self.barred = best, math.inf, 0, self._any(trucks)
-            kind = self._both
-        if self.barred and self.since_kick < STEPS_BARRED:
-            focus = self.barred
-        else:
-            self.barred = None
-        found = self._solve(kind, focus, budget)
-        cost = price(self.problem, found).objective if found else math.inf
-        self.idle, self.since_kick = 0 if cost < self.cost * (1 - 1e-3) else self.idle + 1, self.since_kick + 1
-        if found and cost < self.cost:
-            self.plan, self.cost = found, cost
-        return found
+    def descent(self, plan: Plan, budget: Budget, patience: int) -> Iterator[Plan]:
+        """The plan after each step, until `patience` steps in a row have gained next to nothing."""
+        cost, idle = price(self.problem, plan).objective, 0
+        while idle < patience and self.model.trips and not budget.spent:
+            found = self._step(plan, cost, budget) or plan
+            found_cost = price(self.problem, found).objective
+            idle = 0 if found_cost < cost * (1 - 2e-4) else idle + 1
+            if found_cost < cost:
+                plan, cost = found, found_cost
+            yield plan
 
-    def _any(self, trips: list[Trip]) -> Trip:
-        return trips[self.random.integers(len(trips))]
-
-    def _solve(self, kind: Callable[[Trip], np.ndarray], focus: Trip, budget: Budget) -> Plan | None:
-        trips, made = self.model.trips, {t for t in self.plan.trips if self.problem.truck_of(t) != self.barred}
-        served = {trip[:2] for trip in self.plan.trips}
+    def _step(self, plan: Plan, cost: float, budget: Budget) -> Plan | None:
+        trips, made, served = self.model.trips, set(plan.trips), {trip[:2] for trip in plan.trips}
+        kind, focus = list(self.sizes)[self.random.integers(len(self.sizes))], trips[self.random.integers(len(trips))]
         # Trips that the plan or the relaxation makes are the likeliest to matter, and then other sources for a
         # site that is served anyway. They count as nearer.
         rehosting = self.random.choice([0.1, 1.5])
@@ -76,9 +56,9 @@ class Neighbourhoods:
             budget = budget.at_most(max(0.5, STEP_SECONDS_A_THOUSAND_COLUMNS * min(columns, LARGE) / 1000))
         else:
             budget = replace(budget, iterations=STEP_NODES)
-        keeping, gap = (self.plan, 1e-4) if columns > LARGE else (None, 5e-4)
-        found, bound = self.model.solve(budget, made, free - {self.barred}, gap=gap, keeping=keeping)
-        is_settled = not budget.spent and (budget.iterations is None or bound > self.cost * 0.99)
+        keeping, gap = (plan, 1e-4) if columns > LARGE else (None, 5e-4)
+        found, bound = self.model.solve(budget, made, free, gap=gap, keeping=keeping)
+        is_settled = not budget.spent and (budget.iterations is None or bound > cost * 0.99)
         self.sizes[kind] = min(len(trips), max(10, self.sizes[kind] * (1.12 if is_settled else 0.75)))
         return found
 

@@ -64,6 +64,12 @@ class WeekProblem:
     def disposal_cost(self, site: int, product: str) -> float:
         return self._rate(site, product, "disposal_cost")
 
+    def lying_cost(self, batch: Batch, day: int) -> float:
+        """What a unit would cost from this day on, if it stayed where it is."""
+        last = self.days[-1]
+        disposal = self.disposal_cost(batch.site, batch.product) if batch.expiry <= last else 0
+        return self.holding_cost(batch.site, batch.product) * (min(batch.expiry, last) - day + 1) + disposal
+
     def shortage_cost(self, need: Need) -> float:
         cost = self._rate(need.site, need.product, "shortage_cost") * self.settings.shortage_factor
         return cost * self.settings.urgent_penalty if need.urgent else cost

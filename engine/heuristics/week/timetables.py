@@ -1,0 +1,130 @@
+"""A week in the kernels' terms: from plans to timetables, and back through the fast fill."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from engine.heuristics.records import records
+from engine.heuristics.week.greedy import met_from_opening_stock
+from engine.heuristics.week.kernels.anneal import anneal
+from engine.heuristics.week.kernels.state import LOT, NEED, NONE, TALLY, Data, Work
+from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
+from engine.models.week.problem import WeekProblem
+from engine.models.week.settling import settled
+
+Timetable = Any
+Lot = tuple[int, Batch]
+"""The units of a batch that reach the centre on one day."""
+
+
+class Timetables:
+    """Nothing in it changes after it is built, so several threads may use it at once."""
+
+    def __init__(self, problem: WeekProblem) -> None:
+        self.problem, self._at_hand = problem, met_from_opening_stock(problem)
+        self._sites = sorted({trip.site for trip in problem.possible_trips})
+        self._column = {site: column for column, site in enumerate(self._sites)}
+        wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self._column}) - self._at_hand
+        self._needs = sorted(wanted, key=lambda need: (-problem.shortage_cost(need), need.product, need))
+        self._lots = _lots(problem)
+        need, usable = self._need_records(wanted)
+        lot = records(len(self._lots), LOT)
+        for number, lots in enumerate(self._lots):
+            day, batch = lots[0]
+            lot[number] = (problem.lying_cost(batch, 0), day, sum(problem.arrivals[each] for each in lots))
+        fare, allowed, forced = self._trip_arrays()
+        minutes = problem.travel.minutes[np.ix_(self._sites, self._sites)]
+        self.data = Data(
+            capacity=int(min(problem.capacity, wanted.total())),
+            trucks=np.array([problem.trucks(day) for day in (0, *problem.days)], dtype=float),
+            fare=fare,
+            allowed=allowed,
+            forced=forced,
+            neighbours=np.ascontiguousarray(np.argsort(minutes.T, axis=1, kind="stable")),
+            need=need,
+            lot=lot,
+            usable=usable,
+        )
+
+    def work(self, seed: Any, *, logging: bool = False) -> Work:
+        tally, data = records(1, TALLY)[0], self.data
+        tally.random, tally.logging = np.random.default_rng(seed).integers(2**63), logging
+        latest, room = (np.zeros(data.forced.shape, np.int64) for _ in range(2))
+        # Each row of the log meets a need, empties a lot or fills a truck.
+        log = np.zeros((len(data.need) + len(data.lot) + room.size, 4), np.int64)
+        return Work(tally, latest, room, np.zeros(len(data.lot), np.int64), log)
+
+    def of(self, trips: Iterable[Trip]) -> Timetable:
+        """A site keeps one source a day: a forced one before a free one, and its own truck before a pick-up."""
+        timetable, problem = np.full(self.data.forced.shape, NONE), self.problem
+        possible = {*trips, *problem.forced}.intersection(problem.possible_trips)
+        for trip in sorted(possible, key=lambda trip: (trip in problem.forced, trip.source == problem.centre, trip)):
+            day, site, carrier = self._cell(trip)
+            timetable[day, site] = carrier
+        days, sites = np.nonzero(timetable != NONE)
+        hosts = timetable[days, sites]
+        stranded = timetable[days, hosts] != hosts
+        timetable[days[stranded], sites[stranded]] = NONE
+        return timetable
+
+    def plan(self, timetable: Timetable) -> Plan:
+        work = self.work(0, logging=True)
+        anneal(self.data, timetable, timetable, timetable, work, 0, 1.0)
+        shipments, served, left = Counter[Shipment](), self._at_hand.copy(), dict(self.problem.arrivals)
+        for need_number, lot_number, day, wanted in work.log[: work.tally.logged].tolist():
+            need = self._needs[need_number]
+            served[need] += wanted
+            trip = self._trip(timetable, day, self._column[need.site])
+            for lot in self._lots[lot_number]:
+                if units := min(wanted, left[lot]):
+                    shipments[Shipment(trip, need.product, lot[1].expiry)] += units
+                    left[lot], wanted = left[lot] - units, wanted - units
+        return settled(self.problem, shipments, served)
+
+    def _cell(self, trip: Trip) -> tuple[int, int, int]:
+        return trip.day, self._column[trip.site], self._column[self.problem.truck_of(trip).site]
+
+    def _trip(self, timetable: Timetable, day: int, column: int) -> Trip:
+        carrier = timetable[day, column]
+        return Trip(day, self._sites[column], self.problem.centre if carrier == column else self._sites[carrier])
+
+    def _trip_arrays(self) -> tuple[Any, Any, Any]:
+        days, sites = len(self.problem.days) + 1, len(self._sites)
+        fare, allowed = np.zeros((sites, sites)), np.zeros((days, sites, sites), dtype=bool)
+        for trip in self.problem.possible_trips:
+            cell = self._cell(trip)
+            allowed[cell], fare[cell[1:]] = True, self.problem.trip_cost(trip)
+        forced = np.zeros((days, sites), dtype=bool)
+        for trip in self.problem.forced:
+            forced[self._cell(trip)[:2]] = True
+        return fare, allowed, forced
+
+    def _need_records(self, wanted: Counter[Need]) -> tuple[Any, Any]:
+        problem, by_product = self.problem, defaultdict(list)
+        for number, ((day, batch), *_) in enumerate(self._lots):
+            by_product[batch.product].append((number, day, batch.expiry))
+        usable, spans = list[int](), {}
+        for product, day in dict.fromkeys((need.product, need.day) for need in self._needs):
+            first = len(usable)
+            usable += [number for number, arrives, expiry in by_product[product] if arrives <= day <= expiry]
+            spans[product, day] = first, len(usable)
+        rows = records(len(self._needs), NEED)
+        for number, need in enumerate(self._needs):
+            at_site, at_centre = (problem.holding_cost(site, need.product) for site in (need.site, problem.centre))
+            gains = problem.shortage_cost(need) - at_site * need.day, at_site - at_centre
+            rows[number] = (*gains, self._column[need.site], need.day, wanted[need], *spans[need.product, need.day])
+        return rows, np.array(usable, dtype=np.int64)
+
+
+def _lots(problem: WeekProblem) -> list[list[Lot]]:
+    """Soonest expiry first, then latest arrival, which leaves the early units for the early trips.
+
+    Those that arrive together and outlive the plan are alike, and count as one.
+    """
+    alike, after = defaultdict(list), problem.days[-1] + 1
+    for day, batch in sorted(problem.arrivals):
+        if batch.site == problem.centre:
+            alike[batch.product, min(batch.expiry, after), -day].append((day, batch))
+    return [alike[key] for key in sorted(alike)]
