@@ -50,12 +50,21 @@ def cost_of(case, new):
 def test_equals_brute_force(seed):
     case = locked_case(seed)
     best = min(cost_of(case, new) for size in range(7) for new in combinations(range(1, 7), size))
-    result = solve("coverage", case, iterations=5, solver=("cbc", "highs")[seed % 2])
+    try:
+        result = solve("coverage", case, iterations=5, solver=("cbc", "highs")[seed % 2])
+    except CaseError as refusal:
+        assert math.isinf(best) and "Clear one of the two locks" in refusal.problems[0].message
+        return
     if math.isinf(best):
         assert result.status == "infeasible"
         assert result.problems[0].level == "error"
     else:
         assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+
+
+def test_locks_that_contradict_each_other_are_bad_input():
+    with pytest.raises(CaseError, match="Clear one of the two locks"):
+        solve("coverage", scattered(0).with_site("H1", served_by="H0").with_site("H0", bank=False), iterations=5)
 
 
 @pytest.mark.parametrize(("reach", "best"), [(25, 8905370.38), (50, 4679589.28), (75, 3130786.27), (100, 2760637.11)])

@@ -12,7 +12,7 @@ from engine.models.words import amount, rounded_up
 
 
 def obstacles(problem: CoverageProblem) -> list[Problem]:
-    if conflicts := [*problem.lock_conflicts(may_be_direct=False)] or [*_cannot_open(problem)]:
+    if conflicts := list(_cannot_open(problem)):
         return conflicts
     return [_unreachable(problem, hospital) for hospital in problem.hospitals if not problem.choices[hospital].any()]
 

@@ -149,7 +149,7 @@ def coverage_problem(case: Case) -> CoverageProblem:
         message = f"This study needs one blood centre, and the case has {len(centres) or 'none'}."
         raise CaseError([error(f"{message} Give exactly one site the role centre.", "sites", column="role")])
     problem = CoverageProblem(case, settings, travel_for(case, settings), centres[0])
-    if faults := list(problem.demand_faults()):
+    if faults := [*problem.demand_faults(), *problem.lock_conflicts(may_be_direct=False)]:
         raise CaseError(faults)
     if problem.direct_loads.sum() > MOST_DIRECT_LOADS:
         message = (
