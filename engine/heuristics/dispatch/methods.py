@@ -43,6 +43,7 @@ def _solve(
     best = shift.idle()
     for start in starts:
         best = better(shift, best, start)
+    most_urgent, _ = stock_bound([shift])
 
     def run(chain: int, part: Budget) -> Plan:
         filler = Filler(shift, seed := (part.seed, chain), short_of_time=chain % 2 == 1)
@@ -56,7 +57,7 @@ def _solve(
         else:
             searching = part
         plan = better(shift, shift.idle(), filler.plan(choose(filler, searching, seed, start)))
-        return allocated(shift, plan, stock_bound([shift])[0], part)
+        return allocated(shift, plan, most_urgent, part)
 
     found = share_out([partial(run, chain) for chain in range(chains or chain_count(budget))], budget)
     best = _without_idle_stops(shift, max([best, *found], key=partial(rank_of, shift)))

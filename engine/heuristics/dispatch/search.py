@@ -11,8 +11,6 @@ from engine.models.budget import Budget
 HOT, WARM, COLD = 0.3, 0.13, 0.015
 # Each run's share of the budget, and the rank of the earlier result that it starts from, if any.
 RUNS = (*[(0.1, None)] * 5, (0.1, 0), (0.1, 1), (0.1, 0), (0.1, 1), (0.1, 0))
-# A unit of the first rank outweighs this many average hospitals.
-URGENT_WEIGHT = 2
 
 
 def search(filler: Filler, budget: Budget, start: Choice) -> Choice:
@@ -36,7 +34,6 @@ def _cool(filler: Filler, budget: Budget, start: Choice, hottest: float, earlier
     to_beat = max(map(filler.rank, earlier))
     # One batch comes whatever the budget, so that a solve that is stopped at once still has a plan.
     for steps, heat in itertools.chain([(STEPS_A_BATCH, hottest)], cooling(budget, hottest, COLD)):
-        weights = URGENT_WEIGHT * scale, heat * scale / stop_minutes
-        anneal(filler.data, trial, kept, best, filler.work, steps, heat * scale, *weights)
+        anneal(filler.data, trial, kept, best, filler.work, steps, heat * scale, heat * scale / stop_minutes)
         budget.report(max(to_beat, filler.rank(filler.choice(best))).objective)
     return filler.choice(best)

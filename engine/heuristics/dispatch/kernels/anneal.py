@@ -29,18 +29,17 @@ def _rank(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> tu
 @entry
 def anneal(
     data: Data, trial: Schedule, kept: Schedule, best: Schedule, work: Work,
-    steps: int, temperature: float, urgent_weight: float, minute_weight: float,
+    steps: int, temperature: float, minute_weight: float,
 ) -> None:  # fmt: skip
-    """Steps are accepted on a weighted sum, in which spare minutes count for something. `best` goes by the ranks."""
+    """No step loses an urgent unit. Among equals, spare minutes count for something. `best` goes by the ranks."""
     best_rank, rank = _rank(data, best, work, 0.0), _rank(data, kept, work, 0.0)
-    urgent = rank[0]
-    score = urgent_weight * rank[0] + rank[1] + minute_weight * rank[2]
+    urgent, score = rank[0], rank[1] + minute_weight * rank[2]
     for _ in range(steps):
         _copy(kept, trial)
         disturb(data, trial, work.tally)
         rank = _rank(data, trial, work, urgent)
-        trial_score = urgent_weight * rank[0] + rank[1] + minute_weight * rank[2]
-        if trial_score > score + temperature * math.log(uniform(work.tally)):
+        trial_score = rank[1] + minute_weight * rank[2]
+        if (rank[0], trial_score) > (urgent, score + temperature * math.log(uniform(work.tally))):
             _copy(trial, kept)
             score, urgent = trial_score, rank[0]
         if rank > best_rank:
