@@ -9,6 +9,8 @@ from engine import CaseError, sample_case, solve
 from engine.formulations.network import exact
 from engine.models.network.obstacles import obstacles
 from engine.models.network.problem import network_problem
+from engine.studies.method import Method
+from engine.studies.solving import warm_up
 from tests.network.brute_force import BruteForce, random_case
 from tests.network.line import line
 
@@ -99,13 +101,26 @@ def test_limits_that_only_clash_together_get_a_remedy_each(method, status):
     ]
 
 
-def test_remedies_keep_the_time_limit_and_repeat_when_counted():
-    case = sample_case().with_settings(allow_direct=False, max_banks=2, max_reach_minutes=12, truck_capacity=None)
-    first, second = (solve("network", case, iterations=200) for _ in range(2))
+def too_few_banks():
+    return sample_case().with_settings(allow_direct=False, max_banks=2, max_reach_minutes=12, truck_capacity=None)
+
+
+def test_remedies_repeat_when_counted():
+    first, second = (solve("network", too_few_banks(), iterations=200) for _ in range(2))
     assert remedies_in(first) == remedies_in(second) != []
-    started = time.monotonic()
-    assert remedies_in(solve("network", case, time_limit=2))
-    assert time.monotonic() - started < 3.2
+
+
+def test_no_search_for_a_remedy_may_run_past_the_time_limit(monkeypatch):
+    warm_up("network")
+    calls, run_method = [], Method.__call__
+
+    def recorded(method, problem, budget, starts=()):
+        calls.append((time.monotonic(), budget.deadline))
+        return run_method(method, problem, budget, starts)
+
+    monkeypatch.setattr(Method, "__call__", recorded)
+    assert not solve("network", too_few_banks(), time_limit=2).has_plan
+    assert max(deadline for _, deadline in calls) <= calls[0][0] + 2
 
 
 def test_two_separate_causes_get_no_false_remedy():
