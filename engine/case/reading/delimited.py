@@ -5,6 +5,7 @@ import io
 import re
 import sys
 from itertools import islice
+from statistics import multimode
 
 from engine.case.reading.encoding import decode
 from engine.case.reading.geojson import is_geojson, read_geojson
@@ -41,7 +42,10 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     """How many headers a separator brings to light, and how many rows it splits."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows = [tuple(row) for row in islice(filter(None, reader), HEADER_SEARCH_ROWS) if len(row) > 1]
-    return max(map(known_headers, rows), default=0), len(rows)
+    usual = max(multimode(map(len, rows)), default=0)
+    # One known word in a row of another width is more likely a title with a comma in it.
+    counts = [count for row in rows if (count := known_headers(row)) > 1 or len(row) == usual]
+    return max(counts, default=0), len(rows)
 
 
 def _rows(text: str, separator: str) -> tuple[Row, ...]:
