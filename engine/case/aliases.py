@@ -49,6 +49,12 @@ ADDRESS = _words("""full address, street address, adres, açık adres, direcció
 DATE = _words("""issue date, date issued, date of issue, transfusion date, delivery date, tarih, çıkış tarihi, fecha,
     data, datum, ausgabedatum, timestamp, datetime, day, day number, gün, día, jour, tag, week starting,
     week ending""")
+DAY = _words("day, gün, día, jour, tag")
+MONTH = _words("month, ay, mes, mois, monat, year month")
+YEAR = _words("year, yıl, año, année, jahr")
+# Beside a history's own columns, these are worked out from them.
+DERIVED = _words("""average, avg, mean, week, weekday, ortalama, hafta, promedio, media, semana, moyenne, semaine,
+    durchschnitt, woche""")
 UNITS = _words("""units issued, units used, issued, used, quantity, qty, usage, use, issues, count, amount, bags,
     adet, miktar, ünite, ünite sayısı, kullanım, unidades, cantidad, unités, quantité, quantidade, bolsas, poches,
     einheiten, menge, anzahl, verbrauch""")

@@ -31,6 +31,8 @@ class Field:
     """A limit does not bind when it is absent."""
     takes_bands: bool = False
     """A rough figure, for which "50-99" will do and -999 means unknown."""
+    takes_months: bool = False
+    """A date for which a whole month will do."""
     name: str = ""
 
     def range_fault(self, value: float) -> str | None:

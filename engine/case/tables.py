@@ -111,10 +111,16 @@ class Demand(Record):
         label="Demand deviation", minimum=0, maximum=LARGEST, aliases=aliases.DEVIATION,
     )  # fmt: skip
     date: datetime.date | int | None = declare(  # noqa: RUF009
-        "date", "In a history, instead of demand: a date or a day number.", aliases=aliases.DATE
-    )
+        "date", "In a history, instead of demand: a date, a day number or a month.",
+        takes_months=True, aliases=(*aliases.DATE, *aliases.MONTH),
+    )  # fmt: skip
     units: float | None = declare(
-        "number", "In a history: what was used that day.", "units", minimum=0, maximum=LARGEST, aliases=aliases.UNITS
+        "number",
+        "In a history: what was used that day or month.",
+        "units",
+        minimum=0,
+        maximum=LARGEST,
+        aliases=aliases.UNITS,
     )
 
 

@@ -61,3 +61,38 @@ def test_a_dispatch_case_is_saved_whole():
 def test_a_guessed_code_page_keeps_the_rows_and_their_numbers():
     stock = "product,units,reserve\n娇废拱羔娇废,92,5\nP,1500,\n".encode("gbk")
     assert [row.units for row in checked(stock=stock).case.records(Stock)] == [92, 1500]
+
+
+@pytest.mark.parametrize(
+    ("cells", "rows"),
+    [
+        ("60 1030 90", [3]),
+        ("60 10.30 15", [3]),
+        ("9.30 10 12.50", [2, 3, 4]),
+        ("1030 1440", [2, 3]),
+        ("0.4375", [2]),
+        ("0 15 20 130 240", []),
+        ("60 600 720 1440", []),
+        ("480 510 630", []),
+        ("7.5 12.5 22.25", []),
+        ("10.3 45.8 12.71", []),
+    ],
+)
+def test_deadlines_that_look_like_times_of_day_get_a_warning(cells, rows):
+    orders = "site,product,units,deadline_minutes\n" + "".join(f"A,P,1,{cell}\n" for cell in cells.split())
+    found = checked(orders=orders.encode())
+    assert found.case
+    assert [problem.row for problem in found.problems] == rows
+
+
+def test_the_vans_columns_and_the_shifts_length_decide_together():
+    def columns(cells, settings=""):
+        vans = f"id,capacity,available_from,return_by\nV,5,{cells}\n"
+        return [
+            p.column for p in checked(vehicles=vans.encode(), settings=f"setting,value\n{settings}".encode()).problems
+        ]
+
+    assert columns("8,16") == columns("600,1400") == ["available_from", "return_by"]
+    assert columns("15,630") == ["return_by"]
+    assert columns("15,630", "shift_minutes,720") == []
+    assert columns("15,120", "urgent_deadline_minutes,1030") == ["urgent_deadline_minutes"]

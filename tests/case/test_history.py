@@ -77,11 +77,16 @@ def test_a_mistyped_year_is_an_error(draft, errors):
     assert errors(checked) == [("demand", 32, "date")]
 
 
-def test_monthly_totals_are_refused(draft):
-    assert "a month or more" in draft(demand=log([("007", d, 9) for d in (0, 31, 60)])).check().problems[0].message
+def test_long_periods_that_are_no_months_are_refused(draft):
+    assert "four weeks or more" in draft(demand=log([("007", d, 9) for d in (0, 28, 56)])).check().problems[0].message
 
 
 def test_numbered_days_go_to_a_chosen_site(draft, errors):
     unowned = draft(export="day,plasma_used\n" + "".join(f"{day},3\n" for day in range(1, 31)))
     assert errors(unowned.check()) == [("demand", 1, "site")]
     assert unowned.with_demand_site("north").check().case.site("NA").demand == 21
+
+
+def test_whole_numbers_written_as_decimals_are_still_days_and_ids(draft):
+    case = draft(demand="site,day,units\n7.0,1.0,1\n007,2E+00,1\n007,Gün 3,1\n").check().case
+    assert [(row.site, row.date) for row in case.demand] == [("007", 1), ("007", 2), ("007", 3)]

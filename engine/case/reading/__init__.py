@@ -4,7 +4,7 @@ bytes -> Grid            files, with encoding, delimited, geojson, about and wor
                          failed_cells)
 Grid -> Sheet            recognise, layout, header, shapes
 Sheet -> typed columns   columns, with furniture, units_row, values, numbers, degrees, dates and bands
-columns -> checks        references, sites, strays, demand, history, matrix, settings
+columns -> checks        references, sites, strays, demand (wide, history, months), matrix, settings, clock
 checks -> Case           assemble
 
 Faults are collected as problems, so that the planner sees them all at once.

@@ -7,8 +7,9 @@ from typing import Any
 from engine.case.case import Case
 from engine.case.problems import CaseError, Problem, error, has_errors, warning
 from engine.case.reading.checked import Checked, account_of
+from engine.case.reading.clock import FROM_SHIFT_START, Minutes, clock_problems
 from engine.case.reading.columns import Columns, header_problems, headers_of, read_columns
-from engine.case.reading.demand import demand_problems, give_to_one_site, with_demand
+from engine.case.reading.demand import read_demand, with_demand
 from engine.case.reading.furniture import data_rows
 from engine.case.reading.history import history_notes, series_problems
 from engine.case.reading.limits import MOST_SITES
@@ -19,8 +20,6 @@ from engine.case.reading.sheet import Sheet
 from engine.case.reading.sites import make_ids, position_problems
 from engine.case.tables import TABLES
 from engine.case.words import listed
-
-_MAY_LACK = {"sites": ("id",), "demand": ("site",)}
 
 
 def check_sheets(
@@ -36,14 +35,13 @@ def check_sheets(
     used = _one_sheet_a_table(sheets, problems)
     tables = _read_records(used, problems, notes)
     directories = {name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))}
-    if "demand" in tables:
-        problems += give_to_one_site(tables["demand"], used["demand"], directories.get("sites"))
     for table in tables.values():
-        problems += resolve_references(table, directories)
-        problems += duplicate_keys(table)
-    if "demand" in tables:
-        problems += demand_problems(tables["demand"], used["demand"])
+        problems += resolve_references(table, directories) + duplicate_keys(table)
+    if "demand" in used:
+        tables["demand"], found = read_demand(used["demand"], directories, notes)
+        problems += found
     parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
+    problems += _times_of_day(tables, parts["settings"])
     if _check_sites(used, tables, problems):
         for table_name, sheet in used.items():
             if TABLES[table_name].layout == "matrix" and "sites" in directories:
@@ -95,8 +93,8 @@ def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Problem]) -> dict
 def _read_records(used: Mapping[str, Sheet], problems: list[Problem], notes: list[str]) -> dict[str, Columns]:
     tables = {}
     for name, sheet in used.items():
-        if TABLES[name].layout == "records":
-            tables[name], found = read_columns(sheet, TABLES[name], may_lack=_MAY_LACK.get(name, ()))
+        if TABLES[name].layout == "records" and name != "demand":
+            tables[name], found = read_columns(sheet, TABLES[name], may_lack=("id",) if name == "sites" else ())
             problems += found
     if "sites" in tables and "id" not in tables["sites"].given:
         notes.append(make_ids(tables["sites"]))
@@ -133,6 +131,20 @@ def _read_settings(sheet: Sheet | None, changes: Mapping[str, Any], problems: li
     settings, found = change_settings(settings, changes)
     problems += found
     return settings
+
+
+def _times_of_day(tables: Mapping[str, Columns], settings: Mapping[str, Any]) -> list[Problem]:
+    given = [Minutes(None, name, settings[name]) for name in FROM_SHIFT_START if name in settings]
+    problems = clock_problems("settings", given, settings)
+    for name, table in tables.items():
+        cells = [
+            Minutes(row, column, value)
+            for column in table.given.intersection(FROM_SHIFT_START)
+            for row, value in zip(table.rows, table.values[column], strict=True)
+            if value is not None
+        ]
+        problems += clock_problems(name, cells, settings)
+    return problems
 
 
 def _make_case(tables: Mapping[str, Columns], parts: Mapping[str, Any], problems: list[Problem]) -> Case:

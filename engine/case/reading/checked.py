@@ -23,20 +23,25 @@ class Account:
     """Header to column. Empty for a square of distances or times."""
     unused: tuple[str, ...]
     """The other headers."""
+    across: tuple[str, ...] = ()
+    """The sites or dates along the top of a history's cross table."""
 
     def __str__(self) -> str:
         if self.table is None:
             return f"not used: {self.source}"
         columns = [name if header == name else f"{header} -> {name}" for header, name in self.columns.items()]
+        columns += [f"along the top: {listed(self.across, 4)}"] if self.across else []
         unused = f"; not used: {listed(self.unused)}" if self.unused else ""
         rows = "1 row" if self.rows == 1 else f"{self.rows:,} rows"
         return f"{self.table}: {rows} from {self.source} ({', '.join(columns) or 'no named columns'}{unused})"
 
 
 def account_of(sheet: Sheet) -> Account:
-    columns = {sheet.header[position]: name for name, position in sheet.mapping.items()}
-    unused = () if sheet.is_square else tuple(h for h in sheet.header if h and h not in columns)
-    return Account(sheet.table, sheet.source, sheet.header_row, len(sheet.rows), columns, unused)
+    columns = {sheet.header[at]: name for name, at in sheet.mapping.items() if name != "units" or not sheet.across}
+    across = tuple(sheet.header[at] for at in sheet.across)
+    used = {*columns, *across}
+    unused = () if sheet.is_square else tuple(h for h in sheet.header if h and h not in used)
+    return Account(sheet.table, sheet.source, sheet.header_row, len(sheet.rows), columns, unused, across)
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tu
         values[name], found = read_column(cells[name], rows, field, mark, table.name, {})
         problems += found
         if name in shown and not shown[name] and not sheet.decimal_mark:
-            problems += _doubtful_decimals(cells[name], values[name], rows, field, table.name)
+            problems += doubtful_decimals(cells[name], values[name], rows, field, table.name)
     unread = {(problem.row, problem.column) for problem in problems if problem.level == "error"}
     problems = _bands_once(problems)
     return Columns(table, rows, values, set(cells), unread), asked_once(problems)
@@ -115,9 +115,7 @@ def _rough_value(text: str) -> tuple[float | None, Problem]:
     return None, warning(f"{quoted(text)} is a placeholder or no size, so it was taken as a blank cell.")
 
 
-def _doubtful_decimals(
-    cells: list[Cell], values: list[Any], rows: list[int], field: Field, table: str
-) -> list[Problem]:
+def doubtful_decimals(cells: list[Cell], values: list[Any], rows: list[int], field: Field, table: str) -> list[Problem]:
     """A lone 1.200 among whole numbers may be 1200, although other columns have decimal points."""
     if not any(text_of(cell).isdigit() and value for cell, value in zip(cells, values, strict=True)):
         return []

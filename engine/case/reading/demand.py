@@ -2,42 +2,71 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from engine.case.history import series_by_site
-from engine.case.problems import Problem, error, warning
-from engine.case.reading.columns import Columns, headers_of
-from engine.case.reading.history import date_problems
-from engine.case.reading.references import Directory
+from engine.case.problems import Problem, error, has_errors, warning
+from engine.case.reading.columns import Columns, headers_of, read_columns
+from engine.case.reading.history import date_problems, dates_of
+from engine.case.reading.months import as_weekly, is_monthly, month_problems
+from engine.case.reading.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.sheet import Sheet
-from engine.case.tables import Demand, Site
+from engine.case.reading.wide import read_wide
+from engine.case.tables import TABLES, Demand, Site
 from engine.case.words import quoted
 
 Totals = tuple[float, float | None]
 
 
-def give_to_one_site(demand: Columns, sheet: Sheet, sites: Directory | None) -> list[Problem]:
+def read_demand(sheet: Sheet, directories: Mapping[str, Directory], notes: list[str]) -> tuple[Columns, list[Problem]]:
+    """Weekly figures, a history or monthly totals, in rows or as a cross table."""
+    sites = directories.get("sites")
+    if wide := read_wide(sheet, sites):
+        demand, dated, problems = wide.demand, wide.dated, wide.problems
+    else:
+        demand, problems = read_columns(sheet, TABLES["demand"], may_lack=("site",))
+        dated = dates_of(demand)
+    problems += _give_to_one_site(demand, sheet, sites)
+    problems += resolve_references(demand, directories) + duplicate_keys(demand) + _figure_problems(demand, sheet)
+    if not is_monthly(dated, sheet):
+        return demand, problems + date_problems(dated)
+    problems += month_problems(demand, dated, sheet)
+    if not has_errors(problems) and any(units is not None for units in demand.values["units"]):
+        demand, found, note = as_weekly(demand)
+        problems += found + _weekly_problems(demand)
+        notes.append(note)
+    return demand, problems
+
+
+def _give_to_one_site(demand: Columns, sheet: Sheet, sites: Directory | None) -> list[Problem]:
     """A table with no site column is about the site that the planner chose."""
     if "site" in demand.given:
         unused = warning(f"The table names its own sites, so it was not given to {quoted(sheet.only_site)}.", "demand")
         return [unused] if sheet.only_site else []
     if not sheet.only_site:
         fix = f"Choose the site that it is about (--demand-site), or the column, from: {headers_of(sheet)}."
-        return [error(f"{sheet.source} has no site column. {fix}", "demand", sheet.header_row, "site")]
+        lack = "has no site column, and no header is a site's id or name" if sheet.across else "has no site column"
+        return [error(f"{sheet.source} {lack}. {fix}", "demand", sheet.header_row, "site")]
     if sites and (id := sites.find(sheet.only_site)):
         demand.values["site"] = [id] * len(demand.rows)
         return []
     return [replace(sites.why_not(sheet.only_site), table="demand", column="site")] if sites else []
 
 
-def demand_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
+def _figure_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
     is_history = bool(demand.given & {"date", "units"}) and ("demand" not in demand.given or "date" in demand.given)
     needed = ("date", "units") if is_history else ("demand",)
     if absent := [name for name in needed if name not in demand.given]:
-        message = f"{sheet.source} has no {absent[0]} column. It needs demand (a week), or date and units."
-        return [error(f"{message} Its headers are {headers_of(sheet)}.", "demand", sheet.header_row, absent[0])]
-    if is_history and "demand" not in demand.given and set(sheet.cells_at(sheet.mapping["units"])) == {""}:
+        needs = "It needs demand (a week), or date and units, or a column for each site or for each date."
+        message = f"{sheet.source} has no {absent[0]} column. {needs} Its headers are {headers_of(sheet)}."
+        return [error(message, "demand", sheet.header_row, absent[0])]
+    if (
+        is_history
+        and demand.rows
+        and not demand.unread
+        and all(value is None for name in ("demand", "units") for value in demand.values[name])
+    ):
         return [error("The units column is empty. Fill it in, or choose another.", "demand", sheet.header_row, "units")]
     problems = []
     for at, row in enumerate(demand.rows):
@@ -47,7 +76,7 @@ def demand_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
             if demand.values[name][at] is None and (row, name) not in demand.unread:
                 problems.append(_no_figure(row, name))
     if is_history:
-        problems += date_problems(demand) + _counted_twice(demand)
+        problems += _counted_twice(demand)
     return problems + _weekly_problems(demand)
 
 

@@ -20,6 +20,8 @@ def editor_columns(sheet: Sheet) -> dict[str, int | None]:
         for position, header in enumerate(sheet.header):
             columns[header if header not in (*columns, ROW, "") else f"column {position + 1}"] = position
         return columns
+    if sheet.across:
+        return {**sheet.mapping, **{sheet.header[at]: at for at in sheet.across if sheet.header[at] != ROW}}
     return {name: sheet.mapping.get(name) for name in TABLES[sheet.table].columns}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import islice
 
+from engine.case import aliases
 from engine.case.fields import Field
 from engine.case.reading.grid import Row, filled, text_of
 from engine.case.reading.values import choice_of
@@ -21,6 +22,8 @@ _UNIT_WORDS = {
     "minutes": {"mins", "dk", "dakika", "minutos", "minuten"},
 }
 _CURRENCIES = {"eur", "usd", "gbp", "tl", "try"}
+_TOTALS = set(map(fold, aliases.TOTALS))
+_DERIVED = set(map(fold, (*aliases.DERIVED, *aliases.DAY, *aliases.MONTH, *aliases.YEAR)))
 
 
 def rank(header: str, field: Field) -> int | None:
@@ -33,6 +36,26 @@ def rank(header: str, field: Field) -> int | None:
     if remark and (field.kind == "date" or field.takes_bands or is_unit_of(remark, field)):
         return names.get(fold(_BRACKETS.sub("", header)))
     return None
+
+
+def is_derived(header: str) -> bool:
+    """A total, an average, or a part of the date, as against a site or a date that heads a column."""
+    words = words_of(header)
+    return (bool(words) and _DERIVED.issuperset(words)) or not _TOTALS.isdisjoint(words)
+
+
+def is_month_header(header: str) -> bool:
+    return position_of((header,), aliases.MONTH) is not None
+
+
+def is_rate_header(header: str) -> bool:
+    """Whether a figure under it is for a week or is an average, and so is no month's total."""
+    return bool(re.search(r"week|hafta|seman|semaine|hebdo|woche|mean|average", fold(header)))
+
+
+def position_of(headers: Sequence[str], words: Sequence[str]) -> int | None:
+    wanted = set(map(fold, words))
+    return next((at for at, header in enumerate(headers) if fold(header) in wanted), None)
 
 
 def is_unit_of(text: str, field: Field) -> bool:

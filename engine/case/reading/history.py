@@ -1,49 +1,66 @@
 """What can be wrong with a dated history, and what to say of how it was read."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from engine.case.history import Series, day_number
+from engine.case.history import Day, Series, day_number
 from engine.case.problems import Problem, error, warning
 from engine.case.reading.columns import Columns
 from engine.case.reading.limits import MOST_HISTORY_YEARS
 from engine.case.tables import Site
 from engine.case.words import quoted
 
+_YEARS = range(1990, 2100)
 
-def date_problems(demand: Columns) -> list[Problem]:
-    dated = [(row, day) for row, day in zip(demand.rows, demand.values["date"], strict=True) if day is not None]
-    numbered = [row for row, day in dated if isinstance(day, int)]
+
+class Dated(NamedTuple):
+    """A date, and the cell that gives it."""
+
+    row: int
+    column: str
+    day: Day
+
+
+def dates_of(demand: Columns) -> list[Dated]:
+    cells = zip(demand.rows, demand.values["date"], strict=True)
+    return [Dated(row, "date", day) for row, day in cells if day is not None]
+
+
+def date_problems(dated: Sequence[Dated]) -> list[Problem]:
+    numbered = [cell for cell in dated if isinstance(cell.day, int)]
     if 0 < len(numbered) < len(dated):
-        fewer = min(numbered, [row for row, day in dated if not isinstance(day, int)], key=len)
-        return [error("The column mixes dates and day numbers. Use one kind.", "demand", n, "date") for n in fewer]
-    counts = Counter(day for _, day in dated)
-    days = sorted(counts, key=day_number)
+        fewer = min(numbered, [cell for cell in dated if not isinstance(cell.day, int)], key=len)
+        return _errors("The history mixes dates and day numbers. Use one kind.", fewer)
+    days = sorted({cell.day for cell in dated}, key=day_number)
+    if numbered and len(days) <= MOST_HISTORY_YEARS and all(day_number(day) in _YEARS for day in days):
+        return _errors("These look like years. Give a row a day, a week or a month, or a weekly demand.", numbered[:1])
     gaps = [(day_number(after) - day_number(before), before, after) for before, after in pairwise(days)]
     if len(gaps) > 1 and min(gap for gap, _, _ in gaps) >= 28:
-        message = "The dates are a month or more apart. Give a row a day or a week, or a weekly demand for each site."
-        return [error(message, "demand", column="date")]
+        message = "The dates are four weeks or more apart, yet are not calendar months."
+        return [error(f"{message} Give a row a day, a week or a month, or a weekly demand.", "demand", column="date")]
+    problems = []
     if sum(gap for gap, _, _ in gaps) > 366 * MOST_HISTORY_YEARS:
         message = f"The history runs from {days[0]} to {days[-1]}; the most is {MOST_HISTORY_YEARS} years."
-        too_long = [error(f"{message} Correct or remove the outlying dates.", "demand", column="date")]
-    else:
-        too_long = []
+        problems.append(error(f"{message} Correct or remove the outlying dates.", "demand", column="date"))
     usual = sorted(gap for gap, _, _ in gaps)[len(gaps) // 2] if gaps else 0
-    problems = too_long
     for gap, before, after in sorted(gaps, key=lambda found: -found[0])[:5]:
         if gap <= max(21, 10 * usual):
             break
-        early = [row for row, day in dated if day <= before]
-        beyond = min(early, [row for row, day in dated if day >= after], key=len)
+        last = day_number(before)
+        early = [cell for cell in dated if day_number(cell.day) <= last]
+        beyond = min(early, [cell for cell in dated if day_number(cell.day) > last], key=len)
         # One mistyped year would add hundreds of empty days, and shrink every mean.
         if gap > 90 and len(beyond) <= max(1, len(dated) / 50):
-            message = "This date is far from the rest of the history. Correct it, or leave the row out."
-            problems += [error(message, "demand", row, "date") for row in beyond]
+            problems += _errors("This date is far from the rest of the history. Correct it, or leave it out.", beyond)
         else:
             message = f"There is no row between {before} and {after}. Those {gap - 1:,} days count as no use."
             problems.append(warning(f"{message} If records are missing, keep one side only.", "demand", column="date"))
     return problems
+
+
+def _errors(message: str, cells: Sequence[Dated]) -> list[Problem]:
+    return [error(message, "demand", cell.row, cell.column) for cell in cells]
 
 
 def series_problems(history: Mapping[str, Series], sites: Sequence[Site]) -> list[Problem]:

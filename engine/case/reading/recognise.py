@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from engine.case.reading.grid import Grid, filled
+from engine.case.reading.grid import Grid, filled, text_of
 from engine.case.reading.header import find_header, map_columns
 from engine.case.reading.layout import sheet_from
+from engine.case.reading.references import loosely
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, words_of
@@ -44,6 +45,26 @@ def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]
 
     doubtful = [sheet for sheet in new if could_be_orders(sheet)]
     return [sheet_from(s.grid, orders) if len(doubtful) == 1 and s is doubtful[0] else s for s in new]
+
+
+def histories_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
+    """A cross table whose name says nothing is a history if it sets the case's sites against dates."""
+    sites = next((sheet for sheet in sheets if sheet.table == "sites"), None)
+    if sites is None or any(sheet.table == "demand" for sheet in sheets):
+        return tuple(sheets)
+    labels = (sites.cells_at(sites.mapping[name]) for name in ("id", "name") if name in sites.mapping)
+    names = {loosely(text_of(cell)) for cells in labels for cell in cells}
+
+    def as_history(sheet: Sheet) -> Sheet:
+        if sheet.table is not None or not (wide := sheet_from(sheet.grid, TABLES["demand"])).across:
+            return sheet
+        if "site" in wide.mapping:
+            texts = set(map(text_of, wide.cells_at(wide.mapping["site"])))
+        else:
+            texts = {wide.header[at] for at in wide.across}
+        return wide if 2 * sum(loosely(text) in names for text in texts) > len(texts) else sheet
+
+    return tuple(map(as_history, sheets))
 
 
 def _likeliest(grid: Grid, fitting: list[Table], hinted: Table | None) -> Table:

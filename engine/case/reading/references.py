@@ -27,14 +27,14 @@ class Directory:
         for lookup, words in zip(self._loose, (ids, columns.values.get("name", ())), strict=True):
             for id, word in zip(ids, words, strict=False):
                 if id is not None and word:
-                    lookup[_loosely(word)].add(id)
+                    lookup[loosely(word)].add(id)
         self._comparisons = 0
         self.rows = dict(zip(ids, columns.rows, strict=True))
 
     def matches(self, text: str) -> set[str]:
         if text in self.ids:
             return {text}
-        word = _loosely(text)
+        word = loosely(text)
         return self._loose[0].get(word) or self._loose[1].get(word) or set()
 
     def find(self, text: str) -> str | None:
@@ -59,19 +59,20 @@ class Directory:
 
 def same_blood_group(product: str, others: Iterable[str]) -> list[str]:
     """A+ is one letter from A-, and following that suggestion would order the wrong blood."""
-    group = _BLOOD_GROUP.findall(_loosely(product))
-    return [other for other in others if _BLOOD_GROUP.findall(_loosely(other)) == group]
+    group = _BLOOD_GROUP.findall(loosely(product))
+    return [other for other in others if _BLOOD_GROUP.findall(loosely(other)) == group]
 
 
 def spelled_as_in(product: str, others: Collection[str]) -> str:
     """The one other name that differs only in letter case, accents or dashes; else the name itself."""
-    alike = [] if product in others else [other for other in others if _loosely(other) == _loosely(product)]
+    alike = [] if product in others else [other for other in others if loosely(other) == loosely(product)]
     return alike[0] if len(alike) == 1 else product
 
 
-def _loosely(text: str) -> str:
-    # A spreadsheet turns the id 007 into 7 in one file and leaves it in another.
-    return (text.lstrip("0") or "0") if text.isdigit() else plain(text).translate(_DASHES)
+def loosely(text: str) -> str:
+    # A spreadsheet turns the id 007 into 7, and a program into 7.0, in one file and not in another.
+    whole = text.removesuffix(".0")
+    return (whole.lstrip("0") or "0") if whole.isdigit() else plain(text).translate(_DASHES)
 
 
 def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -> list[Problem]:

@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from engine.case.reading.dates import names_a_time
 from engine.case.reading.grid import Cell, Grid, Row
+from engine.case.reading.header import is_derived
 from engine.case.reading.numbers import marks_shown
 from engine.case.tables import TABLES
 
@@ -38,6 +41,19 @@ class Sheet:
     def is_square(self) -> bool:
         is_matrix = self.table is not None and TABLES[self.table].layout == "matrix"
         return is_matrix and not {"from", "to"} <= set(self.mapping)
+
+    @cached_property
+    def across(self) -> tuple[int, ...]:
+        """The positions of a history's columns that are each for one date, or that may each be for one site."""
+        if self.table != "demand" or "demand" in self.mapping:
+            return ()
+        free = [at for at, text in enumerate(self.header) if text and at not in self.mapping.values()]
+        free = [at for at in free if not is_derived(self.header[at])]
+        if "date" not in self.mapping:
+            dates = tuple(at for at in free if names_a_time(self.header[at]))
+            return dates if len(dates) > 1 else ()
+        has_units = "units" in self.mapping and not is_derived(self.header[self.mapping["units"]])
+        return () if "site" in self.mapping or self.only_site or has_units else tuple(free)
 
     def cells_at(self, position: int) -> list[Cell]:
         return [row[position] if position < len(row) else "" for row in self.rows.values()]

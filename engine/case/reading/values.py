@@ -7,8 +7,10 @@ from typing import Any
 
 from engine.case import aliases
 from engine.case.fields import Field
+from engine.case.history import Day
 from engine.case.problems import Fix
-from engine.case.reading.dates import ORDERS, Day, date_readings
+from engine.case.reading.clock import FROM_SHIFT_START, is_clock
+from engine.case.reading.dates import ORDERS, date_readings, month_of
 from engine.case.reading.grid import Cell, text_of
 from engine.case.reading.numbers import POINT_UNLESS_COMMA, readings
 from engine.case.words import fold, plain, quoted
@@ -19,10 +21,6 @@ _UNKNOWN = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n", "-", "--"
 _UNKNOWN |= {"not available", "n/d", "s/d", "k.a.", "bilinmiyor", "desconocido", "inconnu", "unbekannt"}
 _ERROR = re.compile(r"#(?:N/A|NV|YOK|N/D|[A-ZÀ-Ş¡¿/0_ ]{3,16}[!?])|Err:\d{3}")
 _PLACEHOLDER = re.compile(r"-9{2,}|-1|9{4,}")
-_CLOCK = re.compile(r"\d\d?[:h][0-5]\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m", re.IGNORECASE)
-# These would pass for numbers, but only a time of day is written with a zero in front.
-_CLOCK_LIKE_A_NUMBER = re.compile(r"0\d[.,][0-5]\d|0[5-9][0-5]\d")
-_FROM_SHIFT_START = ("available_from", "return_by", "deadline_minutes", "urgent_deadline_minutes")
 
 
 class BadValue(Exception):
@@ -64,7 +62,7 @@ def parse(cell: Cell, field: Field, mark: str = POINT_UNLESS_COMMA) -> Any:
             raise BadValue(f"{quoted(text)} is not known here. Write one of: {', '.join(field.choices)}.")
         return choice
     if field.kind == "date":
-        return _date(cell, mark)
+        return (field.takes_months and month_of(text)) or _date(cell, mark)
     return " ".join(text.split())
 
 
@@ -83,7 +81,7 @@ def _number(cell: Cell, field: Field, mark: str) -> float:
         fix = "Format the column as numbers and type it again."
         raise BadValue(f"The spreadsheet has made this number a date ({text_of(cell)}). {fix}")
     text = text_of(cell)
-    if field.name in _FROM_SHIFT_START and (_CLOCK.fullmatch(text) or _CLOCK_LIKE_A_NUMBER.fullmatch(text)):
+    if field.name in FROM_SHIFT_START and is_clock(text):
         raise BadValue(
             f"{quoted(text)} looks like a time of day. Write the minutes from the start of the shift: "
             "for 09:30 in a shift from 08:00, write 90."
