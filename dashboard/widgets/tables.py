@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.widgets.text import plain
+from engine.reports.colours import ON_DARK
 from engine.reports.views import Table
 
 # Past this, colouring costs more time than it saves the reader.
@@ -31,5 +32,7 @@ def show_table(table: Table) -> None:
         return
     frame.insert(0, "Map", "■")
     config["Map"] = st.column_config.TextColumn(width=48, help="The row's colour on the map.")
-    styled = frame.style.apply(lambda _: [f"color: {colour}" for colour in table.colours], subset=["Map"])
+    shades = ON_DARK if st.context.theme.type == "dark" else {}
+    styles = [f"color: {shades.get(colour, colour)}" for colour in table.colours]
+    styled = frame.style.apply(lambda _: styles, subset=["Map"])
     st.dataframe(styled, hide_index=True, column_config=config, placeholder="–")

@@ -11,10 +11,21 @@ from engine.case.tables import Site
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#332288", "#D55E00", "#56B4E9", "#999933")
 CENTRE = "#882255"
 NEUTRAL = "#66707A"
+FAINT = "#C4CAD1"
 TRUCK = "#30363D"
 ALERT = "#D1242F"
 TODAY = "#98A2AD"
 PROPOSAL = "#1F83C4"
+# Other shades of the same hues, for the colours that a dark page would hide or make glare.
+ON_DARK = {
+    PALETTE[0]: "#2A84D2",
+    PALETTE[4]: "#9C8CF0",
+    CENTRE: "#FFD3E0",
+    NEUTRAL: "#939DA8",
+    FAINT: "#59626C",
+    TRUCK: "#C9D1D9",
+    ALERT: "#FF5A5F",
+}
 
 
 def bank_colours(case: Case, banks: Iterable[str]) -> dict[str, str]:

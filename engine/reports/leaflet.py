@@ -72,7 +72,7 @@ class SceneDrawing(MacroElement):
 
     def script(self) -> str:
         assert self._parent is not None
-        code = "\n".join(asset(name) for name in ("background.js", "legend.js", "map.js"))
+        code = "\n".join(asset(name) for name in ("background.js", "legend.js", "theme.js", "map.js"))
         return f"\n(function () {{\n{code}\ndrawScene({self._parent.get_name()}, {self._json});\n}})();\n"
 
     def render(self, **kwargs: Any) -> None:  # type: ignore[override]

@@ -8,7 +8,7 @@ from typing import Any
 
 import folium
 
-from engine.reports import formats
+from engine.reports import colours, formats
 from engine.reports.basemap import CREDIT, basemap_around
 from engine.reports.leaflet import SceneDrawing, offline_map, script_json
 from engine.reports.scene import Bounds, Layer, Point, Scene
@@ -40,6 +40,7 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
     data = {
         "bounds": bounds,
         "viewName": view_name,
+        "onDark": colours.ON_DARK,
         "tiles": STREET_TILES if tiles and not scene.planar else None,
         "symbols": {role: asdict(symbol) for role, symbol in scene.legend.items()},
         "sites": [_site(point) for point in scene.points if point.position],

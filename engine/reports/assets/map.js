@@ -116,6 +116,7 @@ function zoomAfterClick(map) {
 }
 
 function drawScene(map, scene) {
+  followTheme(map, scene.onDark);
   map.options.maxZoom = scene.basemap ? 18 : 26;
   map.attributionControl.setPrefix("Leaflet");
   if (scene.basemap) {

@@ -8,8 +8,6 @@ from engine.reports.scene import Layer, Line, Places, Point, Scene
 from engine.reports.views.network.scene import network_scene
 from engine.studies.result import Result
 
-UNAFFECTED = "#C4CAD1"
-
 
 def outage_scene(result: Result, outage: Outage) -> Scene:
     before, places = network_scene(result), Places(result.case)
@@ -25,7 +23,7 @@ def outage_scene(result: Result, outage: Outage) -> Scene:
             notes = (f"Taken by {bank.label}", f"Emergency drive: {drive}")
             point = replace(point, role="served", colour=colour_of[bank.id], notes=notes)
         elif point.role in ("served", "direct"):
-            point = replace(point, colour=UNAFFECTED)
+            point = replace(point, colour=colours.FAINT)
         if point.site in stranded:
             point = replace(point, role="stranded", colour=colours.ALERT, notes=notes)
         if point.site == outage.site:
@@ -45,5 +43,5 @@ def outage_scene(result: Result, outage: Outage) -> Scene:
         points=tuple(map(redrawn, before.points)),
         layers=(Layer(key="takeover", label="Who takes each hospital", lines=lines),),
         colour_key=tuple((result.case.site(bank).label, colour_of[bank]) for bank in outage.taken_by),
-        note="Pale hospitals are not affected.",
+        note="Faint hospitals are not affected.",
     )
