@@ -15,25 +15,25 @@ from engine.studies.result import Result
 class _Finding:
     case: Case
     sections: Callable[[], Sequence[Section]]
-    plan: Result | None
 
     def holds_for(self, result: Result) -> bool:
-        same_plan = self.plan is None or self.plan.lists == result.lists
-        return same_plan and same_inputs(result.study, self.case, result.case)
+        return same_inputs(result.study, self.case, result.case)
 
 
-def register(study: str, key: str, case: Case, sections: Sequence[Section], plan: Result | None = None) -> None:
+def register(study: str, key: str, case: Case, sections: Sequence[Section]) -> None:
     """Offer sections to the study's report, in place of any under the same key. No sections withdraws them.
 
-    `case` is the workspace's own when the work began, not a worker's copy. Give `plan` if they describe one plan,
-    so that they also lapse when a longer search replaces it.
+    `case` is the workspace's own when the work began, not a worker's copy.
     """
-    _findings(study)[key] = _Finding(case, lambda: sections, plan)
+    expect(study, key, case, lambda: sections)
 
 
 def expect(study: str, key: str, case: Case, sections: Callable[[], Sequence[Section]]) -> None:
-    """Like `register`, for work that may end while its page is not open. Until then `sections` gives none."""
-    _findings(study)[key] = _Finding(case, sections, None)
+    """Like `register`, for work that may end while its page is not open.
+
+    `sections` gives none until then, and none once a plan that they describe has been replaced.
+    """
+    _findings(study)[key] = _Finding(case, sections)
 
 
 def sections_for(result: Result) -> Callable[[], tuple[Section, ...]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from dashboard.state.run import same_inputs
+from dashboard.state.run import StudyRun, same_inputs
 from engine.case.case import Case
 from engine.case.tables import ScenarioChange
 from engine.jobs.job import Job
@@ -31,9 +31,15 @@ class WhatIf:
         """Empty until the job has given something."""
         return self._sections if self.job.ended and self.value else []
 
-    def holds_for(self, case: Case) -> bool:
+    def holds_for(self, case: Case, run: StudyRun) -> bool:
+        if self.kind == "sensitivity" and not self._is_about(None if run.out_of_date else run.result):
+            return False
         same_scenarios = self.kind != "scenarios" or self.case.records(ScenarioChange) == case.records(ScenarioChange)
         return same_scenarios and same_inputs(self.study, self.case, case)
+
+    def _is_about(self, plan: Result | None) -> bool:
+        """Regret and break-even are those of one plan, which a longer search may replace under the same inputs."""
+        return (self.basis and self.basis.lists) == (plan and plan.lists)
 
     @cached_property
     def _sections(self) -> list[Section]:

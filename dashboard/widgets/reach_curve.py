@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.state.findings import register
 from dashboard.state.run import StudyRun, scale_of
+from dashboard.state.session import current_workspace
 from dashboard.widgets.chart import show_chart
 from dashboard.widgets.side_job import begin, side_job
 from dashboard.widgets.tables import show_table
@@ -25,7 +26,7 @@ def reach_trade_off(run: StudyRun) -> None:
     if curve is None or not curve.points:
         st.info("Stopped before any reach had finished.")
         return
-    reach = run.result.settings["max_reach_km"] if run.result else None
+    reach = current_workspace().case.settings_for(run.study).max_reach_km
     # The curve is there to pick a reach from, so moving that slider alone leaves it true.
     case = asked.case.with_settings(max_reach_km=reach)
     register(run.study, KEY, case, [reach_section(curve)])

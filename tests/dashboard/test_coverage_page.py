@@ -39,5 +39,8 @@ def test_the_curve_outlasts_a_change_of_reach_but_not_of_cost(page, monkeypatch)
     assert centres.iloc[0] > centres.iloc[-1]
     settle(page.slider(key=REACH).set_value(100.0).run(), "coverage")
     assert not page.warning
+    page.slider(key=REACH).set_value(30.0).run()
+    assert not any("This curve" in warning.value for warning in page.warning), "Nor while the plan catches up."
+    settle(page.slider(key=REACH).set_value(100.0).run(), "coverage")
     settle(page.slider(key="slider.coverage.setup_cost").set_value(50_000.0).run(), "coverage")
     assert "This curve" in page.warning[0].value

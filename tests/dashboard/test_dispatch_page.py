@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from dashboard.state.workspace import Workspace
@@ -20,6 +22,13 @@ def test_the_page_says_who_goes_short_and_what_would_help(page):
     found = side_job(page, "extras")
     assert [(extra.units, extra.is_clear) for extra in found.extras] == [(0, False), (5, True), (5, True)]
     assert "Sends 5 more units in all." in words(page)
+    assert not page.warning
+
+    run = page.session_state["run.dispatch"]
+    plan, better = run.result, {**run.result.proposal.figures, "urgent_sent": 99}
+    run.result = replace(plan, proposal=replace(plan.proposal, figures=better))
+    assert "against an earlier plan" in page.run().warning[0].value
+    run.result = plan
 
     settle(page.toggle(key="slider.dispatch.pickups").set_value(True).run(), "dispatch")
     assert "All units sent rose from 7 to 12." in words(page)

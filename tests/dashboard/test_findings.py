@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.state.findings import register, sections_for
 from engine.reports.sections import Section
-from tests.reports.example import ALL_DIRECT, line_case, result_of
+from tests.reports.example import line_case, result_of
 
 
 def test_findings_reach_the_report_only_while_they_are_true(monkeypatch):
@@ -13,8 +13,7 @@ def test_findings_reach_the_report_only_while_they_are_true(monkeypatch):
     result = result_of(case)
     asked_earlier = sections_for(result)
     register("network", "sweep", case, [sweep])
-    register("network", "risk", case, [risk], plan=result)
+    register("network", "risk", case, [risk])
     assert asked_earlier() == (sweep, risk)
-    assert sections_for(result_of(case, ALL_DIRECT))() == (sweep,)
     assert sections_for(replace(result, case=case.with_settings(fixed_cost=99)))() == ()
     assert sections_for(replace(result, case=case.with_settings(urgent_bonus=3)))() == (sweep, risk)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from dashboard.state.workspace import Workspace
@@ -59,3 +61,14 @@ def test_the_tornado_names_the_widest_swing(page):
     assert f"matters most is {found.drivers[0].label.lower()}" in words(page)
     assert len(table_with(page, "Banks")) == 13
     assert min(table_with(page, "Extra cost")["Extra cost"]) >= 0
+
+
+def test_the_regret_lapses_when_a_search_replaces_its_plan(page):
+    side_job(page, "whatif.network.sensitivity")
+    run, report = page.session_state["run.network"], page.session_state["findings.network"]["sensitivity"]
+    assert report.sections() and not page.warning
+
+    lists = {**run.result.lists, "routes": run.result.lists["routes"][1:]}
+    run.result = replace(run.result, proposal=replace(run.result.proposal, lists=lists))
+    assert not report.sections()
+    assert "Out of date" in page.run().warning[0].value

@@ -45,7 +45,9 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
         return
     for column, extra in zip(st.columns(len(found.extras), border=True), found.extras, strict=True):
         column.markdown(f"**{plain(extra.label)}**  \n{plain(describe_extra(extra))}")
-    if run.result and rank(found.baseline)[:2] < rank(run.result)[:2]:
+    if run.result and rank(run.result)[:2] < rank(found.baseline)[:2]:
+        st.warning("**Out of date.** These gains are against an earlier plan, and the plan shown is already better.")
+    elif run.result and rank(found.baseline)[:2] < rank(run.result)[:2]:
         with st.container(horizontal=True, vertical_alignment="center"):
             better = f"With nothing added, a better plan was found: {standing(found.baseline)}."
             st.markdown(plain(f"{better} The gains above are on top of it."))

@@ -30,7 +30,7 @@ def ask(run: StudyRun, kind: str, target: str, describe: Callable[[Any], list[Se
     job = run.submit(Call(f"engine.analysis.whatif.{target}", (run.study, case, *arguments), {"start": start}))
     st.session_state[key] = asked = WhatIf(run.study, kind, case, start, job, describe)
     # Now, since the planner may be on the study's own page by the time that it ends.
-    findings.expect(run.study, kind, case, lambda: asked.sections() if asked.holds_for(workspace.case) else [])
+    findings.expect(run.study, kind, case, lambda: asked.sections() if asked.holds_for(workspace.case, run) else [])
 
 
 def answer(
@@ -39,7 +39,7 @@ def answer(
     """A button, or the progress of the work that it began. Gives what there is to show."""
     key = f"whatif.{run.study}.{kind}"
     asked: WhatIf | None = st.session_state.get(key)
-    is_current = asked is not None and asked.holds_for(current_workspace().case)
+    is_current = asked is not None and asked.holds_for(current_workspace().case, run)
     if asked and not is_current and not asked.job.ended:
         asked.job.stop()
     with st.container(key="status"):
@@ -81,6 +81,6 @@ def _notices(asked: WhatIf, is_current: bool) -> None:
     elif not asked.sections():
         st.info("Stopped before any plan had finished.")
     elif not is_current:
-        st.warning("**Out of date.** This was worked out before your latest change.")
+        st.warning("**Out of date.** The plan or its inputs have changed since this was worked out.")
     elif asked.job.stopped_at:
         st.info("Stopped. Finished plans are kept. Any that were cut short show the best plan known by then.")

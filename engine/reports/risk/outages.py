@@ -25,7 +25,7 @@ def outage_sections(result: Result, found: Outages, shown: int = 0) -> tuple[Sec
     if not found.ranked:
         none = "No bank can be lost: in this plan every hospital holds its own stock."
         return (Section(title=TITLE, sentences=("Stopped before any bank was tried." if found.planned else none,)),)
-    sentences = [_headline(found), *_story(result, found.ranked[shown])]
+    sentences = [_headline(result, found), *_story(result, found.ranked[shown])]
     if len(found.ranked) < found.planned:
         sentences.append(f"Stopped after {len(found.ranked)} of {found.planned} banks.")
     scene, table = outage_scene(result, found.ranked[shown]), _ranking(result, found)
@@ -41,14 +41,17 @@ def outage_name(outage: Outage) -> str:
     return f"the vans of {outage.name}" if outage.kind == "centre" else outage.name
 
 
-def _headline(found: Outages) -> str:
+def _headline(result: Result, found: Outages) -> str:
     worst = found.ranked[0]
     if worst.unserved:
         return f"Losing {outage_name(worst)} would leave {count(len(worst.unserved), 'hospital')} with no supply."
     if worst.out_of_reach:
         stranded = count(len(worst.out_of_reach), "hospital")
         return f"The worst loss is {outage_name(worst)}: {stranded} would be out of reach in an emergency."
-    return f"Whichever bank is lost, every hospital stays within reach. The dearest loss is {outage_name(worst)}."
+    which = "Whichever bank" if len(found.ranked) == found.planned else "Whichever of the banks tried so far"
+    has_reach = any(result.settings[limit] is not None for limit in ("max_reach_minutes", "max_reach_km"))
+    outcome = "stays within reach" if has_reach else "can be supplied, though no limit is set on the emergency drive"
+    return f"{which} is lost, every hospital {outcome}. The dearest loss is {outage_name(worst)}."
 
 
 def _story(result: Result, outage: Outage) -> Iterator[str]:
