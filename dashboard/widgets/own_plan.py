@@ -67,5 +67,5 @@ def _prices(own: View, page: View) -> None:
         {own.cost_title: mine.label, "Your plan": mine.proposal, "This page": other.proposal}
         for mine, other in zip(own.costs, page.costs, strict=True)
     ]
-    money = st.column_config.NumberColumn(format="%,.2f")
+    money = st.column_config.NumberColumn(format=f"%,.{page.cost_decimals}f")
     st.dataframe(rows, hide_index=True, column_config={"Your plan": money, "This page": money})

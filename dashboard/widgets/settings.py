@@ -11,7 +11,7 @@ from dashboard.widgets.text import plain
 from engine.case.fields import Field
 from engine.case.problems import CaseError
 from engine.case.settings import SETTINGS, STUDY_SETTINGS, defaults_for
-from engine.reports.formats import unit_text
+from engine.reports.formats import choice_text, unit_text
 from engine.reports.nouns import nouns_of
 
 SLIDER_REACH = 4
@@ -23,7 +23,7 @@ def sliders(study: str, names: Sequence[str]) -> None:
     for field in (SETTINGS[name] for name in names):
         if field.kind == "choice":
             binding = _binding(study, field, "slider", _value(study, field.name))
-            st.radio(_label(study, field), field.choices, format_func=_choice_words, horizontal=True, **binding)
+            st.radio(_label(study, field), field.choices, format_func=choice_text, horizontal=True, **binding)
         elif field.kind == "yesno":
             st.toggle(_label(study, field), **_binding(study, field, "slider", _value(study, field.name)))
         else:
@@ -58,10 +58,6 @@ def _slider(study: str, field: Field) -> None:
         st.caption(f"Sites with a value of their own ({own}) keep it.")
 
 
-def _choice_words(choice: str) -> str:
-    return choice.replace("_", " ").capitalize()
-
-
 def all_settings(study: str) -> None:
     """Every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
     groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Other settings": []}
@@ -88,7 +84,7 @@ def _control(study: str, field: Field) -> None:
     if field.kind == "yesno":
         st.checkbox(label, **_binding(study, field, "setting", value))
     elif field.kind == "choice":
-        st.selectbox(label, field.choices, format_func=_choice_words, **_binding(study, field, "setting", value))
+        st.selectbox(label, field.choices, format_func=choice_text, **_binding(study, field, "setting", value))
     elif field.kind in ("number", "integer"):
         number = int if field.kind == "integer" else float
         st.number_input(

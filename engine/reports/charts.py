@@ -7,6 +7,14 @@ import plotly.graph_objects as go
 from engine.reports import colours, formats
 from engine.reports.views.view import View
 
+AXIS = {"gridcolor": "rgba(128,128,128,0.2)", "zeroline": False, "automargin": True, "fixedrange": True}
+LAYOUT = {
+    "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+}
+
 
 def plain(text: str) -> str:
     """Plotly reads tags, `$…$` as maths and `%{…}` as a field. It shows entities as the signs themselves."""
@@ -28,21 +36,15 @@ def cost_chart(view: View) -> go.Figure:
         barmode="group",
         bargap=0.28,
         height=110 + 46 * len(view.costs),
-        margin={"l": 10, "r": 10, "t": 30, "b": 10},
-        paper_bgcolor="rgba(0,0,0,0)",
-        plot_bgcolor="rgba(0,0,0,0)",
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        showlegend=len(figure.data) > 1,
+        **LAYOUT,
     )
     figure.update_yaxes(autorange="reversed", automargin=True, fixedrange=True, ticklabelstandoff=8)
     figure.update_xaxes(
         title=plain(view.cost_title),
         range=[0, 1.15 * largest or 1],  # Room for the longest bar's label.
         tickformat=",",
-        gridcolor="rgba(128,128,128,0.2)",
-        zeroline=False,
-        automargin=True,
-        fixedrange=True,
+        **AXIS,
     )
     return figure
 
@@ -54,7 +56,7 @@ def _bars(view: View, name: str, colour: str, amounts: list[float | None]) -> go
         x=amounts,
         y=[plain(row.label) for row in view.costs],
         marker_color=colour,
-        text=[plain(formats.money(amount, view.currency)) for amount in amounts],
+        text=[plain(formats.money(amount, view.currency, view.cost_decimals)) for amount in amounts],
         textposition="outside",
         cliponaxis=False,
         hovertemplate="%{y}: %{text}",

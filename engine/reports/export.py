@@ -21,7 +21,7 @@ def _png(result: Result, shapes: Shapes) -> bytes:
     from engine.reports.views import view_of
 
     view = view_of(result)
-    return scene_png(along_roads(view.scene, shapes), f"{view.title}: {case_title(result.case)}")
+    return scene_png(along_roads(view.still_scene or view.scene, shapes), f"{view.title}: {case_title(result.case)}")
 
 
 def _xlsx(result: Result, _: Shapes) -> bytes:

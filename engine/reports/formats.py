@@ -17,13 +17,14 @@ def number(value: float | None, decimals: int | None = None) -> str:
     return number(value, 1 if abs(value) >= 10 else 2).rstrip("0").rstrip(".")
 
 
-def money(value: float | None, currency: str = "") -> str:
-    """Whole amounts from 100 up. A sign such as $ goes before the amount, a code or a word after it."""
+def money(value: float | None, currency: str = "", decimals: int | None = None) -> str:
+    """A sign such as $ goes before the amount, a code or a word after it. By default, whole amounts from 100 up."""
     if value is None or not math.isfinite(value):
         return MISSING
-    amount = number(abs(value), 0 if abs(value) >= 100 or value == round(value) else 2)
-    minus = "-" if round(value, 2) < 0 else ""
-    return minus + _with_currency(amount, currency)
+    if decimals is None:
+        decimals = 0 if abs(value) >= 100 or value == round(value) else 2
+    minus = "-" if round(value, decimals) < 0 else ""
+    return minus + _with_currency(number(abs(value), decimals), currency)
 
 
 def _with_currency(amount: str, currency: str) -> str:
@@ -33,7 +34,9 @@ def _with_currency(amount: str, currency: str) -> str:
 
 
 def percent(share: float) -> str:
-    """A share of 0.012 reads 1.2%. One too small for that keeps a second decimal."""
+    """A share of 0.012 reads 1.2%. One very near none or all keeps a second decimal, and only all reads 100%."""
+    if 0.999 < share < 1 - 1e-9:
+        return f"{min(share, 0.9999):.2%}"
     return f"{share:z.2%}" if 0 < abs(share) < 0.001 else f"{share:z.1%}"
 
 
@@ -69,10 +72,12 @@ def setting_text(value: Any) -> str:
 
 
 def setting_with_unit(value: Any, unit: str, currency: str = "") -> str:
-    """Such as "1 week", "$300 a week" or "no limit". `unit` is as declared."""
+    """Such as "1 week", "$300 a week", "× 2" or "no limit". `unit` is as declared."""
     text = setting_text(value)
     if value is None:
         return text
+    if unit == "times":
+        return f"× {text}"
     if unit.startswith("money"):
         return _with_currency(text, currency) + unit.removeprefix("money")
     noun, space, rest = unit.partition(" ")
@@ -84,3 +89,7 @@ def listing(names: list[str], most: int = 4) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def choice_text(choice: str) -> str:
+    return choice.replace("_", " ").capitalize()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from engine.case.fields import Field
 from engine.case.problems import Problem
 from engine.case.settings import SETTINGS
 from engine.reports import formats
@@ -38,11 +39,20 @@ def setting_rows(result: Result) -> list[SettingRow]:
             "" if value is None and not SETTINGS[name].is_limit else value,
             formats.unit_text(SETTINGS[name].unit, currency),
             name in assumed,
-            formats.setting_with_unit(value, SETTINGS[name].unit, currency),
+            _setting_text(SETTINGS[name], value, currency),
         )
         for name, value in result.settings.items()
         if name not in unused
     ]
+
+
+def _setting_text(field: Field, value: Any, currency: str) -> str:
+    """Shares read as the sentences have them, and choices as the dashboard does."""
+    if field.kind == "choice":
+        return formats.choice_text(value)
+    if value is not None and 1 in (field.below, field.maximum):
+        return f"{formats.setting_text(100 * value)}%"
+    return formats.setting_with_unit(value, field.unit, currency)
 
 
 def assumptions_of(result: Result) -> list[str]:

@@ -25,7 +25,7 @@ def page_of(result: Result, shapes: Shapes | None = None) -> str:
         case_name=case_title(result.case),
         map=_map_parts(along_roads(view.scene, shapes)),
         largest_cost=max(amounts, default=0) or 1,
-        money=partial(formats.money, currency=view.currency),
+        money=partial(formats.money, currency=view.currency, decimals=view.cost_decimals),
         settings=inputs.setting_rows(result),
         assumptions=inputs.assumptions_of(result),
         problems=inputs.problems_of(result),

@@ -5,7 +5,7 @@ from plotly.subplots import make_subplots
 
 from engine.analysis.reach_curve import ReachCurve
 from engine.reports import colours
-from engine.reports.charts import plain
+from engine.reports.charts import AXIS, LAYOUT, plain
 from engine.reports.sections import Lines, Section, Series
 from engine.reports.views.coverage.words import period
 from engine.reports.views.view import Column, Table
@@ -25,16 +25,9 @@ def reach_chart(curve: ReachCurve) -> go.Figure:
         marker = {"color": colour, "symbol": symbol, "size": 9}
         line = go.Scatter(name=name, x=reaches, y=values, mode="lines+markers", marker=marker, line_color=colour)
         figure.add_trace(line.update(hovertemplate="%{y:,.0f} at %{x} km"), row=row, col=1)
-    figure.update_layout(
-        height=460,
-        margin={"l": 10, "r": 10, "t": 30, "b": 10},
-        paper_bgcolor="rgba(0,0,0,0)",
-        plot_bgcolor="rgba(0,0,0,0)",
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-    )
-    axis = {"gridcolor": "rgba(128,128,128,0.2)", "zeroline": False, "automargin": True, "fixedrange": True}
-    figure.update_xaxes(tickvals=reaches, **axis)
-    figure.update_yaxes(rangemode="tozero", tickformat=",", **axis)
+    figure.update_layout(height=460, **LAYOUT)
+    figure.update_xaxes(tickvals=reaches, **AXIS)
+    figure.update_yaxes(rangemode="tozero", tickformat=",", **AXIS)
     figure.update_xaxes(title="Longest emergency distance allowed (km)", row=2)
     figure.update_yaxes(title=plain(_cost_column(curve).heading), row=1)
     figure.update_yaxes(title="Number", row=2)

@@ -6,10 +6,8 @@ from typing import Any
 import plotly.graph_objects as go
 
 from engine.reports import formats
-from engine.reports.charts import plain
+from engine.reports.charts import AXIS, LAYOUT, plain
 from engine.reports.sections import Bars, Chart, Intervals, Lines, Series, Tornado, coloured, lies_flat
-
-AXIS = {"gridcolor": "rgba(128,128,128,0.2)", "zeroline": False, "automargin": True, "fixedrange": True}
 
 
 def plotly_chart(chart: Chart) -> go.Figure:
@@ -31,11 +29,8 @@ def plotly_chart(chart: Chart) -> go.Figure:
     figure.update_layout(
         barmode="relative" if stacked else "group",
         height=130 + row * len(chart.categories) if flat and not isinstance(chart, Lines) else 340,
-        margin={"l": 10, "r": 10, "t": 30, "b": 10},
-        paper_bgcolor="rgba(0,0,0,0)",
-        plot_bgcolor="rgba(0,0,0,0)",
         showlegend=len(chart.series) > 1,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        **LAYOUT,
     )
     return figure
 

@@ -4,8 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-import plotly.graph_objects as go
-
 from engine.reports import colours
 from engine.reports.days import Calendar
 from engine.reports.sections import Bars, Series
@@ -33,20 +31,3 @@ def stock_bars(closing_stock: Iterable[Record], calendar: Calendar) -> Bars:
         series=tuple(band for band in bands if any(band.values)),
         stacked=True,
     )
-
-
-def stock_chart(closing_stock: Iterable[Record], calendar: Calendar) -> go.Figure:
-    figure, bars = go.Figure(), stock_bars(closing_stock, calendar)
-    for band in bars.series:
-        figure.add_bar(name=band.name, x=bars.categories, y=band.values, marker_color=band.colour)
-    figure.update_layout(
-        barmode="stack",
-        height=320,
-        margin={"l": 10, "r": 10, "t": 30, "b": 10},
-        hovermode="x unified",
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
-    )
-    figure.update_xaxes(type="category", fixedrange=True)
-    figure.update_yaxes(title=bars.value_title, tickformat=",", fixedrange=True)
-    return figure

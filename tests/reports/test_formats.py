@@ -28,12 +28,18 @@ def test_numbers_keep_about_three_digits():
     assert [formats.number(value) for value in values] == ["0", "0.26", "10", "12.3", "100", "1,235", "–"]
 
 
+def test_only_all_reads_as_a_hundred_per_cent():
+    shares = (0.999, 0.9996, 0.999999, 1)
+    assert [formats.percent(share) for share in shares] == ["99.9%", "99.96%", "99.99%", "100.0%"]
+
+
 def test_units_and_lists():
     assert formats.unit_text("money a week", "TL") == "TL a week"
     assert formats.unit_text("money a km") == "a km"
     assert formats.setting_with_unit(300, "money a week") == "300 a week"
     assert formats.setting_with_unit(0.4, "money a unit", "$") == "$0.4 a unit"
     assert formats.setting_with_unit(1, "weeks") == "1 week"
+    assert formats.setting_with_unit(1, "times") == "× 1"
     assert formats.setting_with_unit(None, "km") == "no limit"
     assert [formats.minutes(value) for value in (0.2, 1.2, 29.6)] == [
         "under a minute",

@@ -6,6 +6,7 @@ from engine.case.problems import error
 from engine.models.tours import Plan, Tour
 from engine.reports.changes import describe_change
 from engine.reports.charts import cost_chart
+from engine.reports.inputs import setting_rows
 from engine.reports.views import CostRow, Metric, view_of
 from engine.reports.views.wording import quality
 from tests.reports.example import ALL_DIRECT, line_case, result_of
@@ -110,3 +111,16 @@ def test_changes_name_the_banks_and_the_cost():
 def test_a_proof_says_what_it_is_about():
     result = replace(result_of(line_case()), study="coverage", status="optimal")
     assert quality(result).startswith("This is proven to be the cheapest choice of centres")
+
+
+def test_shares_and_periods_read_as_in_a_sentence():
+    result = result_of(line_case(currency="", service_level=0.97))
+    assert {row.name: row.text for row in setting_rows(result)}["service_level"] == "97%"
+    assert "Cost a week" in view_of(result).tables[1].records()[0]
+
+
+def test_costs_side_by_side_have_the_same_decimals():
+    view = replace(
+        view_of(result_of(line_case(currency=""))), costs=(CostRow("Big", None, 4016.2), CostRow("Small", None, 16.34))
+    )
+    assert cost_chart(view).data[0].text == ("4,016", "16")

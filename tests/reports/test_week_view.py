@@ -55,3 +55,10 @@ def test_a_forced_pick_up_leaves_only_one_strategy():
     forced = {"trip_locks": (TripLock(row=2, day=DAY, site="B", via="A", trip=True),)}
     found = solve_strategies(week(ORDERS, SUPPLY, tables=forced), 1)
     assert list(found.plans) == [True] and "cannot be forced" in found.faults[False][0].message
+
+
+def test_paper_shows_trips_by_kind_and_the_days_in_a_table(plans):
+    view = view_of(plans[True])
+    assert [(layer.label, len(layer.lines)) for layer in view.still_scene.layers] == [("Trucks", 1), ("Pick-ups", 1)]
+    assert view.tables[0].rows[0] == ("Thu 13 Mar", 1, 1, 10, 0, 0, 0)
+    assert view_of(plans[False]).tables[0].rows[0] == ("Thu 13 Mar", 1, 0, 5, 5, 0, 0)

@@ -18,7 +18,7 @@ from dashboard.widgets.week.strategies import side_by_side
 from engine.reports.days import Calendar
 from engine.reports.roads import along_roads
 from engine.reports.views import View
-from engine.reports.views.week.scene import day_scene
+from engine.reports.views.week.scene import trips_scene
 from engine.studies.result import Result
 
 MOST_DAY_BUTTONS = 14
@@ -35,7 +35,7 @@ def week_result(run: WeekRun) -> None:
     if plan and view:
         shapes = road_shapes(view.scene, notice)
         with place:
-            show_map(along_roads(day_scene(plan, day), shapes), key="map.week", height=440)
+            show_map(along_roads(trips_scene(plan, [day]), shapes), key="map.week", height=440)
         downloads(plan, shapes, view.handouts)
         _below_the_map(run, plan, view, day)
 

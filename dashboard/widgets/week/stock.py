@@ -4,7 +4,8 @@ import streamlit as st
 
 from dashboard.widgets.chart import show_chart
 from engine.reports.days import Calendar
-from engine.reports.stock import stock_chart
+from engine.reports.section_charts import plotly_chart
+from engine.reports.stock import stock_bars
 from engine.studies.result import Result
 
 
@@ -18,6 +19,7 @@ def stock(result: Result) -> None:
         "Held at", list(case.index), None, lambda id: case.site(id).label, "stock.site", placeholder="All sites"
     )
     if shown := [row for row in rows if product in (None, row["product"]) and site in (None, row["site"])]:
-        show_chart(stock_chart(shown, Calendar(case)), "stock")
+        # Even a lone band needs the legend, to say how long it has left.
+        show_chart(plotly_chart(stock_bars(shown, Calendar(case))).update_layout(showlegend=True), "stock")
     else:
         st.caption("None is held overnight.")

@@ -54,8 +54,8 @@ def _costs(view: View) -> list[Flowable]:
         amounts = row.today, row.proposal, (row.proposal or 0) - (row.today or 0)
         return row.label, *(amount for amount, wanted in zip(amounts, shown.values(), strict=True) if wanted)
 
-    decimals = 0 if max(total.today or 0, total.proposal or 0) >= 1000 else 2
-    columns = Column(view.cost_title), *(Column(name, decimals=decimals) for name in shown if shown[name])
+    columns = Column(view.cost_title), *(Column(name, decimals=view.cost_decimals) for name in shown if shown[name])
     rows = tuple(map(cells, [*(row for row in view.costs if row.today or row.proposal), total]))
     title = "Today against the proposal" if shown["Change"] else "Where the money goes"
-    return [paragraph(title, "caption"), grid(Table(title, columns, rows), has_total=True)]
+    table = grid(Table(title, columns, rows), has_total=True)
+    return [paragraph(title, "caption"), table, paragraph("Rounded figures may not add up exactly.", "small")]

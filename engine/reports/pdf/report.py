@@ -27,7 +27,7 @@ LETTERS_NOTE = (
 
 def result_pdf(result: Result, shapes: Shapes, sections: Sequence[Section]) -> bytes:
     view = view_of(_with_printable_names(result))
-    view = replace(view, scene=along_roads(view.scene, shapes))
+    view = replace(view, scene=along_roads(view.still_scene or view.scene, shapes))
     title = f"{view.title}: {case_title(result.case)}"
     story = [*front_page(view, title, sections), *details(result, view), *_closing(sections, result), *appendix(view)]
     return document(story, title)

@@ -16,6 +16,8 @@ LONGEST_CELL = 600
 SHORT_CELL = 11
 """Up to this many characters, such as "Truck 12", stay on one line."""
 PADDING = 4
+GUTTER = 8
+"""More room before text that follows a number, since the two are set against the same edge."""
 
 
 def table_parts(table: Table, rest: str = "The workbook has them all.") -> list[Flowable]:
@@ -44,6 +46,7 @@ def grid(table: Table, *, has_total: bool = False) -> Flowable:
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, MUTED),
         *((f"{side}PADDING", (0, 0), (-1, -1), PADDING) for side in ("LEFT", "RIGHT")),
         *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
+        *(("LEFTPADDING", (n, 0), (n, -1), PADDING + _gutter(table, n)) for n in range(len(kinds))),
     ]
     # A row that is taller than a page could not otherwise be set at all.
     is_tall = any(len(text) > LONGEST_CELL / 2 for row in texts for text in row) and len(kinds) > 8
@@ -54,6 +57,11 @@ def _cut(text: str) -> str:
     return printable(text if len(text) <= LONGEST_CELL else f"{text[:LONGEST_CELL]}…")
 
 
+def _gutter(table: Table, number: int) -> int:
+    follows_a_number = number > 0 and table.columns[number - 1].decimals is not None
+    return GUTTER if follows_a_number and table.columns[number].decimals is None else 0
+
+
 def _widths(table: Table, texts: list[list[str]]) -> list[float]:
     """Each column gets its longest word, and the room left goes to those that would wrap."""
     least, most = [], []
@@ -61,8 +69,9 @@ def _widths(table: Table, texts: list[list[str]]) -> list[float]:
         cells, swatch = [row[number] for row in texts], 10 if table.colours and not number else 0
         pieces = [piece for cell in cells for piece in (cell.split() if len(cell) > SHORT_CELL else [cell])]
         words = _widest(pieces, FONT) + swatch
-        least.append(min(max(words, _widest(column.heading.split(), BOLD_FONT)), WIDTH / 5))
-        most.append(max(least[-1], min(_widest(cells, FONT) + swatch, WIDTH * 0.6)))
+        gutter = _gutter(table, number)
+        least.append(gutter + min(max(words, _widest(column.heading.split(), BOLD_FONT)), WIDTH / 5))
+        most.append(max(least[-1], gutter + min(_widest(cells, FONT) + swatch, WIDTH * 0.6)))
     if sum(most) <= WIDTH:
         return [width + (WIDTH - sum(most)) / len(most) for width in most]
     if sum(least) >= WIDTH:

@@ -12,10 +12,11 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from engine.reports.basemap import Basemap, Points
-from engine.reports.pictures.lettering import INK, MUTED, wrapped
+from engine.reports.pictures.lettering import INK, MUTED, width_of, wrapped
 from engine.reports.scene import Bounds, Position
 
 KM_A_DEGREE = 111.195
+NAME_SIZE = 6.2
 SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 STAND_OFFS = (0, 8, 16, 26, 38, 52, 70)
 """In points."""
@@ -75,7 +76,7 @@ class Ground:
     def name_site(self, name: str, position: Position, radius: float) -> None:
         """On the nearest side that has room. A name that stands off from a crowd has a line to its site."""
         text, site = wrapped(name, 24), np.array(self._on_page(position))
-        half = np.array((1.8 * max(map(len, text.split("\n"))), 3.8 * (1 + text.count("\n"))))
+        half = np.array((width_of(text, NAME_SIZE) / 2, 3.8 * (1 + text.count("\n"))))
         for further, side in product(STAND_OFFS, np.array(SIDES)):
             edge = site + side * (radius + 1.5 + further)
             middle = edge + side * half
@@ -109,4 +110,4 @@ class Ground:
     def _write(self, text: str, box: Box, colour: str) -> None:
         x, y = self.corner + self.step * np.add(box[:2], box[2:]) / 2
         halo = [withStroke(linewidth=1.6, foreground="#F8F7F3")]
-        self.axes.text(x, y, text, size=6.2, color=colour, ha="center", va="center", path_effects=halo, zorder=45)
+        self.axes.text(x, y, text, size=NAME_SIZE, color=colour, ha="center", va="center", path_effects=halo, zorder=45)

@@ -22,6 +22,19 @@ def _letters() -> frozenset[str]:
     return frozenset(letter for letter in letters if unicodedata.bidirectional(letter) not in ("R", "AL"))
 
 
+def width_of(text: str, size: float) -> float:
+    """Of its longest line, in points."""
+    return size * max(sum(map(_advance, line)) for line in text.split("\n"))
+
+
+@cache
+def _advance(letter: str) -> float:
+    # A font object of its own, since one cannot be shared between threads.
+    font = FT2Font(str(REGULAR))
+    font.set_size(100, 72)
+    return font.load_char(ord(letter)).linearHoriAdvance / 65536 / 100
+
+
 def printable(text: str) -> str:
     """On one line, with a stand-in for each letter that cannot be shown."""
     text = " ".join(unicodedata.normalize("NFC", text).split())

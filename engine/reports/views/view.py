@@ -31,7 +31,9 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        # With no currency, only the period is left of a unit of money.
+        is_period = self.unit.startswith(("a ", "over "))
+        return f"{self.label} ({self.unit})" if self.unit and not is_period else f"{self.label} {self.unit}".strip()
 
     def text(self, value: Any) -> str:
         return str(value or "") if self.decimals is None else formats.number(value, self.decimals)
@@ -87,6 +89,8 @@ class View:
     headline: str
     """The answer, in words."""
     scene: Scene
+    still_scene: Scene | None = None
+    """For paper and pictures, if the layers of `scene` would hide each other there."""
     alerts: tuple[str, ...] = ()
     """What must be seen before anything else, such as an urgent order that is not met."""
     details: tuple[str, ...] = ()
@@ -112,3 +116,9 @@ class View:
         today = [row.today for row in self.costs if row.today is not None]
         proposal = [row.proposal for row in self.costs if row.proposal is not None]
         return CostRow("Total", sum(today) if today else None, sum(proposal) if proposal else None)
+
+    @property
+    def cost_decimals(self) -> int:
+        """The same for every row, so that they can be compared at a glance."""
+        total = self.cost_total
+        return 0 if max(total.today or 0, total.proposal or 0) >= 1000 else 2

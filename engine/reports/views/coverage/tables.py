@@ -45,7 +45,7 @@ def _banks(unit: str) -> Cells:
         Column("Hospitals", decimals=0): "hospitals",
         Column("Demand", "units a week", 0): "demand",
         Column("Vans", decimals=0): "vans",
-        Column("Set-up, running and supply", unit, 0): "cost",
+        Column("Site and supply cost", unit, 0): "cost",
     }
 
 

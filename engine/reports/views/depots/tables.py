@@ -40,7 +40,7 @@ def _depots(result: Result, unit: str) -> Cells:
         Column("Routes", decimals=0): "vans",
         DEMAND: "demand",
         **stock,
-        Column("Cost without routes", unit, 0): "cost",
+        Column("Depot cost", unit, 0): "cost",
     }
 
 

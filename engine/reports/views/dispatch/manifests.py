@@ -49,7 +49,7 @@ def _notes(route: Record, deliveries: list[Record]) -> tuple[str, ...]:
     load: Counter[str] = Counter()
     for row in deliveries:
         load[row["product"]] += row["units"]
-    due = f", and by {route['return_by_clock']} at the latest" if route["return_by_clock"] else ""
+    due = f" (due back by {route['return_by_clock']})" if route["return_by_clock"] else ""
     parts = "; ".join(f"{formats.number(units, 0)} of {product}" for product, units in sorted(load.items()))
     notes = [f"Leave at {route['leaves_clock']}. Back at {route['returns_clock']}{due}."]
     notes.append(f"Load {formats.count(route['load'], 'unit')}: {parts}." if load else "This van carries nothing.")

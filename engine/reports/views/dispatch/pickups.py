@@ -25,7 +25,7 @@ def pickup_list(result: Result) -> Handout:
     return Handout(
         name="pickup_list",
         title="Pick-up list",
-        note="One sheet for each hospital that fetches units.",
+        note="What this hospital fetches, from where and when.",
         headings=("Shift", "Hospital"),
         slips=tuple(slips),
         signatures=("Handed over by", "Fetched by"),

@@ -1,9 +1,10 @@
 """How a week's result reads."""
 
+from engine.reports.days import Calendar
 from engine.reports.views.listing import cost_rows
 from engine.reports.views.view import View
 from engine.reports.views.week.loading import loading_list
-from engine.reports.views.week.scene import week_scene
+from engine.reports.views.week.scene import trips_scene, week_scene
 from engine.reports.views.week.tables import week_tables
 from engine.reports.views.week.words import details, headline, metrics, period
 from engine.reports.views.wording import currency_of
@@ -35,6 +36,7 @@ def week_view(result: Result) -> View:
         details=details(result),
         metrics=metrics(result),
         scene=week_scene(result),
+        still_scene=trips_scene(result, Calendar(result.case).days) if result.proposal else None,
         costs=cost_rows(result, COST_LABELS),
         tables=week_tables(result),
         # Nobody should load a truck from a plan that breaks the rules.

@@ -22,8 +22,9 @@ def week_scene(result: Result) -> Scene:
     return replace(_sites(result, calendar.days), layers=tuple(layers), note="Solid: a truck. Dashed: a pick-up.")
 
 
-def day_scene(result: Result, day: int) -> Scene:
-    calendar, trips = Calendar(result.case), _on(result, "trips", [day])
+def trips_scene(result: Result, days: Sequence[int]) -> Scene:
+    """Trucks and pick-ups are the layers, whatever their day."""
+    calendar, trips = Calendar(result.case), _on(result, "trips", days)
 
     def layer(key: str, label: str, role: str, *, fetched: bool) -> Layer:
         colour = SYMBOLS[role].colour
@@ -31,7 +32,7 @@ def day_scene(result: Result, day: int) -> Scene:
         return Layer(key=key, label=label, lines=lines, colour=colour, dashed=fetched)
 
     layers = layer("trucks", "Trucks", "host", fetched=False), layer("pickups", "Pick-ups", "fetching", fetched=True)
-    return replace(_sites(result, [day]), layers=layers)
+    return replace(_sites(result, days), layers=layers)
 
 
 def _on(result: Result, name: str, days: Sequence[int]) -> list[Record]:

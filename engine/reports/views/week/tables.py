@@ -1,6 +1,9 @@
-"""A week's shortages, expiries and trips, by name."""
+"""A week day by day, and its shortages, expiries and trips by name."""
+
+from collections.abc import Callable
 
 from engine.reports.days import Calendar
+from engine.reports.views.drawing import Record
 from engine.reports.views.listing import Cells, table_of
 from engine.reports.views.view import Column, Table
 from engine.reports.views.week.words import UNKNOWN_CAUSE
@@ -34,7 +37,24 @@ def week_tables(result: Result) -> tuple[Table, ...]:
     shortages = sorted(lists["shortages"], key=lambda row: (not row["urgent"], row["day"]))
     trips = sorted(lists["trips"], key=lambda row: (row["day"], row["via"] or row["site"], bool(row["via"])))
     return (
+        _day_by_day(result, calendar),
         table_of("Shortages", shortages, {**urgency, **where, **loss}),
         table_of("Expiries", sorted(lists["expiries"], key=lambda row: row["day"]), {**where, **loss}),
         table_of("Trips", trips, {**where, **trip}),
     )
+
+
+def _day_by_day(result: Result, calendar: Calendar) -> Table:
+    def total(name: str, amount: Callable[[Record], int]) -> Callable[[Record], int]:
+        return lambda day: sum(amount(row) for row in result.lists[name] if row["day"] == day["day"])
+
+    cells: Cells = {
+        Column("Day"): lambda day: calendar.name(day["day"]),
+        Column("Truck trips", decimals=0): total("trips", lambda trip: not trip["via"]),
+        Column("Pick-ups", decimals=0): total("trips", lambda trip: bool(trip["via"])),
+        Column("Units shipped", decimals=0): total("shipments", lambda row: row["units"]),
+        Column("Urgent short", decimals=0): total("shortages", lambda row: row["units"] if row["urgent"] else 0),
+        Column("Routine short", decimals=0): total("shortages", lambda row: 0 if row["urgent"] else row["units"]),
+        Column("Expired", decimals=0): total("expiries", lambda row: row["units"]),
+    }
+    return table_of("Day by day", [{"day": day} for day in calendar.days], cells)
