@@ -88,5 +88,5 @@ def test_numbered_days_go_to_a_chosen_site(draft, errors):
 
 
 def test_whole_numbers_written_as_decimals_are_still_days_and_ids(draft):
-    case = draft(demand="site,day,units\n7.0,1.0,1\n007,2E+00,1\n007,Gün 3,1\n").check().case
+    case = draft(demand="site,day,units\n7.0,1.0,1\n\uff17,2E+00,1\n007,Gün 3,1\n").check().case
     assert [(row.site, row.date) for row in case.demand] == [("007", 1), ("007", 2), ("007", 3)]

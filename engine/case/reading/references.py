@@ -71,7 +71,7 @@ def spelled_as_in(product: str, others: Collection[str]) -> str:
 
 def loosely(text: str) -> str:
     # A spreadsheet turns the id 007 into 7, and a program into 7.0, in one file and not in another.
-    whole = text.removesuffix(".0")
+    whole = plain(text).removesuffix(".0")
     return (whole.lstrip("0") or "0") if whole.isdigit() else plain(text).translate(_DASHES)
 
 
