@@ -21,7 +21,7 @@ def test_from_files_to_the_loading_list_of_each_strategy(page, dashboard_url, tm
     expect(page.locator(".st-key-headline")).to_contain_text("5 urgent units go short")
     expect(frame.locator(".site-short")).to_have_count(1)
     printed = download(page, "Loading list", tmp_path).read_text(encoding="utf-8")
-    assert "Thu 13 Mar 2025: Truck 1 to A" in printed and "(pick-up)" not in printed
+    assert "Truck 1 to A · Thu 13 Mar 2025" in printed and "(pick-up)" not in printed
 
     page.get_by_text("Fri 14 Mar", exact=True).first.click()
     expect(frame.locator(".site-idle")).to_have_count(2)
