@@ -59,6 +59,14 @@ def test_a_history_goes_to_the_chosen_site(page):
     assert list(page.dataframe[-1].value.iloc[0])[:2] == ["Urla", pytest.approx(35)]
 
 
+def test_a_history_with_hospitals_across_the_top_asks_for_no_site(page):
+    days = "".join(f"2025-03-{day:02},2,5\n" for day in range(3, 17))
+    sites = b"id,role,x,y\nC,centre,0,0\nKonak,,1,1\nUrla,,2,2\n"
+    upload(page, hospitals=sites, use=f"date,Konak,Urla\n{days}".encode())
+    assert not [box for box in page.selectbox if "Whose use" in box.label]
+    assert [site.demand for site in case_of(page).sites[1:]] == pytest.approx([14, 35])
+
+
 def test_a_road_table_alone_gives_sites_but_no_map(page):
     upload(page, km=ROAD_KM)
     assert any("no map" in info.value for info in page.info)

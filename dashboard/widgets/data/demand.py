@@ -17,12 +17,19 @@ def has_demand(workspace: Workspace) -> bool:
 def lacks_site(workspace: Workspace) -> bool:
     """Whether there is a demand table that does not say whose it is."""
     sheet = workspace.draft.sheet("demand")
-    return bool(sheet and "site" not in sheet.mapping and not sheet.only_site and workspace.checked.sites)
+    if not sheet or "site" in sheet.mapping or sheet.only_site or not workspace.checked.sites:
+        return False
+    # A history may name its sites across the top instead, and then the reader does not miss the column.
+    return any(map(_is_about_site, workspace.checked.problems))
+
+
+def _is_about_site(problem: Problem) -> bool:
+    return (problem.table, problem.column) == ("demand", "site")
 
 
 def asks_whose(problem: Problem, workspace: Workspace) -> bool:
     """Whether this is the error that `history_site` puts as a question."""
-    return (problem.table, problem.column) == ("demand", "site") and lacks_site(workspace)
+    return _is_about_site(problem) and lacks_site(workspace)
 
 
 def demand_chooser(workspace: Workspace) -> None:
@@ -41,7 +48,7 @@ def demand_chooser(workspace: Workspace) -> None:
 
 def history_site(workspace: Workspace) -> None:
     sheet = workspace.draft.sheet("demand")
-    if sheet is None or "site" in sheet.mapping:
+    if sheet is None or not (sheet.only_site or lacks_site(workspace)):
         return
     sites = (site for site in workspace.checked.sites if site["id"] and site["role"] == "hospital")
     names = {site["id"]: f"{name_of(site)} (row {site['row']})" for site in sites}
