@@ -2,29 +2,51 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from engine.case.problems import Problem, error
 from engine.formulations.coverage.location import cheapest, least_setup
-from engine.heuristics.coverage.greedy import greedy_banks
+from engine.heuristics.coverage.exchange import improved
+from engine.heuristics.coverage.greedy import covering, greedy_banks
+from engine.heuristics.coverage.prices import rising_bounds
 from engine.models.budget import Budget
-from engine.models.coverage.location import Banks, affordable, location_cost, setup_total, simple_bound
+from engine.models.coverage.location import Banks, affordable, location_cost, setup_total, simple_bound, useful_pairs
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.outcome import Outcome
 from engine.models.siting import Numbers
 from engine.models.words import amount, rounded_up
 
+# With more pairs of hospital and site than this, the model may not end in time, and searches come first.
+FEW_PAIRS = 10_000
+
 
 def locate(problem: CoverageProblem, budget: Budget, earlier: Banks) -> Outcome[Banks]:
-    """The model's answer, or the best of a greedy and an earlier set where time ran out."""
-    known = [greedy_banks(problem), tuple(sorted(earlier))]
+    """The model's answer, or the best that the searches found where time ran out."""
+    cost_of = partial(location_cost, problem)
+    starts = greedy_banks(problem), earlier
+    best = min((improved(problem, banks, budget.part(0.3)) for banks in starts), key=cost_of)
+    bound = simple_bound(problem)
+    if useful_pairs(problem).sum() > FEW_PAIRS and math.isfinite(cost_of(best)):
+        best, bound = _by_prices(problem, budget, best, bound)
     outcome = cheapest(problem, budget)
-    best = min([outcome.plan or (), *known], key=lambda banks: location_cost(problem, banks))
-    if math.isinf(cost := location_cost(problem, best)):
+    best = min(outcome.plan or (), best, key=cost_of)
+    if math.isinf(cost := cost_of(best)):
         return Outcome(impossible=outcome.impossible)
     budget.report(cost)
-    return Outcome(best, max(outcome.bound or 0, simple_bound(problem)))
+    return Outcome(tuple(sorted(best)), max(outcome.bound or 0, bound))
+
+
+def _by_prices(problem: CoverageProblem, budget: Budget, best: Banks, bound: float) -> tuple[Banks, float]:
+    """The bound comes first. The sites that pay at its latest prices are then the best starts for the search."""
+    rounds = list(rising_bounds(problem, location_cost(problem, best), budget.part(0.6)))
+    for paying in dict.fromkeys(banks for _, banks in reversed(rounds)):
+        budget.report(location_cost(problem, best))
+        if not budget.spent:
+            found = improved(problem, tuple(covering(problem, paying, problem.opening_cost)), budget)
+            best = min(best, found, key=partial(location_cost, problem))
+    return best, max(bound, rounds[-1][0])
 
 
 def budget_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Problem]:

@@ -17,18 +17,20 @@ import pulp
 from engine.formulations import solver
 from engine.formulations.model import Model, value_of, weighted
 from engine.models.budget import Budget
-from engine.models.coverage.location import Banks
+from engine.models.coverage.location import Banks, useful_pairs
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.outcome import Outcome
-from engine.models.siting import Flags
 
 # Building and handing over a model cannot be interrupted, so one too large for the time is not begun.
 PAIRS_A_SECOND = 15_000
+# Counted work has no clock to end a proof, and past this size one can take hours.
+MOST_PAIRS_WHEN_COUNTED = 30_000
 
 
 def cheapest(problem: CoverageProblem, budget: Budget) -> Outcome[Banks]:
-    pairs = _useful_pairs(problem)
-    if pairs.sum() > PAIRS_A_SECOND * budget.seconds_left:
+    pairs = useful_pairs(problem)
+    size = pairs.sum()
+    if size > PAIRS_A_SECOND * budget.seconds_left or (budget.iterations and size > MOST_PAIRS_WHEN_COUNTED):
         return Outcome()
     model = Model()
     opens = _openings(model, problem)
@@ -58,15 +60,6 @@ def least_setup(problem: CoverageProblem, budget: Budget) -> Outcome[Banks]:
             model.require(pulp.lpSum(opens[bank] for bank in np.flatnonzero(problem.choices[hospital]).tolist()) >= 1)
     model.setObjective(_setup(problem, opens))
     return _solved(model, opens, budget)
-
-
-def _useful_pairs(problem: CoverageProblem) -> Flags:
-    """No hospital passes a site that is always open, nor, with no budget, pays more than its own centre costs."""
-    costs = np.where(problem.choices, problem.emergency_cost, np.inf)
-    most = costs[:, problem.always_open].min(axis=1, initial=np.inf)
-    if problem.settings.budget is None:
-        most = np.minimum(most, np.where(problem.choices.diagonal(), problem.opening_cost, np.inf))
-    return problem.choices & (costs <= most[:, None])
 
 
 def _openings(model: Model, problem: CoverageProblem) -> dict[int, pulp.LpVariable]:

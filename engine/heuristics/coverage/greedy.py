@@ -9,12 +9,13 @@ from engine.models.siting import Numbers
 
 def greedy_banks(problem: CoverageProblem) -> Banks:
     """Every hospital must have a choice. The set reaches them all, but may be over the budget."""
-    covers = [_pruned(problem, _cover(problem, prices)) for prices in (problem.setup_cost, problem.opening_cost)]
+    covers = [_pruned(problem, covering(problem, (), prices)) for prices in (problem.setup_cost, problem.opening_cost)]
     return min((_extended(problem, banks) for banks in covers), key=lambda banks: location_cost(problem, banks))
 
 
-def _cover(problem: CoverageProblem, prices: Numbers) -> list[int]:
-    banks = np.flatnonzero(problem.always_open).tolist()
+def covering(problem: CoverageProblem, given: Banks, prices: Numbers) -> list[int]:
+    """The given sites, and then those that reach most of the remaining hospitals for their price."""
+    banks = sorted({*given, *np.flatnonzero(problem.always_open).tolist()})
     waiting = problem.is_hospital & ~problem.choices[:, banks].any(axis=1)
     while waiting.any():
         banks.append(int((problem.choices[waiting].sum(axis=0) / (prices + 1e-9)).argmax()))

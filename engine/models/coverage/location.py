@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.evaluation import exceeds
-from engine.models.siting import Numbers, limit
+from engine.models.siting import Flags, Numbers, limit
 
 Banks = tuple[int, ...]
 
@@ -14,6 +14,15 @@ Banks = tuple[int, ...]
 def service_costs(problem: CoverageProblem) -> Numbers:
     """[row of `hospitals`, bank]; infinite where the bank may not serve."""
     return np.where(problem.choices, problem.emergency_cost, np.inf)[problem.hospitals]
+
+
+def useful_pairs(problem: CoverageProblem) -> Flags:
+    """No hospital passes a site that is always open, nor, with no budget, pays more than its own centre costs."""
+    costs = np.where(problem.choices, problem.emergency_cost, np.inf)
+    most = costs[:, problem.always_open].min(axis=1, initial=np.inf)
+    if problem.settings.budget is None:
+        most = np.minimum(most, np.where(problem.choices.diagonal(), problem.opening_cost, np.inf))
+    return problem.choices & (costs <= most[:, None])
 
 
 def setup_total(problem: CoverageProblem, banks: Banks) -> float:
