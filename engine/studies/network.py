@@ -38,6 +38,10 @@ METHODS = {
 AUTO = "search"
 PLAN_LISTS = TOUR_LISTS
 TODAY_SHARE, TODAY_SECONDS_A_SITE = 0.12, 0.02
+DIRECT_IS_NO_BANK = (
+    "A hospital with no van is direct, and does not count towards min_banks. "
+    "To count one, lock it as a bank, or set allow_direct to no."
+)
 DESIGN = design.Design("network", METHODS, evaluate, obstacles)
 default_seconds = design.default_seconds
 
@@ -62,6 +66,8 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     )
     today_plans = [plan for plan in (METHODS["search"](today, budget, earlier).plan, *earlier) if plan]
     result = DESIGN.solve(problem, run, blank, starts, today_plans)
+    if problem.settings.allow_direct and not result.has_plan and any(p.column == "min_banks" for p in result.problems):
+        result = replace(result, problems=(*result.problems, warning(DIRECT_IS_NO_BANK, "settings", None, "min_banks")))
     return _with_today(result, _best_today(today, [*today_plans, *design.plans_of(case, result.proposal)]))
 
 

@@ -101,6 +101,12 @@ def test_limits_that_only_clash_together_get_a_remedy_each(method, status):
     ]
 
 
+def test_too_many_banks_to_give_each_a_van_says_how_a_lone_hospital_can_count():
+    case = line(allow_direct=True, min_banks=3)
+    assert "set allow_direct to no" in solve("network", case, iterations=500).problems[-1].message
+    assert solve("network", case.with_settings(allow_direct=False), iterations=500).has_plan
+
+
 def too_few_banks():
     return sample_case().with_settings(allow_direct=False, max_banks=2, max_reach_minutes=12, truck_capacity=None)
 
