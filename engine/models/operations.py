@@ -11,7 +11,7 @@ from engine.models.siting import named
 def missing_tables(case: Case, study: str, *records: type[Record]) -> Iterator[Problem]:
     for table in (table_of(record) for record in records if not case.records(record)):
         columns = ", ".join(name for name, field in table.columns.items() if field.required)
-        yield error(f"The {study} study needs a {table.name} table, with at least the columns {columns}.", table.name)
+        yield error(f"The {study} study needs the {table.name} table, with at least the columns {columns}.", table.name)
 
 
 def one_centre(case: Case) -> int:

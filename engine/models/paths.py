@@ -19,3 +19,14 @@ def shortest_from(matrix: Matrix, source: int) -> Matrix:
 
 def shortest_round_trips(matrix: Matrix, site: int) -> Matrix:
     return shortest_from(matrix, site) + shortest_from(matrix.T, site)
+
+
+def shortest_way(matrix: Matrix, lengths: Matrix, source: int, target: int) -> list[int]:
+    """The sites after `source`, up to `target`, given the `lengths` from `source`. Empty if there is no way."""
+    way = [target] if np.isfinite(lengths[target]) else []
+    while way and way[-1] != source:
+        arrivals = lengths + matrix[:, way[-1]]
+        # Sites at one point would lead back to each other for ever.
+        arrivals[way] = np.inf
+        way.append(source if arrivals[source] <= arrivals.min() + 1e-9 else int(arrivals.argmin()))
+    return way[-2::-1]

@@ -32,6 +32,8 @@ class SettingRow:
 def setting_rows(result: Result) -> list[SettingRow]:
     assumed = result.case.defaulted(result.study)
     currency, unused = currency_of(result), unused_settings(result.case, result.study)
+    if result.method != "decomposition":
+        unused.add("after_swap")
     return [
         SettingRow(
             name,

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import engine
@@ -8,6 +9,7 @@ from engine.formulations.dispatch import exact
 from engine.models.budget import Budget
 from engine.models.dispatch.reading import first_shift
 from engine.models.dispatch.timeline import rank_of
+from engine.reports.inputs import setting_rows
 from engine.studies.dispatch import METHODS
 from tests.dispatch.cases import brute_force, checked_rank, random_shift, shift
 
@@ -148,3 +150,19 @@ def test_the_sample_is_repeatable_and_meets_its_urgent_orders():
     results = [plan(engine.sample_case("ankara-30"), seed=2) for _ in range(2)]
     assert results[0].lists == results[1].lists
     assert results[0].proposal.figures["urgent_sent"] == results[0].proposal.figures["urgent_ordered"]
+
+
+@pytest.mark.parametrize("method", ["search", "decomposition", "genetic", "exact"])
+def test_a_hospital_that_is_reached_only_through_others_is_served(method):
+    """One-way roads run from the centre through I, A and B, and back through A."""
+    times = np.where(np.eye(4), 0, np.inf)
+    for start, end in ((0, 1), (1, 2), (2, 3), (3, 2), (2, 0)):
+        times[start, end] = 4
+    result = plan(replace(shift([{"site": "B", "units": 3}]), times=times), method)
+    assert (result.objective, list(result.lists["routes"][0]["stops"])) == (3, ["I", "A", "B", "A"])
+
+
+@pytest.mark.parametrize("method", ["search", "decomposition"])
+def test_reports_list_a_methods_own_setting_only_for_that_method(method):
+    names = [row.name for row in setting_rows(plan(shift([{"site": "A", "units": 3}]), method))]
+    assert ("after_swap" in names) == (method == "decomposition")

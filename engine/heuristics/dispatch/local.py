@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from engine.heuristics.dispatch.filler import IMPOSSIBLE, Choice, Filler
 from engine.models.budget import Budget
 from engine.models.dispatch.plan import Rank
+from engine.models.paths import shortest_from, shortest_way
 
 POSITIONS_TRIED = 3
 # One counted iteration allows this many fills.
@@ -73,6 +75,19 @@ class LocalSearch:
         collectors = choice.collectors | ({stops[at]} & set(self.may_collect))
         return replace(choice.with_route(van, stops[:at] + stops[at + 1 :]), collectors=collectors)
 
+    @cached_property
+    def errands(self) -> list[tuple[int, ...]]:
+        """Quickest tours to one site that need other stops: no single insertion leads to them, as none pays alone."""
+        minutes, centre = self.filler.data.minutes, self.shift.centre
+        lengths = {start: shortest_from(minutes, start) for start in (centre, *self.shift.irradiators)}
+        back, tours = shortest_from(minutes.T, centre), []
+        for site in self.sites:
+            home = shortest_way(minutes.T, back, centre, site)[-2::-1]
+            for by in lengths:
+                out = shortest_way(minutes, lengths[centre], centre, by) + shortest_way(minutes, lengths[by], by, site)
+                tours.append((*out, *home))
+        return [tour for tour in dict.fromkeys(tours) if len(tour) > 1 and centre not in tour]
+
     def insertions(self, choice: Choice) -> Iterator[Choice]:
         """Also drops a stop that does not pay, and lets a hospital start or stop collecting."""
         for van, stops in enumerate(choice.routes):
@@ -80,6 +95,7 @@ class LocalSearch:
                 yield self.with_stop(choice, van, site)
                 yield self.with_stop(choice, van, site, POSITIONS_TRIED)
             yield from (self.without_stop(choice, van, at) for at in range(len(stops)))
+            yield from (choice.with_route(van, errand) for errand in (() if stops else self.errands))
         yield from (replace(choice, collectors=choice.collectors ^ {site}) for site in self.may_collect)
 
     def swaps(self, choice: Choice) -> Iterator[Choice]:

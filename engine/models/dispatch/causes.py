@@ -43,7 +43,8 @@ class Causes:
             return "space", f"Every van{which} is full{of}."
         if calling:
             return "time", "A van stops there, but bringing these units would make it late."
-        return "time", "No van has time for it without dropping units that rank higher."
+        # Only a search's failure is known here, which is no proof.
+        return "time", "No time was found for it on any van without dropping units that rank higher."
 
     def _out_of_reach(self, order: int) -> tuple[str, str]:
         shift, request = self.shift, self.shift.orders[order]
