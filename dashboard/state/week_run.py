@@ -11,7 +11,7 @@ from engine.jobs.job import Call, Job
 
 # Each is for both strategies together. An empty page gets a rough plan first, to look at meanwhile.
 ROUGH_SECONDS = 1.5
-QUICK_SECONDS = 8.0
+QUICK_SECONDS = 5.0
 
 
 class WeekRun(StudyRun):

@@ -9,7 +9,7 @@ from dashboard.state.session import current_workspace
 from engine.analysis.whatif.batch import Options
 from engine.analysis.whatif.sensitivity import SECONDS_A_SCENARIO
 
-SECONDS_A_WEEK = 6.0
+SECONDS_A_WEEK = 3.0
 
 
 def kept(name: str, default: Any) -> str:

@@ -7,7 +7,7 @@ from engine.models.budget import Budget
 from engine.models.week.plan import Plan
 
 # Temperatures, as shares of the cost of an average truck.
-HOT, COLD = 0.45, 0.04
+HOT, COLD = 0.35, 0.03
 # Longer runs gain less than several short ones do.
 STEPS_A_SITE_AND_DAY = 1200
 STEPS_AN_ITERATION = 100

@@ -40,19 +40,21 @@ def _any_truck(timetable: Any, day: int, now: Record) -> tuple[int, int]:
 
 
 @kernel
-def _send_truck(data: Data, timetable: Any, day: int, site: int, now: Record) -> None:
-    """It takes another's place if all are out. Those for whom it is the nearer host change to it."""
+def _send_truck(data: Data, timetable: Any, day: int, site: int, now: Record) -> int:
+    """Those for whom it is the nearer host change to it. If all trucks are out, returns the site that loses one."""
     if data.forced[day, site] or not data.allowed[day, site, site]:
-        return
-    spared, count = _any_truck(timetable, day, now)
+        return NONE
+    loser, count = _any_truck(timetable, day, now)
+    loser = loser if count >= data.trucks[day] and timetable[day, site] != site else NONE
     timetable[day, site] = site
-    if count >= data.trucks[day] and spared not in (NONE, site):
-        _drop(data, timetable, day, spared)
+    if loser != NONE:
+        _drop(data, timetable, day, loser)
     for rider in range(timetable.shape[1]):
         host = timetable[day, rider]
         may_change = host not in (NONE, rider) and data.allowed[day, rider, site] and not data.forced[day, rider]
         if may_change and data.fare[rider, site] < data.fare[rider, host]:
             timetable[day, rider] = site
+    return loser
 
 
 @kernel
@@ -74,9 +76,10 @@ def _serve(data: Data, timetable: Any, day: int, site: int, now: Record) -> None
 
 @kernel
 def _move_visit(data: Data, timetable: Any, day: int, other_day: int, site: int, now: Record) -> None:
-    """A truck takes its riders along."""
+    """A truck takes its riders along, and mostly changes days with any truck that has to make room for it."""
+    loser = NONE
     if timetable[day, site] == site:
-        _send_truck(data, timetable, other_day, site, now)
+        loser = _send_truck(data, timetable, other_day, site, now)
         for rider in range(timetable.shape[1]):
             if rider != site and timetable[day, rider] == site and uniform(now) < 0.9:
                 _drop(data, timetable, day, rider)
@@ -84,6 +87,8 @@ def _move_visit(data: Data, timetable: Any, day: int, other_day: int, site: int,
     else:
         _serve(data, timetable, other_day, site, now)
     _drop(data, timetable, day, site)
+    if loser != NONE and uniform(now) < 0.8:
+        _send_truck(data, timetable, day, loser, now)
 
 
 @kernel
