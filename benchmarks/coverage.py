@@ -8,7 +8,7 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 from benchmarks.tables import above, best_known_case, row, run_parts
-from engine import sample_case, solve
+from engine import read_case, sample_case, solve
 from engine.models.coverage.evaluate import evaluate
 from engine.models.coverage.group import Group, Tours, group_of
 from engine.models.coverage.plan import loaded
@@ -68,5 +68,12 @@ def exact(_: Path) -> None:
         row(reach, result.to_dict()["routing_objective"], result.to_dict()["routing_bound"], result.seconds)
 
 
+def region(data: Path) -> None:
+    """Stage 1 at 1,000 hospitals, with the sample's costs, 10 s."""
+    result = solve("coverage", read_case(data / "cases" / "region-1000"), time_limit=10)
+    row("location", "% above bound", "seconds")
+    row(result.objective, above(result.objective, result.bound or 0), result.seconds)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"reaches": reaches, "exact": exact})
+    run_parts(__doc__, {"reaches": reaches, "exact": exact, "region": region})

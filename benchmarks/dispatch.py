@@ -3,7 +3,8 @@
 from itertools import product
 from pathlib import Path
 
-from benchmarks.tables import best_known_case, peak_megabytes, row, run_parts
+from benchmarks.memory import watching_memory
+from benchmarks.tables import best_known_case, row, run_parts
 from engine import Watch, read_case, solve
 from engine.models.budget import Progress
 
@@ -30,9 +31,10 @@ def _run(data: Path, name: str, pickups: bool, method: str, seconds: float, enou
 def auto(data: Path) -> None:
     """The default method, 10 s."""
     row(*HEADER)
-    for name, pickups in product(CASES, (False, True)):
-        _run(data, name, pickups, "auto", 10)
-    row("peak MB", peak_megabytes())
+    with watching_memory() as peak:
+        for name, pickups in product(CASES, (False, True)):
+            _run(data, name, pickups, "auto", 10)
+    row("peak MB", peak.megabytes)
 
 
 def published(data: Path) -> None:

@@ -7,7 +7,8 @@ from itertools import groupby, product
 from pathlib import Path
 
 from benchmarks import libraries, ozkok
-from benchmarks.tables import above, best_known_case, peak_megabytes, row, run_parts, solve_until
+from benchmarks.memory import watching_memory
+from benchmarks.tables import above, best_known_case, row, run_parts, solve_until
 from engine import read_case, sample_case, solve
 from engine.heuristics.parallel import cores
 from engine.heuristics.routing.chain import Chain, first_plan, scale_of
@@ -77,8 +78,9 @@ def regions(data: Path) -> None:
     """200 hospitals in 30 s and 1,000 in 120 s."""
     row("case", "% above best known", "peak MB")
     for name, seconds in (("region-200", 30), ("region-1000", 120)):
-        result = solve("network", read_case(data / "cases" / name), time_limit=seconds)
-        row(name, above(result.objective, best_known_case(data, name)), peak_megabytes())
+        with watching_memory() as peak:
+            result = solve("network", read_case(data / "cases" / name), time_limit=seconds)
+        row(name, above(result.objective, best_known_case(data, name)), peak.megabytes)
 
 
 def iteration(data: Path) -> None:

@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import resource
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -31,11 +30,6 @@ def solve_until(target: float, study: str, case: Case, **options: Any) -> Result
 
     watch = Watch(stop_if_there)
     return solve(study, case, watch=watch, **options)
-
-
-def peak_megabytes() -> int:
-    """Of this process so far, plus that of its largest child. Linux counts in kilobytes."""
-    return sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) // 1024
 
 
 def best_known_case(data: Path, case: str, setting: str = "") -> float:

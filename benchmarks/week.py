@@ -6,7 +6,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from benchmarks.tables import above, best_known_case, peak_megabytes, row, run_parts
+from benchmarks.memory import watching_memory
+from benchmarks.tables import above, best_known_case, row, run_parts
 from engine import Case, read_case, sample_case, solve
 from engine.case.tables import Order, Site, Supply
 
@@ -44,10 +45,11 @@ def _run(data: Path, name: str, pickups: bool, seconds: float, method: str = "au
 def auto(data: Path) -> None:
     """The default method."""
     row(*HEADER)
-    _run(data, "anatolia-7", False, 20)
-    for name, seconds in product(("anatolia-5", "anatolia-7"), (10, 60)):
-        _run(data, name, True, seconds)
-    row("peak MB", peak_megabytes())
+    with watching_memory() as peak:
+        _run(data, "anatolia-7", False, 20)
+        for name, seconds in product(("anatolia-5", "anatolia-7"), (10, 60)):
+            _run(data, name, True, seconds)
+    row("peak MB", peak.megabytes)
 
 
 def decomposition(data: Path) -> None:
@@ -89,9 +91,10 @@ def fortnight_case() -> Case:
 
 def fortnight(_: Path) -> None:
     """14 days and 40 sites with pick-ups, 60 s."""
-    result = solve("week", fortnight_case(), time_limit=60)
+    with watching_memory() as peak:
+        result = solve("week", fortnight_case(), time_limit=60)
     row("first plan", "after, s", "cost", "bound", "seconds", "peak MB")
-    row(result.history[0][1], result.history[0][0], result.objective, result.bound, result.seconds, peak_megabytes())
+    row(result.history[0][1], result.history[0][0], result.objective, result.bound, result.seconds, peak.megabytes)
 
 
 if __name__ == "__main__":
