@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 
 from dashboard.state import head_start
@@ -48,9 +49,11 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
     from streamlit import net_util
     from streamlit.web import cli
 
-    from dashboard import download_grace
+    # It mends a private part of Streamlit. A later release may lack that part, and must still start.
+    with suppress(ImportError, AttributeError):
+        from dashboard import download_grace
 
-    download_grace.install()
+        download_grace.install()
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if not _is_loopback(host):
