@@ -83,6 +83,14 @@ def test_stop_keeps_a_plan(page, dashboard_url):
     expect(page.get_by_text("the best plan found so far")).to_be_visible()
 
 
+def test_the_map_follows_a_change_of_theme(page, dashboard_url):
+    page.goto(f"{dashboard_url}/data")
+    drawn = page.frame_locator("iframe").locator(".leaflet-container")
+    expect(drawn).not_to_have_class(re.compile("dark"))
+    page.emulate_media(color_scheme="dark")
+    expect(drawn).to_have_class(re.compile("dark"))
+
+
 def test_controls_whose_scripts_load_late_keep_the_cases_values(page, dashboard_url, tmp_path):
     """A control that first appears after a redraw must not report its own blank as the planner's choice."""
     held = []
