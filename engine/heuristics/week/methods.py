@@ -140,10 +140,11 @@ def _in_turn(week: _Week, budget: Budget) -> None:
 
 
 def _walk(week: _Week, chain: int, budget: Budget) -> None:
-    """Anneal afresh and descend from there, time after time. The best plan so far gets the longer descent."""
+    """Anneal afresh, descend from there and then from the best plan so far, time after time."""
     steps, run = None, 0
     while not (budget.spent or week.best.settled):
         plan = week.reloaded(week.anneal(budget.part(ANNEALING_SHARE), chain, run), budget)
+        # Not before the first annealing, which need not wait for the model.
         steps, run = steps or Neighbourhoods(week.model, week.relaxed, (budget.seed, chain)), run + 1
         for better in steps.descent(plan, budget, PATIENCE):
             week.offer(better)
