@@ -10,6 +10,7 @@ import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
+from dashboard import console
 from dashboard.state import head_start
 from engine.reports.basemap import basemap_around
 
@@ -44,6 +45,7 @@ OPTIONS = {
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
     port = _free_port(host, port)
+    console.outlive_the_reader()
     # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
     head_start.begin()
     from streamlit import net_util

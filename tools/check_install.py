@@ -95,6 +95,10 @@ def _served(command: Path, options: dict[str, Any]) -> Iterator[str]:
             yield f"http://127.0.0.1:{port}"
         finally:
             server.terminate()
+            try:
+                server.communicate(timeout=60)
+            finally:
+                server.kill()
 
 
 def main() -> None:
