@@ -19,6 +19,6 @@ class _Forgiving(io.FileIO):
 
 def outlive_the_reader() -> None:
     output = sys.stdout
-    if output and output is sys.__stdout__ and not output.isatty():
+    if output is sys.__stdout__ and output is not None and not output.isatty():
         raw = _Forgiving(output.fileno(), "w", closefd=False)
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), output.encoding, "replace", line_buffering=True)

@@ -14,7 +14,7 @@ from engine.studies.result import Result
 from engine.studies.solving import reprice, solve, warm_up
 
 # It has far fewer trips to choose from.
-CENTRALISED_SHARE = 0.3
+CENTRALISED_SHARE = 0.4
 
 
 @dataclass(frozen=True)
