@@ -73,6 +73,7 @@ class Summary:
         self._book = book
         self._sheet = book.add_sheet("summary")
         self._sheet.hide_gridlines(2)
+        self._sheet.fit_to_pages(1, 1)
         for column, width in enumerate(SUMMARY_WIDTHS):
             self._sheet.set_column(column, column, width)
         self._row = 0
