@@ -23,9 +23,9 @@ def fingerprint() -> str:
     return hashlib.sha256(os.fsencode(ROOT) + b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def install(extra: str) -> None:
-    stamp = VENV / f"installed-{extra or 'app'}"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint():
+def install(*extras: str) -> None:
+    stamps = [VENV / f"installed-{part}" for part in ("app", *extras)]
+    if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == fingerprint() for stamp in stamps):
         return
     print("Installing Hemoplan into .venv. This takes a few minutes, once.", file=sys.stderr, flush=True)
     quiet = subprocess.DEVNULL
@@ -34,12 +34,12 @@ def install(extra: str) -> None:
             venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as fault:
             sys.exit(f"Could not create .venv ({fault}). On Debian or Ubuntu, install python3-venv.")
-    project = f".[{extra}]" if extra else "."
+    project = f".[{','.join(extras)}]" if extras else "."
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "-c", "constraints.txt", "-e", project], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The install failed; the reason is above. Check the network connection, then run this again.")
-    for done in (stamp, VENV / "installed-app"):
-        done.write_text(fingerprint())
+    for stamp in stamps:
+        stamp.write_text(fingerprint())
 
 
 def run(arguments: list[str], folder: Path | None = None) -> int:
@@ -58,7 +58,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
         return run(["-m", "pytest", *arguments[1:]], ROOT)
-    install("")
+    install()
     return run(["-m", "dashboard.launch", *arguments])
 
 
