@@ -8,7 +8,6 @@ from typing import Any
 from engine.case.case import Case
 from engine.case.problems import Problem, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
-from engine.models.budget import Budget
 from engine.models.week.evaluate import evaluate
 from engine.models.week.problem import WeekProblem
 from engine.models.week.reading import week_problem
@@ -42,13 +41,17 @@ def default_seconds(case: Case) -> float:
 
 
 def warm_up(method: str) -> None:
+    from engine.heuristics.week.methods import compile_annealing
+
+    if method == "decomposition":
+        return
     tables = {
         "orders": (Order(day=1, site="h", product="p", units=1),),
         "supply": (Supply(day=1, product="p", age=1, units=1),),
     }
     sites = Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0)
     case = Case(sites=sites, products=(Product(id="p", shelf_life_days=1, shortage_cost=9),), other_tables=tables)
-    METHODS["auto"](week_problem(case), Budget(iterations=1))
+    compile_annealing(week_problem(case))
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:

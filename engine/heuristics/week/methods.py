@@ -99,6 +99,10 @@ def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcom
     return _improved(_side_by_side if budget.iterations is None else _in_turn, problem, budget, starts)
 
 
+def compile_annealing(problem: WeekProblem) -> None:
+    annealed(Timetables(problem), Plan(), Budget(iterations=1), (0,))
+
+
 def _improved(
     improve: Callable[[_Week, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
 ) -> Outcome[Plan]:
