@@ -40,12 +40,15 @@ def locate(problem: CoverageProblem, budget: Budget, earlier: Banks) -> Outcome[
 
 def _by_prices(problem: CoverageProblem, budget: Budget, best: Banks, bound: float) -> tuple[Banks, float]:
     """The bound comes first. The sites that pay at its latest prices are then the best starts for the search."""
-    rounds = list(rising_bounds(problem, location_cost(problem, best), budget.part(0.6)))
+    cost = location_cost(problem, best)
+    rounds = list(rising_bounds(problem, cost, budget.part(0.6)))
     for paying in dict.fromkeys(banks for _, banks in reversed(rounds)):
-        budget.report(location_cost(problem, best))
-        if not budget.spent:
-            found = improved(problem, tuple(covering(problem, paying, problem.opening_cost)), budget)
-            best = min(best, found, key=partial(location_cost, problem))
+        budget.report(cost)
+        if budget.spent:
+            break
+        found = improved(problem, tuple(covering(problem, paying, problem.opening_cost)), budget)
+        if (found_cost := location_cost(problem, found)) < cost:
+            best, cost = found, found_cost
     return best, max(bound, rounds[-1][0])
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine.models.budget import Budget
-from engine.models.coverage.location import Banks, location_cost, service_costs
+from engine.models.coverage.location import Banks, location_cost, opening_savings, service_costs
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.siting import Numbers, limit, tolerant
 
@@ -26,7 +26,7 @@ def _best_change(problem: CoverageProblem, costs: Numbers, banks: Banks) -> tupl
     offers = np.c_[costs[:, list(banks)], np.full(len(costs), np.inf)]
     serving, (paid, next_best) = offers.argmin(axis=1), np.partition(offers, 1, axis=1)[:, :2].T
     spare = tolerant(limit(problem.settings.budget)) - problem.setup_cost[list(banks)].sum()
-    by_opening = np.maximum(paid[:, None] - costs, 0).sum(axis=0) - problem.opening_cost
+    by_opening = opening_savings(problem, costs, paid)
     by_opening[~problem.candidates] = by_opening[list(banks)] = -np.inf
 
     def opening(savings: Numbers, room: float, beside: Banks) -> tuple[float, Banks]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.models.coverage.location import Banks, affordable, location_cost, service_costs
+from engine.models.coverage.location import Banks, affordable, location_cost, opening_savings, service_costs
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.siting import Numbers
 
@@ -40,7 +40,7 @@ def _extended(problem: CoverageProblem, banks: Banks) -> Banks:
     costs = service_costs(problem)
     while True:
         paid = costs[:, list(banks)].min(axis=1)
-        gains = np.maximum(paid[:, None] - costs, 0).sum(axis=0) - problem.opening_cost
+        gains = opening_savings(problem, costs, paid)
         best = int(gains.argmax())
         if gains[best] <= 0 or not affordable(problem, (*banks, best)):
             return tuple(sorted(banks))

@@ -25,6 +25,11 @@ def useful_pairs(problem: CoverageProblem) -> Flags:
     return problem.choices & (costs <= most[:, None])
 
 
+def opening_savings(problem: CoverageProblem, costs: Numbers, paid: Numbers) -> Numbers:
+    """What opening each site would save, given the `service_costs` and what each hospital pays now."""
+    return np.maximum(paid[:, None] - costs, 0).sum(axis=0) - problem.opening_cost
+
+
 def setup_total(problem: CoverageProblem, banks: Banks) -> float:
     return math.fsum(problem.setup_cost[list(banks)])
 
