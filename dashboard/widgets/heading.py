@@ -14,6 +14,7 @@ STYLE = """<style>
 [data-testid="stMain"] h3 { font-size: 1.3rem; }
 .st-key-headline h4 { font-size: 1.25rem; font-weight: 500; line-height: 1.4; padding-top: 0; }
 .st-key-status { min-height: 3.2rem; justify-content: center; }
+[class*="st-key-map-room"] { overflow: hidden; }
 </style>"""
 
 

@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
+import folium
 import streamlit as st
 from streamlit_folium import st_folium
 
@@ -18,15 +20,21 @@ def show_map(scene: Scene, key: str, height: int = 480, on_click: Callable[[str 
     if drawn is None:
         st.info("There is no map, because no site has a position.")
         return
-    st_folium(
+    embed_map(
         drawn,
-        key=key,
-        height=height,
-        use_container_width=True,
+        key,
+        height,
         # The view is not among these, so panning and zooming never rerun the page.
         returned_objects=list(CLICK_OBJECTS) if on_click else [],
         on_change=(lambda: on_click(clicked_site(st.session_state[key]))) if on_click else None,
     )
+
+
+def embed_map(drawn: folium.Map, key: str, height: int, **options: Any) -> None:
+    """`options` are those of `st_folium`."""
+    # A changed map is a new frame, flat until it has loaded. Its room is kept, or the page would jump under a click.
+    with st.container(key=f"map-room.{key}", height=height, border=False):
+        st_folium(drawn, key=key, height=height, use_container_width=True, **options)
 
 
 def give_map_a_head_start() -> None:

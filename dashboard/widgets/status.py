@@ -29,7 +29,8 @@ def search_status(run: StudyRun, hint: str) -> None:
         return
     current = run.result if not run.out_of_date else None
     seconds = f"{run.options.time_limit:g} seconds"
-    words, buttons = st.columns((2, 1), vertical_alignment="center")
+    # Nested like the progress bar, so that each replaces the other. Otherwise both show while the page is redrawn.
+    words, buttons = st.container().columns((2, 1), vertical_alignment="center")
     words.markdown(plain(_outcome(run, hint)))
     with buttons.container(horizontal=True, horizontal_alignment="right"):
         st.button(

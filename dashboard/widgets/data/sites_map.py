@@ -6,9 +6,9 @@ from typing import Any
 
 import folium
 import streamlit as st
-from streamlit_folium import st_folium
 
 from dashboard.state.workspace import Workspace
+from dashboard.widgets.map import embed_map
 from engine.case.case import Case
 from engine.case.draft import Checked
 from engine.case.tables import Site
@@ -66,11 +66,10 @@ def sites_map(workspace: Workspace) -> None:
         st.session_state["map.sites.before"] = now
         st.session_state["map.sites.click"] = workspace.revision, _new_click(now, before, scene, rows)
 
-    st_folium(
+    embed_map(
         drawn,
-        key="map.sites",
-        height=HEIGHT,
-        use_container_width=True,
+        "map.sites",
+        HEIGHT,
         # Not the count of clicks: the map reports that as it loads, which would rerun the page.
         returned_objects=[*CLICK_OBJECTS, "last_clicked"],
         # Added this way, the ring does not redraw the map and so lose its zoom.
