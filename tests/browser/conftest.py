@@ -4,9 +4,9 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import find_chromium, offline_context, running_dashboard
+from tests.browser.driver import PATIENCE_MS, find_chromium, offline_context, running_dashboard
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="package")

@@ -70,8 +70,8 @@ def offline_context(browser: Browser, blocked: list[str]) -> BrowserContext:
 
 def await_plan(page: Page) -> None:
     """Wait until the page shows a plan that is up to date, with no search under way."""
-    page.locator(".st-key-search").wait_for(timeout=PATIENCE_MS)
-    page.locator(".st-key-headline").wait_for()
+    for part in ("search", "headline"):
+        page.locator(f".st-key-{part}:visible").first.wait_for(timeout=PATIENCE_MS)
 
 
 def headline(page: Page) -> str:
@@ -84,7 +84,3 @@ def slider_point(page: Page, label: str, share: float) -> tuple[float, float]:
     track, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
     assert track and thumb
     return track["x"] + share * track["width"], thumb["y"] + thumb["height"] / 2
-
-
-def move_slider(page: Page, label: str, share: float) -> None:
-    page.mouse.click(*slider_point(page, label, share))

@@ -1,9 +1,9 @@
 import json
 
 import pytest
-from playwright.sync_api import expect
 
-from tests.browser.driver import await_plan, running_dashboard
+from tests.browser.driver import running_dashboard
+from tests.browser.steps import click, download, follow, press, see, see_no, see_plan, type_in, upload
 from tests.services.helsinki import ADDRESSES, osrm_url
 from tests.services.stand_in import serving
 
@@ -18,35 +18,33 @@ def data_page(page, tmp_path):
 
 
 def get_roads(page, url):
-    page.get_by_role("textbox", name="OSRM server").fill(url)
-    page.get_by_role("button", name="Get road distances").click()
+    type_in(page, "textbox", "OSRM server", url)
+    press(page, "Get road distances")
 
 
-def test_from_addresses_to_a_plan_along_the_roads(data_page):
-    page, sites = data_page, {"name": "sites.csv", "mimeType": "text/csv", "buffer": ADDRESSES.encode()}
-    page.locator("input[type=file]").first.set_input_files(sites)
+def test_from_addresses_to_a_plan_along_the_roads(data_page, tmp_path):
+    page = data_page
+    upload(page, sites=ADDRESSES.encode())
     with serving() as stand_in:
-        expect(page.get_by_role("link", name="Nominatim's usage policy")).to_be_visible()
-        page.get_by_role("textbox", name="Nominatim server").fill(stand_in.url)
-        page.get_by_role("button", name="Find positions", exact=True).click()
-        expect(page.get_by_text("Until then, nothing is sent")).to_be_visible()
+        see(page, "Nominatim's usage policy")
+        type_in(page, "textbox", "Nominatim server", stand_in.url)
+        press(page, "Find positions", exact=True)
+        see(page, "Until then, nothing is sent")
         assert not stand_in.asked
-        page.get_by_text("I have read the policy").click()
-        page.get_by_role("button", name="Find positions", exact=True).click()
-        page.get_by_role("button", name="These positions are right").click()
-        expect(page.get_by_text("Check each match")).to_have_count(0)
+        click(page.get_by_text("I have read the policy"))
+        press(page, "Find positions", exact=True)
+        press(page, "These positions are right")
+        see_no(page, "Check each match")
 
         stand_in.answer = lambda _: (200, "<html>")
-        page.get_by_text("Use real roads").click()
+        click(page.get_by_text("Use real roads"))
         get_roads(page, stand_in.url)
-        expect(page.get_by_text("makes no sense")).to_be_visible()
+        see(page, "makes no sense")
     get_roads(page, osrm_url())
-    expect(page.get_by_text("Km and minutes come from OSRM")).to_be_visible()
+    see(page, "Km and minutes come from OSRM")
 
-    page.get_by_test_id("stPageLink").filter(has_text="Where should the banks be?").click()
-    await_plan(page)
-    expect(page.get_by_text("Drawing routes along the roads")).to_have_count(0)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="GeoJSON").first.click()
-    route = json.loads(download.value.path().read_bytes())["features"][-1]
+    follow(page, "Where should the banks be?")
+    see_plan(page)
+    see_no(page, "Drawing routes along the roads")
+    route = json.loads(download(page, "GeoJSON", tmp_path).read_bytes())["features"][-1]
     assert len(route["geometry"]["coordinates"]) > 50

@@ -10,10 +10,9 @@ from pathlib import Path
 import psutil
 import pytest
 from playwright.sync_api import TimeoutError as BrowserTimeout
-from playwright.sync_api import expect
 
-from tests.browser.driver import PATIENCE_MS, await_plan, offline_context, running_dashboard
-from tests.browser.test_network import download, upload
+from tests.browser.driver import PATIENCE_MS, offline_context, running_dashboard
+from tests.browser.steps import click, download, follow, pick, press, see, see_plan, type_in, upload
 from tests.dashboard.files import DEMAND, HOSPITALS
 
 NAMES = ("Amberley", "Birchwood", "Cedarholm", "Dunmore", "Elmstead")
@@ -74,27 +73,26 @@ def assert_cleared(server, processes):
 def load_own_case(page, server, name):
     page.goto(f"{server.url}/data")
     upload(page, hospitals=HOSPITALS.replace(b"Konak", name.encode()), demand=DEMAND)
-    expect(page.get_by_text("Loaded 8 hospitals")).to_be_visible(timeout=PATIENCE_MS)
+    see(page, "Loaded 8 hospitals")
 
 
 def open_network(page):
-    page.get_by_test_id("stPageLink").filter(has_text="Where should the banks be?").click()
+    follow(page, "Where should the banks be?")
 
 
 def allow_an_hour(page, panel="Improving and proving", label="Time (seconds)"):
-    page.get_by_text(panel, exact=True).click()
+    pick(page, panel)
     set_an_hour(page, label)
 
 
 def set_an_hour(page, label="Time (seconds)"):
-    page.get_by_role("spinbutton", name=label).fill("3600")
-    page.get_by_role("spinbutton", name=label).press("Enter")
+    type_in(page, "spinbutton", label, "3600")
 
 
 def chose(page, label, option):
     """An open list closes if the panel round it is still unfolding, and then this has to be tried again."""
     with suppress(BrowserTimeout):
-        page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+        click(page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox"))
         page.get_by_role("option", name=option).click(timeout=3000)
         return True
     page.keyboard.press("Escape")
@@ -102,7 +100,7 @@ def chose(page, label, option):
 
 
 def stop(page):
-    page.get_by_role("button", name="Stop", exact=True).locator("visible=true").first.click()
+    press(page, "Stop")
 
 
 def names_in(text):
@@ -122,12 +120,12 @@ def test_five_planners_queue_and_see_only_their_own_case(browser, server, tmp_pa
         for page in pages:
             open_network(page)
         for page in pages:
-            await_plan(page)
+            see_plan(page)
             allow_an_hour(page)
         for number, page in enumerate(pages):
-            page.get_by_role("button", name="Improve further").click()
+            press(page, "Improve further")
             words = "Best so far" if number < WORKERS else f"Place in the queue: {number - WORKERS + 1}"
-            expect(page.get_by_text(words)).to_be_visible(timeout=PATIENCE_MS)
+            see(page, words)
         workers = server.process.children()
         assert len(workers) == WORKERS
         assert sys.platform == "win32" or all(each.nice() >= max(1, server.process.nice()) for each in workers)
@@ -135,11 +133,11 @@ def test_five_planners_queue_and_see_only_their_own_case(browser, server, tmp_pa
         # Every worker is taken, and the last in the queue still gets files.
         assert names_in(download(pages[-1], "JSON", tmp_path).read_text(encoding="utf-8")) == [NAMES[-1]]
         stop(pages[0])
-        expect(pages[WORKERS].get_by_text("Best so far")).to_be_visible()
+        see(pages[WORKERS], "Best so far")
         for page in reversed(pages[1:]):
             stop(page)
         for page, name in zip(pages, NAMES, strict=True):
-            await_plan(page)
+            see_plan(page)
             assert names_in(download(page, "JSON", tmp_path).read_text(encoding="utf-8")) == [name]
             assert set(names_in(page.content())) <= {name}
 
@@ -147,28 +145,28 @@ def test_five_planners_queue_and_see_only_their_own_case(browser, server, tmp_pa
 def test_a_killed_worker_gives_a_message_and_keeps_the_case(page, server, tmp_path):
     load_own_case(page, server, NAMES[0])
     open_network(page)
-    await_plan(page)
+    see_plan(page)
     allow_an_hour(page)
-    page.get_by_role("button", name="Improve further").click()
-    expect(page.get_by_text("Best so far")).to_be_visible()
+    press(page, "Improve further")
+    see(page, "Best so far")
     for worker in server.process.children():
         worker.kill()
-    expect(page.get_by_text("The calculation ended unexpectedly")).to_be_visible()
+    see(page, "The calculation ended unexpectedly")
     assert NAMES[0] in json.dumps(json.loads(download(page, "JSON", tmp_path).read_bytes()))
-    page.get_by_role("button", name="Improve further").click()
-    expect(page.get_by_text("Best so far")).to_be_visible(timeout=PATIENCE_MS)
+    press(page, "Improve further")
+    see(page, "Best so far")
     stop(page)
-    expect(page.get_by_text("the best plan found so far")).to_be_visible()
+    see(page, "the best plan found so far")
 
 
 def test_neither_a_stop_nor_a_closed_tab_leaves_cbc_or_its_files(page, server):
     page.goto(f"{server.url}/week")
-    page.locator(".st-key-search").get_by_role("button").locator("visible=true").wait_for(timeout=PATIENCE_MS)
-    page.get_by_text("Improving and proving", exact=True).click()
+    see_plan(page)
+    pick(page, "Improving and proving")
     eventually(lambda: chose(page, "Solver", "cbc"))
     set_an_hour(page)
     for leave in (lambda: stop(page), page.close):
-        page.locator(".st-key-search").get_by_role("button").locator("visible=true").click(timeout=PATIENCE_MS)
+        press(page, "Improve further")
         solvers = eventually(server.below_workers)
         eventually(server.leftovers)
         leave()
@@ -177,11 +175,10 @@ def test_neither_a_stop_nor_a_closed_tab_leaves_cbc_or_its_files(page, server):
 
 def test_neither_a_stop_nor_a_closed_tab_leaves_a_what_ifs_workers(page, server):
     page.goto(f"{server.url}/whatif")
-    begin = page.get_by_role("button", name="Test the estimates")
-    begin.wait_for(timeout=PATIENCE_MS)
+    see(page, "Test the estimates")
     allow_an_hour(page, "Time and computers", "Time for each plan")
     for leave in (lambda: stop(page), page.close):
-        begin.click()
+        press(page, "Test the estimates")
         workers = eventually(server.below_workers)
         leave()
         assert_cleared(server, workers)
