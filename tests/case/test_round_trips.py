@@ -25,7 +25,7 @@ IDS = ["007", "7", "NA", "1e3", "1.0", "=1+1", "A+", "A-", "Şişli", 'a "b", c;
 # A table from elsewhere could mean something else by these. A saved case cannot.
 KEYWORDS = ["Total", "from", "to", "id", "#N/A", "_x0041_"]
 ROUNDED = st.integers(0, 10**7).map(lambda n: n / 100)
-quick = settings(max_examples=12, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=12)
 
 
 @st.composite

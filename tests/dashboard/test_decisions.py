@@ -4,7 +4,8 @@ import pytest
 
 from engine.case.draft import Draft
 from engine.case.saving import case_workbook
-from tests.dashboard.test_network_page import run_of, settle, words
+from tests.dashboard.driving import words
+from tests.dashboard.test_network_page import run_of, settle
 from tests.network.line import line
 
 

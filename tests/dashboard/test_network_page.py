@@ -4,6 +4,8 @@ import pytest
 
 from dashboard.state.workers import shared_pool
 from engine.jobs.job import Call
+from tests.dashboard import driving
+from tests.dashboard.driving import words
 
 HOLDING = "slider.network.holding_cost"
 
@@ -13,16 +15,15 @@ def run_of(page):
 
 
 def settle(page):
-    """Let the search end, and draw the page as its progress bar would."""
-    if job := run_of(page).job:
-        assert job.wait(180)
-    page.run()
-    assert not page.exception
-    return run_of(page).result
+    return driving.settle(page, "network")
 
 
-def words(page):
-    return " ".join(element.value for element in page.markdown).replace("\\", "")
+def stop_once_begun(page):
+    job = run_of(page).job
+    while not (job.progress or job.ended):
+        time.sleep(0.02)
+    page.button(key="stop").click().run()
+    return job
 
 
 @pytest.fixture
@@ -40,11 +41,14 @@ def test_it_opens_with_a_plan_for_the_sample(page):
     assert any(len(table.value) == len(result.lists["routes"]) for table in page.dataframe)
 
 
-def test_a_slider_reprices_at_once_and_then_searches_from_that_plan(page):
+def test_a_slider_reprices_at_once_and_then_searches_from_that_plan(page, monkeypatch):
+    # A short search could end before the page is drawn, and replace the re-priced plan.
+    monkeypatch.setattr("dashboard.state.run.AFTER_CHANGE_SECONDS", 3600)
     first = run_of(page).result
     page.slider(key=HOLDING).set_value(6.0).run()
     repriced = run_of(page).result
     assert repriced.costs["safety_stock"] == pytest.approx(2 * first.costs["safety_stock"])
+    stop_once_begun(page)
     assert settle(page).objective <= repriced.objective + 1e-6
     assert "The cost rose" in words(page)
     assert page.number_input(key="setting.network.holding_cost").value == 6
@@ -79,10 +83,7 @@ def test_stop_keeps_the_best_plan(page):
     first = run_of(page).result
     page.number_input(key="options.network.time_limit").set_value(60.0).run()
     page.button(key="search").click().run()
-    job = run_of(page).job
-    while not (job.progress or job.ended):
-        time.sleep(0.02)
-    page.button(key="stop").click().run()
+    job = stop_once_begun(page)
     assert settle(page).objective <= first.objective + 1e-6
     assert job.state == "done"
     assert "Stopped" in words(page)

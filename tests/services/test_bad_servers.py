@@ -1,5 +1,5 @@
 import socket
-import time
+import threading
 
 import pytest
 
@@ -39,9 +39,11 @@ def test_a_bad_answer_is_explained_and_not_kept(stand_in, status, body, words):
 
 def test_a_slow_server_is_given_up_on(stand_in, monkeypatch):
     monkeypatch.setattr(server, "ANSWER_SECONDS", 0.1)
-    stand_in.answer = lambda _: time.sleep(0.3) or (200, SOUND)
+    given_up = threading.Event()
+    stand_in.answer = lambda _: given_up.wait(60) and (200, SOUND)
     with pytest.raises(CaseError, match=r"did not answer within 0\.1 s"):
         fetch_roads(draft_of(), stand_in.url)
+    given_up.set()
 
 
 def test_an_unreachable_server_is_named_without_its_password():
