@@ -151,7 +151,7 @@ def test_a_solve_stopped_at_once_still_has_a_legal_plan():
     watch = engine.Watch()
     watch.cancel.set()
     result = engine.solve("week", engine.sample_case("anatolia-7"), watch=watch)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert (result.status, result.bound) == ("feasible", 0)
     assert result.proposal.figures["short"] < result.proposal.figures["ordered"] / 2
 
 

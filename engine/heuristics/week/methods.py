@@ -12,6 +12,7 @@ from engine.formulations.week.model import WeekModel
 from engine.heuristics.week.annealing import annealed
 from engine.heuristics.week.greedy import greedy_plan
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
+from engine.heuristics.week.quick_bound import quick_bound
 from engine.heuristics.week.timetables import Timetables
 from engine.models.budget import Budget, OutOfTime
 from engine.models.incumbent import Incumbent
@@ -22,6 +23,7 @@ from engine.models.week.problem import WeekProblem
 
 ITERATIONS_A_STEP = 100
 ANNEALING_SHARE = 0.5
+QUICK_BOUND_SHARE = 0.15
 PATIENCE = 4
 # Up to this many trips the whole model has a fair chance of a proof, at once or given time, and keeps a core.
 FEW_TRIPS, SOME_TRIPS = 250, 400
@@ -71,6 +73,10 @@ class _Week:
         self.offer(found)
         return found
 
+    def bound_quickly(self, budget: Budget) -> None:
+        """In case the time ends before a solver has a bound."""
+        self.best.raise_bound(quick_bound(self.problem, self.best.cost, budget.part(QUICK_BOUND_SHARE)))
+
     def relax(self, budget: Budget) -> None:
         relaxed, bound = self.model.relaxed(budget)
         self.relaxed.update(relaxed)
@@ -114,6 +120,7 @@ def _improved(
 
 def _whole(week: _Week, budget: Budget) -> None:
     week.anneal(budget.part(0.1))
+    week.bound_quickly(budget)
     week.prove(budget)
 
 
@@ -162,6 +169,7 @@ def _side_by_side(week: _Week, budget: Budget) -> None:
     shared = replace(budget, cancel=finished)
 
     def bound() -> None:
+        week.bound_quickly(shared)
         week.relax(shared)
         has_time = shared.seconds_left > LEAST_PROVING_SECONDS
         if len(week.model.trips) > (SOME_TRIPS if has_time else FEW_TRIPS):
