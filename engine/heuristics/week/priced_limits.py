@@ -86,6 +86,8 @@ class PricedLimits:
         places = [(trip.site, problem.truck_of(trip).site, trip.day - 1) for trip in trips]
         site, host, day = np.array(places, np.intp).reshape(-1, 3).T
         self._trip_visit, self._trip_truck = (end * len(self._days) + day for end in (site, host))
+        sources = np.bincount(self._trip_visit, minlength=math.prod(self._visit_shape))
+        self._has_choice = sources.reshape(self._visit_shape) > 1
         self._trip_cost = np.array([problem.trip_cost(trip) for trip in trips], float)
         self._trucks = np.array([problem.trucks(day) for day in problem.days])
 
@@ -104,13 +106,16 @@ class PricedLimits:
         """The bound at these prices, and by how much its answer overshoots each limit."""
         worth, lot = self._best_lots(prices.supply)
         gain = np.maximum(self._saved + worth - prices.needs[:, None], 0) * self._units[:, None]
-        visit_gain = -prices.visits
-        np.add.at(visit_gain, self._site, gain)
-        served = visit_gain > 0
+        visit_worth = np.zeros(self._visit_shape)
+        np.add.at(visit_worth, self._site, gain)
+        # A visit that only one trip can make needs no price of its own: that trip earns all of it.
+        visit_price = np.where(self._has_choice, prices.visits, visit_worth)
+        trips_gain, trips_to = self._best_trucks(visit_price)
+        visit_gain = np.maximum(visit_worth - visit_price, 0)
+        served = np.where(self._has_choice, visit_gain, trips_to) > 0
         sent = ((gain > 0) & served[self._site]) * self._units[:, None]
         use_gain = self._use_saves - prices.needs[self._use_need] - prices.opening[self._use_lot]
         drawn = (use_gain > 0) * self._units[self._use_need]
-        trips_gain, trips_to = self._best_trucks(prices.visits)
 
         paid = prices.needs @ self._units + np.vdot(prices.supply, self._supply) + prices.opening @ self._opening
         overshoot = Limits(
@@ -119,7 +124,7 @@ class PricedLimits:
             np.bincount(self._use_lot, drawn, len(self._opening)) - self._opening,
             served - trips_to,
         )
-        return float(self._idle_cost - paid - visit_gain[served].sum() - use_gain @ drawn - trips_gain), overshoot
+        return float(self._idle_cost - paid - visit_gain.sum() - use_gain @ drawn - trips_gain), overshoot
 
     def _best_lots(self, prices: Floats) -> tuple[Floats, Places]:
         """For each need and shipping day: what the best unit to send saves at the centre, and its flat place."""
