@@ -41,6 +41,12 @@ DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, d
     desvio padrão, standardabweichung""")
 PRODUCT = _words("""product, product id, product name, blood product, component, ürün, producto, produit, produto,
     produkt""")
+BLOOD_PRODUCTS = _words("""rbc, rbcs, prbc, rcc, red, erythrocytes, plt, platelet, platelets, thrombocytes, ffp, plasma,
+    cryo, cryoprecipitate, granulocytes, aph, apheresis, wb, whole, es, eritrosit, trombosit, tdp, plazma, aferez,
+    kriyopresipitat, tam, hematíes, rojos, plaquetas, pfc, crioprecipitado, cgr, rouges, plaquettes, hemácias,
+    eritrócitos, ek, tk, gfp, erythrozyten, thrombozyten, erythrozytenkonzentrate, thrombozytenkonzentrate""")
+PRODUCT_NAME_PARTS = _words("""blood, cell, cells, packed, pooled, fresh, frozen, concentrate, concentrates, kan, taze,
+    donmuş, süspansiyonu, havuz, glóbulos, concentrado, fresco, congelado, de, globules, concentré, frais, congelé""")
 SIZE = _words("""beds, bed count, number of beds, no of beds, total beds, num beds, bed capacity, cap beds,
     staffed beds, licensed beds, yatak, yatak sayısı, yatak kapasitesi, camas, número de camas, lits, nombre de lits,
     leitos, número de leitos, betten, bettenzahl, anzahl betten, planbetten, büyüklük, tamaño, taille, größe""")

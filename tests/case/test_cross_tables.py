@@ -64,7 +64,7 @@ def test_a_site_may_sound_like_a_column(draft):
         ("date,NA,North\n2024-01-01,1,2\n", "both for NA"),
         ("date,RBC,FFP\n2024-01-01,1,2\n", "no header is a site's id or name"),
         ("site,02/01/2024,03/01/2024\n007,1,2\n", "could be 2024-01-02 or 2024-02-01"),
-        ("site,1,2,3\n007,1,2,3\n", "a column for each site or for each date"),
+        ("site,1,2,3\n007,1,2,3\n", "a column for each site, date or product"),
         ("date;007;NA\n2024-01-01;1.200;2\n", "could be 1.2 or 1200"),
         ("site,month,units\n007,1,31\n007,2,29\n", "needs its year"),
         ("site,month,day,units\n007,1,31,1\n007,2,1,1\n", "needs its year"),

@@ -2,7 +2,7 @@
 
 bytes -> Grid            files, with encoding, delimited, geojson, about and workbook (workbook_parts, extent,
                          failed_cells)
-Grid -> Sheet            recognise, layout, header, shapes
+Grid -> Sheet            recognise, layout, header, shapes, product_names
 Sheet -> typed columns   columns, with furniture, units_row, values, numbers, degrees, dates and bands
 columns -> checks        references, sites, strays, demand (wide, history, months), matrix, settings, clock
 checks -> Case           assemble

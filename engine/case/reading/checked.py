@@ -24,7 +24,7 @@ class Account:
     unused: tuple[str, ...]
     """The other headers."""
     across: tuple[str, ...] = ()
-    """The sites or dates along the top of a history's cross table."""
+    """The sites, dates or products along the top of a cross table."""
 
     def __str__(self) -> str:
         if self.table is None:

@@ -22,7 +22,7 @@ Totals = tuple[float, float | None]
 def read_demand(sheet: Sheet, directories: Mapping[str, Directory], notes: list[str]) -> tuple[Columns, list[Problem]]:
     """Weekly figures, a history or monthly totals, in rows or as a cross table."""
     sites = directories.get("sites")
-    if wide := read_wide(sheet, sites):
+    if wide := read_wide(sheet, directories):
         demand, dated, problems = wide.demand, wide.dated, wide.problems
     else:
         demand, problems = read_columns(sheet, TABLES["demand"], may_lack=("site",))
@@ -58,7 +58,7 @@ def _figure_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
     is_history = bool(demand.given & {"date", "units"}) and ("demand" not in demand.given or "date" in demand.given)
     needed = ("date", "units") if is_history else ("demand",)
     if absent := [name for name in needed if name not in demand.given]:
-        needs = "It needs demand (a week), or date and units, or a column for each site or for each date."
+        needs = "It needs demand (a week), or date and units, or a column for each site, date or product."
         message = f"{sheet.source} has no {absent[0]} column. {needs} Its headers are {headers_of(sheet)}."
         return [error(message, "demand", sheet.header_row, absent[0])]
     if (

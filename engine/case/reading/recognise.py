@@ -47,15 +47,15 @@ def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]
     return [sheet_from(s.grid, orders) if len(doubtful) == 1 and s is doubtful[0] else s for s in new]
 
 
-def histories_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
-    """A cross table whose name says nothing is a history if it sets the case's sites against dates."""
+def demand_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
+    """A cross table whose name says nothing is demand if it sets the case's sites against dates or products."""
     sites = next((sheet for sheet in sheets if sheet.table == "sites"), None)
     if sites is None or any(sheet.table == "demand" for sheet in sheets):
         return tuple(sheets)
     labels = (sites.cells_at(sites.mapping[name]) for name in ("id", "name") if name in sites.mapping)
     names = {loosely(text_of(cell)) for cells in labels for cell in cells}
 
-    def as_history(sheet: Sheet) -> Sheet:
+    def as_demand(sheet: Sheet) -> Sheet:
         if sheet.table is not None or not (wide := sheet_from(sheet.grid, TABLES["demand"])).across:
             return sheet
         if "site" in wide.mapping:
@@ -64,7 +64,7 @@ def histories_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
             texts = {wide.header[at] for at in wide.across}
         return wide if 2 * sum(loosely(text) in names for text in texts) > len(texts) else sheet
 
-    return tuple(map(as_history, sheets))
+    return tuple(map(as_demand, sheets))
 
 
 def _likeliest(grid: Grid, fitting: list[Table], hinted: Table | None) -> Table:

@@ -9,7 +9,9 @@ from engine.case.reading.dates import date_readings, month_number, month_of, nam
 from engine.case.reading.degrees import pair
 from engine.case.reading.grid import Row, text_of
 from engine.case.reading.header import is_derived, is_month_header, is_rate_header, position_of
+from engine.case.reading.product_names import product_in
 from engine.case.reading.sheet import Sheet
+from engine.case.tables import TABLES
 from engine.case.words import fold, words_of
 
 _EAST_FIRST = {fold(word) for word in aliases.POSITION_EAST_FIRST}
@@ -66,13 +68,23 @@ def with_history_columns(sheet: Sheet) -> Sheet:
             mapping["units"] = mapping.pop("demand")
         else:
             del mapping["date"]
-    elif "date" in mapping and "units" not in mapping:
-        free = [at for at in range(len(sheet.header)) if at not in mapping.values()]
-        if len(fitting := [at for at in free if _QUANTITY & set(words_of(sheet.header[at]))]) == 1:
-            mapping["units"] = fitting[0]
+    elif "date" in mapping and "units" not in mapping and (at := _quantity_column(sheet)) is not None:
+        mapping["units"] = at
     elif "demand" in mapping and "date" not in mapping:
         mapping.pop("units", None)
     return replace(sheet, mapping=mapping)
+
+
+def _quantity_column(sheet: Sheet) -> int | None:
+    """A history's only column whose header speaks of a quantity, unless each product has a column."""
+    free = {at: header for at, header in enumerate(sheet.header) if at not in sheet.mapping.values()}
+    if sum(product_in(header, TABLES["demand"].columns["units"]) is not None for header in free.values()) > 1:
+        return None
+    fitting = [at for at, header in free.items() if _QUANTITY & set(words_of(header))]
+    if len(set(sheet.cells_at(sheet.mapping["date"]))) == 1:
+        # A week's figure beside a single date would be taken for one day's.
+        fitting = [at for at in fitting if not is_rate_header(free[at])]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _with_joined_date(sheet: Sheet) -> Sheet:

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from engine.case import aliases
 from engine.case.reading.dates import names_a_time
 from engine.case.reading.grid import Cell, Grid, Row
-from engine.case.reading.header import is_derived
+from engine.case.reading.header import is_derived, position_of
 from engine.case.reading.numbers import marks_shown
+from engine.case.reading.product_names import product_in
 from engine.case.tables import TABLES
 
 
@@ -44,16 +46,37 @@ class Sheet:
 
     @cached_property
     def across(self) -> tuple[int, ...]:
-        """The positions of a history's columns that are each for one date, or that may each be for one site."""
+        """The positions of demand's columns that are each for one product or date, or that may each be for one site."""
         if self.table != "demand" or "demand" in self.mapping:
             return ()
-        free = [at for at, text in enumerate(self.header) if text and at not in self.mapping.values()]
-        free = [at for at in free if not is_derived(self.header[at])]
+        if self.products_across:
+            return tuple(self.products_across)
         if "date" not in self.mapping:
-            dates = tuple(at for at in free if names_a_time(self.header[at]))
+            dates = tuple(at for at in self._free if names_a_time(self.header[at]))
             return dates if len(dates) > 1 else ()
-        has_units = "units" in self.mapping and not is_derived(self.header[self.mapping["units"]])
-        return () if "site" in self.mapping or self.only_site or has_units else tuple(free)
+        return () if "site" in self.mapping or self.only_site or self._has_units else self._free
+
+    @cached_property
+    def products_across(self) -> dict[int, str]:
+        """By position, where demand has a column for each product."""
+        if self.table != "demand" or self._has_units or {"product", "demand", "demand_sd"} & self.mapping.keys():
+            return {}
+        is_dated = "date" in self.mapping
+        # Beside a year and no date, the figures would be that year's and not a week's.
+        is_yearly = not is_dated and position_of(self.header, aliases.YEAR) is not None
+        if is_yearly or not ("site" in self.mapping or (is_dated and self.only_site)):
+            return {}
+        figure = TABLES["demand"].columns["units" if is_dated else "demand"]
+        return {at: name for at in self._free if (name := product_in(self.header[at], figure))}
+
+    @property
+    def _free(self) -> tuple[int, ...]:
+        used = self.mapping.values()
+        return tuple(at for at, text in enumerate(self.header) if text and at not in used and not is_derived(text))
+
+    @property
+    def _has_units(self) -> bool:
+        return "units" in self.mapping and not is_derived(self.header[self.mapping["units"]])
 
     def cells_at(self, position: int) -> list[Cell]:
         return [row[position] if position < len(row) else "" for row in self.rows.values()]

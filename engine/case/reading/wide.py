@@ -1,5 +1,6 @@
-"""A history with a column for each site or for each date, read as one record a cell."""
+"""Demand with a column for each site, date or product, read as one record a cell."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from engine.case.reading.grid import Cell, text_of
 from engine.case.reading.header import is_derived, position_of
 from engine.case.reading.history import Dated, dates_of
 from engine.case.reading.limits import MOST_ROWS
+from engine.case.reading.months import is_monthly
 from engine.case.reading.numbers import marks_shown, readings, settle_mark
 from engine.case.reading.references import Directory
 from engine.case.reading.sheet import Sheet
@@ -28,26 +30,31 @@ class Wide:
     problems: list[Problem]
 
 
-def read_wide(sheet: Sheet, sites: Directory | None) -> Wide | None:
+def read_wide(sheet: Sheet, directories: Mapping[str, Directory]) -> Wide | None:
     """None for a table with one figure a row."""
-    along = "site" if "date" in sheet.mapping else "date"
-    if not any(along == "date" or (sites and sites.matches(sheet.header[at])) for at in sheet.across):
+    sites = directories.get("sites")
+    along = "product" if sheet.products_across else "site" if "date" in sheet.mapping else "date"
+    if not any(along != "site" or (sites and sites.matches(sheet.header[at])) for at in sheet.across):
         return None
     labels = {name: at for name, at in sheet.mapping.items() if name in ("site", "product", "date")}
     # The other headers are no near misses of a column's name, and are accounted for below.
     headers = tuple(text if at in labels.values() else "" for at, text in enumerate(sheet.header))
     down, problems = read_columns(replace(sheet, header=headers, mapping=labels), _DEMAND, may_lack=("site",))
     others = [at for at in range(len(sheet.header)) if at not in labels.values()]
-    heads = (
-        _sites_across(sheet, others, sites, problems) if sites and along == "site" else _dates_across(sheet, problems)
-    )
+    if along == "product":
+        heads = _products_across(sheet, directories.get("products"), problems)
+        problems += _period_problems(sheet, dates_of(down))
+    elif sites and along == "site":
+        heads = _sites_across(sheet, others, sites, problems)
+    else:
+        heads = _dates_across(sheet, problems)
     problems += _repeated(sheet, heads)
     problems += _unused(sheet, [at for at in others if at not in heads and at not in sheet.across], along)
     if len(heads) * len(down.rows) > MOST_ROWS:
         problems.append(error(f"The table has over {MOST_ROWS:,} figures. Keep the latest years.", "demand"))
         heads = {}
     demand = _records(sheet, down, along, heads, problems)
-    if along == "site":
+    if along != "date":
         return Wide(demand, dates_of(down), problems)
     year = position_of(sheet.header, aliases.YEAR)
     if year is not None and all(isinstance(day, Month) and day.year == NO_YEAR for day in heads.values()):
@@ -80,6 +87,29 @@ def _sites_across(sheet: Sheet, others: list[int], sites: Directory, problems: l
             message = f"{quoted(header)} is not in the sites table, so its column was not used."
             problems.append(warning(message, "demand", sheet.header_row, header))
     return heads
+
+
+def _products_across(sheet: Sheet, products: Directory | None, problems: list[Problem]) -> dict[int, Any]:
+    heads = {}
+    for at, name in sheet.products_across.items():
+        if products and not products.find(name):
+            fault = products.why_not(name)
+            problems.append(replace(fault, table="demand", row=sheet.header_row, column=sheet.header[at]))
+        else:
+            heads[at] = products.find(name) if products else name
+    return heads
+
+
+def _period_problems(sheet: Sheet, dated: list[Dated]) -> list[Problem]:
+    """A product's name does not say what time its figures cover."""
+    figures = f"The figures under {listed(map(quoted, sheet.products_across.values()))}"
+    if "date" not in sheet.mapping:
+        message = f"{figures} were read as units a week. For any other period, convert them first."
+        return [warning(message, "demand", sheet.header_row)]
+    if len({cell.day for cell in dated}) == 1 and not is_monthly(dated, sheet):
+        fix = "If they are weekly, remove the date column. If not, add the other days."
+        return [error(f"{figures} all have one date. {fix}", "demand", sheet.header_row, "date")]
+    return []
 
 
 def _dates_across(sheet: Sheet, problems: list[Problem]) -> dict[int, Any]:
@@ -119,6 +149,8 @@ def _holds_figures(cells: list[Cell]) -> bool:
 
 
 def _records(sheet: Sheet, down: Columns, along: str, heads: dict[int, Any], problems: list[Problem]) -> Columns:
+    is_weekly = along == "product" and "date" not in sheet.mapping
+    figure = "demand" if is_weekly else "units"
     cells = {at: sheet.cells_at(at) for at in heads}
     shown = marks_shown((cell for column in cells.values() for cell in column), _UNITS)
     mark = sheet.decimal_mark or settle_mark(shown, set(), sheet.grid.separator)
@@ -134,11 +166,11 @@ def _records(sheet: Sheet, down: Columns, along: str, heads: dict[int, Any], pro
     # One decimal mark holds for all the columns, so it is asked for once.
     problems += [fault for fault in faults if not fault.fixes] + [fault for fault in faults if fault.fixes][:1]
     if blanks := sum(column.count("") for column in cells.values()):
-        rule = "count as no use, unless a site's record starts late or stops early"
-        problems.append(warning(f"Blank cells, {blanks:,} in all, {rule}.", "demand"))
+        unless = "" if is_weekly else ", unless a site's record starts late or stops early"
+        problems.append(warning(f"Blank cells, {blanks:,} in all, count as no use{unless}.", "demand"))
     if heads and not figures and not faults:
         problems.append(error("The table has no figures. Fill it in, or leave it out.", "demand", sheet.header_row))
     values = {name: [column[place] for place, _, _ in figures] for name, column in down.values.items()}
-    values |= {along: [head for _, head, _ in figures], "units": [value for _, _, value in figures]}
+    values |= {along: [head for _, head, _ in figures], figure: [value for _, _, value in figures]}
     rows = [down.rows[place] for place, _, _ in figures]
-    return Columns(_DEMAND, rows, values, down.given | {along, "units"}, down.unread)
+    return Columns(_DEMAND, rows, values, down.given | {along, figure}, down.unread)
