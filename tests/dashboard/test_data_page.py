@@ -26,6 +26,13 @@ def test_two_files_may_come_one_at_a_time_in_any_order(page):
     assert not page.session_state["workspace"].case.settings
 
 
+@pytest.mark.parametrize("headers", ["RBC,FFP", "Jan,Feb"])
+def test_a_cross_tables_columns_are_not_called_unused(page, headers):
+    upload(page, hospitals=HOSPITALS, demand=f"site,{headers},Remark\n1,30,5,new\n".encode())
+    captions = {caption.value.replace("\\", "") for caption in page.caption}
+    assert {f"Along the top: {headers.replace(',', ' and ')}", "Not used: Remark"} <= captions
+
+
 @pytest.mark.parametrize(
     ("demand", "words"),
     [

@@ -8,6 +8,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.demand import asks_whose
 from dashboard.widgets.text import plain
 from engine.case.draft import Draft
+from engine.case.reading.checked import account_of
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.reports import formats
@@ -87,9 +88,10 @@ def _columns(workspace: Workspace, sheet: Sheet, table: str, key: str) -> None:
     if len(main) < len(every):
         with st.expander("More columns"):
             _choosers(workspace, sheet, table, [name for name in every if name not in main], key)
-    used = set(sheet.mapping.values())
-    if unused := [header for at, header in enumerate(sheet.header) if header and at not in used]:
-        st.caption(plain(f"Not used: {formats.listing(unused, 30)}"))
+    account = account_of(sheet)
+    for label, headers in (("Along the top", account.across), ("Not used", account.unused)):
+        if headers:
+            st.caption(plain(f"{label}: {formats.listing(list(headers), 30)}"))
 
 
 def _choosers(workspace: Workspace, sheet: Sheet, table: str, names: list[str], key: str) -> None:
