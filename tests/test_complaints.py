@@ -8,10 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from dashboard.server import APP
-from dashboard.state import run as page_run
 from engine import Case, Watch, evaluate, read_case, sample_case, solve
 from engine.case.tables import Order, Product, Site, Stock, Supply, Vehicle
 from engine.studies.solving import methods_of
@@ -86,13 +83,9 @@ def unmet(result):
 
 
 @pytest.fixture
-def page(monkeypatch):
-    monkeypatch.setattr(page_run, "FIRST_SECONDS", 0.2)
-    monkeypatch.setattr(page_run, "AFTER_CHANGE_SECONDS", 0.2)
-    monkeypatch.setattr("dashboard.widgets.map.HEAD_START_SECONDS", 0)
-    page = AppTest.from_file(APP, default_timeout=60)
-    settle(page.run(), "network")
-    return page
+def page(app):
+    settle(app.run(), "network")
+    return app
 
 
 @pytest.mark.parametrize("swapped", [{3}, set(range(8))], ids=["one row", "every row"])
