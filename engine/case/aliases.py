@@ -41,12 +41,19 @@ DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, d
     desvio padrão, standardabweichung""")
 PRODUCT = _words("""product, product id, product name, blood product, component, ürün, producto, produit, produto,
     produkt""")
-BLOOD_PRODUCTS = _words("""rbc, rbcs, prbc, rcc, red, erythrocytes, plt, platelet, platelets, thrombocytes, ffp, plasma,
-    cryo, cryoprecipitate, granulocytes, aph, apheresis, wb, whole, es, eritrosit, trombosit, tdp, plazma, aferez,
-    kriyopresipitat, tam, hematíes, rojos, plaquetas, pfc, crioprecipitado, cgr, rouges, plaquettes, hemácias,
-    eritrócitos, ek, tk, gfp, erythrozyten, thrombozyten, erythrozytenkonzentrate, thrombozytenkonzentrate""")
-PRODUCT_NAME_PARTS = _words("""blood, cell, cells, packed, pooled, fresh, frozen, concentrate, concentrates, kan, taze,
-    donmuş, süspansiyonu, havuz, glóbulos, concentrado, fresco, congelado, de, globules, concentré, frais, congelé""")
+COMPONENTS = {
+    "red cells": _words("""rbc, rbcs, prbc, rcc, red, erythrocytes, es, eritrosit, hematíes, rojos, cgr, rouges,
+        hemácias, eritrócitos, ek, erythrozyten, erythrozytenkonzentrate"""),
+    "platelets": _words("""plt, platelet, platelets, thrombocytes, trombosit, plaquetas, plaquettes, tk, thrombozyten,
+        thrombozytenkonzentrate"""),
+    "plasma": _words("ffp, plasma, tdp, plazma, pfc, gfp"),
+    "cryoprecipitate": _words("cryo, cryoprecipitate, kriyo, kriyopresipitat, crioprecipitado"),
+    "granulocytes": _words("granulocytes, granülosit"),
+    "whole blood": _words("wb, whole, tam, vollblut"),
+}
+PRODUCT_KINDS = {"apheresis": _words("aph, apheresis, aferez, aféresis"), "pooled": _words("pooled, havuz")}
+PRODUCT_NAME_PARTS = _words("""blood, cell, cells, packed, fresh, frozen, concentrate, concentrates, kan, taze,
+    donmuş, süspansiyonu, glóbulos, concentrado, fresco, congelado, de, globules, concentré, frais, congelé""")
 SIZE = _words("""beds, bed count, number of beds, no of beds, total beds, num beds, bed capacity, cap beds,
     staffed beds, licensed beds, yatak, yatak sayısı, yatak kapasitesi, camas, número de camas, lits, nombre de lits,
     leitos, número de leitos, betten, bettenzahl, anzahl betten, planbetten, büyüklük, tamaño, taille, größe""")
@@ -58,6 +65,7 @@ DATE = _words("""issue date, date issued, date of issue, transfusion date, deliv
 DAY = _words("day, gün, día, jour, tag")
 MONTH = _words("month, ay, mes, mois, monat, year month")
 YEAR = _words("year, yıl, año, année, jahr")
+PERIODS = YEAR + _words("fy, quarter, period, week, çeyrek, dönem, hafta, trimestre, semana, semaine, quartal, woche")
 # Beside a history's own columns, these are worked out from them.
 DERIVED = _words("""average, avg, mean, week, weekday, ortalama, hafta, promedio, media, semana, moyenne, semaine,
     durchschnitt, woche""")

@@ -14,7 +14,7 @@ from engine.case.reading.checked import Account, Checked
 from engine.case.reading.files import AnyPath, File, read_grids, read_paths
 from engine.case.reading.grid import FileFault, Grid
 from engine.case.reading.layout import sheet_from, sites_from_labels
-from engine.case.reading.recognise import demand_among, orders_beside_supply, recognise
+from engine.case.reading.recognise import histories_among, orders_beside_supply, recognise
 from engine.case.reading.shapes import holds_positions, split
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
@@ -241,7 +241,7 @@ class Draft:
     def _with_sheets(self, new: list[Sheet]) -> Self:
         tables, sources = {sheet.table for sheet in new} - {None}, {sheet.source for sheet in new}
         kept = [sheet for sheet in self.sheets if sheet.table not in tables and sheet.source not in sources]
-        sheets = demand_among([*kept, *new])
+        sheets = histories_among([*kept, *new])
         draft = replace(self, sheets=sheets, settings={} if "settings" in tables else self.settings)
         if sites := next((sheet for sheet in new if sheet.table == "sites"), None):
             # The name and the notes described the old sites.

@@ -18,7 +18,7 @@ def said(checked):
     return " ".join(problem.message for problem in checked.problems)
 
 
-@pytest.mark.parametrize("name", ["demand", "export"])
+@pytest.mark.parametrize("name", ["demand", "demand by product 2024"])
 @pytest.mark.parametrize(
     ("across", "down"),
     [
@@ -40,11 +40,35 @@ def test_a_column_for_each_product_is_a_row_for_each(draft, name, across, down):
     assert records(Draft.from_files([("saved", case_workbook(checked.case))]).check()) == records(checked)
 
 
-def test_the_period_and_the_other_columns_are_told(draft):
-    checked = draft(demand="site,RBC,Beds,RBC stock\n007,30,400,90\nNA,20,300,80\n").check()
-    assert [site.demand for site in checked.case.sites[1:]] == [30, 20]
-    assert "read as units a week" in said(checked)
-    assert 'not used: "Beds", "RBC stock"' in said(checked)
+def history(headers, figures):
+    return f"date,site,{headers}\n" + "".join(f"{date},007,{figures}\n" for date, _ in FORTNIGHT)
+
+
+def test_the_period_a_blank_row_and_the_other_columns_are_told(draft):
+    checked = draft(demand="site,RBC,Beds\n007,30,400\nNA,,300\n").check()
+    assert [site.demand for site in checked.case.sites[1:]] == [30, 0]
+    assert all(words in said(checked) for words in ("read as units a week", 'not used: "Beds"', "count as no use"))
+
+
+@pytest.mark.parametrize("name", ["wastage", "export"])
+def test_a_file_that_is_not_called_demand_is_not_taken_for_it(draft, name):
+    checked = draft(**{name: WEEKLY}).check()
+    assert not checked.case.demand
+    assert f"{name}.csv was not used" in said(checked)
+
+
+@pytest.mark.parametrize(
+    ("text", "weekly"),
+    [
+        (history("Total units,O neg", "50,4"), 350),
+        (history("Blood units used,O neg,O pos", "50,4,10"), 350),
+        (history("RBC issued,Pooled platelets,Apheresis platelets,Total", "30,4,5,39"), 273),
+        (history("0 Rh(+),O-ve,AB+ve", "3,2,1"), 42),
+        ("site,Plasma,2024-01-01,2024-01-02\n007,1,4,4\n", 28),
+    ],
+)
+def test_each_unit_counts_once(draft, text, weekly):
+    assert draft(demand=text).check().case.site("007").demand == weekly
 
 
 def test_one_sites_history_is_read_once_the_site_is_chosen(draft):
@@ -68,7 +92,16 @@ def test_a_bad_cell_and_a_misnamed_product_are_named_and_can_be_corrected(draft,
     "text",
     [
         "site,year,RBC\n007,2024,1500\n",
+        "site,Fiscal year,RBC\n007,2024,1500\n",
         "site,RBC,RBC\n007,1,2\n",
+        "site,RBC,Red cells\n007,30,30\n",
+        "site,RBC,RBC A+,RBC O+\n007,30,10,20\n",
+        "site,Platelets,Pooled platelets\n007,30,10\n",
+        history("RBC units,O neg", "50,4"),
+        "site,Total RBC,PLT\n007,30,4\n",
+        "site,RBC,RBC stock\n007,30,90\n",
+        "site,Total demand,O neg\n007,50,4\n",
+        "site,RBC,Other,Total\n007,30,6,36\n",
         "site,RBC\n007,1\n007,2\n",
         "site,RBC (units a year)\n007,1500\n",
         "site,date,RBC (units a week)\n007,2024-01-01,30\n",

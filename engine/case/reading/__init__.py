@@ -4,7 +4,8 @@ bytes -> Grid            files, with encoding, delimited, geojson, about and wor
                          failed_cells)
 Grid -> Sheet            recognise, layout, header, shapes, product_names
 Sheet -> typed columns   columns, with furniture, units_row, values, numbers, degrees, dates and bands
-columns -> checks        references, sites, strays, demand (wide, history, months), matrix, settings, clock
+columns -> checks        references, sites, strays, demand (wide, product_columns, history, months), matrix,
+                         settings, clock
 checks -> Case           assemble
 
 Faults are collected as problems, so that the planner sees them all at once.

@@ -58,7 +58,7 @@ def _figure_problems(demand: Columns, sheet: Sheet) -> list[Problem]:
     is_history = bool(demand.given & {"date", "units"}) and ("demand" not in demand.given or "date" in demand.given)
     needed = ("date", "units") if is_history else ("demand",)
     if absent := [name for name in needed if name not in demand.given]:
-        needs = "It needs demand (a week), or date and units, or a column for each site, date or product."
+        needs = "It needs demand (a week), or date and units, or a column for each site, date or product (like RBC)."
         message = f"{sheet.source} has no {absent[0]} column. {needs} Its headers are {headers_of(sheet)}."
         return [error(message, "demand", sheet.header_row, absent[0])]
     if (

@@ -47,16 +47,19 @@ def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]
     return [sheet_from(s.grid, orders) if len(doubtful) == 1 and s is doubtful[0] else s for s in new]
 
 
-def demand_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
-    """A cross table whose name says nothing is demand if it sets the case's sites against dates or products."""
+def histories_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
+    """A cross table whose name says nothing is a history if it sets the case's sites against dates."""
     sites = next((sheet for sheet in sheets if sheet.table == "sites"), None)
     if sites is None or any(sheet.table == "demand" for sheet in sheets):
         return tuple(sheets)
     labels = (sites.cells_at(sites.mapping[name]) for name in ("id", "name") if name in sites.mapping)
     names = {loosely(text_of(cell)) for cells in labels for cell in cells}
 
-    def as_demand(sheet: Sheet) -> Sheet:
+    def as_history(sheet: Sheet) -> Sheet:
         if sheet.table is not None or not (wide := sheet_from(sheet.grid, TABLES["demand"])).across:
+            return sheet
+        if wide.products_across:
+            # Stock, wastage and prices are laid out alike, so only the file's name or the planner can say.
             return sheet
         if "site" in wide.mapping:
             texts = set(map(text_of, wide.cells_at(wide.mapping["site"])))
@@ -64,7 +67,7 @@ def demand_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
             texts = {wide.header[at] for at in wide.across}
         return wide if 2 * sum(loosely(text) in names for text in texts) > len(texts) else sheet
 
-    return tuple(map(as_demand, sheets))
+    return tuple(map(as_history, sheets))
 
 
 def _likeliest(grid: Grid, fitting: list[Table], hinted: Table | None) -> Table:
@@ -96,6 +99,9 @@ def _named(words: set[str]) -> Table | None:
     if len(tables) > 1:
         # "hospitals demand" is about demand.
         tables = [table for table in tables if table.name != "sites"]
+    if {table.name for table in tables} == {"demand", "products"}:
+        # So is "demand by product".
+        return TABLES["demand"]
     return tables[0] if len(tables) == 1 else None
 
 

@@ -76,11 +76,12 @@ def with_history_columns(sheet: Sheet) -> Sheet:
 
 
 def _quantity_column(sheet: Sheet) -> int | None:
-    """A history's only column whose header speaks of a quantity, unless each product has a column."""
+    """A history's only column whose header speaks of a quantity, and is not just one product's of several."""
     free = {at: header for at, header in enumerate(sheet.header) if at not in sheet.mapping.values()}
-    if sum(product_in(header, TABLES["demand"].columns["units"]) is not None for header in free.values()) > 1:
-        return None
     fitting = [at for at, header in free.items() if _QUANTITY & set(words_of(header))]
+    products = [at for at, header in free.items() if product_in(header, TABLES["demand"].columns["units"])]
+    if len(products) > 1:
+        fitting = [at for at in fitting if at not in products]
     if len(set(sheet.cells_at(sheet.mapping["date"]))) == 1:
         # A week's figure beside a single date would be taken for one day's.
         fitting = [at for at in fitting if not is_rate_header(free[at])]

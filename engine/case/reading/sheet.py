@@ -7,10 +7,13 @@ from functools import cached_property
 from engine.case import aliases
 from engine.case.reading.dates import names_a_time
 from engine.case.reading.grid import Cell, Grid, Row
-from engine.case.reading.header import is_derived, position_of
+from engine.case.reading.header import is_derived
 from engine.case.reading.numbers import marks_shown
 from engine.case.reading.product_names import product_in
 from engine.case.tables import TABLES
+from engine.case.words import fold, words_of
+
+_PERIODS = set(map(fold, aliases.PERIODS))
 
 
 @dataclass(frozen=True)
@@ -52,31 +55,33 @@ class Sheet:
         if self.products_across:
             return tuple(self.products_across)
         if "date" not in self.mapping:
-            dates = tuple(at for at in self._free if names_a_time(self.header[at]))
-            return dates if len(dates) > 1 else ()
-        return () if "site" in self.mapping or self.only_site or self._has_units else self._free
+            return self._dates_across
+        has_units = "units" in self.mapping and not is_derived(self.header[self.mapping["units"]])
+        return () if "site" in self.mapping or self.only_site or has_units else self._free
 
     @cached_property
     def products_across(self) -> dict[int, str]:
-        """By position, where demand has a column for each product."""
-        if self.table != "demand" or self._has_units or {"product", "demand", "demand_sd"} & self.mapping.keys():
-            return {}
+        """By position, where demand has a column for each product and no other way to be read."""
         is_dated = "date" in self.mapping
-        # Beside a year and no date, the figures would be that year's and not a week's.
-        is_yearly = not is_dated and position_of(self.header, aliases.YEAR) is not None
-        if is_yearly or not ("site" in self.mapping or (is_dated and self.only_site)):
+        if self.table != "demand" or self.mapping.keys() - {"site", "date"}:
+            return {}
+        if not ("site" in self.mapping or (is_dated and self.only_site)):
             return {}
         figure = TABLES["demand"].columns["units" if is_dated else "demand"]
-        return {at: name for at in self._free if (name := product_in(self.header[at], figure))}
+        products = {at: name for at in self._free if (name := product_in(self.header[at], figure))}
+        others = {word for at, text in enumerate(self.header) if at not in products for word in words_of(text)}
+        # Beside a year or the like, the figures would be that period's and not a week's.
+        return products if is_dated or not (self._dates_across or others & _PERIODS) else {}
+
+    @property
+    def _dates_across(self) -> tuple[int, ...]:
+        dates = tuple(at for at in self._free if names_a_time(self.header[at]))
+        return dates if len(dates) > 1 else ()
 
     @property
     def _free(self) -> tuple[int, ...]:
         used = self.mapping.values()
         return tuple(at for at, text in enumerate(self.header) if text and at not in used and not is_derived(text))
-
-    @property
-    def _has_units(self) -> bool:
-        return "units" in self.mapping and not is_derived(self.header[self.mapping["units"]])
 
     def cells_at(self, position: int) -> list[Cell]:
         return [row[position] if position < len(row) else "" for row in self.rows.values()]

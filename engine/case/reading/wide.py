@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.case import aliases
-from engine.case.problems import Problem, error, warning
+from engine.case.problems import Problem, error, has_errors, warning
 from engine.case.reading.columns import Columns, Seen, asked_once, doubtful_decimals, read_column, read_columns
 from engine.case.reading.dates import NO_YEAR, Month, month_of, settle_order
 from engine.case.reading.grid import Cell, text_of
 from engine.case.reading.header import is_derived, position_of
 from engine.case.reading.history import Dated, dates_of
 from engine.case.reading.limits import MOST_ROWS
-from engine.case.reading.months import is_monthly
 from engine.case.reading.numbers import marks_shown, readings, settle_mark
+from engine.case.reading.product_columns import product_heads, product_problems
 from engine.case.reading.references import Directory
 from engine.case.reading.sheet import Sheet
 from engine.case.tables import TABLES
@@ -41,19 +41,22 @@ def read_wide(sheet: Sheet, directories: Mapping[str, Directory]) -> Wide | None
     headers = tuple(text if at in labels.values() else "" for at, text in enumerate(sheet.header))
     down, problems = read_columns(replace(sheet, header=headers, mapping=labels), _DEMAND, may_lack=("site",))
     others = [at for at in range(len(sheet.header)) if at not in labels.values()]
+    heads: dict[int, Any]
     if along == "product":
-        heads = _products_across(sheet, directories.get("products"), problems)
-        problems += _period_problems(sheet, dates_of(down))
+        heads = product_heads(sheet, directories.get("products"), problems)
     elif sites and along == "site":
         heads = _sites_across(sheet, others, sites, problems)
     else:
         heads = _dates_across(sheet, problems)
     problems += _repeated(sheet, heads)
-    problems += _unused(sheet, [at for at in others if at not in heads and at not in sheet.across], along)
+    unread = [at for at in others if at not in heads and at not in sheet.across and _holds_figures(sheet.cells_at(at))]
+    problems += _unused(sheet, unread, along)
     if len(heads) * len(down.rows) > MOST_ROWS:
         problems.append(error(f"The table has over {MOST_ROWS:,} figures. Keep the latest years.", "demand"))
         heads = {}
     demand = _records(sheet, down, along, heads, problems)
+    if along == "product":
+        problems += product_problems(sheet, demand, unread, is_whole=not has_errors(problems))
     if along != "date":
         return Wide(demand, dates_of(down), problems)
     year = position_of(sheet.header, aliases.YEAR)
@@ -89,29 +92,6 @@ def _sites_across(sheet: Sheet, others: list[int], sites: Directory, problems: l
     return heads
 
 
-def _products_across(sheet: Sheet, products: Directory | None, problems: list[Problem]) -> dict[int, Any]:
-    heads = {}
-    for at, name in sheet.products_across.items():
-        if products and not products.find(name):
-            fault = products.why_not(name)
-            problems.append(replace(fault, table="demand", row=sheet.header_row, column=sheet.header[at]))
-        else:
-            heads[at] = products.find(name) if products else name
-    return heads
-
-
-def _period_problems(sheet: Sheet, dated: list[Dated]) -> list[Problem]:
-    """A product's name does not say what time its figures cover."""
-    figures = f"The figures under {listed(map(quoted, sheet.products_across.values()))}"
-    if "date" not in sheet.mapping:
-        message = f"{figures} were read as units a week. For any other period, convert them first."
-        return [warning(message, "demand", sheet.header_row)]
-    if len({cell.day for cell in dated}) == 1 and not is_monthly(dated, sheet):
-        fix = "If they are weekly, remove the date column. If not, add the other days."
-        return [error(f"{figures} all have one date. {fix}", "demand", sheet.header_row, "date")]
-    return []
-
-
 def _dates_across(sheet: Sheet, problems: list[Problem]) -> dict[int, Any]:
     texts = [sheet.header[at] for at in sheet.across]
     order = sheet.date_order or settle_order(texts)
@@ -131,7 +111,7 @@ def _repeated(sheet: Sheet, heads: dict[int, Any]) -> list[Problem]:
 
 
 def _unused(sheet: Sheet, positions: list[int], along: str) -> list[Problem]:
-    others = [at for at in positions if not is_derived(sheet.header[at]) and _holds_figures(sheet.cells_at(at))]
+    others = [at for at in positions if not is_derived(sheet.header[at])]
     # Under a merged header, these would be the second and later products of a site.
     problems = [
         error(f"Column {at + 1} has figures but no header. Head it with its {along}.", "demand", sheet.header_row)
@@ -170,6 +150,10 @@ def _records(sheet: Sheet, down: Columns, along: str, heads: dict[int, Any], pro
         problems.append(warning(f"Blank cells, {blanks:,} in all, count as no use{unless}.", "demand"))
     if heads and not figures and not faults:
         problems.append(error("The table has no figures. Fill it in, or leave it out.", "demand", sheet.header_row))
+    if is_weekly and heads:
+        # Or a site whose row is blank would have no demand at all.
+        blank_rows = set(range(len(down.rows))) - {place for place, _, _ in figures}
+        figures += [(place, heads[min(heads)], 0.0) for place in sorted(blank_rows)]
     values = {name: [column[place] for place, _, _ in figures] for name, column in down.values.items()}
     values |= {along: [head for _, head, _ in figures], figure: [value for _, _, value in figures]}
     rows = [down.rows[place] for place, _, _ in figures]
