@@ -7,6 +7,7 @@ from dashboard.state.run import Options, StudyRun
 from engine.analysis.proof import with_best_bound
 from engine.analysis.strategies import Strategies
 from engine.case.case import Case
+from engine.case.tables import Order
 from engine.jobs.job import Call, Job
 
 # Each is for both strategies together. An empty page gets a rough plan first, to look at meanwhile.
@@ -34,7 +35,7 @@ class WeekRun(StudyRun):
         self._is_rough_pass = self.result is None
 
     def _quick_seconds(self, case: Case) -> float:
-        return QUICK_SECONDS if self.result else ROUGH_SECONDS
+        return (QUICK_SECONDS if self.result else ROUGH_SECONDS) * _scale_of(case)
 
     def _solve(self, options: Options) -> None:
         self._is_rough_pass = False
@@ -51,7 +52,7 @@ class WeekRun(StudyRun):
         self.strategies = self._earlier = replace(found, plans={**known, **plans})
         self._show_chosen()
         if self._is_rough_pass and not self.stopped and any(plan.status != "optimal" for plan in plans.values()):
-            self._solve(replace(self.options, method="auto", time_limit=QUICK_SECONDS))
+            self._solve(replace(self.options, method="auto", time_limit=QUICK_SECONDS * _scale_of(self._asked)))
             self.before = None
 
     def _show_chosen(self) -> None:
@@ -62,6 +63,11 @@ class WeekRun(StudyRun):
         self.problems = () if plan else self.strategies.faults[chosen]
         if plan:
             self._take(plan)
+
+
+def _scale_of(case: Case | None) -> float:
+    """A week's work grows with its orders, and not only with its sites."""
+    return min(max(1, len(case.records(Order)) / 2000), 10) if case else 1
 
 
 def _pickups(case: Case) -> bool:

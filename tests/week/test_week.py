@@ -5,6 +5,7 @@ import pytest
 import engine
 from engine.case.tables import Supply, TripLock, TrucksOut
 from engine.formulations.week.model import WeekModel
+from engine.heuristics.week.greedy import greedy_plan
 from engine.models.budget import Budget
 from engine.models.week.evaluate import price
 from engine.models.week.reading import week_problem
@@ -158,4 +159,13 @@ def test_a_solve_stopped_at_once_still_has_a_legal_plan():
 @pytest.mark.parametrize("method", ["auto", "exact", "decomposition"])
 def test_no_model_is_built_after_the_time_is_up(monkeypatch, method):
     monkeypatch.setattr("engine.formulations.week.model.arrays_of", lambda *_, **__: pytest.fail("It was built."))
-    assert engine.solve("week", random_week(0), method=method, time_limit=1e-9).status == "feasible"
+    result = engine.solve("week", random_week(0), method=method, time_limit=1e-9)
+    assert (result.status, result.bound) == ("feasible", None if method == "decomposition" else 0)
+
+
+def test_a_greedy_plan_cut_short_is_legal_and_keeps_its_forced_trips():
+    locks = {"trip_locks": (TripLock(day=3, site="B", trip=True),)}
+    problem = week_problem(week([{"day": 1, "site": "A", "units": 9}], FRESH, tables=locks))
+    whole, cut = greedy_plan(problem), greedy_plan(problem, deadline=0)
+    assert ([trip.day for trip in whole.trips], [trip.day for trip in cut.trips]) == ([1, 3], [3])
+    assert not price(problem, cut).broken

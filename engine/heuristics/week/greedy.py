@@ -1,6 +1,11 @@
-"""A first plan in a few milliseconds, so that even a solve that is stopped at once has something to show."""
+"""A quick first plan, so that even a solve that is stopped at once has something to show."""
 
+import heapq
+import math
+import time
 from collections import Counter, defaultdict
+from itertools import starmap
+from typing import NamedTuple
 
 from engine.models.week.plan import Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
@@ -9,23 +14,30 @@ from engine.models.week.settling import settled
 DAYS_AHEAD = 3
 
 
-def greedy_plan(problem: WeekProblem) -> Plan:
-    """Day by day, send the truck that saves most, with the pick-ups that pay, and load it with the dearest needs."""
+class _Offer(NamedTuple):
+    """A truck with the pick-ups that pay. The best sorts first."""
+
+    is_free: bool
+    """As against forced."""
+    loss: float
+    order: int
+    truck: Trip
+    trips: list[Trip]
+
+
+def greedy_plan(problem: WeekProblem, deadline: float = math.inf) -> Plan:
+    """Day by day, send the truck that saves most, with the pick-ups that pay, and load it with the dearest needs.
+
+    Days not reached by the deadline get only their forced trips.
+    """
     packer = _Packer(problem)
     riders: dict[int, dict[Trip, list[Trip]]] = defaultdict(lambda: defaultdict(list))
     for trip in problem.possible_trips:
         riders[trip.day][problem.truck_of(trip)].append(trip)
     for day in problem.days:
-        waiting, sent = riders[day], 0
-        while waiting and sent < problem.trucks(day):
-            worth = {site: packer.worth(site, day) for site in packer.needs_at}
-            offers = {truck: _offer(problem, worth, truck, trips) for truck, trips in waiting.items()}
-            truck = max(offers, key=lambda truck: (truck in problem.forced, offers[truck][0]))
-            if offers[truck][0] <= 0 and truck not in problem.forced:
-                break
-            packer.load(offers[truck][1])
-            del waiting[truck]
-            sent += 1
+        if time.monotonic() > deadline:
+            break
+        _send_trucks(problem, packer, day, riders[day])
     return settled(problem, packer.shipments, packer.served)
 
 
@@ -33,15 +45,33 @@ def met_from_opening_stock(problem: WeekProblem) -> Counter[Need]:
     return _Packer(problem).served
 
 
-def _offer(problem: WeekProblem, worth: dict[int, float], truck: Trip, trips: list[Trip]) -> tuple[float, list[Trip]]:
-    gains = {trip: worth.get(trip.site, 0) - problem.trip_cost(trip) for trip in trips}
-    taken = [trip for trip in trips if trip == truck or gains[trip] > 0]
-    return sum(gains[trip] for trip in taken), taken
+def _send_trucks(problem: WeekProblem, packer: "_Packer", day: int, riders: dict[Trip, list[Trip]]) -> None:
+    worth = {site: packer.worth(site, day) for site in packer.needs_at}
+    cost = {trip: problem.trip_cost(trip) for trips in riders.values() for trip in trips}
+
+    def offer(order: int, truck: Trip) -> _Offer:
+        gains = {trip: worth.get(trip.site, 0) - cost[trip] for trip in riders[truck]}
+        taken = [trip for trip, gain in gains.items() if trip == truck or gain > 0]
+        return _Offer(truck not in problem.forced, -sum(gains[trip] for trip in taken), order, truck, taken)
+
+    waiting, sent = sorted(starmap(offer, enumerate(riders))), 0
+    while waiting and sent < problem.trucks(day):
+        # Loading only makes other offers worse, so the first is the best if it has not changed.
+        best = offer(waiting[0].order, waiting[0].truck)
+        if best != waiting[0]:
+            heapq.heapreplace(waiting, best)
+            continue
+        if best.is_free and best.loss >= 0:
+            return
+        packer.load(heapq.heappop(waiting).trips)
+        worth |= {trip.site: packer.worth(trip.site, day) for trip in best.trips}
+        sent += 1
 
 
 class _Packer:
     def __init__(self, problem: WeekProblem) -> None:
         self.problem = problem
+        self.room = int(min(problem.capacity, sum(problem.needs.values())))
         self.shipments: Counter[Shipment] = Counter()
         self.served: Counter[Need] = Counter()
         self.needs_at: dict[int, list[Need]] = defaultdict(list)
@@ -59,18 +89,24 @@ class _Packer:
         return sum(self.value[n] * (self.problem.needs[n] - self.served[n]) / 4 ** (n.day - day) for n in needs)
 
     def load(self, trips: list[Trip]) -> None:
-        room = int(min(self.problem.capacity, sum(self.problem.needs.values())))
-        wanted = [(need, trip) for trip in trips for need in self.needs_at[trip.site] if need.day >= trip.day]
+        room = self.room
+        wanted = [
+            (need, trip)
+            for trip in trips
+            for need in self.needs_at[trip.site]
+            if need.day >= trip.day and (need.urgent or need.day - trip.day < DAYS_AHEAD)
+        ]
         for need, trip in sorted(wanted, key=lambda pair: (not pair[0].urgent, pair[0].day, -self.value[pair[0]])):
-            if need.urgent or need.day - trip.day < DAYS_AHEAD:
-                for expiry, units in self._take(need, self.problem.centre, trip.day, room):
-                    self.shipments[Shipment(trip, need.product, expiry)] += units
-                    room -= units
+            if not room:
+                return
+            for expiry, units in self._take(need, self.problem.centre, trip.day, room):
+                self.shipments[Shipment(trip, need.product, expiry)] += units
+                room -= units
 
     def _take(self, need: Need, site: int, day: int, most: int) -> list[tuple[int, int]]:
         taken, wanted = [], min(most, self.problem.needs[need] - self.served[need])
-        for arrival in self.shelves[site, need.product]:
-            if arrival[0] <= day and arrival[1] >= need.day and (units := min(wanted, arrival[2])):
+        for arrival in self.shelves[site, need.product] if wanted else ():
+            if arrival[2] and arrival[0] <= day and arrival[1] >= need.day and (units := min(wanted, arrival[2])):
                 arrival[2], wanted = arrival[2] - units, wanted - units
                 self.served[need] += units
                 taken.append((arrival[1], units))

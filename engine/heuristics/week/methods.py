@@ -22,6 +22,8 @@ from engine.models.week.plan import Plan, Trip
 from engine.models.week.problem import WeekProblem
 
 ITERATIONS_A_STEP = 100
+# The greedy plan may run this far past the time limit, since half a week is of little use.
+GRACE_SECONDS = 0.3
 ANNEALING_SHARE = 0.5
 QUICK_BOUND_SHARE = 0.15
 PATIENCE = 4
@@ -34,7 +36,8 @@ LEAST_PROVING_SECONDS = 25
 class _Week:
     def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
         self.problem, self._budget, self._starts = problem, budget, starts
-        self.best = Incumbent(partial(price, problem), budget, [*starts, greedy_plan(problem)])
+        first = greedy_plan(problem, budget.deadline + GRACE_SECONDS)
+        self.best = Incumbent(partial(price, problem), budget, [*starts, first])
         self.relaxed: dict[Trip, float] = {}
         self._model: WeekModel | None = None
         self._building = threading.Lock()
@@ -63,6 +66,7 @@ class _Week:
             self.best.offer(plan)
 
     def anneal(self, budget: Budget, *seed: int) -> Plan:
+        budget.check()
         plan = annealed(self.timetables, self.plan, budget, (budget.seed, *seed))
         self.offer(plan)
         return plan
@@ -119,8 +123,8 @@ def _improved(
 
 
 def _whole(week: _Week, budget: Budget) -> None:
-    week.anneal(budget.part(0.1))
     week.bound_quickly(budget)
+    week.anneal(budget.part(0.1))
     week.prove(budget)
 
 

@@ -4,7 +4,7 @@ import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from engine.case.case import Case
 from engine.case.settings import Settings
@@ -106,13 +106,16 @@ class WeekProblem:
         last_need = {need.site: need.day for need in sorted(self.needs)}
         hosts = [number for number, site in enumerate(self.case.sites) if site.can_host and self.settings.pickups]
 
-        def is_open(trip: Trip) -> bool:
-            return self.trucks(trip.day) > 0 and self.locks.get(trip, True) and not self.why_not(trip)
+        @cache
+        def has_way(site: int, source: int) -> bool:
+            return not self.why_not(Trip(1, site, source))
 
-        sources = dict.fromkeys([self.centre, *hosts])
-        trips = [
-            Trip(day, site, by) for site, last in last_need.items() for day in range(1, last + 1) for by in sources
-        ]
+        def is_open(trip: Trip) -> bool:
+            return has_way(trip.site, trip.source) and self.locks.get(trip, True) and trip.day in days
+
+        days, sources = {day for day in self.days if self.trucks(day) > 0}, dict.fromkeys([self.centre, *hosts])
+        ways = [(site, by) for site in last_need for by in sources if has_way(site, by)]
+        trips = [Trip(day, site, by) for site, by in ways for day in range(1, last_need[site] + 1)]
         trips = [trip for trip in (*trips, *self.forced) if is_open(trip) and is_open(self.truck_of(trip))]
         return sorted({*trips, *(self.truck_of(trip) for trip in trips)})
 
