@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 from engine.case import aliases
 from engine.case.problems import Problem, error, warning
@@ -22,7 +23,7 @@ _TOTAL_WORDS = set(words_of(" ".join(aliases.TOTALS)))
 _QUANTITY_WORDS = set(words_of(" ".join((*aliases.UNITS, *aliases.DEMAND, "blood products transfused"))))
 
 
-def product_heads(sheet: Sheet, products: Directory | None, problems: list[Problem]) -> dict[int, str]:
+def product_heads(sheet: Sheet, products: Directory | None, problems: list[Problem]) -> dict[int, Any]:
     heads = {}
     for at, name in sheet.products_across.items():
         if id := products.find(name) if products else name:

@@ -41,7 +41,6 @@ def read_wide(sheet: Sheet, directories: Mapping[str, Directory]) -> Wide | None
     headers = tuple(text if at in labels.values() else "" for at, text in enumerate(sheet.header))
     down, problems = read_columns(replace(sheet, header=headers, mapping=labels), _DEMAND, may_lack=("site",))
     others = [at for at in range(len(sheet.header)) if at not in labels.values()]
-    heads: dict[int, Any]
     if along == "product":
         heads = product_heads(sheet, directories.get("products"), problems)
     elif sites and along == "site":
