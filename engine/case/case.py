@@ -1,7 +1,7 @@
 """A checked, immutable case. A what-if is a changed copy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
@@ -57,6 +57,10 @@ class Case:
     def index(self) -> dict[str, int]:
         """The position of each site id in `sites`."""
         return {site.id: position for position, site in enumerate(self.sites)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached values: another thread may add one while the case is being sent to a worker."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def site(self, site_id: str) -> Site:
         return self.sites[self.index[site_id]]
