@@ -72,9 +72,9 @@ def test_each_unit_counts_once(draft, text, weekly):
 
 
 def test_one_sites_history_is_read_once_the_site_is_chosen(draft):
-    history = draft(demand="date,RBC units,FFP\n" + "".join(f"{date},3,1\n" for date, _ in FORTNIGHT))
-    assert history.check().case is None
-    assert history.with_demand_site("NA").check().case.site("NA").demand == 28
+    unowned = draft(demand="date,RBC units,FFP\n" + "".join(f"{date},3,1\n" for date, _ in FORTNIGHT))
+    assert unowned.check().case is None
+    assert unowned.with_demand_site("NA").check().case.site("NA").demand == 28
 
 
 def test_a_bad_cell_and_a_misnamed_product_are_named_and_can_be_corrected(draft, errors):

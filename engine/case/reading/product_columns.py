@@ -24,16 +24,17 @@ _QUANTITY_WORDS = set(words_of(" ".join((*aliases.UNITS, *aliases.DEMAND, "blood
 
 
 def product_heads(sheet: Sheet, products: Directory | None, problems: list[Problem]) -> dict[int, Any]:
+    if products is None:
+        # Only a products table could say that two names are distinct.
+        problems += _overlaps(sheet)
+        return sheet.products_across
     heads = {}
     for at, name in sheet.products_across.items():
-        if id := products.find(name) if products else name:
+        if id := products.find(name):
             heads[at] = id
-        elif products:
+        else:
             fault = products.why_not(name)
             problems.append(replace(fault, table="demand", row=sheet.header_row, column=sheet.header[at]))
-    # A products table says that they are distinct.
-    if products is None:
-        problems += _overlaps(sheet, heads)
     return heads
 
 
@@ -50,11 +51,11 @@ def product_problems(sheet: Sheet, demand: Columns, others: list[int], *, is_who
     return problems
 
 
-def _overlaps(sheet: Sheet, heads: dict[int, str]) -> list[Problem]:
+def _overlaps(sheet: Sheet) -> list[Problem]:
     fix = "Delete one, or list both in a products table if they are distinct."
     return [
         _at_header(sheet, at, f"{quoted(one)} and {quoted(other)} may count the same units twice. {fix}")
-        for (_, one), (at, other) in combinations(heads.items(), 2)
+        for (_, one), (at, other) in combinations(sheet.products_across.items(), 2)
         if may_overlap(one, other)
     ][:1]
 
