@@ -81,6 +81,39 @@ class Settings:
     min_banks: int | None = _count("Fewest banks", "The centre and direct hospitals do not count.", "banks")
     max_banks: int | None = _count("Most banks", "The centre and direct hospitals do not count.", "banks")
 
+    profile: str | None = declare(
+        "choice", "A group of defaults for the working rules. The case's own values win.", choices=("city", "region")
+    )
+    max_truck_minutes: float | None = _limit(
+        "Longest truck tour", "Driving, the way back and the stops together.", "minutes"
+    )
+    truck_stop_minutes: float = declare(
+        "number", "Parking and unloading at each stop of a truck.", "minutes",
+        label="Time at a truck stop", minimum=0, maximum=100_000, default=0,
+    )  # fmt: skip
+    freight_cost: float | None = declare(
+        "number", "Air, rail or courier to each site that no truck can reach. With no value there is no freight.",
+        "money a week", minimum=0, maximum=LARGEST, is_limit=True,
+    )  # fmt: skip
+    freight_cost_per_unit_km: float = _cost(
+        "Freight cost per km", "By the straight line, to remote sites and between centres.", "a unit a km", 0
+    )
+    split_loads: bool = declare(
+        "yesno", "A site that needs more than one truck holds also gets full out-and-back trips.",
+        label="Send full loads", default=False,
+    )  # fmt: skip
+    site_stock: bool = declare(
+        "yesno", "A hospital that a van serves keeps enough of its own to last between vans.",
+        label="Keep stock at every hospital", default=False,
+    )  # fmt: skip
+    emergency_cost_per_km: float = _cost(
+        "Emergency cost per km", "Driving there and back when a place runs out.", "a km", 0
+    )
+    centre_transfers: bool = declare(
+        "yesno", "A centre with units to spare may send them to one that is short.",
+        label="Centres may help each other", default=False,
+    )  # fmt: skip
+
     policy: str = declare(
         "choice", "min_stock: each tour runs once a week. reorder: each tour has its own lot size and safety stock.",
         label="Stock policy", choices=("min_stock", "reorder"), default="reorder",
@@ -164,6 +197,14 @@ class Settings:
         "number", "Turns km into minutes when there is no times table.", "km/h",
         label="Average speed", minimum=0.01, maximum=10_000, default=30,
     )  # fmt: skip
+    road_speed_kmh: float | None = declare(
+        "number", "The speed after the first town_km of each leg. With no value, the average speed holds throughout.",
+        "km/h", label="Speed on the open road", minimum=0.01, maximum=10_000, is_limit=True,
+    )  # fmt: skip
+    town_km: float = declare(
+        "number", "The first part of each leg, which goes at the average speed when there is a road speed.", "km",
+        label="Town driving on each leg", minimum=0, maximum=LARGEST, default=10,
+    )  # fmt: skip
     road_factor: float = declare(
         "number", "Road km for each straight-line km, when there is no distances table.",
         above=0, maximum=1000, default=1.3,
@@ -209,7 +250,9 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "truck_cost_per_km", "van_cost_per_km", "service_level", "lead_time_weeks", "runs_per_week",
         "cycle_stock", "allow_direct", "centre_is_bank", "capacity", "truck_capacity", "van_capacity",
         "max_route_minutes", "max_reach_minutes", "max_reach_km", "vans_per_bank", "max_trucks",
-        "min_banks", "max_banks", "speed_kmh", "road_factor", "stop_minutes",
+        "min_banks", "max_banks", "speed_kmh", "road_factor", "stop_minutes", "road_speed_kmh", "town_km",
+        "profile", "max_truck_minutes", "truck_stop_minutes", "freight_cost", "freight_cost_per_unit_km",
+        "split_loads", "site_stock", "emergency_cost_per_km", "centre_transfers",
     ),
     "depots": (
         "currency", "policy", "fixed_cost", "handling_cost", "holding_cost", "dispatch_cost", "order_cost",
@@ -219,16 +262,16 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
     "coverage": (
         "currency", "setup_cost", "annual_cost", "van_annual_cost", "van_cost_per_km", "years", "interest_rate",
         "urgent_share", "deliveries_per_week", "max_reach_km", "max_reach_minutes", "max_route_minutes", "budget",
-        "speed_kmh", "road_factor", "stop_minutes",
+        "speed_kmh", "road_factor", "stop_minutes", "road_speed_kmh", "town_km",
     ),
     "week": (
         "currency", "days", "trucks", "truck_capacity", "trip_cost_per_minute", "urgent_penalty", "holding_factor",
-        "shortage_factor", "pickups", "max_pickup_minutes", "speed_kmh", "road_factor",
+        "shortage_factor", "pickups", "max_pickup_minutes", "speed_kmh", "road_factor", "road_speed_kmh", "town_km",
     ),
     "dispatch": (
         "pickups", "max_pickup_minutes", "urgent_deadline_minutes", "urgent_bonus", "transfer_discount",
         "collect_discount", "stop_minutes", "minutes_per_unit", "speed_kmh", "road_factor", "shifts", "shift_start",
-        "shift_minutes", "after_swap",
+        "shift_minutes", "after_swap", "road_speed_kmh", "town_km",
     ),
 }  # fmt: skip
 

@@ -69,6 +69,13 @@ class Site(Record):
     bank: bool | None = declare("yesno", "Yes makes the site a bank, no bars it, blank leaves it free.")
     served_by: str | None = declare("text", "The id of the bank that must serve this hospital.", refers_to="sites")
     current_bank: str | None = declare("text", "The id of the bank that serves this hospital today.", refers_to="sites")
+    weekly_supply: float | None = _amount("The most that a centre sends out. Blank is no limit.", "units a week")
+    supplied_by: str | None = declare(
+        "text", "The id of the centre that must supply this site, if it holds stock.", refers_to="sites"
+    )
+    current_centre: str | None = declare(
+        "text", "The id of the centre that supplies this site today. Blank is the nearest.", refers_to="sites"
+    )
     fixed_cost: float | None = _override("fixed_cost")
     handling_cost: float | None = _override("handling_cost")
     holding_cost: float | None = _override("holding_cost")
