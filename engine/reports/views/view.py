@@ -94,6 +94,8 @@ class View:
     alerts: tuple[str, ...] = ()
     """What must be seen before anything else, such as an urgent order that is not met."""
     details: tuple[str, ...] = ()
+    review: tuple[str, ...] = ()
+    """What an experienced planner would ask about the answer."""
     briefing: tuple[str, ...] = ()
     """The plan in a few lines, for where there is no map."""
     metrics: tuple[Metric, ...] = ()
