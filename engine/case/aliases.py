@@ -39,6 +39,13 @@ DEMAND = _words("""weekly demand, demand per week, demand a week, mean demand, a
 DEVIATION = _words("""sd, std, stdev, std dev, standard deviation, demand std, demand deviation, deviation, weekly sd,
     standart sapma, sapma, desviación, desviación estándar, desviación típica, talep sapması, écart type,
     desvio padrão, standardabweichung""")
+WEEKLY_SUPPLY = _words("""supply per week, supply a week, weekly collections, weekly collection, collections per week,
+    haftalık arz, haftalık tedarik, suministro semanal, oferta semanal, offre hebdomadaire, wochenangebot""")
+# A header such as "supplier" could be a pin or today's practice, so each of these says which.
+SUPPLIED_BY = _words("must be supplied by, pinned centre, pinned center, required centre, required center")
+CURRENT_CENTRE = _words("""current center, current blood centre, current blood center, current supplier,
+    currently supplied by, centre today, center today, today's centre, today's center, mevcut merkez, centro actual,
+    centro atual, centre actuel, aktuelles zentrum""")
 PRODUCT = _words("""product, product id, product name, blood product, component, ürün, producto, produit, produto,
     produkt""")
 COMPONENTS = {

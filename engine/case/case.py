@@ -13,7 +13,7 @@ from engine.case.estimates import SETTINGS_USED, Estimates, estimate
 from engine.case.history import Series, series_by_site
 from engine.case.problems import CaseError, Problem, has_errors
 from engine.case.reading.settings import change_settings
-from engine.case.settings import NEUTRAL, STUDY_SETTINGS, Settings, defaults_for
+from engine.case.settings import CITY_KM, NEUTRAL, PROFILES, STUDY_SETTINGS, WORKING_RULES, Settings, defaults_for
 from engine.case.tables import Demand, Product, Record, Site, table_of
 
 Matrix = NDArray[np.float64]
@@ -36,7 +36,7 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Only those that the planner gave. None switches a limit off."""
     sample_limits: bool = False
-    """True when the case came with no settings table, and so takes the sample's limits."""
+    """True when the case came with no settings table, and so takes a profile, or the sample's limits."""
     problems: tuple[Problem, ...] = ()
     """Warnings from reading."""
     notes: tuple[str, ...] = ()
@@ -58,6 +58,32 @@ class Case:
         """The position of each site id in `sites`."""
         return {site.id: position for position, site in enumerate(self.sites)}
 
+    @cached_property
+    def profile(self) -> str | None:
+        """The network's profile: the one that was set, else for a case with no settings table the one that fits."""
+        if "profile" in self.settings or not self.sample_limits:
+            return self.settings.get("profile")
+        km = self._km_from_nearest_centre()
+        return "city" if 10 * np.count_nonzero(km <= CITY_KM) >= 9 * len(km) else "region"
+
+    def _km_from_nearest_centre(self) -> Matrix:
+        """The straight line to each hospital, worked back from a travel table if some site has no position."""
+        from engine.case.travel import straight_km  # That module imports this one.
+
+        centres = [at for at, site in enumerate(self.sites) if site.role == "centre"]
+        km, city = straight_km(self, centres), PROFILES["city"]
+        if km is None and self.distances is not None:
+            km = self.distances[centres] / city["road_factor"]
+        elif km is None and self.times is not None:
+            km = self.times[centres] / 60 * city["road_speed_kmh"] / city["road_factor"]
+        elif km is None:
+            km = np.empty((0, len(self.sites)))
+        return km.min(axis=0, initial=np.inf)[[site.role == "hospital" for site in self.sites]]
+
+    @cached_property
+    def _settings_by_study(self) -> dict[str, Settings]:
+        return {}
+
     def __getstate__(self) -> dict[str, Any]:
         """Without the cached values: another thread may add one while the case is being sent to a worker."""
         return {part.name: getattr(self, part.name) for part in fields(self)}
@@ -71,19 +97,28 @@ class Case:
         return getattr(self, name, self.other_tables.get(name, ()))  # type: ignore[arg-type]
 
     def settings_for(self, study: str) -> Settings:
-        return Settings(**{**defaults_for(study, with_limits=self.sample_limits), **self.settings})
+        """Return the settings in force for a study: the case's own, and defaults for the rest."""
+        if study not in self._settings_by_study:
+            self._settings_by_study[study] = Settings(**{**self._defaults(study), **self.settings})
+        return self._settings_by_study[study]
+
+    def _defaults(self, study: str) -> dict[str, Any]:
+        return defaults_for(study, with_limits=self.sample_limits, profile=self.profile)
 
     def defaulted(self, study: str) -> dict[str, Any]:
         """The settings that bear on a study although the planner did not give them."""
-        defaults = defaults_for(study, with_limits=self.sample_limits)
-        absent = [name for name in STUDY_SETTINGS[study] if name not in (*self.settings, *NEUTRAL)]
+        defaults = self._defaults(study)
+        idle = {*NEUTRAL, *(name for name in WORKING_RULES if not defaults[name])}
+        if self.settings_for(study).road_speed_kmh is None:
+            idle.add("town_km")
+        absent = [name for name in STUDY_SETTINGS[study] if name not in self.settings and name not in idle]
         return {name: defaults[name] for name in absent if defaults[name] not in (None, "")}
 
     def with_settings(self, /, **changes: Any) -> Self:
         """A copy with other settings. Raises CaseError for an unknown name or a bad value.
 
-        Values may be typed text. A blank or "none" switches a limit off; a blank returns any other
-        setting to its default.
+        Values may be typed text. A blank or "none" switches a limit off, and "none" a working rule or
+        the profile; a blank returns any other setting to its default.
         """
         settings, problems = change_settings(self.settings, changes)
         if problems:

@@ -161,13 +161,19 @@ class Draft:
 
     # The planner's answers
 
-    def with_centre(self, row: int) -> Self:
-        """Make a row of the sites the centre. A former centre becomes a hospital."""
-        return self._edited(answers.with_centre(self._sheet_or_blank("sites"), row))
+    def with_centre(self, row: int, *, add: bool = False) -> Self:
+        """Make a row of the sites the only centre, or with `add` one more. A former centre becomes a hospital."""
+        return self._edited(answers.with_centre(self._sheet_or_blank("sites"), row, add=add))
 
-    def with_new_centre(self, latitude: float, longitude: float) -> Self:
-        """Add the centre as a site of its own, or move the one that was added so."""
-        return self._edited(answers.with_new_centre(self._sheet_or_blank("sites"), latitude, longitude))
+    def with_new_centre(self, latitude: float, longitude: float, *, add: bool = False) -> Self:
+        """Put the only centre at a point, or with `add` one more. It is a new site, named after its town."""
+        return self._edited(answers.with_new_centre(self._sheet_or_blank("sites"), latitude, longitude, add=add))
+
+    def without_centre(self, row: int | None = None) -> Self:
+        """Make one centre, or with None every centre, a hospital. One that was added at a point is removed."""
+        sheet = self._sheet_or_blank("sites")
+        rows = {number for number in answers.centre_rows(sheet) if row in (None, number)}
+        return self._edited(answers.without_centres(sheet, rows))
 
     def with_demand_site(self, site: str) -> Self:
         """Give a demand table that has no site column to one site, by id or name. Blank undoes it."""

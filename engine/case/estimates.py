@@ -49,10 +49,15 @@ def _share_out(hospitals: Sequence[Site], total: float) -> tuple[dict[str, float
         message = f"total_demand is {total:,g}, but the hospitals' own figures already add up to {total - rest:,g}."
         return {}, [], [error(f"{message} Raise it.", "settings")]
     known = [site.size for site in hospitals if site.size is not None]
-    usual = median(known or [0])
+    if not known:
+        note = f"Demand is an estimate: {rest:,.10g} units a week, shared equally among {_count(len(sharing))}."
+        advice = "No hospital has a size. A size column, such as beds, would give a truer plan."
+        shares = dict.fromkeys((site.id for site in sharing), rest / len(sharing))
+        return shares, [note], [warning(f"{note} {advice}", "sites", column="size")]
+    usual = median(known)
     sizes = {site.id: usual if site.size is None else site.size for site in sharing}
     if not (whole := math.fsum(sizes.values())):
-        message = "total_demand is shared out by size, but no hospital has one. Choose a size column, such as beds."
+        message = "total_demand is shared out by size, but every size is 0. Choose another size column, such as beds."
         return {}, [], [error(message, "sites", column="size")]
     note = f"Demand is an estimate: {rest:,.10g} units a week, shared out by size among {_count(len(sharing))}."
     message = f"The hospital has no size, so its share of demand is that of the median size, {usual:g}."

@@ -18,6 +18,11 @@ SAMPLES = {
         "The sample's positions are real. Its demand is the author's estimate, not measured use.",
         "The sample's van cost, speed, stop time and its van, truck, shift and reach limits are assumptions.",
     ),
+    "istanbul-working": (
+        "Sample data: 100 Istanbul hospitals from Doğuş Özkök's 2013 thesis, under a blood service's working rules.",
+        "The sample's positions are real. Its demand is the author's estimate, not measured use.",
+        "The sample's van, freight and emergency costs, speeds, stop times and limits are assumptions.",
+    ),
     "reorder-100x10": (
         "Sample data: a synthetic grid of 100 hospitals and 10 depot sites, at the size of Orman (2005).",
     ),

@@ -82,8 +82,9 @@ class Settings:
     max_banks: int | None = _count("Most banks", "The centre and direct hospitals do not count.", "banks")
 
     profile: str | None = declare(
-        "choice", "A group of defaults for the working rules. The case's own values win.", choices=("city", "region")
-    )
+        "choice", "A group of defaults for the network's costs, limits and working rules. The case's own values win.",
+        choices=("city", "region"),
+    )  # fmt: skip
     max_truck_minutes: float | None = _limit(
         "Longest truck tour", "Driving, the way back and the stops together.", "minutes"
     )
@@ -215,7 +216,7 @@ class Settings:
     )  # fmt: skip
 
     total_demand: float | None = declare(
-        "number", "The region's use. Hospitals with no demand of their own share the rest of it by size.",
+        "number", "The region's use. Hospitals with no demand of their own share the rest by size, or else equally.",
         "units a week", minimum=0, maximum=LARGEST,
     )  # fmt: skip
     demand_cv: float = declare(
@@ -293,15 +294,39 @@ STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
     "dispatch": {"pickups": False, "max_pickup_minutes": 20, "stop_minutes": 5, "speed_kmh": 35},
 }  # fmt: skip
 
+# Each of these is off at its declared default, and a rule that is off is no assumption to review.
+WORKING_RULES = (
+    "max_truck_minutes", "truck_stop_minutes", "freight_cost", "freight_cost_per_unit_km", "split_loads",
+    "site_stock", "emergency_cost_per_km", "centre_transfers", "road_speed_kmh",
+)  # fmt: skip
+
+_IN_EVERY_PROFILE = {
+    **{name: value for name in STUDY_SETTINGS["network"] if (value := SETTINGS[name].default)},
+    "truck_capacity": 3000, "truck_stop_minutes": 15, "freight_cost": 150, "freight_cost_per_unit_km": 0.005,
+    "split_loads": True, "site_stock": True, "emergency_cost_per_km": 3, "centre_transfers": True,
+}  # fmt: skip
+# The defaults of the network study under each value of the setting `profile`.
+PROFILES: dict[str, dict[str, Any]] = {
+    "city": _IN_EVERY_PROFILE
+    | {"road_speed_kmh": 50, "max_reach_minutes": 30, "max_route_minutes": 240, "max_truck_minutes": 480},
+    "region": _IN_EVERY_PROFILE
+    | {"road_speed_kmh": 80, "max_reach_minutes": 60, "max_route_minutes": 480, "max_truck_minutes": 600},
+}
+# A case with no settings table is a city if nine in ten of its hospitals lie this close to a centre.
+CITY_KM = 60
 
 # Their defaults change no rule or cost, so they are no assumption to review.
 NEUTRAL = ("holding_factor", "shortage_factor", "shift_minutes", "after_swap")
 
 
-def defaults_for(study: str, *, with_limits: bool) -> dict[str, Any]:
-    """The value of each absent setting. The sample's limits apply only to a case with no settings table."""
+def defaults_for(study: str, *, with_limits: bool, profile: str | None = None) -> dict[str, Any]:
+    """Return the value of each absent setting.
+
+    The sample's limits apply only to a case with no settings table, and a profile only to the network study.
+    """
     values = {name: field.default for name, field in SETTINGS.items()} | STUDY_DEFAULTS[study]
-    return {name: value if with_limits or not SETTINGS[name].is_limit else None for name, value in values.items()}
+    values = {name: value if with_limits or not SETTINGS[name].is_limit else None for name, value in values.items()}
+    return values | PROFILES[profile] | {"profile": profile} if profile and study == "network" else values
 
 
 def used_by(study: str, settings: Settings) -> Mapping[str, Any]:

@@ -46,7 +46,7 @@ class Site(Record):
     id: str = declare("text", "A short code, unique to the site.", required=True, aliases=aliases.ID)
     name: str | None = declare("text", "Shown on maps and in reports.", aliases=aliases.NAME)
     role: str = declare(
-        "choice", "The centre supplies the banks; a depot may hold stock but uses none.",
+        "choice", "A centre supplies the banks; a depot may hold stock but uses none.",
         choices=("centre", "hospital", "depot", "irradiation"), default="hospital", aliases=aliases.ROLE,
     )  # fmt: skip
     latitude: float | None = declare(
@@ -69,13 +69,17 @@ class Site(Record):
     bank: bool | None = declare("yesno", "Yes makes the site a bank, no bars it, blank leaves it free.")
     served_by: str | None = declare("text", "The id of the bank that must serve this hospital.", refers_to="sites")
     current_bank: str | None = declare("text", "The id of the bank that serves this hospital today.", refers_to="sites")
-    weekly_supply: float | None = _amount("The most that a centre sends out. Blank is no limit.", "units a week")
+    weekly_supply: float | None = _amount(
+        "The most that a centre sends out. Blank is no limit.", "units a week", aliases=aliases.WEEKLY_SUPPLY
+    )
     supplied_by: str | None = declare(
-        "text", "The id of the centre that must supply this site, if it holds stock.", refers_to="sites"
-    )
+        "text", "The id of the centre that must supply this site, if it holds stock.",
+        refers_to="sites", aliases=aliases.SUPPLIED_BY,
+    )  # fmt: skip
     current_centre: str | None = declare(
-        "text", "The id of the centre that supplies this site today. Blank is the nearest.", refers_to="sites"
-    )
+        "text", "The id of the centre that supplies this site today. Blank is the nearest.",
+        refers_to="sites", aliases=aliases.CURRENT_CENTRE,
+    )  # fmt: skip
     fixed_cost: float | None = _override("fixed_cost")
     handling_cost: float | None = _override("handling_cost")
     holding_cost: float | None = _override("holding_cost")
@@ -244,7 +248,9 @@ class Time(Leg):
 @dataclass(frozen=True, kw_only=True, slots=True)
 class SettingRow(Record):
     setting: str = declare("text", "The setting's name.", required=True, aliases=aliases.SETTING)
-    value: str | None = declare("text", "Blank takes the default, or switches a limit off.", aliases=aliases.VALUE)
+    value: str | None = declare(
+        "text", "Blank takes the default. none switches a limit or a working rule off.", aliases=aliases.VALUE
+    )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -279,7 +285,7 @@ class Table:
 # A file with an unknown name is tried against the tables in this order.
 TABLES = {table.name: table for table in (
     Table(
-        "sites", Site, "The centre, the hospitals and any depots, one a row.", ("id",), aliases.SITES_TABLE,
+        "sites", Site, "The centres, the hospitals and any depots, one a row.", ("id",), aliases.SITES_TABLE,
         known_by=(("latitude",), ("longitude",), ("x", "y"), ("id", "role")),
     ),
     Table(

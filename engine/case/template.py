@@ -5,13 +5,14 @@ from typing import Any
 
 from engine.case.fields import Field
 from engine.case.reading.grid import as_cell
-from engine.case.settings import SETTINGS
+from engine.case.settings import PROFILES, SETTINGS, WORKING_RULES
 from engine.case.tables import TABLES, Table
 
 GUIDE_SHEET = "How to fill this in"
 _INTRODUCTION = (
     "Only the sites sheet is needed: an id, a position and the weekly demand of each hospital. "
-    "Leave empty any sheet or column that you do not use."
+    "Leave empty any sheet or column that you do not use. For a network, choose a profile at the top of the "
+    "settings sheet. If that sheet has no value at all, the profile is chosen by the size of the area."
 )
 
 
@@ -59,12 +60,18 @@ def _write_header(sheet: Any, table: Table, heading: Any, text: Any) -> None:
 
 def _write_settings(sheet: Any, heading: Any) -> None:
     """Values start blank, so that a figure the planner never chose is still shown as an assumption."""
-    sheet.set_column(0, 3, 22)
-    sheet.set_column(4, 4, 80)
-    sheet.write_row(0, 0, ("setting", "value", "unit", "if left blank", "meaning"), heading)
-    for row, field in enumerate(SETTINGS.values(), 1):
-        blank = "no limit" if field.is_limit else as_cell(field.default)
-        sheet.write_row(row, 0, (field.name, None, field.unit, blank, f"{field.label}. {_help(field)}"))
+    header = ("setting", "value", "unit", "if left blank", *(f"with profile {name}" for name in PROFILES), "meaning")
+    sheet.set_column(0, len(header) - 2, 22)
+    sheet.set_column(len(header) - 1, len(header) - 1, 80)
+    sheet.write_row(0, 0, header, heading)
+    for row, field in enumerate(sorted(SETTINGS.values(), key=lambda field: field.name != "profile"), 1):
+        blank = (
+            as_cell(field.default) if not field.is_limit else "no limit" if field.name not in WORKING_RULES else "off"
+        )
+        in_profiles = (as_cell(values.get(field.name)) for values in PROFILES.values())
+        sheet.write_row(row, 0, (field.name, None, field.unit, blank, *in_profiles, f"{field.label}. {_help(field)}"))
+        if choices := _choices(field):
+            sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
 
 
 def _choices(field: Field) -> list[str]:

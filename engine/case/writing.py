@@ -7,6 +7,7 @@ from dataclasses import replace
 from engine.case.case import Case, Matrix
 from engine.case.reading.demand import totals_by_site
 from engine.case.reading.grid import Row, as_cell
+from engine.case.reading.settings import cell_of
 from engine.case.tables import TABLES, Record, Table
 
 
@@ -22,7 +23,7 @@ def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
     if not case.sample_limits:
         tables["settings"] = (
             ("setting", "value"),
-            *((name, as_cell(v)) for name, v in case.settings.items()),
+            *((name, cell_of(v)) for name, v in case.settings.items()),
         )
     return tables
 

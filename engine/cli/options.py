@@ -44,7 +44,9 @@ def draft_of(
     decimal: Annotated[str | None, _reading("point|comma", "The decimal mark, for numbers such as 1.200.")] = None,
     dates: Annotated[str | None, _reading("dmy|mdy", "The order of dates such as 03/04/2024.")] = None,
     swap: Annotated[str | None, _reading("all|ROWS", "Exchange latitude and longitude.")] = None,
-    centre: Annotated[str | None, _reading("SITE|LAT,LON", "Make a site the centre, or add one.")] = None,
+    centre: Annotated[
+        list[str] | None, _reading("SITE|LAT,LON", "Make a site a centre, or add one. Repeatable.")
+    ] = None,
     demand_site: Annotated[str | None, _reading("SITE", "The site of a demand table that names none.")] = None,
     match: Annotated[list[str] | None, _reading("NAME=SITE", "The site that an unmatched name stands for.")] = None,
     leave_out: Annotated[list[str] | None, _reading("TABLE=ROWS|errors", "Leave rows out: sites=5,9-12.")] = None,
@@ -64,11 +66,10 @@ def draft_of(
         (swap, reading.with_swapped),
         (demand_site, Draft.with_demand_site),
         *((rows, reading.without_rows) for rows in leave_out or () if rows != "errors"),
-        (centre, reading.with_centre),
     )
     for answer, apply in steps:
         draft = apply(draft, answer) if answer else draft
-    draft = services.with_positions(draft, geocoder)
+    draft = services.with_positions(reading.with_centres(draft, centre or ()), geocoder)
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
 
 

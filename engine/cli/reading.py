@@ -1,8 +1,9 @@
 """The options that say how to read a case, applied to its draft."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from engine.case.draft import Draft
 from engine.case.problems import CaseError, error
@@ -60,21 +61,31 @@ def with_match(draft: Draft, name: str, site: str) -> Draft:
     return draft
 
 
-def with_centre(draft: Draft, text: str) -> Draft:
-    sites = draft.check().sites
+def with_centres(draft: Draft, texts: Sequence[str]) -> Draft:
+    """Return the draft with these sites or points as its centres, in place of any that its files mark."""
+    texts = list(dict.fromkeys(text for text in texts if text))
+    sites = draft.check().sites if texts else ()
+    if not sites:
+        return draft
+    several = len(texts) > 1
+    draft = draft.without_centre() if several else draft
+    for text in texts:
+        draft = _with_centre(draft, sites, text, add=several)
+    return draft
+
+
+def _with_centre(draft: Draft, sites: Sequence[Mapping[str, Any]], text: str, *, add: bool) -> Draft:
     rows = [site["row"] for site in sites if site["id"] == text] or [
         site["row"] for site in sites if plain(text) in (plain(site["id"] or ""), plain(site["name"] or ""))
     ]
     if len(rows) == 1:
-        return draft.with_centre(rows[0])
+        return draft.with_centre(rows[0], add=add)
     if rows:
         raise CaseError([error(f"--centre: {quoted(text)} fits the rows {listed(map(str, rows))}. Give one's id.")])
-    if not sites:
-        return draft
     if whole := re.fullmatch(r"(-?\d+), ?(-?\d+)", text):
-        return draft.with_new_centre(float(whole[1]), float(whole[2]))
+        return draft.with_new_centre(float(whole[1]), float(whole[2]), add=add)
     if position := pair(text):
-        return draft.with_new_centre(*position)
+        return draft.with_new_centre(*position, add=add)
     near = nearest(text, [site[key] for site in sites for key in ("id", "name") if site[key]])
     fix = f"Did you mean {quoted(near)}?" if near else "Give an id, a name, or LATITUDE,LONGITUDE."
     raise CaseError([error(f"--centre: there is no site {quoted(text)}. {fix}")])

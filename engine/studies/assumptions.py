@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.settings import SETTINGS, STUDY_SETTINGS
+from engine.case.settings import CITY_KM, SETTINGS, STUDY_SETTINGS
 from engine.case.travel import Travel
 
 # Studies in which no rule, cost or figure is in minutes.
@@ -11,11 +11,13 @@ UNTIMED = ("depots",)
 
 
 def assumptions(case: Case, study: str, travel: Travel) -> tuple[str, ...]:
+    """Return one sentence for each thing that a study of this case takes for granted."""
     currency = case.settings_for(study).currency
     unused = unused_settings(case, study)
-    defaulted = [
-        _defaulted(name, value, currency) for name, value in case.defaulted(study).items() if name not in unused
-    ]
+    values = {name: value for name, value in case.defaulted(study).items() if name not in unused}
+    source = f"the {case.profile} profile" if study == "network" and case.profile else "the sample"
+    defaulted = [_why_this_profile(case)] if values.pop("profile", None) else []
+    defaulted += [_defaulted(name, value, currency, source) for name, value in values.items()]
     travel_note = travel.note.partition(" Minutes ")[0] if study in UNTIMED else travel.note
     return (*notes_for(case, study), travel_note, *defaulted)
 
@@ -33,18 +35,29 @@ def unused_settings(case: Case, study: str) -> set[str]:
     has_degrees = all(site.latitude is not None and site.longitude is not None for site in case.sites)
     has_grid = all(site.x is not None and site.y is not None for site in case.sites)
     km_from_minutes = case.distances is None and not has_degrees and not has_grid
+    uses_speed = km_from_minutes or (case.times is None and study not in UNTIMED)
     is_used = {
         "road_factor": case.distances is None and has_degrees,
-        "speed_kmh": km_from_minutes or (case.times is None and study not in UNTIMED),
+        "speed_kmh": uses_speed,
+        "road_speed_kmh": uses_speed,
+        "town_km": uses_speed and case.settings_for(study).road_speed_kmh is not None,
     }
     return {name for name, used in is_used.items() if not used}
 
 
-def _defaulted(name: str, value: Any, currency: str) -> str:
+def _why_this_profile(case: Case) -> str:
+    share = "at least" if case.profile == "city" else "fewer than"
+    return (
+        f"The case has no settings table, so it takes the {case.profile} profile: "
+        f"{share} nine in ten of its hospitals lie within {CITY_KM} km of a centre."
+    )
+
+
+def _defaulted(name: str, value: Any, currency: str, source: str) -> str:
     field = SETTINGS[name]
     if isinstance(value, bool):
         shown = "yes" if value else "no"
     else:
         shown = value if isinstance(value, str) else f"{value:,.10g}"
     with_unit = " ".join(f"{shown} {field.unit.replace('money', currency)}".split())
-    return f"{field.label} ({name}) was not given, and is taken from the sample: {with_unit}."
+    return f"{field.label} ({name}) was not given, and is taken from {source}: {with_unit}."

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.reading.grid import FileFault, Grid, Row, as_cell, text_of
+from engine.case.reading.grid import FileFault, Grid, Row, text_of
+from engine.case.reading.settings import cell_of
 
 ABOUT_SHEET = "About this case"
 FORMAT = 1
@@ -17,12 +18,13 @@ class About:
     origins: dict[str, str]
     """Where each table's figures came from, by table."""
     settings: dict[str, Any]
-    """Those of a case with no settings table, which must go on taking the sample's limits."""
+    """Those of a case with no settings table, which must go on taking a profile or the sample's limits."""
 
 
 def about_of(case: Case) -> About:
     notes = tuple(note for note in case.as_given().notes if note not in case.derived_notes)
-    return About(case.name, notes, dict(case.origins), dict(case.settings) if case.sample_limits else {})
+    settings = {name: cell_of(value) for name, value in case.settings.items()} if case.sample_limits else {}
+    return About(case.name, notes, dict(case.origins), settings)
 
 
 def about_rows(case: Case) -> tuple[Row, ...]:
@@ -33,7 +35,7 @@ def about_rows(case: Case) -> tuple[Row, ...]:
         ("name", about.name),
         *(("note", note) for note in about.notes),
         *(("origin", note, table) for table, note in about.origins.items()),
-        *(("setting", as_cell(value), name) for name, value in about.settings.items()),
+        *(("setting", value, name) for name, value in about.settings.items()),
     )
 
 

@@ -52,7 +52,7 @@ def check_sheets(
     sites = list(tables["sites"].dicts()) if "sites" in tables else []
     if not has_errors(problems):
         case = _make_case(tables, parts, problems)
-        case = _with_notes(replace(case, name=name, sample_limits="settings" not in used), notes, used)
+        case = _with_notes(replace(case, name=name, sample_limits=_lacks_settings(used.get("settings"))), notes, used)
         case = _with_estimates(case, problems)
         for row, site in zip(sites, case.sites if case else (), strict=False):
             row.update(demand=site.demand, demand_sd=site.demand_sd)
@@ -131,6 +131,14 @@ def _read_settings(sheet: Sheet | None, changes: Mapping[str, Any], problems: li
     settings, found = change_settings(settings, changes)
     problems += found
     return settings
+
+
+def _lacks_settings(sheet: Sheet | None) -> bool:
+    """The template's sheet, which offers a profile, counts as no table until some value is filled in."""
+    if sheet is None:
+        return True
+    names, values = (sheet.cells_at(sheet.mapping[column]) for column in ("setting", "value"))
+    return "profile" in names and all(value == "" for value in values)
 
 
 def _times_of_day(tables: Mapping[str, Columns], settings: Mapping[str, Any]) -> list[Problem]:

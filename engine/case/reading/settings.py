@@ -9,9 +9,10 @@ from engine.case.problems import Problem, error
 from engine.case.reading.grid import Cell, as_cell, text_of
 from engine.case.reading.numbers import POINT_UNLESS_COMMA, marks_shown, settle_mark
 from engine.case.reading.values import BadValue, means_no_limit, parse
-from engine.case.settings import SETTINGS
+from engine.case.settings import SETTINGS, WORKING_RULES
 from engine.case.words import fold, nearest, quoted
 
+OFF = "none"
 _BY_WORD = {fold(word): field for field in SETTINGS.values() for word in (field.label, *field.aliases)}
 _BY_WORD |= {fold(name): field for name, field in SETTINGS.items()}
 
@@ -19,6 +20,11 @@ _BY_WORD |= {fold(name): field for name, field in SETTINGS.items()}
 def setting_named(name: str) -> Field | None:
     """By its name or by its label in the dashboard."""
     return _BY_WORD.get(fold(name))
+
+
+def cell_of(value: Any) -> Cell:
+    """Return a setting's value as it is saved. A blank would take the profile's value, so None is spelt out."""
+    return OFF if value is None else as_cell(value)
 
 
 def change_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
@@ -42,11 +48,15 @@ def read_settings(
     mark = mark or settle_mark(shown, set(), separator)
     settings: dict[str, Any] = {}
     problems = []
+    offers_profile = any(field is SETTINGS["profile"] for *_, field in entries)
     first: dict[str, tuple[int, Cell]] = {}
     for row, name, cell, field in entries:
         if field and first.setdefault(field.name, (row, cell))[1] != cell:
             message = f"{field.name} has another value in row {first[field.name][0]}. Keep one of the two."
             problems.append(error(message, "settings", row, "setting"))
+            continue
+        if field and cell == "" and offers_profile:
+            # Here a blank limit is left for the profile to fill. If none is chosen, an absent limit does not bind.
             continue
         try:
             _put(settings, name, cell, mark)
@@ -63,6 +73,8 @@ def _put(settings: dict[str, Any], name: str, cell: Cell, mark: str) -> None:
         raise BadValue(f"There is no setting {quoted(name)}. The nearest is {nearest(name, SETTINGS, 0)}.")
     if field.is_limit and (cell == "" or means_no_limit(cell)):
         settings[field.name] = None
+    elif field.name in ("profile", *WORKING_RULES) and fold(text_of(cell)) in (OFF, "off"):
+        settings[field.name] = field.default
     elif cell == "":
         settings.pop(field.name, None)
     else:
