@@ -1,4 +1,4 @@
-"""The bundled land, borders and town names around an area, so that a map needs no network."""
+"""The bundled land, lakes, borders and town names around an area, so that a map needs no network."""
 
 import lzma
 import math
@@ -13,6 +13,7 @@ from engine.reports.scene import Bounds
 
 DATA = Path(__file__).parent / "data"
 CREDIT = "Natural Earth · Towns © GeoNames (CC BY 4.0)"
+FILES = {"land": "outlines.npz", "borders": "outlines.npz", "lakes": "inland.npz", "states": "inland.npz"}
 TOWNS_PER_AREA = 250
 # Points closer together than this share of the area's height are merged, to keep a wide map light.
 DETAIL = 1 / 3000
@@ -25,8 +26,9 @@ Points = NDArray[np.float64]
 class Basemap:
     area: Bounds
     land: tuple[Points, ...]
-    """Rings, to be filled by the even-odd rule: a ring within another is water."""
+    """Rings, to be filled by the even-odd rule: a ring within another is a lake or an inland sea."""
     borders: tuple[Points, ...]
+    """Between countries, and between the states of Australia, Brazil, Canada and the United States."""
     towns: tuple[tuple[str, float, float], ...]
     """Name, longitude and latitude, largest first."""
 
@@ -39,8 +41,10 @@ def basemap_around(bounds: Bounds) -> Basemap:
     span = max(north - south, (east - west) / stretch, 0.05)
     area = _grown(bounds, max(2.5 * span, 1.5) * stretch, max(1.2 * span, 1.0))
     step = (area[3] - area[1]) * DETAIL
-    rings = (_thinned(_clamped(ring, area), step) for ring in _shapes_in("land", area))
-    borders = (_thinned(run, step) for line in _shapes_in("borders", area) for run in _runs(line, area))
+    shores = _shapes_in("land", area) + _shapes_in("lakes", area)
+    lines = _shapes_in("borders", area) + _shapes_in("states", area)
+    rings = (_thinned(_clamped(ring, area), step) for ring in shores)
+    borders = (_thinned(run, step) for line in lines for run in _runs(line, area))
     return Basemap(
         area=area,
         land=tuple(ring for ring in rings if len(ring) > 3),
@@ -61,7 +65,7 @@ def _inside(points: Points, area: Bounds) -> NDArray[np.bool_]:
 @cache
 def _shapes(name: str) -> tuple[list[Points], Points, Points]:
     """Every shape in the world, with the lower and upper corners of each."""
-    with np.load(DATA / "outlines.npz") as data:
+    with np.load(DATA / FILES[name]) as data:
         points = np.cumsum(data[f"{name}_steps"], axis=1).T * data["scale"] + data["origin"]
         starts = np.concatenate([[0], np.cumsum(data[f"{name}_lengths"])[:-1]])
     return (

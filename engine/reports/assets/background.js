@@ -1,4 +1,4 @@
-// What lies under the plan: land, borders and towns, or a plain grid.
+// What lies under the plan: land, lakes, borders and towns, or a plain grid.
 
 const latLng = ([x, y]) => L.latLng(y, x);
 const latLngBounds = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
