@@ -14,6 +14,7 @@ from engine.models.coverage.location import hospitals_by_bank
 from engine.models.coverage.obstacles import obstacles
 from engine.models.coverage.plan import loaded, loaded_from_records
 from engine.models.coverage.problem import CoverageProblem, coverage_problem
+from engine.models.coverage.service import supply_shortfalls
 from engine.models.evaluation import Evaluation
 from engine.models.tours import Plan, plan_from_records
 from engine.studies.blank import blank_result, with_given
@@ -77,11 +78,15 @@ def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] |
 
 
 def _today(problem: CoverageProblem, run: Run, proposal: Plan, earlier: Plan) -> Plan:
-    """A proposal of the centre alone is today, so that search noise is never a saving."""
-    if proposal.banks == (problem.centre,):
-        return proposal
-    budget = run.stage("Routing today's vans", TODAY_SHARE, counts=False)
-    return route(problem.as_today(), {problem.centre: problem.hospitals}, "search", budget, earlier.vans)[0]
+    """A centre whose hospitals the proposal leaves alone has the same tours today, so that noise is never a saving."""
+    served = {centre: [h for h in problem.hospitals if problem.centre_today[h] == centre] for centre in problem.centres}
+    proposed = hospitals_by_bank(problem, proposal.banks)
+    changed = {centre: hospitals for centre, hospitals in served.items() if hospitals != proposed.get(centre)}
+    vans = tuple(van for van in proposal.vans if van.base in served and van.base not in changed)
+    if changed:
+        budget = run.stage("Routing today's vans", TODAY_SHARE, counts=False)
+        vans += route(problem.as_today(), changed, "search", budget, earlier.vans)[0].vans
+    return Plan(tuple(served), vans).tidied()
 
 
 def _plan_of(case: Case, evaluation: Evaluation | None) -> Plan:
@@ -90,7 +95,8 @@ def _plan_of(case: Case, evaluation: Evaluation | None) -> Plan:
 
 def _with_plans(result: Result, proposal: TwoStages, today: TwoStages | None) -> Result:
     limits = [warning(f"Today's network breaks a limit. {fault.message}") for fault in (today.broken if today else ())]
-    return with_given(replace(result, today=today, problems=(*result.problems, *limits)), proposal)
+    short = supply_shortfalls(result.case, proposal.lists["banks"])
+    return with_given(replace(result, today=today, problems=(*short, *result.problems, *limits)), proposal)
 
 
 def _blank(problem: CoverageProblem, method: str) -> Result:
@@ -110,4 +116,10 @@ def _warnings(problem: CoverageProblem) -> Iterator[Problem]:
         yield warning(f"{message} {fix}, or set max_route_minutes.", "settings")
     elif unlimited:
         yield warning(f"No compartment limits the demand given for {listed(unlimited)}. {fix}.", "products")
+    if any(problem.case.sites[centre].weekly_supply is not None for centre in problem.centres):
+        message = (
+            "This study does not plan within weekly_supply: it only names a centre that would send more. "
+            "To move demand to another centre, use served_by or supplied_by. The network study keeps the limit."
+        )
+        yield warning(message, "sites", column="weekly_supply")
     yield from problem.idle_demand()

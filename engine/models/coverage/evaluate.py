@@ -57,7 +57,8 @@ def _bank_record(problem: CoverageProblem, plan: LoadedPlan, bank: int, bank_of:
     return {
         "site": problem.id(bank),
         "name": problem.case.sites[bank].label,
-        "kind": "centre" if bank == problem.centre else "bank",
+        "kind": "centre" if problem.is_centre[bank] else "bank",
+        **({"centre": problem.id(problem.supplier[bank])} if len(problem.centres) > 1 else {}),
         "hospitals": len(served),
         "demand": math.fsum(problem.demand[served]),
         "vans": max(1, tours),

@@ -19,9 +19,13 @@ def obstacles(problem: CoverageProblem) -> list[Problem]:
 
 def _cannot_open(problem: CoverageProblem) -> Iterator[Problem]:
     for site in np.flatnonzero(problem.must_open & ~problem.candidates).tolist():
-        fault = "has no road from the centre and back" if problem.is_hospital[site] else "is not a hospital"
+        fault = _no_supply_road(problem, site) if problem.is_hospital[site] else "is not a hospital"
         message = f"A lock makes {problem.name(site)} a distribution centre, but it {fault}. Clear the lock."
         yield problem.error_at(site, message, "bank")
+
+
+def _no_supply_road(problem: CoverageProblem, site: int) -> str:
+    return f"has no road from {problem.supply_source(site)} and back"
 
 
 def _unreachable(problem: CoverageProblem, hospital: int) -> Problem:
@@ -30,8 +34,10 @@ def _unreachable(problem: CoverageProblem, hospital: int) -> Problem:
         why, other_fix, column = "is locked to one distribution centre", "clear its served_by cell", "served_by"
     elif problem.barred[hospital]:
         why, other_fix, column = "is barred from being a distribution centre", "clear its bank cell", "bank"
+    elif problem.case.sites[hospital].supplied_by and len(problem.centres) > 1:
+        why, other_fix, column = _no_supply_road(problem, hospital), "change its supplied_by cell", "supplied_by"
     else:
-        why, other_fix, column = "has no road from the centre and back", "add that road", None
+        why, other_fix, column = _no_supply_road(problem, hospital), "add that road", None
     banks = np.flatnonzero(problem.links[hospital])
     if not banks.size:
         message = f"{name} cannot be reached: it {why}, and no site that may serve it has a road there and back."

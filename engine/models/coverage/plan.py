@@ -53,9 +53,9 @@ def loaded(problem: CoverageProblem, plan: Plan, given: Mapping[Visit, Numbers] 
 def loaded_from_records(problem: CoverageProblem, lists: Mapping[str, Any], *, strict: bool) -> LoadedPlan:
     """A planner's own loads are kept and checked when `strict`. Otherwise they follow the case's demand."""
     plan = plan_from_records(problem.case, lists, strict=strict)
-    # The centre is a distribution centre already, listed or not.
-    centre = () if problem.barred[problem.centre] else (problem.centre,)
-    plan = Plan(tuple(dict.fromkeys((*centre, *plan.banks))), plan.vans, plan.trucks)
+    # A blood centre is a distribution centre already, listed or not.
+    centres = [centre for centre in problem.centres if not problem.barred[centre]]
+    plan = Plan(tuple(dict.fromkeys((*centres, *plan.banks))), plan.vans, plan.trucks)
     return loaded(problem, plan, dict(_given_loads(problem, lists["routes"])) if strict else None)
 
 

@@ -2,9 +2,10 @@
 
 A = Σ (1 + interest_rate)^-t for t = 1…years, and P = A · 52 · van_cost_per_km. r(i, j) is the km from i to j and back.
 
-1. Locate. With c the centre, J the new distribution centres and b(h) the one that serves hospital h, minimise
+1. Locate. Every blood centre is a distribution centre already. With J the new ones, c(j) the blood centre that
+   supplies j, and b(h) the distribution centre that serves hospital h, minimise
 
-       Σ_J (setup_cost + A · annual_cost + P · r(c, j))  +  Σ_h P · urgent_share · demand(h) · r(b(h), h)
+       Σ_J (setup_cost + A · annual_cost + P · r(c(j), j))  +  Σ_h P · urgent_share · demand(h) · r(b(h), h)
 
    within the reach limits, an out-and-back visit within max_route_minutes, Σ_J setup_cost ≤ budget, and the locks.
 
@@ -17,6 +18,7 @@ A = Σ (1 + interest_rate)^-t for t = 1…years, and P = A · 52 · van_cost_per
 After Göçmen and Erol (2018).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,8 +26,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, error
+from engine.case.problems import CaseError, Problem, error
 from engine.case.travel import travel_for
+from engine.case.words import quoted
 from engine.models.coverage.products import Products, products_of
 from engine.models.siting import Flags, Numbers, Siting, limit, tolerant
 
@@ -35,7 +38,45 @@ MOST_DIRECT_LOADS = 2000
 
 @dataclass(frozen=True, eq=False)
 class CoverageProblem(Siting):
-    centre: int
+    @cached_property
+    def is_centre(self) -> Flags:
+        return self.has_role("centre")
+
+    @cached_property
+    def centres(self) -> list[int]:
+        return np.flatnonzero(self.is_centre).tolist()
+
+    @cached_property
+    def supplier(self) -> NDArray[np.int64]:
+        """The blood centre that would supply each site, if the site were a distribution centre."""
+        return self._named_or_nearest("supplied_by")
+
+    @cached_property
+    def centre_today(self) -> NDArray[np.int64]:
+        """The blood centre that serves each hospital today."""
+        return self._named_or_nearest("current_centre")
+
+    def _named_or_nearest(self, column: str) -> NDArray[np.int64]:
+        km = np.where(self.linked, self.round_trip_km, np.inf)[:, self.centres]
+        chosen = np.array(self.centres, dtype=np.int64)[km.argmin(axis=1)]
+        for hospital in self.hospitals:
+            if named := getattr(self.case.sites[hospital], column):
+                chosen[hospital] = self.case.index[named]
+        chosen[self.centres] = self.centres
+        return chosen
+
+    @cached_property
+    def has_supply_road(self) -> Flags:
+        """Whether each site has a road from its `supplier` and back."""
+        return self.linked[self.supplier, np.arange(len(self))]
+
+    def supply_source(self, site: int) -> str:
+        """Where a site's supply could come from, as a message about a missing road calls it."""
+        if len(self.centres) == 1:
+            return "the centre"
+        if self.case.sites[site].supplied_by:
+            return f"its supplied_by centre ({self.name(self.supplier[site])})"
+        return "any centre"
 
     @cached_property
     def annuity(self) -> float:
@@ -66,12 +107,12 @@ class CoverageProblem(Siting):
 
     @cached_property
     def opening_costs(self) -> dict[str, Numbers]:
-        """By component, for each site. The centre is there already."""
-        is_new = np.arange(len(self)) != self.centre
+        """By component, for each site. The blood centres are there already."""
+        is_new = ~self.is_centre
         return {
             "setup": self.per_site("setup_cost") * is_new,
             "running": self.annuity * self.per_site("annual_cost") * is_new,
-            "supply": self.weekly_km_cost * self.round_trip_km[self.centre],
+            "supply": self.weekly_km_cost * self.round_trip_km[self.supplier, np.arange(len(self))],
         }
 
     @property
@@ -96,12 +137,11 @@ class CoverageProblem(Siting):
 
     @cached_property
     def candidates(self) -> Flags:
-        may_be = self.is_hospital | (np.arange(len(self)) == self.centre)
-        return may_be & ~self.barred & ~self.pinned_away & self.linked[self.centre]
+        return (self.is_hospital | self.is_centre) & ~self.barred & ~self.pinned_away & self.has_supply_road
 
     @cached_property
     def always_open(self) -> Flags:
-        return (self.must_open | (np.arange(len(self)) == self.centre)) & self.candidates
+        return (self.must_open | self.is_centre) & self.candidates
 
     @cached_property
     def links(self) -> Flags:
@@ -136,7 +176,7 @@ class CoverageProblem(Siting):
 
     def as_today(self) -> "CoverageProblem":
         """With no reach limit, budget or lock."""
-        sites = tuple(replace(site, bank=None, served_by=None) for site in self.case.sites)
+        sites = tuple(replace(site, bank=None, served_by=None, supplied_by=None) for site in self.case.sites)
         free = self.with_limits(max_reach_km=None, max_reach_minutes=None, budget=None)
         return replace(free, case=replace(self.case, sites=sites))
 
@@ -144,12 +184,11 @@ class CoverageProblem(Siting):
 def coverage_problem(case: Case) -> CoverageProblem:
     """Raises CaseError for a case that the study cannot use."""
     settings = case.settings_for("coverage")
-    centres = [position for position, site in enumerate(case.sites) if site.role == "centre"]
-    if len(centres) != 1:
-        message = f"This study needs one blood centre, and the case has {len(centres) or 'none'}."
-        raise CaseError([error(f"{message} Give exactly one site the role centre.", "sites", column="role")])
-    problem = CoverageProblem(case, settings, travel_for(case, settings), centres[0])
-    if faults := [*problem.demand_faults(), *problem.lock_conflicts(may_be_direct=False)]:
+    if not any(site.role == "centre" for site in case.sites):
+        message = "This study needs at least one blood centre, and the case has none. Give a site the role centre."
+        raise CaseError([error(message, "sites", column="role")])
+    problem = CoverageProblem(case, settings, travel_for(case, settings))
+    if faults := [*problem.demand_faults(), *problem.lock_conflicts(may_be_direct=False), *_not_centres(problem)]:
         raise CaseError(faults)
     if problem.direct_loads.sum() > MOST_DIRECT_LOADS:
         message = (
@@ -158,3 +197,12 @@ def coverage_problem(case: Case) -> CoverageProblem:
         )
         raise CaseError([error(message, "products", column="compartment")])
     return problem
+
+
+def _not_centres(problem: CoverageProblem) -> Iterator[Problem]:
+    ids = {problem.id(centre) for centre in problem.centres}
+    for hospital in problem.hospitals:
+        for column in ("supplied_by", "current_centre"):
+            if (named := getattr(problem.case.sites[hospital], column)) and named not in ids:
+                message = f"The {column} of {problem.name(hospital)} is {quoted(named)}, which is not a blood centre."
+                yield problem.error_at(hospital, f"{message} Give a centre's id, or clear the cell.", column)

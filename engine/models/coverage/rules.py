@@ -39,10 +39,11 @@ def _banks(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Problem]:
         name = problem.name(bank)
         if problem.barred[bank]:
             yield error(f"{name} is barred from being a distribution centre, but is one.", column="bank")
-        if bank != problem.centre and not problem.is_hospital[bank]:
+        if not problem.is_centre[bank] and not problem.is_hospital[bank]:
             yield error(f"{name} is not a hospital, so it cannot be a distribution centre.", column="role")
-        if not problem.linked[problem.centre, bank]:
-            yield error(f"There is no road from the centre to {name} and back, so it cannot be supplied.")
+        if not problem.has_supply_road[bank]:
+            source = problem.supply_source(bank)
+            yield error(f"There is no road from {source} to {name} and back, so it cannot be supplied.")
     spent, settings = setup_total(problem, plan.banks), problem.settings
     yield from over("Setting up costs", spent, settings.currency or "in all", "budget", settings.budget)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.models.coverage.service import supplier_of
 from engine.reports import colours, formats
 from engine.reports.scene import Layer, Line, Point
 from engine.reports.views.drawing import PlanDrawing, Record, noted
@@ -17,11 +18,14 @@ class CoverageDrawing(PlanDrawing):
         }
 
     def layers(self) -> tuple[Layer, ...]:
-        centre = next(site.id for site in self.case.sites if site.role == "centre")
         supply = tuple(
-            Line(label=f"Weekly supply of {bank['name']}", path=self.places.path([centre, site]), colour=colours.TRUCK)
+            Line(
+                label=f"Weekly supply of {bank['name']}",
+                path=self.places.path([supplier_of(self.case, bank), site]),
+                colour=colours.TRUCK,
+            )
             for site, bank in self.banks.items()
-            if site != centre
+            if bank["kind"] != "centre"
         )
         tours = tuple(
             # A GIS takes only flat figures.
@@ -39,7 +43,10 @@ class CoverageDrawing(PlanDrawing):
         serves = f"Serves {formats.count(bank['hospitals'], 'hospital')} with {formats.count(bank['vans'], 'van')}"
         supplies = f"Supplies {formats.quantity(bank['demand'], 'units a week')}"
         figures = {name: bank[name] for name in ("hospitals", "vans")}
-        return noted(point, serves, supplies, bank=point.site, demand_served=bank["demand"], **figures)
+        point = noted(point, serves, supplies, bank=point.site, demand_served=bank["demand"], **figures)
+        if bank["kind"] == "bank" and "centre" in bank:
+            return noted(point, f"Supplied from {self.case.site(bank['centre']).label}", centre=bank["centre"])
+        return point
 
     def describe_hospital(self, point: Point, hospital: Record) -> Point:
         source = f"Served from {self.case.site(hospital['bank']).label}"

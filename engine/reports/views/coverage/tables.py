@@ -1,8 +1,9 @@
 """A coverage plan's centres, routes, compartments and hospitals, by name."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
+from engine.models.coverage.service import sent_by_centre, supplier_of
 from engine.reports.scene import Scene
 from engine.reports.views.coverage.words import period
 from engine.reports.views.drawing import Record
@@ -28,8 +29,10 @@ def coverage_tables(result: Result, scene: Scene) -> tuple[Table, ...]:
         Column("Time", "minutes", 0): "minutes",
         Column("Cost", unit, 0): "cost",
     }
+    banks = sorted(lists["banks"], key=lambda bank: -bank["demand"])
     tables = (
-        table_of("Distribution centres", sorted(lists["banks"], key=lambda b: -b["demand"]), _banks(unit), colour),
+        table_of("Distribution centres", banks, _banks(result, unit), colour),
+        _centres(result),
         table_of("Routes", lists["routes"], route_cells(result.case, figures), colour),
         table_of("Compartments", [route for route in lists["routes"] if route["fill"]], _fill(result), colour),
         table_of("Hospitals", lists["hospitals"], _hospitals(result), colour),
@@ -37,11 +40,34 @@ def coverage_tables(result: Result, scene: Scene) -> tuple[Table, ...]:
     return tuple(table for table in tables if table.rows)
 
 
-def _banks(unit: str) -> Cells:
+def _centres(result: Result) -> Table:
+    """What each blood centre sends. A lone centre sends everything, and gets no row."""
+    case, banks = result.case, result.lists["banks"]
+    sent = sent_by_centre(case, banks)
+    today = sent_by_centre(case, result.today.lists["banks"]) if result.today else {}
+    new = Counter(supplier_of(case, bank) for bank in banks if bank["kind"] == "bank")
+    cells: Cells = {
+        Column("Blood centre"): lambda centre: case.site(centre["site"]).label,
+        Column("Id"): "site",
+        Column("New centres supplied", decimals=0): lambda centre: new[centre["site"]],
+        Column("Sends", "units a week", 0): lambda centre: sent[centre["site"]],
+        Column("Sends today", "units a week", 0): lambda centre: today.get(centre["site"]),
+    }
+    if any(case.site(centre).weekly_supply is not None for centre in sent):
+        cells = {**cells, Column("Supply", "units a week", 0): lambda centre: case.site(centre["site"]).weekly_supply}
+    return table_of("Blood centres", [{"site": centre} for centre in sent if len(sent) > 1], cells)
+
+
+def _banks(result: Result, unit: str) -> Cells:
+    def source(bank: Record) -> str:
+        return "" if bank["kind"] == "centre" else result.case.site(bank["centre"]).label
+
+    several_centres = any("centre" in bank for bank in result.lists["banks"])
     return {
         Column("Site"): "name",
         Column("Id"): "site",
         Column("Role"): lambda bank: KINDS[bank["kind"]],
+        **({Column("Supplied from"): source} if several_centres else {}),
         Column("Hospitals", decimals=0): "hospitals",
         Column("Demand", "units a week", 0): "demand",
         Column("Vans", decimals=0): "vans",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from engine.models.coverage.evaluate import TwoStages
+from engine.models.coverage.service import supply_shortfalls
 from engine.models.evaluation import Evaluation
 from engine.models.incumbent import PROOF_GAP
 from engine.reports import formats
@@ -76,6 +77,7 @@ def _price(result: Result, plan: Evaluation) -> str:
 
 
 def _service(result: Result, plan: Evaluation) -> Iterator[str]:
+    yield from (shortfall.message for shortfall in supply_shortfalls(result.case, plan.lists["banks"]))
     if standby := sum(bank["standby_vans"] for bank in plan.lists["banks"]):
         yield f"{formats.count(standby, 'van')} will have no tour: each distribution centre keeps one for emergencies."
     stops = [stop for route in plan.lists["routes"] for stop in route["stops"]]
@@ -86,9 +88,18 @@ def _service(result: Result, plan: Evaluation) -> Iterator[str]:
 def _against_today(result: Result) -> Iterator[str]:
     if today := result.today:
         rate = formats.percent(result.settings["interest_rate"])
-        yield f"Today is the blood centre alone, with no limit on reach. Later years are discounted at {rate} a year."
+        yield f"{_today_is(result)} Later years are discounted at {rate} a year."
         if today.broken:
             yield wording.unlike_today(today)
+
+
+def _today_is(result: Result) -> str:
+    centres = sum(site.role == "centre" for site in result.case.sites)
+    if centres == 1:
+        return "Today is the blood centre alone, with no limit on reach."
+    is_stated = any(site.current_centre for site in result.case.sites)
+    source = "its current centre, or else the nearest" if is_stated else "the nearest"
+    return f"Today is the {centres} blood centres alone, with no limit on reach: each hospital is served from {source}."
 
 
 def _quality(result: Result, plan: Evaluation) -> Iterator[str]:
