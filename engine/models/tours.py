@@ -34,17 +34,21 @@ class Plan:
     banks: tuple[int, ...]
     vans: tuple[Tour, ...] = ()
     trucks: tuple[Tour, ...] = ()
+    freight: tuple[Tour, ...] = ()
+    """One trip, from its centre, for each remote site that is supplied by air, rail or courier."""
 
     def tidied(self) -> "Plan":
         """The same plan in a fixed order, so that equal plans read the same."""
-        return Plan(tuple(sorted(self.banks)), tuple(sorted(self.vans)), tuple(sorted(self.trucks)))
+        vans, trucks, freight = (tuple(sorted(tours)) for tours in (self.vans, self.trucks, self.freight))
+        return Plan(tuple(sorted(self.banks)), vans, trucks, freight)
 
 
 def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]]], *, strict: bool) -> Plan:
     """Rebuild a plan from the `banks` and `routes` of a result.
 
     A site that the case lacks is an error when `strict`; otherwise it is left out. With no list of
-    banks, they are the bases of the vans and the stops of the trucks.
+    banks, they are the bases of the vans and the stops of the trucks and freight. Full loads follow from the
+    demand, so their records are passed over.
     """
     problems: list[Problem] = []
 
@@ -56,7 +60,7 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
 
     banks = [bank for record in lists.get("banks", ()) for bank in known([record["site"]], "banks", record, "site")]
     fleet: dict[Any, int] = {vehicle.id: number for number, vehicle in enumerate(case.records(Vehicle))}
-    tours: dict[str, list[Tour]] = {"van": [], "truck": []}
+    tours: dict[str, list[Tour]] = {"van": [], "truck": [], "freight": [], "full_load": []}
     for record in lists["routes"]:
         base = known([record["base"]], "routes", record, "base")
         stops = known(record["stops"], "routes", record, "stops")
@@ -64,6 +68,8 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
             tours[record["kind"]].append(Tour(base[0], stops, fleet.get(record.get("vehicle"))))
     if strict and problems:
         raise CaseError(problems)
+    freight = [Tour(trip.base, (stop,)) for trip in tours["freight"] for stop in trip.stops]
     if "banks" not in lists:
-        banks = [tour.base for tour in tours["van"]] + [stop for tour in tours["truck"] for stop in tour.stops]
-    return Plan(tuple(dict.fromkeys(banks)), tuple(tours["van"]), tuple(tours["truck"]))
+        supplied = [stop for tour in (*tours["truck"], *freight) for stop in tour.stops]
+        banks = [tour.base for tour in tours["van"]] + supplied
+    return Plan(tuple(dict.fromkeys(banks)), tuple(tours["van"]), tuple(tours["truck"]), tuple(freight))

@@ -1,5 +1,6 @@
 """The network study: today's network, the proposal, and the reasons when there is none."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from engine.case.case import Case
 from engine.case.problems import Problem, warning
 from engine.case.tables import Site
-from engine.models.evaluation import Evaluation
+from engine.case.travel import straight_km
+from engine.models.evaluation import Evaluation, exceeds
 from engine.models.network.evaluate import evaluate
 from engine.models.network.obstacles import obstacles
 from engine.models.network.problem import NetworkProblem, network_problem
@@ -16,7 +18,7 @@ from engine.models.tours import Plan, plan_from_records
 from engine.studies import design
 from engine.studies.blank import blank_result, with_given
 from engine.studies.method import Method
-from engine.studies.plan_lists import TOUR_LISTS
+from engine.studies.plan_lists import TOUR_LISTS, Field, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run
 
@@ -36,7 +38,13 @@ METHODS = {
     ),
 }
 AUTO = "search"
-PLAN_LISTS = TOUR_LISTS
+PLAN_LISTS = {
+    **TOUR_LISTS,
+    "routes": PlanList(
+        {**TOUR_LISTS["routes"].fields, "kind": Field("text", ("van", "truck", "freight", "full_load"))}
+    ),
+}
+LONGEST_WORKING_DAY_MINUTES = 600
 TODAY_SHARE, TODAY_SECONDS_A_SITE = 0.12, 0.02
 DIRECT_IS_NO_BANK = (
     "A hospital with no van is direct, and does not count towards min_banks. "
@@ -58,14 +66,14 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     if ruled_out := DESIGN.ruled_out(problem, run, blank):
         return ruled_out
     starts = design.plans_of(case, start.proposal if start else None)
-    if problem.centre is None:
-        return DESIGN.solve(problem, run, blank, starts)
+    if not problem.centres:
+        return _with_long_tours(DESIGN.solve(problem, run, blank, starts))
     today, earlier = problem.as_today(), design.plans_of(case, start.today if start else None)
     budget = run.stage("Routing today's network", TODAY_SHARE, counts=False).at_most(
         TODAY_SECONDS_A_SITE * len(problem)
     )
     today_plans = [plan for plan in (METHODS["search"](today, budget, earlier).plan, *earlier) if plan]
-    result = DESIGN.solve(problem, run, blank, starts, today_plans)
+    result = _with_long_tours(DESIGN.solve(problem, run, blank, starts, today_plans))
     if problem.settings.allow_direct and not result.has_plan and any(p.column == "min_banks" for p in result.problems):
         result = replace(result, problems=(*result.problems, warning(DIRECT_IS_NO_BANK, "settings", None, "min_banks")))
     return _with_today(result, _best_today(today, [*today_plans, *design.plans_of(case, result.proposal)]))
@@ -74,17 +82,41 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     problem = network_problem(case)
     blank = blank_result("network", case, problem.travel, "given", _warnings(problem))
-    result = with_given(blank, evaluate(problem, plan_from_records(case, lists, strict=strict)))
-    if not today_lists or problem.centre is None:
+    result = _with_long_tours(with_given(blank, evaluate(problem, plan_from_records(case, lists, strict=strict))))
+    if not today_lists or not problem.centres:
         return result
     return _with_today(result, evaluate(problem.as_today(), plan_from_records(case, today_lists, strict=False)))
 
 
 def _best_today(today: NetworkProblem, plans: Sequence[Plan]) -> Evaluation:
     """A proposal that only reroutes today's network counts as today, so that search noise is never a saving."""
-    routed, *others = (evaluate(today, plan) for plan in plans if set(plan.banks) == set(plans[0].banks))
+    places = _places(plans[0])
+    routed, *others = (evaluate(today, plan) for plan in plans if _places(plan) == places)
     as_legal = [other for other in others if not other.broken or other.broken == routed.broken]
     return min([routed, *as_legal], key=lambda evaluation: (bool(evaluation.broken), evaluation.objective))
+
+
+def _places(plan: Plan) -> dict[int, int | None]:
+    """Each place that holds stock, with the centre that supplies it."""
+    centres = {stop: tour.base for tour in (*plan.trucks, *plan.freight) for stop in tour.stops}
+    return {bank: centres.get(bank) for bank in plan.banks}
+
+
+def _with_long_tours(result: Result) -> Result:
+    """Warn of tours that no driver could finish in a day, whatever the settings allow."""
+    warnings = []
+    for kinds, setting in ((("truck", "full_load"), "max_truck_minutes"), (("van",), "max_route_minutes")):
+        routes = [route for route in result.lists.get("routes", ()) if route["kind"] in kinds]
+        if long := [route for route in routes if exceeds(route["minutes"], LONGEST_WORKING_DAY_MINUTES)]:
+            longest = max(long, key=lambda route: route["minutes"])
+            message = f"{longest['route']} takes {longest['minutes'] / 60:,.1f} hours, and no driver works over 10."
+            if len(long) > 1:
+                message += f" In all, {len(long):,} {kinds[0]} tours take over 10 hours."
+            fix = (
+                f"Set {setting} to {LONGEST_WORKING_DAY_MINUTES} or less, or plan for a second driver or a night away."
+            )
+            warnings.append(warning(f"{message} {fix}", "settings", column=setting))
+    return replace(result, problems=(*result.problems, *warnings))
 
 
 def _with_today(result: Result, today: Evaluation) -> Result:
@@ -116,6 +148,13 @@ def _warnings(problem: NetworkProblem) -> Iterator[Problem]:
             "Set van_capacity or max_route_minutes.",
             "settings",
         )
+    by_the_line = problem.by_freight.any() or (problem.has_transfers and min(problem.weekly_supply) < math.inf)
+    if by_the_line and settings.freight_cost_per_unit_km and straight_km(problem.case, []) is None:
+        yield warning(
+            "Freight and transfers are priced by the straight line, but some sites have no position. The road km "
+            "stand in, and the longest road stands in for a missing one. Give every site a position.",
+            "sites",
+        )
     short_lived = dict.fromkeys(p.id for p in problem.case.products if (p.shelf_life_days or 8) <= 7)
     if short_lived:
         yield warning(
@@ -133,6 +172,9 @@ def _cells_left_out(problem: NetworkProblem) -> Iterator[Problem]:
         if site.role == "hospital" and site.id in serving and site.current_bank not in (None, site.id):
             message = f"{named(site)} is the current bank of other hospitals, so it counts as serving itself today."
             yield warning(f"{message} Correct this cell, or theirs.", "sites", site.row, "current_bank")
+        if site.role != "centre" and site.weekly_supply is not None:
+            message = f"{named(site)} is not a centre, so its weekly_supply is left out."
+            yield warning(f"{message} Make it a centre, or clear the cell.", "sites", site.row, "weekly_supply")
         if site.role == "centre" and site.bank and not problem.settings.centre_is_bank:
             message = "The centre is locked as a bank, but runs no vans while centre_is_bank is off."
             yield warning(f"{message} Set centre_is_bank to yes, or clear the cell.", "sites", site.row, "bank")

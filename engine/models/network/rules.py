@@ -7,11 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.case.problems import Problem, error
+from engine.models.network.centres import centre_demand
 from engine.models.network.problem import NetworkProblem
-from engine.models.network.stock import Stock, tour_minutes, truck_load, van_load
+from engine.models.network.stock import Stock, full_load_trips, tour_minutes, truck_load, truck_minutes, van_load
 from engine.models.siting import FREE
 from engine.models.tour_rules import missing_roads, over, stray_vans
-from engine.models.tours import Plan
+from engine.models.tours import Plan, Tour
 
 
 def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
@@ -20,8 +21,11 @@ def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -
     yield from _bank_limits(problem, stock)
     yield from _reach(problem, stock)
     yield from _van_limits(problem, plan)
+    yield from _supply(problem, plan, stock)
     yield from _trucks(problem, plan, stock)
+    yield from _centres(problem, stock)
     yield from missing_roads(problem, plan)
+    yield from _out_and_back_roads(problem, plan, stock)
     yield from _counts(problem, plan, stock)
 
 
@@ -92,29 +96,75 @@ def _van_limits(problem: NetworkProblem, plan: Plan) -> Iterator[Problem]:
         yield from over(f"{van} takes", minutes, "minutes", "max_route_minutes", settings.max_route_minutes)
 
 
-def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
-    if problem.centre is None:
-        if plan.trucks:
-            yield error("The plan has trucks, but the case has no centre for them to start from.")
+def _supply(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+    """Each place that holds stock gets one truck visit, or one freight trip if it is remote."""
+    if not problem.centres:
+        if plan.trucks or plan.freight:
+            yield error("The plan has trucks or freight, but the case has no centre for them to start from.")
         return
-    visits = Counter(stop for tour in plan.trucks for stop in tour.stops)
-    for bank in stock:
-        if bank != problem.centre and visits[bank] != 1:
-            yield error(f"{problem.name(bank)} holds stock and needs one truck visit, but has {visits[bank]}.")
+    visits, trips = (Counter(stop for tour in fleet for stop in tour.stops) for fleet in (plan.trucks, plan.freight))
+    for bank in (bank for bank in stock if not problem.is_centre[bank]):
+        name = problem.name(bank)
+        if problem.by_freight[bank]:
+            if (visits[bank], trips[bank]) != (0, 1):
+                fault = f"{name} is beyond every truck, so it needs one freight trip and no truck visit"
+                yield error(f"{fault}, but has {trips[bank]} and {visits[bank]}.")
+        elif trips[bank]:
+            reason = "freight_cost is not set" if problem.is_remote[bank] else "a truck can reach it"
+            yield error(f"{name} is supplied by freight, but {reason}.")
+        elif visits[bank] != 1:
+            yield error(f"{name} holds stock and needs one truck visit, but has {visits[bank]}.")
+    for kind, fleet in (("Truck", plan.trucks), ("Freight", plan.freight)):
+        for number, tour in enumerate(fleet, 1):
+            if not problem.is_centre[tour.base]:
+                which = "the centre" if len(problem.centres) == 1 else "a centre"
+                yield error(f"{kind} {number} starts at {problem.name(tour.base)}, not at {which}.")
+            for stop in (stop for stop in tour.stops if stop not in stock or problem.is_centre[stop]):
+                yield error(f"{kind} {number} stops at {problem.name(stop)}, which is not a local bank.")
+
+
+def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+    size, shift = problem.settings.truck_capacity, problem.settings.max_truck_minutes
     for number, tour in enumerate(plan.trucks, 1):
-        if tour.base != problem.centre:
-            yield error(f"Truck {number} starts at {problem.name(tour.base)}, not at the centre.")
-        for stop in tour.stops:
-            if stop not in stock or stop == problem.centre:
-                yield error(f"Truck {number} stops at {problem.name(stop)}, which is not a local bank.")
-        truck = f"Truck {number}, first stop {problem.name(tour.stops[0])}, carries"
-        yield from over(truck, truck_load(tour, stock), "units", "truck_capacity", problem.settings.truck_capacity)
+        truck = f"Truck {number}, first stop {problem.name(tour.stops[0])},"
+        yield from over(f"{truck} carries", truck_load(problem, tour, stock), "units", "truck_capacity", size)
+        yield from over(f"{truck} takes", truck_minutes(problem, tour), "minutes", "max_truck_minutes", shift)
+    for trip in dict.fromkeys(full_load_trips(stock)):
+        load = f"A full load to {problem.name(trip.stops[0])} takes"
+        yield from over(load, truck_minutes(problem, trip), "minutes", "max_truck_minutes", shift)
+
+
+def _centres(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
+    for bank, held in stock.items():
+        for site in dict.fromkeys((bank, *held.hospitals)):
+            pin = int(problem.supplied_by[site])
+            if held.centre is not None and pin not in (FREE, held.centre):
+                fault = f"{problem.name(site)} must be supplied by {problem.name(pin)}"
+                yield error(f"{fault}, not by {problem.name(held.centre)}.", column="supplied_by")
+    demand, supply = centre_demand(problem, stock), problem.weekly_supply[problem.centres]
+    if problem.has_transfers:
+        yield from over("The centres send", demand.sum(), "units a week in all", "weekly_supply", supply.sum())
+        return
+    for centre, sent, most in zip(problem.centres, demand, supply, strict=True):
+        yield from over(f"{problem.name(centre)} sends", sent, "units a week", "weekly_supply", most)
+
+
+def _out_and_back_roads(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+    """Full loads and emergency trips drive straight there and back, whatever way the tour goes."""
+    trips = dict.fromkeys(full_load_trips(stock), "A full load")
+    for tour in (*plan.vans, *plan.trucks) if problem.settings.emergency_cost_per_km else ():
+        trips |= dict.fromkeys((Tour(tour.base, (stop,)) for stop in tour.stops), "An emergency trip")
+    for trip, what in trips.items():
+        if any(math.isinf(problem.travel.km[leg]) for leg in trip.legs):
+            way = f"from {problem.name(trip.base)} to {problem.name(trip.stops[0])} and back"
+            yield error(f"{what} has no road straight {way}. The costs leave the missing leg out.")
 
 
 def _counts(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
     settings = problem.settings
     banks = sum(held.kind == "bank" for held in stock.values())
-    yield from over("The plan has", len(plan.trucks), "trucks", "max_trucks", settings.max_trucks)
+    trucks = len(plan.trucks) + sum(held.full_loads for held in stock.values())
+    yield from over("The plan has", trucks, "trucks", "max_trucks", settings.max_trucks)
     yield from over("The plan has", banks, "banks", "max_banks", settings.max_banks)
     if banks < (settings.min_banks or 0):
         yield error(f"The plan has {banks} banks; min_banks is {settings.min_banks}.", column="min_banks")

@@ -10,42 +10,75 @@ from engine.models.tours import Plan, Tour
 
 @dataclass(frozen=True)
 class Stock:
+    """One place that holds stock, and the demand that it covers."""
+
     kind: Literal["bank", "direct", "centre"]
     """Only a "bank" pays the fixed cost and counts towards the limits on banks."""
     hospitals: tuple[int, ...]
     demand: float
-    variance: float
+    deviation: float
+    """The sum, over products, of the pooled weekly standard deviation."""
     vans: int
+    centre: int | None
+    """The centre that the units come from. It is None in a case with no centre, or if the plan sends none."""
+    supply: Literal["truck", "freight"] | None
+    full_loads: int
 
 
 def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, Stock]:
     """Every place that holds stock. A van's base does, whether or not the plan lists it."""
-    tours: dict[int, list[Tour]] = {bank: [] for bank in plan.banks if bank != problem.centre}
+    tours: dict[int, list[Tour]] = {bank: [] for bank in plan.banks if not problem.is_centre[bank]}
     for tour in plan.vans:
         tours.setdefault(tour.base, []).append(tour)
-    return {bank: _stock_at(problem, bank, tours[bank]) for bank in sorted(tours)}
-
-
-def _stock_at(problem: NetworkProblem, bank: int, tours: list[Tour]) -> Stock:
-    hospitals = [site for site in (bank, *(s for tour in tours for s in tour.stops)) if problem.is_hospital[site]]
-    is_direct = not tours and problem.may_be_direct[bank]
-    return Stock(
-        kind="centre" if bank == problem.centre else "direct" if is_direct else "bank",
-        hospitals=tuple(hospitals),
-        demand=math.fsum(problem.demand[hospitals]),
-        variance=math.fsum(problem.variance[hospitals]),
-        vans=len(tours),
+    by_truck, by_freight = (
+        {stop: tour.base for tour in fleet for stop in tour.stops if not problem.is_centre[stop]}
+        for fleet in (plan.trucks, plan.freight)
     )
+
+    def stock_at(bank: int) -> Stock:
+        stops = (stop for tour in tours[bank] for stop in tour.stops)
+        hospitals = [site for site in (bank, *stops) if problem.is_hospital[site]]
+        demand, is_direct = math.fsum(problem.demand[hospitals]), not tours[bank] and problem.may_be_direct[bank]
+        return Stock(
+            kind="centre" if problem.is_centre[bank] else "direct" if is_direct else "bank",
+            hospitals=tuple(hospitals),
+            demand=demand,
+            deviation=problem.deviation(hospitals),
+            vans=len(tours[bank]),
+            centre=bank if problem.is_centre[bank] else by_truck.get(bank, by_freight.get(bank)),
+            supply="truck" if bank in by_truck else "freight" if bank in by_freight else None,
+            full_loads=problem.full_loads(demand) if bank in by_truck else 0,
+        )
+
+    return {bank: stock_at(bank) for bank in sorted(tours)}
+
+
+def full_load_trips(stock: dict[int, Stock]) -> list[Tour]:
+    """One out-and-back trip for each full load."""
+    return [
+        Tour(held.centre, (bank,))
+        for bank, held in stock.items()
+        if held.centre is not None
+        for _ in range(held.full_loads)
+    ]
 
 
 def tour_minutes(problem: NetworkProblem, tour: Tour) -> float:
+    """How long a van's tour takes, with its stops."""
     return tour.along(problem.travel.minutes) + math.fsum(problem.stop_minutes[list(tour.stops)])
 
 
+def truck_minutes(problem: NetworkProblem, tour: Tour) -> float:
+    """How long a truck's tour takes, with its stops."""
+    return tour.along(problem.travel.minutes) + problem.settings.truck_stop_minutes * len(tour.stops)
+
+
 def van_load(problem: NetworkProblem, tour: Tour) -> float:
-    """Units on one run."""
+    """The units that a van carries on one run."""
     return math.fsum(problem.demand[list(tour.stops)]) / problem.settings.runs_per_week
 
 
-def truck_load(tour: Tour, stock: dict[int, Stock]) -> float:
-    return math.fsum(stock[bank].demand for bank in tour.stops if bank in stock)
+def truck_load(problem: NetworkProblem, tour: Tour, stock: dict[int, Stock]) -> float:
+    """The units that a truck carries: its stops' weekly demand, less what their full loads bring."""
+    size = problem.settings.truck_capacity or 0.0
+    return math.fsum(stock[bank].demand - stock[bank].full_loads * size for bank in tour.stops if bank in stock)
