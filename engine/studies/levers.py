@@ -11,9 +11,12 @@ from engine.case.settings import SETTINGS
 from engine.models.siting import named
 from engine.models.words import amount
 
-SWITCHES = ("allow_direct", "centre_is_bank")
-LOCKS = ("bank", "served_by")
+SWITCHES = ("allow_direct", "centre_is_bank", "split_loads", "centre_transfers", "freight_cost")
+"""Each needs a centre. Any freight_cost switches freight on, and its size has no bearing on whether a plan exists."""
+LOCKS = ("bank", "served_by", "supplied_by")
 FLOORS = ("min_banks",)
+# These may be left blank, as a limit may, but they limit nothing.
+RATES = ("freight_cost", "road_speed_kmh")
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Lever:
     @property
     def loosest(self) -> Any:
         if self.name in SWITCHES:
-            return True
+            return 0.0 if self.name in RATES else True
         # A blank cell would fall back on the general limit.
         return math.inf if self.is_number and self.site is not None else None
 
@@ -38,7 +41,7 @@ class Lever:
         """The limit, loosened by so many steps. Steps end on values that are short enough to type."""
         if self.name in FLOORS:
             return max(0, self.now - notches)
-        if SETTINGS[self.name].kind == "integer" or self.now >= 10:
+        if (self.name in SETTINGS and SETTINGS[self.name].kind == "integer") or self.now >= 10:
             return math.floor(self.now) + notches
         hundredths = math.floor(self.now * 100 + 1e-9) + notches
         return hundredths / 100 if hundredths < 1000 else hundredths - 990
@@ -52,6 +55,8 @@ class Lever:
             message = f"{change}: that is the smallest change to it for which a plan was found."
         elif site:
             message = f"Clear the {self.name} cell of {named(site)}: a plan was found without that lock."
+        elif self.name == "freight_cost":
+            message = "Set freight_cost: a plan was found with air, rail or courier to the sites beyond every truck."
         else:
             message = f"Set {self.name} to yes: a plan was found with that change alone."
         return error(message, "sites" if site else "settings", site.row if site else None, self.name)
@@ -59,13 +64,29 @@ class Lever:
 
 def levers_of(case: Case, settings: Mapping[str, Any]) -> list[list[Lever]]:
     """In groups to be tried together. `settings` are those that the study uses."""
-    limits = [name for name in settings if SETTINGS[name].is_limit]
+    limits = [name for name in settings if SETTINGS[name].is_limit and name not in RATES]
     groups = [[Lever(name, settings[name])] for name in limits if settings[name] is not None]
-    for columns in (LOCKS, limits):
+    # Only a study with transfers between centres reads the cells about the centres' supply.
+    has_supply = "centre_transfers" in settings
+    locks = [name for name in LOCKS if has_supply or name != "supplied_by"]
+    for columns in (locks, limits, ["weekly_supply"] if has_supply else []):
         cells = ((name, getattr(site, name, None), n) for n, site in enumerate(case.sites) for name in columns)
         groups.append([Lever(name, cell, position) for name, cell, position in cells if cell is not None])
-    groups += [[Lever(name, False)] for name in SWITCHES if settings.get(name) is False]
+    off = [name for name in SWITCHES if name in settings and (settings[name] is False or settings[name] is None)]
+    groups += [[Lever(name, settings[name])] for name in off if _could_help(name, case, settings)]
     return [group for group in groups if group]
+
+
+def _could_help(switch: str, case: Case, settings: Mapping[str, Any]) -> bool:
+    """Whether the case has the limit that a switch gets round. Each trial takes time from the others."""
+    if switch == "split_loads":
+        return settings["truck_capacity"] is not None
+    if switch == "centre_transfers":
+        supplies = [site.weekly_supply for site in case.sites if site.role == "centre"]
+        return len(supplies) > 1 and any(supply is not None for supply in supplies)
+    if switch == "freight_cost":
+        return settings["max_truck_minutes"] is not None or case.distances is not None or case.times is not None
+    return True
 
 
 def loosened(case: Case, changes: Sequence[tuple[Lever, Any]]) -> Case:
