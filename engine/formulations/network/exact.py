@@ -64,13 +64,13 @@ def _square_root_cuts(full: FullModel) -> Iterator[pulp.LpConstraint]:
     Take the hospitals in any order, and charge each what it adds to the root of the running variance. The charges
     of any set add up to at most its deviation, and exactly that for the sets that lead the order.
     """
-    variance = full.problem.variance
-    for bank, members in full.members.items():
+    for (bank, product), deviation in full.deviation.items():
+        members, variance = full.members[bank], full.variances[product]
         order = sorted(members, key=lambda hospital: (-round(value_of(members[hospital]), 6), -variance[hospital]))
         charges, running = [], 0.0
         for hospital in order:
             charges.append((math.sqrt(running + variance[hospital]) - math.sqrt(running), members[hospital]))
             running += variance[hospital]
         least = weighted(charges)
-        if value_of(least) > value_of(full.deviation[bank]) * (1 + 1e-6) + 1e-5:
-            yield full.deviation[bank] >= least
+        if value_of(least) > value_of(deviation) * (1 + 1e-6) + 1e-5:
+            yield deviation >= least

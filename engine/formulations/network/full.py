@@ -2,7 +2,7 @@
 
 serves[h, b] = 1 if b holds hospital h's stock; van and truck arcs are two-index. An arc may join two sites only if
 they have the same bank, so every tour returns to where it began. Load and time are flows along the arcs.
-deviation[b] stands for √(Σ variance[h]·serves[h, b]); each method ties it down in its own way.
+deviation[b, p] stands for √(Σ variances[p][h]·serves[h, b]); each method ties it down in its own way.
 """
 
 import math
@@ -12,8 +12,9 @@ import numpy as np
 import pulp
 
 from engine.formulations.model import Model, Term, value_of, weighted
-from engine.formulations.network.banks import Banks
+from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
 from engine.formulations.network.pooled import van_roads
+from engine.formulations.network.supply import Supply
 from engine.formulations.tours import Arcs, starved_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
@@ -29,10 +30,10 @@ class FullModel:
         self.members: dict[int, dict[int, Term]] = {bank: {} for bank in sorted({*self.banks.hub, *self.banks.lone})}
         """For each bank, whether it serves each hospital that it could."""
         self._assign()
-        self.demand = {bank: self.total(problem.demand, bank) for bank in self.members}
-        self.deviation = {bank: self.model.variable() for bank in self.members}
+        self.variances = pooled_variances(problem)
+        self.deviation = {(bank, p): self.model.variable() for bank in self.members for p in range(len(self.variances))}
         self.vans = self._van_arcs()
-        self.trucks = self._truck_arcs()
+        self.supply = Supply(self.banks, self.members)
         self._limit_loads()
         self.model.setObjective(self._cost())
 
@@ -42,20 +43,19 @@ class FullModel:
     def plan(self) -> Plan:
         """The solution now in the variables."""
         banks = tuple(bank for bank in self.members if value_of(self.banks.holds(bank)) > 0.5)
-        return Plan(banks, self.vans.tours(banks), self.trucks.tours([self.problem.centre or 0])).tidied()
+        trucks = self.supply.trucks.tours(self.supply.centres)
+        return Plan(banks, self.vans.tours(banks), trucks, self.supply.freight()).tidied()
 
     def values_of(self, plan: Plan) -> dict[pulp.LpVariable, float]:
         """A legal plan as values of the integer variables."""
-        values = {self.banks.trucks: float(len(plan.trucks))}
+        values = self.supply.values_of(plan)
         for bank in plan.banks:
             tours = [tour for tour in plan.vans if tour.base == bank]
             values[self.banks.hub[bank] if tours else self.banks.lone[bank]] = 1
             if tours:
                 values[self.banks.vans[bank]] = len(tours)
             values |= {self.by_van[stop, bank]: 1 for tour in tours for stop in tour.stops}
-        for arcs, fleet in ((self.vans, plan.vans), (self.trucks, plan.trucks)):
-            values |= {arcs.used[leg]: 1 for tour in fleet for leg in tour.legs}
-        return values
+        return values | {self.vans.used[leg]: 1 for tour in plan.vans for leg in tour.legs}
 
     def cuts(self, budget: Budget) -> Iterator[pulp.LpConstraint]:
         """Every set of hospitals holds a hub or is entered by a van; every set of banks is entered by a truck."""
@@ -65,27 +65,13 @@ class FullModel:
         for hospital, sites in starved_sets(size, self.vans.values(), hubs, needs, budget):
             own = pulp.lpSum(self.members[bank].get(hospital, 0) for bank in sites if bank in self.members)
             yield self.vans.entering(sites) + own >= 1
-        if self.problem.centre is not None:
-            needs = {bank: value_of(banks.holds(bank)) for bank in banks.lone}
-            for bank, sites in starved_sets(size, self.trucks.values(), {self.problem.centre: size}, needs, budget):
-                yield self.trucks.entering(sites) >= banks.holds(bank)
-            yield from self._supply_cuts(self.problem.centre, budget)
+        yield from self.supply.cuts(budget)
 
     def forbid_loose_loops(self) -> None:
         """Count the stops along each tour, so that no loop can miss its base and no cut is needed."""
         size = len(self.problem)
         self.vans.limit_total(size, self._gains(np.ones(size), size))
-        self.trucks.limit_total(size, {bank: self.banks.holds(bank) for bank in self._trucked()})
-
-    def _supply_cuts(self, centre: int, budget: Budget) -> Iterator[pulp.LpConstraint]:
-        """A truck enters any set that holds a hospital's bank, however that bank is spread over the set."""
-        size, flows = len(self.problem), self.trucks.values()
-        for hospital in self.problem.hospitals:
-            banks = {b: serves[hospital] for b, serves in self.members.items() if hospital in serves}
-            to_hospital = {(bank, size): value_of(serves) for bank, serves in banks.items()}
-            for _, sites in starved_sets(size + 1, flows | to_hospital, {centre: size}, {size: 1}, budget):
-                inside = pulp.lpSum(serves for bank, serves in banks.items() if bank in sites)
-                yield self.trucks.entering(sites - {size}) >= inside
+        self.supply.trucks.limit_total(size, {bank: self.banks.holds(bank) for bank in self.banks.truck_stops})
 
     def _assign(self) -> None:
         banks, require = self.banks, self.model.require
@@ -112,17 +98,6 @@ class FullModel:
                     self.model.require(used + belongs(i, bank) - belongs(j, bank) <= 1)
         return arcs
 
-    def _trucked(self) -> list[int]:
-        return [] if self.problem.centre is None else list(self.banks.lone)
-
-    def _truck_arcs(self) -> Arcs:
-        centre, km = self.problem.centre, self.problem.travel.km
-        sites = [] if centre is None else [centre, *self._trucked()]
-        arcs = Arcs(self.model, ((i, j) for i in sites for j in sites if i != j and math.isfinite(km[i, j])))
-        for site in sites:
-            arcs.visit(site, self.banks.trucks if site == centre else self.banks.holds(site))
-        return arcs
-
     def _gains(self, at_stop: np.ndarray, most: float) -> dict[int, Term]:
         """What each stop adds to a van's total. At a bank, each returning van's total is let go."""
         banks = self.banks
@@ -132,7 +107,7 @@ class FullModel:
 
     def _limit_loads(self) -> None:
         problem, settings = self.problem, self.problem.settings
-        for bank, demand in self.demand.items():
+        for bank, demand in self.supply.demand.items():
             if self.banks.room[bank] < problem.demand @ problem.may_serve[:, bank]:
                 own = problem.demand[bank] * self.banks.lone.get(bank, 0)
                 self.model.require(demand <= self.banks.room[bank] * self.banks.hub.get(bank, 0) + own)
@@ -141,16 +116,16 @@ class FullModel:
         if math.isfinite(minutes := tolerant(limit(settings.max_route_minutes))):
             gains = self._gains(problem.stop_minutes, minutes)
             self.vans.limit_total(minutes, gains, lambda arc: float(problem.travel.minutes[arc]))
-        if (load := tolerant(limit(settings.truck_capacity))) < problem.demand.sum():
-            self.trucks.limit_total(load, {bank: self.demand[bank] for bank in self._trucked()})
 
     def _cost(self) -> Term:
         problem, km = self.problem, self.problem.travel.km
         unit, deviation = problem.handling_cost + problem.cycle_cost, problem.holding_cost * problem.safety_factor
+        at_stops = van_stop_costs(problem)
         return (
             self.banks.fixed_costs()
-            + weighted((unit[bank], demand) for bank, demand in self.demand.items())
-            + weighted((deviation[bank], value) for bank, value in self.deviation.items())
+            + weighted((unit[bank], demand) for bank, demand in self.supply.demand.items())
+            + weighted((deviation[bank], value) for (bank, _), value in self.deviation.items())
+            + weighted((at_stops[pair], serves) for pair, serves in self.by_van.items())
             + problem.van_rate * self.vans.length(km)
-            + problem.settings.truck_cost_per_km * self.trucks.length(km)
+            + self.supply.cost
         )

@@ -10,12 +10,11 @@ from itertools import pairwise
 
 import pulp
 
-from engine.formulations import solver
 from engine.formulations.model import weighted
 from engine.formulations.network.exact import MOST_SITES_FOR_A_PROOF
 from engine.formulations.network.exact import solve as bound_only
 from engine.formulations.network.full import FullModel
-from engine.formulations.tightening import linear_rounds
+from engine.formulations.tightening import linear_rounds, whole_rounds
 from engine.models.budget import Budget
 from engine.models.incumbent import Incumbent
 from engine.models.network.evaluate import evaluate
@@ -32,18 +31,22 @@ def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Ou
     best = Incumbent(partial(evaluate, problem), budget, starts)
     full = FullModel(problem)
     full.forbid_loose_loops()
-    filled = {bank: _add_chords(full, bank) for bank in full.members}
+    filled = {(bank, product): _add_chords(full, bank, product) for bank, product in full.deviation}
     best.raise_bound(linear_rounds(full.model, full.cuts, budget.part(0.3)))
-    solved = solver.solve(full.model, budget, start=_values_of(full, filled, best.plan) if best.plan else None)
-    if solved.objective is not None:
-        best.offer(full.plan())
-    best.raise_bound(solved.bound)
+    # Only a full load too many can be left to cut off, so one round is nearly always enough.
+    rounds = whole_rounds(
+        full.model, full.cuts, budget, lambda: _values_of(full, filled, best.plan) if best.plan else None
+    )
+    for solved in rounds:
+        if solved.objective is not None:
+            best.offer(full.plan())
+        best.raise_bound(solved.bound)
     return best.outcome()
 
 
-def _add_chords(full: FullModel, bank: int) -> dict[float, pulp.LpVariable]:
+def _add_chords(full: FullModel, bank: int, product: int) -> dict[float, pulp.LpVariable]:
     """Equations 4.7 to 4.13. Returns, for the variance at which each piece ends, whether it is full."""
-    model, variance = full.model, full.problem.variance
+    model, variance = full.model, full.variances[product]
     most = float(variance[list(full.members[bank])].sum())
     if most == 0:
         return {}
@@ -55,15 +58,16 @@ def _add_chords(full: FullModel, bank: int) -> dict[float, pulp.LpVariable]:
         model.require(share >= flag)
         model.require(following <= flag)
     rises = [math.sqrt(end) - math.sqrt(start) for start, end in pairwise(ends)]
-    model.require(full.deviation[bank] >= weighted(zip(rises, shares, strict=True)))
+    model.require(full.deviation[bank, product] >= weighted(zip(rises, shares, strict=True)))
     return is_full
 
 
 def _values_of(
-    full: FullModel, filled: dict[int, dict[float, pulp.LpVariable]], plan: Plan
+    full: FullModel, filled: dict[tuple[int, int], dict[float, pulp.LpVariable]], plan: Plan
 ) -> dict[pulp.LpVariable, float]:
     values = full.values_of(plan)
     for bank in plan.banks:
         served = [bank, *(stop for tour in plan.vans if tour.base == bank for stop in tour.stops)]
-        values |= {flag: 1 for end, flag in filled[bank].items() if end <= full.problem.variance[served].sum()}
+        for product, variance in enumerate(full.variances):
+            values |= {flag: 1 for end, flag in filled[bank, product].items() if end <= variance[served].sum()}
     return values

@@ -4,19 +4,23 @@ Vans    Undirected edges x at the cheaper direction's km. Each site has its degr
         every set S of sites holds a hub or is entered:  x(δ(S)) + 2·hub(S) ≥ 2·(1 − lone[h])  for h in S.
         Edges beyond a site's nearest few are replaced by half-edges at half the least that such an edge costs.
 Stock   A bank that could gather a variance of at most W has √V ≥ V/√W. So a hospital pays at least its
-        variance over the best √W on offer, or its own deviation if it stands alone.
-Trucks  Enough of them for the load, and at least the farthest bank's round trip.
+        variance over the best √W on offer, product by product, or its own deviation if it stands alone.
+Stops   A van's stop pays for its stock on site, its emergency trips and its share of any freight. Where that depends
+        on the bank, cuts charge it for the cheapest hub that is open.
+Trucks  Enough of them for the load, and at least the farthest bank's round trip. With shifts or several centres,
+        trucks have edges as vans do, with all centres as one hub, and enough shifts for the driving and the stops.
+Supply  The centres' weekly supplies, and so their transfers, are left out.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pulp
 
 from engine.formulations.model import Model, Term, value_of, weighted
-from engine.formulations.network.banks import Banks
+from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
 from engine.formulations.tours import starved_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
@@ -26,29 +30,76 @@ MOST_EDGES = 4000
 FEWEST_NEIGHBOURS = 8
 
 
+class Edges:
+    """How often a fleet drives each road, in either direction. Half-edges stand for the roads that are left out."""
+
+    def __init__(self, model: Model, km: Numbers, most_uses: int) -> None:
+        self.size, km = len(km), np.minimum(km, km.T)
+        near = max(FEWEST_NEIGHBOURS, MOST_EDGES // self.size)
+        horizon = np.sort(km, axis=1)[:, near] if near < self.size else np.full(self.size, np.inf)
+        kept = (km < horizon) | (km < horizon[:, None])
+        self.left_out = np.isfinite(km) & ~kept
+        self.used = {(i, j): model.variable(most_uses) for i, j in np.argwhere(np.triu(kept)).tolist()}
+        self.halves = {site: model.variable() for site in np.flatnonzero(self.left_out.any(axis=1)).tolist()}
+        self.at: dict[int, dict[int, pulp.LpVariable]] = defaultdict(dict)
+        for (i, j), used in self.used.items():
+            self.at[i][j] = self.at[j][i] = used
+
+    def degree(self, site: int) -> Term:
+        return pulp.lpSum(self.at[site].values()) + self.halves.get(site, 0)
+
+    def length(self, matrix: Numbers) -> Term:
+        matrix = np.minimum(matrix, matrix.T)
+        beyond = matrix.min(axis=1, where=self.left_out, initial=np.inf)
+        halves = weighted((beyond[site] / 2, used) for site, used in self.halves.items())
+        return weighted((matrix[edge], used) for edge, used in self.used.items()) + halves
+
+    def cuts(self, ends: Mapping[int, Term], needs: Mapping[int, Term], budget: Budget) -> Iterator[pulp.LpConstraint]:
+        """Any set with a site that `needs` a visit is crossed twice, or has two `ends` of tours inside it."""
+        used = {edge: value / 2 for edge, x in self.used.items() if (value := value_of(x)) > 1e-6}
+        flows = used | {(j, i): value for (i, j), value in used.items()}
+        supply = {s: (value_of(ends.get(s, 0)) + value_of(self.halves.get(s, 0))) / 2 for s in range(self.size)}
+        for starved, sites in starved_sets(self.size, flows, supply, {s: value_of(needs[s]) for s in needs}, budget):
+            crossing = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
+            inside = pulp.lpSum(ends.get(site, 0) + self.halves.get(site, 0) for site in sites)
+            yield crossing + inside >= 2 * needs[starved]
+
+
 class PooledModel:
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem, self.model = problem, Model()
         self.banks = Banks(self.model, problem)
-        self.edges: dict[tuple[int, int], pulp.LpVariable] = {}
-        self.half_edges: dict[int, pulp.LpVariable] = {}
-        self.at: dict[int, dict[int, pulp.LpVariable]] = defaultdict(dict)
         self._cover_hospitals()
+        self.vans = Edges(self.model, np.where(van_roads(problem, self.banks.by_van), problem.travel.km, np.inf), 2)
+        self.trucks: Edges | None = None
+        self.to_centre: dict[int, pulp.LpVariable] = {}
+        """How often trucks drive between each site and a centre."""
+        self.dearer: dict[int, tuple[pulp.LpVariable, Numbers]] = {}
+        """What a van's stop pays above its cheapest bank's price, and how much that would be at each bank."""
         self.model.setObjective(self.banks.fixed_costs() + self._van_cost() + self._stock_cost() + self._truck_cost())
 
     def cuts(self, budget: Budget) -> Iterator[pulp.LpConstraint]:
         """Constraints that the solution now in the variables breaks."""
-        hub, lone = self.banks.hub, self.banks.lone
-        used = {edge: value / 2 for edge, x in self.edges.items() if (value := value_of(x)) > 1e-6}
-        flows = used | {(j, i): value for (i, j), value in used.items()}
-        supply = {
-            s: value_of(hub.get(s, 0)) + value_of(self.half_edges.get(s, 0)) / 2 for s in range(len(self.problem))
-        }
-        needs = {h: 1 - value_of(lone.get(h, 0)) for h in self.problem.hospitals}
-        for hospital, sites in starved_sets(len(self.problem), flows, supply, needs, budget):
-            crossing = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
-            inside = pulp.lpSum(2 * hub.get(site, 0) + self.half_edges.get(site, 0) for site in sites)
-            yield crossing + inside + 2 * lone.get(hospital, 0) >= 2
+        banks = self.banks
+        needs = {hospital: 1 - banks.lone.get(hospital, 0) for hospital in self.problem.hospitals}
+        yield from self.vans.cuts({bank: 2 * hub for bank, hub in banks.hub.items()}, needs, budget)
+        if self.trucks:
+            yield from self.trucks.cuts(self.to_centre, {site: banks.holds(site) for site in banks.truck_stops}, budget)
+        yield from self._open_bank_cuts()
+
+    def _open_bank_cuts(self) -> Iterator[pulp.LpConstraint]:
+        """Benders cuts for facility location: a stop pays any price, less what each open hub would save on it."""
+        banks, is_open = self.banks, np.zeros(len(self.problem))
+        is_open[list(banks.hub)] = [value_of(hub) for hub in banks.hub.values()]
+        for hospital, (paid, prices) in self.dearer.items():
+            by_van = 1 - banks.holds(hospital)
+            order = np.flatnonzero(np.isfinite(prices))
+            order = order[prices[order].argsort()]
+            enough = min(int(np.searchsorted(is_open[order].cumsum(), value_of(by_van) - 1e-6)), len(order) - 1)
+            price = float(prices[order[enough]])
+            least = price * by_van - weighted((price - prices[b], banks.hub[b]) for b in order[:enough].tolist())
+            if value_of(least) > value_of(paid) * 1.001 + 1e-4:
+                yield paid >= least
 
     def _cover_hospitals(self) -> None:
         problem, banks = self.problem, self.banks
@@ -63,48 +114,94 @@ class PooledModel:
         self.model.require(room + alone >= problem.demand.sum())
 
     def _van_cost(self) -> Term:
-        problem, banks, model = self.problem, self.banks, self.model
-        km = np.where(van_roads(problem, banks.by_van), problem.travel.km, np.inf)
-        km = np.minimum(km, km.T)
-        near = max(FEWEST_NEIGHBOURS, MOST_EDGES // len(problem))
-        horizon = np.sort(km, axis=1)[:, near] if near < len(problem) else np.full(len(problem), np.inf)
-        for i, j in np.argwhere(np.triu((km < horizon) | (km < horizon[:, None]))).tolist():
-            self.at[i][j] = self.at[j][i] = self.edges[i, j] = model.variable(2)
-        self.half_edges = {site: model.variable() for site in np.flatnonzero(np.isfinite(horizon)).tolist()}
+        problem, banks = self.problem, self.banks
         for site in range(len(problem)):
-            degree = pulp.lpSum(self.at[site].values()) + self.half_edges.get(site, 0)
-            model.require(degree == 2 * banks.van_visits(site))
-        driven = weighted((km[edge], x) for edge, x in self.edges.items())
-        return problem.van_rate * (driven + weighted((horizon[s] / 2, x) for s, x in self.half_edges.items()))
+            self.model.require(self.vans.degree(site) == 2 * banks.van_visits(site))
+        return problem.van_rate * self.vans.length(problem.travel.km)
 
     def _stock_cost(self) -> Term:
-        problem, banks = self.problem, self.banks
+        """What each hospital pays at the least: as a van's stop, as a hub, or standing alone."""
+        problem, banks, settings = self.problem, self.banks, self.problem.settings
         unit, deviation = problem.handling_cost + problem.cycle_cost, problem.holding_cost * problem.safety_factor
-        per_variance = deviation / np.sqrt(np.maximum(most_variance(problem, banks.room), 1e-12))
-        offers = np.outer(problem.demand, unit) + np.outer(problem.variance, per_variance)
-        pooled = offers.min(axis=1, where=problem.may_serve, initial=np.inf)
-        alone = unit * problem.demand + deviation * np.sqrt(problem.variance)
-        extra = weighted((alone[h] - pooled[h], banks.lone[h]) for h in problem.hospitals if h in banks.lone)
-        return float(pooled[problem.hospitals].sum()) + extra
+        if problem.by_freight.any():
+            unit = unit + settings.freight_cost_per_unit_km * self._least(problem.line_km, problem.by_freight)
+        offers, alone = np.outer(problem.demand, unit), unit * problem.demand
+        for variance in pooled_variances(problem):
+            most = most_variance(problem, variance, banks.room)
+            offers += np.outer(variance, deviation / np.sqrt(np.maximum(most, 1e-12)))
+            alone += deviation * np.sqrt(variance)
+        prices = np.where(banks.by_van, offers + van_stop_costs(problem), np.inf)
+        as_stop = np.where(banks.by_van.any(axis=1), prices.min(axis=1), 0)
+        if problem.van_emergency_rate or problem.by_freight.any():
+            choosers = np.flatnonzero(banks.by_van.sum(axis=1) > 1).tolist()
+            self.dearer = {h: (self.model.variable(), prices[h] - as_stop[h]) for h in choosers}
+        return (
+            float(as_stop.sum())
+            + weighted((alone[h] - as_stop[h], banks.lone.get(h, 0)) for h in problem.hospitals)
+            + weighted((offers[h, h] - as_stop[h], banks.hub.get(h, 0)) for h in problem.hospitals)
+            + pulp.lpSum(paid for paid, _ in self.dearer.values())
+        )
+
+    def _least(self, by_centre: Numbers, sites: Flags) -> Numbers:
+        """For each of the sites, the least value among the centres that could supply it; 0 for all others."""
+        least = by_centre.min(axis=1, where=self.banks.supply.choices, initial=np.inf)
+        return np.where(sites & np.isfinite(least), least, 0)
 
     def _truck_cost(self) -> Term:
-        problem, banks, model = self.problem, self.banks, self.model
-        if problem.centre is None:
+        problem, banks, model, supply = self.problem, self.banks, self.model, self.banks.supply
+        if not problem.centres:
             return 0
-        trips, km = banks.truck_round_trips(), model.variable()
-        for site in banks.lone:
+        trips, km = self._least(supply.round_trips(problem.travel.km), supply.by_truck), model.variable()
+        for site in banks.truck_stops:
             model.require(banks.trucks >= banks.holds(site))
-            model.require(km >= trips[site] * banks.holds(site) if trips[site] < math.inf else banks.holds(site) <= 0)
-        if problem.centre not in banks.hub:
+            model.require(km >= trips[site] * banks.holds(site))
+        if not problem.may_serve[problem.hospitals][:, ~supply.by_truck].any(axis=1).all():
             model.require(banks.trucks >= 1)
         capacity = tolerant(limit(problem.settings.truck_capacity))
         if math.isfinite(capacity):
-            at_centre = banks.room[problem.centre] * banks.hub.get(problem.centre, 0)
-            model.require(capacity * banks.trucks + at_centre >= problem.demand.sum())
+            untrucked = weighted((banks.room[s], banks.holds(s)) for s in np.flatnonzero(~supply.by_truck).tolist())
+            model.require(capacity * banks.trucks + untrucked >= problem.demand.sum())
             # A tour is no shorter than the round trips of its units, averaged over a full load.
             nearest = np.where(problem.may_serve, trips, np.inf).min(axis=1)
             model.require(km >= float(problem.demand @ np.where(np.isfinite(nearest), nearest, 0)) / capacity)
-        return problem.settings.truck_cost_per_km * km
+        if math.isfinite(supply.shift) or len(problem.centres) > 1:
+            self._route_trucks(km, trips)
+        emergency = problem.truck_emergency_rate * self._least(problem.supply_km, supply.by_truck)
+        return problem.settings.truck_cost_per_km * km + weighted((emergency[s], banks.holds(s)) for s in banks.lone)
+
+    def _route_trucks(self, km: Term, trips: Numbers) -> None:
+        """Tie the trucks and their km to edges. Only the full loads that a site needs for itself are counted."""
+        problem, banks, model, supply = self.problem, self.banks, self.model, self.banks.supply
+        travel, stop, centres = problem.travel, problem.settings.truck_stop_minutes, problem.centres
+        is_stop = supply.by_truck & problem.may_hold_stock & supply.has_supply
+        stops, choices = np.flatnonzero(is_stop).tolist(), (supply.choices & is_stop[:, None]).astype(np.float32)
+        roads = (choices @ choices.T > 0) & (travel.minutes <= supply.shift) & ~np.eye(len(problem), dtype=bool)
+        self.trucks = Edges(model, np.where(roads, travel.km, np.inf), 1)
+        leg_km, leg_minutes = (
+            np.minimum(matrix[centres].T, matrix[:, centres]).min(axis=1, where=supply.choices, initial=np.inf)
+            for matrix in (travel.km, travel.minutes)
+        )
+        self.to_centre = {site: model.variable(2) for site in stops if math.isfinite(leg_km[site])}
+        for site in stops:
+            model.require(self.trucks.degree(site) + self.to_centre.get(site, 0) == 2 * banks.holds(site))
+        tours = pulp.lpSum(self.to_centre.values()) / 2
+        loads = {s: problem.full_loads(problem.demand[s]) * banks.holds(s) for s in stops if supply.takes_full_loads[s]}
+        model.require(banks.trucks >= tours + pulp.lpSum(loads.values()))
+        tour_km = self.trucks.length(travel.km) + weighted((leg_km[s], x) for s, x in self.to_centre.items())
+        load_km = weighted((trips[site], count) for site, count in loads.items())
+        model.require(km >= tour_km + load_km)
+        if math.isinf(supply.shift):
+            return
+        driving = self.trucks.length(travel.minutes) + weighted((leg_minutes[s], x) for s, x in self.to_centre.items())
+        model.require(driving + stop * pulp.lpSum(banks.holds(site) for site in stops) <= supply.shift * tours)
+        if stop:
+            # A tour that reaches a far site has time for few stops, so that site fills a large share of it.
+            spare = supply.shift - self._least(supply.round_trips(travel.minutes), is_stop)
+            share = 1 / np.maximum(np.floor(spare / stop + 1e-9), 1)
+            model.require(
+                banks.trucks >= weighted((share[s], banks.holds(s)) for s in stops) + pulp.lpSum(loads.values())
+            )
+            model.require(km >= weighted((share[s] * trips[s], banks.holds(s)) for s in stops) + load_km)
 
 
 def van_roads(problem: NetworkProblem, by_van: Flags) -> Flags:
@@ -115,11 +212,11 @@ def van_roads(problem: NetworkProblem, by_van: Flags) -> Flags:
     return roads
 
 
-def most_variance(problem: NetworkProblem, room: Numbers) -> Numbers:
+def most_variance(problem: NetworkProblem, variance: Numbers, room: Numbers) -> Numbers:
     """For each bank, an upper limit on the variance that it could gather: a fractional knapsack."""
     demand = np.maximum(problem.demand, 1e-12)
-    order = np.argsort(-problem.variance / demand, kind="stable")
+    order = np.argsort(-variance / demand, kind="stable")
     taken = problem.may_serve[order] * demand[order, None]
     before = taken.cumsum(axis=0) - taken
     shares = np.clip((room - before) / demand[order, None], 0, 1) * problem.may_serve[order]
-    return problem.variance[order] @ shares
+    return variance[order] @ shares
