@@ -102,3 +102,12 @@ def test_reach_curve_keeps_gaps_and_finished_points():
     watch = Watch(lambda progress: watch.cancel.set() if progress.stage.startswith("Reach 2") else None)
     stopped = reach_curve(line(), watch=watch)
     assert (len(stopped.points), stopped.planned) == (1, 6)
+
+
+def test_drives_of_over_ten_hours_are_named(result):
+    assert "over 10 hours" not in " ".join(view_of(result).details)
+    supplied = " ".join(view_of(solve("coverage", line(speed_kmh=10), iterations=5)).details)
+    assert "1 weekly supply run would take over 10 hours there and back. The longest, to B, takes 20.0" in supplied
+    assert "van tour would" not in supplied
+    alone = solve("coverage", line(speed_kmh=10, max_reach_km=200, budget=0), iterations=5)
+    assert "2 van tours would take over 10 hours" in " ".join(view_of(alone).details)

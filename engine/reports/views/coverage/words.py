@@ -1,9 +1,11 @@
 """The answer to the coverage question, in sentences and key figures."""
 
+import math
 from collections.abc import Callable, Iterator
 
+from engine.case.travel import travel_for
 from engine.models.coverage.evaluate import TwoStages
-from engine.models.coverage.service import supply_shortfalls
+from engine.models.coverage.service import supplier_of, supply_shortfalls
 from engine.models.evaluation import Evaluation
 from engine.models.incumbent import PROOF_GAP
 from engine.reports import formats
@@ -12,6 +14,7 @@ from engine.reports.views.view import Metric
 from engine.studies.result import Result
 
 NOT_MODELLED = "Not modelled: stock and its expiry, blood group substitution and hospitals' receiving hours."
+LONG_HOURS = 10
 
 
 def period(result: Result) -> str:
@@ -37,7 +40,7 @@ def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
         return tuple(wording.faults(result))
-    design = (*wording.chosen_sites(result), *_service(result, plan), *_against_today(result))
+    design = (*wording.chosen_sites(result), *_service(result, plan), *_long_drives(result), *_against_today(result))
     return (*wording.faults(result), *design, *_quality(result, plan), NOT_MODELLED)
 
 
@@ -83,6 +86,26 @@ def _service(result: Result, plan: Evaluation) -> Iterator[str]:
     stops = [stop for route in plan.lists["routes"] for stop in route["stops"]]
     if large := [result.case.site(stop).label for stop in dict.fromkeys(stops) if stops.count(stop) > 1]:
         yield f"One van is not enough for {formats.listing(large)}: full loads go direct, and the rest on a tour."
+
+
+def _long_drives(result: Result) -> Iterator[str]:
+    """Nothing limits a supply run, and a van's shift may have no limit set, so the planner is told of long ones."""
+    case = result.case
+    tours = [(route["minutes"], route["base"]) for route in result.lists["routes"]]
+    yield from _over_a_shift(result, tours, "van tour", "from", "Set a limit on the length of a tour.")
+    if new := [bank for bank in result.lists["banks"] if bank["kind"] == "bank"]:
+        minutes = travel_for(case, case.settings_for("coverage")).minutes
+        ends = [(case.index[supplier_of(case, bank)], case.index[bank["site"]]) for bank in new]
+        runs = [(minutes[centre, bank] + minutes[bank, centre], case.sites[bank].id) for centre, bank in ends]
+        advice = "Only the km are priced, with no second driver, night away or flight."
+        yield from _over_a_shift(result, runs, "weekly supply run", "to", advice)
+
+
+def _over_a_shift(result: Result, drives: list[tuple[float, str]], noun: str, way: str, advice: str) -> Iterator[str]:
+    if long := [(minutes, site) for minutes, site in drives if 60 * LONG_HOURS < minutes < math.inf]:
+        minutes, site = max(long)
+        subject = f"{formats.count(len(long), noun)} would take over {LONG_HOURS} hours there and back"
+        yield f"{subject}. The longest, {way} {result.case.site(site).label}, takes {minutes / 60:,.1f} hours. {advice}"
 
 
 def _against_today(result: Result) -> Iterator[str]:
