@@ -4,5 +4,7 @@ from dashboard.widgets.opening import open_study
 from dashboard.widgets.study import study_controls, study_result
 
 run = open_study("network", "Where should the blood banks be?")
-study_controls(run, sliders=["holding_cost", "van_cost_per_km", "truck_cost_per_km", "fixed_cost"])
+study_controls(
+    run, sliders=["holding_cost", "van_cost_per_km", "truck_cost_per_km", "fixed_cost", "profile", "max_truck_minutes"]
+)
 study_result(run)

@@ -10,6 +10,7 @@ from engine.case.draft import Draft
 from engine.case.samples import sample_draft
 from engine.case.services.roads import Roads
 
+OPENING_SAMPLE = "istanbul-working"
 # Shared, so that no workspace ever takes over the widgets of another.
 _revisions = count(1)
 
@@ -21,7 +22,7 @@ class Workspace:
     loaded: Case
     """`case` without the changes made to settings on the pages."""
 
-    def __init__(self, sample: str = "istanbul") -> None:
+    def __init__(self, sample: str = OPENING_SAMPLE) -> None:
         self.sample = sample
         """The name of the sample that it began as."""
         self.revision = 0
@@ -55,10 +56,18 @@ class Workspace:
         self.apply(draft)
 
     def lock(self, sites: Iterable[str], bank: bool | None = None, served_by: str | None = None) -> None:
-        """Written into the table of sites, so that it is checked and saved like any cell. With neither, it frees."""
+        """Make these sites banks, bar them or fix who serves them. With neither, free them of every lock."""
+        cells = {"bank": {True: "yes", False: "no", None: ""}[bank], "served_by": served_by or ""}
+        self._write_locks(sites, cells if any(cells.values()) else {**cells, "supplied_by": ""})
+
+    def pin_to_centre(self, site: str, centre: str) -> None:
+        """Fix which centre supplies a site if it holds stock, and leave its other locks as they are."""
+        self._write_locks([site], {"supplied_by": centre})
+
+    def _write_locks(self, sites: Iterable[str], cells: dict[str, str]) -> None:
+        """Locks go into the table of sites, so that they are checked and saved like any cell."""
         if self.checked.case is None:
             return  # The rows of the last good data need not be those of the draft.
-        cells = {"bank": {True: "yes", False: "no", None: ""}[bank], "served_by": served_by or ""}
         wanted = set(sites)
         rows = {site.row: cells for site in self.case.sites if site.id in wanted and site.row is not None}
         self.apply(self.draft.with_cells("sites", rows))

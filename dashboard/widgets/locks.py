@@ -1,4 +1,4 @@
-"""Making a site a bank, barring it, pinning it to a bank, or freeing it."""
+"""Making a site a bank, barring it, pinning it to a bank or a centre, or freeing it."""
 
 import streamlit as st
 
@@ -47,9 +47,12 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
         st.warning(FIX_FIRST)
         return
 
-    def choose(bank: bool | None = None, served_by: str | None = None) -> None:
-        workspace.lock([site.id], bank=bank, served_by=served_by)
-        if bank is not None or served_by:
+    def choose(bank: bool | None = None, served_by: str | None = None, centre: str | None = None) -> None:
+        if centre:
+            workspace.pin_to_centre(site.id, centre)
+        else:
+            workspace.lock([site.id], bank=bank, served_by=served_by)
+        if bank is not None or served_by or centre:
             run.price_lock(workspace.case, site.id)
         note_click(None)
         # Not a callback, which in a dialog would redraw the dialog alone.
@@ -74,6 +77,19 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
             )
             if st.button("Pin it", key=f"{key}.pin", disabled=bank is None):
                 choose(served_by=bank)
+    centres = {each.id: each.label for each in workspace.case.sites if each.role == "centre"}
+    if run.study == "network" and len(centres) > 1:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            centre = st.selectbox(
+                "Always supply it from the centre",
+                list(centres),
+                None,
+                centres.__getitem__,
+                key=f"{key}.centre.{site.id}",
+                help="This holds while the site keeps stock. A hospital on a van's tour follows its bank.",
+            )
+            if st.button("Pin to centre", key=f"{key}.supply", disabled=centre is None):
+                choose(centre=centre)
 
 
 def _possible_banks(run: StudyRun, case: Case, hospital: Site, scene: Scene | None) -> dict[str, str]:

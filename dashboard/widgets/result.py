@@ -28,6 +28,13 @@ def metrics(figures: Sequence[Metric]) -> None:
         column.metric(plain(metric.label), plain(metric.value), delta_description=plain(metric.note) or None)
 
 
+def review(view: View) -> None:
+    """Draw what an experienced planner would ask about the answer, if the study has a review."""
+    if view.review:
+        with st.container(key="review", border=True):
+            st.markdown(f"**Before you rely on this plan**\n\n{bullets(view.review)}")
+
+
 def details(view: View) -> None:
     if view.details:
         st.markdown(bullets(view.details))

@@ -7,21 +7,26 @@ from typing import Any
 import streamlit as st
 
 from dashboard.state.session import current_workspace
+from dashboard.widgets.profile import profile_chooser
 from dashboard.widgets.text import plain
 from engine.case.fields import Field
 from engine.case.problems import CaseError
-from engine.case.settings import SETTINGS, STUDY_SETTINGS, defaults_for
+from engine.case.settings import SETTINGS, STUDY_SETTINGS, WORKING_RULES, defaults_for
 from engine.reports.formats import choice_text, unit_text
 from engine.reports.nouns import nouns_of
 
 SLIDER_REACH = 4
 """A slider goes to about this many times the value that the case came with."""
+WHEN_BLANK = {"freight_cost": "No freight", "road_speed_kmh": "The average speed"}
+"""What an empty box means for the settings that are then off, although they limit nothing."""
 
 
 def sliders(study: str, names: Sequence[str]) -> None:
     """A choice among them shows as its options, and a yes or no and a limit have a switch."""
     for field in (SETTINGS[name] for name in names):
-        if field.kind == "choice":
+        if field.name == "profile":
+            profile_chooser(current_workspace())
+        elif field.kind == "choice":
             binding = _binding(study, field, "slider", _value(study, field.name))
             st.radio(_label(study, field), field.choices, format_func=choice_text, horizontal=True, **binding)
         elif field.kind == "yesno":
@@ -33,7 +38,7 @@ def sliders(study: str, names: Sequence[str]) -> None:
 def _slider(study: str, field: Field) -> None:
     workspace, value = current_workspace(), _value(study, field.name)
     loaded = getattr(workspace.loaded.settings_for(study), field.name)
-    usual = loaded or defaults_for(study, with_limits=True)[field.name] or 1
+    usual = loaded or defaults_for(study, with_limits=True, profile=workspace.case.profile or "city")[field.name] or 1
     top = _round_up(max(SLIDER_REACH * usual, value or 0))
     bottom, step = field.minimum or 0, 10 ** math.floor(math.log10(top / 50))
     number = int if field.kind == "integer" else float
@@ -60,10 +65,11 @@ def _slider(study: str, field: Field) -> None:
 
 def all_settings(study: str) -> None:
     """Every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
-    groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Other settings": []}
-    for field in (SETTINGS[name] for name in STUDY_SETTINGS[study]):
-        is_cost = "money" in field.unit or field.name == "currency"
-        groups["Limits" if field.is_limit else "All costs" if is_cost else "Other settings"].append(field)
+    groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Working rules": [], "Other settings": []}
+    # The profile has a chooser of its own, and the speed on the open road follows the rules for trucks.
+    for name in sorted(STUDY_SETTINGS[study], key=lambda name: name in ("road_speed_kmh", "town_km")):
+        if name != "profile":
+            groups[_group(study, SETTINGS[name])].append(SETTINGS[name])
     for title, fields in ((title, fields) for title, fields in groups.items() if fields):
         with st.expander(title):
             for field in fields:
@@ -71,6 +77,14 @@ def all_settings(study: str) -> None:
     workspace = current_workspace()
     if workspace.changes:
         st.button("Undo changes to settings", on_click=workspace.reset_settings)
+
+
+def _group(study: str, field: Field) -> str:
+    if field.name in (*WORKING_RULES, "town_km"):
+        return "Working rules" if study == "network" else "Other settings"
+    if field.is_limit:
+        return "Limits"
+    return "All costs" if "money" in field.unit or field.name == "currency" else "Other settings"
 
 
 def controls(study: str, names: Sequence[str]) -> None:
@@ -92,7 +106,7 @@ def _control(study: str, field: Field) -> None:
             value=None,
             step=number(0.01 if field.below == 1 else 1),
             format="%d" if number is int else "%.10g",
-            placeholder="No limit" if field.is_limit else None,
+            placeholder=WHEN_BLANK.get(field.name, "No limit") if field.is_limit else None,
             **_binding(study, field, "setting", None if value is None else number(value)),
         )
     else:

@@ -57,6 +57,9 @@ def study_result(run: StudyRun, analysis: Callable[[StudyRun], None] | None = No
         shapes = road_shapes(view.scene, notice)
         with place:
             show_map(along_roads(view.scene, shapes), key=f"map.{run.study}", on_click=note_click)
+    with st.container():
+        if view:
+            result.review(view)
     # Also with no plan, since a lock may be the reason.
     with st.container():
         locks(run, view.scene if view else None)

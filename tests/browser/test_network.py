@@ -93,8 +93,9 @@ def test_controls_whose_scripts_load_late_keep_the_cases_values(page, dashboard_
     for route in held:
         route.continue_()
     pick(page, "Limits")
-    expect(page.get_by_role("spinbutton", name="Truck capacity")).to_have_value("6000")
+    expect(page.get_by_role("spinbutton", name="Truck capacity")).to_have_value("3000")
     slide(page, "Holding cost", 0.9)
     see(page, "The cost rose")
     settings = json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8"))["settings"]
-    assert [name for name, value in sample_case().settings.items() if settings[name] != value] == ["holding_cost"]
+    given = sample_case("istanbul-working").settings
+    assert [name for name, value in given.items() if settings[name] != value] == ["holding_cost"]

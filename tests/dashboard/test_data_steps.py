@@ -7,6 +7,7 @@ from dashboard.widgets.data.sites_map import scene_of_rows
 from engine.case.draft import Draft
 from engine.case.saving import case_workbook
 from engine.reports import colours
+from tests.dashboard.driving import table_with, words
 from tests.dashboard.files import BEDS, DEMAND, HISTORY, HOSPITALS, ROAD_KM
 from tests.dashboard.test_data_page import upload
 
@@ -18,12 +19,12 @@ def page(app):
     return app.switch_page("../pages/data.py").run()
 
 
-def labelled(widgets, words):
-    return next(widget for widget in widgets if words in widget.label.replace("\\", ""))
+def labelled(widgets, text):
+    return next(widget for widget in widgets if text in widget.label.replace("\\", ""))
 
 
-def click(page, words):
-    labelled(page.button, words).click().run()
+def click(page, text):
+    labelled(page.button, text).click().run()
 
 
 def case_of(page):
@@ -37,8 +38,8 @@ def share_out(page, total):
 
 def test_it_asks_for_the_centre_and_then_shares_demand_out_by_beds(page):
     upload(page, liste=BEDS)
-    assert "where the blood centre is" in page.info[0].value
-    labelled(page.selectbox, "Pick the site").set_value(2).run()
+    assert "where the blood centres are" in page.info[0].value
+    labelled(page.selectbox, "Pick a site").set_value(2).run()
     assert "how much the hospitals use" in page.info[0].value
     share_out(page, 700.0)
     assert case_of(page).site("Konak Devlet").role == "centre"
@@ -70,11 +71,49 @@ def test_a_history_with_hospitals_across_the_top_asks_for_no_site(page):
 def test_a_road_table_alone_gives_sites_but_no_map(page):
     upload(page, km=ROAD_KM)
     assert any("no map" in info.value for info in page.info)
-    labelled(page.selectbox, "Pick the site").select_index(1).run()
+    labelled(page.selectbox, "Pick a site").select_index(1).run()
     assert case_of(page).site("Foca").role == "centre"
     assert case_of(page).distances[0, 2] == 180
     share_out(page, 100.0)
-    assert "Choose a column" in page.warning[0].value
+    assert [case_of(page).site(name).demand for name in ("Bergama", "Tire")] == [50, 50]
+    assert any("shared equally" in caption.value for caption in page.caption)
+
+
+def test_a_total_shared_by_beds_can_be_shared_equally_instead(page):
+    upload(page, liste=BEDS)
+    labelled(page.selectbox, "Pick a site").set_value(2).run()
+    share_out(page, 700.0)
+    labelled(page.selectbox, "By the column").set_value(None)
+    share_out(page, 700.0)
+    assert [site.demand for site in case_of(page).sites[1:]] == pytest.approx([140] * 5)
+
+
+def test_centres_are_added_given_a_supply_and_removed(page):
+    def supplies():
+        return {site.id: site.weekly_supply for site in case_of(page).sites if site.role == "centre"}
+
+    upload(page, hospitals=HOSPITALS, demand=DEMAND)
+    labelled(page.selectbox, "Pick another site").set_value(9).run()
+    labelled(page.number_input, "supply of Urla").set_value(1200.0).run()
+    labelled(page.number_input, "supply of Regional").set_value(500.0).run()
+    assert supplies() == {"C": 500, "7": 1200}
+    labelled(page.number_input, "supply of Regional").set_value(None).run()
+    page.session_state["workspace"].pin_to_centre("8", "7")
+    page.run().button(key="centre.remove.9").click().run()
+    assert supplies() == {"C": None}
+    urla, neighbour = map(case_of(page).site, "78")
+    assert (urla.role, urla.demand, urla.weekly_supply, neighbour.supplied_by) == ("hospital", 60, None, None)
+
+
+def test_a_profile_is_assumed_and_can_be_changed_or_switched_off(page):
+    def shift():
+        return page.session_state["workspace"].case.settings_for("network").max_truck_minutes
+
+    upload(page, hospitals=HOSPITALS, demand=DEMAND)
+    assert (page.selectbox(key="profile").options[0], shift()) == ("Automatic: city", 480)
+    for choice, minutes in (("region", 600), ("none", None), ("", 480)):
+        assert page.selectbox(key="profile").set_value(choice).run().selectbox(key="profile").value == choice
+        assert shift() == minutes
 
 
 def test_flagged_rows_are_listed_left_out_and_taken_back(page):
@@ -88,6 +127,15 @@ def test_flagged_rows_are_listed_left_out_and_taken_back(page):
     assert any("left out" in text.value and "4 and 7" in text.value for text in page.markdown)
     click(page, "Take back")
     assert case_of(page) is None
+
+
+def test_a_warning_about_many_rows_is_said_once_and_its_rows_are_listed_on_request(page):
+    unsized = "".join(f"H{n},hospital,{n},1,\n" for n in range(40))
+    upload(page, sites=f"id,role,x,y,beds\nC,centre,0,0,\nBig,hospital,1,2,300\n{unsized}".encode())
+    share_out(page, 410.0)
+    assert words(page).count("40 rows of sites (4, 5, 6") == 1
+    assert not any(PROBLEM in table.value for table in page.dataframe)
+    assert len(table_with(page.toggle(key="warnings.every_row").set_value(True).run(), PROBLEM)) == 40
 
 
 def test_a_flagged_row_is_corrected_or_left_out_in_the_grid():

@@ -43,6 +43,21 @@ def test_locks_that_clash_are_explained_and_can_be_undone(page):
     assert not page.error
 
 
+def test_a_pin_to_a_centre_is_obeyed_kept_beside_other_locks_and_undone(app):
+    sites = b"id,role,x,y,demand\nWest,centre,0,0,\nEast,centre,30,0,\nA,hospital,5,0,50\nB,hospital,25,0,50\n"
+    workspace = app.run().session_state["workspace"]
+    workspace.add_files([("sites.csv", sites)])
+    settle(app.run())
+    app.selectbox(key="locks.site.network").set_value("A").run()
+    app.selectbox(key="locks.list.centre.A").set_value("East").run()
+    decide(app, "A", "supply")
+    banks = decide(app, "A", "bank").lists["banks"]
+    assert next(row["centre"] for row in banks if row["site"] == "A") == "East"
+    assert "supplied by East" in words(app)
+    app.button(key="locks.undo.A").click().run()
+    assert (workspace.case.site("A").bank, workspace.case.site("A").supplied_by) == (None, None)
+
+
 def test_a_proof_outlasts_a_search_but_not_a_change_of_inputs(page):
     assert settle(page.button(key="prove").click().run()).status == "optimal"
     page.number_input(key="options.network.time_limit").set_value(1.0).run()

@@ -36,6 +36,7 @@ def test_it_opens_with_a_plan_for_the_sample(page):
     result = run_of(page).result
     assert result.objective < result.today.objective
     assert "today" in words(page)
+    assert "Before you rely on this plan" in words(page)
     assert len(page.download_button) == 6
     assert page.get("plotly_chart")
     assert any(len(table.value) == len(result.lists["routes"]) for table in page.dataframe)
@@ -70,6 +71,17 @@ def test_an_impossible_limit_is_explained_and_the_old_plan_is_marked(page):
     settle(page.number_input(key="setting.network.capacity").set_value(None).run())
     assert not page.error
     assert not page.warning
+
+
+def test_a_profile_leaves_the_cases_own_values_until_asked(page):
+    page.selectbox(key="profile").set_value("region").run()
+    assert page.slider(key="slider.network.max_truck_minutes").value == 480
+    settings = settle(page.button(key="profile.take").click().run()).settings
+    assert [settings[name] for name in ("max_truck_minutes", "road_speed_kmh", "centre_transfers")] == [600, 80, True]
+    assert settle(page.number_input(key="setting.network.freight_cost").set_value(None).run()).settings == {
+        **settings,
+        "freight_cost": None,
+    }
 
 
 def test_a_value_out_of_range_is_refused(page):

@@ -14,8 +14,15 @@ def test_each_sample_keeps_its_changes_and_its_plan(app):
     result = settle(app.run().slider(key="slider.network.holding_cost").set_value(5.0).run(), "network")
     assert visit(app, "depots").slider(key="slider.depots.holding_cost").value == 0.5
     assert visit(app, "data").radio[0].value == "reorder-100x10"
-    assert case_of(app.radio[0].set_value("istanbul").run()) is result.case
+    assert case_of(app.radio[0].set_value("istanbul-working").run()) is result.case
     assert settle(visit(app, "network"), "network") is result
+
+
+def test_the_network_page_shows_the_sample_last_chosen_for_it(app):
+    assert case_of(visit(app, "data")).settings_for("network").site_stock
+    app.radio[0].set_value("istanbul").run()
+    app.radio[0].set_value("ankara-30").run()
+    assert case_of(visit(app, "network")).name == "istanbul"
 
 
 def test_a_page_says_what_own_data_lacks_and_lends_its_sample(app):

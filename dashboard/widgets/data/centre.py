@@ -1,4 +1,4 @@
-"""Choosing the blood centre: a row of the list, or a point on the map."""
+"""Choosing the blood centres, from the list or on the map, and saying how much each can supply."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,42 +8,119 @@ import streamlit as st
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.sites_map import Click
 from dashboard.widgets.text import plain
+from engine.case.draft import Draft
+from engine.case.settings import LARGEST
+
+EDITED = "centres.edited"
 
 
-def centre_of(workspace: Workspace) -> Mapping[str, Any] | None:
-    return next((site for site in workspace.checked.sites if site["role"] == "centre"), None)
+def centres_of(workspace: Workspace) -> list[Mapping[str, Any]]:
+    """Return the rows of the sites that are centres, also while other rows have errors."""
+    return [site for site in workspace.checked.sites if site["role"] == "centre"]
 
 
 def name_of(site: Mapping[str, Any]) -> str:
     return site["name"] or site["id"] or f"Row {site['row']}"
 
 
-def centre_chooser(workspace: Workspace, click: Click | None) -> None:
-    names = {site["row"]: f"{name_of(site)} (row {site['row']})" for site in workspace.checked.sites}
-    centre, key = centre_of(workspace), f"centre.{workspace.revision}"
+def centres_just_changed(workspace: Workspace) -> bool:
+    """Say whether the planner's last change was to the centres, so that their panel stays open for the next."""
+    return st.session_state.get(EDITED) == workspace.revision
 
-    def choose(row: int | None) -> None:
-        if row is not None:
-            workspace.apply(workspace.draft.with_centre(row))
+
+def centre_chooser(workspace: Workspace, click: Click | None) -> None:
+    """Draw the offer for the last click on the map, a list to add a centre from, and each centre's supply."""
+    centres = centres_of(workspace)
+    # A click alone changes nothing, since people also click a map just to move it.
+    if click:
+        _offer(workspace, click)
+    others = (site for site in workspace.checked.sites if site["role"] != "centre")
+    names, key = (
+        {site["row"]: f"{name_of(site)} (row {site['row']})" for site in others},
+        f"centre.{workspace.revision}",
+    )
+
+    def add() -> None:
+        if (row := st.session_state[key]) is not None:
+            _apply(workspace, workspace.draft.with_centre(row, add=True))
 
     st.selectbox(
-        "Pick the site that supplies the others, or click the map",
+        f"Pick {'another' if centres else 'a'} site that supplies the others, or click the map",
         list(names),
-        index=list(names).index(centre["row"]) if centre else None,
+        index=None,
         format_func=names.__getitem__,
         placeholder="Type to search",
         key=key,
-        on_change=lambda: choose(st.session_state[key]),
+        on_change=add,
     )
-    # A click alone changes nothing, since people also click a map just to move it.
-    if click and (row := click.row):
-        st.button(plain(f"Make {names[row]} the centre"), type="primary", on_click=choose, args=(row,))
-    elif click:
-        east, north = (round(value, 5) for value in click.position)
-        # The draft takes latitude and longitude, or x and y.
-        point = (east, north) if click.planar else (north, east)
-        st.button(
-            plain(f"Put the centre at {point[0]:.4f}, {point[1]:.4f}"),
-            type="primary",
-            on_click=lambda: workspace.apply(workspace.draft.with_new_centre(*point)),
+    if centres:
+        st.caption("The most units that each centre can send out in a week:")
+    for centre in centres:
+        _centre_row(workspace, centre)
+
+
+def _offer(workspace: Workspace, click: Click) -> None:
+    centres, draft = centres_of(workspace), workspace.draft
+    site = next((site for site in workspace.checked.sites if site["row"] == click.row), None)
+    if site and site["role"] == "centre":
+        st.button(plain(f"Remove {name_of(site)} from the centres"), on_click=_remove, args=(workspace, site))
+        return
+    east, north = (round(value, 5) for value in click.position)
+    # The draft takes latitude and longitude, or x and y.
+    point = (east, north) if click.planar else (north, east)
+
+    def choose(add: bool) -> None:
+        _apply(workspace, draft.with_centre(site["row"], add=add) if site else draft.with_new_centre(*point, add=add))
+
+    label = f"Make {name_of(site)} a centre" if site else f"Add a centre at {point[0]:.4f}, {point[1]:.4f}"
+    with st.container(horizontal=True):
+        st.button(plain(label), type="primary", on_click=choose, args=(True,))
+        if len(centres) == 1:
+            st.button("Move the centre here", on_click=choose, args=(False,))
+
+
+def _centre_row(workspace: Workspace, centre: Mapping[str, Any]) -> None:
+    row, name = centre["row"], name_of(centre)
+    key = f"centre.supply.{row}.{workspace.revision}"
+    # Given as state, not as the value, so that the box can be emptied to lift the limit.
+    st.session_state[key] = centre["weekly_supply"]
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(plain(name), width="stretch")
+        st.number_input(
+            plain(f"Weekly supply of {name}"),
+            0.0,
+            float(LARGEST),
+            None,
+            100.0,
+            "%.10g",
+            key,
+            on_change=lambda: _apply(
+                workspace, workspace.draft.with_cell("sites", row, "weekly_supply", st.session_state[key])
+            ),
+            placeholder="No limit",
+            label_visibility="collapsed",
+            width=115,
         )
+        st.button(
+            "Remove",
+            key=f"centre.remove.{row}",
+            help="A site from your file becomes a hospital. Sites that were tied to this centre are freed.",
+            on_click=_remove,
+            args=(workspace, centre),
+            type="tertiary",
+        )
+
+
+def _remove(workspace: Workspace, centre: Mapping[str, Any]) -> None:
+    """Only a centre may have a supply or be named as one, so those cells would be left as errors."""
+    cells = {
+        site["row"]: {column: "" for column in ("supplied_by", "current_centre") if site[column] == centre["id"]}
+        for site in workspace.checked.sites
+    }
+    cells[centre["row"]]["weekly_supply"] = ""
+    _apply(workspace, workspace.draft.with_cells("sites", cells).without_centre(centre["row"]))
+
+
+def _apply(workspace: Workspace, draft: Draft) -> None:
+    workspace.apply(draft)
+    st.session_state[EDITED] = workspace.revision

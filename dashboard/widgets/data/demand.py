@@ -72,23 +72,21 @@ def _share_out(workspace: Workspace) -> None:
 
     def share() -> None:
         typed, header = st.session_state[f"{key}.total"], st.session_state[f"{key}.size"]
-        if header is None and typed is not None:
-            st.session_state["demand.no_size"] = True
-        else:
-            workspace.apply(workspace.draft.with_total_demand(typed, header))
+        draft = workspace.draft.with_column("sites", "size", None) if size and not header else workspace.draft
+        workspace.apply(draft.with_total_demand(typed, header))
 
     if total is None:
-        st.caption("Add a file of weekly figures or a dated history above, or share a total out by beds.")
+        st.caption("Add a file of weekly figures or a dated history above, or share a total out, by beds or equally.")
     with st.form(key, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         help = plain(SETTINGS["total_demand"].help)
         # Given as state, not as the value, so that the box can be emptied to stop sharing out.
         st.session_state[f"{key}.total"] = st.session_state.get(f"{key}.total", total)
         st.number_input("Units a week", 0.0, float(LARGEST), None, 100.0, "%.10g", f"{key}.total", help)
-        index = headers.index(size) if size else None
-        st.selectbox("By the column", headers, index, key=f"{key}.size", placeholder="Beds or the like")
+        st.session_state[f"{key}.size"] = st.session_state.get(f"{key}.size", size)
+        st.selectbox("By the column", headers, None, key=f"{key}.size", placeholder="None: equally")
         st.form_submit_button("Share out", on_click=share, type="secondary" if has_demand(workspace) else "primary")
-    if st.session_state.pop("demand.no_size", False):
-        st.warning("Choose a column to share by. If there is none, fill in `size` under See and edit every row.")
+    if total is not None and size is None:
+        st.caption("**Assumed:** the total is shared equally. A column such as beds would give a truer plan.")
 
 
 def _weekly_figures(workspace: Workspace) -> None:

@@ -9,6 +9,7 @@ from dashboard.widgets.data.demand import asks_whose, history_site, lacks_site
 from dashboard.widgets.data.flagged import flagged_rows
 from dashboard.widgets.data.offers import offers
 from dashboard.widgets.data.sites_map import POSITION
+from dashboard.widgets.problems import common_words, split_off_common
 from dashboard.widgets.text import bullets, plain
 from engine.case.draft import Draft
 from engine.case.problems import Problem
@@ -53,12 +54,14 @@ def warnings_to_review(workspace: Workspace) -> None:
     # A misplaced site bends the whole plan, so it is not folded away.
     misplaced = {p.row for p in warnings if p.row and p.column in POSITION and _is_in_a_row(p, draft)}
     urgent = workspace.checked.case is not None and bool(misplaced or any(p.fixes for p in warnings))
-    with st.expander(f"Warnings to review ({len(warnings):,})", expanded=urgent, icon=":material/warning:"):
-        general = [problem for problem in warnings if not _is_in_a_row(problem, draft) and not problem.fixes]
-        if general:
-            st.markdown(bullets(general[:MOST_BULLETS]))
+    rare, common = split_off_common(warnings)
+    with st.expander(f"Warnings to review ({len(rare) + len(common):,})", expanded=urgent, icon=":material/warning:"):
+        general = [problem for problem in rare if not _is_in_a_row(problem, draft) and not problem.fixes]
+        if general or common:
+            st.markdown(bullets([*general[:MOST_BULLETS], *map(common_words, common)]))
             _overflow(general[MOST_BULLETS:])
-        _fixes(workspace, warnings, "warnings")
+        every_row = bool(common) and st.toggle("List each of these rows, to correct them", key="warnings.every_row")
+        _fixes(workspace, warnings if every_row else rare, "warnings")
         if misplaced:
             st.button(
                 f"Leave out the {formats.count(len(misplaced), 'row')} whose position is in doubt",

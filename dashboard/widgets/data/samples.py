@@ -3,8 +3,8 @@
 import streamlit as st
 
 from dashboard.state.session import current_shelf, current_workspace, open_workspace
+from dashboard.state.shelf import STUDY_OF
 from dashboard.state.workspace import Workspace
-from engine.case.samples import SAMPLE_OF
 from engine.reports.titles import sample_title
 
 
@@ -16,16 +16,16 @@ def data_workspace() -> Workspace:
 def sample_chooser(workspace: Workspace) -> None:
     if not workspace.draft_is_sample:
         return
-    names, key = list(dict.fromkeys(SAMPLE_OF.values())), f"sample.{workspace.revision}"
+    names, key = list(STUDY_OF), f"sample.{workspace.revision}"
 
     def show() -> None:
-        open_workspace(current_shelf().sample(st.session_state[key]))
+        open_workspace(current_shelf().choose_sample(st.session_state[key]))
 
     st.radio(
         "Which sample to look at. Each page uses its own sample until you add files.",
         names,
         names.index(workspace.sample),
-        format_func=sample_title,
+        format_func=lambda name: sample_title(name).replace(" sample", ""),
         horizontal=True,
         key=key,
         on_change=show,

@@ -1,15 +1,17 @@
-"""The four things that a plan needs, with the first one still missing open, and the map beside them."""
+"""The things that a plan needs, with the first one still missing open, and the map beside them."""
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.data.centre import centre_chooser, centre_of, name_of
+from dashboard.widgets.data.centre import centre_chooser, centres_just_changed, centres_of, name_of
 from dashboard.widgets.data.demand import demand_chooser, has_demand, lacks_site
 from dashboard.widgets.data.mapping import mapping_words
 from dashboard.widgets.data.sites_map import last_click, sites_map
+from dashboard.widgets.profile import profile_chooser
 from dashboard.widgets.roads import road_settings
 from dashboard.widgets.text import bullets, plain
+from engine.analysis.needs import unmet_needs
 from engine.reports import formats
 
 
@@ -17,18 +19,21 @@ def steps_and_map(workspace: Workspace) -> None:
     if not workspace.checked.sites:
         return
     left, right = st.columns([4, 5])
-    centre, demand_given, click = centre_of(workspace), has_demand(workspace), last_click(workspace)
+    centres, demand_given, click = centres_of(workspace), has_demand(workspace), last_click(workspace)
     with left:
         # Depots can be planned with no centre, so a case that has some is not pressed for one.
-        asks = not centre and not any(site["role"] == "depot" for site in workspace.checked.sites)
+        asks = not centres and not any(site["role"] == "depot" for site in workspace.checked.sites)
         _sites(workspace, expanded=asks)
-        question = "Where is the blood centre?" + ("" if asks else " (optional for depots)")
-        title = f"Centre: {name_of(centre)}" if centre else question
-        with _step(title, done=bool(centre), expanded=asks or bool(click)):
+        question = "Where are the blood centres?" + ("" if asks else " (optional for depots)")
+        named = f"Centre: {name_of(centres[0])}" if len(centres) == 1 else formats.count(len(centres), "centre")
+        in_use = asks or bool(click) or centres_just_changed(workspace)
+        with _step(named if centres else question, done=bool(centres), expanded=in_use):
             centre_chooser(workspace, click)
         title = "Demand a week" if demand_given else "How much do the hospitals use?"
         with _step(title, done=demand_given and not lacks_site(workspace), expanded=not asks and not click):
             demand_chooser(workspace)
+        if centres and (case := workspace.checked.case) and not unmet_needs("network", case):
+            _working_rules(workspace)
         st.caption(_travel_words(workspace))
         road_settings(workspace)
     # Last, since a map of a whole country is the slowest thing on the page.
@@ -53,6 +58,12 @@ def _sites(workspace: Workspace, *, expanded: bool) -> None:
     with _step(title, done=sound, expanded=expanded):
         if sheet:
             st.caption(plain(f"{mapping_words(sheet)} Change them under Files and columns."))
+
+
+def _working_rules(workspace: Workspace) -> None:
+    with _step("Working rules for the network", done=True, expanded=False):
+        profile_chooser(workspace)
+        st.caption("A profile assumes shifts, speeds and costs that you have not given. Change each beside the plan.")
 
 
 def _travel_words(workspace: Workspace) -> str:

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from dashboard.questions import QUESTIONS, page_of
+from dashboard.state.shelf import STUDY_OF
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.data.centre import centre_of
+from dashboard.widgets.data.centre import centres_of
 from dashboard.widgets.data.demand import has_demand
 from dashboard.widgets.text import plain
 from engine.analysis.needs import unmet_needs
 from engine.case.case import Case
-from engine.case.samples import SAMPLE_OF
 from engine.reports import formats
 
 
@@ -32,7 +32,7 @@ def verdict(workspace: Workspace) -> None:
 
 def _ready_studies(workspace: Workspace) -> list[str]:
     if workspace.draft_is_sample:
-        return [study for study in QUESTIONS if SAMPLE_OF[study] == workspace.sample]
+        return [STUDY_OF[workspace.sample]]
     return [study for study in QUESTIONS if not unmet_needs(study, workspace.case)]
 
 
@@ -40,13 +40,14 @@ def _summary(case: Case) -> str:
     hospitals = [site for site in case.sites if site.role == "hospital"]
     demand = sum(site.demand or 0 for site in hospitals)
     using = f" using {formats.quantity(demand, 'units a week')}" if demand else ""
-    return formats.count(len(hospitals), "hospital") + using
+    centres = sum(site.role == "centre" for site in case.sites)
+    return formats.count(len(hospitals), "hospital") + using + (f", and {centres:,} centres" if centres > 1 else "")
 
 
 def _next_step(workspace: Workspace) -> str:
     """Nothing once the data suits a study. The network runs with no centre, but then has no today to compare."""
     if set(_ready_studies(workspace)) - {"network"}:
         return ""
-    if centre_of(workspace) is None:
-        return "say where the blood centre is"
+    if not centres_of(workspace):
+        return "say where the blood centres are"
     return "" if has_demand(workspace) else "say how much the hospitals use"
