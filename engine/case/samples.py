@@ -23,6 +23,13 @@ SAMPLES = {
         "The sample's positions are real. Its demand is the author's estimate, not measured use.",
         "The sample's van, freight and emergency costs, speeds, stop times and limits are assumptions.",
     ),
+    "turkey": (
+        "Sample data: the Turkish Red Crescent's 17 regional centres, with their 2016 collections and their "
+        "provinces, from Kurt (2018).",
+        "The sample's hospitals are synthetic. They stand in real towns (GeoNames, CC BY 4.0), and their demand "
+        "follows each province's population (TÜİK, 2025).",
+        "The sample's costs, speeds and limits are assumptions, and its centres are placed by town, not by address.",
+    ),
     "reorder-100x10": (
         "Sample data: a synthetic grid of 100 hospitals and 10 depot sites, at the size of Orman (2005).",
     ),
