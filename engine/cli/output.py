@@ -1,20 +1,25 @@
 """What the commands print and save."""
 
 import json
+import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from engine.case.draft import Checked
 from engine.case.problems import CaseError, Problem, error, has_errors
+from engine.case.words import listed
 from engine.reports import formats
 from engine.reports.export import SUFFIXES, render
 from engine.reports.roads import Shapes
 from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
+MOST_ROWS_NAMED = 5
+# Warnings that differ only in a quoted cell or a number say the same thing.
+_DETAILS = re.compile(r'"[^"]*"|\d[\d.,]*')
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -22,8 +27,35 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def print_problems(problems: Iterable[Problem]) -> None:
+    for line in _problem_lines(problems):
+        print(line, file=sys.stderr)
+
+
+def _problem_lines(problems: Iterable[Problem]) -> Iterator[str]:
+    """Each error has its own line. A warning that holds for several rows has one, with their count."""
+    for alike in _grouped(dict.fromkeys(problems), lambda message: _DETAILS.sub("", message)):
+        for same in [alike] if len(alike) > MOST_ROWS_NAMED else _grouped(alike, str):
+            yield _line(same)
+
+
+def _grouped(problems: Iterable[Problem], wording: Callable[[str], str]) -> list[list[Problem]]:
+    groups: dict[object, list[Problem]] = {}
     for problem in problems:
-        print(f"{problem.level}: {problem}", file=sys.stderr)
+        may_repeat = problem.level == "warning" and problem.row is not None
+        key = (problem.table, problem.column, wording(problem.message)) if may_repeat else problem
+        groups.setdefault(key, []).append(problem)
+    return list(groups.values())
+
+
+def _line(problems: Sequence[Problem]) -> str:
+    first, rows = problems[0], list(dict.fromkeys(str(problem.row) for problem in problems))
+    if len(rows) == 1:
+        return "\n".join(f"{problem.level}: {problem}" for problem in problems)
+    count = f"{len(rows):,} rows ({listed(rows, MOST_ROWS_NAMED)})"
+    place = ", ".join(part for part in (first.table, count, first.column and f"column {first.column}") if part)
+    differ = any(problem.message != first.message for problem in problems)
+    rest = f" That is row {first.row}; the others are alike, and --json lists each." if differ else ""
+    return f"{first.level}: {place}: {first.message}{rest}"
 
 
 def refuse(problems: Sequence[Problem], *, as_json: bool) -> int:
@@ -38,8 +70,8 @@ def print_checked(checked: Checked) -> None:
         print(account)
     for note in checked.case.notes if checked.case else ():
         print(f"assumed: {note}")
-    for problem in checked.problems:
-        print(f"{problem.level}: {problem}")
+    for line in _problem_lines(checked.problems):
+        print(line)
     print("Fix the errors above." if has_errors(checked.problems) else "No errors.")
 
 
