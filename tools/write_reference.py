@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.analysis.whatif.changes import MULTIPLIERS
 from engine.case.fields import Field
-from engine.case.settings import LARGEST, RISK_SETTINGS, SETTINGS, STUDY_SETTINGS, defaults_for
+from engine.case.settings import LARGEST, PROFILES, RISK_SETTINGS, SETTINGS, STUDY_SETTINGS, defaults_for
 from engine.case.tables import TABLES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
@@ -16,7 +16,8 @@ INTRODUCTION = """# Tables and settings
 files are read. "money" is the case's `currency`. Required columns are in bold."""
 SETTINGS_NOTE = (
     "An absent limit does not bind, unless the case has no `settings` table at all: then it takes the value in\n"
-    "brackets. Every other absent setting takes its default, and is shown as an assumption to review."
+    "brackets. Every other absent setting takes its default, and is shown as an assumption to review. In the network\n"
+    "study, a [profile](#profiles) comes before both."
 )
 KINDS = {"text": "text", "yesno": "yes or no", "date": "date or day number", "integer": "whole", "number": "number"}
 
@@ -51,9 +52,22 @@ def _lines() -> Iterator[str]:
         for field in (SETTINGS[name] for name in names):
             default = _default(field, defaults[field.name])
             yield f"| `{field.name}` | {_values(field)} | {field.unit} | {default} | {field.label}. {field.help} |"
+    yield from _profile_lines()
     yield from ("", "## Multipliers", "", "For [sweeps and scenarios](whatif.md) only.", "")
     yield from ("| Name | Changes | Studies |", "|---|---|---|")
     yield from (f"| `{name}` | {each.label} | {', '.join(each.studies)} |" for name, each in MULTIPLIERS.items())
+
+
+def _profile_lines() -> Iterator[str]:
+    yield from ("", "## Profiles", "", "The network's defaults under each [profile](data.md#profiles).", "")
+    yield from (
+        f"| Setting | Unit | {' | '.join(f'`{name}`' for name in PROFILES)} |",
+        "|---" * (2 + len(PROFILES)) + "|",
+    )
+    for name in STUDY_SETTINGS["network"]:
+        if any(name in values for values in PROFILES.values()):
+            cells = " | ".join(_text(values[name]) for values in PROFILES.values())
+            yield f"| `{name}` | {SETTINGS[name].unit} | {cells} |"
 
 
 def _values(field: Field) -> str:
@@ -67,10 +81,13 @@ def _values(field: Field) -> str:
 def _default(field: Field, value: Any) -> str:
     if value in (None, ""):
         return "none"
-    text = (
-        ("yes" if value else "no") if isinstance(value, bool) else value if isinstance(value, str) else f"{value:,.10g}"
-    )
-    return f"none ({text})" if field.is_limit else text
+    return f"none ({_text(value)})" if field.is_limit else _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else f"{value:,.10g}"
 
 
 if __name__ == "__main__":

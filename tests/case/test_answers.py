@@ -78,3 +78,10 @@ def test_a_failed_formula_is_not_a_silent_blank(kind):
 def test_limits(draft, text, words):
     (problem,) = draft(sites=text).check().problems
     assert words in problem.message
+
+
+def test_with_no_sizes_a_total_is_shared_equally(draft):
+    sites = "id,role,lat,lon,demand\nC,centre,41,29,\nA,,41.1,29,40\nB,,41,29.1,\nD,,41.2,29,\n"
+    case = draft(sites=sites).with_total_demand(100).check().case
+    assert [site.demand for site in case.sites] == [None, 40, 30, 30]
+    assert "shared equally among 2 hospitals" in case.notes[0]

@@ -42,3 +42,24 @@ def test_a_name_is_matched_and_a_row_left_out(hemoplan, sites, tmp_path):
 def test_a_bad_answer_names_its_option(hemoplan, sites, option):
     done = hemoplan("check", sites, "--json", *option)
     assert (done.status, done.data["problems"][0]["message"].startswith(option[0])) == (2, True)
+
+
+def test_several_centres_replace_the_files_own(hemoplan, sites):
+    done = hemoplan("check", sites, "--json", "--centre", "41.0,28.97", "--centre", "007", "--centre", "007")
+    assert [s["id"] for s in done.data["sites"] if s["role"] == "centre"] == ["007", "Istanbul blood centre"]
+
+
+def test_a_warning_for_many_rows_is_printed_once(hemoplan, tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text("id,x,y,beds\nA,0,0,10\n" + "".join(f"H{n},{n},1,\n" for n in range(8)))
+    told = ("check", path, "--set", "total_demand=90")
+    (line,) = (line for line in hemoplan(*told).out.splitlines() if "has no size" in line)
+    assert line.startswith("warning: sites, 8 rows (3, 4, 5, 6, 7 and 3 more), column size: ")
+    assert sum("has no size" in p["message"] for p in hemoplan(*told, "--json").data["problems"]) == 8
+
+
+@pytest.mark.parametrize(("rows", "lines"), [(3, 3), (8, 1)])
+def test_warnings_that_differ_only_in_a_figure_are_joined_when_many(hemoplan, tmp_path, rows, lines):
+    path = tmp_path / "sites.csv"
+    path.write_text("id,x,y,beds\n" + "".join(f"H{n},{n},1,{n + 1}0-{n + 1}9\n" for n in range(rows)))
+    assert hemoplan("check", path).out.count("The band") == lines
