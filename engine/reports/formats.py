@@ -51,6 +51,11 @@ def minutes(value: float | None) -> str:
     return "under a minute" if 0 < value < 1 else count(value, "minute")
 
 
+def duration(value: float | None) -> str:
+    """Say a number of minutes as such up to two hours, and beyond that in hours."""
+    return f"{number(value / 60, 1).removesuffix('.0')} hours" if value and 120 <= value < math.inf else minutes(value)
+
+
 def quantity(value: float | None, unit: str) -> str:
     return MISSING if value is None else f"{number(value)} {unit}"
 

@@ -16,6 +16,8 @@ from engine.studies.result import Result
 
 DISCLAIMER = "Made with Hemoplan, a planning aid. Its figures are estimates from the inputs listed here."
 MOST_PROBLEMS = 12
+WHEN_BLANK = {"freight_cost": "no freight", "road_speed_kmh": "the average speed"}
+"""What a blank means, where it is not "no limit"."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ def setting_rows(result: Result) -> list[SettingRow]:
             "" if value is None and not SETTINGS[name].is_limit else value,
             formats.unit_text(SETTINGS[name].unit, currency),
             name in assumed,
-            _setting_text(SETTINGS[name], value, currency),
+            WHEN_BLANK[name]
+            if value is None and name in WHEN_BLANK
+            else _setting_text(SETTINGS[name], value, currency),
         )
         for name, value in result.settings.items()
         if name not in unused
@@ -50,7 +54,7 @@ def setting_rows(result: Result) -> list[SettingRow]:
 
 def _setting_text(field: Field, value: Any, currency: str) -> str:
     """Shares read as the sentences have them, and choices as the dashboard does."""
-    if field.kind == "choice":
+    if field.kind == "choice" and value is not None:
         return formats.choice_text(value)
     if value is not None and 1 in (field.below, field.maximum):
         return f"{formats.setting_text(100 * value)}%"
@@ -72,7 +76,9 @@ def inputs_section(result: Result) -> Section:
     assumptions = [text for text in assumptions_of(result) if not text.startswith(spelt_out)]
     lead = "The figures rest on these assumptions and settings."
     if spelt_out:
-        lead += " Those marked as assumed were not given, and are taken from the sample."
+        profile = result.case.profile if result.study == "network" else None
+        source = f"the {profile} profile" if profile else "the sample"
+        lead += f" Those marked as assumed were not given, and are taken from {source}."
     width = 3 if spelt_out else 2
     cells = tuple((row.label, row.text, "assumed" if row.assumed else "")[:width] for row in rows)
     settings = Table("Settings", tuple(map(Column, ("Setting", "Value", "Note")[:width])), cells)

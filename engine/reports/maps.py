@@ -12,6 +12,7 @@ from engine.reports import colours, formats
 from engine.reports.basemap import CREDIT, basemap_around
 from engine.reports.leaflet import SceneDrawing, offline_map, script_json
 from engine.reports.scene import Bounds, Layer, Point, Scene
+from engine.reports.territories import outlines
 
 STREET_TILES = {
     "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
@@ -42,12 +43,12 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
         "viewName": view_name,
         "onDark": colours.ON_DARK,
         "tiles": STREET_TILES if tiles and not scene.planar else None,
-        "symbols": {role: asdict(symbol) for role, symbol in scene.legend.items()},
+        "symbols": {role: asdict(symbol) | {"shrink": scene.shrink(role)} for role, symbol in scene.legend.items()},
         "sites": [_site(point) for point in scene.points if point.position],
-        "layers": [_layer(layer) for layer in scene.layers if any(line.path for line in layer.lines)],
+        "layers": [_layer(layer, scene) for layer in scene.layers if layer.is_drawn],
         # The street tiles carry the same credit.
         "credit": "" if tiles else escape(scene.credit),
-        "colourNote": scene.colour_note or f"Colour shows the serving {scene.nouns.bank}",
+        "colourNote": scene.colour_meaning,
         "colourKey": scene.colour_key,
         "note": f"{scene.note} {missing}".strip(),
     }
@@ -85,10 +86,15 @@ def _site(point: Point) -> dict[str, Any]:
     }
 
 
-def _layer(layer: Layer) -> dict[str, Any]:
+def _layer(layer: Layer, scene: Scene) -> dict[str, Any]:
     lines = [
         {"label": line.label, "notes": line.notes, "colour": line.colour, "path": line.path, "dashed": line.dashed}
         for line in layer.lines
         if line.path
     ]
-    return {name: getattr(layer, name) for name in ("key", "label", "colour", "dashed", "visible")} | {"lines": lines}
+    territories = [
+        {"colour": territory.colour, "rings": [ring.tolist() for polygon in polygons for ring in polygon]}
+        for territory, polygons in zip(layer.territories, outlines(layer.territories, planar=scene.planar), strict=True)
+    ]
+    looks = {name: getattr(layer, name) for name in ("key", "label", "colour", "dashed", "visible", "kind")}
+    return looks | asdict(layer.stroke) | {"lines": lines, "territories": territories}

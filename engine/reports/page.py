@@ -11,6 +11,7 @@ from engine.reports.scene import Scene
 from engine.reports.templates import template
 from engine.reports.titles import case_title
 from engine.reports.views import view_of
+from engine.reports.views.view import REVIEW_TITLE
 from engine.studies.result import Result
 
 
@@ -22,6 +23,7 @@ def page_of(result: Result, shapes: Shapes | None = None) -> str:
         colours=colours,
         disclaimer=inputs.DISCLAIMER,
         view=view,
+        review_title=REVIEW_TITLE,
         case_name=case_title(result.case),
         map=_map_parts(along_roads(view.scene, shapes)),
         largest_cost=max(amounts, default=0) or 1,

@@ -12,7 +12,7 @@ Shapes = Mapping[Path, Path]
 
 def routes_of(scene: Scene) -> list[Path]:
     """The stops of each route that could follow a road."""
-    paths = (line.path for layer in scene.layers for line in layer.lines)
+    paths = (line.path for layer in scene.layers if layer.kind == "route" for line in layer.lines)
     return [] if scene.planar else list(dict.fromkeys(path for path in paths if len(set(path)) > 1))
 
 
@@ -24,4 +24,6 @@ def along_roads(scene: Scene, shapes: Shapes | None) -> Scene:
 
 
 def _bent(layer: Layer, shapes: Shapes) -> Layer:
+    if layer.kind != "route":
+        return layer
     return replace(layer, lines=tuple(replace(line, path=shapes.get(line.path) or line.path) for line in layer.lines))

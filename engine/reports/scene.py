@@ -1,5 +1,6 @@
 """What a map shows, in terms that any renderer can draw. All its text is plain: renderers escape it."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -17,6 +18,10 @@ Bounds = tuple[float, float, float, float]
 Shape = Literal["star", "square", "triangle", "circle", "diamond", "cross"]
 
 STREET_CREDIT = "© OpenStreetMap contributors"
+CROWD = 150
+"""With more sites than this, their symbols shrink."""
+LANDMARKS = ("centre", "bank", "lost", "stranded", "unserved", "short")
+"""The roles that must stand out from a crowd."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ SYMBOLS = {
     "centre": Symbol("Blood centre", "star", 32, colours.CENTRE),
     "bank": Symbol("Blood bank", "square", 17),
     "direct": Symbol("Hospital with its own stock", "triangle", 14),
+    "remote": Symbol("Hospital supplied by freight", "diamond", 13),
     "served": Symbol("Hospital served by van", "circle", 10),
     "hospital": Symbol("Hospital", "circle", 10, colours.PALETTE[0]),
     "unserved": Symbol("Hospital not served", "circle", 14, colours.ALERT, hollow=True),
@@ -81,6 +87,23 @@ class Line:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Territory:
+    """A centre and the sites that it supplies. Renderers shade the ground around them."""
+
+    site: str
+    label: str
+    colour: str
+    sites: tuple[Position, ...]
+
+
+@dataclass(frozen=True)
+class Stroke:
+    width: float
+    """In pixels."""
+    opacity: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Layer:
     key: str
     label: str
@@ -89,6 +112,26 @@ class Layer:
     """For the legend: each line has its own."""
     dashed: bool = False
     visible: bool = True
+    kind: Literal["route", "freight", "transfer"] = "route"
+    """Only a route follows roads. Freight is dotted, and a transfer is an arrow."""
+    territories: tuple[Territory, ...] = ()
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether anything in it has a position."""
+        return bool(self.territories) or any(line.path for line in self.lines)
+
+    @property
+    def stroke(self) -> Stroke:
+        """How heavy its lines are. Long lines fade as they grow in number, or they would drown the rest."""
+        count = len(self.lines)
+        if self.kind == "transfer":
+            return Stroke(3, 0.9)
+        if self.kind == "freight":
+            return Stroke(1.6, 0.7) if count <= 10 else Stroke(1.1, 0.5) if count <= 100 else Stroke(0.8, 0.3)
+        if self.dashed and not any(line.dashed for line in self.lines):
+            return Stroke(1.6, 0.7) if count <= 10 else Stroke(1.2, 0.5)
+        return Stroke(2.4, 0.9) if count <= 40 else Stroke(1.6, 0.9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +155,16 @@ class Scene:
         """The symbols in use, by role."""
         roles = {point.role for point in self.points if point.position}
         return {role: replace(s, label=self.nouns.reword(s.label)) for role, s in SYMBOLS.items() if role in roles}
+
+    def shrink(self, role: str) -> float:
+        """The share of its full size at which a symbol is drawn, so that a crowd of sites does not hide the map."""
+        share = min(max(math.sqrt(CROWD / len(self.points)), 0.5), 1)
+        return max(share, 0.75) if role in LANDMARKS else share
+
+    @property
+    def colour_meaning(self) -> str:
+        """What the colours tell, for the legend."""
+        return self.colour_note or f"Colour shows the serving {self.nouns.bank}"
 
     @property
     def bounds(self) -> Bounds | None:

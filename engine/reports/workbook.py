@@ -10,7 +10,7 @@ from engine.reports.sections import Section
 from engine.reports.sheets import HEADER, Book
 from engine.reports.titles import case_title
 from engine.reports.views import View, view_of
-from engine.reports.views.view import Handout
+from engine.reports.views.view import REVIEW_TITLE, Handout
 from engine.studies.result import FORMAT, Result
 
 SUMMARY_WIDTHS = (34, 20, 20, 20)
@@ -38,7 +38,7 @@ def _add_lists(book: Book, prefix: str, lists: Mapping[str, Records], view: View
         headers = list(dict.fromkeys(fields))
         rows = [[record.get(header) for header in headers] for record in records]
         # The colours are the proposal's, and would mislead on today's lists.
-        sites = [] if prefix else [record.get("base") or record.get("site") for record in records]
+        sites = [] if prefix else [record.get("base") or record.get("site") or record.get("from") for record in records]
         marks = [colour_of.get(str(site), "#FFFFFF") for site in sites]
         book.add_table(prefix + name, headers, rows, marks)
 
@@ -83,6 +83,10 @@ class Summary:
         self._paragraph(view.headline, 13, bold=True)
         for sentence in (*view.alerts, *view.details):
             self._paragraph(sentence, 11)
+        if view.review:
+            self._heading(REVIEW_TITLE)
+            for sentence in view.review:
+                self._paragraph(sentence, 11)
         if view.metrics:
             self._heading("Key figures")
             for metric in view.metrics:

@@ -26,7 +26,8 @@ def records(sheet):
 def test_the_workbook_has_the_plan_today_and_the_inputs():
     book = workbook(result_of(line_case()))
     assert book.sheetnames == [
-        "summary", "banks", "routes", "hospitals", "today_banks", "today_routes", "today_hospitals",
+        "summary", "banks", "routes", "hospitals", "centres", "centre_transfers",
+        "today_banks", "today_routes", "today_hospitals", "today_centres", "today_centre_transfers",
         "settings", "assumptions", "problems",
     ]  # fmt: skip
     assert ("Total", 360, 336, -24) in book["summary"].values

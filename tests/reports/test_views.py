@@ -35,6 +35,13 @@ def test_a_dearer_plan_says_so():
 
 def test_keeping_today_says_so():
     assert view_of(result_of(line_case(), ALL_DIRECT)).headline == (
+        "No local blood bank pays. Keep supplying every hospital directly: that costs the same as today, $360 a week."
+    )
+
+
+@pytest.mark.parametrize(("settings", "changes"), [({"max_banks": 0}, {}), ({}, {"method": "given"})])
+def test_banks_that_were_never_tried_are_not_said_not_to_pay(settings, changes):
+    assert view_of(result_of(line_case(**settings), ALL_DIRECT, **changes)).headline == (
         "With no local blood bank, the network costs the same as today, $360 a week. "
         "Every hospital keeps its own stock."
     )
@@ -83,7 +90,7 @@ def test_tables_use_names_and_units():
     assert banks.records()[0]["Safety stock (units)"] == 9  # 1.88 × √(3² + 4²)
     assert routes.rows[1][:4] == ("Truck 1", "Centre", 2, 30)
     assert routes.records()[1]["Stops in order"] == "Alder → Damson"
-    assert hospitals.rows[1] == ("Birch", "B", "Alder", "Van 1", 35, 6, 3)
+    assert hospitals.rows[1] == ("Birch", "B", "Alder", "Van 1", 35, 0, 6, 3)
 
 
 def test_the_chart_sets_today_beside_the_proposal():

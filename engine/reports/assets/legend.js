@@ -10,17 +10,22 @@ const SHAPES = {
 };
 const LOCK_RING = `<svg width="20" height="20"><circle cx="10" cy="10" r="8" fill="none" stroke="#1c2127" stroke-width="2"/></svg>`;
 const DASHES = "7 6";
+const DOTS = "1 3";
+const ARROW_HEAD = "M-7-6 7 0-7 6Z";
 const MOST_COLOURS_SHOWN = 10;
 
 function symbolSvg({ shape, size, hollow }, colour) {
-  const [fill, stroke] = hollow ? ["#fff", colour] : [colour, shape === "square" ? "#1c2127" : "#fff"];
+  const [fill, stroke] = hollow ? ["#fff", colour] : [colour, ["square", "star"].includes(shape) ? "#1c2127" : "#fff"];
   return `<svg width="${size}" height="${size}" viewBox="-11 -11 22 22"><path d="${SHAPES[shape]}" fill="${fill}"
-    stroke="${stroke}" stroke-width="1.3" stroke-linejoin="round" vector-effect="non-scaling-stroke"/></svg>`;
+    stroke="${stroke}" stroke-width="${size < 10 ? 0.7 : 1.3}" stroke-linejoin="round" vector-effect="non-scaling-stroke"/></svg>`;
 }
 
-function lineSvg({ colour, dashed }) {
-  return `<svg width="22" height="6"><path d="M0 3H22" stroke="${colour}" stroke-width="2.5"
-    stroke-dasharray="${dashed ? DASHES : "none"}"/></svg>`;
+function layerSvg({ colour, dashed, kind, territories }) {
+  const dashes = kind === "freight" ? "2 3" : dashed ? DASHES : "none";
+  const line = `<path d="M-11 0H11" stroke="${colour}" stroke-width="2.5" stroke-dasharray="${dashes}"/>`;
+  const head = kind === "transfer" ? `<path d="${ARROW_HEAD}" fill="${colour}" transform="scale(0.8)"/>` : "";
+  const patch = `<rect x="-10" y="-5" width="20" height="10" rx="3" fill="${colour}" opacity="0.3"/>`;
+  return `<svg width="22" height="12" viewBox="-11 -6 22 12">${territories.length ? patch : line + head}</svg>`;
 }
 
 function legendRow(svg, text, tag = "div") {
@@ -33,7 +38,7 @@ function legendRow(svg, text, tag = "div") {
 }
 
 function layerSwitch(map, layer, lines) {
-  const row = legendRow(lineSvg(layer), layer.label, "label");
+  const row = legendRow(layerSvg(layer), layer.label, "label");
   const box = Object.assign(element("input", ""), { type: "checkbox", checked: layer.visible });
   box.addEventListener("change", () => (box.checked ? lines.addTo(map) : lines.remove()));
   row.append(box);

@@ -1,7 +1,6 @@
 // Draws the data of engine/reports/maps.py on a Leaflet map.
 
 const NARROWEST_WITH_LEGEND = 620;
-const CROWD = 300;
 
 function tooltip(title, notes) {
   const box = element("div", "");
@@ -12,19 +11,34 @@ function tooltip(title, notes) {
 // Drawn both ways, the dashes of an out-and-back route would fill each other's gaps.
 const oneWay = (path) => (path.length === 3 && `${path[0]}` === `${path[2]}` ? path.slice(0, 2) : path);
 
-function drawLines(map, layer) {
-  // Routes that only their layer dashes are the long ones, and many of them would drown the rest.
-  const isFaint = layer.dashed && !layer.lines.some((line) => line.dashed);
-  const [weight, opacity] = !isFaint ? [2.4, 0.9] : layer.lines.length > 10 ? [1.2, 0.4] : [1.6, 0.7];
+// The head stands two thirds of the way along, since a centre's star would hide it at the end.
+function arrowHead(map, { path, colour }) {
+  const [from, to] = path.map((position) => map.project(latLng(position), 0));
+  const turn = Math.atan2(to.y - from.y, to.x - from.x);
+  const html = `<svg width="16" height="16" viewBox="-8 -8 16 16" style="rotate: ${turn}rad">
+    <path d="${ARROW_HEAD}" fill="${colour}"/></svg>`;
+  const icon = L.divIcon({ html, className: "arrow", iconSize: [16, 16] });
+  const place = map.unproject(from.add(to.multiplyBy(2)).divideBy(3), 0);
+  return L.marker(place, { icon, interactive: false, keyboard: false, zIndexOffset: 2000 });
+}
+
+function shading({ rings, colour }) {
+  const style = { color: colour, weight: 1, opacity: 0.45, fillOpacity: 0.13, className: "territory" };
+  return L.polygon(rings.map((ring) => ring.map(latLng)), { ...style, pane: "territories", interactive: false });
+}
+
+function drawLayer(map, layer) {
+  const { width: weight, opacity } = layer;
   const style = { weight, opacity, className: `route route-${layer.key}` };
-  const dashes = (line) => (layer.dashed || line.dashed ? DASHES : null);
+  const dashes = (line) => (layer.kind === "freight" ? DOTS : layer.dashed || line.dashed ? DASHES : null);
   const lines = layer.lines.map((line) =>
     L.polyline(oneWay(line.path).map(latLng), { ...style, color: line.colour, dashArray: dashes(line) })
       .bindTooltip(tooltip(line.label, line.notes), { sticky: true })
       .on("mouseover", (event) => event.target.setStyle({ weight: weight + 2.5, opacity: 1 }))
       .on("mouseout", (event) => event.target.setStyle({ weight, opacity })),
   );
-  const group = L.layerGroup(lines);
+  const heads = layer.kind === "transfer" ? layer.lines.map((line) => arrowHead(map, line)) : [];
+  const group = L.layerGroup([...layer.territories.map(shading), ...lines, ...heads]);
   return layer.visible ? group.addTo(map) : group;
 }
 
@@ -39,11 +53,10 @@ function badges(site) {
 
 // One GeoJSON layer, because streamlit-folium then returns a clicked marker's feature, and so its site id.
 function drawSites(map, scene) {
-  const shrink = scene.sites.length > CROWD ? 0.75 : 1;
   const pointToLayer = ({ properties: site }, position) => {
     const notes = site.lock ? [...site.notes, `Your choice: ${site.lock}`] : site.notes;
     const symbol = scene.symbols[site.role];
-    const size = Math.round(symbol.size * shrink);
+    const size = Math.round(symbol.size * symbol.shrink);
     const html = symbolSvg({ ...symbol, size }, site.colour) + badges(site);
     const className = `site site-${site.role}${site.lock ? " locked" : ""}`;
     const icon = L.divIcon({ html, className, iconSize: [size, size] });
@@ -125,7 +138,8 @@ function drawScene(map, scene) {
   } else {
     drawGrid(map);
   }
-  const groups = scene.layers.map((layer) => drawLines(map, layer));
+  lowPane(map, "territories", 300);
+  const groups = scene.layers.map((layer) => drawLayer(map, layer));
   drawSites(map, scene);
   const legend = drawLegend(map, scene, groups);
   keepFitted(map, scene, legend);

@@ -6,31 +6,41 @@ from reportlab.platypus import Flowable
 
 from engine.reports.days import Calendar
 from engine.reports.pdf.front import held_over
-from engine.reports.pdf.tables import table_parts
+from engine.reports.pdf.tables import rows_that_fit, table_parts
 from engine.reports.pdf.text import bullets, heading, titled_image
 from engine.reports.pictures.charts import chart_picture
 from engine.reports.pictures.timeline import timeline_picture
 from engine.reports.stock import stock_bars
-from engine.reports.views import View
+from engine.reports.views import Table, View
 from engine.reports.views.dispatch.day import Day
+from engine.reports.views.view import REVIEW_TITLE
 from engine.studies.result import Result
 
 Pictures = list[tuple[str, bytes]]
 SHORT_TABLE = 30
 
 
+def review(view: View) -> list[Flowable]:
+    """Set what a planner would ask about the answer, to follow page 1."""
+    return [*heading(REVIEW_TITLE, room=160), *bullets(view.review)] if view.review else []
+
+
 def details(result: Result, view: View) -> list[Flowable]:
     parts = bullets(held_over(view))
     if result.proposal and result.study in _PICTURES:
         parts += [part for title, png in _PICTURES[result.study](result) for part in titled_image(title, png)]
-    parts += [part for table in view.tables if len(table.rows) <= SHORT_TABLE for part in table_parts(table)]
+    parts += [part for table in view.tables if _is_short(table) for part in table_parts(table)]
     return [*heading("Details", room=300), *parts] if parts else []
 
 
 def appendix(view: View) -> list[Flowable]:
     """Long tables come last, so that they do not stand between a reader and the risks."""
-    parts = [part for table in view.tables if len(table.rows) > SHORT_TABLE for part in table_parts(table)]
+    parts = [part for table in view.tables if not _is_short(table) for part in table_parts(table)]
     return [*heading("Appendix", room=300), *parts] if parts else []
+
+
+def _is_short(table: Table) -> bool:
+    return len(table.rows) <= min(SHORT_TABLE, rows_that_fit(table))
 
 
 def _stock(result: Result) -> Pictures:

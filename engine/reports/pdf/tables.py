@@ -1,6 +1,7 @@
 """Tables and key figures, fitted to the page."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from reportlab import platypus
 from reportlab.pdfbase.pdfmetrics import stringWidth
@@ -13,6 +14,9 @@ from engine.reports.views import Metric, Table
 MOST_ROWS = 120
 ROWS_OF_A_LONG_TABLE = 40
 LONGEST_CELL = 600
+LONG_CELL = 120
+MOST_LONG_TEXT = 6000
+"""The characters of long cells, such as lists of stops, that fill a page or two."""
 SHORT_CELL = 11
 """Up to this many characters, such as "Truck 12", stay on one line."""
 PADDING = 4
@@ -24,11 +28,19 @@ def table_parts(table: Table, rest: str = "The workbook has them all.") -> list[
     """With its title. Nobody reads twenty pages of rows, so a long table gives only its first."""
     if not table.rows:
         return []
-    if len(table.rows) <= MOST_ROWS:
+    if (shown := rows_that_fit(table)) == len(table.rows):
         return [*heading(table.title, "caption", 60 + 14 * min(len(table.rows), 10)), grid(table)]
-    first = Table(table.title, table.columns, table.rows[:ROWS_OF_A_LONG_TABLE], table.colours)
+    first = Table(table.title, table.columns, table.rows[:shown], table.colours)
     note = f"The first {len(first.rows)} of {len(table.rows):,} rows. {rest}"
     return [*table_parts(first), paragraph(note, "small")]
+
+
+def rows_that_fit(table: Table) -> int:
+    """Count the rows of a table that a report prints."""
+    rows = table.rows if len(table.rows) <= MOST_ROWS else table.rows[:ROWS_OF_A_LONG_TABLE]
+    lengths = ([min(len(cell), LONGEST_CELL) for cell in row if isinstance(cell, str)] for row in rows)
+    totals = accumulate(sum(length for length in row if length > LONG_CELL) for row in lengths)
+    return max(sum(total <= MOST_LONG_TEXT for total in totals), min(len(rows), 1))
 
 
 def grid(table: Table, *, has_total: bool = False) -> Flowable:

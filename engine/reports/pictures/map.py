@@ -6,18 +6,21 @@ from functools import partial
 from typing import Any
 
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from engine.reports import formats
 from engine.reports.basemap import CREDIT, basemap_around
 from engine.reports.pictures.canvas import WIDTH, picture
 from engine.reports.pictures.ground import Ground
-from engine.reports.pictures.legend import DASHES, LOCK_RING, POINTS_A_PIXEL, legend_rows, marker_style
+from engine.reports.pictures.legend import LOCK_RING, POINTS_A_PIXEL, legend_rows, line_style, marker_style
 from engine.reports.pictures.lettering import MUTED, printable, wrapped
-from engine.reports.scene import SYMBOLS, Layer, Position, Scene
+from engine.reports.scene import CROWD, LANDMARKS, SYMBOLS, Layer, Point, Position, Scene
+from engine.reports.territories import outlines
 
 NO_MAP = "There is no map, because the sites have no positions."
-CROWD = 300
 FEW = 30
 LEGEND_COLUMNS = 3
 ROW_INCHES = 0.135
@@ -38,6 +41,7 @@ def _draw(scene: Scene, figure: Figure) -> None:
     axes = figure.add_axes((left / WIDTH, bottom / height, inches[0] / WIDTH, inches[1] / height))
     ground = Ground(axes, scene.bounds, inches, planar=scene.planar)
     for layer in (layer for layer in scene.layers if layer.visible):
+        _shade_territories(ground, layer)
         _draw_lines(ground, layer)
     _draw_sites(ground, scene)
     _name_sites(ground, scene)
@@ -61,7 +65,7 @@ def _draw(scene: Scene, figure: Figure) -> None:
 def _small_print(scene: Scene) -> str:
     unplaced = sum(point.position is None for point in scene.points)
     parts = (
-        f"Colour shows the serving {scene.nouns.bank}." if scene.colour_key else "",
+        f"{scene.colour_meaning}." if scene.colour_key else "",
         scene.note,
         f"Not shown: {formats.count(unplaced, 'site')} with no position." if unplaced else "",
         "x and y in km." if scene.planar else f"Map: {CREDIT}",
@@ -70,33 +74,40 @@ def _small_print(scene: Scene) -> str:
     return wrapped(" ".join(parts), 150, 3)
 
 
+def _shade_territories(ground: Ground, layer: Layer) -> None:
+    for territory, polygons in zip(layer.territories, outlines(layer.territories, planar=ground.planar), strict=True):
+        shape = Path.make_compound_path(*(Path(ground.project(ring)) for polygon in polygons for ring in polygon))
+        fill, edge = to_rgba(territory.colour, 0.13), to_rgba(territory.colour, 0.45)
+        ground.axes.add_artist(PathPatch(shape, facecolor=fill, edgecolor=edge, linewidth=0.4, zorder=2.5))
+
+
 def _draw_lines(ground: Ground, layer: Layer) -> None:
-    # Routes that only their layer dashes are the long ones, and many of them would drown the rest.
-    is_faint = layer.dashed and not any(line.dashed for line in layer.lines)
-    width, alpha = (1.1, 0.9) if not is_faint else (0.55, 0.4) if len(layer.lines) > 10 else (0.75, 0.7)
     if lines := [line for line in layer.lines if line.path]:
         # Drawn both ways, the dashes of an out-and-back route would fill each other's gaps.
         paths = [line.path[:2] if len(line.path) == 3 and line.path[0] == line.path[2] else line.path for line in lines]
         drawn = LineCollection(
             [ground.project(path) for path in paths],
             colors=[line.colour for line in lines],
-            linestyles=[DASHES if layer.dashed or line.dashed else "solid" for line in lines],
-            linewidths=width,
-            alpha=alpha,
-            zorder=3,
+            linestyles=[line_style(layer, dashed=line.dashed) for line in lines],
+            linewidths=layer.stroke.width * POINTS_A_PIXEL,
+            alpha=layer.stroke.opacity,
+            zorder=15 if layer.kind == "transfer" else 3,
         )
         ground.axes.add_collection(drawn, autolim=False)
+    for line in lines if layer.kind == "transfer" else ():
+        # The head stands two thirds of the way along, since a centre's star would hide it at the end.
+        start, end = ground.project(line.path)
+        head = {"arrowstyle": "-|>", "color": line.colour, "linewidth": 0, "mutation_scale": 15, "shrinkB": 0}
+        ground.axes.annotate("", (start + 2 * end) / 3, start, arrowprops=head, zorder=15)
 
 
 def _draw_sites(ground: Ground, scene: Scene) -> None:
-    shrink = 0.65 if len(scene.points) > CROWD else 1
     groups: dict[tuple[str, str], list[Position]] = defaultdict(list)
     for point in scene.points:
         if point.position is None:
             continue
         groups[point.role, point.colour].append(point.position)
-        radius = SYMBOLS[point.role].size * POINTS_A_PIXEL * shrink / 2
-        ground.keep_clear(point.position, radius)
+        radius = _radius(scene, point)
         x, y = ground.project([point.position])[0]
         if point.lock:
             ground.axes.plot(x, y, markersize=2 * radius + 6, zorder=40, **LOCK_RING)
@@ -108,14 +119,26 @@ def _draw_sites(ground: Ground, scene: Scene) -> None:
             across += 4 * len(text) + 3
     for (role, colour), positions in groups.items():
         # Larger symbols matter more, so they lie on top.
-        style = marker_style(SYMBOLS[role], colour, shrink)
+        style = marker_style(SYMBOLS[role], colour, scene.shrink(role))
         ground.axes.plot(*ground.project(positions).T, zorder=SYMBOLS[role].size, **style)
 
 
+def _radius(scene: Scene, point: Point) -> float:
+    return SYMBOLS[point.role].size * POINTS_A_PIXEL * scene.shrink(point.role) / 2
+
+
 def _name_sites(ground: Ground, scene: Scene) -> None:
-    """Paper has no tooltips. Among many sites, only the centre and the banks are named."""
-    named = [point for point in scene.points if len(scene.points) <= FEW or SYMBOLS[point.role].size > 16]
-    for point in sorted(named, key=lambda point: -SYMBOLS[point.role].size) if len(named) <= FEW else ():
-        if point.position:
-            radius = SYMBOLS[point.role].size * POINTS_A_PIXEL / 2
-            ground.name_site(point.label, point.position, radius + (4 if point.badges else 0))
+    """Paper has no tooltips. Among many sites only the centres and banks are named, or else the centres alone."""
+    placed = [(point, point.position) for point in scene.points if point.position]
+    for point, position in placed:
+        # In a crowd, a name that avoided every hospital would stand far from its site.
+        if len(placed) <= CROWD or point.role in LANDMARKS:
+            ground.keep_clear(position, _radius(scene, point))
+    large = [(point, position) for point, position in placed if SYMBOLS[point.role].size > 16]
+    centres = [(point, position) for point, position in large if point.role == "centre"]
+    most = FEW if len(placed) <= CROWD else FEW // 3
+    named = placed if len(placed) <= FEW else large if len(large) <= most else centres[:FEW]
+    for point, position in sorted(named, key=lambda pair: -SYMBOLS[pair[0].role].size):
+        ground.name_site(point.label, position, _radius(scene, point) + (4 if point.badges else 0))
+    for point, position in placed:
+        ground.keep_clear(position, _radius(scene, point))

@@ -7,6 +7,8 @@ from typing import Any
 from engine.reports import formats
 from engine.reports.scene import Scene
 
+REVIEW_TITLE = "Before you rely on this plan"
+
 
 @dataclass(frozen=True)
 class Metric:

@@ -1,9 +1,10 @@
 """How a network result reads."""
 
+from engine.reports.review import review_of
 from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
 from engine.reports.views.network.scene import network_scene
 from engine.reports.views.network.tables import network_tables
-from engine.reports.views.network.words import PERIOD, details, headline, metrics
+from engine.reports.views.network.words import PERIOD, alerts, details, headline, metrics
 from engine.reports.views.view import View
 from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
@@ -13,10 +14,15 @@ COST_LABELS = {
     "handling": "Handling",
     "safety_stock": "Holding safety stock",
     "cycle_stock": "Holding working stock",
+    "site_stock": "Holding stock at hospitals",
     "vehicles": "Vans and trucks",
     "weekly_routing": "Weekly truck driving",
     "daily_routing": "Daily van driving",
+    "emergency": "Emergency trips",
+    "freight": "Freight to remote sites",
+    "centre_transfers": "Transfers between centres",
 }
+LIST_FIELDS = {**DESIGN_FIELDS, "centres": ("site",), "centre_transfers": ("from", "to", "units")}
 
 
 def network_view(result: Result) -> View:
@@ -24,12 +30,14 @@ def network_view(result: Result) -> View:
     return View(
         title="Blood bank network",
         headline=headline(result),
+        alerts=alerts(result),
         details=details(result),
+        review=review_of(result),
         metrics=metrics(result),
         scene=scene,
         costs=cost_rows(result, COST_LABELS),
         tables=network_tables(result, scene),
         currency=currency_of(result),
         period=PERIOD,
-        list_fields=DESIGN_FIELDS,
+        list_fields=LIST_FIELDS,
     )

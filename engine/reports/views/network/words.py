@@ -1,16 +1,23 @@
 """The answer to the network question, in sentences and key figures."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from engine.models.evaluation import Evaluation
+from engine.models.evaluation import Evaluation, exceeds
 from engine.reports import formats
 from engine.reports.views import wording
 from engine.reports.views.view import Metric
+from engine.studies.network import LONGEST_WORKING_DAY_MINUTES
 from engine.studies.result import Result
 
+Figure = Callable[[Evaluation], float | None]
 PERIOD = "a week"
 WEEKS_A_YEAR = 52
-NOT_MODELLED = "Not modelled: blood group substitution, hospitals' receiving hours, and more than one centre."
+NOT_MODELLED = "Not modelled: blood group substitution and hospitals' receiving hours."
+
+
+def has_several_centres(result: Result) -> bool:
+    """Tell whether the plan has territories to tell apart. A result saved before there were any lists no centres."""
+    return len(result.lists.get("centres", ())) > 1
 
 
 def headline(result: Result) -> str:
@@ -18,9 +25,27 @@ def headline(result: Result) -> str:
     if plan is None:
         return wording.no_plan_headline(result)
     banks = _count(plan, "banks")
+    if not banks and _banks_were_tried(result):
+        return f"No local blood bank pays. {_without_banks(result, plan)}"
     subject = formats.count(banks, "local blood bank") if banks else "no local blood bank"
+    if has_several_centres(result):
+        subject = f"{len(plan.lists['centres'])} centres and {subject}"
     answer = f"With {subject}, the network {_price(result, plan)}. {_emergency(plan)}"
     return wording.after_broken_rules(plan, answer)
+
+
+def alerts(result: Result) -> tuple[str, ...]:
+    """Warn of tours that nobody could drive in a day, where a reader of the first page alone will see it."""
+    routes = result.lists.get("routes", ())
+    tours = [route for route in routes if exceeds(route["minutes"] or 0, LONGEST_WORKING_DAY_MINUTES)]
+    if not tours:
+        return ()
+    longest = max(tours, key=lambda route: route["minutes"])
+    day = formats.duration(LONGEST_WORKING_DAY_MINUTES)
+    return (
+        f"No driver could do {formats.count(len(tours), 'tour')} of this plan within {day}: "
+        f"{longest['route']} takes {formats.duration(longest['minutes'])}.",
+    )
 
 
 def details(result: Result) -> tuple[str, ...]:
@@ -28,7 +53,12 @@ def details(result: Result) -> tuple[str, ...]:
     if plan is None:
         return tuple(wording.faults(result))
     quality = [wording.quality(result)] if result.has_plan else []
-    design = (*wording.chosen_sites(result), _service(plan), *_against_today(result, plan))
+    design = (
+        *wording.chosen_sites(result),
+        _service(result, plan),
+        *_supply(result, plan),
+        *_against_today(result, plan),
+    )
     return (*wording.faults(result), *design, *quality, NOT_MODELLED)
 
 
@@ -39,22 +69,58 @@ def metrics(result: Result) -> tuple[Metric, ...]:
     currency = wording.currency_of(result)
     fleet = f"{formats.count(_count(plan, 'vans'), 'van')}, {formats.count(_count(plan, 'trucks'), 'truck')}"
     cost_today = f"Today: {formats.money(today.objective, currency)}" if today else ""
+    shifts = [_longest_truck_tour(result, plan)] if result.settings.get("max_truck_minutes") else []
     return (
         Metric("Local blood banks", formats.number(_count(plan, "banks")), fleet),
         Metric("Cost a week", formats.money(plan.objective, currency), cost_today),
         *([_saving(today.objective - plan.objective, currency)] if today else []),
-        _beside_today(result, "Longest emergency drive", "longest_emergency_minutes", "min", "stock on site"),
-        _beside_today(result, "Safety stock", "safety_stock", "units", "none"),
+        _beside_today(result, "Longest emergency drive", _longest_drive, "min", "stock on site"),
+        _beside_today(result, "Safety stock", _safety_stock, "units", "none"),
+        *shifts,
     )
 
 
 def _count(plan: Evaluation, figure: str) -> int:
-    return int(plan.figures[figure] or 0)
+    return int(plan.figures.get(figure) or 0)
 
 
-def _beside_today(result: Result, label: str, figure: str, unit: str, nothing: str) -> Metric:
+def _longest_drive(plan: Evaluation) -> float | None:
+    return plan.figures["longest_emergency_minutes"]
+
+
+def _safety_stock(plan: Evaluation) -> float:
+    """What hospitals keep between vans counts too, or pooling would seem to free more blood than it does."""
+    return (plan.figures["safety_stock"] or 0) + (plan.figures.get("site_stock") or 0)
+
+
+def _longest_truck_tour(result: Result, plan: Evaluation) -> Metric:
+    longest = plan.figures.get("longest_truck_minutes")
+    limit = f"Limit: {formats.duration(result.settings['max_truck_minutes'])}"
+    return Metric("Longest truck tour", formats.duration(longest) if longest else "no trucks", limit)
+
+
+def _banks_were_tried(result: Result) -> bool:
+    """A plan with no bank shows that none pays only if a search was free to open them."""
+    is_barred = result.settings.get("max_banks") == 0 or any(
+        site.role != "centre" and (site.bank is False or site.served_by) for site in result.case.sites
+    )
+    return result.has_plan and result.method != "given" and not is_barred
+
+
+def _without_banks(result: Result, plan: Evaluation) -> str:
+    if _count(plan, "vans"):
+        return f"With vans from {_the_centre(result)}, the network {_price(result, plan)}. {_emergency(plan)}"
+    is_so_today = result.today and not _count(result.today, "banks") and not _count(result.today, "vans")
+    return f"{'Keep supplying' if is_so_today else 'Supply'} every hospital directly: that {_price(result, plan)}."
+
+
+def _the_centre(result: Result) -> str:
+    return "the centres" if has_several_centres(result) else "the centre"
+
+
+def _beside_today(result: Result, label: str, figure: Figure, unit: str, nothing: str) -> Metric:
     def text(plan: Evaluation | None) -> str:
-        value = plan.figures[figure] if plan else None
+        value = figure(plan) if plan else None
         if value == 0:
             return nothing
         return formats.quantity(value if value is None or value < 1 else round(value), unit)
@@ -70,7 +136,7 @@ def _saving(weekly: float, currency: str) -> Metric:
 
 def _price(result: Result, plan: Evaluation) -> str:
     currency = wording.currency_of(result)
-    cost = f"{formats.money(plan.objective, currency)} {PERIOD}"
+    cost = _weekly(result, plan.objective)
     if result.today is None:
         return f"costs {cost}"
     difference = wording.cost_difference(plan.objective, result.today.objective, currency)
@@ -90,22 +156,47 @@ def _emergency(plan: Evaluation) -> str:
     return f"The longest emergency drive is {formats.minutes(longest)}."
 
 
-def _service(plan: Evaluation) -> str:
+def _service(result: Result, plan: Evaluation) -> str:
     """How the hospitals get their blood."""
     kinds = {bank["site"]: bank["kind"] for bank in plan.lists["banks"]}
     hospitals = plan.lists["hospitals"]
     by_van = [kinds[hospital["bank"]] for hospital in hospitals if hospital["bank"] != hospital["site"]]
     direct = _count(plan, "direct_hospitals")
+    centre = "a centre" if has_several_centres(result) else "the centre"
     groups = [
         (len(hospitals) - len(by_van) - direct, "is a bank", "are banks"),
         (by_van.count("bank"), "is served by van from a bank", "are served by van from a bank"),
-        (by_van.count("centre"), "is served by van from the centre", "are served by van from the centre"),
+        (by_van.count("centre"), f"is served by van from {centre}", f"are served by van from {centre}"),
         (direct, "keeps its own stock", "keep their own stock"),
     ]
     parts = [f"{formats.number(size)} {one if size == 1 else many}" for size, one, many in groups if size]
     if not parts:
         return "No hospital is served."
     return f"Of {formats.count(len(hospitals), 'hospital')}, {formats.listing(parts)}."
+
+
+def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
+    """What leaves the centres other than on a tour."""
+    if freight := _count(plan, "freight_sites"):
+        yield (
+            f"Freight by air, rail or courier supplies {formats.count(freight, 'site')} that no truck can reach, "
+            f"at {_weekly(result, plan.costs['freight'])}."
+        )
+    loads = [route for route in plan.lists["routes"] if route["kind"] == "full_load"]
+    if sites := list(dict.fromkeys(result.case.site(route["stops"][0]).label for route in loads)):
+        trips = f"{formats.count(len(loads), 'full truck load')} {PERIOD} also {'goes' if len(loads) == 1 else 'go'}"
+        yield f"{trips} to {formats.listing(sites)}."
+    if transfers := plan.lists.get("centre_transfers"):
+        largest = max(transfers, key=lambda transfer: transfer["units"])
+        way = f"from {result.case.site(largest['from']).label} to {result.case.site(largest['to']).label}"
+        if len(transfers) > 1:
+            way = f"in {len(transfers)} transfers, the largest {way}"
+        units = formats.quantity(plan.figures["transferred_units"], "units")
+        yield f"The centres move {units} {PERIOD} {way}, at {_weekly(result, plan.costs['centre_transfers'])}."
+
+
+def _weekly(result: Result, amount: float) -> str:
+    return f"{formats.money(amount, wording.currency_of(result))} {PERIOD}"
 
 
 def _against_today(result: Result, plan: Evaluation) -> Iterator[str]:
