@@ -42,6 +42,11 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     for callback in (highs.cbMipInterrupt,) if is_mip else (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         callback.subscribe(interrupt)
     highs.run()
+    by_presolve = highs.getModelStatus() == Status.kInfeasible and highs.getInfo().simplex_iteration_count <= 0
+    if is_mip and by_presolve and not request.lean:
+        # The presolve of HiGHS 1.16 has called a small feasible model infeasible, so its word alone is no proof.
+        highs.setOptionValue("presolve", "off")
+        highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
         return None, -math.inf if budget.spent else math.inf
