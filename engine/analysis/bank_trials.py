@@ -12,6 +12,8 @@ from engine.models.siting import FREE, Flags, Numbers, limit, tolerant
 from engine.models.tours import Plan, Tour
 
 MOST_NEIGHBOURS, MOST_TRIALS = 24, 8
+Ring = tuple[int, ...]
+"""The stops of a tour in order, without its base."""
 
 
 @dataclass(frozen=True)
@@ -40,26 +42,39 @@ def mergers(problem: NetworkProblem, plan: Plan) -> Iterator[Merger]:
     hosts += [centre for centre in problem.centres if problem.may_run_vans[centre]]
     for bank, held in stock.items():
         if held.kind == "bank" and not problem.must_open[bank]:
-            nearest = sorted((h for h in hosts if h != bank), key=lambda host: problem.travel.km[host, bank])[:3]
-            tried = (_merger(problem, plan, stock, bank, host) for host in nearest)
+            pins = set(problem.supplied_by[list(held.hospitals)]) - {FREE}
+            others = (h for h in hosts if h != bank and pins <= {stock[h].centre if h in stock else h})
+            nearest = sorted(others, key=lambda host: problem.travel.km[host, bank])[:3]
+            ways = _rings(problem, plan, bank)
+            tried = (_merger(problem, plan, stock, bank, host, rings) for host in nearest for rings in ways)
             if paying := [merger for merger in tried if merger.saving > 0]:
                 yield min(paying, key=lambda merger: (len(merger.limits), -merger.saving))
 
 
-def _merger(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock], bank: int, host: int) -> Merger:
+def _rings(problem: NetworkProblem, plan: Plan, bank: int) -> list[list[Ring]]:
+    """List ways to keep a closed bank's tours: its own hospital stays on the lightest, or gets a van of its own."""
+    rings = sorted((t.stops for t in plan.vans if t.base == bank), key=lambda ring: problem.demand[list(ring)].sum())
+    if not problem.is_hospital[bank]:
+        return [rings]
+    return [[(bank,), *rings], *([[(bank, *rings[0]), *rings[1:]]] if rings else [])]
+
+
+def _merger(
+    problem: NetworkProblem, plan: Plan, stock: dict[int, Stock], bank: int, host: int, rings: list[Ring]
+) -> Merger:
     settings, km = problem.settings, problem.travel.km
     moved, there = list(stock[bank].hospitals), list(stock[host].hospitals) if host in stock else []
     old = [tour for tour in plan.vans if tour.base == bank]
-    rings = [tour.stops for tour in old] or [()]
-    if problem.is_hospital[bank]:
-        rings[0] = (bank, *rings[0])
-    new = [_from_base(km, host, ring) for ring in rings if ring]
+    new = [_from_base(km, host, ring) for ring in rings]
     saving = (
         problem.fixed_cost[bank]
         + _stock_cost(problem, bank, moved)
         + _stock_cost(problem, host, there)
         - _stock_cost(problem, host, there + moved)
         + _supply_saved(problem, plan, [bank])
+        + _load_cost(problem, stock, bank, stock[bank].demand)
+        + _load_cost(problem, stock, host, problem.demand[there].sum())
+        - _load_cost(problem, stock, host, problem.demand[there + moved].sum())
         + sum(_van_cost(problem, tour) for tour in old)
         - sum(_van_cost(problem, tour) for tour in new)
     )
@@ -76,10 +91,25 @@ def _merger(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock], bank: 
     limits = [name for name, need in needs.items() if need > tolerant(limit(getattr(settings, name)))]
     if demand > tolerant(problem.capacity[host]):
         limits.append("capacity")
+    centre = stock[host].centre if host in stock else host
+    if centre is not None and centre != stock[bank].centre and not problem.has_transfers:
+        sent = stock[bank].demand + sum(held.demand for held in stock.values() if held.centre == centre)
+        limits += ["weekly_supply"] if sent > tolerant(problem.weekly_supply[centre]) else []
     return Merger(bank, host, float(saving), tuple(limits))
 
 
-def _from_base(km: Numbers, base: int, ring: tuple[int, ...]) -> Tour:
+def _load_cost(problem: NetworkProblem, stock: dict[int, Stock], site: int, demand: float) -> float:
+    """Price the part of a site's supply that grows with its demand: full loads, or freight by the unit."""
+    settings, held = problem.settings, stock.get(site)
+    if held is None or held.centre is None or held.supply is None:
+        return 0.0
+    if held.supply == "freight":
+        return settings.freight_cost_per_unit_km * demand * problem.line_km[site, problem.centres.index(held.centre)]
+    trip = settings.truck_cost + settings.truck_cost_per_km * Tour(held.centre, (site,)).along(problem.travel.km)
+    return problem.full_loads(demand) * trip
+
+
+def _from_base(km: Numbers, base: int, ring: Ring) -> Tour:
     """Join the base to a ring of stops where that adds the fewest km."""
     ends, starts = np.roll(ring, 1), np.array(ring)
     at = int((km[ends, base] + km[base, starts] - np.nan_to_num(km[ends, starts], posinf=0)).argmin())

@@ -27,12 +27,12 @@ class LockCost:
 
 
 def is_locked(site: Site) -> bool:
-    return site.bank is not None or bool(site.served_by)
+    return site.bank is not None or bool(site.served_by or site.supplied_by)
 
 
 def without_lock(case: Case, site_id: str) -> Case:
-    sites = (replace(site, bank=None, served_by=None) if site.id == site_id else site for site in case.sites)
-    return replace(case, sites=tuple(sites))
+    free = replace(case.site(site_id), bank=None, served_by=None, supplied_by=None)
+    return replace(case, sites=tuple(free if site.id == site_id else site for site in case.sites))
 
 
 def price_lock(

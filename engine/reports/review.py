@@ -18,6 +18,7 @@ LIMIT_NAMES = {
     "vans_per_bank": "vans at a bank",
     "truck_capacity": "a truck's load",
     "capacity": "a bank's capacity",
+    "weekly_supply": "a centre's supply",
 }
 VALUE_NAMES = {
     "demand_sd": "the variation of demand",
@@ -62,20 +63,21 @@ def _banks(found: Review) -> str:
         return f"The plan has as few banks as Fewest banks allows ({banks}). Lower it to see whether fewer would do."
     if problem.must_open[list(found.banks)].all():
         return "Your locks decide the number of banks: the plan opens no other."
-    if blocked := Counter(name for merger in found.mergers for name in merger.limits):
-        name, times = blocked.most_common(1)[0]
-        alone = any(merger.limits == (name,) for merger in found.mergers)
-        which = "the bank" if banks == 1 else f"{times:,} of the {banks:,} banks"
+    if blocked := Counter(merger.limits for merger in found.mergers if merger.limits):
+        # One limit that holds a bank open by itself says more than several that do so together.
+        names = min(blocked, key=lambda names: (len(names), -blocked[names]))
+        limits = formats.listing([f"{LIMIT_NAMES[name]}{_limit_value(found, name)}" for name in names], len(names))
+        lead = f"The limits on {limits} together seem" if names[1:] else f"The limit on {limits} seems"
+        which = "the bank" if banks == 1 else f"{blocked[names]:,} of the {banks:,} banks"
         return (
-            f"The limit on {LIMIT_NAMES[name]}{_limit_value(found, name)} {'seems' if alone else 'and others seem'} "
-            f"to decide the number of banks. By a quick estimate, {which} would be cheaper merged into a neighbour, "
-            "but that would break it."
+            f"{lead} to decide the number of banks. Without {'them' if names[1:] else 'it'}, by a quick estimate, "
+            f"{which} would cost less merged into a neighbour."
         )
     if found.mergers:
         merger = max(found.mergers, key=lambda each: each.saving)
         return (
             f"By a quick estimate, serving the hospitals of {problem.name(merger.bank)} from "
-            f"{problem.name(merger.into)} would cost less, if trucks and supply allow it. Search for longer to find out."
+            f"{problem.name(merger.into)} would cost less, if trucks and supply allow it. A longer search may tell."
         )
     return (
         "Costs seem to decide the number of banks, and no limit does. By a quick estimate, merging any bank into a "
@@ -84,9 +86,10 @@ def _banks(found: Review) -> str:
 
 
 def _limit_value(found: Review, name: str) -> str:
-    value = getattr(found.problem.settings, name)
-    # Sites may have capacities of their own.
-    return "" if name == "capacity" else f" ({formats.setting_with_unit(value, SETTINGS[name].unit)})"
+    # These two differ from site to site.
+    if name in ("capacity", "weekly_supply"):
+        return ""
+    return f" ({formats.setting_with_unit(getattr(found.problem.settings, name), SETTINGS[name].unit)})"
 
 
 def _no_bank(found: Review) -> str:
@@ -138,16 +141,14 @@ def _saving(found: Review) -> str:
     # A value that hardly matters is no reason to doubt the saving, even if it is the only assumed one.
     assumed = [each for each in found.dependences if each.is_assumed and abs(each.change) >= 0.005 * found.saving]
     shown = (assumed or found.dependences)[:MOST_VALUES]
-    lead = (
-        "Of the assumed values, the saving depends" if assumed else "No assumed value matters much. The saving depends"
-    )
+    lead = "Of the assumed values, the saving depends" if assumed else "The saving depends"
+    given = "" if assumed else ", which the case itself gives"
     names = formats.listing([_value_name(each) for each in shown])
     amounts = formats.listing([_money(found, _rounded(abs(each.change))) for each in shown])
     fragile = " So a small error could undo it." if abs(shown[0].change) > found.saving else ""
-    return (
-        f"{lead} most on {names}. With the same routes, an error of {STEP:.0%} in {'each' if shown[1:] else 'it'} "
-        f"moves the saving of {_money(found, found.saving)} a week by about {amounts}.{fragile}"
-    )
+    error = f"With the same routes, an error of {STEP:.0%} in {'each' if shown[1:] else 'it'}"
+    moves = f"moves the saving of {_money(found, found.saving)} a week by about {amounts}"
+    return f"{lead} most on {names}{given}. {error} {moves}.{fragile}"
 
 
 def _value_name(dependence: Dependence) -> str:

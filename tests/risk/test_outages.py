@@ -1,8 +1,10 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from engine.analysis.risk.outages import outages
+from engine.case.tables import Site
 from engine.reports.plan_file import evaluate
 from engine.reports.risk.outages import outage_sections
 from tests.cli.conftest import hemoplan, sites  # noqa: F401
@@ -18,8 +20,8 @@ def priced(routes=BANK_AT_A, **settings):
 def test_the_centre_stands_in_at_a_price_worked_by_hand():
     (lost,) = outages(priced(max_reach_minutes=15)).ranked
     assert (lost.taken_by, lost.out_of_reach, lost.worst_emergency_minutes) == ({"C": 3}, ("D",), 20)
-    # The van drives 40 km for 20, five times a week, and the truck's 50 + 3 * 20 is saved.
-    assert lost.extra_cost == pytest.approx(5 * 20 - 110)
+    # The van drives 40 km for 20, five times a week. The truck is no longer needed, but is still paid for.
+    assert lost.extra_cost == pytest.approx(5 * 20)
 
 
 def test_with_no_other_bank_the_hospitals_go_unserved():
@@ -50,3 +52,65 @@ def test_the_command(hemoplan, sites, tmp_path):  # noqa: F811
     broken = hemoplan("simulate", sites, "--plan", plan, "--set", "van_capacity=1")
     assert broken.status == 3
     assert "van_capacity is 1" in broken.err
+
+
+def two_centres(routes, supply=None, **settings):
+    """A second centre, E, stands at the far end of the road."""
+    case = line(**settings)
+    case = replace(case, sites=(*case.sites, Site(id="E", role="centre", x=40, y=0, weekly_supply=supply)))
+    result = evaluate(case, {"study": "network", "routes": routes})
+    return result, {(outage.site, outage.kind): outage for outage in outages(result).ranked}
+
+
+def test_a_hospital_that_no_van_can_visit_keeps_its_own_stock_by_freight():
+    result = priced(max_route_minutes=48, max_reach_minutes=15, max_truck_minutes=30, freight_cost=7)
+    found = outages(result)
+    (lost,) = found.ranked
+    assert (lost.own_stock, lost.emergency_minutes["D"], lost.extra_freight_sites) == (("D",), 20, 1)
+    assert not lost.after.broken
+    assert "Hospital D (20 minutes)" in outage_sections(result, found)[0].sentences[1]
+
+
+def test_a_bank_that_outgrows_its_truck_gets_full_loads_and_not_a_second_visit():
+    routes = [{"kind": "van", "base": "C", "stops": ["A"]}, {"kind": "van", "base": "B", "stops": ["D"]}]
+    result = priced([*routes, {"kind": "truck", "base": "C", "stops": ["B"]}], truck_capacity=70, split_loads=True)
+    lost = next(outage for outage in outages(result).ranked if outage.kind == "centre")
+    assert (lost.extra_truck_trips, lost.after.figures["full_loads"], lost.after.broken) == (2, 2, ())
+
+
+def test_hospitals_go_to_a_centre_that_has_the_units():
+    routes = [{"kind": "van", "base": "D", "stops": ["B", "A"]}, {"kind": "truck", "base": "E", "stops": ["D"]}]
+    case = line().with_site("C", weekly_supply=60)
+    case = replace(case, sites=(*case.sites, Site(id="E", role="centre", x=40, y=0)))
+    lost = outages(evaluate(case, {"study": "network", "routes": routes})).ranked[0]
+    assert (lost.site, lost.units_short, lost.to_dict()["new_banks"]["A"]) == ("D", 0, "E")
+
+
+def test_a_lost_centres_sites_keep_the_truck_shift_and_go_by_freight_beyond_it():
+    routes = [{"kind": "truck", "base": "C", "stops": ["A", "B", "D"]}]
+    result, found = two_centres(routes, supply=100, max_truck_minutes=57, freight_cost=7)
+    lost = found["C", "whole_centre"]
+    # From E, a truck takes 60 minutes to A and back, and 56 to B, with D on the way.
+    trips = {(route["kind"], route["base"], *sorted(route["stops"])) for route in lost.after.lists["routes"]}
+    assert trips == {("truck", "E", "B", "D"), ("freight", "E", "A")}
+    assert (lost.taken_by, lost.units_short) == ({"E": 3}, 60)
+    assert lost.extra_cost == pytest.approx(3 * (56 - 40) + 7)
+    (section,) = outage_sections(result, outages(result))
+    assert "60 units a week short" in section.warning
+
+
+def test_with_no_freight_a_lost_centre_leaves_its_far_sites_unserved():
+    routes = [{"kind": "truck", "base": "C", "stops": ["A", "B", "D"]}]
+    _, found = two_centres(routes, max_truck_minutes=57, centre_is_bank=False)
+    assert found["C", "whole_centre"].unserved == ("A",)
+
+
+def test_no_loss_reads_as_a_saving():
+    # The centre's van is so cheap that the plan which is left costs less than the one with the bank.
+    result = priced(van_cost_per_km=0.1, max_reach_minutes=15)
+    found = outages(result)
+    (lost,), (section,) = found.ranked, outage_sections(result, found)
+    assert lost.after.objective + 100 < result.objective
+    assert lost.extra_cost == pytest.approx(0.5 * 20)
+    assert section.sentences[0].endswith("1 hospital out of reach in an emergency, 20 minutes from a bank.")
+    assert " less " not in " ".join((*section.sentences, *section.notes))

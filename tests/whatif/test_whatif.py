@@ -10,7 +10,7 @@ from engine.analysis.whatif.scenarios import compare_scenarios
 from engine.analysis.whatif.sensitivity import sensitivity
 from engine.analysis.whatif.sweep import sweep
 from engine.case.saving import case_workbook
-from engine.case.tables import Order, ScenarioChange, Vehicle
+from engine.case.tables import Order, ScenarioChange, Site, Vehicle
 from tests.dispatch.cases import shift
 from tests.network.line import line
 
@@ -82,3 +82,30 @@ def test_the_thirteen_instances_with_break_even_and_regret():
     assert regrets["Fixed costs × 0.5"].amount == pytest.approx(0)
     assert regrets["Demand × 2"].kept.case.site("A").bank is True
     assert max(found.open_shares.values()) > 0.5
+
+
+def with_second_centre(*changes, **settings):
+    case = line(**settings).with_site("C", weekly_supply=200)
+    sites = (*case.sites, Site(id="E", role="centre", x=40, y=0, weekly_supply=200))
+    return replace(case, sites=sites, other_tables={"scenarios": changes})
+
+
+def test_multipliers_reach_the_working_rules_and_switch_none_on():
+    case = with_second_centre(emergency_cost_per_km=2)
+    copy, _ = changed(case, "network", {"routing_factor": 2, "supply_factor": 0.5})
+    settings = copy.settings_for("network")
+    assert (settings.emergency_cost_per_km, settings.freight_cost, copy.site("E").weekly_supply) == (4, None, 100)
+    with pytest.raises(engine.CaseError, match="No centre has a weekly_supply"):
+        changed(line(), "network", {"supply_factor": 2})
+
+
+def test_a_scenario_can_pin_a_site_to_a_centre_and_cut_a_centres_supply():
+    case = with_second_centre(
+        ScenarioChange(scenario="Pin", setting="supplied_by", value="E", site="A"),
+        ScenarioChange(scenario="Cut", setting="weekly_supply", value="60", site="C"),
+    )
+    base, pinned, cut = (point.result.lists for point in compare_scenarios("network", case, QUICK))
+    assert [lists["hospitals"][0]["centre"] for lists in (base, pinned, cut)] == ["C", "E", "E"]
+    wrong = with_second_centre(ScenarioChange(scenario="Cut", setting="weekly_supply", value="-5", site="C"))
+    with pytest.raises(engine.CaseError, match="weekly_supply"):
+        compare_scenarios("network", wrong, QUICK)

@@ -17,6 +17,9 @@ from engine.reports.whatif.values import help_for
 
 LOCKS = {"bank:yes": "A site must be a bank", "bank:no": "A site must not be a bank", "served_by": "Who serves a site"}
 
+# Each has the fewest centres with which it means something.
+CENTRE_CHANGES = {"supplied_by": ("Which centre supplies a site", 2), "weekly_supply": ("One centre's supply", 1)}
+
 
 def scenario_editor(study: str) -> None:
     if current_workspace().checked.case is None:
@@ -28,6 +31,9 @@ def scenario_editor(study: str) -> None:
 
 def _add(study: str) -> None:
     locks = {key: nouns_of(study).reword(text) for key, text in LOCKS.items() if study in DESIGN}
+    if study == "network":
+        centres = sum(site.role == "centre" for site in current_workspace().case.sites)
+        locks |= {key: text for key, (text, fewest) in CENTRE_CHANGES.items() if centres >= fewest}
     labels = {name: label_of(study, name) for name in variables_of(study)}
     labels = dict(list(labels.items())[:1]) | locks | labels
     first, second, third, last = st.columns((3, 4, 4, 2), vertical_alignment="bottom")
@@ -60,8 +66,14 @@ def _setting(study: str, name: str) -> dict[str, str] | None:
 def _lock(study: str, choice: str) -> dict[str, str] | None:
     setting, _, value = choice.partition(":")
     candidates = nouns_of(study).candidates
-    site = _site("Site", candidates if setting == "bank" else ("hospital",))
-    value = value or _site("Served by", (*candidates, "centre")) or ""
+    if setting == "weekly_supply":
+        site, units = _site("Centre", ("centre",)), st.number_input("Units a week", 0, value=None, key="whatif.supply")
+        value = "" if units is None else str(units)
+    elif setting == "supplied_by":
+        site, value = _site("Site", candidates), _site("Supplied by", ("centre",)) or ""
+    else:
+        site = _site("Site", candidates if setting == "bank" else ("hospital",))
+        value = value or _site("Served by", (*candidates, "centre")) or ""
     return {"setting": setting, "value": value, "site": site} if site and value else None
 
 

@@ -27,7 +27,23 @@ def assumptions(problem: NetworkProblem, runs: Runs) -> Iterator[str]:
     models = "; ".join(f"{KINDS[kind]} at {count:,} of {len(runs.demand):,}" for kind, count in kinds.most_common())
     yield f"Hospitals' daily demand: {models}. It is scaled to each one's weekly mean and deviation."
     yield "Hospitals and days are independent: there are no seasons, and no emergency that hits several at once."
+    yield "A bank, its hospitals and all products are played as one stock, which each of them can use at once."
     yield "Top-ups arrive in full and on time. Places do not lend to each other, and blood groups are not told apart."
+
+
+def _pooling(problem: NetworkProblem) -> Iterator[str]:
+    if problem.settings.site_stock:
+        yield (
+            "The simulation pools the stock of a bank and its hospitals, as if all of it were on one shelf. It does "
+            "not show a hospital running out between vans, so the service at such hospitals is overstated."
+        )
+    if problem.product_variance.shape[1] > 1:
+        yield (
+            "The plan holds safety stock for each product, but the simulation pools all products, as if one could "
+            "stand in for another. The service for any one product is overstated."
+        )
+    if any(map(math.isfinite, problem.weekly_supply)):
+        yield "The simulation tops every place up in full, even in a week when that would exceed a centre's supply."
 
 
 def warnings(problem: NetworkProblem, runs: Runs) -> Iterator[str]:
@@ -39,8 +55,9 @@ def warnings(problem: NetworkProblem, runs: Runs) -> Iterator[str]:
         yield f"Safety stock is sized for a lead time of {lead}, but top-ups come in whole days: every {rhythm.cycle}."
     if rhythm.life < rhythm.cycle:
         yield f"Units expire before the next top-up, which is {rhythm.cycle} days away. Shorten lead_time_weeks."
-    if problem.centre is None:
+    if not problem.centres:
         yield "The case has no centre, so there is no network of today to compare with."
+    yield from _pooling(problem)
     if unmatched := [problem.name(site) for site, daily in runs.demand.items() if not daily.is_matched]:
         cause = "a day cannot be negative" if settings.demand_model != "counts" else "a day's use is a whole number"
         yield f"Simulated demand departs from the given mean or deviation at {listed(unmatched)}, since {cause}."

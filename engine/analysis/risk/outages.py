@@ -1,47 +1,58 @@
-"""What happens when each bank, in turn, is out of action."""
+"""What happens when each bank, and each of several centres, is out of action in turn."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from engine.analysis.risk.given import legal_plan
-from engine.analysis.risk.takeover import extra_trucks, without_bank
+from engine.analysis.risk.takeover import standing_banks, without_bank, without_centre
 from engine.models.budget import Progress, Watch
-from engine.models.evaluation import Evaluation
+from engine.models.evaluation import Evaluation, exceeds, finite
 from engine.models.network.evaluate import evaluate
 from engine.models.network.problem import NetworkProblem
-from engine.models.network.stock import Stock, stock_of
+from engine.models.network.stock import stock_of
 from engine.models.tours import Plan
 from engine.studies.result import Result
 
-# Locks and counts of banks shape a design, and do not bind in an emergency. Reach and trucks are told apart.
-LIMITS = ("capacity", "van_capacity", "max_route_minutes", "vans_per_bank")
+# Locks and counts of banks shape a design, and do not bind in an emergency. Reach and truck loads are told apart.
+LIMITS = ("capacity", "van_capacity", "max_route_minutes", "vans_per_bank", "max_truck_minutes", "weekly_supply")
+Kind = Literal["bank", "centre", "whole_centre"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outage:
     site: str
     name: str
-    kind: str
-    """A "bank", or the "centre" losing its vans and their stock while its trucks still run."""
+    kind: Kind
+    """A "centre" loses its vans and their stock while its trucks still run. A "whole_centre" sends nothing at all."""
     hospitals: tuple[str, ...]
     demand: float
     taken_by: dict[str, int]
-    """How many of its hospitals each other bank takes."""
+    """How many of its hospitals each other bank takes, or for a whole centre each other centre."""
     out_of_reach: tuple[str, ...]
+    """The furthest first."""
+    emergency_minutes: dict[str, float | None]
+    """For each hospital that changes bank, the drive from its new one. With `own_stock` it is from the nearest."""
+    own_stock: tuple[str, ...]
+    """Those of `out_of_reach` that no van can visit within its shift, and that get a truck or freight instead."""
+    units_short: float
+    """The weekly demand that the centres' supply no longer covers."""
     unserved: tuple[str, ...]
     extra_cost: float | None
-    """A week, with the lost bank's fixed cost still paid. None if a hospital goes unserved."""
+    """The weekly sum of the costs that rise, since those that fall are still paid. None if a hospital is unserved."""
     worst_emergency_minutes: float | None
-    """Among its hospitals."""
+    """Among the hospitals that change bank."""
     extra_truck_trips: int
+    extra_freight_sites: int
     overloads: tuple[str, ...]
     after: Evaluation
 
     def to_dict(self) -> dict[str, Any]:
         """With the banks and routes that are left, which are enough to price the plan again."""
         plan = {name: [dict(record) for record in self.after.lists[name]] for name in ("banks", "routes")}
-        moves = {h["site"]: h["bank"] for h in self.after.lists["hospitals"] if h["site"] in self.hospitals}
+        moves = {h["site"]: h["bank"] for h in self.after.lists["hospitals"] if h["site"] in self.emergency_minutes}
         figures = {name: value for name, value in vars(self).items() if name != "after"}
         return figures | {"new_banks": moves, "plan": {"objective": self.after.objective, **plan}}
 
@@ -49,46 +60,94 @@ class Outage:
 @dataclass(frozen=True)
 class Outages:
     ranked: tuple[Outage, ...]
-    """The worst first: by hospitals unserved, then out of reach, then by cost."""
+    """Banks before whole centres, each the worst first: by unserved, units short, out of reach, drive and cost."""
     planned: int
     """More than were ranked, if the work was stopped."""
 
 
 def outages(result: Result, *, watch: Watch | None = None) -> Outages:
+    """Lose each bank of a legal network plan in turn, and each centre too if there are several."""
     watch = watch or Watch()
     problem, plan = legal_plan(result)
-    banks = {bank: held for bank, held in stock_of(problem, plan).items() if held.kind != "direct"}
+    stock, before = stock_of(problem, plan), evaluate(problem, plan)
+    losses: list[tuple[int, Kind, Sequence[int]]] = [
+        (site, held.kind, held.hospitals) for site, held in stock.items() if held.kind != "direct"
+    ]
+    for centre in problem.centres if len(problem.centres) > 1 else ():
+        territory = [hospital for held in stock.values() if held.centre == centre for hospital in held.hospitals]
+        losses.append((centre, "whole_centre", territory))
     found: list[Outage] = []
-    for bank, held in banks.items():
-        watch.on_progress(Progress("Losing each bank in turn", len(found) / len(banks)))
+    for lost, kind, hospitals in losses:
+        watch.on_progress(Progress("Losing each bank in turn", len(found) / len(losses)))
         if watch.cancel.is_set():
             break
-        found.append(_outage(problem, plan, bank, held))
-    found.sort(key=lambda each: (-len(each.unserved), -len(each.out_of_reach), -(each.extra_cost or 0)))
-    return Outages(tuple(found), len(banks))
+        found.append(_outage(problem, plan, before, lost, kind, hospitals))
+    return Outages(tuple(sorted(found, key=_rank)), len(losses))
 
 
-def _outage(problem: NetworkProblem, plan: Plan, lost: int, held: Stock) -> Outage:
-    index, hospitals = problem.case.index, tuple(map(problem.id, sorted(held.hospitals)))
-    left = without_bank(problem, plan, lost)
-    trips = extra_trucks(problem, plan, left)
-    after = evaluate(problem, replace(left, trucks=left.trucks + trips))
-    moved = {record["site"]: record for record in after.lists["hospitals"] if record["site"] in hospitals}
-    unserved = tuple(site for site in hospitals if site not in moved)
-    drives = [record["emergency_minutes"] for record in moved.values()]
-    extra = after.objective + float(problem.fixed_cost[lost]) - evaluate(problem, plan).objective
+def _rank(outage: Outage) -> tuple[float, ...]:
+    drive = outage.worst_emergency_minutes or 0
+    harm = (len(outage.unserved), outage.units_short, len(outage.out_of_reach), drive, outage.extra_cost or 0)
+    return outage.kind == "whole_centre", *(-amount for amount in harm)
+
+
+def _outage(
+    whole: NetworkProblem, plan: Plan, before: Evaluation, lost: int, kind: Kind, hospitals: Sequence[int]
+) -> Outage:
+    if kind == "whole_centre":
+        problem, left = without_centre(whole, plan, lost)
+    else:
+        problem, left = whole, without_bank(whole, plan, lost, hospitals)
+    after, index = evaluate(problem, left), problem.case.index
+    ids = tuple(map(problem.id, sorted(hospitals)))
+    was, now = ({record["site"]: record for record in each.lists["hospitals"]} for each in (before, after))
+    unserved = tuple(site for site in ids if site not in now)
+    banks = {
+        s: now[s]["bank"] for s in ids if s in now and (kind != "whole_centre" or now[s]["bank"] != was[s]["bank"])
+    }
+    own_stock = tuple(site for site, bank in banks.items() if site == bank)
+    standing = standing_banks(problem, left, lost) if own_stock else []
+    standing = [bank for bank in standing if problem.id(bank) not in own_stock]
+    drives = {
+        site: float(problem.travel.minutes[standing if site == bank else [index[bank]], index[site]].min())
+        for site, bank in banks.items()
+    }
+    far = (s for s, bank in banks.items() if s == bank or not problem.within_reach[index[s], index[bank]])
+    by_centre = [now[site]["centre"] for site in ids if site in now]
+    takers = by_centre if kind == "whole_centre" else [bank for site, bank in banks.items() if site != bank]
     return Outage(
-        site=problem.id(lost),
-        name=problem.name(lost),
-        kind=held.kind,
-        hospitals=hospitals,
-        demand=held.demand,
-        taken_by=dict(Counter(record["bank"] for record in moved.values()).most_common()),
-        out_of_reach=tuple(s for s, h in moved.items() if not problem.within_reach[index[s], index[h["bank"]]]),
+        site=whole.id(lost),
+        name=whole.name(lost),
+        kind=kind,
+        hospitals=ids,
+        demand=math.fsum(problem.demand[list(hospitals)]),
+        taken_by=dict(Counter(takers).most_common()),
+        out_of_reach=tuple(sorted(far, key=lambda site: -drives[site])),
+        emergency_minutes={site: finite(drive) for site, drive in drives.items()},
+        own_stock=own_stock,
+        units_short=_units_short(problem, after),
         unserved=unserved,
-        extra_cost=None if unserved else extra,
-        worst_emergency_minutes=None if unserved or None in drives else max(drives, default=None),
-        extra_truck_trips=len(trips),
+        extra_cost=None if unserved else _rises(before, after),
+        worst_emergency_minutes=finite(max(drives.values())) if drives and not unserved else None,
+        extra_truck_trips=_more(before, after, "trucks"),
+        extra_freight_sites=_more(before, after, "freight_sites"),
         overloads=tuple(broken.message for broken in after.broken if broken.column in LIMITS),
         after=after,
     )
+
+
+def _rises(before: Evaluation, after: Evaluation) -> float:
+    """A lost bank's rent, stock and vehicles are paid for already, so a cost that falls is no saving."""
+    return math.fsum(
+        max(0.0, cost - before.costs.get(name, 0)) for name, cost in after.costs.items() if name != "fixed"
+    )
+
+
+def _more(before: Evaluation, after: Evaluation, figure: str) -> int:
+    return max(0, round((after.figures[figure] or 0) - (before.figures[figure] or 0)))
+
+
+def _units_short(problem: NetworkProblem, after: Evaluation) -> float:
+    sent = (centre["demand"] + centre["sent_on"] - centre["received"] for centre in after.lists["centres"])
+    pairs = zip(sent, problem.weekly_supply[problem.centres], strict=True)
+    return math.fsum(units - supply for units, supply in pairs if exceeds(units, supply))

@@ -35,7 +35,7 @@ class Place:
     site: int
     hospitals: tuple[int, ...]
     level: float
-    """What it is topped up to."""
+    """What it is topped up to, with all its products and its hospitals' own stock counted as one."""
 
 
 def rhythm_of(settings: Settings) -> Rhythm:
@@ -60,6 +60,7 @@ def _places(problem: NetworkProblem, served: Mapping[int, Sequence[int]]) -> lis
     weeks, places = rhythm_of(problem.settings).cycle / 7, []
     for site, hospitals in sorted(served.items()):
         if demand := math.fsum(problem.demand[list(hospitals)]):
-            safety = problem.safety_factor * math.sqrt(math.fsum(problem.variance[list(hospitals)]))
+            safety = problem.safety_factor * problem.deviation(hospitals)
+            safety += math.fsum(problem.site_stock[[hospital for hospital in hospitals if hospital != site]])
             places.append(Place(site, tuple(hospitals), demand * weeks + safety))
     return places

@@ -32,7 +32,7 @@ def simulate(result: Result, *, seed: int = 0, watch: Watch | None = None) -> Si
     planned = planned_places(problem, plan)
     if not planned:
         raise CaseError([error("Every hospital's demand is 0, so there is nothing to simulate.", "sites")])
-    today = [] if problem.centre is None else todays_places(problem)
+    today = todays_places(problem) if problem.centres else []
     runs = _runs(problem, seed)
     tallies = _play(runs, planned + today, watch)
     if len(tallies) < 2:

@@ -144,7 +144,7 @@ def _distinct(results: Sequence[Result]) -> list[Result]:
 
     def decisions(result: Result) -> str:
         lists = [result.lists, result.today.lists if result.today else {}]
-        fields = ("site", "via", "day", "base", "stops", "vehicle", "order", "product", "units", "mode")
+        fields = ("site", "kind", "via", "day", "base", "stops", "vehicle", "order", "product", "units", "mode")
         return repr(
             [[record.get(name) for name in fields] for each in lists for rows in each.values() for record in rows]
         )

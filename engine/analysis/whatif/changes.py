@@ -45,9 +45,8 @@ def _sites(case: Case, factor: float, *columns: str) -> Case:
 
 def _costs(case: Case, study: str, factor: float, *names: str) -> Case:
     settings = case.settings_for(study)
-    return case.with_settings(
-        **{name: getattr(settings, name) * factor for name in names if name in STUDY_SETTINGS[study]}
-    )
+    values = {name: getattr(settings, name) for name in names if name in STUDY_SETTINGS[study]}
+    return case.with_settings(**{name: value * factor for name, value in values.items() if value})
 
 
 def _demand(case: Case, _: str, factor: float) -> Case:
@@ -63,6 +62,12 @@ def _deviation(case: Case, _: str, factor: float) -> Case:
 
 def _stock(case: Case, _: str, factor: float) -> Case:
     return _whole_units(_whole_units(case, Stock, factor), Supply, factor)
+
+
+def _supply(case: Case, _: str, factor: float) -> Case:
+    if all(site.weekly_supply is None for site in case.sites):
+        raise CaseError([error("No centre has a weekly_supply to scale. Enter one in the sites table first.")])
+    return _sites(case, factor, "weekly_supply")
 
 
 def _priorities(case: Case, _: str, factor: float) -> Case:
@@ -82,7 +87,8 @@ def _fixed(case: Case, study: str, factor: float) -> Case:
 
 
 def _routing(case: Case, study: str, factor: float) -> Case:
-    case = _costs(case, study, factor, "van_cost_per_km", "truck_cost_per_km", "trip_cost_per_minute")
+    rates = ("van_cost_per_km", "truck_cost_per_km", "emergency_cost_per_km", "freight_cost_per_unit_km")
+    case = _costs(case, study, factor, *rates, "trip_cost_per_minute")
     return _rows(case, Vehicle, (_scaled(van, factor, "cost_per_km") for van in case.records(Vehicle)))
 
 
@@ -100,6 +106,7 @@ MULTIPLIERS = {
     "demand_factor": Multiplier("Demand", (*DESIGN, "week", "dispatch"), _demand),
     "deviation_factor": Multiplier("Demand deviation", ("network", "depots"), _deviation),
     "stock_factor": Multiplier("Stock and supply", ("week", "dispatch"), _stock),
+    "supply_factor": Multiplier("Centres' supply", ("network",), _supply),
     "priority_factor": Multiplier("Priorities", ("dispatch",), _priorities),
     # In the week it is a setting of its own.
     "holding_factor": Multiplier("Holding cost", ("network", "depots"), _holding),

@@ -14,6 +14,7 @@ from engine.models.budget import Watch
 from engine.studies.result import Result
 
 BASE = "As it stands"
+SITE_CELLS = ("bank", "served_by", "supplied_by", "weekly_supply")
 BANK_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": None}
 
 
@@ -37,7 +38,7 @@ def _variant(study: str, case: Case, name: str, rows: list[ScenarioChange]) -> V
     given, locks = {}, {}
     for row in rows:
         try:
-            if row.site is not None or row.setting in ("bank", "served_by"):
+            if row.site is not None or row.setting in SITE_CELLS:
                 case = _locked(case, row)
                 locks[f"{row.setting} of {row.site}"] = row.value
             elif row.setting in variables_of(study) or row.setting not in {*SETTINGS, *MULTIPLIERS}:
@@ -52,11 +53,26 @@ def _variant(study: str, case: Case, name: str, rows: list[ScenarioChange]) -> V
 
 
 def _locked(case: Case, row: ScenarioChange) -> Case:
-    if row.site is None or row.setting not in ("bank", "served_by"):
-        raise CaseError([error("A lock needs both a site, and bank or served_by as its setting.")])
+    if row.site is None or row.setting not in SITE_CELLS:
+        cells = "bank, served_by, supplied_by or weekly_supply"
+        raise CaseError([error(f"A change to one site needs both a site, and {cells} as its setting.")])
+    centres = [site.id for site in case.sites if site.role == "centre"]
+    if row.setting == "weekly_supply":
+        if row.site not in centres:
+            raise CaseError([error(f"{quoted(row.site)} is not a centre, so it has no weekly_supply. Name a centre.")])
+        return case.with_site(row.site, weekly_supply=_units(row.value))
+    if row.setting == "supplied_by" and row.value in (None, *centres):
+        return case.with_site(row.site, supplied_by=row.value)
     if row.setting == "bank" and plain(row.value or "") in BANK_WORDS:
         return case.with_site(row.site, bank=BANK_WORDS[plain(row.value or "")])
     if row.setting == "served_by" and (row.value is None or row.value in case.index):
         return case.with_site(row.site, served_by=row.value)
-    wanted = "yes, no or blank" if row.setting == "bank" else "a site's id, or blank"
-    raise CaseError([error(f"{row.setting} is {quoted(row.value or '')}. Give {wanted}.")])
+    wanted = {"bank": "yes, no", "served_by": "a site's id", "supplied_by": "a centre's id"}[row.setting]
+    raise CaseError([error(f"{row.setting} is {quoted(row.value or '')}. Give {wanted} or blank.")])
+
+
+def _units(value: str | None) -> float | None:
+    try:
+        return None if plain(value or "") in ("", "none") else float(value or "")
+    except ValueError:
+        raise CaseError([error(f"weekly_supply is {quoted(value or '')}. Give units a week, or none.")]) from None

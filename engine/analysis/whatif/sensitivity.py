@@ -25,6 +25,7 @@ LEVELS = {
     "deviation_factor": (1 / 3, 5 / 3),
     "shortage_factor": (0.5, 2),
     "stock_factor": (0.8, 1.2),
+    "supply_factor": (0.8, 1.2),
 }
 # The chance of a stock-out, relative to the case's: the thesis's 95% and 99% round its 97%.
 RISK_LEVELS = (5 / 3, 1 / 3)
@@ -110,6 +111,8 @@ def sensitivity(
 def _levels(study: str, case: Case) -> dict[str, tuple[float, float]]:
     settings, known = case.settings_for(study), variables_of(study)
     levels = {name: pair for name, pair in LEVELS.items() if name in known}
+    if all(site.weekly_supply is None for site in case.sites):
+        levels.pop("supply_factor", None)
     for name in ("holding_factor", "shortage_factor") if study == "week" else ():
         levels[name] = (levels[name][0] * getattr(settings, name), levels[name][1] * getattr(settings, name))
     if "service_level" in known:

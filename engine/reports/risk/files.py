@@ -8,6 +8,7 @@ from engine.analysis.risk.outages import Outages
 from engine.analysis.risk.records import NetworkOutcome, Simulation
 from engine.case.problems import warning
 from engine.reports.export import render
+from engine.reports.formats import minutes
 from engine.reports.risk.outages import outage_sections
 from engine.reports.risk.simulation import simulation_sections
 from engine.reports.sections import Section
@@ -60,10 +61,19 @@ class RiskReport:
             if network := getattr(self.simulation, name, None):
                 _add_records(book, name, _place_records(network))
         if data["outages"]:
-            _add_records(book, "outages", [{k: v for k, v in o.items() if k != "plan"} for o in data["outages"]])
+            _add_records(book, "outages", [_outage_record(outage) for outage in data["outages"]])
         book.add_table("settings", ("setting", "value"), list(data["settings"].items()))
         book.add_table("assumptions", ("assumption",), [(text,) for text in data["assumptions"]])
         return book.close()
+
+
+def _outage_record(outage: dict[str, Any]) -> dict[str, Any]:
+    """Lead with the hospitals that are left out of reach, each with its minutes."""
+    drives = {site: outage["emergency_minutes"][site] for site in outage["out_of_reach"]}
+    far = ", ".join(f"{site} ({'no road' if drive is None else minutes(drive)})" for site, drive in drives.items())
+    first = {name: outage[name] for name in ("site", "name", "kind", "out_of_reach", "worst_emergency_minutes")}
+    rest = {name: value for name, value in outage.items() if name not in ("plan", "emergency_minutes")}
+    return first | rest | {"out_of_reach": far}
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Outages as sections."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 from engine.analysis.risk.outages import Outage, Outages
 from engine.models.siting import named
@@ -13,91 +14,131 @@ from engine.studies.result import Result
 
 TITLE = "What if a bank is lost?"
 METHOD = (
-    "Each hospital goes to another bank within reach, or else to the nearest, where it adds the least cost. Vans and "
-    "truck trips are added as needed; the other tours are not redesigned. The lost bank's fixed cost is still paid, "
-    "and locks are set aside. When the centre's vans are lost, its trucks still run. The cost can fall, "
-    "since pooled stock is smaller and the reach may be broken."
+    "Each hospital goes to another bank within reach, or else to the nearest, where it adds the least cost. One that "
+    "no van can visit within its shift keeps its own stock, by truck or freight, if hospitals may stay direct. Vans "
+    "and truck trips are added as needed; the other tours are not redesigned, and locks are set aside. The extra cost "
+    "adds up the costs that rise. The lost bank's fixed cost, and every cost that would fall, are taken as still "
+    "paid. When a centre's vans are lost, its trucks still run."
 )
+WHOLE_CENTRES = (
+    "When a whole centre is lost, so is its supply, and the other centres' trucks or freight take its sites."
+)
+MOST_NAMED = 6
 
 
 def outage_sections(result: Result, found: Outages, shown: int = 0) -> tuple[Section, ...]:
-    """The outage at place `shown` in the ranking is told in full, and is on the map."""
+    """Rank the losses. The outage at place `shown` in the ranking is told in full, and is on the map."""
+    none = "No bank can be lost: in this plan every hospital holds its own stock."
     if not found.ranked:
-        none = "No bank can be lost: in this plan every hospital holds its own stock."
         return (Section(title=TITLE, sentences=("Stopped before any bank was tried." if found.planned else none,)),)
-    sentences = [_headline(result, found), *_story(result, found.ranked[shown])]
+    banks = [outage for outage in found.ranked if outage.kind != "whole_centre"]
+    centres = found.ranked[len(banks) :]
+    leads = [_headline(result, banks[0], is_whole=len(found.ranked) == found.planned) if banks else none]
+    leads += [_centre_headline(centres[0])] if centres else []
+    sentences = [*leads, *_story(result, found.ranked[shown])]
     if len(found.ranked) < found.planned:
-        sentences.append(f"Stopped after {len(found.ranked)} of {found.planned} banks.")
-    scene, table = outage_scene(result, found.ranked[shown]), _ranking(result, found)
-    worst = found.ranked[0]
-    warning = sentences[0] if worst.unserved or worst.out_of_reach else ""
+        sentences.append(f"Stopped after {len(found.ranked)} of {found.planned} losses.")
+    worst = zip(leads, (banks[:1], centres[:1]), strict=False)
     section = Section(
-        title=TITLE, sentences=tuple(sentences), scene=scene, tables=(table,), notes=(METHOD,), warning=warning
+        title=TITLE,
+        sentences=tuple(sentences),
+        scene=outage_scene(result, found.ranked[shown]),
+        tables=tuple(_ranking(result, group) for group in (banks, centres) if group),
+        notes=(METHOD, WHOLE_CENTRES) if centres else (METHOD,),
+        warning=next((lead for lead, outage in worst if outage and _harms(outage[0])), ""),
     )
     return (section,)
 
 
 def outage_name(outage: Outage) -> str:
+    """Name what is lost, so that the name can follow the word "without"."""
     return f"the vans of {outage.name}" if outage.kind == "centre" else outage.name
 
 
-def _headline(result: Result, found: Outages) -> str:
-    worst = found.ranked[0]
-    if worst.unserved:
-        return f"Losing {outage_name(worst)} would leave {count(len(worst.unserved), 'hospital')} with no supply."
-    if worst.out_of_reach:
-        stranded = count(len(worst.out_of_reach), "hospital")
-        return f"The worst loss is {outage_name(worst)}: {stranded} would be out of reach in an emergency."
-    which = "Whichever bank" if len(found.ranked) == found.planned else "Whichever of the banks tried so far"
+def _harms(outage: Outage) -> list[str]:
+    harms = [f"{count(len(outage.unserved), 'hospital')} with no supply"] if outage.unserved else []
+    if outage.out_of_reach:
+        drive = outage.emergency_minutes[outage.out_of_reach[0]]
+        far = "" if drive is None else f", {'up to ' if outage.out_of_reach[1:] else ''}{minutes(drive)} from a bank"
+        harms.append(f"{count(len(outage.out_of_reach), 'hospital')} out of reach in an emergency{far}")
+    if outage.units_short:
+        harms.append(f"the centres {count(math.ceil(outage.units_short), 'unit')} a week short")
+    return harms
+
+
+def _headline(result: Result, worst: Outage, *, is_whole: bool) -> str:
+    if harms := _harms(worst):
+        return f"The worst loss is {outage_name(worst)}: it would leave {', and '.join(harms)}."
+    which = "Whichever bank" if is_whole else "Whichever of the banks tried so far"
     has_reach = any(result.settings[limit] is not None for limit in ("max_reach_minutes", "max_reach_km"))
     outcome = "stays within reach" if has_reach else "can be supplied, though no limit is set on the emergency drive"
-    return f"{which} is lost, every hospital {outcome}. The dearest loss is {outage_name(worst)}."
+    drive = worst.worst_emergency_minutes
+    longest = f" The longest new drive is {minutes(drive)}, without {outage_name(worst)}." if drive else ""
+    return f"{which} is lost, every hospital {outcome}.{longest}"
+
+
+def _centre_headline(worst: Outage) -> str:
+    if harms := _harms(worst):
+        return f"The worst whole centre to lose is {worst.name}: it would leave {', and '.join(harms)}."
+    return "The other centres can supply every hospital of each centre that was tried."
 
 
 def _story(result: Result, outage: Outage) -> Iterator[str]:
     lead = f"Without {outage_name(outage)}"
+    if outage.unserved:
+        yield f"{lead}, nothing can supply {listing([_name(result, site) for site in outage.unserved], MOST_NAMED)}."
+    if far := outage.out_of_reach:
+        drives = {site: outage.emergency_minutes[site] for site in far}
+        names = [f"{_name(result, s)} ({'no road' if m is None else minutes(m)})" for s, m in drives.items()]
+        verb = "are" if far[1:] else "is"
+        yield f"{lead}, {count(len(far), 'hospital')} {verb} out of reach: {listing(names, MOST_NAMED)}."
+    if outage.own_stock:
+        which = count(len(outage.own_stock), "hospital")
+        yield f"No van can get to {which} and back in its shift, so each would need its own stock, by truck or freight."
     if outage.taken_by:
         moves = listing([f"{_name(result, bank)} takes {count(n, 'hospital')}" for bank, n in outage.taken_by.items()])
-        drive = outage.worst_emergency_minutes
-        yield f"{lead}, {moves}." + ("" if drive is None else f" Their longest emergency drive is {minutes(drive)}.")
-    if outage.unserved:
-        yield f"{lead}, no other bank can serve {_names(result, outage.unserved)}."
-    if outage.out_of_reach:
-        yield f"Out of reach: {_names(result, outage.out_of_reach)}."
-    if outage.extra_cost is not None:
-        trips = f", with {count(outage.extra_truck_trips, 'extra truck trip')}" if outage.extra_truck_trips else ""
-        amount = money(abs(outage.extra_cost), currency_of(result))
-        if outage.extra_cost >= 0:
-            yield f"The network costs {amount} more a week{trips}."
-        else:
-            yield f"The network costs {amount} less a week{trips}: stock is pooled, and limits are waived."
+        drive = None if far else outage.worst_emergency_minutes
+        longest = "" if drive is None else f" The longest new emergency drive is {minutes(drive)}."
+        yield f"{moves}." if far or outage.unserved else f"{lead}, {moves}.{longest}"
+    yield from _cost(result, outage)
     yield from (f"Over a limit: {overload}" for overload in outage.overloads[:3])
 
 
-def _ranking(result: Result, found: Outages) -> Table:
+def _cost(result: Result, outage: Outage) -> Iterator[str]:
+    if outage.extra_cost:
+        extras = {"extra truck trip": outage.extra_truck_trips, "more freight shipment": outage.extra_freight_sites}
+        means = listing([count(n, noun) for noun, n in extras.items() if n])
+        amount = money(outage.extra_cost, currency_of(result))
+        yield f"Covering the loss costs about {amount} more a week{f', with {means}' if means else ''}."
+    elif outage.extra_cost is not None:
+        yield "No weekly cost rises, and what was lost is still paid for."
+
+
+def _ranking(result: Result, outages: Sequence[Outage]) -> Table:
+    is_centres, has_short = outages[0].kind == "whole_centre", any(outage.units_short for outage in outages)
     columns = (
-        Column("Lost"), Column("Hospitals", decimals=0), Column("Taken by"),
-        Column("Extra cost a week", currency_of(result), 0), Column("Longest drive", "minutes", 0),
-        Column("Out of reach", decimals=0), Column("Limits broken", decimals=0),
+        Column("Lost"), Column("Out of reach", decimals=0), Column("Longest drive", "minutes", 0),
+        *([Column("Short", "units a week", 0)] if has_short else []),
+        Column("Hospitals", decimals=0), Column("Taken by"), Column("Extra cost a week", currency_of(result), 0),
+        Column("Limits broken", decimals=0),
     )  # fmt: skip
     rows = tuple(
         (
             f"{outage.name} (vans)" if outage.kind == "centre" else outage.name,
-            len(outage.hospitals),
-            listing([f"{_name(result, bank)} ({n})" for bank, n in outage.taken_by.items()]) or "No bank is left",
-            outage.extra_cost,
-            outage.worst_emergency_minutes,
             len(outage.unserved + outage.out_of_reach),
+            outage.worst_emergency_minutes,
+            *([outage.units_short] if has_short else []),
+            len(outage.hospitals),
+            listing([f"{_name(result, bank)} ({n})" for bank, n in outage.taken_by.items()]) or "None",
+            outage.extra_cost,
             len(outage.overloads),
         )
-        for outage in found.ranked
+        for outage in outages
     )
-    return Table("Every loss, the worst first", columns, rows)
+    return Table(
+        "Losing a whole centre, the worst first" if is_centres else "Every loss, the worst first", columns, rows
+    )
 
 
 def _name(result: Result, site: str) -> str:
     return named(result.case.site(site))
-
-
-def _names(result: Result, sites: tuple[str, ...]) -> str:
-    return listing([_name(result, site) for site in sites], most=10)

@@ -9,6 +9,7 @@ from engine.studies.result import Result
 
 NEW, GONE, SAME = colours.PALETTE[0], colours.PALETTE[5], colours.TODAY
 MOVED = colours.PALETTE[2]
+SOURCES = ("bank", "centre", "supply")
 
 
 def difference_scene(base: Result, other: Result) -> Scene:
@@ -34,7 +35,7 @@ def _marked(before: Point, after: Point) -> Point:
         return replace(after, colour=NEW, notes=("Opens in this scenario", *after.notes))
     if before.role == "bank" != after.role:
         return replace(after, role="bank", colour=GONE, notes=("Closes in this scenario", *after.notes))
-    if (before.role, before.properties.get("bank")) != (after.role, after.properties.get("bank")):
+    if before.role != after.role or any(before.properties.get(k) != after.properties.get(k) for k in SOURCES):
         return replace(after, colour=MOVED, notes=("Is served another way in this scenario", *after.notes))
     return after if after.role == "centre" else replace(after, colour=SAME)
 

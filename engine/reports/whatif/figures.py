@@ -11,7 +11,7 @@ from engine.reports.views.wording import currency_of, faults, no_plan_headline
 from engine.studies.result import Result
 
 COUNTS = {
-    "network": {"banks": "Banks", "vans": "Vans", "trucks": "Trucks"},
+    "network": {"banks": "Banks", "vans": "Vans", "trucks": "Trucks", "freight_sites": "Freight sites"},
     "coverage": {"banks": "New centres", "vans": "Vans"},
     "depots": {"banks": "Depots", "vans": "Vans"},
     "week": {"trucks": "Truck trips", "pickups": "Pick-ups"},
@@ -19,7 +19,7 @@ COUNTS = {
 }
 _DRIVE = {"longest_emergency_minutes": "Longest emergency drive (minutes)"}
 OUTCOMES = {
-    "network": _DRIVE,
+    "network": _DRIVE | {"longest_truck_minutes": "Longest truck tour (minutes)"},
     "coverage": _DRIVE,
     "depots": {},
     "week": {"urgent_short": "Urgent units short", "short": "All units short", "expired": "Units expired"},
@@ -73,6 +73,8 @@ class Figures:
 
     def _named(self, labels: dict[str, str]) -> dict[str, Numbers]:
         found = {label: tuple(_figure(result, name) for result in self.results) for name, label in labels.items()}
+        if not any(found.get("Freight sites", ())):
+            found.pop("Freight sites", None)
         return {label: values for label, values in found.items() if any(value is not None for value in values)}
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from engine.analysis.whatif.changes import is_multiplier, variables_of
 from engine.case.settings import SETTINGS
 from engine.reports import formats
+from engine.reports.whatif.values import RULES
 
 
 def label_of(study: str, name: str) -> str:
@@ -24,6 +25,8 @@ def heading_of(study: str, name: str, currency: str) -> str:
 def value_text(study: str, name: str, value: Any) -> str:
     if is_multiplier(study, name) and name != "fleet_size":
         return f"× {formats.number(value)}"
+    if value is None and name in RULES:
+        return "none"
     if name == "service_level":
         return f"{100 * value:.4g}%"
     return formats.setting_text(round(value, 3) if isinstance(value, float) and value > 0.1 else value)

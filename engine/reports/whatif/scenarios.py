@@ -26,8 +26,12 @@ def describe_row(study: str, case: Case, row: ScenarioChange) -> str:
     if row.site is None:
         return f"{label_of(study, row.setting)}: {row.value or 'none'}"
     site = case.site(row.site).label
-    if row.setting == "served_by" and row.value:
-        return f"{site} is served by {case.site(row.value).label if row.value in case.index else row.value}"
+    if row.setting == "weekly_supply":
+        is_limited = row.value and row.value.lower() != "none"
+        return f"{site} supplies at most {row.value} units a week" if is_limited else f"{site} has no limit on supply"
+    if row.setting in ("served_by", "supplied_by") and row.value:
+        way = row.setting.replace("_", " ")
+        return f"{site} is {way} {case.site(row.value).label if row.value in case.index else row.value}"
     bank = nouns_of(study).bank
     words = {"yes": f"must be a {bank}", "no": f"must not be a {bank}", None: "is not locked"}
     return f"{site} {words.get(row.value, f'has {row.setting} {row.value}')}"

@@ -7,6 +7,8 @@ from engine.case.settings import SETTINGS
 from engine.reports import formats
 
 FACTORS = (0.5, 0.75, 1, 1.5, 2)
+# These may be blank without being limits.
+RULES = ("profile", "freight_cost", "road_speed_kmh")
 USUAL = {"fleet_size": ["1", "2", "3", "4", "5"], "service_level": ["0.9", "0.95", "0.97", "0.99"]}
 
 
@@ -30,6 +32,8 @@ def help_for(study: str, case: Case, name: str) -> str:
         return "1 is the case as it stands, and 1.2 is 20% more."
     settings, field = case.settings_for(study), SETTINGS[name]
     now = formats.setting_with_unit(getattr(settings, name), field.unit, settings.currency)
+    if name in RULES:
+        return f"{field.help} Now: {'none' if getattr(settings, name) is None else now}. Write none to switch it off."
     return f"{field.help} Now: {now}.{' Write none for no limit.' if field.is_limit else ''}"
 
 
