@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from engine.case.case import Case
 from engine.case.draft import Checked
 from engine.case.problems import CaseError, Problem, error, has_errors
 from engine.case.words import listed
@@ -18,22 +19,24 @@ from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
 MOST_ROWS_NAMED = 5
-# Warnings that differ only in a quoted cell or a number say the same thing.
-_DETAILS = re.compile(r'"[^"]*"|\d[\d.,]*')
+_CELL_OR_NUMBER = r'"[^"]*"|\d[\d.,]*'
 
 
 def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
-def print_problems(problems: Iterable[Problem]) -> None:
-    for line in _problem_lines(problems):
+def print_problems(problems: Iterable[Problem], case: Case | None = None) -> None:
+    """Print problems to standard error. With the case, warnings that differ only in a site's name count as one."""
+    for line in _problem_lines(problems, case):
         print(line, file=sys.stderr)
 
 
-def _problem_lines(problems: Iterable[Problem]) -> Iterator[str]:
-    """Each error has its own line. A warning that holds for several rows has one, with their count."""
-    for alike in _grouped(dict.fromkeys(problems), lambda message: _DETAILS.sub("", message)):
+def _problem_lines(problems: Iterable[Problem], case: Case | None) -> Iterator[str]:
+    """Each error has its own line. A warning that holds for many rows has one, with their count."""
+    names = sorted({site.label for site in case.sites} if case else (), key=len, reverse=True)
+    details = re.compile("|".join([*(rf"(?<!\w){re.escape(name)}(?!\w)" for name in names), _CELL_OR_NUMBER]))
+    for alike in _grouped(dict.fromkeys(problems), lambda message: details.sub("", message)):
         for same in [alike] if len(alike) > MOST_ROWS_NAMED else _grouped(alike, str):
             yield _line(same)
 
@@ -41,21 +44,20 @@ def _problem_lines(problems: Iterable[Problem]) -> Iterator[str]:
 def _grouped(problems: Iterable[Problem], wording: Callable[[str], str]) -> list[list[Problem]]:
     groups: dict[object, list[Problem]] = {}
     for problem in problems:
-        may_repeat = problem.level == "warning" and problem.row is not None
-        key = (problem.table, problem.column, wording(problem.message)) if may_repeat else problem
+        key = (problem.table, problem.column, wording(problem.message)) if problem.level == "warning" else problem
         groups.setdefault(key, []).append(problem)
     return list(groups.values())
 
 
 def _line(problems: Sequence[Problem]) -> str:
-    first, rows = problems[0], list(dict.fromkeys(str(problem.row) for problem in problems))
-    if len(rows) == 1:
-        return "\n".join(f"{problem.level}: {problem}" for problem in problems)
-    count = f"{len(rows):,} rows ({listed(rows, MOST_ROWS_NAMED)})"
-    place = ", ".join(part for part in (first.table, count, first.column and f"column {first.column}") if part)
-    differ = any(problem.message != first.message for problem in problems)
-    rest = f" That is row {first.row}; the others are alike, and --json lists each." if differ else ""
-    return f"{first.level}: {place}: {first.message}{rest}"
+    first, *others = problems
+    if not others:
+        return f"{first.level}: {first}"
+    if any(problem.message != first.message for problem in others):
+        return f"{first.level}: {first} There are {len(problems):,} warnings like this; --json lists each."
+    rows = f"{len(problems):,} rows ({listed((str(problem.row) for problem in problems), MOST_ROWS_NAMED)})"
+    place = ", ".join(part for part in (first.table, rows, first.column and f"column {first.column}") if part)
+    return f"{first.level}: {place}: {first.message}"
 
 
 def refuse(problems: Sequence[Problem], *, as_json: bool) -> int:
@@ -70,7 +72,7 @@ def print_checked(checked: Checked) -> None:
         print(account)
     for note in checked.case.notes if checked.case else ():
         print(f"assumed: {note}")
-    for line in _problem_lines(checked.problems):
+    for line in _problem_lines(checked.problems, checked.case):
         print(line)
     print("Fix the errors above." if has_errors(checked.problems) else "No errors.")
 
@@ -106,7 +108,7 @@ def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Sha
         print_json(result.to_dict())
     else:
         _print_answer(result)
-    print_problems(result.problems)
+    print_problems(result.problems, result.case)
     return BAD_INPUT if unsaved else DONE if result.has_plan else NO_PLAN
 
 

@@ -22,7 +22,7 @@ def test_a_result_keeps_the_contract(hemoplan, sites):
 def test_files_are_written_and_the_answer_is_in_words(hemoplan, sites, tmp_path):
     done = hemoplan("network", sites, "--iterations", 500, "--out", tmp_path / "a.json", "--out", tmp_path / "a.html")
     assert done.status == 0
-    assert "against today" in done.out
+    assert "the same as today" in done.out
     assert json.loads((tmp_path / "a.json").read_text())["status"] == "feasible"
     assert "leaflet" in (tmp_path / "a.html").read_text(encoding="utf-8")
 

@@ -1,5 +1,9 @@
 import pytest
 
+from engine.case.problems import error, warning
+from engine.case.samples import sample_case
+from engine.cli.output import print_problems
+
 
 @pytest.fixture
 def register(tmp_path):
@@ -63,3 +67,11 @@ def test_warnings_that_differ_only_in_a_figure_are_joined_when_many(hemoplan, tm
     path = tmp_path / "sites.csv"
     path.write_text("id,x,y,beds\n" + "".join(f"H{n},{n},1,{n + 1}0-{n + 1}9\n" for n in range(rows)))
     assert hemoplan("check", path).out.count("The band") == lines
+
+
+def test_warnings_that_differ_only_in_a_site_are_joined_but_errors_are_not(capsys):
+    case = sample_case("turkey")
+    print_problems([kind(f"{site.label} is late.") for kind in (warning, error) for site in case.sites[:7]], case)
+    first, *errors = capsys.readouterr().err.splitlines()
+    assert first == "warning: Aegean is late. There are 7 warnings like this; --json lists each."
+    assert len(errors) == 7
