@@ -33,14 +33,17 @@ def bank_colours(case: Case, banks: Iterable[str]) -> dict[str, str]:
 
     A bank's id picks its colour, so it stays put while other banks open and close. Only when two ids pick
     the same one does the later site give way: to an unused colour, or else to the one used farthest off.
-    A lone centre has a colour of its own, while several are told apart as banks are.
+    A lone centre has a colour of its own. Several take the palette in order, since its first colours differ most.
     """
-    several_centres = sum(site.role == "centre" for site in case.sites) > 1
+    centres = [site.id for site in case.sites if site.role == "centre"]
+    of_centre = dict(zip(centres, PALETTE, strict=False))
     sites = [case.sites[position] for position in sorted({case.index[bank] for bank in banks})]
     users: dict[str, list[Site]] = {colour: [] for colour in PALETTE}
     displaced: list[Site] = []
+    for site in (site for site in sites if site.role == "centre" and len(centres) > 1):
+        (users[of_centre[site.id]] if site.id in of_centre else displaced).append(site)
     for site in sites:
-        if site.role != "centre" or several_centres:
+        if site.role != "centre":
             first_choice = users[_preferences(site)[0]]
             (displaced if first_choice else first_choice).append(site)
     for site in displaced:

@@ -126,9 +126,9 @@ class Layer:
         """How heavy its lines are. Long lines fade as they grow in number, or they would drown the rest."""
         count = len(self.lines)
         if self.kind == "transfer":
-            return Stroke(3, 0.9)
+            return Stroke(2.4, 0.9)
         if self.kind == "freight":
-            return Stroke(1.6, 0.7) if count <= 10 else Stroke(1.1, 0.5) if count <= 100 else Stroke(0.8, 0.3)
+            return Stroke(1.6, 0.7) if count <= 10 else Stroke(1.1, 0.5) if count <= 100 else Stroke(0.8, 0.4)
         if self.dashed and not any(line.dashed for line in self.lines):
             return Stroke(1.6, 0.7) if count <= 10 else Stroke(1.2, 0.5)
         return Stroke(2.4, 0.9) if count <= 40 else Stroke(1.6, 0.9)

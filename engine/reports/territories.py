@@ -10,9 +10,9 @@ from engine.reports.scene import Territory
 Points = NDArray[np.float64]
 Polygon = list[Points]
 """An outer ring, then the rings of its holes."""
-REACH = 0.045
+REACH = 0.035
 """How far a territory extends beyond its sites, as a share of the map's longer side."""
-STEPS_IN_REACH = 9
+STEPS_IN_REACH = 8
 
 
 def outlines(territories: Sequence[Territory], *, planar: bool) -> list[list[Polygon]]:

@@ -34,17 +34,22 @@ def test_a_dearer_plan_says_so():
 
 
 def test_keeping_today_says_so():
-    assert view_of(result_of(line_case(), ALL_DIRECT)).headline == (
+    assert view_of(result_of(line_case(fixed_cost=900), ALL_DIRECT)).headline == (
         "No local blood bank pays. Keep supplying every hospital directly: that costs the same as today, $360 a week."
     )
 
 
 @pytest.mark.parametrize(("settings", "changes"), [({"max_banks": 0}, {}), ({}, {"method": "given"})])
-def test_banks_that_were_never_tried_are_not_said_not_to_pay(settings, changes):
+def test_banks_that_were_barred_or_untried_are_not_said_not_to_pay(settings, changes):
     assert view_of(result_of(line_case(**settings), ALL_DIRECT, **changes)).headline == (
         "With no local blood bank, the network costs the same as today, $360 a week. "
         "Every hospital keeps its own stock."
     )
+
+
+def test_a_bank_that_the_search_missed_is_not_said_not_to_pay():
+    # Pooling Alder and Birch saves 1.88 × (3 + 4 - 5) units, which is worth far more than a bank.
+    assert view_of(result_of(line_case(holding_cost=100), ALL_DIRECT)).headline.startswith("With no local blood bank")
 
 
 def test_with_no_today_there_is_no_comparison():

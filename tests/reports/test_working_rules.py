@@ -50,9 +50,9 @@ def test_the_words_tell_freight_full_loads_and_transfers(result):
     view = view_of(result)
     assert view.headline.startswith("With 2 centres and 1 local blood bank, the network costs")
     assert view.details[2:5] == (
-        "Freight by air, rail or courier supplies 1 site that no truck can reach, at $280 a week.",
+        "Freight by air, rail or courier supplies 1 site that no truck can reach, and costs $280 a week.",
         "2 full truck loads a week also go to Damson.",
-        "The centres move 70 units a week from West to East, at $70 a week.",
+        "West sends East 70 units a week, which costs $70.",
     )
     assert view.cost_total.proposal == pytest.approx(result.objective)
 
@@ -64,7 +64,9 @@ def test_safety_stock_counts_what_hospitals_keep_between_vans(result):
 
 def test_the_tables_have_centres_transfers_and_freight(result):
     tables = {table.title: table for table in view_of(result).tables}
-    assert tables["Centres"].rows == (("West", 2, 90, 0, 70, 500, 32), ("East", 2, 270, 70, 0, 200, 100))
+    west, east = tables["Centres"].rows
+    assert west == ("West", 2, 1, 1, 0, 90, 0, 70, 500, 32)
+    assert east == ("East", 2, 0, 3, 1, 270, 70, 0, 200, 100)
     assert tables["Transfers between centres"].rows == (("West", "East", 70, 100, 70),)
     assert tables["Freight"].rows == (("Far", "East", 900, 20, 280),)
     assert [row[0] for row in tables["Routes"].rows] == ["Van 1", "Truck 1", "Truck 2", "Full load 1", "Full load 2"]
@@ -130,4 +132,4 @@ def test_a_blank_freight_cost_does_not_read_as_no_limit():
 
 def test_a_report_prints_only_the_start_of_a_table_of_long_routes():
     long, short = (Table("Routes", (Column("Stops"),), (("x" * length,),) * 100) for length in (500, 50))
-    assert (rows_that_fit(long), rows_that_fit(short)) == (12, 100)
+    assert (rows_that_fit(long), rows_that_fit(short)) == (10, 100)

@@ -23,8 +23,18 @@ function arrowHead(map, { path, colour }) {
 }
 
 function shading({ rings, colour }) {
-  const style = { color: colour, weight: 1, opacity: 0.45, fillOpacity: 0.13, className: "territory" };
+  const style = { color: colour, weight: 1, opacity: 0.45, fillOpacity: 0.16, className: "territory" };
   return L.polygon(rings.map((ring) => ring.map(latLng)), { ...style, pane: "territories", interactive: false });
+}
+
+// Shading stops at the coast. Both panes draw in the same pixels, so the land's own path can clip the other.
+function clipToLand(map) {
+  const land = map.getContainer().querySelector("path.land");
+  if (!land) return;
+  land.id = "land";
+  const clip = `<clipPath id="coast" clip-rule="evenodd"><use href="#land"/></clipPath>`;
+  land.ownerSVGElement.insertAdjacentHTML("beforeend", clip);
+  map.getPane("territories").classList.add("on-land");
 }
 
 function drawLayer(map, layer) {
@@ -139,6 +149,7 @@ function drawScene(map, scene) {
     drawGrid(map);
   }
   lowPane(map, "territories", 300);
+  clipToLand(map);
   const groups = scene.layers.map((layer) => drawLayer(map, layer));
   drawSites(map, scene);
   const legend = drawLegend(map, scene, groups);

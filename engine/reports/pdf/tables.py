@@ -14,8 +14,8 @@ from engine.reports.views import Metric, Table
 MOST_ROWS = 120
 ROWS_OF_A_LONG_TABLE = 40
 LONGEST_CELL = 600
-LONG_CELL = 120
-MOST_LONG_TEXT = 6000
+LONG_CELL = 80
+MOST_LONG_TEXT = 5000
 """The characters of long cells, such as lists of stops, that fill a page or two."""
 SHORT_CELL = 11
 """Up to this many characters, such as "Truck 12", stay on one line."""
@@ -40,7 +40,8 @@ def rows_that_fit(table: Table) -> int:
     rows = table.rows if len(table.rows) <= MOST_ROWS else table.rows[:ROWS_OF_A_LONG_TABLE]
     lengths = ([min(len(cell), LONGEST_CELL) for cell in row if isinstance(cell, str)] for row in rows)
     totals = accumulate(sum(length for length in row if length > LONG_CELL) for row in lengths)
-    return max(sum(total <= MOST_LONG_TEXT for total in totals), min(len(rows), 1))
+    fitting = sum(total <= MOST_LONG_TEXT for total in totals)
+    return fitting if fitting == len(rows) else min(max(fitting, 1), ROWS_OF_A_LONG_TABLE)
 
 
 def grid(table: Table, *, has_total: bool = False) -> Flowable:
@@ -101,7 +102,7 @@ def key_figures(metrics: Sequence[Metric]) -> list[Flowable]:
         return []
     rows = [
         [paragraph(metric.label, "small") for metric in metrics],
-        [paragraph(metric.value, "figure") for metric in metrics],
+        [paragraph(metric.value, "figure" if len(metrics) <= 5 else "narrow figure") for metric in metrics],
         [paragraph(metric.note, "small") for metric in metrics],
     ]
     style = [

@@ -44,6 +44,7 @@ STYLES = {
     "alert": _style(8.5, BOLD_FONT, colours.ALERT, spaceAfter=2, leftIndent=11),
     "small": _style(7, colour=MUTED, spaceBefore=3),
     "figure": _style(11, BOLD_FONT, spaceBefore=2),
+    "narrow figure": _style(9.5, BOLD_FONT, spaceBefore=2),
     "cell": _style(7.2),
     "number": _style(7.2, alignment=TA_RIGHT),
     "bold cell": _style(7.2, BOLD_FONT),

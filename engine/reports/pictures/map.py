@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from matplotlib.collections import LineCollection
@@ -10,6 +12,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import TransformedPath
 
 from engine.reports import formats
 from engine.reports.basemap import CREDIT, basemap_around
@@ -18,7 +21,7 @@ from engine.reports.pictures.ground import Ground
 from engine.reports.pictures.legend import LOCK_RING, POINTS_A_PIXEL, legend_rows, line_style, marker_style
 from engine.reports.pictures.lettering import MUTED, printable, wrapped
 from engine.reports.scene import CROWD, LANDMARKS, SYMBOLS, Layer, Point, Position, Scene
-from engine.reports.territories import outlines
+from engine.reports.territories import Points, outlines
 
 NO_MAP = "There is no map, because the sites have no positions."
 FEW = 30
@@ -41,15 +44,16 @@ def _draw(scene: Scene, figure: Figure) -> None:
     axes = figure.add_axes((left / WIDTH, bottom / height, inches[0] / WIDTH, inches[1] / height))
     ground = Ground(axes, scene.bounds, inches, planar=scene.planar)
     for layer in (layer for layer in scene.layers if layer.visible):
-        _shade_territories(ground, layer)
         _draw_lines(ground, layer)
     _draw_sites(ground, scene)
     _name_sites(ground, scene)
     if scene.planar:
         ground.draw_grid()
+        _shade_territories(ground, scene, ())
     else:
         basemap = basemap_around(scene.bounds)
         ground.draw_land(basemap)
+        _shade_territories(ground, scene, basemap.land)
         ground.name_towns(basemap.towns)
     ground.draw_scale()
     place: dict[str, Any] = {
@@ -74,11 +78,18 @@ def _small_print(scene: Scene) -> str:
     return wrapped(" ".join(parts), 150, 3)
 
 
-def _shade_territories(ground: Ground, layer: Layer) -> None:
-    for territory, polygons in zip(layer.territories, outlines(layer.territories, planar=ground.planar), strict=True):
-        shape = Path.make_compound_path(*(Path(ground.project(ring)) for polygon in polygons for ring in polygon))
-        fill, edge = to_rgba(territory.colour, 0.13), to_rgba(territory.colour, 0.45)
-        ground.axes.add_artist(PathPatch(shape, facecolor=fill, edgecolor=edge, linewidth=0.4, zorder=2.5))
+def _shade_territories(ground: Ground, scene: Scene, land: Sequence[Points]) -> None:
+    """The shading stops at the coast, if there is one."""
+
+    def shape(rings: Iterable[Points]) -> Path:
+        return Path.make_compound_path(*(Path(ground.project(ring)) for ring in rings))
+
+    territories = [territory for layer in scene.layers if layer.visible for territory in layer.territories]
+    coast = TransformedPath(shape(land), ground.axes.transData) if land and territories else None
+    for territory, polygons in zip(territories, outlines(territories, planar=scene.planar), strict=True):
+        fill, edge = to_rgba(territory.colour, 0.16), to_rgba(territory.colour, 0.45)
+        area = PathPatch(shape(chain(*polygons)), facecolor=fill, edgecolor=edge, linewidth=0.4, zorder=2.5)
+        ground.axes.add_artist(area).set_clip_path(coast)
 
 
 def _draw_lines(ground: Ground, layer: Layer) -> None:

@@ -1,5 +1,6 @@
 """A network plan's centres, banks, routes, freight and hospitals, by name."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from engine.reports import colours
@@ -31,14 +32,23 @@ class _Listing:
         self.cost = Column("Cost", f"{currency_of(result)} a week".strip(), 0)
         self.several = has_several_centres(result)
         self.centre_cell: Cells = {Column("Centre"): self._name("centre")} if self.several else {}
+        # A register with no ids of its own has them made from its names.
+        ids_say_more = any(not site.id.startswith(site.label) for site in result.case.sites if site.role != "centre")
+        self.id_cell: Cells = {Column("Id"): "site"} if ids_say_more else {}
 
     def centres(self) -> Table:
         centres = self.lists.get("centres", ())
+        banks = Counter(bank.get("centre") for bank in self.lists["banks"] if bank["kind"] == "bank")
+        trips = Counter((route["kind"], route["base"]) for route in self.lists["routes"])
         cells: dict[Column, str | Callable[[Record], object]] = {
             Column("Centre"): self._name("site"),
             Column("Hospitals", decimals=0): "hospitals",
-            DEMAND: "demand",
+            Column("Banks", decimals=0): lambda centre: banks[centre["site"]],
+            Column("Trucks", decimals=0): lambda c: trips["truck", c["site"]] + trips["full_load", c["site"]],
         }
+        if any(kind == "freight" for kind, _ in trips):
+            cells[Column("Sites by freight", decimals=0)] = lambda centre: trips["freight", centre["site"]]
+        cells[DEMAND] = "demand"
         if self.lists.get("centre_transfers"):
             cells[Column("Receives", "units a week", 0)] = "received"
             cells[Column("Sends on", "units a week", 0)] = "sent_on"
@@ -61,7 +71,7 @@ class _Listing:
     def banks(self) -> Table:
         cells: Cells = {
             Column("Site"): "name",
-            Column("Id"): "site",
+            **self.id_cell,
             Column("Role"): lambda bank: KINDS[bank["kind"]],
             **self.centre_cell,
             Column("Hospitals", decimals=0): "hospitals",
@@ -110,7 +120,7 @@ class _Listing:
         bank_name = self._name("bank")
         cells: Cells = {
             Column("Hospital"): "name",
-            Column("Id"): "site",
+            **self.id_cell,
             **self.centre_cell,
             Column("Stock held at"): lambda h: "On site" if h["bank"] == h["site"] else bank_name(h),
             Column("Delivered by"): lambda h: delivered_by.get(h["site"], ""),

@@ -1,7 +1,9 @@
 """The answer to the network question, in sentences and key figures."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
+from engine.analysis.review import review
 from engine.models.evaluation import Evaluation, exceeds
 from engine.reports import formats
 from engine.reports.views import wording
@@ -25,7 +27,7 @@ def headline(result: Result) -> str:
     if plan is None:
         return wording.no_plan_headline(result)
     banks = _count(plan, "banks")
-    if not banks and _banks_were_tried(result):
+    if not banks and _no_bank_pays(result):
         return f"No local blood bank pays. {_without_banks(result, plan)}"
     subject = formats.count(banks, "local blood bank") if banks else "no local blood bank"
     if has_several_centres(result):
@@ -99,12 +101,15 @@ def _longest_truck_tour(result: Result, plan: Evaluation) -> Metric:
     return Metric("Longest truck tour", formats.duration(longest) if longest else "no trucks", limit)
 
 
-def _banks_were_tried(result: Result) -> bool:
-    """A plan with no bank shows that none pays only if a search was free to open them."""
+@lru_cache(maxsize=2)
+def _no_bank_pays(result: Result) -> bool:
+    """A plan with no bank shows this only if a search was free to open them, and the review finds none."""
     is_barred = result.settings.get("max_banks") == 0 or any(
         site.role != "centre" and (site.bank is False or site.served_by) for site in result.case.sites
     )
-    return result.has_plan and result.method != "given" and not is_barred
+    if is_barred or result.method == "given" or not (found := review(result)):
+        return False
+    return result.status == "optimal" or found.first_bank is None or found.first_bank.factor > 1
 
 
 def _without_banks(result: Result, plan: Evaluation) -> str:
@@ -172,6 +177,8 @@ def _service(result: Result, plan: Evaluation) -> str:
     parts = [f"{formats.number(size)} {one if size == 1 else many}" for size, one, many in groups if size]
     if not parts:
         return "No hospital is served."
+    if direct == len(hospitals) > 1:
+        return f"All {formats.count(direct, 'hospital')} keep their own stock."
     return f"Of {formats.count(len(hospitals), 'hospital')}, {formats.listing(parts)}."
 
 
@@ -180,7 +187,7 @@ def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
     if freight := _count(plan, "freight_sites"):
         yield (
             f"Freight by air, rail or courier supplies {formats.count(freight, 'site')} that no truck can reach, "
-            f"at {_weekly(result, plan.costs['freight'])}."
+            f"and costs {_weekly(result, plan.costs['freight'])}."
         )
     loads = [route for route in plan.lists["routes"] if route["kind"] == "full_load"]
     if sites := list(dict.fromkeys(result.case.site(route["stops"][0]).label for route in loads)):
@@ -188,11 +195,14 @@ def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
         yield f"{trips} to {formats.listing(sites)}."
     if transfers := plan.lists.get("centre_transfers"):
         largest = max(transfers, key=lambda transfer: transfer["units"])
-        way = f"from {result.case.site(largest['from']).label} to {result.case.site(largest['to']).label}"
-        if len(transfers) > 1:
-            way = f"in {len(transfers)} transfers, the largest {way}"
-        units = formats.quantity(plan.figures["transferred_units"], "units")
-        yield f"The centres move {units} {PERIOD} {way}, at {_weekly(result, plan.costs['centre_transfers'])}."
+        sender, receiver = (result.case.site(largest[end]).label for end in ("from", "to"))
+        cost = formats.money(plan.costs["centre_transfers"], wording.currency_of(result))
+        moved = f"{formats.count(plan.figures['transferred_units'] or 0, 'unit')} {PERIOD}, which costs {cost}."
+        if len(transfers) == 1:
+            yield f"{sender} sends {receiver} {moved}"
+        else:
+            most = f"The largest of the {len(transfers)} transfers is from {sender} to {receiver}."
+            yield f"The centres send each other {moved} {most}"
 
 
 def _weekly(result: Result, amount: float) -> str:
