@@ -104,7 +104,7 @@ def _control(study: str, field: Field) -> None:
         st.number_input(
             label,
             value=None,
-            step=number(0.01 if field.below == 1 else 1),
+            step=number(0.01 if field.below == 1 else 0.001 if field.unit.endswith("a unit a km") else 1),
             format="%d" if number is int else "%.10g",
             placeholder=WHEN_BLANK.get(field.name, "No limit") if field.is_limit else None,
             **_binding(study, field, "setting", None if value is None else number(value)),

@@ -13,6 +13,7 @@ from tests.browser.steps import (
     see,
     see_no,
     see_plan,
+    settle,
     type_in,
     upload,
     upload_files,
@@ -35,6 +36,13 @@ def test_from_a_list_of_beds_to_a_network_and_a_saved_case(page, dashboard_url, 
     frame.locator(".leaflet-container").click(position={"x": 300, "y": 380})
     press(page, "Add a centre at 38.")
     expect(frame.locator(".site-centre")).to_have_count(1)
+
+    type_in(page, "spinbutton", "Weekly supply of", "1500")
+    settle(page)
+    frame.locator(".leaflet-container").click(position={"x": 200, "y": 100})
+    press(page, "Move the centre here")
+    see_no(page, "Move the centre here")
+    expect(page.get_by_role("spinbutton", name="Weekly supply of")).to_have_value("1500")
 
     type_in(page, "spinbutton", "Units a week", "1000")
     press(page, "Share out")

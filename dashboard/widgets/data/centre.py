@@ -60,7 +60,7 @@ def centre_chooser(workspace: Workspace, click: Click | None) -> None:
 
 
 def _offer(workspace: Workspace, click: Click) -> None:
-    centres, draft = centres_of(workspace), workspace.draft
+    centres = centres_of(workspace)
     site = next((site for site in workspace.checked.sites if site["row"] == click.row), None)
     if site and site["role"] == "centre":
         st.button(plain(f"Remove {name_of(site)} from the centres"), on_click=_remove, args=(workspace, site))
@@ -69,14 +69,20 @@ def _offer(workspace: Workspace, click: Click) -> None:
     # The draft takes latitude and longitude, or x and y.
     point = (east, north) if click.planar else (north, east)
 
-    def choose(add: bool) -> None:
-        _apply(workspace, draft.with_centre(site["row"], add=add) if site else draft.with_new_centre(*point, add=add))
+    def placed(draft: Draft, add: bool) -> Draft:
+        return draft.with_centre(site["row"], add=add) if site else draft.with_new_centre(*point, add=add)
+
+    def move() -> None:
+        draft = placed(_untied(workspace, centres[0]), add=False)
+        supply = {"weekly_supply": centres[0]["weekly_supply"]}
+        moved = (each["row"] for each in draft.check().sites if each["role"] == "centre")
+        _apply(workspace, draft.with_cells("sites", dict.fromkeys(moved, supply)))
 
     label = f"Make {name_of(site)} a centre" if site else f"Add a centre at {point[0]:.4f}, {point[1]:.4f}"
     with st.container(horizontal=True):
-        st.button(plain(label), type="primary", on_click=choose, args=(True,))
+        st.button(plain(label), type="primary", on_click=lambda: _apply(workspace, placed(workspace.draft, add=True)))
         if len(centres) == 1:
-            st.button("Move the centre here", on_click=choose, args=(False,))
+            st.button("Move the centre here", on_click=move)
 
 
 def _centre_row(workspace: Workspace, centre: Mapping[str, Any]) -> None:
@@ -84,8 +90,9 @@ def _centre_row(workspace: Workspace, centre: Mapping[str, Any]) -> None:
     key = f"centre.supply.{row}.{workspace.revision}"
     # Given as state, not as the value, so that the box can be emptied to lift the limit.
     st.session_state[key] = centre["weekly_supply"]
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(plain(name), width="stretch")
+    words, controls = st.columns([6, 5], vertical_alignment="center")
+    words.markdown(plain(name))
+    with controls.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.number_input(
             plain(f"Weekly supply of {name}"),
             0.0,
@@ -112,13 +119,17 @@ def _centre_row(workspace: Workspace, centre: Mapping[str, Any]) -> None:
 
 
 def _remove(workspace: Workspace, centre: Mapping[str, Any]) -> None:
-    """Only a centre may have a supply or be named as one, so those cells would be left as errors."""
+    _apply(workspace, _untied(workspace, centre).without_centre(centre["row"]))
+
+
+def _untied(workspace: Workspace, centre: Mapping[str, Any]) -> Draft:
+    """Return the draft without the centre's supply and the cells that name it, which only a centre may have."""
     cells = {
         site["row"]: {column: "" for column in ("supplied_by", "current_centre") if site[column] == centre["id"]}
         for site in workspace.checked.sites
     }
     cells[centre["row"]]["weekly_supply"] = ""
-    _apply(workspace, workspace.draft.with_cells("sites", cells).without_centre(centre["row"]))
+    return workspace.draft.with_cells("sites", cells)
 
 
 def _apply(workspace: Workspace, draft: Draft) -> None:

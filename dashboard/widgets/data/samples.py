@@ -7,6 +7,8 @@ from dashboard.state.shelf import STUDY_OF
 from dashboard.state.workspace import Workspace
 from engine.reports.titles import sample_title
 
+LABELS = {"istanbul-working": "Istanbul", "istanbul": "Istanbul without working rules"}
+
 
 def data_workspace() -> Workspace:
     """Never a sample while there is other data, so that a new file always joins the planner's own."""
@@ -25,7 +27,7 @@ def sample_chooser(workspace: Workspace) -> None:
         "Which sample to look at. Each page uses its own sample until you add files.",
         names,
         names.index(workspace.sample),
-        format_func=lambda name: sample_title(name).replace(" sample", ""),
+        format_func=lambda name: LABELS.get(name) or sample_title(name).removesuffix(" sample"),
         horizontal=True,
         key=key,
         on_change=show,
