@@ -1,7 +1,6 @@
 """What the commands print and save."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -11,15 +10,13 @@ from typing import Any
 from engine.case.case import Case
 from engine.case.draft import Checked
 from engine.case.problems import CaseError, Problem, error, has_errors
-from engine.case.words import listed
 from engine.reports import formats
 from engine.reports.export import SUFFIXES, render
+from engine.reports.repeats import problem_lines
 from engine.reports.roads import Shapes
 from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
-MOST_ROWS_NAMED = 5
-_CELL_OR_NUMBER = r'"[^"]*"|\d[\d.,]*'
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -33,31 +30,7 @@ def print_problems(problems: Iterable[Problem], case: Case | None = None) -> Non
 
 
 def _problem_lines(problems: Iterable[Problem], case: Case | None) -> Iterator[str]:
-    """Each error has its own line. A warning that holds for many rows has one, with their count."""
-    names = sorted({site.label for site in case.sites} if case else (), key=len, reverse=True)
-    details = re.compile("|".join([*(rf"(?<!\w){re.escape(name)}(?!\w)" for name in names), _CELL_OR_NUMBER]))
-    for alike in _grouped(dict.fromkeys(problems), lambda message: details.sub("", message)):
-        for same in [alike] if len(alike) > MOST_ROWS_NAMED else _grouped(alike, str):
-            yield _line(same)
-
-
-def _grouped(problems: Iterable[Problem], wording: Callable[[str], str]) -> list[list[Problem]]:
-    groups: dict[object, list[Problem]] = {}
-    for problem in problems:
-        key = (problem.table, problem.column, wording(problem.message)) if problem.level == "warning" else problem
-        groups.setdefault(key, []).append(problem)
-    return list(groups.values())
-
-
-def _line(problems: Sequence[Problem]) -> str:
-    first, *others = problems
-    if not others:
-        return f"{first.level}: {first}"
-    if any(problem.message != first.message for problem in others):
-        return f"{first.level}: {first} There are {len(problems):,} warnings like this; --json lists each."
-    rows = f"{len(problems):,} rows ({listed((str(problem.row) for problem in problems), MOST_ROWS_NAMED)})"
-    place = ", ".join(part for part in (first.table, rows, first.column and f"column {first.column}") if part)
-    return f"{first.level}: {place}: {first.message}"
+    return (f"{first.level}: {line}" for first, line in problem_lines(problems, case, "--json"))
 
 
 def refuse(problems: Sequence[Problem], *, as_json: bool) -> int:
@@ -114,9 +87,12 @@ def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Sha
 
 def _print_answer(result: Result) -> None:
     from engine.reports.views import view_of
+    from engine.reports.views.view import REVIEW_TITLE
 
     view = view_of(result)
     print(view.headline, *view.alerts, *view.details, sep="\n")
+    if view.review:
+        print(f"\n{REVIEW_TITLE}", *(f"- {sentence}" for sentence in view.review), sep="\n")
     if view.costs:
         has_today = view.cost_total.today is not None
         print(f"\n{view.cost_title:<36}{'Today' if has_today else '':>16}{'Plan':>16}")

@@ -1,5 +1,6 @@
 """The inputs that made a result, as every export lists them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from engine.case.problems import Problem
 from engine.case.settings import SETTINGS
 from engine.reports import formats
 from engine.reports.nouns import nouns_of
+from engine.reports.repeats import problem_lines
 from engine.reports.sections import Section
 from engine.reports.views.view import Column, Table
 from engine.reports.views.wording import currency_of
@@ -89,8 +91,13 @@ def inputs_section(result: Result) -> Section:
     )
 
 
-def _to_check(result: Result, said: list[str]) -> list[str]:
+def warning_lines(result: Result, said: Sequence[str] = ()) -> list[str]:
+    """List what a reader should check, less what has been `said`. A warning for many rows is given once."""
     problems = [problem for problem in problems_of(result) if not problem.message.startswith(tuple(said))]
-    lines = [f"To check: {problem if problem.table else problem.message}" for problem in problems[:MOST_PROBLEMS]]
-    more = len(problems) - len(lines)
-    return [*lines, f"The workbook lists {formats.number(more)} more to check."] if more else lines
+    return [line for _, line in problem_lines(problems, result.case, "the workbook")]
+
+
+def _to_check(result: Result, said: list[str]) -> list[str]:
+    lines = [f"To check: {line}" for line in warning_lines(result, said)]
+    more = len(lines) - MOST_PROBLEMS
+    return [*lines[:MOST_PROBLEMS], f"The workbook lists {formats.number(more)} more to check."] if more > 0 else lines

@@ -30,7 +30,7 @@ def page_of(result: Result, shapes: Shapes | None = None) -> str:
         money=partial(formats.money, currency=view.currency, decimals=view.cost_decimals),
         settings=inputs.setting_rows(result),
         assumptions=inputs.assumptions_of(result),
-        problems=inputs.problems_of(result),
+        problems=inputs.warning_lines(result),
     )
 
 

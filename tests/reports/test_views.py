@@ -49,7 +49,8 @@ def test_banks_that_were_barred_or_untried_are_not_said_not_to_pay(settings, cha
 
 def test_a_bank_that_the_search_missed_is_not_said_not_to_pay():
     # Pooling Alder and Birch saves 1.88 × (3 + 4 - 5) units, which is worth far more than a bank.
-    assert view_of(result_of(line_case(holding_cost=100), ALL_DIRECT)).headline.startswith("With no local blood bank")
+    case = line_case(holding_cost=100, centre_is_bank=False)
+    assert view_of(result_of(case, ALL_DIRECT)).headline.startswith("With no local blood bank")
 
 
 def test_with_no_today_there_is_no_comparison():

@@ -14,10 +14,11 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from engine.case.case import Case
+from engine.case.problems import warning
 from engine.case.tables import Site
 from engine.models.tours import Plan, Tour
 from engine.reports.export import render
-from engine.reports.inputs import setting_rows
+from engine.reports.inputs import setting_rows, warning_lines
 from engine.reports.pdf.tables import rows_that_fit
 from engine.reports.plan_file import evaluate_file
 from engine.reports.roads import routes_of
@@ -128,6 +129,12 @@ def test_a_tour_that_nobody_could_drive_is_an_alert():
 
 def test_a_blank_freight_cost_does_not_read_as_no_limit():
     assert {row.name: row.text for row in setting_rows(result_of(line_case()))}["freight_cost"] == "no freight"
+
+
+def test_a_report_gives_a_warning_for_many_rows_once():
+    problems = tuple(warning("It has no size.", "sites", row, "size") for row in range(2, 42))
+    (line,) = warning_lines(result_of(line_case(), problems=problems))
+    assert line.startswith("sites, 40 rows (2, 3, ")
 
 
 def test_a_report_prints_only_the_start_of_a_table_of_long_routes():
