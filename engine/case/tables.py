@@ -257,10 +257,10 @@ class SettingRow(Record):
 class ScenarioChange(Record):
     scenario: str = declare("text", "Rows with the same name make one scenario.", required=True, aliases=("senaryo",))
     setting: str = declare(
-        "text", "A setting, a multiplier such as demand_factor, or bank or served_by.", required=True
+        "text", "A setting, a multiplier such as demand_factor, or a column of one site.", required=True
     )
     value: str | None = declare("text", "Blank switches a limit off, or frees a lock.")
-    site: str | None = _site("For bank or served_by: the site that is locked.")
+    site: str | None = _site("The site whose bank, served_by, supplied_by or weekly_supply changes.")
 
 
 @dataclass(frozen=True)
