@@ -10,7 +10,7 @@ from engine.analysis.risk.simulation import simulate
 from engine.case.case import Case
 from engine.case.history import Series
 from engine.case.problems import CaseError
-from engine.case.tables import Site
+from engine.case.tables import Demand, Site
 from engine.models.budget import Watch
 from engine.reports.plan_file import evaluate
 from engine.reports.risk.files import RiskReport
@@ -108,3 +108,13 @@ def test_odd_cases_get_a_clear_answer():
     alone = simulate(pooled(routes=ROUTES[:1], centre=False, allow_direct=False, centre_is_bank=False))
     assert alone.today is None
     assert "no centre" in alone.warnings[0]
+
+
+def test_stock_on_site_and_by_product_is_played_as_one_and_the_answer_says_so():
+    plan = pooled(site_stock=True, runs_per_week=4, simulated_years=5)
+    rows = tuple(Demand(site=site, product=product, demand=350) for site in "AB" for product in ("red", "plasma"))
+    found = simulate(replace(plan, case=replace(plan.case, demand=rows)))
+    # Each product has a variance of 800 at each hospital, and B also keeps half a week's deviation of each.
+    z = plan.case.settings_for("network").z
+    assert found.proposal.stock == pytest.approx(1400 + z * 2 * 1600**0.5 + z * 2 * 800**0.5 / 2)
+    assert ["pools" in warning for warning in found.warnings] == [True, True]

@@ -39,7 +39,8 @@ def without_bank(problem: NetworkProblem, plan: Plan, lost: int, hospitals: Sequ
     fleet = _Fleet(problem, banks, rest)
     for hospital in [hospital for hospital in hospitals if hospital not in alone] * PASSES:
         fleet.place(hospital)
-    left = replace(rest, banks=(*rest.banks, *alone), vans=tuple(fleet.vans))
+    holders = dict.fromkeys((*rest.banks, *alone, *fleet.placed.values()))
+    left = replace(rest, banks=tuple(holders), vans=tuple(fleet.vans))
     return with_room_on_trucks(problem, rest, with_supply(problem, left))
 
 
