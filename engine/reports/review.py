@@ -45,9 +45,8 @@ def _floor(result: Result, found: Review) -> str:
     if not share:
         return "Almost all of the cost depends on the plan." if cost > 0 else ""
     amount = _money(found, min(found.floor, cost))
-    return (
-        f"At least {share}% of the cost cannot be planned away: any plan pays {amount} a week for handling and stock."
-    )
+    pays = f"any plan pays {amount} a week or more for handling and stock"
+    return f"At least {share}% of the cost cannot be planned away: {pays}."
 
 
 def _banks(found: Review) -> str:
@@ -67,12 +66,13 @@ def _banks(found: Review) -> str:
         # One limit that holds a bank open by itself says more than several that do so together.
         names = min(blocked, key=lambda names: (len(names), -blocked[names]))
         limits = formats.listing([f"{LIMIT_NAMES[name]}{_limit_value(found, name)}" for name in names], len(names))
-        lead = f"The limits on {limits} together seem" if names[1:] else f"The limit on {limits} seems"
+        subject = f"The limits on {limits} together seem" if names[1:] else f"The limit on {limits} seems"
+        lead = f"{subject} to decide the number of banks."
+        if 2 * blocked.total() < banks:
+            lead = f"Costs seem to decide most of the banks. {subject} to keep others open."
         which = "the bank" if banks == 1 else f"{blocked[names]:,} of the {banks:,} banks"
-        return (
-            f"{lead} to decide the number of banks. Without {'them' if names[1:] else 'it'}, by a quick estimate, "
-            f"{which} would cost less merged into a neighbour."
-        )
+        without = f"Without {'them' if names[1:] else 'it'}, by a quick estimate"
+        return f"{lead} {without}, {which} would cost less merged into a neighbour."
     if found.mergers:
         merger = max(found.mergers, key=lambda each: each.saving)
         return (

@@ -32,12 +32,14 @@ def with_supply(problem: NetworkProblem, plan: Plan) -> Plan:
     sent = {c: math.fsum(held.demand for held in stock.values() if held.centre == c) for c in problem.centres}
     trucks = {tour: (truck_minutes(problem, tour), truck_load(problem, tour, stock)) for tour in plan.trucks}
     freight, size = list(plan.freight), problem.settings.truck_capacity or 0.0
+    # With transfers a centre's own supply is no limit, and sending units on is far cheaper than a longer tour.
+    supply = np.full(len(problem), np.inf) if problem.has_transfers else problem.weekly_supply
     waiting = [site for site, held in stock.items() if held.centre is None and can_be_supplied(problem, site)]
     # The far sites open the new tours, and the near ones then fill them on the way.
     for site in sorted(waiting, key=lambda site: -problem.line_km[site].min()):
         demand = stock[site].demand
         load = demand - problem.full_loads(demand) * size
-        short = {centre: exceeds(units + demand, problem.weekly_supply[centre]) for centre, units in sent.items()}
+        short = {centre: exceeds(units + demand, supply[centre]) for centre, units in sent.items()}
         if problem.by_freight[site]:
             *_, centre = min(zip(short.values(), problem.line_km[site], problem.centres, strict=True))
             freight.append(Tour(centre, (site,)))

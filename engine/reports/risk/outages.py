@@ -33,19 +33,19 @@ def outage_sections(result: Result, found: Outages, shown: int = 0) -> tuple[Sec
         return (Section(title=TITLE, sentences=("Stopped before any bank was tried." if found.planned else none,)),)
     banks = [outage for outage in found.ranked if outage.kind != "whole_centre"]
     centres = found.ranked[len(banks) :]
-    leads = [_headline(result, banks[0], is_whole=len(found.ranked) == found.planned) if banks else none]
+    leads = [_headline(result, banks[0], is_whole=len(found.ranked) == found.planned)] if banks else []
     leads += [_centre_headline(centres[0])] if centres else []
-    sentences = [*leads, *_story(result, found.ranked[shown])]
+    sentences = [*leads, *_story(result, found.ranked[shown]), *([] if banks else [none])]
     if len(found.ranked) < found.planned:
         sentences.append(f"Stopped after {len(found.ranked)} of {found.planned} losses.")
-    worst = zip(leads, (banks[:1], centres[:1]), strict=False)
+    groups = [group for group in (banks, centres) if group]
     section = Section(
         title=TITLE,
         sentences=tuple(sentences),
         scene=outage_scene(result, found.ranked[shown]),
-        tables=tuple(_ranking(result, group) for group in (banks, centres) if group),
+        tables=tuple(_ranking(result, group) for group in groups),
         notes=(METHOD, WHOLE_CENTRES) if centres else (METHOD,),
-        warning=next((lead for lead, outage in worst if outage and _harms(outage[0])), ""),
+        warning=next((lead for lead, group in zip(leads, groups, strict=True) if _harms(group[0])), ""),
     )
     return (section,)
 
@@ -115,29 +115,23 @@ def _cost(result: Result, outage: Outage) -> Iterator[str]:
 
 
 def _ranking(result: Result, outages: Sequence[Outage]) -> Table:
-    is_centres, has_short = outages[0].kind == "whole_centre", any(outage.units_short for outage in outages)
-    columns = (
-        Column("Lost"), Column("Out of reach", decimals=0), Column("Longest drive", "minutes", 0),
-        *([Column("Short", "units a week", 0)] if has_short else []),
-        Column("Hospitals", decimals=0), Column("Taken by"), Column("Extra cost a week", currency_of(result), 0),
-        Column("Limits broken", decimals=0),
-    )  # fmt: skip
-    rows = tuple(
-        (
-            f"{outage.name} (vans)" if outage.kind == "centre" else outage.name,
-            len(outage.unserved + outage.out_of_reach),
-            outage.worst_emergency_minutes,
-            *([outage.units_short] if has_short else []),
-            len(outage.hospitals),
-            listing([f"{_name(result, bank)} ({n})" for bank, n in outage.taken_by.items()]) or "None",
-            outage.extra_cost,
-            len(outage.overloads),
-        )
-        for outage in outages
-    )
-    return Table(
-        "Losing a whole centre, the worst first" if is_centres else "Every loss, the worst first", columns, rows
-    )
+    def takers(outage: Outage) -> str:
+        return listing([f"{_name(result, site)} ({n})" for site, n in outage.taken_by.items()], most=3) or "None"
+
+    cells: dict[Column, list[object]] = {
+        Column("Lost"): [f"{each.name} (vans)" if each.kind == "centre" else each.name for each in outages],
+        Column("Out of reach", decimals=0): [len(each.unserved + each.out_of_reach) for each in outages],
+        Column("Longest drive", "minutes", 0): [each.worst_emergency_minutes for each in outages],
+        Column("Short", "units a week", 0): [each.units_short or None for each in outages],
+        Column("Hospitals", decimals=0): [len(each.hospitals) for each in outages],
+        Column("Taken by"): [takers(each) for each in outages],
+        Column("More freight sites", decimals=0): [each.extra_freight_sites or None for each in outages],
+        Column("Extra cost a week", currency_of(result), 0): [each.extra_cost for each in outages],
+        Column("Limits broken", decimals=0): [len(each.overloads) for each in outages],
+    }
+    filled = {column: values for column, values in cells.items() if any(value is not None for value in values)}
+    title = "Losing a whole centre" if outages[0].kind == "whole_centre" else "Every loss"
+    return Table(f"{title}, the worst first", tuple(filled), tuple(zip(*filled.values(), strict=True)))
 
 
 def _name(result: Result, site: str) -> str:
