@@ -11,6 +11,7 @@ from dashboard.widgets.text import bullets, plain
 from engine.reports.charts import cost_chart
 from engine.reports.inputs import assumptions_of, problems_of, setting_rows
 from engine.reports.views import Metric, View
+from engine.reports.views.view import REVIEW_TITLE
 from engine.studies.result import Result
 
 
@@ -32,7 +33,7 @@ def review(view: View) -> None:
     """Draw what an experienced planner would ask about the answer, if the study has a review."""
     if view.review:
         with st.container(key="review", border=True):
-            st.markdown(f"**Before you rely on this plan**\n\n{bullets(view.review)}")
+            st.markdown(f"**{REVIEW_TITLE}**\n\n{bullets(view.review)}")
 
 
 def details(view: View) -> None:
@@ -48,7 +49,7 @@ def costs(view: View) -> None:
 
 def inputs(result: Result) -> None:
     st.subheader("What this plan rests on", anchor=False)
-    show_problems(problems_of(result))
+    show_problems(problems_of(result), case=result.case)
     st.markdown(bullets(assumptions_of(result)))
     with st.expander("The settings that made it"):
         rows = [(r.label, r.text, "Assumed" if r.assumed else "") for r in setting_rows(result) if r.value != ""]

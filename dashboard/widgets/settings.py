@@ -13,12 +13,11 @@ from engine.case.fields import Field
 from engine.case.problems import CaseError
 from engine.case.settings import SETTINGS, STUDY_SETTINGS, WORKING_RULES, defaults_for
 from engine.reports.formats import choice_text, unit_text
+from engine.reports.inputs import WHEN_BLANK
 from engine.reports.nouns import nouns_of
 
 SLIDER_REACH = 4
 """A slider goes to about this many times the value that the case came with."""
-WHEN_BLANK = {"freight_cost": "No freight", "road_speed_kmh": "The average speed"}
-"""What an empty box means for the settings that are then off, although they limit nothing."""
 
 
 def sliders(study: str, names: Sequence[str]) -> None:
@@ -106,7 +105,7 @@ def _control(study: str, field: Field) -> None:
             value=None,
             step=number(0.01 if field.below == 1 else 0.001 if field.unit.endswith("a unit a km") else 1),
             format="%d" if number is int else "%.10g",
-            placeholder=WHEN_BLANK.get(field.name, "No limit") if field.is_limit else None,
+            placeholder=WHEN_BLANK.get(field.name, "no limit").capitalize() if field.is_limit else None,
             **_binding(study, field, "setting", None if value is None else number(value)),
         )
     else:

@@ -133,7 +133,7 @@ def test_a_warning_about_many_rows_is_said_once_and_its_rows_are_listed_on_reque
     unsized = "".join(f"H{n},hospital,{n},1,\n" for n in range(40))
     upload(page, sites=f"id,role,x,y,beds\nC,centre,0,0,\nBig,hospital,1,2,300\n{unsized}".encode())
     share_out(page, 410.0)
-    assert words(page).count("40 rows of sites (4, 5, 6") == 1
+    assert words(page).count("40 rows (4, 5, 6") == 1
     assert not any(PROBLEM in table.value for table in page.dataframe)
     assert len(table_with(page.toggle(key="warnings.every_row").set_value(True).run(), PROBLEM)) == 40
 

@@ -9,13 +9,13 @@ from dashboard.widgets.data.demand import asks_whose, history_site, lacks_site
 from dashboard.widgets.data.flagged import flagged_rows
 from dashboard.widgets.data.offers import offers
 from dashboard.widgets.data.sites_map import POSITION
-from dashboard.widgets.problems import common_words, split_off_common
 from dashboard.widgets.text import bullets, plain
 from engine.case.draft import Draft
 from engine.case.problems import Problem
 from engine.case.reading.answers import bad_rows
 from engine.case.tables import TABLES
 from engine.reports import formats
+from engine.reports.repeats import problem_lines
 
 MOST_BULLETS = 8
 
@@ -54,14 +54,20 @@ def warnings_to_review(workspace: Workspace) -> None:
     # A misplaced site bends the whole plan, so it is not folded away.
     misplaced = {p.row for p in warnings if p.row and p.column in POSITION and _is_in_a_row(p, draft)}
     urgent = workspace.checked.case is not None and bool(misplaced or any(p.fixes for p in warnings))
-    rare, common = split_off_common(warnings)
-    with st.expander(f"Warnings to review ({len(rare) + len(common):,})", expanded=urgent, icon=":material/warning:"):
-        general = [problem for problem in rare if not _is_in_a_row(problem, draft) and not problem.fixes]
-        if general or common:
-            st.markdown(bullets([*general[:MOST_BULLETS], *map(common_words, common)]))
-            _overflow(general[MOST_BULLETS:])
-        every_row = bool(common) and st.toggle("List each of these rows, to correct them", key="warnings.every_row")
-        _fixes(workspace, warnings if every_row else rare, "warnings")
+    in_rows = [problem for problem in warnings if _is_in_a_row(problem, draft) or problem.fixes]
+    # Many rows with one warning would bury those that need a decision, so they are summed up in a line.
+    routine = {problem for problem in in_rows if not problem.fixes and problem.column not in POSITION}
+    folded = routine if len(routine) > MOST_BULLETS else set()
+    listed = set(in_rows) - folded
+    lines = [str(problem) for problem in warnings if problem not in listed and problem not in folded]
+    summed_up = (problem for problem in in_rows if problem in folded)
+    lines += [line for _, line in problem_lines(summed_up, workspace.checked.case, "the switch below")]
+    with st.expander(f"Warnings to review ({len(lines) + len(listed):,})", expanded=urgent, icon=":material/warning:"):
+        if lines:
+            st.markdown(bullets(lines[:MOST_BULLETS]))
+            _overflow(lines[MOST_BULLETS:])
+        every_row = bool(folded) and st.toggle("List each of these rows, to correct them", key="warnings.every_row")
+        _fixes(workspace, [problem for problem in in_rows if every_row or problem in listed], "warnings")
         if misplaced:
             st.button(
                 f"Leave out the {formats.count(len(misplaced), 'row')} whose position is in doubt",
@@ -99,6 +105,6 @@ def _is_in_a_row(problem: Problem, draft: Draft) -> bool:
     return sheet is not None and problem.row in sheet.rows and not is_doubt
 
 
-def _overflow(problems: Sequence[Problem]) -> None:
+def _overflow(problems: Sequence[Problem | str]) -> None:
     if problems:
         st.dataframe({"More": [str(problem) for problem in problems]}, hide_index=True)
