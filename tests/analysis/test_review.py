@@ -4,13 +4,15 @@ from dataclasses import replace
 import pytest
 
 import engine
-from engine.analysis.review import STEP, review
+from engine.analysis.review import STEP, review, stock_floor
 from engine.analysis.whatif.changes import changed
 from engine.case.case import Case
 from engine.case.tables import Site
+from engine.models.network.problem import network_problem
 from engine.reports.plan_file import evaluate
 from engine.reports.review import review_of
 from engine.studies.solving import reprice
+from tests.network.brute_force import BruteForce, working_case
 from tests.network.line import SETTINGS, line
 
 WORKING = {"site_stock": True, "emergency_cost_per_km": 2}
@@ -49,6 +51,11 @@ def test_the_floor_holds_even_when_vehicles_and_banks_are_free(seed):
     free = dict.fromkeys(("fixed_cost", "van_cost", "truck_cost", "van_cost_per_km", "truck_cost_per_km"), 0)
     result = best(towns(seed, max_reach_km=5, site_stock=seed % 2 == 1, **free).with_site("H1", holding_cost=1))
     assert 0.7 * result.objective < review(result).floor <= result.objective + 1e-6
+
+
+def test_the_floor_is_below_the_brute_force_optimum_under_the_working_rules():
+    for case in map(working_case, range(15)):
+        assert 0 < stock_floor(network_problem(case)) <= BruteForce(case).optimum() + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -4,10 +4,16 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.risk.outages import outages
+from engine.analysis.risk.resupply import with_supply
 from engine.case.tables import Site
+from engine.models.network.evaluate import evaluate as price_plan
+from engine.models.network.problem import network_problem
+from engine.models.tours import Plan, Tour
 from engine.reports.plan_file import evaluate
 from engine.reports.risk.outages import outage_sections
+from engine.studies.network import price
 from tests.cli.conftest import hemoplan, sites  # noqa: F401
+from tests.network.brute_force import working_case
 from tests.network.line import line
 
 BANK_AT_A = [{"kind": "van", "base": "A", "stops": ["B", "D"]}, {"kind": "truck", "base": "C", "stops": ["A"]}]
@@ -114,3 +120,30 @@ def test_no_loss_reads_as_a_saving():
     assert lost.extra_cost == pytest.approx(0.5 * 20)
     assert section.sentences[0].endswith("1 hospital out of reach in an emergency, 20 minutes from a bank.")
     assert " less " not in " ".join((*section.sentences, *section.notes))
+
+
+def random_results(seeds):
+    """Legal plans under the working rules, each with one bank, a van from a centre if allowed, and the rest direct."""
+    for seed in seeds:
+        case = working_case(seed, hospitals=6)
+        free = tuple(replace(site, bank=None, served_by=None, supplied_by=None) for site in case.sites)
+        case = replace(case, sites=free).with_settings(allow_direct=True, min_banks=None, max_trucks=None)
+        problem = network_problem(case)
+        bank, served, by_centre, *direct = problem.hospitals
+        vans = (Tour(bank, (served,)), Tour(0 if problem.settings.centre_is_bank else bank, (by_centre,)))
+        plan = with_supply(problem, Plan((*dict.fromkeys(tour.base for tour in vans), *direct), vans))
+        result = price(case, price_plan(problem, plan).lists, None, strict=True)
+        if result.has_plan:
+            yield result
+
+
+def test_after_any_loss_each_hospital_is_served_once_or_is_reported():
+    tried = [(result, lost) for result in random_results(range(80)) for lost in outages(result).ranked]
+    assert len(tried) > 40
+    for result, lost in tried:
+        served = [hospital["site"] for hospital in lost.after.lists["hospitals"]]
+        assert sorted([*served, *lost.unserved]) == sorted(hospital["site"] for hospital in result.lists["hospitals"])
+        assert all(bank["centre"] for bank in lost.after.lists["banks"])
+        assert lost.unserved or lost.extra_cost >= 0
+        if lost.kind == "whole_centre":
+            assert lost.site not in {route["base"] for route in lost.after.lists["routes"]}

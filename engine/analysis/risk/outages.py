@@ -47,6 +47,7 @@ class Outage:
     extra_truck_trips: int
     extra_freight_sites: int
     overloads: tuple[str, ...]
+    """The limits that are broken, and the trips that have no road."""
     after: Evaluation
 
     def to_dict(self) -> dict[str, Any]:
@@ -131,7 +132,7 @@ def _outage(
         worst_emergency_minutes=finite(max(drives.values())) if drives and not unserved else None,
         extra_truck_trips=_more(before, after, "trucks"),
         extra_freight_sites=_more(before, after, "freight_sites"),
-        overloads=tuple(broken.message for broken in after.broken if broken.column in LIMITS),
+        overloads=tuple(b.message for b in after.broken if b.column in LIMITS or "no road" in b.message),
         after=after,
     )
 

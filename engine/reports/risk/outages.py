@@ -86,7 +86,7 @@ def _centre_headline(worst: Outage) -> str:
 def _story(result: Result, outage: Outage) -> Iterator[str]:
     lead = f"Without {outage_name(outage)}"
     if outage.unserved:
-        yield f"{lead}, nothing can supply {listing([_name(result, site) for site in outage.unserved], MOST_NAMED)}."
+        yield f"{lead}, no other bank can serve {listing([_name(result, site) for site in outage.unserved], MOST_NAMED)}."
     if far := outage.out_of_reach:
         drives = {site: outage.emergency_minutes[site] for site in far}
         names = [f"{_name(result, s)} ({'no road' if m is None else minutes(m)})" for s, m in drives.items()]
@@ -101,7 +101,7 @@ def _story(result: Result, outage: Outage) -> Iterator[str]:
         longest = "" if drive is None else f" The longest new emergency drive is {minutes(drive)}."
         yield f"{moves}." if far or outage.unserved else f"{lead}, {moves}.{longest}"
     yield from _cost(result, outage)
-    yield from (f"Over a limit: {overload}" for overload in outage.overloads[:3])
+    yield from (f"Not within the rules: {overload}" for overload in outage.overloads[:3])
 
 
 def _cost(result: Result, outage: Outage) -> Iterator[str]:
