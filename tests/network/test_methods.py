@@ -1,9 +1,13 @@
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from benchmarks import ozkok
 from engine import solve
+from engine.case.tables import Demand
+from engine.formulations.network.banks import pooled_variances
 from engine.formulations.network.exact import raise_pooled_bound
 from engine.models.budget import Budget
 from engine.models.incumbent import Incumbent
@@ -11,7 +15,7 @@ from engine.models.network.evaluate import evaluate
 from engine.models.network.obstacles import obstacles
 from engine.models.network.problem import network_problem
 from engine.studies.network import METHODS
-from tests.network.brute_force import BruteForce, random_case
+from tests.network.brute_force import BruteForce, random_case, working_case
 from tests.network.line import line
 
 
@@ -26,36 +30,72 @@ def unaided(method, case, solver=None):
     return cost, math.inf if outcome.impossible else outcome.bound
 
 
-@pytest.mark.parametrize(("seed", "solver"), [(seed, "highs" if seed % 3 else "cbc") for seed in range(36)])
-def test_exact_proves_the_brute_force_optimum(seed, solver):
-    case = random_case(seed)
+def drawn(plain, working):
+    """Seeds for cases without the working rules and with them."""
+    return [(random_case, seed) for seed in plain] + [(working_case, seed) for seed in working]
+
+
+def pooled_bound(case):
+    problem, budget = network_problem(case), Budget(solver="highs")
+    best = Incumbent(None, budget, ())
+    if not list(obstacles(problem)):
+        raise_pooled_bound(problem, best, budget)
+    return best.bound
+
+
+# The presolve of HiGHS calls working case 3 infeasible.
+@pytest.mark.parametrize(("draw", "seed"), drawn(range(36), [3, *range(51, 79)]))
+def test_exact_proves_the_brute_force_optimum(draw, seed):
+    case, solver = draw(seed), "highs" if seed % 3 or seed == 3 else "cbc"
     optimum = BruteForce(case).optimum()
     cost, bound = unaided("exact", case, solver)
     assert (cost, bound) == pytest.approx((optimum, optimum), rel=1e-4)
     assert bound <= optimum * (1 + 1e-7)
 
 
-@pytest.mark.parametrize(("seed", "solver"), [(seed, "highs" if seed % 3 else "cbc") for seed in range(40, 58)])
-def test_piecewise_brackets_the_optimum(seed, solver):
-    case = random_case(seed)
+@pytest.mark.parametrize(("draw", "seed"), drawn(range(40, 58), range(14, 21)))
+def test_piecewise_brackets_the_optimum(draw, seed):
+    case, solver = draw(seed), "highs" if seed % 3 else "cbc"
     optimum = BruteForce(case).optimum()
     cost, bound = unaided("piecewise", case, solver)
     assert bound * (1 - 1e-7) <= optimum <= cost * (1 + 1e-9)
     assert math.isfinite(cost) == math.isfinite(optimum)
 
 
-@pytest.mark.parametrize("seed", range(100, 180))
-def test_the_bound_for_large_cases_is_never_above_the_optimum(seed, monkeypatch):
+@pytest.mark.parametrize(("draw", "seed"), drawn(range(100, 180), range(100, 160)))
+def test_the_bound_for_large_cases_is_never_above_the_optimum(draw, seed, monkeypatch):
     if seed % 2:
         # As in a large case, most edges give way to half-edges.
-        monkeypatch.setattr("engine.formulations.network.pooled.MOST_EDGES", 0)
-        monkeypatch.setattr("engine.formulations.network.pooled.FEWEST_NEIGHBOURS", 2)
-    case = random_case(seed)
-    problem, budget = network_problem(case), Budget(solver="highs")
-    best = Incumbent(None, budget, ())
-    if not list(obstacles(problem)):
-        raise_pooled_bound(problem, best, budget)
-    assert best.bound <= BruteForce(case).optimum() * (1 + 1e-7)
+        monkeypatch.setattr("engine.formulations.network.edges.MOST_EDGES", 0)
+        monkeypatch.setattr("engine.formulations.network.edges.FEWEST_NEIGHBOURS", 2)
+    case = draw(seed)
+    assert pooled_bound(case) <= BruteForce(case).optimum() * (1 + 1e-7)
+
+
+def test_the_bound_for_large_cases_counts_the_trucks_that_a_shift_needs():
+    # The tours are 20, 24 and 40 minutes long with one stop, and 10 more with each stop, so D has one to itself.
+    case = line(centre_is_bank=False, vans_per_bank=0, max_truck_minutes=50, truck_stop_minutes=10)
+    stock = 160 * (0.5 + 1) + 2 * 2 * 2 * (30 + 40 + 5)
+    assert 2 * 50 + 3 * 40 < pooled_bound(case) - stock <= 2 * 50 + 3 * (24 + 40)
+
+
+@pytest.mark.parametrize("method", ["exact", "piecewise"])
+def test_demand_that_fills_its_trucks_exactly_sends_the_last_on_a_tour(method):
+    # A's 100 units are one full load and a full tour. A second full load would let B's truck pass through A.
+    km = np.array([[0, 1, 50, 1], [1, 0, 1, 9], [1, 9, 0, 9], [1, 9, 9, 0]], dtype=float)
+    case = replace(line(centre_is_bank=False, vans_per_bank=0, truck_capacity=50, split_loads=True), distances=km)
+    stock = 160 * (0.5 + 1) + 2 * 2 * 2 * (30 + 40 + 5)
+    cost, _ = unaided(method, case, "highs")
+    assert cost == pytest.approx(stock + 4 * 50 + 3 * (2 + 2 + 51 + 2))
+
+
+def test_products_in_proportion_share_one_square_root():
+    shares = {"A": (3, 6, 1), "B": (4, 8, 0), "D": (1, 2, 5)}
+    rows = [Demand(site=s, product=f"p{n}", demand=1, demand_sd=sd) for s in shares for n, sd in enumerate(shares[s])]
+    problem = network_problem(replace(line(), demand=tuple(rows)))
+    variances = pooled_variances(problem)
+    assert len(variances) == 2
+    assert sum(math.sqrt(variance[[1, 2]].sum()) for variance in variances) == pytest.approx(problem.deviation([1, 2]))
 
 
 @pytest.mark.parametrize("method", ["annealing", "tabu"])

@@ -5,64 +5,25 @@ Vans    Undirected edges x at the cheaper direction's km. Each site has its degr
         Edges beyond a site's nearest few are replaced by half-edges at half the least that such an edge costs.
 Stock   A bank that could gather a variance of at most W has √V ≥ V/√W. So a hospital pays at least its
         variance over the best √W on offer, product by product, or its own deviation if it stands alone.
+        Where stops are charged for the hubs that are open, the chord starts at the hub's own variance, not at 0.
 Stops   A van's stop pays for its stock on site, its emergency trips and its share of any freight. Where that depends
         on the bank, cuts charge it for the cheapest hub that is open.
-Trucks  Enough of them for the load, and at least the farthest bank's round trip. With shifts or several centres,
-        trucks have edges as vans do, with all centres as one hub, and enough shifts for the driving and the stops.
+Trucks  See `pooled_trucks`.
 Supply  The centres' weekly supplies, and so their transfers, are left out.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pulp
 
 from engine.formulations.model import Model, Term, value_of, weighted
 from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
-from engine.formulations.tours import starved_sets
+from engine.formulations.network.edges import Edges
+from engine.formulations.network.pooled_trucks import PooledTrucks
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
-from engine.models.siting import Flags, Numbers, limit, tolerant
-
-MOST_EDGES = 4000
-FEWEST_NEIGHBOURS = 8
-
-
-class Edges:
-    """How often a fleet drives each road, in either direction. Half-edges stand for the roads that are left out."""
-
-    def __init__(self, model: Model, km: Numbers, most_uses: int) -> None:
-        self.size, km = len(km), np.minimum(km, km.T)
-        near = max(FEWEST_NEIGHBOURS, MOST_EDGES // self.size)
-        horizon = np.sort(km, axis=1)[:, near] if near < self.size else np.full(self.size, np.inf)
-        kept = (km < horizon) | (km < horizon[:, None])
-        self.left_out = np.isfinite(km) & ~kept
-        self.used = {(i, j): model.variable(most_uses) for i, j in np.argwhere(np.triu(kept)).tolist()}
-        self.halves = {site: model.variable() for site in np.flatnonzero(self.left_out.any(axis=1)).tolist()}
-        self.at: dict[int, dict[int, pulp.LpVariable]] = defaultdict(dict)
-        for (i, j), used in self.used.items():
-            self.at[i][j] = self.at[j][i] = used
-
-    def degree(self, site: int) -> Term:
-        return pulp.lpSum(self.at[site].values()) + self.halves.get(site, 0)
-
-    def length(self, matrix: Numbers) -> Term:
-        matrix = np.minimum(matrix, matrix.T)
-        beyond = matrix.min(axis=1, where=self.left_out, initial=np.inf)
-        halves = weighted((beyond[site] / 2, used) for site, used in self.halves.items())
-        return weighted((matrix[edge], used) for edge, used in self.used.items()) + halves
-
-    def cuts(self, ends: Mapping[int, Term], needs: Mapping[int, Term], budget: Budget) -> Iterator[pulp.LpConstraint]:
-        """Any set with a site that `needs` a visit is crossed twice, or has two `ends` of tours inside it."""
-        used = {edge: value / 2 for edge, x in self.used.items() if (value := value_of(x)) > 1e-6}
-        flows = used | {(j, i): value for (i, j), value in used.items()}
-        supply = {s: (value_of(ends.get(s, 0)) + value_of(self.halves.get(s, 0))) / 2 for s in range(self.size)}
-        for starved, sites in starved_sets(self.size, flows, supply, {s: value_of(needs[s]) for s in needs}, budget):
-            crossing = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
-            inside = pulp.lpSum(ends.get(site, 0) + self.halves.get(site, 0) for site in sites)
-            yield crossing + inside >= 2 * needs[starved]
+from engine.models.siting import Flags, Numbers
 
 
 class PooledModel:
@@ -71,20 +32,17 @@ class PooledModel:
         self.banks = Banks(self.model, problem)
         self._cover_hospitals()
         self.vans = Edges(self.model, np.where(van_roads(problem, self.banks.by_van), problem.travel.km, np.inf), 2)
-        self.trucks: Edges | None = None
-        self.to_centre: dict[int, pulp.LpVariable] = {}
-        """How often trucks drive between each site and a centre."""
+        self.trucks = PooledTrucks(self.banks)
         self.dearer: dict[int, tuple[pulp.LpVariable, Numbers]] = {}
         """What a van's stop pays above its cheapest bank's price, and how much that would be at each bank."""
-        self.model.setObjective(self.banks.fixed_costs() + self._van_cost() + self._stock_cost() + self._truck_cost())
+        self.model.setObjective(self.banks.fixed_costs() + self._van_cost() + self._stock_cost() + self.trucks.cost)
 
     def cuts(self, budget: Budget) -> Iterator[pulp.LpConstraint]:
         """Constraints that the solution now in the variables breaks."""
         banks = self.banks
         needs = {hospital: 1 - banks.lone.get(hospital, 0) for hospital in self.problem.hospitals}
         yield from self.vans.cuts({bank: 2 * hub for bank, hub in banks.hub.items()}, needs, budget)
-        if self.trucks:
-            yield from self.trucks.cuts(self.to_centre, {site: banks.holds(site) for site in banks.truck_stops}, budget)
+        yield from self.trucks.cuts(budget)
         yield from self._open_bank_cuts()
 
     def _open_bank_cuts(self) -> Iterator[pulp.LpConstraint]:
@@ -124,84 +82,27 @@ class PooledModel:
         problem, banks, settings = self.problem, self.banks, self.problem.settings
         unit, deviation = problem.handling_cost + problem.cycle_cost, problem.holding_cost * problem.safety_factor
         if problem.by_freight.any():
-            unit = unit + settings.freight_cost_per_unit_km * self._least(problem.line_km, problem.by_freight)
-        offers, alone = np.outer(problem.demand, unit), unit * problem.demand
+            unit = unit + settings.freight_cost_per_unit_km * banks.supply.least(problem.line_km, problem.by_freight)
+        by_open_hub = problem.van_emergency_rate or problem.by_freight.any()
+        offers, alone, as_hub = np.outer(problem.demand, unit), unit * problem.demand, unit * problem.demand
         for variance in pooled_variances(problem):
-            most = most_variance(problem, variance, banks.room)
-            offers += np.outer(variance, deviation / np.sqrt(np.maximum(most, 1e-12)))
+            start = variance if by_open_hub else np.zeros(len(problem))
+            end = np.maximum(most_variance(problem, variance, banks.room), start + 1e-12)
+            slope = deviation / (np.sqrt(start) + np.sqrt(end))
+            offers += np.outer(variance, slope)
+            as_hub += deviation * np.sqrt(start) + slope * (variance - start)
             alone += deviation * np.sqrt(variance)
         prices = np.where(banks.by_van, offers + van_stop_costs(problem), np.inf)
         as_stop = np.where(banks.by_van.any(axis=1), prices.min(axis=1), 0)
-        if problem.van_emergency_rate or problem.by_freight.any():
+        if by_open_hub:
             choosers = np.flatnonzero(banks.by_van.sum(axis=1) > 1).tolist()
             self.dearer = {h: (self.model.variable(), prices[h] - as_stop[h]) for h in choosers}
         return (
             float(as_stop.sum())
             + weighted((alone[h] - as_stop[h], banks.lone.get(h, 0)) for h in problem.hospitals)
-            + weighted((offers[h, h] - as_stop[h], banks.hub.get(h, 0)) for h in problem.hospitals)
+            + weighted((as_hub[h] - as_stop[h], banks.hub.get(h, 0)) for h in problem.hospitals)
             + pulp.lpSum(paid for paid, _ in self.dearer.values())
         )
-
-    def _least(self, by_centre: Numbers, sites: Flags) -> Numbers:
-        """For each of the sites, the least value among the centres that could supply it; 0 for all others."""
-        least = by_centre.min(axis=1, where=self.banks.supply.choices, initial=np.inf)
-        return np.where(sites & np.isfinite(least), least, 0)
-
-    def _truck_cost(self) -> Term:
-        problem, banks, model, supply = self.problem, self.banks, self.model, self.banks.supply
-        if not problem.centres:
-            return 0
-        trips, km = self._least(supply.round_trips(problem.travel.km), supply.by_truck), model.variable()
-        for site in banks.truck_stops:
-            model.require(banks.trucks >= banks.holds(site))
-            model.require(km >= trips[site] * banks.holds(site))
-        if not problem.may_serve[problem.hospitals][:, ~supply.by_truck].any(axis=1).all():
-            model.require(banks.trucks >= 1)
-        capacity = tolerant(limit(problem.settings.truck_capacity))
-        if math.isfinite(capacity):
-            untrucked = weighted((banks.room[s], banks.holds(s)) for s in np.flatnonzero(~supply.by_truck).tolist())
-            model.require(capacity * banks.trucks + untrucked >= problem.demand.sum())
-            # A tour is no shorter than the round trips of its units, averaged over a full load.
-            nearest = np.where(problem.may_serve, trips, np.inf).min(axis=1)
-            model.require(km >= float(problem.demand @ np.where(np.isfinite(nearest), nearest, 0)) / capacity)
-        if math.isfinite(supply.shift) or len(problem.centres) > 1:
-            self._route_trucks(km, trips)
-        emergency = problem.truck_emergency_rate * self._least(problem.supply_km, supply.by_truck)
-        return problem.settings.truck_cost_per_km * km + weighted((emergency[s], banks.holds(s)) for s in banks.lone)
-
-    def _route_trucks(self, km: Term, trips: Numbers) -> None:
-        """Tie the trucks and their km to edges. Only the full loads that a site needs for itself are counted."""
-        problem, banks, model, supply = self.problem, self.banks, self.model, self.banks.supply
-        travel, stop, centres = problem.travel, problem.settings.truck_stop_minutes, problem.centres
-        is_stop = supply.by_truck & problem.may_hold_stock & supply.has_supply
-        stops, choices = np.flatnonzero(is_stop).tolist(), (supply.choices & is_stop[:, None]).astype(np.float32)
-        roads = (choices @ choices.T > 0) & (travel.minutes <= supply.shift) & ~np.eye(len(problem), dtype=bool)
-        self.trucks = Edges(model, np.where(roads, travel.km, np.inf), 1)
-        leg_km, leg_minutes = (
-            np.minimum(matrix[centres].T, matrix[:, centres]).min(axis=1, where=supply.choices, initial=np.inf)
-            for matrix in (travel.km, travel.minutes)
-        )
-        self.to_centre = {site: model.variable(2) for site in stops if math.isfinite(leg_km[site])}
-        for site in stops:
-            model.require(self.trucks.degree(site) + self.to_centre.get(site, 0) == 2 * banks.holds(site))
-        tours = pulp.lpSum(self.to_centre.values()) / 2
-        loads = {s: problem.full_loads(problem.demand[s]) * banks.holds(s) for s in stops if supply.takes_full_loads[s]}
-        model.require(banks.trucks >= tours + pulp.lpSum(loads.values()))
-        tour_km = self.trucks.length(travel.km) + weighted((leg_km[s], x) for s, x in self.to_centre.items())
-        load_km = weighted((trips[site], count) for site, count in loads.items())
-        model.require(km >= tour_km + load_km)
-        if math.isinf(supply.shift):
-            return
-        driving = self.trucks.length(travel.minutes) + weighted((leg_minutes[s], x) for s, x in self.to_centre.items())
-        model.require(driving + stop * pulp.lpSum(banks.holds(site) for site in stops) <= supply.shift * tours)
-        if stop:
-            # A tour that reaches a far site has time for few stops, so that site fills a large share of it.
-            spare = supply.shift - self._least(supply.round_trips(travel.minutes), is_stop)
-            share = 1 / np.maximum(np.floor(spare / stop + 1e-9), 1)
-            model.require(
-                banks.trucks >= weighted((share[s], banks.holds(s)) for s in stops) + pulp.lpSum(loads.values())
-            )
-            model.require(km >= weighted((share[s] * trips[s], banks.holds(s)) for s in stops) + load_km)
 
 
 def van_roads(problem: NetworkProblem, by_van: Flags) -> Flags:

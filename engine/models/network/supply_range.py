@@ -39,9 +39,9 @@ class SupplyRange:
     @cached_property
     def has_supply(self) -> Flags:
         """Whether each site could get its stock from somewhere. With no centre, it needs none."""
-        found = (self._off_the_road | self.may_go_alone).any(axis=1) | (not self.problem.centres)
+        found = np.asarray((self._off_the_road | self.may_go_alone).any(axis=1)) | (not self.problem.centres)
         # Shortest paths are slow on a large case, and seldom needed.
-        return found if found[self.problem.may_hold_stock].all() else self.choices.any(axis=1)
+        return found if found[self.problem.may_hold_stock].all() else np.asarray(self.choices.any(axis=1))
 
     @cached_property
     def keeps_pin(self) -> Flags:
@@ -53,12 +53,18 @@ class SupplyRange:
         """The sites that could get stock from a centre that the hospital may use."""
         if self.problem.supplied_by[hospital] == FREE:
             return self.has_supply
-        return self.choices[:, self.keeps_pin[hospital]].any(axis=1)
+        return self.choices @ self.keeps_pin[hospital]
+
+    def least(self, by_centre: Numbers, sites: Flags) -> Numbers:
+        """For each of the sites, the least value among the centres that could supply it. It is 0 for all others."""
+        least = by_centre.min(axis=1, where=self.choices, initial=np.inf)
+        return np.where(sites & np.isfinite(least), least, 0)
 
     @cached_property
     def takes_full_loads(self) -> Flags:
+        """Whether each site could be sent full loads beside its tour."""
         settings = self.problem.settings
-        return self.may_go_alone.any(axis=1) & bool(settings.split_loads and settings.truck_capacity)
+        return np.asarray(self.may_go_alone.any(axis=1)) & bool(settings.split_loads and settings.truck_capacity)
 
     @cached_property
     def most_load(self) -> Numbers:
