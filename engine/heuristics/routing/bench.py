@@ -11,7 +11,7 @@ from engine.heuristics.parallel import chain_count, share_out
 from engine.heuristics.routing.chain import Chain, Found, empty_state, first_plan, found_in, rank_of, scale_of
 from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.classic import merge_by_savings, reallocate, two_opt
-from engine.heuristics.routing.kernels.journal import copy_state
+from engine.heuristics.routing.kernels.journal import overwrite
 from engine.heuristics.routing.kernels.state import RULES, State
 from engine.models.budget import Budget
 from engine.models.tours import Plan
@@ -49,8 +49,7 @@ class Bench:
     def fewest_banks(self) -> frozenset[int]:
         """As many random banks as the demand and the limits call for."""
         site, limits = self.data.site, self.data.limits
-        truck_capacity = np.where(site.needs_truck, self.instance.routes[-1].capacity, np.inf)
-        capacity, banks = np.minimum(site.capacity, truck_capacity), set(self.always_open)
+        capacity, banks = site.most_demand, set(self.always_open)
         for candidate in self.random.permutation(self.candidates).tolist():
             held = list(banks)
             if banks and capacity[held].sum() >= site.demand.sum() and site.counted[held].sum() >= limits.min_banks:
@@ -68,7 +67,10 @@ class Bench:
         bank_of = self.bank_of()
         for bank in np.flatnonzero(self.changed & (self.state.place["vans"] > 1)).tolist():
             self._merge(bank, np.flatnonzero(bank_of == bank), trucks=False)
-        self._merge(self.data.limits.centre, np.flatnonzero(self.state.place["truck"] >= 0), trucks=True)
+        trucks = self.state.place["truck"]
+        centre_of = np.where(trucks >= 0, self.state.route["base"][trucks], -1)
+        for centre in self.data.centres.tolist():
+            self._merge(centre, np.flatnonzero(centre_of == centre), trucks=True)
         self.polish()
 
     def bank_of(self) -> Any:
@@ -84,12 +86,12 @@ class Bench:
 
     def save(self, into: State | None = None) -> State:
         into = into or empty_state(self.instance)
-        copy_state(self.state, into, self.data.limits.first_truck)
+        overwrite(self.state, into, self.data.limits.first_truck)
         return into
 
     def restore(self, saved: State) -> None:
         for target in (self.state, self.kept):
-            copy_state(saved, target, self.data.limits.first_truck)
+            overwrite(saved, target, self.data.limits.first_truck)
 
     def _merge(self, base: int, stops: Any, *, trucks: bool) -> None:
         km = self.data.km

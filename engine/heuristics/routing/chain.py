@@ -12,7 +12,7 @@ from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.anneal import anneal
 from engine.heuristics.routing.kernels.loading import load
 from engine.heuristics.routing.kernels.pricing import LEAST_EXCESS
-from engine.heuristics.routing.kernels.state import NONE, PLACE, RULES, TOTAL, WORK, State, Work
+from engine.heuristics.routing.kernels.state import CENTRE, NONE, PLACE, RULES, TOTAL, WORK, State, Work
 from engine.models.budget import Budget
 from engine.models.tours import Plan, Tour
 
@@ -93,10 +93,10 @@ def empty_state(instance: Instance) -> State:
     sites = len(instance.data.site)
     total, place = np.zeros(1, TOTAL), np.zeros(sites, PLACE)
     total["truck_end"] = instance.data.limits.first_truck
-    place["van"] = place["truck"] = NONE
+    place["van"] = place["truck"] = place["centre"] = NONE
     # Rows are mostly never written, so the system never has to provide their memory.
     stops = np.zeros((len(instance.routes), sites + 3), np.uint16)
-    return State(total, place, np.array(instance.routes), stops)
+    return State(total, place, np.array(instance.routes), stops, np.zeros_like(instance.data.other_variance))
 
 
 def excess_in(instance: Instance, state: State) -> float:
@@ -105,7 +105,7 @@ def excess_in(instance: Instance, state: State) -> float:
     counts = (
         banks - limits.max_banks,
         limits.min_banks - banks,
-        total["trucks"] - limits.max_trucks,
+        total["trucks"] + total["full_loads"] - limits.max_trucks,
         total["vans"] - limits.max_vans,
     )
     excess = float(total["excess"].sum() + sum(count for count in counts if count > 0))
@@ -123,10 +123,12 @@ def found_in(instance: Instance, state: State) -> Found:
     }
     tours = {r: Tour(base, tuple(stops), r if r < limits.fleet else None) for r, (base, *stops) in rows.items()}
     banks = np.flatnonzero(state.place["open"]).tolist()
+    centres, remote = instance.data.centres.tolist(), instance.data.site.by_freight
     plan = Plan(
-        banks=tuple(order[bank] for bank in banks if bank != limits.centre or state.place["vans"][bank]),
+        banks=tuple(order[bank] for bank in banks if bank not in centres or state.place["vans"][bank]),
         vans=tuple(tour for r, tour in tours.items() if r < limits.first_truck),
         trucks=tuple(tour for r, tour in tours.items() if r >= limits.first_truck),
+        freight=tuple(Tour(order[state.place["centre"][bank]], (order[bank],)) for bank in banks if remote[bank]),
     )
     return Found(plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state), int(state.total["banks"][0]))
 
@@ -140,7 +142,7 @@ def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
     now.weight[RULES] = scale * 1000
     now.trucks_only, now.banks_fixed = instance.trucks_only, instance.banks_fixed
     now.relocate_odds = RELOCATE_ODDS
-    now.origin = max(instance.data.limits.centre, 0)
+    now.origin = next(iter(instance.data.centres), 0)
 
     def integers(count: int) -> Any:
         return np.zeros(count, np.int64)
@@ -157,6 +159,8 @@ def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
         unplaced=integers(waiting),
         held=integers(sites),
         key=np.zeros(waiting),
+        centre=np.zeros(len(instance.data.centres), CENTRE),
+        transfers=np.zeros_like(instance.data.transfer_cost),
     )
 
 
@@ -177,11 +181,12 @@ def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
                 placed.add(stop)
                 visits.append((r, tour.base, stop))
     waiting = {bank for bank in banks if data.site.needs_truck[bank]}
-    for r, tour in enumerate(plan.trucks[: len(data.site)], data.limits.first_truck):
+    trucks = enumerate(plan.trucks[: len(data.site)], data.limits.first_truck)
+    for r, tour in (*trucks, *((NONE, trip) for trip in plan.freight)):
         for stop in tour.stops:
-            if stop in waiting:
+            if stop in waiting and tour.base in data.near_centres[stop] and data.site.by_freight[stop] == (r == NONE):
                 waiting.remove(stop)
-                visits.append((r, data.limits.centre, stop))
+                visits.append((r, tour.base, stop))
     return np.array(sorted(banks), dtype=np.int64), np.array(visits, dtype=np.int64).reshape(-1, 3)
 
 
@@ -189,4 +194,4 @@ def _renumbered(plan: Plan, number: list[int]) -> Plan:
     def tours(fleet: tuple[Tour, ...]) -> tuple[Tour, ...]:
         return tuple(replace(t, base=number[t.base], stops=tuple(number[stop] for stop in t.stops)) for t in fleet)
 
-    return Plan(tuple(number[bank] for bank in plan.banks), tours(plan.vans), tours(plan.trucks))
+    return Plan(tuple(number[bank] for bank in plan.banks), tours(plan.vans), tours(plan.trucks), tours(plan.freight))

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.heuristics.records import records
-from engine.heuristics.routing.kernels.state import LIMITS, NONE, SITE, Data
+from engine.heuristics.routing.kernels.state import LIMITS, LINK, NONE, SITE, Data
 from engine.models.siting import Flags, Numbers, Siting
 
 NEAR_SITES = 400
@@ -35,9 +35,20 @@ class Instance:
         )
 
 
+class Supply(NamedTuple):
+    """How the centres supply the sites, in the case's order. The fields are those of `Data`."""
+
+    centres: list[int]
+    link: Any
+    transfer_cost: Numbers
+    round_trips: Numbers
+    """[site, centre column]: what decides which centres are the nearest."""
+
+
 def site_records(problem: Siting) -> Any:
     site = records(len(problem), SITE)
     site.demand, site.variance, site.is_hospital = problem.demand, problem.variance, problem.is_hospital
+    site.centre_column = site.pin = NONE
     return site
 
 
@@ -47,12 +58,21 @@ def no_limits(problem: Siting) -> Any:
     limits.per_unit = 1 / (problem.demand[problem.hospitals].mean() or 1)
     limits.shortcut = 1e300 if len(problem) <= SMALL else 0
     limits.blink = max(0.01, 0.5 / len(problem))
-    limits.centre, limits.first_truck = NONE, len(problem.hospitals) + 3
+    limits.first_truck, limits.full_load_limit = len(problem.hospitals) + 3, math.inf
     limits.vans_per_bank = limits.max_vans = limits.max_trucks = limits.max_banks = math.inf
     return limits
 
 
-def instance_from(problem: Siting, may_serve: Flags, site: Any, limits: Any, routes: Any) -> Instance:
+def instance_from(
+    problem: Siting,
+    may_serve: Flags,
+    site: Any,
+    limits: Any,
+    routes: Any,
+    supply: Supply | None = None,
+    other_variance: Numbers | None = None,
+) -> Instance:
+    """Renumber the sites, and add the lists of neighbours and whatever else follows from the problem's travel."""
     if not may_serve[problem.hospitals].any(axis=1).all():
         # The kernels do not check their indices, and would crash.
         raise ValueError("Every hospital needs a bank that may serve it. Look for obstacles first.")
@@ -60,13 +80,13 @@ def instance_from(problem: Siting, may_serve: Flags, site: Any, limits: Any, rou
     order = _nearest_first_walk(km)
     both_ways = np.ix_(order, order)
     km, may_serve, site = km[both_ways], may_serve[both_ways], site[order]
-    limits.centre = NONE if limits.centre == NONE else order.index(limits.centre)
     km_to = _transposed(km)
     near, near_banks = _neighbours(km + km_to, may_serve, int(site.may_run_vans.sum()))
 
-    if problem.case.times is None and np.isfinite(problem.travel.km).all():
+    if problem.case.times is None and problem.settings.road_speed_kmh is None and np.isfinite(problem.travel.km).all():
         minutes, minutes_to = km, km_to
         site.stop_minutes *= problem.settings.speed_kmh / 60
+        limits.truck_stop_minutes *= problem.settings.speed_kmh / 60
         routes.max_minutes *= problem.settings.speed_kmh / 60
     else:
         minutes = np.nan_to_num(problem.travel.minutes[both_ways], posinf=0)
@@ -75,9 +95,25 @@ def instance_from(problem: Siting, may_serve: Flags, site: Any, limits: Any, rou
     limits.per_minute = 1 / (site.stop_minutes.mean() + typical_leg or 1)
 
     hospitals, candidates = (np.flatnonzero(flags).astype(np.int64) for flags in (site.is_hospital, site.may_run_vans))
-    data = Data(limits, site, km, km_to, minutes, minutes_to, may_serve, near, near_banks, hospitals, candidates)
+    nothing = np.zeros((len(site), 0))
+    other_variance = np.ascontiguousarray((nothing if other_variance is None else other_variance)[order])
+    supply = supply or Supply([], np.zeros(nothing.shape, LINK), np.zeros((0, 0)), nothing)
+    centres, link = np.argsort(order)[supply.centres].astype(np.int64), np.ascontiguousarray(supply.link[order])
+    near_centres = _near_centres(centres, link["is_barred"], supply.round_trips[order])
+    data = Data(
+        limits, site, km, km_to, minutes, minutes_to, may_serve, near, near_banks, hospitals, candidates,
+        other_variance, centres, link, near_centres, np.ascontiguousarray(supply.transfer_cost),
+    )  # fmt: skip
     unavoidable = site.unit_cost[may_serve.any(axis=0)].min() * site.demand.sum()
-    return Instance(data, routes, order, unavoidable, trucks_only=bool(site.must_open[hospitals].all()))
+    trucks_only = bool(site.must_open[hospitals].all()) or (near_banks == NONE).all()
+    return Instance(data, routes, order, unavoidable, trucks_only=trucks_only)
+
+
+def _near_centres(centres: Any, is_barred: Flags, round_trips: Numbers) -> Any:
+    """The first entry is always a centre, even a barred one: the kernels need somewhere to put every site."""
+    columns = np.lexsort((round_trips, is_barred), axis=1)
+    is_listed = ~np.take_along_axis(is_barred, columns, axis=1) | (np.arange(len(centres)) == 0)
+    return np.ascontiguousarray(np.where(is_listed, centres[columns], NONE))
 
 
 def _transposed(matrix: Numbers) -> Numbers:

@@ -7,19 +7,22 @@ get a trial: a few dozen steps nearby, after which the whole of it is kept or un
 import math
 
 from engine.heuristics.chance import below, mostly_small, uniform
-from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.compiling import by_reference, entry, kernel
 from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.pricing import excess_of, score, total_excess
 from engine.heuristics.routing.kernels.recreate import recreate
 from engine.heuristics.routing.kernels.relocate import bank_of, hand_over, relocate
-from engine.heuristics.routing.kernels.reshape import exchange_vans, rewire
-from engine.heuristics.routing.kernels.ruin import remove_strings
-from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, Data, State, Work
+from engine.heuristics.routing.kernels.reshape import exchange_vans, rebase, rewire
+from engine.heuristics.routing.kernels.ruin import release_freight, release_waiting_hospitals, remove_strings
+from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, TRUCK_TIME, Data, State, Work
+from engine.heuristics.routing.kernels.supply import settle_transfers
 
 HAND_OVER_ODDS = 0.03
 REWIRE_ODDS = 0.12
 EXCHANGE_ODDS = 0.15
+TRUCK_ODDS = 0.75
+RELEASE_ODDS = 0.25
 TRIAL_STEPS = 40
 STEPS_FOR_EACH_TRIAL_STEP = 3
 # Weights sink while a limit is not felt. A bank move is judged at no less than this many times the scale.
@@ -46,17 +49,45 @@ def _disturb(data: Data, state: State, work: Work) -> bool:
         if uniform(now) < 0.3:
             remove_strings(data, state, work, now.focus, total.trucks > 0 and uniform(now) < 0.5)
         return True
-    truck_share = min(0.7, 0.05 + total.truck_stops / (total.truck_stops + total.van_stops + 1.0))
-    trucks = total.trucks > 0 and (now.trucks_only or uniform(now) < truck_share)
-    if trucks:
-        seed, now.origin = now.origin, data.limits.centre
+    if len(data.centres) > 1 and data.site[now.origin].by_freight and uniform(now) < 0.2:
+        release_freight(data, state, work, now.origin)
+    # The seed shows which kind of route is common round it.
+    is_direct = state.place[seed].truck != NONE and state.place[seed].vans == 0
+    truck_odds = TRUCK_ODDS if is_direct else 0.05 + min(total.vans, total.truck_stops) / (total.van_stops + 5.0) / 2
+    if total.trucks > 0 and (now.trucks_only or uniform(now) < truck_odds):
+        _disturb_trucks(data, state, work, now.origin, choice)
+    else:
+        _disturb_vans(data, state, work, seed, choice)
+    return False
+
+
+@kernel
+def _disturb_trucks(data: Data, state: State, work: Work, seed: int, choice: float) -> None:
+    now, truck = work.now, state.place[seed].truck
+    now.origin = data.near_centres[seed, 0] if truck == NONE else state.route[truck].base
+    if choice > 1 - HAND_OVER_ODDS and truck != NONE and len(data.centres) > 1:
+        centre = data.near_centres[seed, mostly_small(now, len(data.centres))]
+        if centre not in (NONE, now.origin):
+            rebase(data, state, work, truck, centre)
+    elif choice > 1 - HAND_OVER_ODDS - REWIRE_ODDS:
+        rewire(data, state, work, seed, True)
+        if uniform(now) < 0.5:
+            return
+    remove_strings(data, state, work, seed, True)
+    if not now.trucks_only and uniform(now) < RELEASE_ODDS:
+        release_waiting_hospitals(data, state, work)
+
+
+@kernel
+def _disturb_vans(data: Data, state: State, work: Work, seed: int, choice: float) -> None:
+    now, total = work.now, state.total[0]
     van = state.place[seed].van
     if data.limits.fleet:
         now.next_van = below(now, data.limits.fleet)
     if data.limits.fleet and van not in (NONE, now.next_van) and uniform(now) < EXCHANGE_ODDS:
         exchange_vans(data, state, work, van, now.next_van)
         if uniform(now) < 0.5:
-            return False
+            return
     elif choice > 1 - HAND_OVER_ODDS and van != NONE:
         heir = hand_over(data, state, work, van, state.route[van].km * 0.3)
         if heir != NONE and uniform(now) < 0.5:
@@ -65,20 +96,24 @@ def _disturb(data: Data, state: State, work: Work) -> bool:
             if other != NONE and other != van and state.route[other].base == heir:
                 hand_over(data, state, work, other, state.route[other].km * 0.3)
     elif choice > 1 - HAND_OVER_ODDS - REWIRE_ODDS:
-        rewire(data, state, work, seed, trucks)
+        rewire(data, state, work, seed, False)
         if uniform(now) < 0.5:
-            return False
-    remove_strings(data, state, work, seed, trucks)
-    if not trucks and total.trucks > 1 and uniform(now) < 0.05:
+            return
+    remove_strings(data, state, work, seed, False)
+    if total.trucks > 1 and uniform(now) < 0.05:
         remove_strings(data, state, work, now.origin, True)
-    return False
 
 
 @kernel
-def _adapt_weights(limits: Record, total: Record, now: Record) -> None:
-    """Each limit settles at the price at which it is exceeded about a quarter of the time."""
+def _adapt_weights(limits: Record, total: Record, best: Record, now: Record) -> None:
+    """Each limit settles at the price at which it is exceeded about a quarter of the time.
+
+    Today's network may break a limit whatever its routes. Only more than that excess counts, or the price would
+    rise without end and freeze the search.
+    """
     for kind in range(KINDS):
-        weight = now.weight[kind] * (1.03 if excess_of(limits, total, kind) > 0 else 0.99)
+        allowed = excess_of(limits, best, kind) + 1e-6 if limits.expects_excess and kind == TRUCK_TIME else 0.0
+        weight = now.weight[kind] * (1.03 if excess_of(limits, total, kind) > allowed else 0.99)
         now.weight[kind] = min(max(weight, now.scale * (10.0 if kind == RULES else 0.05)), now.scale * 1e7)
 
 
@@ -120,6 +155,8 @@ def anneal(
 
     `state` is edited, `kept` is the last accepted state, and `anchor` is the one before the current trial.
     """
+    data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
+    anchor, best, work = by_reference(anchor), by_reference(best), by_reference(work)
     limits, now, total = data.limits, work.now, state.total[0]
     for _ in range(steps):
         is_first = now.step == 1
@@ -128,7 +165,12 @@ def anneal(
         _trim(limits, state)
         least = now.scale * STRICT if moved_banks or now.trial_left > 0 else 0.0
         loss = score(limits, total, now, least) - score(limits, kept.total[0], now, least)
-        accept = is_first or loss < -temperature * math.log(uniform(now))
+        most_loss = math.inf if is_first else -temperature * math.log(uniform(now))
+        if limits.has_transfers and (loss < most_loss or moved_banks or _is_better(limits, total, best.total[0])):
+            estimate = total.cost
+            settle_transfers(data, state, work)
+            loss += total.cost - estimate
+        accept = is_first or loss < most_loss
         if moved_banks and not accept and _wants_trial(now, loss):
             copy_state(kept, anchor, limits.first_truck)
             accept, now.trial_left = True, TRIAL_STEPS
@@ -144,4 +186,4 @@ def anneal(
                 copy_state(anchor, state, limits.first_truck)
                 copy_state(anchor, kept, limits.first_truck)
         elif now.step % 16 == 0:
-            _adapt_weights(limits, total, now)
+            _adapt_weights(limits, total, best.total[0], now)

@@ -5,7 +5,7 @@ Each change is made with the common edits, priced by the common score, and then 
 
 import math
 
-from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.compiling import by_reference, entry, kernel
 from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
 from engine.heuristics.routing.kernels.journal import copy_changes
@@ -15,6 +15,7 @@ from engine.heuristics.routing.kernels.relocate import bank_of
 from engine.heuristics.routing.kernels.reshape import join_stops
 from engine.heuristics.routing.kernels.ruin import take_off
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.supply import set_centre, settle_transfers
 
 # Smaller gains are rounding, and chasing them could go round in circles.
 LEAST_GAIN = 1e-7
@@ -22,6 +23,8 @@ LEAST_GAIN = 1e-7
 
 @kernel
 def loss_of(data: Data, state: State, kept: State, work: Work) -> float:
+    if data.limits.has_transfers:
+        settle_transfers(data, state, work)
     return score(data.limits, state.total[0], work.now, 0.0) - score(data.limits, kept.total[0], work.now, 0.0)
 
 
@@ -35,10 +38,9 @@ def keep_if_below(data: Data, state: State, kept: State, work: Work, most_loss: 
 @kernel
 def _nearest(data: Data, state: State, banks: Record, hospital: int, with_room: bool) -> int:
     best, nearest = math.inf, NONE
-    truck_capacity = state.route[data.limits.first_truck].capacity
     for bank in banks:
         site, km = data.site[bank], data.km[bank, hospital] + data.km[hospital, bank]
-        room = (min(site.capacity, truck_capacity) if site.needs_truck else site.capacity) - state.place[bank].demand
+        room = site.most_demand - state.place[bank].demand
         if km < best and data.may_serve[hospital, bank] and (room >= data.site[hospital].demand or not with_room):
             best, nearest = km, bank
     return nearest
@@ -59,8 +61,11 @@ def reallocate(
 ) -> None:
     """Open just `banks` (flagged in `wanted`), and mark in `changed` those that gain or lose a hospital.
 
-    Each of their hospitals gets a van of its own from the nearest bank with room, and each bank its own truck.
+    Each of their hospitals gets a van of its own from the nearest bank with room, and each bank its own truck
+    or freight from the nearest centre.
     """
+    data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
+    work = by_reference(work)
     for site in range(len(changed)):
         changed[site] = wanted[site] != state.place[site].open
     for hospital in data.hospitals:
@@ -78,12 +83,14 @@ def reallocate(
             _allocate(data, state, work, banks, hospital)
             changed[bank_of(state, hospital)] = True
     for bank in range(len(changed)):
-        if state.place[bank].open and data.site[bank].needs_truck:
+        if state.place[bank].open and data.site[bank].by_freight:
+            set_centre(data, state, work, bank, data.near_centres[bank, 0])
+        elif state.place[bank].open and data.site[bank].needs_truck:
             r = empty_route(state, data.limits.first_truck)
-            set_base(state, r, data.limits.centre)
+            set_base(state, r, data.near_centres[bank, 0])
             add_stop(data, state, work, r, 1, bank)
     work.now.pooled = work.now.unplaced = 0
-    copy_changes(state, kept, work)
+    keep_if_below(data, state, kept, work, math.inf)
 
 
 @kernel
@@ -104,6 +111,8 @@ def _allocate(data: Data, state: State, work: Work, banks: Record, hospital: int
 @entry
 def merge_by_savings(data: Data, state: State, kept: State, work: Work, pairs: Record, trucks: bool) -> None:
     """Clarke and Wright: for each pair of stops in turn, join their routes if both are at an end and it pays."""
+    data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
+    work = by_reference(work)
     for pair in range(len(pairs)):
         first, second = state.place[pairs[pair, 0]], state.place[pairs[pair, 1]]
         r, other = (first.truck, second.truck) if trucks else (first.van, second.van)
@@ -134,6 +143,8 @@ def _reverse_once(data: Data, state: State, kept: State, work: Work, r: int) -> 
 @entry
 def two_opt(data: Data, state: State, kept: State, work: Work, changed: Record) -> None:
     """Reverse stretches of the trucks, and of the changed banks' vans, until none gains."""
+    data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
+    work = by_reference(work)
     for r in range(len(state.route)):
         if state.route[r].size > 1 and (r >= data.limits.first_truck or changed[state.route[r].base]):
             while _reverse_once(data, state, kept, work, r):

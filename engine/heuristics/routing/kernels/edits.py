@@ -2,17 +2,31 @@
 
 from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.routing.kernels.journal import note
-from engine.heuristics.routing.kernels.pricing import price_bank, price_route
+from engine.heuristics.routing.kernels.pricing import price_bank, price_route, visit_cost
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.supply import set_centre
 
 
 @inlined
-def _carry_to_bank(data: Data, state: State, work: Work, bank: int, demand: float, variance: float) -> None:
-    place = state.place[bank]
+def _carry_to_bank(data: Data, state: State, work: Work, bank: int, hospital: int, sign: int) -> None:
+    """Count a van's hospital into its bank (sign 1) or out of it (sign -1), and so into the bank's supply."""
+    site, place = data.site[hospital], state.place[bank]
+    demand = sign * site.demand
     note(work, bank)
     place.demand += demand
-    place.variance = place.variance + variance if place.vans else data.site[bank].variance
+    # A bank with no vans starts afresh, since the square root would magnify what rounding has left.
+    place.variance = place.variance + sign * site.variance if place.vans else data.site[bank].variance
+    for product in range(data.other_variance.shape[1]):
+        pooled = state.other_variance[bank, product] + sign * data.other_variance[hospital, product]
+        state.other_variance[bank, product] = pooled if place.vans else data.other_variance[bank, product]
     price_bank(data, state, bank)
+    if data.limits.has_working_rules:
+        state.total[0].cost += sign * visit_cost(data, hospital, bank)
+        if site.pin != NONE:
+            place.pins += sign
+            place.pin_sum += sign * site.pin
+            place.pin_squares += sign * site.pin * site.pin
+        set_centre(data, state, work, bank, place.centre)
     if place.truck != NONE:
         note(work, len(state.place) + place.truck)
         state.route[place.truck].load += demand
@@ -31,10 +45,11 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
     route.size += sign
     started = int(route.size > 0) - int(was_used)
     route.km += sign * (data.km_to[stop, before] + data.km[stop, after] - data.km[before, after])
-    if r < data.limits.first_truck:
-        if route.max_minutes < 1e300:
-            detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
-            route.minutes += sign * (detour + site.stop_minutes)
+    is_van = r < data.limits.first_truck
+    if route.max_minutes < 1e300:
+        detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
+        route.minutes += sign * (detour + (site.stop_minutes if is_van else data.limits.truck_stop_minutes))
+    if is_van:
         route.load += sign * site.demand
         route.variance += sign * site.variance
         place.van = r if sign > 0 else NONE
@@ -42,10 +57,12 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
         total.vans += started
         total.van_stops += sign
         total.van_end = max(total.van_end, r + 1)
-        _carry_to_bank(data, state, work, route.base, sign * site.demand, sign * site.variance)
+        _carry_to_bank(data, state, work, route.base, stop, sign)
     else:
-        route.load += sign * place.demand
+        route.load += sign * (place.demand - place.full_loads * data.limits.full_load)
         place.truck = r if sign > 0 else NONE
+        if data.limits.has_working_rules:
+            set_centre(data, state, work, stop, route.base if sign > 0 else NONE)
         total.trucks += started
         total.truck_stops += sign
         total.truck_end = max(total.truck_end, r + 1)
@@ -106,6 +123,14 @@ def spare_van(data: Data, state: State, work: Work) -> int:
 
 
 @inlined
+def may_join(data: Data, stop: int, base: int, trucks: bool) -> bool:
+    """Whether the locks and the reach let a stop be on a truck, or on a van, from a base."""
+    if not trucks:
+        return data.may_serve[stop, base]
+    return len(data.centres) == 1 or not data.link[stop, data.site[base].centre_column].is_barred
+
+
+@inlined
 def await_bank(work: Work, hospital: int) -> None:
     work.pool[work.now.pooled] = hospital
     work.now.pooled += 1
@@ -125,9 +150,13 @@ def open_bank(data: Data, state: State, work: Work, bank: int) -> None:
         remove_stop(data, state, work, place.van, position_of(state, place.van, bank))
     note(work, bank)
     place.open, place.demand, place.variance = True, site.demand, site.variance
+    for product in range(data.other_variance.shape[1]):
+        state.other_variance[bank, product] = data.other_variance[bank, product]
     price_bank(data, state, bank)
     if site.needs_truck:
         await_truck(work, bank)
+    elif site.centre_column != NONE and data.limits.has_working_rules:
+        set_centre(data, state, work, bank, bank)
 
 
 @kernel
@@ -136,8 +165,12 @@ def close_bank(data: Data, state: State, work: Work, bank: int) -> None:
     place = state.place[bank]
     if place.truck != NONE:
         remove_stop(data, state, work, place.truck, position_of(state, place.truck, bank))
+    elif place.centre != NONE:
+        set_centre(data, state, work, bank, NONE)
     note(work, bank)
     place.open, place.demand, place.variance = False, 0.0, 0.0
+    for product in range(data.other_variance.shape[1]):
+        state.other_variance[bank, product] = 0.0
     price_bank(data, state, bank)
     if data.site[bank].is_hospital:
         await_bank(work, bank)

@@ -3,7 +3,7 @@
 import math
 
 from engine.heuristics.chance import below, uniform
-from engine.heuristics.compiling import entry, kernel
+from engine.heuristics.compiling import by_reference, entry, kernel
 from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.classic import LEAST_GAIN, keep_if_below, loss_of
 from engine.heuristics.routing.kernels.edits import add_stop, position_of, remove_stop
@@ -50,6 +50,8 @@ def _swap(data: Data, state: State, work: Work, hospital: int, other: int) -> bo
 @entry
 def anneal_inserts(data: Data, state: State, kept: State, best: State, work: Work, steps: int, heat: float) -> None:
     """Offer random hospitals to random vans. `best` keeps the best state met."""
+    data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
+    best, work = by_reference(best), by_reference(work)
     now, hospitals = work.now, data.hospitals
     for _ in range(steps):
         hospital, other = hospitals[below(now, len(hospitals))], hospitals[below(now, len(hospitals))]
@@ -93,13 +95,15 @@ def tabu_moves(
     data: Data, state: State, kept: State, best: State, work: Work, movable: Record, tabu_left: Record, swap: bool
 ) -> bool:
     """Make a few insert or swap moves. Returns whether one of them improved on `best`."""
+    data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
+    best, work = by_reference(best), by_reference(work)
     improved = False
     for _ in range(MOST_IDLE_MOVES):
         hospital, other = _choose(data, state, kept, work, movable, tabu_left, swap)
         if hospital == NONE:
             break
         _move(data, state, work, hospital, other, swap)
-        copy_changes(state, kept, work)
+        keep_if_below(data, state, kept, work, math.inf)
         for site in range(len(tabu_left)):
             tabu_left[site] = max(0, tabu_left[site] - 1)
         tenure = SHORTEST_TENURE + below(work.now, LONGEST_TENURE - SHORTEST_TENURE + 1)

@@ -1,6 +1,6 @@
 """Undo in proportion to what a step changed, so that a step costs the same in a large case."""
 
-from engine.heuristics.compiling import entry, inlined, kernel
+from engine.heuristics.compiling import by_reference, entry, inlined, kernel
 from engine.heuristics.routing.kernels.state import State, Work
 
 
@@ -17,6 +17,8 @@ def note(work: Work, item: int) -> None:
 def copy_item(source: State, target: State, item: int) -> None:
     if item < len(source.place):
         target.place[item] = source.place[item]
+        for product in range(source.other_variance.shape[1]):
+            target.other_variance[item, product] = source.other_variance[item, product]
     else:
         r = item - len(source.place)
         target.route[r] = source.route[r]
@@ -34,7 +36,7 @@ def copy_changes(source: State, target: State, work: Work) -> None:
     work.now.step += 1
 
 
-@entry
+@kernel
 def copy_state(source: State, target: State, first_truck: int) -> None:
     sites = len(source.place)
     for item in range(sites + max(source.total[0].van_end, target.total[0].van_end)):
@@ -42,3 +44,9 @@ def copy_state(source: State, target: State, first_truck: int) -> None:
     for r in range(first_truck, max(source.total[0].truck_end, target.total[0].truck_end)):
         copy_item(source, target, sites + r)
     target.total[0] = source.total[0]
+
+
+@entry
+def overwrite(source: State, target: State, first_truck: int) -> None:
+    """Make one state the same as another, from Python."""
+    copy_state(by_reference(source), by_reference(target), first_truck)

@@ -7,8 +7,10 @@ from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,
+    NONE,
     RULES,
     TRUCK_LOAD,
+    TRUCK_TIME,
     VAN_LOAD,
     VAN_TIME,
     Data,
@@ -44,8 +46,27 @@ def route_cost(data: Data, route: Record, km: float, load: float, variance: floa
 
 
 @inlined
-def bank_cost(site: Record, demand: float, variance: float, has_vans: bool) -> float:
-    cost = site.unit_cost * demand + site.deviation_cost * math.sqrt(max(variance, 0.0))
+def pooled_deviation(data: Data, state: State, bank: int, newcomer: int) -> float:
+    """The deviation that a bank's stock must cover, with one more hospital or with NONE. Products do not pool."""
+    added = 0.0 if newcomer == NONE else data.site[newcomer].variance
+    deviation = math.sqrt(max(state.place[bank].variance + added, 0.0))
+    for product in range(data.other_variance.shape[1]):
+        added = 0.0 if newcomer == NONE else data.other_variance[newcomer, product]
+        deviation += math.sqrt(max(state.other_variance[bank, product] + added, 0.0))
+    return deviation
+
+
+@inlined
+def visit_cost(data: Data, hospital: int, bank: int) -> float:
+    """What a van's hospital costs apart from the tour: its stock on site and its emergency trips."""
+    km = data.km[hospital, bank] + data.km_to[hospital, bank]
+    km -= gaps_in(data.limits, km) * data.limits.no_road
+    return data.site[hospital].site_stock_cost + data.limits.van_emergency_rate * km
+
+
+@inlined
+def bank_cost(site: Record, demand: float, deviation: float, has_vans: bool) -> float:
+    cost = site.unit_cost * demand + site.deviation_cost * deviation
     return cost + site.fixed_cost if has_vans or not site.free_alone else cost
 
 
@@ -67,7 +88,7 @@ def price_route(data: Data, state: State, r: int) -> None:
     overtime = excess(route.minutes, route.max_minutes, limits.per_minute)
     total.cost += cost - route.cost
     total.excess[VAN_LOAD if r < limits.first_truck else TRUCK_LOAD] += overload - route.overload
-    total.excess[VAN_TIME] += overtime - route.overtime
+    total.excess[VAN_TIME if r < limits.first_truck else TRUCK_TIME] += overtime - route.overtime
     total.excess[RULES] += gaps - route.gaps
     route.cost, route.overload, route.overtime, route.gaps = cost, overload, overtime, gaps
 
@@ -75,7 +96,9 @@ def price_route(data: Data, state: State, r: int) -> None:
 @inlined
 def price_bank(data: Data, state: State, bank: int) -> None:
     limits, site, place, total = data.limits, data.site[bank], state.place[bank], state.total[0]
-    cost = bank_cost(site, place.demand, place.variance, place.vans > 0) if place.open else 0.0
+    cost = (
+        bank_cost(site, place.demand, pooled_deviation(data, state, bank, NONE), place.vans > 0) if place.open else 0.0
+    )
     counted = int(place.open and site.counted and (place.vans > 0 or not site.free_alone))
     overload = excess(place.demand, site.capacity, limits.per_unit)
     extra_vans = max(0.0, place.vans - limits.vans_per_bank)
@@ -91,8 +114,8 @@ def excess_of(limits: Record, total: Record, kind: int) -> float:
     """Zero, or at least LEAST_EXCESS: what rounding leaves in the running sums is dropped."""
     amount = total.excess[kind]
     if kind == RULES:
-        amount += bank_count_excess(limits, total.banks) + max(0.0, total.trucks - limits.max_trucks)
-        amount += max(0.0, total.vans - limits.max_vans)
+        amount += bank_count_excess(limits, total.banks) + max(0.0, total.vans - limits.max_vans)
+        amount += max(0.0, total.trucks + total.full_loads - limits.max_trucks)
     return amount if amount > LEAST_EXCESS / 2 else 0.0
 
 

@@ -11,7 +11,9 @@ from engine.heuristics.routing.kernels.pricing import (
     bank_count_excess,
     excess,
     gaps_in,
+    pooled_deviation,
     route_cost,
+    visit_cost,
 )
 from engine.heuristics.routing.kernels.shortlist import shortlist
 from engine.heuristics.routing.kernels.state import (
@@ -19,11 +21,13 @@ from engine.heuristics.routing.kernels.state import (
     NONE,
     RULES,
     TRUCK_LOAD,
+    TRUCK_TIME,
     VAN_TIME,
     Data,
     State,
     Work,
 )
+from engine.heuristics.routing.kernels.supply import full_loads_for, supply_quote
 
 
 @inlined
@@ -44,6 +48,9 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
     km_from, km_to = data.km[stop], data.km_to[stop]
     # Even when km are free, they must still steer the stop clear of missing roads.
     rate = max(route.rate, now.scale / limits.no_road)
+    is_van = r < limits.first_truck
+    busy = route.minutes + (data.site[stop].stop_minutes if is_van else limits.truck_stop_minutes)
+    weight = now.weight[VAN_TIME if is_van else TRUCK_TIME]
     best, best_at, best_km, best_late = math.inf, 1, 0.0, 0.0
     for at in range(1, route.size + 2):
         before, after = row[at - 1], row[at]
@@ -52,14 +59,13 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
             late = 0.0
             if route.max_minutes < 1e300:
                 detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
-                minutes = route.minutes + detour + data.site[stop].stop_minutes
-                late = now.weight[VAN_TIME] * excess(minutes, route.max_minutes, limits.per_minute)
+                late = weight * excess(busy + detour, route.max_minutes, limits.per_minute)
             if beats(limits, now, rate * km + late, best):
                 best, best_at, best_km, best_late = rate * km + late, at, km, late
     gaps = gaps_in(limits, route.km + best_km)
     km, site = route.km + best_km - gaps * limits.no_road, data.site[stop]
     price = route_cost(data, route, km, route.load + site.demand, route.variance + site.variance) - route.cost
-    price += best_late - now.weight[VAN_TIME] * route.overtime
+    price += best_late - weight * route.overtime
     return price + now.weight[RULES] * (gaps + route.borrowed - route.gaps), best_at
 
 
@@ -67,9 +73,19 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
 def bank_quote(data: Data, state: State, now: Record, bank: int, hospital: int, new_van: bool) -> float:
     """The price at the bank, and on its truck, of serving one more hospital."""
     limits, site, place = data.limits, data.site[bank], state.place[bank]
-    demand, variance = data.site[hospital].demand, data.site[hospital].variance
-    price = bank_cost(site, place.demand + demand, place.variance + variance, True) - place.cost
+    demand = data.site[hospital].demand
+    price = bank_cost(site, place.demand + demand, pooled_deviation(data, state, bank, hospital), True) - place.cost
     price += now.weight[BANK_LOAD] * (excess(place.demand + demand, site.capacity, limits.per_unit) - place.overload)
+    if limits.has_working_rules:
+        price += visit_cost(data, hospital, bank)
+    if place.centre != NONE:
+        loads, pin = (
+            0 if place.truck == NONE else full_loads_for(limits, place.demand + demand),
+            data.site[hospital].pin,
+        )
+        price += supply_quote(data, state, now, bank, place.centre, place.demand + demand, loads)
+        price += now.weight[RULES] * (pin != NONE and data.centres[pin] != place.centre)
+        demand -= (loads - place.full_loads) * limits.full_load
     if place.truck != NONE:
         price += now.weight[TRUCK_LOAD] * overload_quote(limits, state.route[place.truck], demand)
     if new_van and (place.vans >= limits.vans_per_bank or state.total[0].vans >= limits.max_vans):
@@ -86,20 +102,40 @@ def count_quote(limits: Record, total: Record, now: Record) -> float:
 
 
 @kernel
-def truck_quote(data: Data, state: State, work: Work, bank: int, load: float) -> tuple[float, int, int]:
-    """The price, route and position of the cheapest truck visit."""
-    limits, now = data.limits, work.now
-    spare = empty_route(state, limits.first_truck)
-    set_base(state, spare, limits.centre)
+def freight_quote(data: Data, state: State, now: Record, bank: int, demand: float) -> tuple[float, int]:
+    """The price and the centre of the cheapest freight to a remote bank."""
+    best, best_centre = math.inf, NONE
+    for centre in data.near_centres[bank]:
+        if centre != NONE:
+            price = supply_quote(data, state, now, bank, centre, demand, 0)
+            if beats(data.limits, now, price, best):
+                best, best_centre = price, centre
+    return best, best_centre
+
+
+@kernel
+def truck_quote(data: Data, state: State, work: Work, bank: int, demand: float) -> tuple[float, int, int]:
+    """The price, route and position of the cheapest truck visit. If that is a new truck, its base is left set."""
+    limits, now, total = data.limits, work.now, state.total[0]
+    loads = full_loads_for(limits, demand)
+    load, spare = demand - loads * limits.full_load, empty_route(state, limits.first_truck)
     listed = shortlist(data, state, work, bank, load, True)
-    work.listed[listed] = spare
-    best, best_route, best_at = math.inf, spare, 1
-    for r in work.listed[: listed + 1]:
-        price = now.weight[TRUCK_LOAD] * overload_quote(limits, state.route[r], load)
-        if r == spare and state.total[0].trucks >= limits.max_trucks:
-            price += now.weight[RULES]
+    best, best_route, best_at, best_base = math.inf, spare, 1, data.near_centres[bank, 0]
+    for option in range(listed + len(data.centres)):
+        r = work.listed[option] if option < listed else spare
+        route, price = state.route[r], 0.0
+        if r == spare:
+            centre = data.near_centres[bank, option - listed]
+            if centre == NONE or route.fixed_cost + route.rate * data.km[bank, centre] - limits.shortcut >= best:
+                break
+            set_base(state, spare, centre)
+            price = now.weight[RULES] * (total.trucks + total.full_loads >= limits.max_trucks)
+        price += now.weight[TRUCK_LOAD] * overload_quote(limits, route, load)
+        if limits.has_working_rules:
+            price += supply_quote(data, state, now, bank, route.base, demand, loads)
         if price - limits.shortcut < best:
             detour, at = detour_quote(data, state, now, r, bank)
             if beats(limits, now, price + detour, best):
-                best, best_route, best_at = price + detour, r, at
+                best, best_route, best_at, best_base = price + detour, r, at, route.base
+    set_base(state, spare, best_base)
     return best, best_route, best_at

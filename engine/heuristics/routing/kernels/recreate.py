@@ -6,17 +6,19 @@ from engine.heuristics.chance import uniform
 from engine.heuristics.compiling import inlined, kernel
 from engine.heuristics.records import Record
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, set_base, spare_van
-from engine.heuristics.routing.kernels.pricing import bank_cost, excess, route_cost
+from engine.heuristics.routing.kernels.pricing import bank_cost, excess, pooled_deviation, route_cost
 from engine.heuristics.routing.kernels.quotes import (
     bank_quote,
     beats,
     count_quote,
     detour_quote,
+    freight_quote,
     overload_quote,
     truck_quote,
 )
 from engine.heuristics.routing.kernels.shortlist import shortlist
 from engine.heuristics.routing.kernels.state import BANK_LOAD, NONE, VAN_LOAD, Data, State, Work
+from engine.heuristics.routing.kernels.supply import set_centre
 
 
 @inlined
@@ -36,11 +38,13 @@ def _van_quote(data: Data, state: State, now: Record, r: int, hospital: int, bes
 @inlined
 def _own_stock_quote(data: Data, state: State, work: Work, hospital: int, best: float) -> float:
     limits, site, now = data.limits, data.site[hospital], work.now
-    price = bank_cost(site, site.demand, site.variance, False)
+    price = bank_cost(site, site.demand, pooled_deviation(data, state, hospital, hospital), False)
     price += now.weight[BANK_LOAD] * excess(site.demand, site.capacity, limits.per_unit)
     if not site.free_alone:
         price += count_quote(limits, state.total[0], now)
-    if site.needs_truck and price - limits.shortcut < best:
+    if site.by_freight:
+        price += freight_quote(data, state, now, hospital, site.demand)[0]
+    elif site.needs_truck and price - limits.shortcut < best:
         price += truck_quote(data, state, work, hospital, site.demand)[0]
     return price
 
@@ -106,7 +110,11 @@ def _sort(data: Data, state: State, work: Work, waiting: Record, count: int) -> 
 def _place_banks(data: Data, state: State, work: Work, first: int) -> None:
     for bank in work.unplaced[first : work.now.unplaced]:
         place = state.place[bank]
-        if place.open and place.truck == NONE:
+        if not place.open or place.truck != NONE or place.centre != NONE:
+            continue
+        if data.site[bank].by_freight:
+            set_centre(data, state, work, bank, freight_quote(data, state, work.now, bank, place.demand)[1])
+        else:
             _, r, at = truck_quote(data, state, work, bank, place.demand)
             add_stop(data, state, work, r, at, bank)
     work.now.unplaced = first

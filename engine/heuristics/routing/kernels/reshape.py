@@ -7,7 +7,9 @@ from engine.heuristics.compiling import kernel
 from engine.heuristics.routing.kernels.edits import (
     add_stop,
     await_bank,
+    await_truck,
     empty_route,
+    may_join,
     position_of,
     remove_stop,
     set_base,
@@ -29,12 +31,14 @@ def hold_tail(data: Data, state: State, work: Work, r: int, keep: int) -> int:
 
 @kernel
 def append_held(data: Data, state: State, work: Work, r: int, first: int, end: int, forwards: bool) -> None:
-    """Append held[first:end] in its old driving order, or reversed. A hospital that may not come waits."""
-    route = state.route[r]
+    """Append held[first:end] in its old driving order, or reversed. A stop that may not come waits."""
+    route, trucks = state.route[r], r >= data.limits.first_truck
     for step in range(end - first):
         stop = int(work.held[end - 1 - step if forwards else first + step])
-        if r >= data.limits.first_truck or data.may_serve[stop, route.base]:
+        if may_join(data, stop, route.base, trucks):
             add_stop(data, state, work, r, route.size + 1, stop)
+        elif trucks:
+            await_truck(work, stop)
         else:
             await_bank(work, stop)
 
@@ -93,7 +97,7 @@ def rewire(data: Data, state: State, work: Work, seed: int, trucks: bool) -> Non
 
 @kernel
 def rebase_quote(data: Data, state: State, r: int, base: int) -> tuple[float, int]:
-    """The km gained by running a van's loop from another base, and the stop after which the base would go."""
+    """The km gained by running a route's loop from another base, and the stop after which the base would go."""
     row, size = state.stops[r], state.route[r].size
     best, best_at = math.inf, size
     for at in range(1, size + 1):

@@ -10,6 +10,7 @@ from engine.heuristics.routing.kernels.edits import (
     remove_stop,
 )
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.supply import set_centre
 
 MEAN_REMOVED = 10.0
 LONGEST_STRING = 10.0
@@ -66,3 +67,20 @@ def remove_strings(data: Data, state: State, work: Work, seed: int, trucks: bool
             lone_left -= 1
         if routes_left <= 0 and (routes > 0 or lone_left == 0):
             break
+
+
+@kernel
+def release_freight(data: Data, state: State, work: Work, seed: int) -> None:
+    """Let a few remote places near the seed choose their centre again."""
+    for site in data.near[seed, : 1 + below(work.now, int(MEAN_REMOVED))]:
+        if data.site[site].by_freight and state.place[site].centre != NONE:
+            set_centre(data, state, work, site, NONE)
+            await_truck(work, site)
+
+
+@kernel
+def release_waiting_hospitals(data: Data, state: State, work: Work) -> None:
+    """Close the direct hospitals that wait for a truck, so that each may choose a van instead."""
+    for site in work.unplaced[: work.now.unplaced]:
+        if data.site[site].is_hospital and is_lone(data, state, site):
+            close_bank(data, state, work, site)

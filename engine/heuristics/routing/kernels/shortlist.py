@@ -2,6 +2,7 @@
 
 from engine.heuristics.chance import uniform
 from engine.heuristics.compiling import inlined
+from engine.heuristics.routing.kernels.edits import may_join
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 NEAR_STOPS = 10
@@ -25,7 +26,7 @@ def shortlist(data: Data, state: State, work: Work, site: int, load: float, truc
         if r != NONE and work.visited_at[r] != now.visit:
             work.visited_at[r] = now.visit
             route = state.route[r]
-            if trucks or data.may_serve[site, route.base]:
+            if may_join(data, site, route.base, trucks):
                 work.listed[listed] = r
                 listed += 1
                 has_room |= route.load + load <= route.capacity
@@ -37,8 +38,8 @@ def shortlist(data: Data, state: State, work: Work, site: int, load: float, truc
     for r in range(data.limits.first_truck if trucks else 0, total.truck_end if trucks else total.van_end):
         route = state.route[r]
         if (
-            (trucks or data.may_serve[site, route.base])
-            and route.size > 0
+            route.size > 0
+            and may_join(data, site, route.base, trucks)
             and (route.load + load <= route.capacity or met == 0)
             and work.visited_at[r] != now.visit
         ):

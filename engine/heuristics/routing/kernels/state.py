@@ -14,30 +14,39 @@ from engine.heuristics.records import record
 NONE = -1
 
 # The kinds of excess. RULES counts what has no degree: missing roads, and too many or too few of something.
-VAN_LOAD, VAN_TIME, BANK_LOAD, TRUCK_LOAD, RULES = range(5)
-KINDS = 5
+VAN_LOAD, VAN_TIME, BANK_LOAD, TRUCK_LOAD, TRUCK_TIME, CENTRE_LOAD, RULES = range(7)
+KINDS = 7
 
 
 SITE = record(
-    floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity holding_cost",
-    flags="is_hospital may_run_vans must_open free_alone counted needs_truck",
+    floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity holding_cost most_demand "
+    "site_stock_cost weekly_supply",
+    integers="centre_column pin",
+    flags="is_hospital may_run_vans must_open free_alone counted needs_truck by_freight",
 )
+LINK = record(floats="fixed_cost unit_cost full_load_cost", flags="is_barred bars_full_loads")
 LIMITS = record(
     floats="no_road per_unit per_minute shortcut blink vans_per_bank max_vans max_trucks min_banks max_banks "
-    "lot_limit safety_factor",
-    integers="centre first_truck fleet",
-    flags="reorders",
+    "lot_limit safety_factor truck_stop_minutes van_emergency_rate full_load full_load_limit",
+    integers="first_truck fleet",
+    flags="reorders has_working_rules has_supply_limits has_transfers expects_excess",
 )
 PLACE = record(
-    floats="demand variance cost overload extra_vans",
-    integers="van truck vans counted",
+    floats="demand variance cost overload extra_vans supply_cost supply_rules_broken drawn sent settled overdrawn "
+    "transfer_price",
+    integers="van truck vans counted centre full_loads pins pin_sum pin_squares",
     flags="open",
 )
 ROUTE = record(
     floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes borrowed",
     integers="base size",
 )
-TOTAL = record(floats="cost", excess=KINDS, integers="banks vans trucks van_stops truck_stops van_end truck_end")
+TOTAL = record(
+    floats="cost transfer_cost",
+    excess=KINDS,
+    integers="banks vans trucks full_loads van_stops truck_stops van_end truck_end",
+)
+CENTRE = record(floats="spare price", integers="source")
 WORK = record(
     floats="scale boldness relocate_odds",
     weight=KINDS,
@@ -66,6 +75,15 @@ class Data(NamedTuple):
     hospitals: Any
     candidates: Any
     """The sites that may run vans."""
+    other_variance: Any
+    """[site, product]: the variance of each product after the first, whose variance is `site.variance`."""
+    centres: Any
+    link: Any
+    """[site, centre column]: the terms on which a centre supplies a site."""
+    near_centres: Any
+    """For each site, the centres that may supply it, the nearest first, padded with NONE."""
+    transfer_cost: Any
+    """[from, to], by centre column: the cost of sending one unit."""
 
 
 class State(NamedTuple):
@@ -74,6 +92,8 @@ class State(NamedTuple):
     place: Any
     route: Any
     stops: Any
+    other_variance: Any
+    """[site, product]: the pooled variance at each bank, of each product after the first."""
 
 
 class Work(NamedTuple):
@@ -93,3 +113,6 @@ class Work(NamedTuple):
     held: Any
     """Stops taken off a route that is being rebuilt."""
     key: Any
+    centre: Any
+    transfers: Any
+    """[from, to], by centre column: the units sent, while the cheapest transfers are being found."""
