@@ -43,7 +43,7 @@ def straight_km(case: Case, origins: Sequence[int]) -> Matrix | None:
     """The straight-line km from each of `origins` to every site, or None if some site has no position."""
     degrees = np.array([(site.latitude, site.longitude) for site in case.sites], dtype=float)
     if not np.isnan(degrees).any():
-        return great_circle_km(*degrees.T, rows=list(origins))
+        return great_circle_km(degrees[:, 0], degrees[:, 1], list(origins))
     points = np.array([(site.x, site.y) for site in case.sites], dtype=float)
     return None if np.isnan(points).any() else np.linalg.norm(points[list(origins), None] - points, axis=2)
 
