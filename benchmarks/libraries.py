@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine import Case
+from engine import Case, read_case
 from engine.case.case import Matrix
 from engine.case.tables import Site
 
@@ -19,9 +19,12 @@ PLAIN = {
 
 
 def best_known(folder: Path, family: str) -> dict[Path, float]:
+    """The best known value of each file of a family, from the family's own table or else from the common one."""
+    if (folder / family / "best_known.csv").exists():
+        folder /= family
     with (folder / "best_known.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["file"].startswith(f"{family}/")]
-    return {folder / row["file"]: float(row["best_known"]) for row in rows}
+        values = {folder / (row.get("file") or row["case"]): float(row["best_known"]) for row in csv.DictReader(file)}
+    return {path: value for path, value in values.items() if path.parent.name == family}
 
 
 def read(path: Path) -> Case:
@@ -30,6 +33,8 @@ def read(path: Path) -> Case:
         "barreto": lambda file: _classic(file, lambda km: km),
         "nguyen": _nguyen,
         "cvrp": _cvrp,
+        "cordeau": _cordeau,
+        "registers": read_case,
     }
     return readers[path.parent.name](path)
 
@@ -88,3 +93,16 @@ def _cvrp(path: Path) -> Case:
     demands = [client.delivery[0] for client in data.clients()]
     km = np.array(data.distance_matrix(0), dtype=float)
     return _case(path, [depot], demands, km, van_capacity=data.vehicle_type(0).capacity[0], van_cost=0)
+
+
+def _cordeau(path: Path) -> Case:
+    """Each depot is a centre, and every customer a direct hospital on one of the centres' trucks."""
+    rows = [[float(cell) for cell in line.split()] for line in path.read_text().splitlines() if line.strip()]
+    customer_count, depot_count = int(rows[0][2]), int(rows[0][3])
+    (longest, capacity), places = rows[1], rows[1 + depot_count :]
+    customers, depots = places[:customer_count], places[customer_count:]
+    centres = [Site(id=f"D{n}", role="centre") for n in range(depot_count)]
+    km = _straight(np.array([place[1:3] for place in (*depots, *customers)]))
+    trucks = {"truck_capacity": capacity, "max_truck_minutes": longest or None, "truck_stop_minutes": customers[0][3]}
+    demands = [customer[4] for customer in customers]
+    return _case(path, centres, demands, km, allow_direct=True, truck_cost=0, speed_kmh=60, **trucks)

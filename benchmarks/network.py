@@ -119,6 +119,24 @@ def nguyen(data: Path) -> None:
     _library(data, "nguyen", 10)
 
 
+def cordeau(data: Path) -> None:
+    """Several centres and their trucks alone, 30 s each, stopped at best known."""
+    _library(data, "cordeau", 30)
+
+
+def working(data: Path) -> None:
+    """The working rules: Istanbul in 10 s on three seeds, Australia in 120 s, and the others in 60 s."""
+    cases = {data / "cases" / name: best_known_case(data, name) for name in ("istanbul-working", "turkey-national")}
+    row("case", "seed", "% above best known", "% below today", "peak MB")
+    for path, best in (cases | libraries.best_known(data / "benchmarks", "registers")).items():
+        seconds = {"istanbul-working": 10, "australia": 120}.get(path.name, 60)
+        for seed in range(3 if seconds == 10 else 1):
+            with watching_memory() as peak:
+                result = solve("network", read_case(path), time_limit=seconds, seed=seed)
+            saving = -above(result.objective, result.today.objective) if result.today else None
+            row(path.name, seed, above(result.objective, best), saving, peak.megabytes)
+
+
 def _pyvrp_cost(path: Path, seconds: float, seed: int) -> float:
     import pyvrp
     from pyvrp.stop import MaxRuntime
@@ -137,5 +155,5 @@ def cvrp(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = (istanbul, ten_hospitals, paper, published, exact, regions, iteration, prins, barreto, nguyen, cvrp)
-    run_parts(__doc__, {part.__name__: part for part in parts})
+    own_cases = (istanbul, working, ten_hospitals, paper, published, exact, regions, iteration)
+    run_parts(__doc__, {part.__name__: part for part in (*own_cases, prins, barreto, nguyen, cvrp, cordeau)})
