@@ -86,7 +86,8 @@ def _centre_headline(worst: Outage) -> str:
 def _story(result: Result, outage: Outage) -> Iterator[str]:
     lead = f"Without {outage_name(outage)}"
     if outage.unserved:
-        yield f"{lead}, no other bank can serve {listing([_name(result, site) for site in outage.unserved], MOST_NAMED)}."
+        names = [_name(result, site) for site in outage.unserved]
+        yield f"{lead}, no other bank can serve {listing(names, MOST_NAMED)}."
     if far := outage.out_of_reach:
         drives = {site: outage.emergency_minutes[site] for site in far}
         names = [f"{_name(result, s)} ({'no road' if m is None else minutes(m)})" for s, m in drives.items()]

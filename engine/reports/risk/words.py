@@ -14,6 +14,7 @@ def cycle_noun(simulation: Simulation) -> str:
 def sentences(simulation: Simulation) -> Iterator[str]:
     plan, today = simulation.proposal, simulation.today
     yield _headline(simulation)
+    yield from simulation.warnings
     if simulation.stopped:
         yield f"Stopped early, after {count(simulation.years, 'year')}: margins are wider, and stock needed is missing."
     yield from _shortfalls(simulation, plan, "In the plan")
@@ -22,7 +23,6 @@ def sentences(simulation: Simulation) -> Iterator[str]:
     if plan.short and not simulation.warnings and simulation.settings["demand_model"] != "normal":
         yield "Safety stock allows for a bell curve, but not for lumpy demand or for units that expire."
     yield _losses(simulation)
-    yield from simulation.warnings
 
 
 def missed_promise(simulation: Simulation) -> str:
