@@ -80,8 +80,8 @@ def _banks(found: Review) -> str:
             f"{problem.name(merger.into)} would cost less, if trucks and supply allow it. A longer search may tell."
         )
     return (
-        "Costs seem to decide the number of banks, and no limit does. By a quick estimate, merging any bank into a "
-        "neighbour would cost more even with the limits lifted."
+        "Costs seem to decide the number of banks. By a quick estimate, no limit keeps one open: merging any bank "
+        "into a neighbour would cost more even with the limits lifted."
     )
 
 
