@@ -40,7 +40,7 @@ SYMBOLS = {
     "centre": Symbol("Blood centre", "star", 32, colours.CENTRE),
     "bank": Symbol("Blood bank", "square", 17),
     "direct": Symbol("Hospital with its own stock", "triangle", 14),
-    "remote": Symbol("Hospital supplied by freight", "diamond", 13),
+    "remote": Symbol("Hospital supplied by freight", "diamond", 13, colours.FREIGHT),
     "served": Symbol("Hospital served by van", "circle", 10),
     "hospital": Symbol("Hospital", "circle", 10, colours.PALETTE[0]),
     "unserved": Symbol("Hospital not served", "circle", 14, colours.ALERT, hollow=True),
@@ -154,7 +154,11 @@ class Scene:
     def legend(self) -> dict[str, Symbol]:
         """The symbols in use, by role."""
         roles = {point.role for point in self.points if point.position}
-        return {role: replace(s, label=self.nouns.reword(s.label)) for role, s in SYMBOLS.items() if role in roles}
+        symbols = {role: replace(s, label=self.nouns.reword(s.label)) for role, s in SYMBOLS.items() if role in roles}
+        if any(layer.territories for layer in self.layers):
+            # Each site then has its centre's colour, so a symbol's own would be found nowhere on the map.
+            symbols |= {role: replace(symbols[role], colour=colours.NEUTRAL) for role in roles & {"centre", "remote"}}
+        return symbols
 
     def shrink(self, role: str) -> float:
         """The share of its full size at which a symbol is drawn, so that a crowd of sites does not hide the map."""

@@ -58,6 +58,11 @@ def test_the_words_tell_freight_full_loads_and_transfers(result):
     assert view.cost_total.proposal == pytest.approx(result.objective)
 
 
+def test_hospitals_that_change_centre_are_counted(result):
+    today = result_of(result.case, replace(PLAN, trucks=(Tour(1, (2,)), Tour(1, (4,)))), today=None).proposal
+    assert "The plan gives 2 hospitals another centre than today's." in view_of(replace(result, today=today)).details
+
+
 def test_safety_stock_counts_what_hospitals_keep_between_vans(result):
     # 1.88 × (5 at Alder + 2 at Damson + 1 at Far + 4 on site at Birch).
     assert Metric("Safety stock", "23 units") in view_of(result).metrics

@@ -9,7 +9,9 @@ from engine.reports.pdf.front import held_over
 from engine.reports.pdf.tables import rows_that_fit, table_parts
 from engine.reports.pdf.text import bullets, heading, titled_image
 from engine.reports.pictures.charts import chart_picture
+from engine.reports.pictures.map import map_picture
 from engine.reports.pictures.timeline import timeline_picture
+from engine.reports.scene import CROWD
 from engine.reports.stock import stock_bars
 from engine.reports.views import Table, View
 from engine.reports.views.dispatch.day import Day
@@ -18,11 +20,20 @@ from engine.studies.result import Result
 
 Pictures = list[tuple[str, bytes]]
 SHORT_TABLE = 30
+LARGE_MAP_INCHES = 7.4
+"""It still fits on a page with the review."""
 
 
 def review(view: View) -> list[Flowable]:
     """Set what a planner would ask about the answer, to follow page 1."""
     return [*heading(REVIEW_TITLE, room=160), *bullets(view.review)] if view.review else []
+
+
+def large_map(view: View) -> list[Flowable]:
+    """Draw a crowded map again, larger than page 1 has room for."""
+    if len(view.scene.points) <= CROWD or view.scene.bounds is None:
+        return []
+    return titled_image("The map, larger", map_picture(view.scene, LARGE_MAP_INCHES), "heading")
 
 
 def details(result: Result, view: View) -> list[Flowable]:

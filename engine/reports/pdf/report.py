@@ -6,7 +6,7 @@ from dataclasses import replace
 from reportlab.platypus import Flowable
 
 from engine.reports import inputs
-from engine.reports.pdf.details import appendix, details, review
+from engine.reports.pdf.details import appendix, details, large_map, review
 from engine.reports.pdf.document import document
 from engine.reports.pdf.front import front_page
 from engine.reports.pdf.tables import key_figures, table_parts
@@ -29,7 +29,7 @@ def result_pdf(result: Result, shapes: Shapes, sections: Sequence[Section]) -> b
     view = view_of(_with_printable_names(result))
     view = replace(view, scene=along_roads(view.still_scene or view.scene, shapes))
     title = f"{view.title}: {case_title(result.case)}"
-    answer = [*front_page(view, title, sections), *review(view), *details(result, view)]
+    answer = [*front_page(view, title, sections), *review(view), *large_map(view), *details(result, view)]
     return document([*answer, *_closing(sections, result), *appendix(view)], title)
 
 

@@ -25,6 +25,7 @@ from engine.reports.territories import Points, outlines
 
 NO_MAP = "There is no map, because the sites have no positions."
 FEW = 30
+NAMES_AN_INCH = 2
 LEGEND_COLUMNS = 3
 ROW_INCHES = 0.135
 
@@ -147,7 +148,8 @@ def _name_sites(ground: Ground, scene: Scene) -> None:
             ground.keep_clear(position, _radius(scene, point))
     large = [(point, position) for point, position in placed if SYMBOLS[point.role].size > 16]
     centres = [(point, position) for point, position in large if point.role == "centre"]
-    most = FEW if len(placed) <= CROWD else FEW // 3
+    # A crowd leaves room for only so many names for each inch of the map's height.
+    most = FEW if len(placed) <= CROWD else NAMES_AN_INCH * ground.size[1] / 72
     named = placed if len(placed) <= FEW else large if len(large) <= most else centres[:FEW]
     for point, position in sorted(named, key=lambda pair: -SYMBOLS[pair[0].role].size):
         ground.name_site(point.label, position, _radius(scene, point) + (4 if point.badges else 0))

@@ -60,8 +60,11 @@ def unlike_today(today: Evaluation) -> str:
 
 
 def chosen_sites(result: Result) -> tuple[str, ...]:
-    """The sites that a design opens, in words: paper has no tooltips."""
-    names = [result.case.site(bank["site"]).label for bank in result.lists["banks"] if bank["kind"] == "bank"]
+    """The sites that a design opens, in words: paper has no tooltips. Of many, the largest are named."""
+    banks = [bank for bank in result.lists["banks"] if bank["kind"] == "bank"]
+    if len(banks) > MOST_SITES_NAMED:
+        banks.sort(key=lambda bank: -bank["demand"])
+    names = [result.case.site(bank["site"]).label for bank in banks]
     if not names:
         return ()
     noun = nouns_of(result.study).bank

@@ -23,7 +23,7 @@ class _Drawing(PlanDrawing):
         self.centres = {centre["site"]: centre for centre in result.lists.get("centres", ())}
         self.centre_colours = colours.bank_colours(self.case, self.centres) if by_centre else {}
         if self.centre_colours:
-            supplied = {site: self._territory_colour(bank["centre"]) for site, bank in self.banks.items()}
+            supplied = {site: self.centre_colours.get(b["centre"], colours.NEUTRAL) for site, b in self.banks.items()}
             self.colours = supplied | self.centre_colours
 
     def scene(self) -> Scene:
@@ -36,8 +36,11 @@ class _Drawing(PlanDrawing):
 
     def layers(self) -> tuple[Layer, ...]:
         territories = Layer(key="territories", label="Centres' territories", lines=(), territories=self._territories())
-        freight = Layer(key="freight", label="Freight", lines=self._supply("freight"), kind="freight")
-        trucks = self._supply("truck") + self._supply("full_load")
+        colour = colours.NEUTRAL if self.centre_colours else colours.FREIGHT
+        freight = Layer(
+            key="freight", label="Freight", lines=self._supply("freight", colour), colour=colour, kind="freight"
+        )
+        trucks = self._supply("truck", colours.TRUCK) + self._supply("full_load", colours.TRUCK)
         transfers = tuple(map(self._transfer, self.result.lists.get("centre_transfers", ())))
         between = Layer(
             key="transfers", label="Transfers between centres", lines=transfers, colour=colours.CENTRE, kind="transfer"
@@ -59,7 +62,7 @@ class _Drawing(PlanDrawing):
         if bank.get("supply") and bank.get("centre"):
             notes.append(f"By {bank['supply']} from {self.case.site(bank['centre']).label}")
         if bank.get("supply") == "freight" and point.role == "direct":
-            point = replace(point, role="remote")
+            point = replace(point, role="remote", colour=self.centre_colours.get(bank["centre"], colours.FREIGHT))
         return noted(point, *notes, bank=point.site, demand_served=bank["demand"], **figures)
 
     def describe_hospital(self, point: Point, hospital: Record) -> Point:
@@ -82,14 +85,11 @@ class _Drawing(PlanDrawing):
             f"Carries {formats.quantity(route['load'], 'units a run')}",
         )
 
-    def _territory_colour(self, centre: str | None) -> str:
-        return self.centre_colours.get(centre or "", colours.TRUCK)
-
-    def _supply(self, kind: str) -> tuple[Line, ...]:
+    def _supply(self, kind: str, colour: str) -> tuple[Line, ...]:
         return tuple(
             replace(
                 line,
-                colour=self._territory_colour(line.properties["base"]),
+                colour=self.centre_colours.get(line.properties["base"], colour),
                 path=line.path[:2] if kind == "freight" else line.path,
             )
             for line in self.lines(kind)

@@ -134,7 +134,8 @@ def _beside_today(result: Result, label: str, figure: Figure, unit: str, nothing
 
 
 def _saving(weekly: float, currency: str) -> Metric:
-    amount = round(abs(weekly), 2)
+    # A second rounding could make it differ from the amount in the headline.
+    amount = abs(weekly) if abs(weekly) >= 100 else round(abs(weekly), 2)
     label = "Extra cost a week" if amount and weekly < 0 else "Saving a week"
     return Metric(label, formats.money(amount, currency), f"{formats.money(WEEKS_A_YEAR * amount, currency)} a year")
 
@@ -215,6 +216,10 @@ def _against_today(result: Result, plan: Evaluation) -> Iterator[str]:
         if not any(site.role == "centre" for site in result.case.sites):
             yield "The case has no centre, so there is no network of today to compare with."
         return
+    centre_today = {hospital["site"]: hospital.get("centre") for hospital in today.lists["hospitals"]}
+    pairs = ((hospital.get("centre"), centre_today.get(hospital["site"])) for hospital in plan.lists["hospitals"])
+    if moved := sum(bool(new and old) and new != old for new, old in pairs):
+        yield f"The plan gives {formats.count(moved, 'hospital')} another centre than today's."
     if today.broken:
         yield wording.unlike_today(today)
     elif result.has_plan and plan.objective > today.objective + 0.005:
