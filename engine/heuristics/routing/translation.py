@@ -53,6 +53,7 @@ def _network(problem: NetworkProblem) -> Instance:
     _add_working_rules(problem, site, limits)
     may_serve = problem.may_serve
     if settings.vans_per_bank == 0:
+        # No step is then spent on vans. A hospital that cannot hold stock keeps its banks, to show the nearest miss.
         may_serve = np.diag(may_serve.diagonal()) | (may_serve & ~may_serve.diagonal()[:, None])
     return instance_from(problem, may_serve, site, limits, routes, _supply(problem), variances[:, 1:])
 

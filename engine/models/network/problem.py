@@ -31,10 +31,6 @@ class NetworkProblem(Siting):
         return np.flatnonzero(self.is_centre).tolist()
 
     @cached_property
-    def centre(self) -> int | None:
-        return int(self.is_centre.argmax()) if self.is_centre.any() else None
-
-    @cached_property
     def may_run_vans(self) -> Flags:
         roles = self.is_hospital | self.has_role("depot") | (self.is_centre & self.settings.centre_is_bank)
         return roles & ~self.barred & ~self.pinned_away

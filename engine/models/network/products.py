@@ -23,22 +23,26 @@ def product_variance(case: Case, variance: Numbers) -> Numbers:
     rows: dict[str, dict[str | None, list[Demand]]] = defaultdict(lambda: defaultdict(list))
     for row in case.demand:
         rows[row.site][row.product].append(row)
-    shares = [_shares(rows[site.id], case.history.get(site.id)) for site in case.sites]
-    products = dict.fromkeys(product for own, whole in zip(shares, variance, strict=True) if whole for product in own)
-    return np.array([[own.get(product, 0.0) for product in products or [None]] for own in shares]) * variance[:, None]
+    split = [
+        _split(whole, rows[site.id], case.history.get(site.id)) if site.role == "hospital" else {}
+        for site, whole in zip(case.sites, variance.tolist(), strict=True)
+    ]
+    products = list(dict.fromkeys(product for own in split for product in own if own[product])) or [None]
+    return np.array([[own.get(product, 0.0) for product in products] for own in split])
 
 
-def _shares(rows: dict[str | None, list[Demand]], history: Series | None) -> dict[str | None, float]:
-    """Each product's variance as a share of the site's. In a history, products may move together or apart."""
-    if history and (whole := history.weekly_deviation):
-        return {product: (_deviation(own, history) / whole) ** 2 for product, own in rows.items()}
+def _split(whole: float, rows: dict[str | None, list[Demand]], history: Series | None) -> dict[str | None, float]:
+    """One site's variances. In a history the products may move together or apart, so they need not add up."""
+    if history and (observed := history.weekly_deviation) is not None:
+        scale = whole / observed**2 if observed else 1.0
+        return {product: scale * _deviation(own, history) ** 2 for product, own in rows.items()}
     variances = {product: sum((row.demand_sd or 0) ** 2 for row in own) for product, own in rows.items()}
     means = {product: sum(row.demand or row.units or 0 for row in own) for product, own in rows.items()}
     # With no deviation by product, each takes the share of the variance that it has of the mean, as counts do.
     for weights in (variances, means):
         if total := sum(weights.values()):
-            return {product: weight / total for product, weight in weights.items()}
-    return {None: 1.0}
+            return {product: whole * weight / total for product, weight in weights.items()}
+    return {None: whole}
 
 
 def _deviation(rows: Sequence[Demand], history: Series) -> float:
