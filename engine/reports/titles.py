@@ -4,6 +4,7 @@ from engine.case.case import Case
 from engine.case.samples import SAMPLES
 
 SAMPLE_TITLES = {
+    "istanbul-working": "Istanbul working-rules",
     "cukurova-77": "Çukurova",
     "reorder-100x10": "Depot grid",
     "anatolia-7": "Anatolia",

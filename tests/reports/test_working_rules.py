@@ -52,7 +52,7 @@ def test_the_words_tell_freight_full_loads_and_transfers(result):
     assert view.headline.startswith("With 2 centres and 1 local blood bank, the network costs")
     assert view.details[2:5] == (
         "Freight by air, rail or courier supplies 1 site that no truck can reach, and costs $280 a week.",
-        "2 full truck loads a week also go to Damson.",
+        "Besides the truck tours, 2 full truck loads a week go to Damson.",
         "West sends East 70 units a week, which costs $70.",
     )
     assert view.cost_total.proposal == pytest.approx(result.objective)

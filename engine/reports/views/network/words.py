@@ -192,8 +192,8 @@ def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
         )
     loads = [route for route in plan.lists["routes"] if route["kind"] == "full_load"]
     if sites := list(dict.fromkeys(result.case.site(route["stops"][0]).label for route in loads)):
-        trips = f"{formats.count(len(loads), 'full truck load')} {PERIOD} also {'goes' if len(loads) == 1 else 'go'}"
-        yield f"{trips} to {formats.listing(sites)}."
+        trips = f"{formats.count(len(loads), 'full truck load')} {PERIOD} {'goes' if len(loads) == 1 else 'go'}"
+        yield f"Besides the truck tours, {trips} to {formats.listing(sites)}."
     if transfers := plan.lists.get("centre_transfers"):
         largest = max(transfers, key=lambda transfer: transfer["units"])
         sender, receiver = (result.case.site(largest[end]).label for end in ("from", "to"))
