@@ -32,6 +32,8 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     copy ever runs. On a Numba that lacks any of `_LIBRARY_STEPS` this class is not used, and compiling is slower.
     """
 
+    _final_module: Any
+
     def _optimize_final_module(self) -> None:
         pass
 

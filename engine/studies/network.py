@@ -45,7 +45,7 @@ PLAN_LISTS = {
     ),
 }
 LONGEST_WORKING_DAY_MINUTES = 600
-TODAY_SHARE, TODAY_SECONDS_A_SITE = 0.12, 0.02
+TODAY_SHARE, TODAY_LEAST_SECONDS_A_SITE, TODAY_SECONDS_A_SITE = 0.12, 0.0015, 0.02
 DIRECT_IS_NO_BANK = (
     "A hospital with no van is direct, and does not count towards min_banks. "
     "To count one, lock it as a bank, or set allow_direct to no."
@@ -69,7 +69,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     if not problem.centres:
         return _with_long_tours(DESIGN.solve(problem, run, blank, starts))
     today, earlier = problem.as_today(), design.plans_of(case, start.today if start else None)
-    budget = run.stage("Routing today's network", TODAY_SHARE, counts=False).at_most(
+    budget = run.stage("Routing today's network", _todays_share(problem, run), counts=False).at_most(
         TODAY_SECONDS_A_SITE * len(problem)
     )
     today_plans = [plan for plan in (METHODS["search"](today, budget, earlier).plan, *earlier) if plan]
@@ -86,6 +86,11 @@ def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] |
     if not today_lists or not problem.centres:
         return result
     return _with_today(result, evaluate(problem.as_today(), plan_from_records(case, today_lists, strict=False)))
+
+
+def _todays_share(problem: NetworkProblem, run: Run) -> float:
+    """A badly routed today would overstate the saving, so on a short run of a large case it gets more of the time."""
+    return min(0.45, max(TODAY_SHARE, TODAY_LEAST_SECONDS_A_SITE * len(problem) / max(run.seconds_left, 1e-9)))
 
 
 def _best_today(today: NetworkProblem, plans: Sequence[Plan]) -> Evaluation:

@@ -26,6 +26,11 @@ class Run:
     def seconds(self) -> float:
         return time.monotonic() - self.started
 
+    @property
+    def seconds_left(self) -> float:
+        """The time until the limit. It is infinite for counted work, whose shares must not depend on the clock."""
+        return self._budget.seconds_left if self._budget.iterations is None else float("inf")
+
     def stage(self, name: str, share: float = 1.0, *, counts: bool = True) -> Budget:
         """The budget of the next stage. Only a stage that `counts` reports values of the objective."""
         self._reported = 0.0

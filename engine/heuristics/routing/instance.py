@@ -86,7 +86,7 @@ def instance_from(
     if problem.case.times is None and problem.settings.road_speed_kmh is None and np.isfinite(problem.travel.km).all():
         minutes, minutes_to = km, km_to
         site.stop_minutes *= problem.settings.speed_kmh / 60
-        limits.truck_stop_minutes *= problem.settings.speed_kmh / 60
+        site.truck_stop_minutes *= problem.settings.speed_kmh / 60
         routes.max_minutes *= problem.settings.speed_kmh / 60
     else:
         minutes = np.nan_to_num(problem.travel.minutes[both_ways], posinf=0)

@@ -23,7 +23,7 @@ HOT, WARM, SETTLED, COLD = 0.5, 0.15, 0.06, 0.004
 SCOUTING_SHARE = 0.4
 SCOUT_STEPS_A_HOSPITAL = 160
 FEWEST_WAVES = 3
-STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether there is time to scout
+STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether to scout and how hot to start
 # The most sets in a heat; how far behind the best a set may be, as a share of its avoidable cost; and the
 # heat's share of what is left of the budget.
 HEATS = ((12, 0.04, 0.35), (4, 0.015, 0.4))
@@ -60,7 +60,7 @@ class _Race:
 
     def scout(self, starts: Sequence[Plan]) -> None:
         allowed = self.budget.part(SCOUTING_SHARE)
-        waves = (allowed.iterations or allowed.seconds_left * STEPS_A_SECOND) / self.scout_steps
+        waves = _steps_in(allowed) / self.scout_steps
         if waves < FEWEST_WAVES or self.instance.banks_fixed or len(self.instance.data.candidates) < 2:
             return
         given: list[Task] = [partial(self._anneal, start, self.scout_steps) for start in starts]
@@ -89,7 +89,9 @@ class _Race:
 
     def _anneal(self, start: Plan | None, steps: int | None, number: int, budget: Budget) -> Found:
         chain = Chain(self.instance, start, (budget.seed, number), self.scale)
-        return chain.cool(budget, WARM if start or self.instance.banks_fixed else HOT, COLD, steps)
+        if self.instance.banks_fixed or (start and not start.vans):
+            return chain.cool(budget, *_routing_temperatures(self.instance, steps or _steps_in(budget)), steps)
+        return chain.cool(budget, WARM if start else HOT, COLD, steps)
 
     def _scout(self, number: int, budget: Budget) -> Found:
         """Choose banks on a distorted instance, then settle on the true one."""
@@ -99,6 +101,16 @@ class _Race:
         quiet = replace(budget, report=lambda _: budget.report(None))
         rough = Chain(other, None, seed, self.scale).cool(quiet, HOT, SETTLED, steps)
         return Chain(self.instance, rough.plan, seed, self.scale).cool(budget, SETTLED, COLD, steps)
+
+
+def _steps_in(budget: Budget) -> float:
+    return budget.iterations or budget.seconds_left * STEPS_A_SECOND
+
+
+def _routing_temperatures(instance: Instance, steps: float) -> tuple[float, float]:
+    """With no banks to lose, a long run gains from a hot start. A short one would not have time to recover."""
+    hottest = min(HOT, max(SETTLED, WARM * math.sqrt(steps / len(instance.data.hospitals) / 300)))
+    return hottest, max(COLD, hottest / 40)
 
 
 def distorted(instance: Instance, leading_banks: int | None, random: np.random.Generator) -> Instance:

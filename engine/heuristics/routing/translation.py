@@ -10,6 +10,7 @@ from engine.heuristics.routing.instance import Instance, Supply, instance_from, 
 from engine.heuristics.routing.kernels.state import LINK, NONE, ROUTE
 from engine.models.depots.problem import DepotsProblem
 from engine.models.network.problem import NetworkProblem
+from engine.models.paths import shortest_round_trips
 from engine.models.siting import FREE, Numbers, limit, tolerant
 
 
@@ -90,12 +91,12 @@ def _add_working_rules(problem: NetworkProblem, site: Any, limits: Any) -> None:
     site.pin = np.where(pins == FREE, NONE, site.centre_column[pins])
     site.site_stock_cost = problem.holding_cost * problem.site_stock
     site.weekly_supply = tolerant(problem.weekly_supply)
-    limits.truck_stop_minutes, limits.van_emergency_rate = settings.truck_stop_minutes, problem.van_emergency_rate
+    site.truck_stop_minutes = settings.truck_stop_minutes - _unavoidable_overtime(problem)
+    limits.van_emergency_rate = problem.van_emergency_rate
     if settings.split_loads and settings.truck_capacity:
         limits.full_load, limits.full_load_limit = settings.truck_capacity, tolerant(settings.truck_capacity)
     limits.has_supply_limits = np.isfinite(problem.weekly_supply).any()
     limits.has_transfers = limits.has_supply_limits and problem.has_transfers
-    limits.expects_excess = problem.is_today
     limits.has_working_rules = any(
         (
             settings.site_stock,
@@ -106,6 +107,20 @@ def _add_working_rules(problem: NetworkProblem, site: Any, limits: Any) -> None:
             (pins != FREE).any(),
         )
     )
+
+
+def _unavoidable_overtime(problem: NetworkProblem) -> Numbers:
+    """The minutes by which a site's centre of today is beyond the shift, even by the quickest way round.
+
+    The search forgives them. Otherwise it would chase the least overtime at any cost, and overstate today's.
+    """
+    overtime, settings = np.zeros(len(problem)), problem.settings
+    for column, centre in enumerate(problem.centres if problem.is_today else ()):
+        late = (problem.supplied_by == centre) & ~problem.in_truck_range[:, column] & ~problem.by_freight
+        if late.any():
+            quickest = shortest_round_trips(problem.travel.minutes, centre)[late] + settings.truck_stop_minutes
+            overtime[late] = np.maximum(0, np.nan_to_num(quickest, posinf=0) - limit(settings.max_truck_minutes))
+    return overtime
 
 
 def _depots(problem: DepotsProblem) -> Instance:

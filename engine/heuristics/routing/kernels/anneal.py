@@ -15,7 +15,7 @@ from engine.heuristics.routing.kernels.recreate import recreate
 from engine.heuristics.routing.kernels.relocate import bank_of, hand_over, relocate
 from engine.heuristics.routing.kernels.reshape import exchange_vans, rebase, rewire
 from engine.heuristics.routing.kernels.ruin import release_freight, release_waiting_hospitals, remove_strings
-from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, TRUCK_TIME, Data, State, Work
+from engine.heuristics.routing.kernels.state import KINDS, NONE, RULES, Data, State, Work
 from engine.heuristics.routing.kernels.supply import settle_transfers
 
 HAND_OVER_ODDS = 0.03
@@ -105,15 +105,10 @@ def _disturb_vans(data: Data, state: State, work: Work, seed: int, choice: float
 
 
 @kernel
-def _adapt_weights(limits: Record, total: Record, best: Record, now: Record) -> None:
-    """Each limit settles at the price at which it is exceeded about a quarter of the time.
-
-    Today's network may break a limit whatever its routes. Only more than that excess counts, or the price would
-    rise without end and freeze the search.
-    """
+def _adapt_weights(limits: Record, total: Record, now: Record) -> None:
+    """Each limit settles at the price at which it is exceeded about a quarter of the time."""
     for kind in range(KINDS):
-        allowed = excess_of(limits, best, kind) + 1e-6 if limits.expects_excess and kind == TRUCK_TIME else 0.0
-        weight = now.weight[kind] * (1.03 if excess_of(limits, total, kind) > allowed else 0.99)
+        weight = now.weight[kind] * (1.03 if excess_of(limits, total, kind) > 0 else 0.99)
         now.weight[kind] = min(max(weight, now.scale * (10.0 if kind == RULES else 0.05)), now.scale * 1e7)
 
 
@@ -186,4 +181,4 @@ def anneal(
                 copy_state(anchor, state, limits.first_truck)
                 copy_state(anchor, kept, limits.first_truck)
         elif now.step % 16 == 0:
-            _adapt_weights(limits, total, best.total[0], now)
+            _adapt_weights(limits, total, now)

@@ -48,7 +48,7 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
     is_van = r < data.limits.first_truck
     if route.max_minutes < 1e300:
         detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
-        route.minutes += sign * (detour + (site.stop_minutes if is_van else data.limits.truck_stop_minutes))
+        route.minutes += sign * (detour + (site.stop_minutes if is_van else site.truck_stop_minutes))
     if is_van:
         route.load += sign * site.demand
         route.variance += sign * site.variance

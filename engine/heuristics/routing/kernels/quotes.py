@@ -49,7 +49,7 @@ def detour_quote(data: Data, state: State, now: Record, r: int, stop: int) -> tu
     # Even when km are free, they must still steer the stop clear of missing roads.
     rate = max(route.rate, now.scale / limits.no_road)
     is_van = r < limits.first_truck
-    busy = route.minutes + (data.site[stop].stop_minutes if is_van else limits.truck_stop_minutes)
+    busy = route.minutes + (data.site[stop].stop_minutes if is_van else data.site[stop].truck_stop_minutes)
     weight = now.weight[VAN_TIME if is_van else TRUCK_TIME]
     best, best_at, best_km, best_late = math.inf, 1, 0.0, 0.0
     for at in range(1, route.size + 2):

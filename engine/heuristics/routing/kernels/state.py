@@ -20,16 +20,16 @@ KINDS = 7
 
 SITE = record(
     floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity holding_cost most_demand "
-    "site_stock_cost weekly_supply",
+    "truck_stop_minutes site_stock_cost weekly_supply",
     integers="centre_column pin",
     flags="is_hospital may_run_vans must_open free_alone counted needs_truck by_freight",
 )
 LINK = record(floats="fixed_cost unit_cost full_load_cost", flags="is_barred bars_full_loads")
 LIMITS = record(
     floats="no_road per_unit per_minute shortcut blink vans_per_bank max_vans max_trucks min_banks max_banks "
-    "lot_limit safety_factor truck_stop_minutes van_emergency_rate full_load full_load_limit",
+    "lot_limit safety_factor van_emergency_rate full_load full_load_limit",
     integers="first_truck fleet",
-    flags="reorders has_working_rules has_supply_limits has_transfers expects_excess",
+    flags="reorders has_working_rules has_supply_limits has_transfers",
 )
 PLACE = record(
     floats="demand variance cost overload extra_vans supply_cost supply_rules_broken drawn sent settled overdrawn "
