@@ -125,16 +125,16 @@ def cordeau(data: Path) -> None:
 
 
 def working(data: Path) -> None:
-    """The working rules: Istanbul in 10 s on three seeds, Australia in 120 s, and the others in 60 s."""
+    """The working rules: Istanbul in 10 s on three seeds, Australia in 120 s, the others in 60 s; stopped at best known."""
     cases = {data / "cases" / name: best_known_case(data, name) for name in ("istanbul-working", "turkey-national")}
-    row("case", "seed", "% above best known", "% below today", "peak MB")
+    row("case", "seed", "% above best known", "% below today", "seconds", "peak MB")
     for path, best in (cases | libraries.best_known(data / "benchmarks", "registers")).items():
         seconds = {"istanbul-working": 10, "australia": 120}.get(path.name, 60)
         for seed in range(3 if seconds == 10 else 1):
             with watching_memory() as peak:
-                result = solve("network", read_case(path), time_limit=seconds, seed=seed)
+                result = solve_until(best, "network", read_case(path), time_limit=seconds, seed=seed)
             saving = -above(result.objective, result.today.objective) if result.today else None
-            row(path.name, seed, above(result.objective, best), saving, peak.megabytes)
+            row(path.name, seed, above(result.objective, best), saving, result.seconds, peak.megabytes)
 
 
 def _pyvrp_cost(path: Path, seconds: float, seed: int) -> float:
