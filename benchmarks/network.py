@@ -10,7 +10,7 @@ from benchmarks import libraries, ozkok
 from benchmarks.memory import watching_memory
 from benchmarks.tables import above, best_known_case, row, run_parts, solve_until
 from engine import read_case, sample_case, solve
-from engine.heuristics.parallel import cores
+from engine.heuristics.chains import cores
 from engine.heuristics.routing.chain import Chain, first_plan, scale_of
 from engine.heuristics.routing.search import COLD, HOT
 from engine.heuristics.routing.translation import instance_of
@@ -125,7 +125,7 @@ def cordeau(data: Path) -> None:
 
 
 def working(data: Path) -> None:
-    """The working rules: Istanbul in 10 s on three seeds, Australia in 120 s, the others in 60 s; stopped at best known."""
+    """Istanbul in 10 s on three seeds, Australia in 120 s and the others in 60 s, each stopped at best known."""
     cases = {data / "cases" / name: best_known_case(data, name) for name in ("istanbul-working", "turkey-national")}
     row("case", "seed", "% above best known", "% below today", "seconds", "peak MB")
     for path, best in (cases | libraries.best_known(data / "benchmarks", "registers")).items():

@@ -1,6 +1,14 @@
-"""Starting Streamlit with settings that suit a hospital's computer."""
+"""Starting Streamlit with settings that suit a hospital's computer.
+
+Streamlit prints a line before it stops. On a closed pipe, as after Ctrl+C on `hemoplan | tee log`, that would raise,
+and the server would run on.
+
+Streamlit drops a file that is made on a click once any two scripts have ended, in any tab. Progress bars end several
+a second, so downloads would fail whenever somebody is solving.
+"""
 
 import importlib
+import io
 import ipaddress
 import socket
 import sys
@@ -9,10 +17,12 @@ import time
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from dashboard import console
-from dashboard.state import head_start
-from engine.reports.basemap import basemap_around
+from streamlit.runtime import media_file_manager
+
+from dashboard.state import preload
+from engine.reports.content.basemap import basemap_around
 
 APP = Path(__file__).parent / "entry" / "app.py"
 USUAL_PORTS = range(8501, 8601)
@@ -45,17 +55,15 @@ OPTIONS = {
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
     port = _free_port(host, port)
-    console.outlive_the_reader()
+    outlive_the_reader()
     # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
-    head_start.begin()
+    preload.begin()
     from streamlit import net_util
     from streamlit.web import cli
 
     # It mends a private part of Streamlit. A later release may lack that part, and must still start.
     with suppress(ImportError, AttributeError):
-        from dashboard import download_grace
-
-        download_grace.install()
+        install()
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if not _is_loopback(host):
@@ -98,7 +106,7 @@ def _announce(host: str, port: int, open_browser: bool) -> None:
 
 def _prepare_drawing() -> None:
     """The browser takes a second to load the page: time enough to load what draws it."""
-    for module in ("pandas", "engine.reports.maps", "folium.plugins", "engine.reports.charts"):
+    for module in ("pandas", "engine.reports.screen.maps", "folium.plugins", "engine.reports.screen.charts"):
         importlib.import_module(module)
     # Any area will do: the first one unpacks the whole world's coasts and towns.
     basemap_around((0, 0, 1, 1))
@@ -110,3 +118,36 @@ def _answers(host: str, port: int) -> bool:
     except OSError:
         return False
     return True
+
+
+class _Forgiving(io.FileIO):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError:
+            return len(data)
+
+
+def outlive_the_reader() -> None:
+    output = sys.stdout
+    if output is sys.__stdout__ and output is not None and not output.isatty():
+        raw = _Forgiving(output.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), output.encoding, "replace", line_buffering=True)
+
+
+GRACE_SECONDS = 60.0
+
+
+class _Lasting(media_file_manager.MediaFileMetadata):
+    _unused_since: float | None = None
+
+    @property
+    def is_marked_for_delete(self) -> bool:
+        return self._unused_since is not None and time.monotonic() - self._unused_since >= GRACE_SECONDS
+
+    def mark_for_delete(self) -> None:
+        self._unused_since = self._unused_since or time.monotonic()
+
+
+def install() -> None:
+    media_file_manager.MediaFileMetadata = _Lasting  # type: ignore[misc]

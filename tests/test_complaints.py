@@ -196,7 +196,7 @@ def test_a_seed_gives_one_plan_on_any_number_of_cores(monkeypatch, study, method
     points = np.random.default_rng(1).uniform(-20, 20, (3 if method in ("exact", "piecewise") else 12, 2)).tolist()
     case, plans = region(study, points, room=17, fixed_cost=30, trucks=3), []
     for cores in (1, 5):
-        monkeypatch.setattr("engine.heuristics.parallel.cores", lambda cores=cores: cores)
+        monkeypatch.setattr("engine.heuristics.chains.cores", lambda cores=cores: cores)
         plans.append(quick(study, case, method=method, seed=7).lists)
     assert plans[0] == plans[1] != {}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from engine.case.reading.strays import CELLS_A_DEGREE, TOWN_CELLS
+from engine.case.reading.checks.position_outliers import CELLS_A_DEGREE, TOWN_CELLS
 
 TOWNS = Path(__file__).resolve().parents[1] / "engine" / "reports" / "data" / "towns.tsv.xz"
 

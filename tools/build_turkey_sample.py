@@ -19,7 +19,7 @@ from matplotlib.path import Path as Ring
 from engine.case.samples import FOLDER
 from engine.case.towns import KM_A_DEGREE
 from engine.case.words import fold
-from engine.reports.basemap import basemap_around
+from engine.reports.content.basemap import basemap_around
 
 Town = dict[str, Any]
 

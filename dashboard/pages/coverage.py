@@ -1,7 +1,7 @@
 """Where distribution centres go, so that every hospital is within reach."""
 
-from dashboard.widgets.opening import open_study
-from dashboard.widgets.reach_curve import reach_trade_off
+from dashboard.widgets.coverage import reach_trade_off
+from dashboard.widgets.heading import open_study
 from dashboard.widgets.study import study_controls, study_result
 
 run = open_study("coverage", "Where do centres go to reach every hospital?")

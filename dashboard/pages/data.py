@@ -4,14 +4,12 @@ import streamlit as st
 
 from dashboard.widgets.data import review
 from dashboard.widgets.data.editor import table_editor
-from dashboard.widgets.data.files import file_bar
+from dashboard.widgets.data.files import data_workspace, file_bar, sample_chooser
 from dashboard.widgets.data.mapping import files_and_columns
-from dashboard.widgets.data.samples import data_workspace, sample_chooser
-from dashboard.widgets.data.steps import assumptions, steps_and_map
-from dashboard.widgets.data.verdict import verdict
+from dashboard.widgets.data.steps import assumptions, steps_and_map, verdict
 from dashboard.widgets.geocoding import find_addresses
 from dashboard.widgets.heading import heading
-from dashboard.widgets.lock_list import lock_list
+from dashboard.widgets.locks import lock_list
 
 workspace = data_workspace()
 heading("Which hospitals, and how much do they use?")

@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from dashboard.widgets.inventory import inventory_comparison
-from dashboard.widgets.opening import open_study
+from dashboard.widgets.depots import inventory_comparison, offer_weekly_vans
+from dashboard.widgets.heading import open_study
 from dashboard.widgets.study import study_controls, study_result
-from dashboard.widgets.weekly_vans import offer_weekly_vans
 
 run = open_study("depots", "Which depots, and how often to deliver?")
 study_controls(run, sliders=["policy", "holding_cost", "van_cost_per_km", "fixed_cost"])

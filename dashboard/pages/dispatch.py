@@ -1,7 +1,7 @@
 """What leaves in this shift, on which van."""
 
-from dashboard.widgets.dispatch.layout import dispatch_result
-from dashboard.widgets.opening import open_study
+from dashboard.widgets.dispatch import dispatch_result
+from dashboard.widgets.heading import open_study
 from dashboard.widgets.study import study_controls
 
 run = open_study("dispatch", "What leaves in this shift?")

@@ -1,6 +1,6 @@
 """Which hospitals become local blood banks, and how the routes run."""
 
-from dashboard.widgets.opening import open_study
+from dashboard.widgets.heading import open_study
 from dashboard.widgets.study import study_controls, study_result
 
 run = open_study("network", "Where should the blood banks be?")

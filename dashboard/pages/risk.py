@@ -3,8 +3,8 @@
 import streamlit as st
 
 from dashboard.widgets import settings, status
-from dashboard.widgets.opening import open_study
-from dashboard.widgets.risk.layout import risk_findings
+from dashboard.widgets.heading import open_study
+from dashboard.widgets.risk import risk_findings
 
 run = open_study("network", "What could go wrong?")
 with st.sidebar:

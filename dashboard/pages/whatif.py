@@ -4,13 +4,12 @@ import streamlit as st
 
 from dashboard.questions import QUESTIONS
 from dashboard.state.workers import OPENING_STUDY
-from dashboard.widgets.opening import LAST_STUDY, open_study
+from dashboard.widgets.heading import LAST_STUDY, open_study
 from dashboard.widgets.status import notices
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import escape_markdown
 from dashboard.widgets.whatif.form import chosen_options, kept
 from dashboard.widgets.whatif.scenarios import scenarios
-from dashboard.widgets.whatif.sweep import sweep
-from dashboard.widgets.whatif.tornado import tornado
+from dashboard.widgets.whatif.sweep import sweep, tornado
 from engine.reports.views import view_of
 
 PARTS = {"Which estimates matter?": tornado, "Compare scenarios": scenarios, "Vary a setting": sweep}
@@ -23,7 +22,7 @@ options = chosen_options(study)
 with st.container():
     notices(run)
     if run.result and not run.out_of_date:
-        st.caption(plain(f"The chosen plan: {view_of(run.result).headline}"))
+        st.caption(escape_markdown(f"The chosen plan: {view_of(run.result).headline}"))
 part = st.segmented_control(
     "What to test", list(PARTS), key=kept("part", next(iter(PARTS))), required=True, label_visibility="collapsed"
 )

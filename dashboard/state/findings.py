@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.state.run import same_inputs
 from engine.case.case import Case
-from engine.reports.sections import Section
+from engine.reports.content.sections import Section
 from engine.studies.result import Result
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
 
 from engine.analysis.locks import LockCost
-from engine.analysis.proof import proving_method, with_best_bound
+from engine.analysis.ranking import proving_method, with_best_bound
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error
+from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import used_by
 from engine.jobs.job import Call, Job
 from engine.studies.result import Result
@@ -39,7 +39,7 @@ class StudyRun:
         """Whether `result` is an earlier plan at the new prices, not yet searched from."""
         self.before: Result | None = None
         """The plan that `result` replaced, for saying what changed."""
-        self.problems: tuple[Problem, ...] = ()
+        self.problems: tuple[Diagnostic, ...] = ()
         """Why the last solve gave no plan."""
         self.lock_cost: LockCost | None = None
         """Set while `result` is the answer to a lock just made."""

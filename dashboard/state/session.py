@@ -8,9 +8,9 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dashboard.state import head_start
+from dashboard.state import preload
+from dashboard.state.open_cases import OpenCases
 from dashboard.state.run import StudyRun
-from dashboard.state.shelf import Shelf
 from dashboard.state.week_run import WeekRun
 from dashboard.state.workers import shared_pool
 from dashboard.state.workspace import Workspace
@@ -24,7 +24,7 @@ RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun}
 def current_workspace() -> Workspace:
     """That of the page last opened."""
     if "workspace" not in st.session_state:
-        workspace, run = head_start.claim() or (Workspace(), None)
+        workspace, run = preload.claim() or (Workspace(), None)
         st.session_state["workspace"] = workspace
         if run:
             run.submit = _submit_for_this_tab()
@@ -32,8 +32,8 @@ def current_workspace() -> Workspace:
     return st.session_state["workspace"]
 
 
-def current_shelf() -> Shelf:
-    shelf: Shelf = st.session_state.setdefault("shelf", Shelf())
+def current_shelf() -> OpenCases:
+    shelf: OpenCases = st.session_state.setdefault("shelf", OpenCases())
     shelf.keep(current_workspace())
     return shelf
 

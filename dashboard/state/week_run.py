@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 
 from dashboard.state.run import Options, StudyRun
-from engine.analysis.proof import with_best_bound
+from engine.analysis.ranking import with_best_bound
 from engine.analysis.strategies import Strategies
 from engine.case.case import Case
 from engine.case.tables import Order

@@ -9,7 +9,7 @@ from dashboard.state.run import StudyRun, same_inputs
 from engine.case.case import Case
 from engine.case.tables import ScenarioChange
 from engine.jobs.job import Job
-from engine.reports.sections import Section
+from engine.reports.content.sections import Section
 from engine.studies.result import Result
 
 

@@ -5,10 +5,9 @@ import os
 import threading
 from functools import cache
 
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.jobs.job import Call
-from engine.jobs.pool import Pool
-from engine.jobs.priority import lower_priority
+from engine.jobs.pool import Pool, lower_priority
 from engine.models.budget import Watch
 
 OPENING_STUDY = "network"

@@ -3,19 +3,18 @@
 import streamlit as st
 
 from dashboard.state.run import StudyRun
-from dashboard.widgets.chart import show_chart
-from dashboard.widgets.side_job import Asked, begin, side_job
-from dashboard.widgets.tables import show_table
-from dashboard.widgets.text import plain
+from dashboard.widgets.background_job import Asked, begin, side_job
+from dashboard.widgets.result import show_chart, show_table
+from dashboard.widgets.text import escape_markdown
 from engine.analysis.comparison import Comparison
 from engine.analysis.ranking import maximises
 from engine.case.case import Case
 from engine.jobs.job import Call
-from engine.reports import formats
-from engine.reports.comparison import comparison_table, convergence_chart
-from engine.reports.nouns import nouns_of
-from engine.reports.scores import standing
-from engine.reports.views import view_of, wording
+from engine.reports.findings.changes import standing
+from engine.reports.findings.comparison import comparison_table, convergence_chart
+from engine.reports.text import formats
+from engine.reports.text.names import nouns_of
+from engine.reports.views import common, view_of
 from engine.studies.result import Result
 from engine.studies.solving import methods_of
 
@@ -56,7 +55,7 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
         st.caption(f"Stopped after {len(comparison.results)} of {comparison.planned} runs.")
     best = comparison.best
     if best is None:
-        st.info(plain(" ".join(["No method found a plan.", *wording.faults(comparison.results[0])])))
+        st.info(escape_markdown(" ".join(["No method found a plan.", *common.faults(comparison.results[0])])))
         return
     if run.is_for(asked.case):
         _offer(run, best, asked.case)
@@ -75,7 +74,7 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
 def _offer(run: StudyRun, best: Result, case: Case) -> None:
     describe = _by_score if maximises(run.study) else _by_cost
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(plain(describe(best, None if run.out_of_date else run.result)))
+        st.markdown(escape_markdown(describe(best, None if run.out_of_date else run.result)))
         st.button("Use this plan", key=f"compare.{run.study}.adopt", on_click=run.adopt, args=(best, case))
 
 
@@ -88,7 +87,7 @@ def _by_cost(best: Result, current: Result | None) -> str:
     view = view_of(best)
     words = f"The cheapest plan came from {best.method}: {formats.money(best.objective, view.currency)} {view.period}."
     shown = current.objective if current else None
-    difference = None if shown is None else wording.cost_difference(best.objective or 0, shown, view.currency)
+    difference = None if shown is None else common.cost_difference(best.objective or 0, shown, view.currency)
     if difference:
         words += f" That is {difference.amount} {'less' if difference.is_saving else 'more'} than the plan shown."
     elif shown is not None:

@@ -1,4 +1,4 @@
-"""Buttons that save a result."""
+"""Buttons that save a result, and working papers to read and print."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,12 +6,41 @@ from functools import partial
 import streamlit as st
 
 from dashboard.state.findings import sections_for
-from dashboard.widgets.handouts import handout_download
-from engine.reports.export import SUFFIXES, render
-from engine.reports.roads import Shapes
-from engine.reports.titles import case_title
-from engine.reports.views.view import Handout
+from dashboard.widgets.result import show_table
+from dashboard.widgets.text import escape_markdown
+from engine.reports.content.scene import Shapes
+from engine.reports.content.view import Handout
+from engine.reports.files.export import SUFFIXES, render
+from engine.reports.files.html import handout_page
+from engine.reports.text.names import case_title
 from engine.studies.result import Result
+
+
+def handout_download(handout: Handout, case_name: str) -> None:
+    st.download_button(
+        escape_markdown(handout.title),
+        partial(handout_page, handout, case_name),
+        file_name=f"{handout.name.replace('_', '-')}.html",
+        help=escape_markdown(f"Opens in a browser, ready to print. {handout.note}"),
+        on_click="ignore",
+        icon=":material/print:",
+    )
+
+
+def show_handout(handout: Handout, group: str) -> None:
+    """The slips of one day or shift."""
+    slips = [slip for slip in handout.slips if slip.group == group]
+    if not slips:
+        return
+    st.subheader(escape_markdown(f"{handout.title}: {group}"), anchor=False)
+    st.caption(escape_markdown(handout.note))
+    for tab, slip in zip(st.tabs([escape_markdown(slip.table.title) for slip in slips]), slips, strict=True):
+        with tab:
+            if slip.notes:
+                st.markdown("  \n".join(map(escape_markdown, slip.notes)))
+            if slip.table.rows:
+                show_table(slip.table)
+
 
 DOWNLOADS = {
     ".pdf": ("Report", "A PDF for a manager, with any what-ifs and risks that you ran for these inputs."),

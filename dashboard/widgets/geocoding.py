@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.errand import Errand, errand_progress
-from dashboard.widgets.problems import show_problems
-from dashboard.widgets.text import bullets, plain
-from engine.case.problems import Problem
+from dashboard.widgets.background_job import Errand, errand_progress
+from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.text import bullets, escape_markdown
+from engine.case.diagnostics import Diagnostic
 from engine.case.services import geocoding
 from engine.case.services.geocoding import Lookup
 
@@ -22,7 +22,7 @@ class _State:
     url: str = ""
     errand: Errand[Lookup] | None = None
     lookup: Lookup | None = None
-    faults: tuple[Problem, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
 
 
 def find_addresses(workspace: Workspace) -> None:
@@ -46,7 +46,7 @@ def find_addresses(workspace: Workspace) -> None:
             st.markdown("**Check each match**, here and on the map. Correct a wrong one in the table of sites.")
             st.dataframe(pd.DataFrame(matches, columns=["Row", "Your address", "Matched to"]), hide_index=True)
             st.button("These positions are right", on_click=_accept, args=(workspace, [row for row, *_ in matches]))
-        st.caption(plain(geocoding.CREDIT))
+        st.caption(escape_markdown(geocoding.CREDIT))
 
 
 def _form(addresses: list[str], state: _State) -> None:

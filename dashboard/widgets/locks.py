@@ -4,13 +4,40 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
-from dashboard.widgets.lock_list import FIX_FIRST, lock_list
-from dashboard.widgets.text import plain
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.text import escape_markdown
+from engine.analysis.locks import is_locked
 from engine.case.case import Case
 from engine.case.tables import Site
-from engine.reports.locks import lock_words
-from engine.reports.nouns import nouns_of
-from engine.reports.scene import Scene
+from engine.reports.content.scene import Scene
+from engine.reports.text.names import lock_words, nouns_of
+
+MOST_IN_VIEW = 4
+# A file may pin every hospital to its centre, and a button for each would slow the whole page.
+MOST_LISTED = 30
+FIX_FIRST = "Choices are saved with your data, so fix its errors on the Data page first."
+
+
+def lock_list(workspace: Workspace, noun: str = "bank") -> None:
+    case, faulty = workspace.case, workspace.checked.case is None
+    sites = [site for site in case.sites if is_locked(site)]
+    if not sites:
+        return
+
+    def undo(label: str, key: str, ids: list[str]) -> None:
+        help = FIX_FIRST if faulty else None
+        st.button(label, key, help, workspace.lock, (ids,), type="tertiary", icon=":material/undo:", disabled=faulty)
+
+    with st.expander(f"Your choices ({len(sites):,})", expanded=len(sites) <= MOST_IN_VIEW, icon=":material/lock:"):
+        for site in sites[:MOST_LISTED]:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(escape_markdown(f"{site.label} {lock_words(case, site, noun)}."), width="content")
+                undo("Undo", f"locks.undo.{site.id}", [site.id])
+        if len(sites) > MOST_LISTED:
+            st.caption(f"{len(sites) - MOST_LISTED:,} more are under See and edit every row, on the Data page.")
+        if len(sites) > 1:
+            undo("Undo all", "locks.clear", [site.id for site in sites])
+
 
 CLICKED = "locks.clicked"
 
@@ -38,7 +65,9 @@ def locks(run: StudyRun, scene: Scene | None) -> None:
         if picked in sites:
             _choices(run, sites[picked], scene, "locks.list")
     if clicked := sites.get(st.session_state.get(CLICKED, "")):
-        st.dialog(plain(clicked.label), on_dismiss=lambda: note_click(None))(_choices)(run, clicked, scene, "locks.map")
+        st.dialog(escape_markdown(clicked.label), on_dismiss=lambda: note_click(None))(_choices)(
+            run, clicked, scene, "locks.map"
+        )
 
 
 def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
@@ -60,7 +89,7 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
 
     nouns = nouns_of(run.study)
     words = lock_words(workspace.case, site, nouns.bank)
-    st.caption(plain(f"Your choice: it {words}." if words else "The search is free to decide for this site."))
+    st.caption(escape_markdown(f"Your choice: it {words}." if words else "The search is free to decide for this site."))
     with st.container(horizontal=True):
         if site.role in nouns.candidates:
             if st.button(f"Make it a {nouns.bank}", key=f"{key}.bank", disabled=site.bank is True):

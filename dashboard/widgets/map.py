@@ -8,8 +8,8 @@ import folium
 import streamlit as st
 from streamlit_folium import st_folium
 
-from engine.reports.maps import CLICK_OBJECTS, clicked_site, folium_map
-from engine.reports.scene import Scene
+from engine.reports.content.scene import Scene
+from engine.reports.screen.maps import CLICK_OBJECTS, clicked_site, folium_map
 
 HEAD_START_SECONDS = 1.0
 

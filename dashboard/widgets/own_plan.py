@@ -3,13 +3,13 @@
 import streamlit as st
 
 from dashboard.state.run import StudyRun
+from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.map import show_map
-from dashboard.widgets.problems import show_problems
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import escape_markdown
 from engine.analysis.ranking import maximises
-from engine.case.problems import CaseError
-from engine.reports import formats
-from engine.reports.plan_file import evaluate_file
+from engine.case.diagnostics import CaseError
+from engine.reports.files.plan_file import evaluate_file
+from engine.reports.text import formats
 from engine.reports.views import View, view_of
 from engine.studies.result import Result
 
@@ -62,7 +62,7 @@ def _prices(own: View, page: View) -> None:
     figures = {"Your plan": yours, "The plan on this page": ours}
     figures["Yours costs less by" if change < 0 else "Yours costs more by" if change else "Difference"] = abs(change)
     for column, (label, amount) in zip(st.columns(len(figures)), figures.items(), strict=True):
-        column.metric(label, plain(formats.money(amount, own.currency)), delta_description=own.period or None)
+        column.metric(label, escape_markdown(formats.money(amount, own.currency)), delta_description=own.period or None)
     rows = [
         {own.cost_title: mine.label, "Your plan": mine.proposal, "This page": other.proposal}
         for mine, other in zip(own.costs, page.costs, strict=True)

@@ -1,23 +1,30 @@
-"""The parts of a result: the answer, the costs and the inputs that made it."""
+"""The parts of a result on a page: the answer, charts, tables, findings and the inputs that made it."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
+from plotly.graph_objects import Figure
 
-from dashboard.widgets.chart import show_chart
-from dashboard.widgets.problems import show_problems
-from dashboard.widgets.text import bullets, plain
-from engine.reports.charts import cost_chart
-from engine.reports.inputs import assumptions_of, problems_of, setting_rows
-from engine.reports.views import Metric, View
-from engine.reports.views.view import REVIEW_TITLE
+from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.map import show_map
+from dashboard.widgets.text import bullets, escape_markdown
+from engine.reports.content.colours import ON_DARK
+from engine.reports.content.sections import Section
+from engine.reports.content.view import REVIEW_TITLE
+from engine.reports.screen.charts import cost_chart, plotly_chart
+from engine.reports.views import Metric, View, ViewTable
+from engine.reports.views.inputs import assumptions_of, problems_of, setting_rows
 from engine.studies.result import Result
+
+
+def show_chart(figure: Figure, key: str) -> None:
+    st.plotly_chart(figure, key=key, config={"displayModeBar": False})
 
 
 def headline(view: View) -> None:
     with st.container(key="headline"):
-        st.markdown(f"#### {plain(view.headline)}", anchors=False)
+        st.markdown(f"#### {escape_markdown(view.headline)}", anchors=False)
         if view.alerts:
             st.error(bullets(view.alerts))
 
@@ -26,7 +33,11 @@ def metrics(figures: Sequence[Metric]) -> None:
     if not figures:
         return
     for column, metric in zip(st.columns(len(figures)), figures, strict=True):
-        column.metric(plain(metric.label), plain(metric.value), delta_description=plain(metric.note) or None)
+        column.metric(
+            escape_markdown(metric.label),
+            escape_markdown(metric.value),
+            delta_description=escape_markdown(metric.note) or None,
+        )
 
 
 def review(view: View) -> None:
@@ -55,3 +66,56 @@ def inputs(result: Result) -> None:
         rows = [(r.label, r.text, "Assumed" if r.assumed else "") for r in setting_rows(result) if r.value != ""]
         st.dataframe(pd.DataFrame(rows, columns=["Setting", "Value", "Note"]), hide_index=True)
     st.caption("Hemoplan is a planning aid. Its figures are estimates, and it holds no patient data.")
+
+
+# Past this, colouring costs more time than it saves the reader.
+MOST_COLOURED_ROWS = 500
+
+
+def show_tables(tables: Sequence[ViewTable]) -> None:
+    for table in tables:
+        if table.rows:
+            st.subheader(escape_markdown(table.title), anchor=False)
+            show_table(table)
+
+
+def show_table(table: ViewTable) -> None:
+    frame = pd.DataFrame(table.records())
+    config = {
+        column.heading: st.column_config.NumberColumn(format=f"%,.{column.decimals}f")
+        for column in table.columns
+        if column.decimals is not None
+    }
+    if not 0 < len(table.colours) <= MOST_COLOURED_ROWS:
+        st.dataframe(frame, hide_index=True, column_config=config, placeholder="–")
+        return
+    frame.insert(0, "Map", "■")
+    config["Map"] = st.column_config.TextColumn(width=48, help="The row's colour on the map.")
+    shades = ON_DARK if st.context.theme.type == "dark" else {}
+    styles = [f"color: {shades.get(colour, colour)}" for colour in table.colours]
+    styled = frame.style.apply(lambda _: styles, subset=["Map"])
+    st.dataframe(styled, hide_index=True, column_config=config, placeholder="–")
+
+
+def show_section(section: Section, key: str, *, titled: bool = True) -> None:
+    """Not `titled` when the page already has a heading for it, above a form."""
+    if titled:
+        st.subheader(escape_markdown(section.title), anchor=False)
+    if section.sentences:
+        st.markdown(f"**{escape_markdown(section.sentences[0])}**\n\n{bullets(section.sentences[1:])}")
+    metrics(section.metrics)
+    if section.scene:
+        show_map(section.scene, key=f"map.{key}", height=440)
+    for number, chart in enumerate(section.charts):
+        _caption(chart.title)
+        show_chart(plotly_chart(chart), f"{key}.chart.{number}")
+    for table in (table for table in section.tables if table.rows):
+        _caption(table.title)
+        show_table(table)
+    for note in section.notes:
+        st.caption(escape_markdown(note))
+
+
+def _caption(title: str) -> None:
+    if title:
+        st.markdown(f"**{escape_markdown(title)}**")

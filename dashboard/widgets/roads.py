@@ -1,17 +1,20 @@
-"""Road km and minutes from an OSRM server that the planner names."""
+"""Road km, minutes and shapes from an OSRM server that the planner names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.state.session import current_workspace
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.errand import Errand, errand_progress
-from dashboard.widgets.problems import show_problems
-from dashboard.widgets.text import plain
-from engine.case.problems import Problem
-from engine.case.services import cache
-from engine.case.services.roads import TRAVEL_TABLES, Roads, fetch_roads
+from dashboard.widgets.background_job import POLL_SECONDS, Errand, errand_progress
+from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.text import escape_markdown
+from engine.case.diagnostics import Diagnostic
+from engine.case.services import server as servers
+from engine.case.services.roads import TRAVEL_TABLES, Roads, fetch_roads, fetch_shapes
+from engine.reports.content.scene import Path, Scene, Shapes, routes_of
 
 
 @dataclass
@@ -20,7 +23,7 @@ class _State:
 
     url: str = ""
     errand: Errand[Roads] | None = None
-    faults: tuple[Problem, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
 
 
 def road_settings(workspace: Workspace) -> None:
@@ -32,7 +35,7 @@ def road_settings(workspace: Workspace) -> None:
     if roads and not in_use and not roads.fits(workspace.draft):
         st.warning("The sites have changed, so the road figures from OSRM are no longer used. Get them again.")
     with st.container(key="roads_panel"), st.expander("Use real roads", icon=":material/route:"):
-        st.markdown(plain(_source(workspace, in_use)))
+        st.markdown(escape_markdown(_source(workspace, in_use)))
         if state.errand:
             errand_progress(state.errand, "Asking for road distances", "roads")
         else:
@@ -42,7 +45,7 @@ def road_settings(workspace: Workspace) -> None:
             if in_use:
                 st.button("Stop using OSRM", on_click=_switch_off, args=(workspace,))
             if state.url:
-                st.button("Forget kept answers", on_click=cache.forget, help="For when the server has a newer map.")
+                st.button("Forget kept answers", on_click=servers.forget, help="For when the server has a newer map.")
 
 
 def _source(workspace: Workspace, in_use: bool) -> str:
@@ -76,3 +79,50 @@ def _collect(errand: Errand[Roads], state: _State, workspace: Workspace) -> None
 
 def _switch_off(workspace: Workspace) -> None:
     workspace.use_roads(None)
+
+
+@dataclass
+class _ShapesState:
+    roads: Roads
+    shapes: dict[Path, Path] = field(default_factory=dict)
+    errand: Errand[dict[Path, Path]] | None = None
+    fault: str = ""
+    """While it stands, the server is left alone."""
+
+
+def road_shapes(scene: Scene, notice: DeltaGenerator) -> Shapes:
+    """The shapes known so far, at once. The page is drawn again when the rest arrive."""
+    workspace = current_workspace()
+    roads = workspace.roads
+    if roads is None or not roads.is_in(workspace.draft):
+        return {}
+    state: _ShapesState = st.session_state.get("road_shapes") or _ShapesState(roads)
+    state = st.session_state["road_shapes"] = state if state.roads is roads else _ShapesState(roads)
+    routes = routes_of(scene)
+    _advance(state, routes)
+    with notice:
+        if state.errand:
+            _await_shapes(state.errand)
+        elif state.fault:
+            st.warning(
+                escape_markdown(f"Some routes are drawn straight; their figures are still by road. {state.fault}")
+            )
+            st.button("Try the road shapes again", on_click=setattr, args=(state, "fault", ""))
+    return {route: state.shapes[route] for route in routes if route in state.shapes}
+
+
+def _advance(state: _ShapesState, routes: list[Path]) -> None:
+    if state.errand and state.errand.ended:
+        state.shapes |= state.errand.value or {}
+        state.fault = " ".join(map(str, state.errand.problems))
+        state.errand = None
+    missing = [route for route in routes if route not in state.shapes]
+    if missing and not (state.errand or state.fault):
+        state.errand = Errand(partial(fetch_shapes, missing, state.roads.url))
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _await_shapes(errand: Errand[dict[Path, Path]]) -> None:
+    if errand.ended:
+        st.rerun()
+    st.caption(f"Drawing routes along the roads… {errand.done:,} of {max(errand.total, 1):,}")

@@ -2,19 +2,72 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from dashboard.state.session import current_workspace
-from dashboard.widgets.profile import profile_chooser
-from dashboard.widgets.text import plain
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.text import escape_markdown
+from engine.case.case import Case
+from engine.case.diagnostics import CaseError
 from engine.case.fields import Field
-from engine.case.problems import CaseError
-from engine.case.settings import SETTINGS, STUDY_SETTINGS, WORKING_RULES, defaults_for
-from engine.reports.formats import choice_text, unit_text
-from engine.reports.inputs import WHEN_BLANK
-from engine.reports.nouns import nouns_of
+from engine.case.settings import PROFILES, SETTINGS, STUDY_SETTINGS, WORKING_RULES, defaults_for
+from engine.reports.text import formats
+from engine.reports.text.formats import choice_text, unit_text
+from engine.reports.text.names import nouns_of
+from engine.reports.views.inputs import WHEN_BLANK
+
+NOT_CHOSEN = ""
+TELLING_SETTINGS = tuple(name for name in PROFILES["city"] if len({each[name] for each in PROFILES.values()}) > 1)
+"""The settings in which the profiles differ."""
+
+
+def profile_chooser(workspace: Workspace) -> None:
+    """Draw the choice of profile, and offer its values where the case's own would hide them."""
+    case, key = workspace.case, "profile"
+    names = {NOT_CHOSEN: _without_a_choice(case)} | {name: formats.choice_text(name) for name in PROFILES}
+    if case.sample_limits:
+        names["none"] = "None: no working rules"
+    # The value is written at every draw, for a widget whose script loads late.
+    st.session_state[key] = case.settings.get("profile") or ("none" if _is_switched_off(case) else NOT_CHOSEN)
+    st.selectbox(
+        "Profile of working rules",
+        list(names),
+        format_func=names.__getitem__,
+        key=key,
+        help="\n\n".join([escape_markdown(SETTINGS["profile"].help), *map(_summary, PROFILES)]),
+        on_change=lambda: workspace.change_setting("profile", st.session_state[key]),
+    )
+    values = PROFILES[case.profile] if case.profile else {}
+    if own := [name for name in TELLING_SETTINGS if values and case.settings.get(name, values[name]) != values[name]]:
+        labels = formats.listing([SETTINGS[name].label.lower() for name in own], len(own))
+        st.caption(escape_markdown(f"This case keeps its own {labels}."))
+
+        def take_values() -> None:
+            for name in own:
+                workspace.change_setting(name, values[name])
+
+        st.button("Use the profile's instead", key="profile.take", on_click=take_values)
+
+
+def _is_switched_off(case: Case) -> bool:
+    return case.sample_limits and case.profile is None
+
+
+def _without_a_choice(case: Case) -> str:
+    fitting = replace(case, settings={}).profile
+    return f"Automatic: {fitting}" if fitting else "The case's own settings"
+
+
+def _summary(profile: str) -> str:
+    values = (
+        f"{SETTINGS[name].label.lower()} {formats.setting_with_unit(PROFILES[profile][name], SETTINGS[name].unit, '')}"
+        for name in TELLING_SETTINGS
+    )
+    return f"**{formats.choice_text(profile)}:** {escape_markdown(', '.join(values))}."
+
 
 SLIDER_REACH = 4
 """A slider goes to about this many times the value that the case came with."""
@@ -111,7 +164,7 @@ def _control(study: str, field: Field) -> None:
     else:
         st.text_input(label, **_binding(study, field, "setting", value))
     if refusal := st.session_state.pop(f"refused.{field.name}", None):
-        st.error(plain(refusal))
+        st.error(escape_markdown(refusal))
 
 
 def _binding(study: str, field: Field, prefix: str, value: Any, *, has_default: bool = False) -> dict[str, Any]:
@@ -123,7 +176,7 @@ def _binding(study: str, field: Field, prefix: str, value: Any, *, has_default: 
     key = f"{prefix}.{study}.{field.name}"
     if not has_default or st.session_state.get(key, value) != value:
         st.session_state[key] = value
-    help = f"{plain(nouns_of(study).reword(field.help))} Files and messages call it `{field.name}`."
+    help = f"{escape_markdown(nouns_of(study).reword(field.help))} Files and messages call it `{field.name}`."
     if not current_workspace().case_is_sample and sum(field.name in names for names in STUDY_SETTINGS.values()) > 1:
         help += " A change also holds on the other pages that use it."
     return {"key": key, "help": help, "on_change": _change, "args": (field.name, key)}
@@ -146,7 +199,7 @@ def _label(study: str, field: Field) -> str:
     adds_to_label = set(unit.lower().split()) - {"a", *field.label.lower().split()}
     label = nouns_of(study).reword(field.label)
     unit = unit.removeprefix(f"{label.lower()} ")
-    return plain(f"{label} ({unit})" if adds_to_label else label)
+    return escape_markdown(f"{label} ({unit})" if adds_to_label else label)
 
 
 def _round_up(value: float) -> float:

@@ -8,15 +8,13 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
-from dashboard.widgets.problems import show_problems
-from dashboard.widgets.progress import job_progress
-from dashboard.widgets.text import plain
-from engine.analysis.proof import proving_method
-from engine.analysis.ranking import rank
-from engine.reports.changes import describe_change
-from engine.reports.nouns import nouns_of
-from engine.reports.verdicts import describe_lock_cost, describe_proof
-from engine.reports.views.wording import objective_text
+from dashboard.widgets.background_job import job_progress
+from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.text import escape_markdown
+from engine.analysis.ranking import proving_method, rank
+from engine.reports.findings.changes import describe_change, describe_lock_cost, describe_proof
+from engine.reports.text.names import nouns_of
+from engine.reports.views.common import objective_text
 from engine.studies.solving import SOLVERS, methods_of
 
 
@@ -31,7 +29,7 @@ def search_status(run: StudyRun, hint: str) -> None:
     seconds = f"{run.options.time_limit:g} seconds"
     # Nested like the progress bar, so that each replaces the other. Otherwise both show while the page is redrawn.
     words, buttons = st.container().columns((2, 1), vertical_alignment="center")
-    words.markdown(plain(_outcome(run, hint)))
+    words.markdown(escape_markdown(_outcome(run, hint)))
     with buttons.container(horizontal=True, horizontal_alignment="right"):
         st.button(
             "Improve further" if current else "Search again",
@@ -82,7 +80,7 @@ def search_options(run: StudyRun) -> None:
             "Time (seconds)", 1.0, 3600.0, step=5.0, format="%g", **binding("time_limit", options.time_limit)
         )
         st.selectbox("Method", list(methods), **binding("method", options.method))
-        st.caption(plain(methods[options.method]))
+        st.caption(escape_markdown(methods[options.method]))
         st.selectbox(
             "Solver",
             ["auto", *SOLVERS],

@@ -11,9 +11,9 @@ from dashboard.widgets.downloads import downloads
 from dashboard.widgets.locks import locks, note_click
 from dashboard.widgets.map import give_map_a_head_start, show_map
 from dashboard.widgets.own_plan import own_plan
-from dashboard.widgets.road_shapes import road_shapes
-from dashboard.widgets.tables import show_tables
-from engine.reports.roads import along_roads
+from dashboard.widgets.result import show_tables
+from dashboard.widgets.roads import road_shapes
+from engine.reports.content.scene import along_roads
 from engine.reports.views import View, view_of
 
 

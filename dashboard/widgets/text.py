@@ -9,7 +9,7 @@ _REWRITTEN = re.compile(r":(?=\S)|[-<>~](?=[-=>])|@(?=\w)|www(?=\.)", re.IGNOREC
 _INVISIBLE = "\N{WORD JOINER}"
 
 
-def plain(text: object) -> str:
+def escape_markdown(text: object) -> str:
     """Text that is safe wherever Streamlit reads Markdown: in messages, labels, captions and help.
 
     Unescaped, `![](url)` in a hospital's name makes the browser fetch it, and `$5 to $6` becomes maths.
@@ -19,4 +19,4 @@ def plain(text: object) -> str:
 
 
 def bullets(lines: Iterable[object]) -> str:
-    return "\n".join(f"- {plain(line)}" for line in lines)
+    return "\n".join(f"- {escape_markdown(line)}" for line in lines)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.models.network.problem import NetworkProblem
-from engine.models.network.stock import Stock, stock_of, tour_minutes
+from engine.models.network.stock import BankStock, stock_of, tour_minutes
 from engine.models.siting import FREE, Flags, Numbers, limit, tolerant
 from engine.models.tours import Plan, Tour
 
@@ -60,7 +60,7 @@ def _rings(problem: NetworkProblem, plan: Plan, bank: int) -> list[list[Ring]]:
 
 
 def _merger(
-    problem: NetworkProblem, plan: Plan, stock: dict[int, Stock], bank: int, host: int, rings: list[Ring]
+    problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock], bank: int, host: int, rings: list[Ring]
 ) -> Merger:
     settings, km = problem.settings, problem.travel.km
     moved, there = list(stock[bank].hospitals), list(stock[host].hospitals) if host in stock else []
@@ -98,7 +98,7 @@ def _merger(
     return Merger(bank, host, float(saving), tuple(limits))
 
 
-def _load_cost(problem: NetworkProblem, stock: dict[int, Stock], site: int, demand: float) -> float:
+def _load_cost(problem: NetworkProblem, stock: dict[int, BankStock], site: int, demand: float) -> float:
     """Price the part of a site's supply that grows with its demand: full loads, or freight by the unit."""
     settings, held = problem.settings, stock.get(site)
     if held is None or held.centre is None or held.supply is None:

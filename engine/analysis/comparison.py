@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from engine.analysis.proof import with_best_bound
-from engine.analysis.ranking import rank
-from engine.analysis.series import step_of
+from engine.analysis.ranking import rank, with_best_bound
 from engine.case.case import Case
-from engine.models.budget import Progress, Watch
+from engine.models.budget import Progress, Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import solve, warm_up
 

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from engine.analysis.series import step_of
 from engine.case.case import Case
-from engine.models.budget import Watch
+from engine.models.budget import Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import reprice, solve
 

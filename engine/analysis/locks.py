@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from engine.analysis.series import step_of
 from engine.case.case import Case
 from engine.case.tables import Site
-from engine.models.budget import Watch
+from engine.models.budget import Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import reprice, solve
 

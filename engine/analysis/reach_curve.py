@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.analysis.series import step_of
 from engine.case.case import Case
-from engine.models.budget import Watch
+from engine.models.budget import Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import solve, study_module
 

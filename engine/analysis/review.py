@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from engine.analysis.bank_trials import FirstBank, Merger, first_bank, mergers
-from engine.case.problems import CaseError
+from engine.case.diagnostics import CaseError
 from engine.models.evaluation import Evaluation
 from engine.models.network.problem import NetworkProblem, network_problem
 from engine.models.tours import plan_from_records

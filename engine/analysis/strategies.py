@@ -6,10 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from engine.analysis.series import step_of
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem
-from engine.models.budget import Progress, Watch
+from engine.case.diagnostics import CaseError, Diagnostic
+from engine.models.budget import Progress, Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import reprice, solve, warm_up
 
@@ -22,7 +21,7 @@ class Strategies:
     """Both mappings go by the setting `pickups`."""
 
     plans: Mapping[bool, Result]
-    faults: Mapping[bool, tuple[Problem, ...]]
+    faults: Mapping[bool, tuple[Diagnostic, ...]]
     """Why a strategy has no plan. A forced pick-up rules the centralised one out, for instance."""
 
 
@@ -35,7 +34,7 @@ def solve_strategies(
     warm_up("week")
     deadline, share = time.monotonic() + time_limit, CENTRALISED_SHARE * time_limit
     plans: dict[bool, Result] = {}
-    faults: dict[bool, tuple[Problem, ...]] = {}
+    faults: dict[bool, tuple[Diagnostic, ...]] = {}
     for pickups, stage in ((False, "Planning with trucks alone"), (True, "Planning with pick-ups")):
         variant, part = case.with_settings(pickups=pickups), step_of(watch, pickups, 2, stage)
         start = _cheapest(variant, [*plans.values(), *(earlier.plans.values() if earlier else ())])

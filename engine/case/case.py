@@ -1,23 +1,52 @@
 """A checked, immutable case. A what-if is a changed copy."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.case.cells import cell_faults
+from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors
 from engine.case.estimates import SETTINGS_USED, Estimates, estimate
+from engine.case.fields import Field
 from engine.case.history import Series, series_by_site
-from engine.case.problems import CaseError, Problem, has_errors
-from engine.case.reading.settings import change_settings
+from engine.case.reading.checks.settings import change_settings
 from engine.case.settings import CITY_KM, NEUTRAL, PROFILES, STUDY_SETTINGS, WORKING_RULES, Settings, defaults_for
-from engine.case.tables import Demand, Product, Record, Site, table_of
+from engine.case.tables import TABLES, Demand, Product, Site, TableRow, table_of
+from engine.case.words import quoted
+
+
+def cell_faults(ids: Collection[str], site: str, cells: Mapping[str, Any]) -> Iterator[Diagnostic]:
+    columns = TABLES["sites"].columns
+    if site not in ids:
+        yield error(f"There is no site with the id {site!r}. Ids are text.", "sites")
+    for name, value in cells.items():
+        if name not in columns or name == "id":
+            yield error(f"{quoted(name)} is not a column that can be changed.", "sites")
+        elif wanted := _wanted(ids, columns[name], value):
+            yield error(f"{name} is {value!r}. It must be {wanted}.", "sites", column=name)
+
+
+def _wanted(ids: Collection[str], field: Field, value: Any) -> str | None:
+    if field.choices:
+        return None if value in field.choices else f"one of {', '.join(field.choices)}"
+    if value is None:
+        return None
+    if field.kind == "yesno":
+        return None if isinstance(value, bool) else "True, False or None"
+    if field.refers_to:
+        return None if value in ids else "a site's id"
+    if field.kind == "text":
+        return None if isinstance(value, str) else "text"
+    return field.range_fault(float(value)) if isinstance(value, Real) and not math.isnan(value) else "a number"
+
 
 Matrix = NDArray[np.float64]
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=TableRow)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,7 +56,7 @@ class Case:
     """Each hospital's `demand` and `demand_sd` are its weekly totals, wherever they were given."""
     demand: tuple[Demand, ...] = ()
     products: tuple[Product, ...] = ()
-    other_tables: Mapping[str, tuple[Record, ...]] = field(default_factory=dict)
+    other_tables: Mapping[str, tuple[TableRow, ...]] = field(default_factory=dict)
     """The tables that have no attribute of their own, by name. Read them through `records`."""
     distances: Matrix | None = None
     """Km in the order of `sites`, row to column; infinite where there is no road."""
@@ -37,7 +66,7 @@ class Case:
     """Only those that the planner gave. None switches a limit off."""
     sample_limits: bool = False
     """True when the case came with no settings table, and so takes a profile, or the sample's limits."""
-    problems: tuple[Problem, ...] = ()
+    problems: tuple[Diagnostic, ...] = ()
     """Warnings from reading."""
     notes: tuple[str, ...] = ()
     """Assumptions made while reading, and the origin of sample data."""

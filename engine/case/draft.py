@@ -6,20 +6,23 @@ from pathlib import Path, PurePath
 from typing import Any, Self
 
 from engine.case.case import Case, Matrix
-from engine.case.problems import Fix, Problem, error
-from engine.case.reading import answers, editing
-from engine.case.reading.about import ABOUT_SHEET, About, about_of, read_about
-from engine.case.reading.assemble import check_sheets
-from engine.case.reading.checked import Account, Checked
-from engine.case.reading.files import AnyPath, File, read_grids, read_paths
-from engine.case.reading.grid import FileFault, Grid
-from engine.case.reading.layout import sheet_from, sites_from_labels
-from engine.case.reading.recognise import histories_among, orders_beside_supply, recognise
-from engine.case.reading.shapes import holds_positions, split
-from engine.case.reading.sheet import Sheet
+from engine.case.diagnostics import CaseError, Diagnostic, Fix, error
+from engine.case.reading import editing
+from engine.case.reading.checks.assemble import Account, Checked, check_sheets
+from engine.case.reading.files.grid import FileFault, Grid
+from engine.case.reading.files.loading import AnyPath, File, read_grids, read_paths
+from engine.case.reading.layout.recognise import (
+    histories_among,
+    orders_beside_supply,
+    recognise,
+    sheet_from,
+    sites_from_labels,
+)
+from engine.case.reading.layout.shapes import holds_positions, split
+from engine.case.reading.layout.sheet import Sheet
+from engine.case.saving import ABOUT_SHEET, About, about_of, read_about, square_rows, tables_of
 from engine.case.tables import TABLES
 from engine.case.template import GUIDE_SHEET
-from engine.case.writing import square_rows, tables_of
 
 __all__ = ["Account", "Checked", "Draft"]
 
@@ -32,7 +35,7 @@ class Draft:
     sheets: tuple[Sheet, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Changes on top of the settings table, as they were typed."""
-    faults: tuple[Problem, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
     """Files of the latest batch that could not be read."""
     notes: tuple[str, ...] = ()
 
@@ -154,7 +157,7 @@ class Draft:
     def without_bad_rows(self) -> Self:
         """Leave out every row that has an error, and then the rows that depended on those."""
         draft = self
-        while bad := answers.bad_rows(draft.check().problems, draft.sheets):
+        while bad := editing.bad_rows(draft.check().problems, draft.sheets):
             for table, rows in bad.items():
                 draft = draft.without_rows(table, rows)
         return draft
@@ -163,17 +166,17 @@ class Draft:
 
     def with_centre(self, row: int, *, add: bool = False) -> Self:
         """Make a row of the sites the only centre, or with `add` one more. A former centre becomes a hospital."""
-        return self._edited(answers.with_centre(self._sheet_or_blank("sites"), row, add=add))
+        return self._edited(editing.with_centre(self._sheet_or_blank("sites"), row, add=add))
 
     def with_new_centre(self, latitude: float, longitude: float, *, add: bool = False) -> Self:
         """Put the only centre at a point, or with `add` one more. It is a new site, named after its town."""
-        return self._edited(answers.with_new_centre(self._sheet_or_blank("sites"), latitude, longitude, add=add))
+        return self._edited(editing.with_new_centre(self._sheet_or_blank("sites"), latitude, longitude, add=add))
 
     def without_centre(self, row: int | None = None) -> Self:
         """Make one centre, or with None every centre, a hospital. One that was added at a point is removed."""
         sheet = self._sheet_or_blank("sites")
-        rows = {number for number in answers.centre_rows(sheet) if row in (None, number)}
-        return self._edited(answers.without_centres(sheet, rows))
+        rows = {number for number in editing.centre_rows(sheet) if row in (None, number)}
+        return self._edited(editing.without_centres(sheet, rows))
 
     def with_demand_site(self, site: str) -> Self:
         """Give a demand table that has no site column to one site, by id or name. Blank undoes it."""
@@ -192,7 +195,7 @@ class Draft:
         """Exchange latitude and longitude in some rows of the sites, or in all."""
         return self._edited(editing.with_swapped(self._sheet_or_blank("sites"), rows))
 
-    def with_fix(self, problem: Problem, fix: Fix) -> Self:
+    def with_fix(self, problem: Diagnostic, fix: Fix) -> Self:
         """Apply one of a problem's `fixes`."""
         table, column = problem.table or "sites", problem.column or ""
         if fix.action == "decimal":
@@ -253,3 +256,15 @@ class Draft:
             # The name and the notes described the old sites.
             return replace(draft, name=PurePath(sites.grid.file).stem, notes=())
         return draft
+
+
+def read_case(*paths: AnyPath, settings: Mapping[str, Any] | None = None) -> Case:
+    """Read a folder, a workbook or several files. Raises CaseError with every problem."""
+    return case_of(Draft.from_paths(paths).with_settings(**(settings or {})))
+
+
+def case_of(draft: Draft) -> Case:
+    checked = draft.check()
+    if checked.case is None:
+        raise CaseError(checked.problems)
+    return checked.case

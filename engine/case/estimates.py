@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
 
-from engine.case.problems import Problem, error, warning
+from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.settings import SETTINGS
 from engine.case.tables import Site
 
@@ -18,7 +18,7 @@ class Estimates:
     cells: Mapping[str, Mapping[str, float]]
     """By site id, then by column."""
     notes: tuple[str, ...]
-    problems: tuple[Problem, ...]
+    problems: tuple[Diagnostic, ...]
 
 
 def estimate(sites: Sequence[Site], settings: Mapping[str, Any]) -> Estimates:
@@ -40,7 +40,7 @@ def estimate(sites: Sequence[Site], settings: Mapping[str, Any]) -> Estimates:
     return Estimates(cells, tuple(notes), tuple(problems))
 
 
-def _share_out(hospitals: Sequence[Site], total: float) -> tuple[dict[str, float], list[str], list[Problem]]:
+def _share_out(hospitals: Sequence[Site], total: float) -> tuple[dict[str, float], list[str], list[Diagnostic]]:
     sharing = [site for site in hospitals if site.demand is None]
     if not sharing:
         return {}, [], [warning("total_demand was not used: every hospital has a demand of its own.", "settings")]

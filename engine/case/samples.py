@@ -4,9 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.case.case import Case
-from engine.case.draft import Draft
-from engine.case.load import case_of
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
+from engine.case.draft import Draft, case_of
 from engine.case.words import quoted
 
 FOLDER = Path(__file__).resolve().parents[2] / "sample_data"

@@ -1,12 +1,106 @@
 """A whole case as one workbook, which reads back as the same case."""
 
 import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.case.case import Case
-from engine.case.reading.about import ABOUT_SHEET, about_rows
-from engine.case.reading.grid import Cell, text_of
-from engine.case.writing import tables_of
+from engine.case.case import Case, Matrix
+from engine.case.reading.checks.demand import totals_by_site
+from engine.case.reading.checks.settings import cell_of
+from engine.case.reading.files.grid import Cell, FileFault, Grid, Row, as_cell, text_of
+from engine.case.tables import TABLES, Table, TableRow
+
+ABOUT_SHEET = "About this case"
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class About:
+    name: str
+    notes: tuple[str, ...]
+    origins: dict[str, str]
+    """Where each table's figures came from, by table."""
+    settings: dict[str, Any]
+    """Those of a case with no settings table, which must go on taking a profile or the sample's limits."""
+
+
+def about_of(case: Case) -> About:
+    notes = tuple(note for note in case.as_given().notes if note not in case.derived_notes)
+    settings = {name: cell_of(value) for name, value in case.settings.items()} if case.sample_limits else {}
+    return About(case.name, notes, dict(case.origins), settings)
+
+
+def about_rows(case: Case) -> tuple[Row, ...]:
+    about = about_of(case)
+    return (
+        ("item", "value", "of"),
+        ("format", float(FORMAT)),
+        ("name", about.name),
+        *(("note", note) for note in about.notes),
+        *(("origin", note, table) for table, note in about.origins.items()),
+        *(("setting", value, name) for name, value in about.settings.items()),
+    )
+
+
+def read_about(grid: Grid) -> About:
+    """Items of other kinds are passed over, so that a later release can add some, such as scenarios."""
+    items = [tuple(map(text_of, (*row, "", "", "")[:3])) for row in grid.rows]
+
+    def values(kind: str) -> tuple[str, ...]:
+        return tuple(value for item, value, _ in items if item == kind)
+
+    def named(kind: str) -> dict[str, str]:
+        return {name: value for item, value, name in items if item == kind}
+
+    version = "".join(values("format"))
+    if not version.isdecimal():
+        raise FileFault(f'The sheet "{ABOUT_SHEET}" has lost its format number. Restore it, or delete the sheet.')
+    if float(version) > FORMAT:
+        fix = f"This release reads up to format {FORMAT}: update Hemoplan."
+        raise FileFault(f"The case was saved by a newer Hemoplan, in format {version}. {fix}")
+    return About("".join(values("name")) or "case", values("note"), named("origin"), named("setting"))
+
+
+def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
+    """The rows of each table that the case has, header first."""
+    case = _demand_in_one_place(case.as_given())
+    tables = {}
+    for name, table in TABLES.items():
+        if table.layout == "records" and (records := case.records(table.record)):
+            tables[name] = _record_rows(table, records)
+        elif table.layout == "matrix" and (matrix := getattr(case, name)) is not None:
+            tables[name] = square_rows([site.id for site in case.sites], matrix)
+    if not case.sample_limits:
+        tables["settings"] = (
+            ("setting", "value"),
+            *((name, cell_of(v)) for name, v in case.settings.items()),
+        )
+    return tables
+
+
+def _demand_in_one_place(case: Case) -> Case:
+    """Totals that came from the demand table stay there, unless a what-if has changed them since."""
+    totals = totals_by_site(case.demand)
+    sites, in_table = [], set()
+    for site in case.sites:
+        mean, deviation = totals.get(site.id, (math.nan, None))
+        if site.demand == mean and deviation in (None, site.demand_sd):
+            in_table.add(site.id)
+            site = replace(site, demand=None, demand_sd=site.demand_sd if deviation is None else None)
+        sites.append(site)
+    return replace(case, sites=tuple(sites), demand=tuple(row for row in case.demand if row.site in in_table))
+
+
+def _record_rows(table: Table, records: Sequence[TableRow]) -> tuple[Row, ...]:
+    names = tuple(name for name in table.columns if any(getattr(r, name) is not None for r in records))
+    return (names, *(tuple(as_cell(getattr(record, name)) for name in names) for record in records))
+
+
+def square_rows(ids: list[str], matrix: Matrix) -> tuple[Row, ...]:
+    rows = zip(ids, matrix.tolist(), strict=True)
+    return (("id", *ids), *((id, *(v if math.isfinite(v) else "" for v in values)) for id, values in rows))
 
 
 def case_workbook(case: Case) -> bytes:

@@ -36,13 +36,13 @@ def _amount(help: str, unit: str = "", **details: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Record:
+class TableRow:
     row: int | None = dataclasses.field(default=None, compare=False)
     """The row that the planner's spreadsheet shows, for messages."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Site(Record):
+class Site(TableRow):
     id: str = declare("text", "A short code, unique to the site.", required=True, aliases=aliases.ID)
     name: str | None = declare("text", "Shown on maps and in reports.", aliases=aliases.NAME)
     role: str = declare(
@@ -107,7 +107,7 @@ class Site(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Demand(Record):
+class Demand(TableRow):
     """Demand at a site, for one product or in total: a weekly figure, or one line of a dated history."""
 
     site: str = declare("text", "The id or name of a hospital.", required=True, refers_to="sites", aliases=aliases.SITE)
@@ -136,7 +136,7 @@ class Demand(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Product(Record):
+class Product(TableRow):
     id: str = declare("text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name"))
     compartment: float | None = declare(
         "number", "How much of the product a van holds. Blank means no limit.", "units",
@@ -158,7 +158,7 @@ class Product(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Supply(Record):
+class Supply(TableRow):
     day: datetime.date | int | None = _day("When it reaches the centre")  # noqa: RUF009
     product: str = _product()
     age: int = declare("integer", "1 is fresh.", "days", minimum=1, maximum=100_000, required=True, aliases=aliases.AGE)
@@ -167,7 +167,7 @@ class Supply(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Order(Record):
+class Order(TableRow):
     id: str | None = declare("text", "Blank takes the row's number.", aliases=aliases.ORDER_ID)
     day: datetime.date | int | None = _day("For the week, when it is needed")  # noqa: RUF009
     shift: int | None = declare(
@@ -185,7 +185,7 @@ class Order(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class TripLock(Record):
+class TripLock(TableRow):
     day: datetime.date | int = _day("Of the trip", required=True)  # noqa: RUF009
     site: str = _site("Where it goes.", required=True)
     via: str | None = _site("The host, for a pick-up. Blank for a truck from the centre.", aliases=("host",))
@@ -193,13 +193,13 @@ class TripLock(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class TrucksOut(Record):
+class TrucksOut(TableRow):
     day: datetime.date | int = _day("When they are out", required=True)  # noqa: RUF009
     trucks: int = declare("integer", "How many cannot go.", "trucks", minimum=0, maximum=1_000_000, required=True)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Vehicle(Record):
+class Vehicle(TableRow):
     id: str = declare("text", "The van's name or plate.", required=True, aliases=aliases.VEHICLE)
     capacity: float = declare(
         "number", "The most that it carries.", "units", minimum=0, maximum=LARGEST, required=True,
@@ -217,7 +217,7 @@ class Vehicle(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Stock(Record):
+class Stock(TableRow):
     product: str = _product()
     units: int = _units("How many are at the centre.")
     reserve: int | None = declare(
@@ -226,7 +226,7 @@ class Stock(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Leg(Record):
+class Leg(TableRow):
     """One row of a travel table in its long form."""
 
     from_: str = declare("text", "Where the trip starts.", required=True, aliases=aliases.FROM)
@@ -246,7 +246,7 @@ class Time(Leg):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class SettingRow(Record):
+class SettingRow(TableRow):
     setting: str = declare("text", "The setting's name.", required=True, aliases=aliases.SETTING)
     value: str | None = declare(
         "text", "Blank takes the default. none switches a limit or a working rule off.", aliases=aliases.VALUE
@@ -254,7 +254,7 @@ class SettingRow(Record):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class ScenarioChange(Record):
+class ScenarioChange(TableRow):
     scenario: str = declare("text", "Rows with the same name make one scenario.", required=True, aliases=("senaryo",))
     setting: str = declare(
         "text", "A setting, a multiplier such as demand_factor, or a column of one site.", required=True
@@ -266,7 +266,7 @@ class ScenarioChange(Record):
 @dataclass(frozen=True)
 class Table:
     name: str
-    record: type[Record]
+    record: type[TableRow]
     help: str
     key: tuple[str, ...] = ()
     """Columns that no two rows may share. Rows in which the first is blank are exempt."""
@@ -328,5 +328,5 @@ TABLES = {table.name: table for table in (
 )}  # fmt: skip
 
 
-def table_of(record: type[Record]) -> Table:
+def table_of(record: type[TableRow]) -> Table:
     return next(table for table in TABLES.values() if table.record is record)

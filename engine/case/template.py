@@ -4,7 +4,7 @@ import io
 from typing import Any
 
 from engine.case.fields import Field
-from engine.case.reading.grid import as_cell
+from engine.case.reading.files.grid import as_cell
 from engine.case.settings import PROFILES, SETTINGS, WORKING_RULES
 from engine.case.tables import TABLES, Table
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.case.case import Case, Matrix
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.case.settings import Settings
 
 EARTH_RADIUS_KM = 6371.009

@@ -1,6 +1,7 @@
-"""Comparing words as people type them."""
+"""Words as people type them, and numbers as messages quote them."""
 
 import difflib
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,7 +9,7 @@ from functools import lru_cache
 
 
 @lru_cache(maxsize=20_000)
-def plain(text: str) -> str:
+def folded(text: str) -> str:
     """Without case, accents or repeated spaces. Signs stay, since A+ is not A-."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
@@ -20,12 +21,12 @@ def fold(text: str) -> str:
 
 
 def words_of(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", plain(text))
+    return re.findall(r"[^\W_]+", folded(text))
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_plain = {plain(word): word for word in known}
-    matches = difflib.get_close_matches(plain(text)[:200], by_plain, n=1, cutoff=cutoff)
+    by_plain = {folded(word): word for word in known}
+    matches = difflib.get_close_matches(folded(text)[:200], by_plain, n=1, cutoff=cutoff)
     return by_plain[matches[0]] if matches else None
 
 
@@ -39,3 +40,17 @@ def listed(words: Iterable[str], most: int = 8) -> str:
     items = list(words)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
+
+
+def amount(value: float, unlike: float | None = None) -> str:
+    """A short number, with as many decimals as it takes to tell it from `unlike`."""
+    decimals = 1 if unlike is not None else 4
+    while unlike is not None and decimals < 8 and round(value, decimals) <= round(unlike, decimals) < value:
+        decimals += 1
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def rounded_up(value: float) -> float:
+    """A limit that admits `value`, short enough to type."""
+    step = 1 if value >= 10 else 100
+    return math.ceil(value * step - 1e-9) / step

@@ -7,9 +7,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.cli import commands, output
-from engine.cli.simulate import simulate
+from engine.cli.commands import simulate
 from engine.cli.sweep import sweep
 from engine.studies.solving import STUDIES
 

@@ -1,19 +1,23 @@
-"""What the commands print and save."""
+"""What the commands print and save, and how Ctrl+C stops them."""
 
 import json
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from engine.case.case import Case
+from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors
 from engine.case.draft import Checked
-from engine.case.problems import CaseError, Problem, error, has_errors
-from engine.reports import formats
-from engine.reports.export import SUFFIXES, render
-from engine.reports.repeats import problem_lines
-from engine.reports.roads import Shapes
+from engine.models.budget import Progress, Watch
+from engine.reports.content.scene import Shapes
+from engine.reports.files.export import SUFFIXES, render
+from engine.reports.text import formats
+from engine.reports.text.diagnostics import problem_lines
 from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
@@ -23,17 +27,17 @@ def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
-def print_problems(problems: Iterable[Problem], case: Case | None = None) -> None:
+def print_problems(problems: Iterable[Diagnostic], case: Case | None = None) -> None:
     """Print problems to standard error. With the case, warnings that differ only in a site's name count as one."""
     for line in _problem_lines(problems, case):
         print(line, file=sys.stderr)
 
 
-def _problem_lines(problems: Iterable[Problem], case: Case | None) -> Iterator[str]:
+def _problem_lines(problems: Iterable[Diagnostic], case: Case | None) -> Iterator[str]:
     return (f"{first.level}: {line}" for first, line in problem_lines(problems, case, "--json"))
 
 
-def refuse(problems: Sequence[Problem], *, as_json: bool) -> int:
+def refuse(problems: Sequence[Diagnostic], *, as_json: bool) -> int:
     if as_json:
         print_json({"format": FORMAT, "problems": [problem.to_dict() for problem in problems]})
     print_problems(problems)
@@ -62,7 +66,7 @@ def check_destinations(paths: Sequence[Path], suffixes: Sequence[str] = SUFFIXES
         raise CaseError(error(fault) for fault in faults)
 
 
-def save_each(paths: Sequence[Path], save: Callable[[Path], object]) -> list[Problem]:
+def save_each(paths: Sequence[Path], save: Callable[[Path], object]) -> list[Diagnostic]:
     """Gives a problem for each file that could not be written."""
     unsaved = []
     for path in paths:
@@ -86,8 +90,8 @@ def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Sha
 
 
 def _print_answer(result: Result) -> None:
+    from engine.reports.content.view import REVIEW_TITLE
     from engine.reports.views import view_of
-    from engine.reports.views.view import REVIEW_TITLE
 
     view = view_of(result)
     print(view.headline, *view.alerts, *view.details, sep="\n")
@@ -104,3 +108,40 @@ def _print_answer(result: Result) -> None:
     if view.briefing:
         print("", *view.briefing, sep="\n")
     print("\nAssumptions", *(f"- {assumption}" for assumption in result.assumptions), sep="\n")
+
+
+class _Printer:
+    """A terminal gets one line that is rewritten; a log gets one line a stage."""
+
+    def __init__(self) -> None:
+        self.stage = ""
+
+    def __call__(self, progress: Progress) -> None:
+        if sys.stderr.isatty():
+            done = "" if progress.fraction is None else f" {progress.fraction:.0%}"
+            best = "" if progress.best is None else f", best so far {progress.best:,.2f}"
+            print(f"\r{progress.stage + done + best:<78}", end="\r", file=sys.stderr, flush=True)
+        elif progress.stage != self.stage:
+            print(progress.stage, file=sys.stderr, flush=True)
+        self.stage = progress.stage
+
+
+@contextmanager
+def watching() -> Iterator[Watch]:
+    """The first Ctrl+C keeps the best plan so far; a second one ends the program."""
+    watch = Watch(on_progress=_Printer())
+    if threading.current_thread() is not threading.main_thread():
+        yield watch
+        return
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, before)
+        watch.cancel.set()
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield watch
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if sys.stderr.isatty():
+            print(" " * 78, end="\r", file=sys.stderr)

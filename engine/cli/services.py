@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Option
 
+from engine.case.diagnostics import CaseError
 from engine.case.draft import Draft
-from engine.case.problems import CaseError
-from engine.reports.roads import Shapes, routes_of
+from engine.reports.content.scene import Shapes, routes_of
 from engine.studies.result import Result
 
 OsrmUrl = Annotated[str | None, Option("--osrm", metavar="URL", help="Take km and minutes from this OSRM server.")]

@@ -7,18 +7,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from engine.analysis.whatif.batch import Options, Point
-from engine.analysis.whatif.sweep import sweep as solve_sweep
-from engine.case.draft import Draft
-from engine.case.load import case_of
-from engine.case.problems import CaseError, Problem, error, warning
+from engine.analysis.whatif.batch import Options, SolvedVariant
+from engine.analysis.whatif.scenarios import sweep as solve_sweep
+from engine.case.diagnostics import CaseError, Diagnostic, error, warning
+from engine.case.draft import Draft, case_of
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
-from engine.cli.watching import watching
-from engine.reports.export import SECTION_SUFFIXES
-from engine.reports.saving import export_sections
-from engine.reports.views import Table
-from engine.reports.whatif.sweep import sweep_sections
+from engine.cli.output import watching
+from engine.reports.files.export import SECTION_SUFFIXES, export_sections
+from engine.reports.findings.sweep import sweep_sections
+from engine.reports.views import ViewTable
 from engine.studies.result import FORMAT
 from engine.studies.solving import STUDIES
 
@@ -72,12 +70,12 @@ def _values(vary: Sequence[str]) -> dict[str, list[str]]:
     return {name: [value.strip() for value in text.split(",")] for name, text in given.items()}
 
 
-def _data(points: Sequence[Point], problems: Sequence[Problem] = ()) -> dict[str, Any]:
+def _data(points: Sequence[SolvedVariant], problems: Sequence[Diagnostic] = ()) -> dict[str, Any]:
     runs, faults = [point.to_dict() for point in points], [problem.to_dict() for problem in problems]
     return {"format": FORMAT, "study": points[0].result.study, "runs": runs, "problems": faults}
 
 
-def _save(points: Sequence[Point], path: Path) -> None:
+def _save(points: Sequence[SolvedVariant], path: Path) -> None:
     if path.suffix.lower() == ".json":
         path.write_text(json.dumps(_data(points), indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
         return
@@ -85,14 +83,14 @@ def _save(points: Sequence[Point], path: Path) -> None:
     export_sections(sweep_sections(points), path, f"What if: {basis.case.name}", basis)
 
 
-def _print(points: Sequence[Point]) -> None:
+def _print(points: Sequence[SolvedVariant]) -> None:
     for section in sweep_sections(points):
         print(*section.sentences, sep="\n")
         for table in (table for table in section.tables if table.rows):
             print("", table.title, *_lines(table), sep="\n")
 
 
-def _lines(table: Table) -> list[str]:
+def _lines(table: ViewTable) -> list[str]:
     cells = [[column.heading for column in table.columns]]
     cells += [[column.text(value) for column, value in zip(table.columns, row, strict=True)] for row in table.rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

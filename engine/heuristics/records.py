@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-Record = Any
+Struct = Any
 
 
-def record(floats: str = "", integers: str = "", flags: str = "", **vectors: int) -> np.dtype[Any]:
+def struct_type(floats: str = "", integers: str = "", flags: str = "", **vectors: int) -> np.dtype[Any]:
     """Each text lists field names. Each of `vectors` is a field of that many floats."""
     fields: list[Any] = [(name, "f8") for name in floats.split()]
     fields += [(name, "f8", (length,)) for name, length in vectors.items()]
@@ -15,5 +15,5 @@ def record(floats: str = "", integers: str = "", flags: str = "", **vectors: int
     return np.dtype(fields, align=True)
 
 
-def records(count: int, dtype: np.dtype[Any]) -> Any:
+def structs(count: int, dtype: np.dtype[Any]) -> Any:
     return np.zeros(count, dtype).view(np.recarray)

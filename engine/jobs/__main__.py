@@ -13,9 +13,8 @@ import threading
 import traceback
 from contextlib import suppress
 
-from engine.case.problems import CaseError
-from engine.jobs.channel import Channel
-from engine.jobs.cleanup import kill_descendants
+from engine.case.diagnostics import CaseError
+from engine.jobs.channel import Channel, kill_descendants
 from engine.jobs.job import JobError
 from engine.models.budget import Progress, Watch
 

@@ -1,9 +1,12 @@
-"""Messages between the server and its own workers, over pipes that nobody else can reach."""
+"""What the server and its workers both need: private pipes for messages, and ending a worker's children."""
 
 import pickle
 import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, Any, Literal
+
+import psutil
 
 Kind = Literal["run", "stop", "progress", "done", "failed", "lost"]
 
@@ -29,3 +32,11 @@ class Channel:
                     yield pickle.load(self._incoming)
                 except (EOFError, OSError, pickle.UnpicklingError):
                     return
+
+
+def kill_descendants(pid: int) -> None:
+    """Kill every process below this one, such as a solver that it runs."""
+    with suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()

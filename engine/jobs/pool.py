@@ -4,6 +4,9 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+
+import psutil
 
 from engine.jobs.job import Call, Job, JobError
 from engine.jobs.worker import Worker, WorkerLost
@@ -153,3 +156,14 @@ class Pool:
             # One start at a time: the next worker finds the compiled code that the last one cached.
             if overdue and len(self._ready) == len(self._threads) < self._size and not self._closed:
                 self._add_thread()
+
+
+# Enough for pages to go first, and not so much that a busy page leaves a timed search nothing.
+NICENESS = 5
+
+
+def lower_priority() -> None:
+    """Of this process. The threads and solvers that it goes on to start inherit it."""
+    with suppress(psutil.Error):
+        process = psutil.Process()
+        process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", max(NICENESS, process.nice())))

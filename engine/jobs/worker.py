@@ -13,8 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from engine.jobs.channel import Channel, Kind
-from engine.jobs.cleanup import kill_descendants
+from engine.jobs.channel import Channel, Kind, kill_descendants
 
 
 class WorkerLost(Exception):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from engine.case.problems import Problem
+from engine.case.diagnostics import Diagnostic
 
 Records = tuple[Mapping[str, Any], ...]
 
@@ -18,7 +18,7 @@ class Evaluation:
     """Headline numbers, such as how many banks there are."""
     lists: Mapping[str, Records]
     """Flat records, which become tables and sheets. They are enough to rebuild the plan."""
-    broken: tuple[Problem, ...] = ()
+    broken: tuple[Diagnostic, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error
-from engine.case.tables import Order, Record, table_of
+from engine.case.diagnostics import CaseError, Diagnostic, error
+from engine.case.tables import Order, TableRow, table_of
 from engine.models.siting import named
 
 
-def missing_tables(case: Case, study: str, *records: type[Record]) -> Iterator[Problem]:
+def missing_tables(case: Case, study: str, *records: type[TableRow]) -> Iterator[Diagnostic]:
     for table in (table_of(record) for record in records if not case.records(record)):
         columns = ", ".join(name for name, field in table.columns.items() if field.required)
         yield error(f"The {study} study needs the {table.name} table, with at least the columns {columns}.", table.name)
@@ -25,7 +25,7 @@ def one_centre(case: Case) -> int:
     return centres[0]
 
 
-def order_site_faults(case: Case) -> Iterator[Problem]:
+def order_site_faults(case: Case) -> Iterator[Diagnostic]:
     for order in case.records(Order):
         if case.site(order.site).role == "centre":
             message = "The centre supplies orders, and cannot place one. Name a hospital, or remove the row."

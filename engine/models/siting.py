@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error, warning
+from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.settings import Settings
 from engine.case.tables import Site
 from engine.case.travel import Travel
+from engine.models.evaluation import finite
 
 Numbers = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -48,7 +49,7 @@ class Siting:
     def name(self, site: int) -> str:
         return named(self.case.sites[site])
 
-    def error_at(self, site: int, message: str, column: str | None = None) -> Problem:
+    def error_at(self, site: int, message: str, column: str | None = None) -> Diagnostic:
         return error(message, "sites", self.case.sites[site].row, column)
 
     def has_role(self, role: str) -> Flags:
@@ -136,7 +137,7 @@ class Siting:
         pins = self.pinned_to[:, None]
         return choices & self.is_hospital[:, None] & ((pins == FREE) | (pins == np.arange(len(self))))
 
-    def lock_conflicts(self, *, may_be_direct: bool) -> Iterator[Problem]:
+    def lock_conflicts(self, *, may_be_direct: bool) -> Iterator[Diagnostic]:
         """Locks that contradict each other, whatever the costs and limits."""
         for hospital in np.flatnonzero(self.pinned_to != FREE).tolist():
             bank = int(self.pinned_to[hospital])
@@ -151,14 +152,14 @@ class Siting:
                 continue
             yield self.error_at(hospital, f"{pin}, {fault}. Clear one of the two locks.", "served_by")
 
-    def idle_demand(self) -> Iterator[Problem]:
+    def idle_demand(self) -> Iterator[Diagnostic]:
         for site in self.case.sites:
             if site.role != "hospital" and site.demand:
                 yield warning(
                     f"{named(site)} is not a hospital, so its demand is left out.", "sites", site.row, "demand"
                 )
 
-    def demand_faults(self) -> Iterator[Problem]:
+    def demand_faults(self) -> Iterator[Diagnostic]:
         sites = self.case.sites
         blank = [hospital for hospital in self.hospitals if sites[hospital].demand is None]
         if not self.hospitals:
@@ -175,3 +176,14 @@ class Siting:
 def tolerant(bound: Bound) -> Bound:
     """A limit widened by half of what `exceeds` forgives, so that what a method accepts passes evaluate()."""
     return bound * (1 + 5e-11) + 5e-8
+
+
+def hospital_record(problem: Siting, hospital: int, bank: int) -> dict[str, Any]:
+    return {
+        "site": problem.id(hospital),
+        "name": problem.case.sites[hospital].label,
+        "bank": problem.id(bank),
+        "demand": float(problem.demand[hospital]),
+        "emergency_km": finite(problem.travel.km[bank, hospital]),
+        "emergency_minutes": finite(problem.travel.minutes[bank, hospital]),
+    }

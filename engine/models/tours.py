@@ -1,14 +1,17 @@
-"""The plan of a design study: the places that hold stock, and the tours between them."""
+"""The plan of a design study, which is banks and the tours between them, and the rules that all such plans obey."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 from engine.case.case import Case, Matrix
-from engine.case.problems import CaseError, Problem, error
+from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.tables import Vehicle
+from engine.case.words import amount
+from engine.models.evaluation import exceeds
+from engine.models.siting import Siting, limit
 
 
 @dataclass(frozen=True, order=True)
@@ -50,7 +53,7 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
     banks, they are the bases of the vans and the stops of the trucks and freight. Full loads follow from the
     demand, so their records are passed over.
     """
-    problems: list[Problem] = []
+    problems: list[Diagnostic] = []
 
     def known(ids: Sequence[Any], table: str, record: Mapping[str, Any], column: str) -> tuple[int, ...]:
         for unknown in [site for site in ids if str(site) not in case.index]:
@@ -73,3 +76,27 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
         supplied = [stop for tour in (*tours["truck"], *freight) for stop in tour.stops]
         banks = [tour.base for tour in tours["van"]] + supplied
     return Plan(tuple(dict.fromkeys(banks)), tuple(tours["van"]), tuple(tours["truck"]), tuple(freight))
+
+
+def over(what: str, value: float, unit: str, setting: str, most: float | None) -> Iterator[Diagnostic]:
+    if exceeds(value, limit(most)):
+        yield error(f"{what} {amount(value, most)} {unit}; {setting} is {amount(limit(most))}.", column=setting)
+
+
+def stray_vans(problem: Siting, plan: Plan) -> Iterator[Diagnostic]:
+    for number, tour in enumerate(plan.vans, 1):
+        if tour.base not in plan.banks:
+            yield error(f"Van {number} starts at {problem.name(tour.base)}, which is not listed as a bank.")
+        for stop in tour.stops:
+            if not problem.is_hospital[stop]:
+                yield error(f"Van {number} stops at {problem.name(stop)}, which is not a hospital.")
+
+
+def missing_roads(problem: Siting, plan: Plan) -> Iterator[Diagnostic]:
+    for kind, tours in (("Van", plan.vans), ("Truck", plan.trucks)):
+        for number, tour in enumerate(tours, 1):
+            for start, end in (leg for leg in tour.legs if math.isinf(problem.travel.km[leg])):
+                yield error(
+                    f"{kind} {number} drives from {problem.name(start)} to {problem.name(end)}, where there "
+                    "is no road. The costs leave that leg out."
+                )

@@ -1,10 +1,15 @@
-"""What a result took for granted, for the planner to review."""
+"""The parts of a result that need no solving, above all the assumptions for the planner to review."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.settings import CITY_KM, SETTINGS, STUDY_SETTINGS
+from engine.case.diagnostics import Diagnostic
+from engine.case.settings import CITY_KM, SETTINGS, STUDY_SETTINGS, used_by
 from engine.case.travel import Travel
+from engine.models.evaluation import Evaluation
+from engine.studies.result import Result, Status
 
 # Studies in which no rule, cost or figure is in minutes.
 UNTIMED = ("depots",)
@@ -61,3 +66,21 @@ def _defaulted(name: str, value: Any, currency: str, source: str) -> str:
         shown = value if isinstance(value, str) else f"{value:,.10g}"
     with_unit = " ".join(f"{shown} {field.unit.replace('money', currency)}".split())
     return f"{field.label} ({name}) was not given, and is taken from {source}: {with_unit}."
+
+
+def empty_result(study: str, case: Case, travel: Travel, method: str, warnings: Iterable[Diagnostic] = ()) -> Result:
+    return Result(
+        study=study,
+        status="no_plan",
+        case=case,
+        settings=used_by(study, case.settings_for(study)),
+        method=method,
+        problems=(*case.problems, *warnings),
+        assumptions=assumptions(case, study, travel),
+    )
+
+
+def with_own_plan(blank: Result, proposal: Evaluation) -> Result:
+    """A plan that was handed in is kept even if it breaks rules, which then lead the problems."""
+    status: Status = "infeasible" if proposal.broken else "feasible"
+    return replace(blank, status=status, proposal=proposal, problems=(*proposal.broken, *blank.problems))

@@ -1,32 +1,77 @@
 """The coverage study: locate the distribution centres, route their vans, and set the result beside today."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error, warning
+from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.words import listed
+from engine.models.budget import Budget
 from engine.models.coverage.evaluate import TwoStages, evaluate
+from engine.models.coverage.group import Group, group_of
+from engine.models.coverage.infeasibility import infeasibility_proofs
 from engine.models.coverage.location import hospitals_by_bank
-from engine.models.coverage.obstacles import obstacles
-from engine.models.coverage.plan import loaded, loaded_from_records
+from engine.models.coverage.plan import length_of, loaded, loaded_from_records, supply_shortfalls
 from engine.models.coverage.problem import CoverageProblem, coverage_problem
-from engine.models.coverage.service import supply_shortfalls
 from engine.models.evaluation import Evaluation
-from engine.models.tours import Plan, plan_from_records
-from engine.studies.blank import blank_result, with_given
-from engine.studies.coverage_routing import METHODS, route
-from engine.studies.plan_lists import TOUR_LISTS, Field, PlanList
+from engine.models.outcome import Outcome
+from engine.models.tours import Plan, Tour, plan_from_records
+from engine.studies.assumptions import empty_result, with_own_plan
+from engine.studies.method import Method
+from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of
+
+METHODS = {
+    "search": Method("engine.heuristics.coverage.search:solve", "The best van routes for the time, by PyVRP."),
+    "exact": Method(
+        "engine.formulations.coverage.routing:solve",
+        "Also proves the best van routes, where each distribution centre has few hospitals.",
+        proves=True,
+    ),
+}
+START_SHARE = 0.3
+
+
+def route(
+    problem: CoverageProblem, served: Mapping[int, Sequence[int]], method: str, budget: Budget, earlier: Sequence[Tour]
+) -> tuple[Plan, float | None]:
+    """The plan, and a bound on its routing cost if every group has one."""
+    direct = [Tour(bank, (h,)) for bank in served for h in served[bank] for _ in range(problem.direct_loads[h])]
+    # Only today has hospitals beyond a shift or a road. They get a van each, and are listed as breaking the limit.
+    direct += [Tour(bank, (h,)) for bank in served for h in served[bank] if not problem.choices[h, bank]]
+    groups = [group_of(problem, bank, [h for h in served[bank] if problem.choices[h, bank]]) for bank in served]
+    # Small groups settle early, and leave their time to the large ones.
+    groups.sort(key=lambda group: len(group.sites))
+    weights = [len(group.sites) ** 2 for group in groups]
+    vans, bounds = list(direct), []
+    for done, group in enumerate(groups):
+        part = budget if budget.iterations else budget.part(weights[done] / sum(weights[done:]))
+        outcome = _tours(group, method, part, earlier)
+        vans += group.in_sites(outcome.plan or ())
+        bounds.append(outcome.bound)
+    plan = Plan(tuple(served), tuple(vans)).tidied()
+    if None in bounds:
+        return plan, None
+    fixed = problem.van_cost * (len(direct) + sum(not hospitals for hospitals in served.values()))
+    driving = problem.tour_km_cost * sum(length_of(problem, tour)[0] for tour in direct)
+    return plan, fixed + driving + sum(bound or 0 for bound in bounds)
+
+
+def _tours(group: Group, method: str, budget: Budget, earlier: Sequence[Tour]) -> Outcome[Any]:
+    starts = [group.inherited(earlier)] if earlier else []
+    if METHODS[method].proves:
+        starts = [METHODS["search"](group, budget.part(START_SHARE), starts).plan or ()]
+    return METHODS[method](group, budget, starts)
+
 
 AUTO = "search"
 PLAN_LISTS = {
     **TOUR_LISTS,
-    "routes": PlanList({**TOUR_LISTS["routes"].fields, "loads": Field("mapping", optional=True)}),
+    "routes": PlanList({**TOUR_LISTS["routes"].fields, "loads": PlanField("mapping", optional=True)}),
 }
 # Each is a share of the time that is left. Today's leaves a little for pricing.
 LOCATION_SHARE, ROUTING_SHARE, TODAY_SHARE = 0.7, 0.6, 0.9
@@ -48,7 +93,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
     problem = coverage_problem(case)
     result = _blank(problem, run.method)
-    if reasons := obstacles(problem):
+    if reasons := infeasibility_proofs(problem):
         return replace(result, status="infeasible", problems=(*reasons, *result.problems))
     earlier = _plan_of(case, start.proposal if start else None)
     location = locate(problem, run.stage("Choosing the distribution centres", LOCATION_SHARE), earlier.banks)
@@ -96,16 +141,16 @@ def _plan_of(case: Case, evaluation: Evaluation | None) -> Plan:
 def _with_plans(result: Result, proposal: TwoStages, today: TwoStages | None) -> Result:
     limits = [warning(f"Today's network breaks a limit. {fault.message}") for fault in (today.broken if today else ())]
     short = supply_shortfalls(result.case, proposal.lists["banks"])
-    return with_given(replace(result, today=today, problems=(*short, *result.problems, *limits)), proposal)
+    return with_own_plan(replace(result, today=today, problems=(*short, *result.problems, *limits)), proposal)
 
 
 def _blank(problem: CoverageProblem, method: str) -> Result:
-    result = blank_result("coverage", problem.case, problem.travel, method, _warnings(problem))
+    result = empty_result("coverage", problem.case, problem.travel, method, _warnings(problem))
     # This study holds no safety stock, so an estimated deviation is nothing to check.
     return replace(result, problems=tuple(p for p in result.problems if p.column != "demand_sd"))
 
 
-def _warnings(problem: CoverageProblem) -> Iterator[Problem]:
+def _warnings(problem: CoverageProblem) -> Iterator[Diagnostic]:
     products = problem.products
     used = zip(products.names, products.compartments, products.weekly.sum(axis=0), strict=True)
     room = {name: compartment for name, compartment, units in used if units}

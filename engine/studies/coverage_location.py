@@ -6,17 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from engine.case.problems import Problem, error
+from engine.case.diagnostics import Diagnostic, error
+from engine.case.words import amount, rounded_up
 from engine.formulations.coverage.location import cheapest, least_setup
-from engine.heuristics.coverage.exchange import improved
-from engine.heuristics.coverage.greedy import covering, greedy_banks
-from engine.heuristics.coverage.prices import rising_bounds
+from engine.heuristics.coverage.lagrangian import rising_bounds
+from engine.heuristics.coverage.location import covering, greedy_banks, improved
 from engine.models.budget import Budget
 from engine.models.coverage.location import Banks, affordable, location_cost, setup_total, simple_bound, useful_pairs
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.outcome import Outcome
 from engine.models.siting import Numbers
-from engine.models.words import amount, rounded_up
 
 # With more pairs of hospital and site than this, the model may not end in time, and searches come first.
 FEW_PAIRS = 10_000
@@ -52,7 +51,7 @@ def _by_prices(problem: CoverageProblem, budget: Budget, best: Banks, bound: flo
     return best, max(bound, rounds[-1][0])
 
 
-def budget_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Problem]:
+def budget_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Diagnostic]:
     """Alternatives, each of which gives a plan on its own."""
     settings = problem.settings
     if settings.budget is None:
@@ -68,7 +67,7 @@ def budget_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Problem]
     yield from _reach_advice(problem, budget)
 
 
-def _reach_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Problem]:
+def _reach_advice(problem: CoverageProblem, budget: Budget) -> Iterator[Diagnostic]:
     travel = problem.travel
     needs = {
         "max_reach_km": travel.km.T,

@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import Problem, warning
+from engine.case.diagnostics import Diagnostic, warning
 from engine.case.tables import Site, Vehicle
 from engine.models.depots.evaluate import evaluate
-from engine.models.depots.obstacles import obstacles
+from engine.models.depots.infeasibility import infeasibility_proofs
 from engine.models.depots.problem import DepotsProblem, depots_problem
 from engine.models.tours import plan_from_records
 from engine.studies import design
-from engine.studies.blank import blank_result, with_given
+from engine.studies.assumptions import empty_result, with_own_plan
 from engine.studies.method import Method
-from engine.studies.plan_lists import TOUR_LISTS, Field, PlanList
+from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run
 
@@ -22,15 +22,15 @@ METHODS = {
     "search": Method("engine.heuristics.routing.methods:search", "Our own search: the best plans for the time."),
     "tabu": Method("engine.heuristics.routing.methods:tabu", "Orman's two-phase tabu search."),
     "exact": Method(
-        "engine.formulations.depots:solve", "Proves the best plan of about a dozen hospitals.", proves=True
+        "engine.formulations.depots.exact:solve", "Proves the best plan of about a dozen hospitals.", proves=True
     ),
 }
 AUTO = "search"
 PLAN_LISTS = {
     **TOUR_LISTS,
-    "routes": PlanList({**TOUR_LISTS["routes"].fields, "vehicle": Field("text", optional=True)}),
+    "routes": PlanList({**TOUR_LISTS["routes"].fields, "vehicle": PlanField("text", optional=True)}),
 }
-DESIGN = design.Design("depots", METHODS, evaluate, obstacles)
+DESIGN = design.Design("depots", METHODS, evaluate, infeasibility_proofs)
 default_seconds = design.default_seconds
 
 
@@ -41,7 +41,7 @@ def warm_up(method: str) -> None:
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     problem = depots_problem(case)
-    blank = blank_result("depots", case, problem.travel, run.method, _warnings(problem))
+    blank = empty_result("depots", case, problem.travel, run.method, _warnings(problem))
     if ruled_out := DESIGN.ruled_out(problem, run, blank):
         return ruled_out
     if run.method == "exact" and (too_large := _too_large_to_prove(problem)):
@@ -51,12 +51,12 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     problem = depots_problem(case)
-    blank = blank_result("depots", case, problem.travel, "given", _warnings(problem))
-    return with_given(blank, evaluate(problem, plan_from_records(case, lists, strict=strict)))
+    blank = empty_result("depots", case, problem.travel, "given", _warnings(problem))
+    return with_own_plan(blank, evaluate(problem, plan_from_records(case, lists, strict=strict)))
 
 
-def _too_large_to_prove(problem: DepotsProblem) -> Problem | None:
-    from engine.formulations.depots import MOST_TOURS, is_small
+def _too_large_to_prove(problem: DepotsProblem) -> Diagnostic | None:
+    from engine.formulations.depots.exact import MOST_TOURS, is_small
 
     if is_small(problem):
         return None
@@ -66,7 +66,7 @@ def _too_large_to_prove(problem: DepotsProblem) -> Problem | None:
     )
 
 
-def _warnings(problem: DepotsProblem) -> Iterator[Problem]:
+def _warnings(problem: DepotsProblem) -> Iterator[Diagnostic]:
     if any(van.capacity == float("inf") for van in problem.vans):
         setting = "route_capacity" if problem.reorders else "van_capacity"
         yield warning(f"Nothing limits a tour, so one van may be sent to every hospital. Set {setting}.", "settings")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error
+from engine.case.diagnostics import Diagnostic, error
 from engine.case.settings import used_by
 from engine.case.words import listed
 from engine.models.budget import Budget
@@ -13,9 +13,8 @@ from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
 from engine.models.siting import Siting
 from engine.models.tours import Plan, plan_from_records
-from engine.studies.levers import SWITCHES
 from engine.studies.method import Method
-from engine.studies.remedies import Remedy, Trials, remedies
+from engine.studies.remedies import SWITCHES, Remedy, Trials, remedies
 from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of
 
@@ -45,7 +44,7 @@ class Design(Generic[SitingType]):
     study: str
     methods: Mapping[str, Method]
     evaluate: Callable[[SitingType, Plan], Evaluation]
-    obstacles: Callable[[SitingType], Sequence[Problem]]
+    obstacles: Callable[[SitingType], Sequence[Diagnostic]]
 
     def warm_up(self, problem: SitingType, method: str) -> None:
         self.methods["search"](problem, Budget(iterations=1))
@@ -119,7 +118,7 @@ class Design(Generic[SitingType]):
         return remedies(problem.case, settings, trials, budget)
 
 
-def _nearest_miss(miss: Evaluation) -> Problem:
+def _nearest_miss(miss: Evaluation) -> Diagnostic:
     """For when no remedy was found. The rules that one failed plan breaks are a hint, not a cause."""
     limits = listed(dict.fromkeys(rule.column for rule in miss.broken if rule.column))
     fix = f"Loosen several limits together, starting with {limits}" if limits else "Loosen several limits together"

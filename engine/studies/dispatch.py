@@ -5,20 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import Problem, warning
+from engine.case.diagnostics import Diagnostic, warning
 from engine.case.tables import Order, Site, Stock, Vehicle
 from engine.models.budget import Budget
 from engine.models.dispatch.evaluate import evaluate
 from engine.models.dispatch.plan import Plan
-from engine.models.dispatch.problem import Shift
+from engine.models.dispatch.problem import Shift, first_shift, impossible_orders, plans_from_records
 from engine.models.dispatch.reach import stock_bound
-from engine.models.dispatch.reading import first_shift, impossible_orders
-from engine.models.dispatch.records import plans_from_records
 from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
-from engine.studies.blank import blank_result, with_given
+from engine.studies.assumptions import empty_result, with_own_plan
 from engine.studies.method import Method
-from engine.studies.plan_lists import Field, PlanList
+from engine.studies.plan_lists import PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run, status_of
 
@@ -31,13 +29,13 @@ METHODS = {
     "exact": Method("engine.formulations.dispatch.exact:solve", "Proves the best plan of a small shift.", proves=True),
 }
 AUTO, SENSE = "search", "max"
-_SHIFT, _POSITION = {"shift": Field("number", optional=True)}, Field("number", optional=True)
+_SHIFT, _POSITION = {"shift": PlanField("number", optional=True)}, PlanField("number", optional=True)
 PLAN_LISTS = {
-    "routes": PlanList({"vehicle": Field("text"), **_SHIFT, "stops": Field("sites")}),
+    "routes": PlanList({"vehicle": PlanField("text"), **_SHIFT, "stops": PlanField("sites")}),
     "deliveries": PlanList({
-        "order": Field("text"), **_SHIFT, "units": Field("number"),
-        "mode": Field("text", ("van", "transfer", "collect")),
-        "vehicle": Field("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
+        "order": PlanField("text"), **_SHIFT, "units": PlanField("number"),
+        "mode": PlanField("text", ("van", "transfer", "collect")),
+        "vehicle": PlanField("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
     }),
 }  # fmt: skip
 START_SHARE, START_SECONDS_A_SITE = 0.3, 0.1
@@ -81,7 +79,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     first = first_shift(case)
-    return with_given(_blank(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict)))
+    return with_own_plan(_blank(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict)))
 
 
 def _plan_shift(shift: Shift, run: Run, starts: list[Plan]) -> Outcome[Plan]:
@@ -114,7 +112,7 @@ def _untouched(shift: Shift) -> Iterator[Shift]:
         shift = shift.after(shift.idle())
 
 
-def _unmet(first: Shift, evaluation: Evaluation) -> Iterator[Problem]:
+def _unmet(first: Shift, evaluation: Evaluation) -> Iterator[Diagnostic]:
     orders = {order.id: order for order in first.orders}
     for record in (record for record in evaluation.lists["unfilled"] if record["urgent"]):
         order = orders[record["order"]]
@@ -131,4 +129,4 @@ def _blank(first: Shift, method: str) -> Result:
         warnings.append(warning("The decomposition method plans no pick-ups. Use search or genetic for those."))
     if method == "exact" and not _fits_exact(first):
         warnings.append(warning("This shift is too large for the exact method. The plan is the search's."))
-    return blank_result("dispatch", first.case, first.travel, method, warnings)
+    return empty_result("dispatch", first.case, first.travel, method, warnings)

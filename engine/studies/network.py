@@ -6,19 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import Problem, warning
+from engine.case.diagnostics import Diagnostic, warning
 from engine.case.tables import Site
 from engine.case.travel import straight_km
 from engine.models.evaluation import Evaluation, exceeds
 from engine.models.network.evaluate import evaluate
-from engine.models.network.obstacles import obstacles
+from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import NetworkProblem, network_problem
 from engine.models.siting import named
 from engine.models.tours import Plan, plan_from_records
 from engine.studies import design
-from engine.studies.blank import blank_result, with_given
+from engine.studies.assumptions import empty_result, with_own_plan
 from engine.studies.method import Method
-from engine.studies.plan_lists import TOUR_LISTS, Field, PlanList
+from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run
 
@@ -41,7 +41,7 @@ AUTO = "search"
 PLAN_LISTS = {
     **TOUR_LISTS,
     "routes": PlanList(
-        {**TOUR_LISTS["routes"].fields, "kind": Field("text", ("van", "truck", "freight", "full_load"))}
+        {**TOUR_LISTS["routes"].fields, "kind": PlanField("text", ("van", "truck", "freight", "full_load"))}
     ),
 }
 LONGEST_WORKING_DAY_MINUTES = 600
@@ -50,7 +50,7 @@ DIRECT_IS_NO_BANK = (
     "A hospital with no van is direct, and does not count towards min_banks. "
     "To count one, lock it as a bank, or set allow_direct to no."
 )
-DESIGN = design.Design("network", METHODS, evaluate, obstacles)
+DESIGN = design.Design("network", METHODS, evaluate, infeasibility_proofs)
 default_seconds = design.default_seconds
 
 
@@ -62,7 +62,7 @@ def warm_up(method: str) -> None:
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     problem = network_problem(case)
     warnings = [*_warnings(problem), *(_size_warnings(problem, run.method) if METHODS[run.method].proves else ())]
-    blank = blank_result("network", case, problem.travel, run.method, warnings)
+    blank = empty_result("network", case, problem.travel, run.method, warnings)
     if ruled_out := DESIGN.ruled_out(problem, run, blank):
         return ruled_out
     starts = design.plans_of(case, start.proposal if start else None)
@@ -81,8 +81,8 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     problem = network_problem(case)
-    blank = blank_result("network", case, problem.travel, "given", _warnings(problem))
-    result = _with_long_tours(with_given(blank, evaluate(problem, plan_from_records(case, lists, strict=strict))))
+    blank = empty_result("network", case, problem.travel, "given", _warnings(problem))
+    result = _with_long_tours(with_own_plan(blank, evaluate(problem, plan_from_records(case, lists, strict=strict))))
     if not today_lists or not problem.centres:
         return result
     return _with_today(result, evaluate(problem.as_today(), plan_from_records(case, today_lists, strict=False)))
@@ -129,7 +129,7 @@ def _with_today(result: Result, today: Evaluation) -> Result:
     return replace(result, today=today, problems=(*result.problems, *warnings))
 
 
-def _size_warnings(problem: NetworkProblem, method: str) -> Iterator[Problem]:
+def _size_warnings(problem: NetworkProblem, method: str) -> Iterator[Diagnostic]:
     from engine.formulations.network.exact import MOST_SITES_FOR_A_BOUND, MOST_SITES_FOR_A_PROOF
 
     size = f"This case has {len(problem):,} sites"
@@ -145,7 +145,7 @@ def _size_warnings(problem: NetworkProblem, method: str) -> Iterator[Problem]:
         )
 
 
-def _warnings(problem: NetworkProblem) -> Iterator[Problem]:
+def _warnings(problem: NetworkProblem) -> Iterator[Diagnostic]:
     settings = problem.settings
     if settings.van_capacity is None and settings.max_route_minutes is None:
         yield warning(
@@ -171,7 +171,7 @@ def _warnings(problem: NetworkProblem) -> Iterator[Problem]:
     yield from _cells_left_out(problem)
 
 
-def _cells_left_out(problem: NetworkProblem) -> Iterator[Problem]:
+def _cells_left_out(problem: NetworkProblem) -> Iterator[Diagnostic]:
     serving = problem.serving_today
     for site in problem.case.sites:
         if site.role == "hospital" and site.id in serving and site.current_bank not in (None, site.id):

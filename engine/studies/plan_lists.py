@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error
-from engine.case.words import listed, nearest, plain, quoted
+from engine.case.diagnostics import Diagnostic, error
+from engine.case.words import folded, listed, nearest, quoted
 
 
 @dataclass(frozen=True)
-class Field:
+class PlanField:
     kind: Literal["site", "sites", "text", "number", "flag", "mapping"]
     choices: tuple[str, ...] = ()
     optional: bool = False
@@ -19,7 +19,7 @@ class Field:
 
 @dataclass(frozen=True)
 class PlanList:
-    fields: Mapping[str, Field]
+    fields: Mapping[str, PlanField]
     """Only the decisions. Every other field is a figure, and is worked out again."""
     optional: bool = False
 
@@ -27,8 +27,10 @@ class PlanList:
 PlanLists = Mapping[str, PlanList]
 
 TOUR_LISTS: PlanLists = {
-    "banks": PlanList({"site": Field("site")}, optional=True),
-    "routes": PlanList({"kind": Field("text", ("van", "truck")), "base": Field("site"), "stops": Field("sites")}),
+    "banks": PlanList({"site": PlanField("site")}, optional=True),
+    "routes": PlanList(
+        {"kind": PlanField("text", ("van", "truck")), "base": PlanField("site"), "stops": PlanField("sites")}
+    ),
 }
 _WANTED = {
     "site": "a site's id in quotes",
@@ -41,7 +43,7 @@ _WANTED = {
 _LARGEST = 1e15
 
 
-def list_faults(case: Case, declared: PlanLists, lists: Mapping[str, Any]) -> Iterator[Problem]:
+def list_faults(case: Case, declared: PlanLists, lists: Mapping[str, Any]) -> Iterator[Diagnostic]:
     """A record's row is its own `row`, which the reader of the file sets."""
     for name, shape in declared.items():
         records, fields = lists.get(name), listed(shape.fields)
@@ -60,7 +62,7 @@ def list_faults(case: Case, declared: PlanLists, lists: Mapping[str, Any]) -> It
                         yield error(fault, name, record["row"], column)
 
 
-def _value_faults(case: Case, field: Field, value: Any) -> Iterator[str]:
+def _value_faults(case: Case, field: PlanField, value: Any) -> Iterator[str]:
     wanted = " or ".join(field.choices) or _WANTED[field.kind]
     if value is None:
         if not field.optional:
@@ -74,7 +76,7 @@ def _value_faults(case: Case, field: Field, value: Any) -> Iterator[str]:
             yield from _site_faults(case, site)
 
 
-def _fits(field: Field, value: Any) -> bool:
+def _fits(field: PlanField, value: Any) -> bool:
     if field.kind == "number":
         return type(value) in (int, float) and abs(value) < _LARGEST
     is_right_type = isinstance(value, {"sites": list, "text": str, "flag": bool, "mapping": Mapping}[field.kind])
@@ -87,7 +89,7 @@ def _site_faults(case: Case, value: Any) -> Iterator[str]:
     elif not isinstance(value, str):
         yield f"{_shown(value)} is not an id. Give {_WANTED['site']}."
     elif value not in case.index:
-        named = (site.id for site in case.sites if site.name and plain(site.name) == plain(value))
+        named = (site.id for site in case.sites if site.name and folded(site.name) == folded(value))
         near = next(named, None) or nearest(value, case.index, 0.75)
         fix = f"Did you mean {quoted(near)}?" if near else "Use an id from the sites table."
         yield f"The case has no site with the id {quoted(value)}. {fix}"

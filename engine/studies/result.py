@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from engine.case.case import Case
-from engine.case.problems import Problem
+from engine.case.diagnostics import Diagnostic
 from engine.models.evaluation import Evaluation, Records
 
 FORMAT = 1
@@ -26,7 +26,7 @@ class Result:
     proposal: Evaluation | None = None
     """None when there is no plan. A plan given by the planner is kept even if it breaks rules."""
     today: Evaluation | None = None
-    problems: tuple[Problem, ...] = ()
+    problems: tuple[Diagnostic, ...] = ()
     assumptions: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     """Seconds and objective, each time that the best plan improved."""

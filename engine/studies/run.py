@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from engine.models.budget import Budget, Progress, Watch
-from engine.models.incumbent import PROOF_GAP
+from engine.models.outcome import PROOF_GAP
 from engine.studies.result import Status
 
 SECONDS_BETWEEN_REPORTS = 0.1

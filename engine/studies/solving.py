@@ -11,7 +11,7 @@ from numbers import Integral
 from types import ModuleType
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.models.budget import Budget, Progress, Watch
 from engine.studies.result import Result
 from engine.studies.run import Run

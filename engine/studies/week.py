@@ -6,15 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import Problem, error, warning
+from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.models.week.evaluate import evaluate
-from engine.models.week.problem import WeekProblem
-from engine.models.week.reading import week_problem
-from engine.models.week.records import plan_from_records
-from engine.studies.blank import blank_result, with_given
+from engine.models.week.problem import WeekProblem, plan_from_records, week_problem
+from engine.studies.assumptions import empty_result, with_own_plan
 from engine.studies.method import Method
-from engine.studies.plan_lists import Field, PlanList
+from engine.studies.plan_lists import PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run, status_of
 
@@ -26,13 +24,13 @@ METHODS = {
     ),
 }
 AUTO = "auto"
-_AT = {"day": Field("number"), "site": Field("site")}
-_VIA = {"via": Field("site", optional=True)}
-_UNITS = {"product": Field("text"), "age": Field("number"), "units": Field("number")}
+_AT = {"day": PlanField("number"), "site": PlanField("site")}
+_VIA = {"via": PlanField("site", optional=True)}
+_UNITS = {"product": PlanField("text"), "age": PlanField("number"), "units": PlanField("number")}
 PLAN_LISTS = {
     "trips": PlanList(_AT | _VIA),
     "shipments": PlanList(_AT | _VIA | _UNITS),
-    "use": PlanList(_AT | _UNITS | {"urgent": Field("flag", optional=True)}),
+    "use": PlanList(_AT | _UNITS | {"urgent": PlanField("flag", optional=True)}),
 }
 
 
@@ -69,16 +67,16 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     problem = week_problem(case)
-    return with_given(_blank(problem, "given"), evaluate(problem, plan_from_records(problem, lists, strict=strict)))
+    return with_own_plan(_blank(problem, "given"), evaluate(problem, plan_from_records(problem, lists, strict=strict)))
 
 
 def _blank(problem: WeekProblem, method: str) -> Result:
-    blank = blank_result("week", problem.case, problem.travel, method, _warnings(problem))
+    blank = empty_result("week", problem.case, problem.travel, method, _warnings(problem))
     dated = [f"Day 1 is {problem.first_date}, the earliest date of supply or orders."] if problem.first_date else []
     return replace(blank, assumptions=(*blank.assumptions, *dated))
 
 
-def _too_many_forced(problem: WeekProblem) -> Iterator[Problem]:
+def _too_many_forced(problem: WeekProblem) -> Iterator[Diagnostic]:
     """Orders may go unmet, so only forced trips can leave a week with no plan."""
     for day, trucks in Counter(trip.day for trip in problem.forced if trip.source == problem.centre).items():
         if trucks > problem.trucks(day):
@@ -88,7 +86,7 @@ def _too_many_forced(problem: WeekProblem) -> Iterator[Problem]:
             )
 
 
-def _warnings(problem: WeekProblem) -> Iterator[Problem]:
+def _warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
     case, settings = problem.case, problem.settings
     if settings.trucks is None and case.records(TrucksOut):
         yield warning("The number of trucks has no limit, so trucks_out changes nothing. Set trucks.", "trucks_out")

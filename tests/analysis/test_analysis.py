@@ -4,9 +4,9 @@ import pytest
 
 from engine.analysis.comparison import compare
 from engine.analysis.locks import price_lock
-from engine.analysis.proof import with_best_bound
+from engine.analysis.ranking import with_best_bound
 from engine.models.budget import Watch
-from engine.reports.verdicts import describe_lock_cost, describe_proof
+from engine.reports.findings.changes import describe_lock_cost, describe_proof
 from engine.studies.solving import solve
 from tests.network.line import line
 

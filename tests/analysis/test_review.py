@@ -9,8 +9,8 @@ from engine.analysis.whatif.changes import changed
 from engine.case.case import Case
 from engine.case.tables import Site
 from engine.models.network.problem import network_problem
-from engine.reports.plan_file import evaluate
-from engine.reports.review import review_of
+from engine.reports.files.plan_file import evaluate
+from engine.reports.views.network.review import review_of
 from engine.studies.solving import reprice
 from tests.network.brute_force import BruteForce, working_case
 from tests.network.line import SETTINGS, line

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from engine.reports.export import render
+from engine.reports.files.export import render
 from tests.browser.driver import offline_context
 from tests.reports.example import AWKWARD, awkward_case, istanbul_case, line_case, result_of
 

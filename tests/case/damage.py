@@ -22,8 +22,8 @@ from pkgutil import resolve_name
 import xlsxwriter
 import xlwt
 
+from engine.case.diagnostics import CaseError
 from engine.case.draft import Draft
-from engine.case.problems import CaseError
 from engine.case.samples import FOLDER, SAMPLE_OF, sample_case
 from engine.case.saving import case_workbook
 
@@ -31,8 +31,8 @@ BUILDERS = (
     "engine.models.network.problem:network_problem",
     "engine.models.coverage.problem:coverage_problem",
     "engine.models.depots.problem:depots_problem",
-    "engine.models.week.reading:week_problem",
-    "engine.models.dispatch.reading:first_shift",
+    "engine.models.week.problem:week_problem",
+    "engine.models.dispatch.problem:first_shift",
 )
 ODD_CELLS = (
     *("", " ", "0", "-1", "0.5", "1,5", "1.200", "1e308", "1e-320", "1e999", "nan", "inf", "9" * 30, "9" * 5000),

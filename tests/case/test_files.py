@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 import xlwt
 
-from engine.case.draft import Draft
-from engine.case.load import read_case
-from engine.case.problems import CaseError
+from engine.case.diagnostics import CaseError
+from engine.case.draft import Draft, read_case
 
 CLEAN = "id,name,latitude,longitude,demand\n007,Şişli,41.06,28.9877,1400\nNA,Kadıköy,40.99,29.03,12.5\n"
 EUROPEAN = "id;name;latitude;longitude;demand\r\n007;Şişli;41,06;28,9877;1.400\r\nNA;Kadıköy;40,99;29,03;12,5\r\n"

@@ -1,7 +1,7 @@
 import pytest
 
 from engine.case.draft import Draft
-from engine.case.reading.product_names import product_in
+from engine.case.reading.layout.product_names import product_in
 from engine.case.saving import case_workbook
 from engine.case.tables import TABLES
 

@@ -14,11 +14,10 @@ from hypothesis import strategies as st
 
 from engine.case.case import Case
 from engine.case.draft import Draft
-from engine.case.reading.demand import with_demand
-from engine.case.reading.grid import text_of
-from engine.case.saving import case_workbook
+from engine.case.reading.checks.demand import with_demand
+from engine.case.reading.files.grid import text_of
+from engine.case.saving import case_workbook, tables_of
 from engine.case.tables import Demand, Product, Site
-from engine.case.writing import tables_of
 
 FORMAT_1 = Path(__file__).with_name("saved_format_1.xlsx")
 IDS = ["007", "7", "NA", "1e3", "1.0", "=1+1", "A+", "A-", "Şişli", 'a "b", c;d', "<&>", "2024-01-01", "TRUE"]

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.case.problems import CaseError
+from engine.case.diagnostics import CaseError
 from engine.case.samples import sample_case
 
 

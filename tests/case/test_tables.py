@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from engine.case.fields import declare
-from engine.case.tables import TABLES, Record, Table
+from engine.case.tables import TABLES, Table, TableRow
 
 INF = math.inf
 
@@ -117,7 +117,7 @@ def test_a_matrix_stands_in_for_positions(draft, errors):
 
 def test_a_new_table_needs_only_its_declaration(draft, errors, monkeypatch):
     @dataclass(frozen=True, kw_only=True)
-    class Fridge(Record):
+    class Fridge(TableRow):
         site: str = declare("text", "Where it stands.", required=True, refers_to="sites")
         shelves: int = declare("integer", "How many.", default=1)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.case.problems import error, warning
+from engine.case.diagnostics import error, warning
 from engine.case.samples import sample_case
 from engine.cli.output import print_problems
 

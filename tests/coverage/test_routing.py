@@ -9,7 +9,7 @@ from engine.case.tables import Product
 from engine.models.budget import Budget
 from engine.models.coverage.group import group_of
 from engine.models.coverage.problem import coverage_problem
-from engine.studies.coverage_routing import METHODS
+from engine.studies.coverage import METHODS
 from tests.coverage.cases import case_of, line, scattered
 
 NO_NEW_CENTRE = {"setup_cost": 1e7}

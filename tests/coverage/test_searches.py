@@ -6,8 +6,8 @@ from itertools import combinations
 import pytest
 
 from engine import solve
-from engine.heuristics.coverage.exchange import improved
-from engine.heuristics.coverage.prices import rising_bounds
+from engine.heuristics.coverage.lagrangian import rising_bounds
+from engine.heuristics.coverage.location import improved
 from engine.models.budget import Budget
 from engine.models.coverage.problem import coverage_problem
 from tests.coverage.cases import scattered

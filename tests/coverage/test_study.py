@@ -6,7 +6,7 @@ import pytest
 
 from engine import CaseError, Watch, evaluate, export, solve
 from engine.analysis.reach_curve import reach_curve
-from engine.reports.reach_curve import reach_chart, reach_table
+from engine.reports.findings.reach_curve import reach_chart, reach_table
 from engine.reports.views import view_of
 from engine.studies.solving import reprice
 from tests.coverage.cases import line

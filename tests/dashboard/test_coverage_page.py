@@ -33,7 +33,7 @@ def test_the_reach_moves_and_switches_off(page):
 
 
 def test_the_curve_outlasts_a_change_of_reach_but_not_of_cost(page, monkeypatch):
-    monkeypatch.setattr("dashboard.widgets.reach_curve.SECONDS_A_POINT", 0.6)
+    monkeypatch.setattr("dashboard.widgets.coverage.SECONDS_A_POINT", 0.6)
     side_job(page, "reach")
     centres = table_with(page, "Reach (km)")["New distribution centres"].dropna()
     assert centres.iloc[0] > centres.iloc[-1]

@@ -2,11 +2,11 @@
 
 import pytest
 
-from dashboard.widgets.data.flagged import LEAVE_OUT, PROBLEM, with_edits
+from dashboard.widgets.data.review import LEAVE_OUT, PROBLEM, with_edits
 from dashboard.widgets.data.sites_map import scene_of_rows
 from engine.case.draft import Draft
 from engine.case.saving import case_workbook
-from engine.reports import colours
+from engine.reports.content import colours
 from tests.dashboard.driving import table_with, words
 from tests.dashboard.files import BEDS, DEMAND, HISTORY, HOSPITALS, ROAD_KM
 from tests.dashboard.test_data_page import upload

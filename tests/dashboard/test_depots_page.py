@@ -49,7 +49,7 @@ def test_a_barred_depot_closes_and_is_priced(page):
 
 
 def test_the_design_with_stock_is_never_the_dearer(page, monkeypatch):
-    monkeypatch.setattr("dashboard.widgets.inventory.SECONDS", 0.4)
+    monkeypatch.setattr("dashboard.widgets.depots.SECONDS", 0.4)
     designs = side_job(page, "inventory")
     assert designs.with_stock.objective <= designs.without_stock.objective + 1e-6
     assert designs.without_stock.costs["safety_stock"] > 0

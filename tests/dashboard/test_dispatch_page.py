@@ -9,7 +9,7 @@ from tests.dashboard.files import SHIFT
 
 @pytest.fixture
 def page(app, monkeypatch):
-    monkeypatch.setattr("dashboard.widgets.dispatch.extras.SECONDS_EACH", 0.2)
+    monkeypatch.setattr("dashboard.widgets.dispatch.SECONDS_EACH", 0.2)
     app.session_state["workspace"] = workspace = Workspace("ankara-30")
     workspace.add_files((f"{name}.csv", data) for name, data in SHIFT.items())
     settle(visit(app, "dispatch"), "dispatch")

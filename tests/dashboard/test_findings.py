@@ -3,7 +3,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.state.findings import register, sections_for
-from engine.reports.sections import Section
+from engine.reports.content.sections import Section
 from tests.reports.example import line_case, result_of
 
 

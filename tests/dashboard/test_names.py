@@ -3,7 +3,7 @@
 import pytest
 
 from dashboard.questions import QUESTIONS
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import escape_markdown
 from tests.dashboard.driving import settle, visit
 from tests.reports.awkward import NAME, awkward_files
 
@@ -16,8 +16,8 @@ def assert_escaped(page):
     text = " ".join(str(getattr(proto, field, "")) for proto in protos for field in MARKDOWN_FIELDS)
     for raw in ("{{7*7}}", "${x}", "![](x)"):
         assert raw not in text
-    assert plain(plain("${x}")) not in text
-    return text.count(plain(NAME))
+    assert escape_markdown(escape_markdown("${x}")) not in text
+    return text.count(escape_markdown(NAME))
 
 
 @pytest.mark.parametrize("study", QUESTIONS)

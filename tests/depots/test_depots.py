@@ -7,7 +7,7 @@ import engine
 from engine.case.tables import Vehicle
 from engine.models.budget import Budget
 from engine.models.depots.evaluate import evaluate
-from engine.models.depots.obstacles import obstacles
+from engine.models.depots.infeasibility import infeasibility_proofs
 from engine.models.depots.problem import depots_problem
 from engine.studies.depots import METHODS
 from tests.depots.cases import BruteForce, perl, random_case
@@ -51,7 +51,7 @@ def test_perls_optimum_is_found_or_by_tabu_neared(method, kind, optimum):
 def test_methods_against_brute_force(seed):
     case = random_case(seed)
     problem, optimum = depots_problem(case), BruteForce(case).optimum()
-    if obstacles(problem):
+    if infeasibility_proofs(problem):
         assert optimum == math.inf
         return
     costs = {}

@@ -7,9 +7,9 @@ import engine
 from engine.case.tables import Vehicle
 from engine.formulations.dispatch import exact
 from engine.models.budget import Budget
-from engine.models.dispatch.reading import first_shift
+from engine.models.dispatch.problem import first_shift
 from engine.models.dispatch.timeline import rank_of
-from engine.reports.inputs import setting_rows
+from engine.reports.views.inputs import setting_rows
 from engine.studies.dispatch import METHODS
 from tests.dispatch.cases import brute_force, checked_rank, random_shift, shift
 

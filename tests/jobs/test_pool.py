@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from engine.case.problems import CaseError
+from engine.case.diagnostics import CaseError
 from engine.jobs.job import Call, Job, JobError
 from engine.jobs.pool import Pool
 

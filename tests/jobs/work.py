@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.models.budget import Progress
 
 

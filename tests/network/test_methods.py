@@ -10,10 +10,10 @@ from engine.case.tables import Demand
 from engine.formulations.network.banks import pooled_variances
 from engine.formulations.network.exact import raise_pooled_bound
 from engine.models.budget import Budget
-from engine.models.incumbent import Incumbent
 from engine.models.network.evaluate import evaluate
-from engine.models.network.obstacles import obstacles
+from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import network_problem
+from engine.models.outcome import Incumbent
 from engine.studies.network import METHODS
 from tests.network.brute_force import BruteForce, random_case, working_case
 from tests.network.line import line
@@ -22,7 +22,7 @@ from tests.network.line import line
 def unaided(method, case, solver=None):
     """The method's own cost and bound, with no plan to start from or fall back on. Infinite for no plan."""
     problem = network_problem(case)
-    if list(obstacles(problem)):
+    if list(infeasibility_proofs(problem)):
         return math.inf, math.inf
     outcome = METHODS[method](problem, Budget(iterations=10_000, solver=solver))
     evaluation = outcome.plan and evaluate(problem, outcome.plan)
@@ -38,7 +38,7 @@ def drawn(plain, working):
 def pooled_bound(case):
     problem, budget = network_problem(case), Budget(solver="highs")
     best = Incumbent(None, budget, ())
-    if not list(obstacles(problem)):
+    if not list(infeasibility_proofs(problem)):
         raise_pooled_bound(problem, best, budget)
     return best.bound
 
@@ -66,8 +66,8 @@ def test_piecewise_brackets_the_optimum(draw, seed):
 def test_the_bound_for_large_cases_is_never_above_the_optimum(draw, seed, monkeypatch):
     if seed % 2:
         # As in a large case, most edges give way to half-edges.
-        monkeypatch.setattr("engine.formulations.network.edges.MOST_EDGES", 0)
-        monkeypatch.setattr("engine.formulations.network.edges.FEWEST_NEIGHBOURS", 2)
+        monkeypatch.setattr("engine.formulations.network.pooled.MOST_EDGES", 0)
+        monkeypatch.setattr("engine.formulations.network.pooled.FEWEST_NEIGHBOURS", 2)
     case = draw(seed)
     assert pooled_bound(case) <= BruteForce(case).optimum() * (1 + 1e-7)
 

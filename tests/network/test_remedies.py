@@ -11,10 +11,10 @@ from engine import CaseError, sample_case, solve
 from engine.case.settings import used_by
 from engine.case.tables import Site
 from engine.formulations.network import exact
-from engine.models.network.obstacles import obstacles
+from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import network_problem
-from engine.studies.levers import levers_of
 from engine.studies.method import Method
+from engine.studies.remedies import levers_of
 from engine.studies.solving import warm_up
 from tests.network.brute_force import BruteForce, random_case, working_case
 from tests.network.line import line
@@ -75,19 +75,19 @@ def remedies_in(result):
 def test_each_obstacle_is_a_proof_and_its_advice_removes_it(cases, seeds=range(150)):
     proofs = 0
     for case in cases(seeds):
-        found = obstacles(network_problem(case))
+        found = infeasibility_proofs(network_problem(case))
         proofs += bool(found)
         assert not (found and is_possible(case)), found
         for obstacle in found:
             if changed := followed(case, obstacle.message):
                 advice = CHANGE.search(obstacle.message)[0]
-                assert not [o for o in obstacles(network_problem(changed)) if advice + "." in o.message]
+                assert not [o for o in infeasibility_proofs(network_problem(changed)) if advice + "." in o.message]
     assert proofs > len(seeds) / 5
 
 
 def test_with_no_obstacle_the_search_has_a_bank_and_a_centre_for_every_site():
     problems = [network_problem(case) for case in tight_working_cases(range(300))]
-    for problem in (problem for problem in problems if not obstacles(problem)):
+    for problem in (problem for problem in problems if not infeasibility_proofs(problem)):
         supplied = problem.may_supply.any(axis=1) | problem.is_centre
         assert (problem.may_serve & supplied)[problem.hospitals].any(axis=1).all()
         assert supplied[problem.must_hold_stock].all()
@@ -109,7 +109,7 @@ def test_each_remedy_works_and_is_the_least(cases, seeds):
 
 def test_one_tight_limit_gives_one_cause_with_a_count():
     case = sample_case().with_settings(truck_capacity=1, centre_is_bank=False)
-    (cause,) = obstacles(network_problem(case))
+    (cause,) = infeasibility_proofs(network_problem(case))
     largest = max(site.demand or 0 for site in case.sites)
     assert f"Raise truck_capacity to {math.ceil(largest):,}. " in cause.message
     assert "other sites are held back" in cause.message
@@ -161,20 +161,20 @@ def without_road(case, start, end):
     ],
 )
 def test_a_working_rule_that_rules_out_every_plan_is_named_with_its_fix(case, words, change):
-    (cause,) = obstacles(network_problem(case))
+    (cause,) = infeasibility_proofs(network_problem(case))
     assert [word for word in words if word not in cause.message] == []
-    assert not obstacles(network_problem(case.with_settings(**change)))
+    assert not infeasibility_proofs(network_problem(case.with_settings(**change)))
 
 
 def test_too_little_supply_in_all_does_not_offer_transfers():
-    (cause,) = obstacles(network_problem(two_centres(100, 50)))
+    (cause,) = infeasibility_proofs(network_problem(two_centres(100, 50)))
     assert cause.message.endswith("is 150 in all. Raise the weekly_supply of Centre C to 110.")
 
 
 def test_a_locked_depot_beyond_every_truck_is_an_obstacle():
     case = line(max_truck_minutes=60)
     case = replace(case, sites=(*case.sites, Site(id="F", role="depot", x=50, y=0, bank=True)))
-    (cause,) = obstacles(network_problem(case))
+    (cause,) = infeasibility_proofs(network_problem(case))
     assert cause.message.startswith("Depot F is beyond every truck.")
 
 

@@ -7,7 +7,7 @@ import pytest
 from benchmarks import ozkok
 from engine import Watch, sample_case, solve
 from engine.case.tables import Site
-from engine.heuristics import parallel
+from engine.heuristics import chains
 from engine.heuristics.routing.chain import Chain
 from engine.heuristics.routing.translation import instance_of
 from engine.models.budget import Budget
@@ -44,7 +44,7 @@ def test_a_seed_gives_one_plan_whatever_the_cores(monkeypatch):
     case = replace(sample_case(), sites=sample_case().sites[:21])
     plans = []
     for cores in (1, 5):
-        monkeypatch.setattr(parallel, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(chains, "cores", lambda cores=cores: cores)
         plans.append(solve("network", case, iterations=40_000, seed=3).lists)
     assert plans[0] == plans[1]
 

@@ -3,7 +3,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from engine.reports.basemap import basemap_around
+from engine.reports.content.basemap import basemap_around
 from engine.reports.pictures.ground import Ground
 
 

@@ -1,7 +1,7 @@
 import pytest
 from PIL import ImageColor
 
-from engine.reports import colours
+from engine.reports.content import colours
 
 DARK_LAND = "#23272e"
 

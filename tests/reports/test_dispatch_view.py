@@ -3,12 +3,12 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.comparison import Comparison
-from engine.analysis.proof import with_best_bound
-from engine.reports.export import render
-from engine.reports.handouts import handout_page
-from engine.reports.plan_file import evaluate, evaluate_file
-from engine.reports.timeline import timeline_chart
-from engine.reports.views import view_of, wording
+from engine.analysis.ranking import with_best_bound
+from engine.reports.files.export import render
+from engine.reports.files.html import handout_page
+from engine.reports.files.plan_file import evaluate, evaluate_file
+from engine.reports.views import common, view_of
+from engine.reports.views.dispatch.charts import timeline_chart
 from engine.reports.views.dispatch.day import Day
 from tests.dispatch.cases import shift
 
@@ -69,6 +69,6 @@ def test_urgent_units_outrank_the_score():
 @pytest.mark.parametrize(("urgent", "status"), [(2, "optimal"), (1, "feasible")])
 def test_a_met_ceiling_is_a_proof_only_once_the_urgent_units_are_proved(urgent, status):
     loose = replace(plan(urgent), method="search", bound=1.1 * plan(urgent).objective)
-    assert "can score more than 10.0% higher" in wording.quality(loose)
+    assert "can score more than 10.0% higher" in common.quality(loose)
     tight = with_best_bound(loose, replace(loose, bound=loose.objective))
     assert (tight.bound, tight.status) == (loose.objective, status)

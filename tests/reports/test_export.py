@@ -9,8 +9,8 @@ import pytest
 from openpyxl import load_workbook
 
 from engine.models.tours import plan_from_records
-from engine.reports.export import SUFFIXES, render
-from engine.reports.stops import split_stops
+from engine.reports.files.export import SUFFIXES, render
+from engine.reports.files.plan_file import split_stops
 from tests.reports.example import AWKWARD, PLAN, awkward_case, istanbul_case, line_case, result_of
 
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.reports import formats
-from engine.reports.stops import join_stops, split_stops
+from engine.reports.files.plan_file import join_stops, split_stops
+from engine.reports.text import formats
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,11 @@ import pytest
 from openpyxl import load_workbook
 
 from engine import solve
-from engine.case.draft import Draft
-from engine.case.load import case_of
+from engine.case.draft import Draft, case_of
 from engine.case.samples import SAMPLE_OF, sample_case
-from engine.reports.export import render
-from engine.reports.handouts import handout_page
-from engine.reports.titles import case_title
+from engine.reports.files.export import render
+from engine.reports.files.html import handout_page
+from engine.reports.text.names import case_title
 from engine.reports.views import view_of
 from tests.reports.awkward import NAME, awkward_files
 from tests.reports.test_pdf import pages

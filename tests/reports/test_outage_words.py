@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from engine.analysis.risk.outages import outages
-from engine.reports.risk.outages import outage_sections
+from engine.reports.findings.outages import outage_sections
 from tests.reports.example import line_case, result_of
 
 

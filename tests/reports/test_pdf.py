@@ -11,12 +11,12 @@ from engine.case.samples import SAMPLE_OF, sample_case
 from engine.case.tables import Site
 from engine.case.travel import travel_for
 from engine.models.tours import Plan, Tour
-from engine.reports.export import render, render_sections
-from engine.reports.inputs import assumptions_of, setting_rows
-from engine.reports.section_charts import plotly_chart
-from engine.reports.sections import Bars, Intervals, Lines, Section, Series, Tornado
-from engine.reports.views import Column, Metric, Table, view_of
-from engine.studies.blank import blank_result
+from engine.reports.content.sections import Bars, Intervals, Lines, Section, Series, Tornado
+from engine.reports.files.export import render, render_sections
+from engine.reports.screen.charts import plotly_chart
+from engine.reports.views import Column, Metric, ViewTable, view_of
+from engine.reports.views.inputs import assumptions_of, setting_rows
+from engine.studies.assumptions import empty_result
 from tests.reports.example import AWKWARD, awkward_case, istanbul_case, line_case, result_of
 
 ODD = r"$\nonsense$ <b> Iğdır"
@@ -31,7 +31,7 @@ SECTION = Section(
         Tornado(categories=("a", "b"), series=SERIES, base=2),
         Intervals(categories=("a", "b"), series=SERIES, percent=True),
     ),
-    tables=(Table("Cases [a/b]", (Column("Name"), Column("Cost", decimals=0)), (("=1+1", 1234.4),)),),
+    tables=(ViewTable("Cases [a/b]", (Column("Name"), Column("Cost", decimals=0)), (("=1+1", 1234.4),)),),
 )
 
 
@@ -129,6 +129,6 @@ def test_a_tornado_on_the_page_starts_from_its_base():
 )
 def test_only_assumptions_that_the_study_uses_are_listed(study, sample, word, is_listed):
     case = sample_case(SAMPLE_OF[sample])
-    result = blank_result(study, case, travel_for(case, case.settings_for(study)), "search")
+    result = empty_result(study, case, travel_for(case, case.settings_for(study)), "search")
     listed = " ".join([*assumptions_of(result), *(f"{row.label} {row.unit}" for row in setting_rows(result))])
     assert (word in listed) == is_listed

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 from engine.case.case import Case
 from engine.case.tables import Site
-from engine.reports.colours import PALETTE, bank_colours
-from engine.reports.maps import clicked_site, folium_map
-from engine.reports.scene import scene_of_case
+from engine.reports.content.colours import PALETTE, bank_colours
+from engine.reports.content.scene import scene_of_case
+from engine.reports.screen.maps import clicked_site, folium_map
 from engine.reports.views import view_of
 from tests.reports.example import istanbul_case, line_case, result_of
 

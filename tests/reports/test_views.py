@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from engine.case.problems import error
+from engine.case.diagnostics import error
 from engine.models.tours import Plan, Tour
-from engine.reports.changes import describe_change
-from engine.reports.charts import cost_chart
-from engine.reports.inputs import setting_rows
+from engine.reports.findings.changes import describe_change
+from engine.reports.screen.charts import cost_chart
 from engine.reports.views import CostRow, Metric, view_of
-from engine.reports.views.wording import quality
+from engine.reports.views.common import quality
+from engine.reports.views.inputs import setting_rows
 from tests.reports.example import ALL_DIRECT, line_case, result_of
 
 

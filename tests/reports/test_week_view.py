@@ -6,10 +6,10 @@ import pytest
 
 from engine.analysis.strategies import solve_strategies
 from engine.case.tables import TripLock
-from engine.reports.export import render
-from engine.reports.handouts import handout_page
-from engine.reports.plan_file import evaluate_file
-from engine.reports.strategies import describe_saving
+from engine.reports.files.export import render
+from engine.reports.files.html import handout_page
+from engine.reports.files.plan_file import evaluate_file
+from engine.reports.findings.strategies import describe_saving
 from engine.reports.views import view_of
 from tests.week.cases import week
 

@@ -14,17 +14,16 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from engine.case.case import Case
-from engine.case.problems import warning
+from engine.case.diagnostics import warning
 from engine.case.tables import Site
 from engine.models.tours import Plan, Tour
-from engine.reports.export import render
-from engine.reports.inputs import setting_rows, warning_lines
-from engine.reports.pdf.tables import rows_that_fit
-from engine.reports.plan_file import evaluate_file
-from engine.reports.roads import routes_of
-from engine.reports.scene import Territory
-from engine.reports.territories import outlines
-from engine.reports.views import Column, Metric, Table, view_of
+from engine.reports.content.scene import Territory, routes_of
+from engine.reports.content.territories import outlines
+from engine.reports.files.export import render
+from engine.reports.files.pdf_layout import rows_that_fit
+from engine.reports.files.plan_file import evaluate_file
+from engine.reports.views import Column, Metric, ViewTable, view_of
+from engine.reports.views.inputs import setting_rows, warning_lines
 from tests.reports.example import SETTINGS, line_case, result_of
 
 RULES = {
@@ -143,5 +142,5 @@ def test_a_report_gives_a_warning_for_many_rows_once():
 
 
 def test_a_report_prints_only_the_start_of_a_table_of_long_routes():
-    long, short = (Table("Routes", (Column("Stops"),), (("x" * length,),) * 100) for length in (500, 50))
+    long, short = (ViewTable("Routes", (Column("Stops"),), (("x" * length,),) * 100) for length in (500, 50))
     assert (rows_that_fit(long), rows_that_fit(short)) == (10, 100)

@@ -4,13 +4,13 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.risk.outages import outages
-from engine.analysis.risk.resupply import with_supply
+from engine.analysis.risk.takeover import with_supply
 from engine.case.tables import Site
 from engine.models.network.evaluate import evaluate as price_plan
 from engine.models.network.problem import network_problem
 from engine.models.tours import Plan, Tour
-from engine.reports.plan_file import evaluate
-from engine.reports.risk.outages import outage_sections
+from engine.reports.files.plan_file import evaluate
+from engine.reports.findings.outages import outage_sections
 from engine.studies.network import price
 from tests.cli.conftest import hemoplan, sites  # noqa: F401
 from tests.network.brute_force import working_case

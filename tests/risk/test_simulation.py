@@ -3,17 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.analysis.risk import runs
+from engine.analysis.risk import kernels, runs
 from engine.analysis.risk.demand import daily_demand
-from engine.analysis.risk.kernels import days
 from engine.analysis.risk.simulation import simulate
 from engine.case.case import Case
+from engine.case.diagnostics import CaseError
 from engine.case.history import Series
-from engine.case.problems import CaseError
 from engine.case.tables import Demand, Site
 from engine.models.budget import Watch
-from engine.reports.plan_file import evaluate
-from engine.reports.risk.files import RiskReport
+from engine.reports.files.plan_file import evaluate
+from engine.reports.files.risk import RiskReport
 
 ROUTES = [{"kind": "van", "base": "A", "stops": ["B"]}, {"kind": "truck", "base": "C", "stops": ["A"]}]
 
@@ -57,12 +56,12 @@ def test_six_days_by_hand():
     Day 0 gets 10, and days 0 and 1 use 3. Day 2 gets 3, uses 4 old ones and discards 3. Day 3 wants 5 and has 3.
     Day 4 gets 10, and days 4 and 5 use 7.
     """
-    tally, shelf = np.zeros(days.TALLIES), np.zeros(3)
-    days.play(np.array([1.0, 2, 4, 5, 6, 1]), 10.0, 0, 2, 3, shelf, tally)
-    assert list(tally[[days.RECEIVED, days.ISSUED, days.EXPIRED, days.LOST]]) == [23, 17, 3, 2]
-    assert tally[days.AGE_DAYS] == 2 * 1 + 4 * 2 + 3 * 1 + 1 * 1
-    assert tally[days.STOCK_DAYS] == 9 + 7 + 3 + 0 + 4 + 3
-    assert (tally[days.GOOD_CYCLES], tally[days.CYCLES], shelf.sum()) == (2, 3, 3)
+    tally, shelf = np.zeros(kernels.TALLIES), np.zeros(3)
+    kernels.play(np.array([1.0, 2, 4, 5, 6, 1]), 10.0, 0, 2, 3, shelf, tally)
+    assert list(tally[[kernels.RECEIVED, kernels.ISSUED, kernels.EXPIRED, kernels.LOST]]) == [23, 17, 3, 2]
+    assert tally[kernels.AGE_DAYS] == 2 * 1 + 4 * 2 + 3 * 1 + 1 * 1
+    assert tally[kernels.STOCK_DAYS] == 9 + 7 + 3 + 0 + 4 + 3
+    assert (tally[kernels.GOOD_CYCLES], tally[kernels.CYCLES], shelf.sum()) == (2, 3, 3)
 
 
 @pytest.mark.parametrize("history", [None, Series(0, np.tile([0.0, 1, 9, 2], 10))])

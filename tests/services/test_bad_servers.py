@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from engine.case.problems import CaseError
+from engine.case.diagnostics import CaseError
 from engine.case.services import server
 from engine.case.services.geocoding import look_up
 from engine.case.services.osrm import Osrm

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from engine.case.problems import CaseError
-from engine.case.services import cache
+from engine.case.diagnostics import CaseError
 from engine.case.services import osrm as client
+from engine.case.services import server
 from engine.case.services.osrm import Osrm
 from engine.case.services.roads import fetch_roads
 from engine.case.travel import great_circle_km
@@ -58,14 +58,14 @@ def test_nothing_is_asked_twice_until_it_is_forgotten(relay):
     for _ in range(2):
         fetch_roads(draft_of(), relay.url)
     assert len(relay.asked) == 2
-    cache.forget()
+    server.forget()
     fetch_roads(draft_of(), relay.url)
     assert len(relay.asked) == 4
 
 
 def test_a_broken_cache_only_costs_time(osrm):
-    cache.cache_file().parent.mkdir()
-    cache.cache_file().write_text("not a database")
+    server.cache_file().parent.mkdir()
+    server.cache_file().write_text("not a database")
     assert case_by_road(draft_of(), osrm).distances[0, 1] == pytest.approx(2.362, abs=0.01)
 
 

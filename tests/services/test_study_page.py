@@ -14,8 +14,8 @@ from tests.services.helsinki import draft_of
 def page():
     import streamlit as st
 
-    from dashboard.widgets.road_shapes import road_shapes
-    from engine.reports.scene import Layer, Line, Scene
+    from dashboard.widgets.roads import road_shapes
+    from engine.reports.content.scene import Layer, Line, Scene
 
     line = Line(label="Van", path=((24.938, 60.166), (24.95, 60.176)), colour="#000000")
     scene = Scene(points=(), layers=(Layer(key="daily", label="Vans", lines=(line,)),))

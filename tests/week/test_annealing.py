@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from engine.case.tables import Supply, TripLock
-from engine.heuristics.week.annealing import annealed
 from engine.heuristics.week.kernels.anneal import anneal
 from engine.heuristics.week.kernels.state import NONE
-from engine.heuristics.week.timetables import Timetables
+from engine.heuristics.week.timetables import Timetables, annealed
 from engine.models.budget import Budget
 from engine.models.week.evaluate import price
 from engine.models.week.plan import Plan
-from engine.models.week.reading import week_problem
+from engine.models.week.problem import week_problem
 from tests.week.cases import age_indexed_optimum, random_week, week
 
 FRESH = [{"day": 1, "age": 1, "units": 20}]

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 import engine
-from engine.heuristics.week.priced_limits import Limits, PricedLimits
-from engine.heuristics.week.quick_bound import quick_bound
+from engine.heuristics.week.lagrangian import LagrangianRelaxation, Limits, quick_bound
 from engine.models.budget import Budget, OutOfTime
-from engine.models.week.reading import week_problem
+from engine.models.week.problem import week_problem
 from tests.week.cases import age_indexed_optimum, random_week, week
 
 
@@ -14,7 +13,7 @@ def test_no_prices_give_a_bound_above_the_optimum(seed):
     case, rng = random_week(seed), np.random.default_rng(seed)
     problem, optimum = week_problem(case), age_indexed_optimum(case)
     assert 0 < quick_bound(problem, 2 * optimum, Budget()) <= optimum + 1e-6
-    relaxation = PricedLimits(problem)
+    relaxation = LagrangianRelaxation(problem)
     for _ in range(20):
         prices = Limits(*(first + rng.uniform(0, 5, first.shape) for first in relaxation.first_prices()))
         assert relaxation.at(prices)[0] <= optimum + 1e-6

@@ -12,7 +12,7 @@ import pytest
 
 import engine
 from engine.analysis.whatif.batch import Options
-from engine.analysis.whatif.sweep import sweep
+from engine.analysis.whatif.scenarios import sweep
 
 
 @pytest.fixture

@@ -6,9 +6,8 @@ import pytest
 import engine
 from engine.analysis.whatif.batch import Options
 from engine.analysis.whatif.changes import changed
-from engine.analysis.whatif.scenarios import compare_scenarios
+from engine.analysis.whatif.scenarios import compare_scenarios, sweep
 from engine.analysis.whatif.sensitivity import sensitivity
-from engine.analysis.whatif.sweep import sweep
 from engine.case.saving import case_workbook
 from engine.case.tables import Order, ScenarioChange, Site, Vehicle
 from tests.dispatch.cases import shift

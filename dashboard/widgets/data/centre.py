@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.sites_map import Click
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import escape_markdown
 from engine.case.draft import Draft
 from engine.case.settings import LARGEST
 
@@ -63,7 +63,7 @@ def _offer(workspace: Workspace, click: Click) -> None:
     centres = centres_of(workspace)
     site = next((site for site in workspace.checked.sites if site["row"] == click.row), None)
     if site and site["role"] == "centre":
-        st.button(plain(f"Remove {name_of(site)} from the centres"), on_click=_remove, args=(workspace, site))
+        st.button(escape_markdown(f"Remove {name_of(site)} from the centres"), on_click=_remove, args=(workspace, site))
         return
     east, north = (round(value, 5) for value in click.position)
     # The draft takes latitude and longitude, or x and y.
@@ -80,7 +80,11 @@ def _offer(workspace: Workspace, click: Click) -> None:
 
     label = f"Make {name_of(site)} a centre" if site else f"Add a centre at {point[0]:.4f}, {point[1]:.4f}"
     with st.container(horizontal=True):
-        st.button(plain(label), type="primary", on_click=lambda: _apply(workspace, placed(workspace.draft, add=True)))
+        st.button(
+            escape_markdown(label),
+            type="primary",
+            on_click=lambda: _apply(workspace, placed(workspace.draft, add=True)),
+        )
         if len(centres) == 1:
             st.button("Move the centre here", on_click=move)
 
@@ -91,10 +95,10 @@ def _centre_row(workspace: Workspace, centre: Mapping[str, Any]) -> None:
     # Given as state, not as the value, so that the box can be emptied to lift the limit.
     st.session_state[key] = centre["weekly_supply"]
     words, controls = st.columns([6, 5], vertical_alignment="center")
-    words.markdown(plain(name))
+    words.markdown(escape_markdown(name))
     with controls.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.number_input(
-            plain(f"Weekly supply of {name}"),
+            escape_markdown(f"Weekly supply of {name}"),
             0.0,
             float(LARGEST),
             None,

@@ -5,8 +5,8 @@ import streamlit as st
 
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.centre import name_of
-from dashboard.widgets.text import plain
-from engine.case.problems import Problem
+from dashboard.widgets.text import escape_markdown
+from engine.case.diagnostics import Diagnostic
 from engine.case.settings import LARGEST, SETTINGS
 
 
@@ -23,11 +23,11 @@ def lacks_site(workspace: Workspace) -> bool:
     return any(map(_is_about_site, workspace.checked.problems))
 
 
-def _is_about_site(problem: Problem) -> bool:
+def _is_about_site(problem: Diagnostic) -> bool:
     return (problem.table, problem.column) == ("demand", "site")
 
 
-def asks_whose(problem: Problem, workspace: Workspace) -> bool:
+def asks_whose(problem: Diagnostic, workspace: Workspace) -> bool:
     """Whether this is the error that `history_site` puts as a question."""
     return _is_about_site(problem) and lacks_site(workspace)
 
@@ -54,7 +54,7 @@ def history_site(workspace: Workspace) -> None:
     names = {site["id"]: f"{name_of(site)} (row {site['row']})" for site in sites}
     key = f"demand.site.{workspace.revision}"
     st.selectbox(
-        plain(f"{sheet.source} names no site. Whose use is it?"),
+        escape_markdown(f"{sheet.source} names no site. Whose use is it?"),
         list(names),
         index=list(names).index(sheet.only_site) if sheet.only_site in names else None,
         format_func=names.__getitem__,
@@ -78,7 +78,7 @@ def _share_out(workspace: Workspace) -> None:
     if total is None:
         st.caption("Add a file of weekly figures or a dated history above, or share a total out, by beds or equally.")
     with st.form(key, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        help = plain(SETTINGS["total_demand"].help)
+        help = escape_markdown(SETTINGS["total_demand"].help)
         # Given as state, not as the value, so that the box can be emptied to stop sharing out.
         st.session_state[f"{key}.total"] = st.session_state.get(f"{key}.total", total)
         st.number_input("Units a week", 0.0, float(LARGEST), None, 100.0, "%.10g", f"{key}.total", help)
@@ -109,7 +109,7 @@ def _deviation_rule(workspace: Workspace) -> None:
     field, key = SETTINGS["demand_cv"], f"demand.cv.{workspace.revision}"
     share = _setting(workspace, "demand_cv")
     words, number = st.columns([2, 1], vertical_alignment="center")
-    words.caption(plain(field.help))
+    words.caption(escape_markdown(field.help))
     with number:
         st.number_input(
             field.label,

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import escape_markdown
 from engine.case.draft import Draft
 from engine.case.tables import TABLES
 
@@ -37,7 +37,7 @@ def _editor(workspace: Workspace, tables: list[str]) -> None:
         key="table",
     )
     how = "Double-click a cell to change it. Changes are checked at once; your files stay as they are."
-    st.caption(f"{plain(TABLES[table].help)} {how}")
+    st.caption(f"{escape_markdown(TABLES[table].help)} {how}")
     key = f"editor.{table}.{workspace.revision}"
     # The grid holds its edits as changes to the rows that it opened with. New rows would reset its scroll.
     if key not in st.session_state:
@@ -77,7 +77,9 @@ def edited_rows(rows: list[dict[str, Any]], edits: Mapping[str, Any]) -> list[di
 def _columns(table: str) -> dict[str, Any]:
     """All text, so that a bad cell shows as it was typed."""
     config = {
-        name: st.column_config.TextColumn(help=plain(f"{field.help} ({field.unit})" if field.unit else field.help))
+        name: st.column_config.TextColumn(
+            help=escape_markdown(f"{field.help} ({field.unit})" if field.unit else field.help)
+        )
         for name, field in TABLES[table].columns.items()
     }
     row = st.column_config.NumberColumn("Row", help="As in your file.", disabled=True, pinned=True, width=60)

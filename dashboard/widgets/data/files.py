@@ -1,13 +1,16 @@
-"""Files in and out: uploading, the template and the saved case."""
+"""Data in and out: uploads, samples, the template and the saved case."""
 
 from functools import partial
 
 import streamlit as st
 
+from dashboard.state.open_cases import STUDY_OF
+from dashboard.state.session import current_shelf, current_workspace, open_workspace
 from dashboard.state.workspace import Workspace
-from engine.case.reading.files import MOST_BYTES
+from engine.case.reading.files.loading import MOST_BYTES
 from engine.case.saving import case_workbook
 from engine.case.template import template_workbook
+from engine.reports.text.names import sample_title
 
 
 def file_bar(workspace: Workspace) -> None:
@@ -60,4 +63,31 @@ def _save_button(workspace: Workspace) -> None:
         disabled=not usable,
         on_click="ignore",
         icon=":material/save:",
+    )
+
+
+LABELS = {"istanbul-working": "Istanbul", "istanbul": "Istanbul without working rules"}
+
+
+def data_workspace() -> Workspace:
+    """Never a sample while there is other data, so that a new file always joins the planner's own."""
+    return open_workspace(current_shelf().own or current_workspace())
+
+
+def sample_chooser(workspace: Workspace) -> None:
+    if not workspace.draft_is_sample:
+        return
+    names, key = list(STUDY_OF), f"sample.{workspace.revision}"
+
+    def show() -> None:
+        open_workspace(current_shelf().choose_sample(st.session_state[key]))
+
+    st.radio(
+        "Which sample to look at. Each page uses its own sample until you add files.",
+        names,
+        names.index(workspace.sample),
+        format_func=lambda name: LABELS.get(name) or sample_title(name).removesuffix(" sample"),
+        horizontal=True,
+        key=key,
+        on_change=show,
     )

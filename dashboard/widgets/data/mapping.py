@@ -6,12 +6,12 @@ import streamlit as st
 
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.demand import asks_whose
-from dashboard.widgets.text import plain
+from dashboard.widgets.text import escape_markdown
 from engine.case.draft import Draft
-from engine.case.reading.checked import account_of
-from engine.case.reading.sheet import Sheet
+from engine.case.reading.checks.assemble import account_of
+from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
-from engine.reports import formats
+from engine.reports.text import formats
 
 ACROSS = 5
 # Offered even when the file seems to lack them. A table that is not listed offers every column.
@@ -65,7 +65,7 @@ def _while_current(workspace: Workspace, change: Callable[[Draft], Draft]) -> Ca
 def _kind(workspace: Workspace, sheet: Sheet, key: str) -> None:
     words, kind, button = st.columns([5, 2, 1], vertical_alignment="bottom")
     rows = formats.count(len(sheet.rows), "row")
-    words.markdown(f"**{plain(sheet.source)}**: {rows} under the header in row {sheet.header_row}")
+    words.markdown(f"**{escape_markdown(sheet.source)}**: {rows} under the header in row {sheet.header_row}")
     kind.selectbox(
         "This table holds",
         list(TABLES),
@@ -91,7 +91,7 @@ def _columns(workspace: Workspace, sheet: Sheet, table: str, key: str) -> None:
     account = account_of(sheet)
     for label, headers in (("Along the top", account.across), ("Not used", account.unused)):
         if headers:
-            st.caption(plain(f"{label}: {formats.listing(list(headers), 30)}"))
+            st.caption(escape_markdown(f"{label}: {formats.listing(list(headers), 30)}"))
 
 
 def _choosers(workspace: Workspace, sheet: Sheet, table: str, names: list[str], key: str) -> None:
@@ -105,12 +105,12 @@ def _choosers(workspace: Workspace, sheet: Sheet, table: str, names: list[str], 
         for place, name in zip(st.columns(ACROSS), names[start : start + ACROSS], strict=False):
             header = sheet.header[sheet.mapping[name]] if name in sheet.mapping else None
             place.selectbox(
-                plain(name),
+                escape_markdown(name),
                 [None, *headers],
                 index=headers.index(header) + 1 if header else 0,
                 format_func=lambda header: header or "–",
                 placeholder="–",
-                help=plain(TABLES[table].columns[name].help),
+                help=escape_markdown(TABLES[table].columns[name].help),
                 key=f"{key}.column.{name}",
                 on_change=choose(name),
             )

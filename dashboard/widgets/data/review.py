@@ -1,21 +1,120 @@
 """Every problem at once, each with its fix at hand."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.demand import asks_whose, history_site, lacks_site
-from dashboard.widgets.data.flagged import flagged_rows
-from dashboard.widgets.data.offers import offers
 from dashboard.widgets.data.sites_map import POSITION
-from dashboard.widgets.text import bullets, plain
+from dashboard.widgets.text import bullets, escape_markdown
+from engine.case.diagnostics import Diagnostic, Fix
 from engine.case.draft import Draft
-from engine.case.problems import Problem
-from engine.case.reading.answers import bad_rows
+from engine.case.reading.editing import bad_rows, editor_columns, editor_rows
+from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
-from engine.reports import formats
-from engine.reports.repeats import problem_lines
+from engine.reports.text import formats
+from engine.reports.text.diagnostics import problem_lines
+
+MOST_ROWS = 5000
+# Streamlit wraps a cell's text only in rows over 64 pixels high.
+ROW_HEIGHT, ROWS_IN_VIEW, HEADER_HEIGHT = 66, 4, 38
+PARTNERS = {"latitude": "longitude", "longitude": "latitude", "x": "y", "y": "x"}
+PROBLEM, LEAVE_OUT = "What is wrong", "Leave out"
+
+
+def flagged_rows(workspace: Workspace, table: str, problems: Sequence[Diagnostic], key: str) -> None:
+    sheet = workspace.draft.sheet(table)
+    assert sheet
+    messages = defaultdict(list)
+    for problem in problems:
+        messages[problem.row or 0].append(problem.message)
+    numbers = list(messages)[:MOST_ROWS]
+    columns = _columns_at_fault(sheet, problems)
+    # Only these rows are turned into text, since a history may have a million others.
+    frame = pd.DataFrame(editor_rows(replace(sheet, rows={n: sheet.rows[n] for n in numbers})))[["row", *columns]]
+    frame[PROBLEM] = [" ".join(messages[number]) for number in numbers]
+    if not sheet.is_square:
+        frame[LEAVE_OUT] = False
+    key = f"flagged.{key}.{table}.{workspace.revision}"
+
+    def apply() -> None:
+        workspace.apply(with_edits(workspace.draft, table, numbers, st.session_state[key]["edited_rows"]))
+
+    shown = f" These are the first {MOST_ROWS:,} of {len(messages):,}." if len(messages) > MOST_ROWS else ""
+    st.caption(f"Rows of {table}, numbered as in your file. Double-click a cell to correct it.{shown}")
+    st.data_editor(
+        frame,
+        key=key,
+        on_change=apply,
+        hide_index=True,
+        placeholder="",
+        row_height=ROW_HEIGHT,
+        height=HEADER_HEIGHT + ROW_HEIGHT * min(len(numbers), ROWS_IN_VIEW),
+        column_config={
+            "row": st.column_config.NumberColumn("Row", disabled=True, pinned=True, width=55),
+            "name": st.column_config.TextColumn(width=200),
+            PROBLEM: st.column_config.TextColumn(disabled=True, width=350),
+            LEAVE_OUT: st.column_config.CheckboxColumn(width=95),
+        },
+    )
+
+
+def with_edits(draft: Draft, table: str, numbers: Sequence[int], edits: Mapping[Any, Mapping[str, Any]]) -> Draft:
+    """`edits` is what Streamlit's grid reports, by position; `numbers` gives the row at each position."""
+    by_row = {numbers[int(position)]: dict(cells) for position, cells in edits.items()}
+    leave_out = [number for number, cells in by_row.items() if cells.pop(LEAVE_OUT, False)]
+    return draft.with_cells(table, by_row).without_rows(table, leave_out)
+
+
+def _columns_at_fault(sheet: Sheet, problems: Sequence[Diagnostic]) -> list[str]:
+    """With one that tells the planner which row it is."""
+    every = editor_columns(sheet)
+    label = next((name for name in ("name", "id", "site", "setting") if name in sheet.mapping), next(iter(every)))
+    at_fault = {problem.column for problem in problems}
+    if not at_fault <= every.keys():
+        at_fault |= sheet.mapping.keys()
+    return [name for name in every if name == label or name in at_fault or PARTNERS.get(name, "") in at_fault]
+
+
+MOST_SHOWN = 5
+
+
+def offers(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> None:
+    def apply(problem: Diagnostic, fix: Fix) -> None:
+        workspace.apply(workspace.draft.with_fix(problem, fix))
+
+    distinct = _distinct(problems)
+    for number, problem in enumerate(distinct[:MOST_SHOWN]):
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(escape_markdown(problem), width="stretch")
+            for choice, fix in enumerate(problem.fixes):
+                st.button(
+                    escape_markdown(fix.label), key=f"fix.{key}.{number}.{choice}", on_click=apply, args=(problem, fix)
+                )
+    if len(distinct) > MOST_SHOWN:
+        st.caption(f"{len(distinct) - MOST_SHOWN:,} more suggestions follow as you settle these.")
+    swapped = [problem.row for problem in distinct if problem.row and problem.fixes[0].action == "swap"]
+    if len(swapped) > 1:
+        st.button(
+            f"Swap latitude and longitude in all {len(swapped):,} rows",
+            key=f"fix.{key}.swap",
+            on_click=lambda: workspace.apply(workspace.draft.with_swapped(swapped)),
+        )
+
+
+def _distinct(problems: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """A name misspelt on 300 lines of a history is one question. Only a swap is for its own row alone."""
+    first: dict[object, Diagnostic] = {}
+    for problem in problems:
+        row = problem.row if problem.fixes[0].action == "swap" else None
+        first.setdefault((problem.table, problem.column, problem.message, row), problem)
+    return list(first.values())
+
 
 MOST_BULLETS = 8
 
@@ -84,12 +183,13 @@ def rows_left_out(workspace: Workspace) -> None:
             numbers = formats.listing([str(row) for row in rows], 12)
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(
-                    plain(f"{formats.count(len(rows), 'row')} of {table} left out: {numbers}."), width="content"
+                    escape_markdown(f"{formats.count(len(rows), 'row')} of {table} left out: {numbers}."),
+                    width="content",
                 )
                 st.button("Take back", key=f"back.{table}", on_click=take_back, args=(table,), icon=":material/undo:")
 
 
-def _fixes(workspace: Workspace, problems: Sequence[Problem], key: str) -> None:
+def _fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> None:
     offers(workspace, [problem for problem in problems if problem.fixes], key)
     for table in TABLES:
         if own := [
@@ -98,13 +198,13 @@ def _fixes(workspace: Workspace, problems: Sequence[Problem], key: str) -> None:
             flagged_rows(workspace, table, own, key)
 
 
-def _is_in_a_row(problem: Problem, draft: Draft) -> bool:
+def _is_in_a_row(problem: Diagnostic, draft: Draft) -> bool:
     """As against the header or the whole file. A doubt over numbers or dates only quotes a row as an example."""
     sheet = draft.sheet(problem.table) if problem.table else None
     is_doubt = any(fix.action in ("decimal", "dates") for fix in problem.fixes)
     return sheet is not None and problem.row in sheet.rows and not is_doubt
 
 
-def _overflow(problems: Sequence[Problem | str]) -> None:
+def _overflow(problems: Sequence[Diagnostic | str]) -> None:
     if problems:
         st.dataframe({"More": [str(problem) for problem in problems]}, hide_index=True)

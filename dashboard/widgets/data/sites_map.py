@@ -12,9 +12,9 @@ from dashboard.widgets.map import embed_map
 from engine.case.case import Case
 from engine.case.draft import Checked
 from engine.case.tables import Site
-from engine.reports import colours
-from engine.reports.maps import CLICK_OBJECTS, clicked_site, folium_map
-from engine.reports.scene import Position, Scene, scene_of_case
+from engine.reports.content import colours
+from engine.reports.content.scene import Position, Scene, scene_of_case
+from engine.reports.screen.maps import CLICK_OBJECTS, clicked_site, folium_map
 
 HEIGHT = 480
 POSITION = ("latitude", "longitude")

@@ -3,16 +3,19 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.questions import QUESTIONS, page_of
+from dashboard.state.open_cases import STUDY_OF
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.centre import centre_chooser, centres_just_changed, centres_of, name_of
 from dashboard.widgets.data.demand import demand_chooser, has_demand, lacks_site
 from dashboard.widgets.data.mapping import mapping_words
 from dashboard.widgets.data.sites_map import last_click, sites_map
-from dashboard.widgets.profile import profile_chooser
 from dashboard.widgets.roads import road_settings
-from dashboard.widgets.text import bullets, plain
-from engine.analysis.needs import unmet_needs
-from engine.reports import formats
+from dashboard.widgets.settings import profile_chooser
+from dashboard.widgets.text import bullets, escape_markdown
+from engine.analysis.required_tables import unmet_needs
+from engine.case.case import Case
+from engine.reports.text import formats
 
 
 def steps_and_map(workspace: Workspace) -> None:
@@ -48,7 +51,7 @@ def assumptions(workspace: Workspace) -> None:
 
 def _step(title: str, *, done: bool, expanded: bool) -> DeltaGenerator:
     icon = ":material/check_circle:" if done else ":material/radio_button_unchecked:"
-    return st.expander(plain(title), expanded=expanded, icon=icon)
+    return st.expander(escape_markdown(title), expanded=expanded, icon=icon)
 
 
 def _sites(workspace: Workspace, *, expanded: bool) -> None:
@@ -57,7 +60,7 @@ def _sites(workspace: Workspace, *, expanded: bool) -> None:
     sound = not any(problem.level == "error" and problem.table == "sites" for problem in checked.problems)
     with _step(title, done=sound, expanded=expanded):
         if sheet:
-            st.caption(plain(f"{mapping_words(sheet)} Change them under Files and columns."))
+            st.caption(escape_markdown(f"{mapping_words(sheet)} Change them under Files and columns."))
 
 
 def _working_rules(workspace: Workspace) -> None:
@@ -71,7 +74,47 @@ def _travel_words(workspace: Workspace) -> str:
     if km and minutes:
         return "**Travel:** km and minutes come from tables of roads."
     if km:
-        return f"**Travel:** km come from {plain(km.source)}. Minutes are an estimate from an average speed."
+        return f"**Travel:** km come from {escape_markdown(km.source)}. Minutes are an estimate from an average speed."
     if minutes:
-        return f"**Travel:** minutes come from {plain(minutes.source)}. Km are an estimate."
+        return f"**Travel:** minutes come from {escape_markdown(minutes.source)}. Km are an estimate."
     return "**Travel is an estimate** from straight lines. For real roads, add a table of km or minutes."
+
+
+def verdict(workspace: Workspace) -> None:
+    """Nothing while there are errors: their list then stands in this place."""
+    case = workspace.checked.case
+    if case is None:
+        return
+    loaded, to_do, ready = _summary(case), _next_step(workspace), _ready_studies(workspace)
+    if workspace.draft_is_sample:
+        st.info(escape_markdown(f"This is sample data: {loaded}. Add your own files to replace it."))
+    elif to_do:
+        st.info(escape_markdown(f"Loaded {loaded}. Next, {to_do}."), icon=":material/arrow_downward:")
+    else:
+        st.success(escape_markdown(f"Loaded {loaded}."))
+    with st.container(horizontal=True):
+        for study in ready:
+            st.page_link(page_of(study), label=f"**{QUESTIONS[study]}**", icon=":material/arrow_forward:")
+
+
+def _ready_studies(workspace: Workspace) -> list[str]:
+    if workspace.draft_is_sample:
+        return [STUDY_OF[workspace.sample]]
+    return [study for study in QUESTIONS if not unmet_needs(study, workspace.case)]
+
+
+def _summary(case: Case) -> str:
+    hospitals = [site for site in case.sites if site.role == "hospital"]
+    demand = sum(site.demand or 0 for site in hospitals)
+    using = f" using {formats.quantity(demand, 'units a week')}" if demand else ""
+    centres = sum(site.role == "centre" for site in case.sites)
+    return formats.count(len(hospitals), "hospital") + using + (f", and {centres:,} centres" if centres > 1 else "")
+
+
+def _next_step(workspace: Workspace) -> str:
+    """Nothing once the data suits a study. The network runs with no centre, but then has no today to compare."""
+    if set(_ready_studies(workspace)) - {"network"}:
+        return ""
+    if not centres_of(workspace):
+        return "say where the blood centres are"
+    return "" if has_demand(workspace) else "say how much the hospitals use"

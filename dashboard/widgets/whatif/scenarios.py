@@ -6,13 +6,107 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
-from dashboard.widgets.sections import show_section
-from dashboard.widgets.whatif.asking import answer, ask, downloads
-from dashboard.widgets.whatif.form import duration
-from dashboard.widgets.whatif.scenario_editor import scenario_editor
+from dashboard.widgets.result import show_section
+from dashboard.widgets.text import escape_markdown
+from dashboard.widgets.whatif.form import answer, ask, downloads, duration, kept
 from engine.analysis.whatif.batch import Options
+from engine.analysis.whatif.changes import DESIGN, changed, is_multiplier, variables_of
 from engine.analysis.whatif.scenarios import scenarios_of
-from engine.reports.whatif.scenarios import scenario_sections
+from engine.case.diagnostics import CaseError
+from engine.reports.findings.scenarios import describe_row, scenario_sections
+from engine.reports.findings.whatif import help_for, label_of
+from engine.reports.text.names import nouns_of
+
+LOCKS = {"bank:yes": "A site must be a bank", "bank:no": "A site must not be a bank", "served_by": "Who serves a site"}
+
+# Each has the fewest centres with which it means something.
+CENTRE_CHANGES = {"supplied_by": ("Which centre supplies a site", 2), "weekly_supply": ("One centre's supply", 1)}
+
+
+def scenario_editor(study: str) -> None:
+    if current_workspace().checked.case is None:
+        st.caption("Fix the errors on the Data page before you change the scenarios.")
+        return
+    _add(study)
+    _list(study)
+
+
+def _add(study: str) -> None:
+    locks = {key: nouns_of(study).reword(text) for key, text in LOCKS.items() if study in DESIGN}
+    if study == "network":
+        centres = sum(site.role == "centre" for site in current_workspace().case.sites)
+        locks |= {key: text for key, (text, fewest) in CENTRE_CHANGES.items() if centres >= fewest}
+    labels = {name: label_of(study, name) for name in variables_of(study)}
+    labels = dict(list(labels.items())[:1]) | locks | labels
+    first, second, third, last = st.columns((3, 4, 4, 2), vertical_alignment="bottom")
+    help = "Use the same name again to add another change to a scenario."
+    scenario = first.text_input("Scenario", key=kept("scenario", "Growth"), help=help).strip()
+    choice = second.selectbox(
+        "Change", list(labels), key=kept(f"{study}.change", next(iter(labels))), format_func=labels.__getitem__
+    )
+    with third:
+        row = _lock(study, choice) if choice in locks else _setting(study, choice)
+    add = partial(_put, {"scenario": scenario, **(row or {})})
+    last.button("Add", key="whatif.add", on_click=add, disabled=not (row and scenario), width="stretch")
+
+
+def _setting(study: str, name: str) -> dict[str, str] | None:
+    case = current_workspace().case
+    usual = "1.2" if is_multiplier(study, name) and name != "fleet_size" else ""
+    key = kept(f"{study}.value.{name}", usual)
+    value = st.text_input("To", key=key, help=escape_markdown(help_for(study, case, name))).strip()
+    if not value:
+        return None
+    try:
+        changed(case, study, {name: value})
+    except CaseError as fault:
+        st.error(escape_markdown(fault.problems[0].message))
+        return None
+    return {"setting": name, "value": value, "site": ""}
+
+
+def _lock(study: str, choice: str) -> dict[str, str] | None:
+    setting, _, value = choice.partition(":")
+    candidates = nouns_of(study).candidates
+    if setting == "weekly_supply":
+        site, units = _site("Centre", ("centre",)), st.number_input("Units a week", 0, value=None, key="whatif.supply")
+        value = "" if units is None else str(units)
+    elif setting == "supplied_by":
+        site, value = _site("Site", candidates), _site("Supplied by", ("centre",)) or ""
+    else:
+        site = _site("Site", candidates if setting == "bank" else ("hospital",))
+        value = value or _site("Served by", (*candidates, "centre")) or ""
+    return {"setting": setting, "value": value, "site": site} if site and value else None
+
+
+def _site(label: str, roles: tuple[str, ...]) -> str | None:
+    sites = {site.id: site.label for site in current_workspace().case.sites if site.role in roles}
+    return st.selectbox(label, list(sites), None, sites.__getitem__, key=f"whatif.site.{label}")
+
+
+def _list(study: str) -> None:
+    case = current_workspace().case
+    for name, rows in scenarios_of(case).items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{escape_markdown(name)}**", width="content")
+            for row in rows:
+                st.button(
+                    escape_markdown(describe_row(study, case, row)), f"whatif.remove.{row.row}", "Remove this change.",
+                    _remove, (row.row,), icon=":material/close:",
+                )  # fmt: skip
+
+
+def _put(new: dict[str, str]) -> None:
+    """In place of any change that the scenario already makes to the same thing."""
+    workspace, same = current_workspace(), ("scenario", "setting", "site")
+    rows = [row for row in workspace.draft.rows("scenarios") if any((row.get(c) or "") != new[c] for c in same)]
+    workspace.set_scenarios([*rows, new])
+
+
+def _remove(number: int) -> None:
+    workspace = current_workspace()
+    workspace.set_scenarios([row for row in workspace.draft.rows("scenarios") if row["row"] != number])
+
 
 KIND = "scenarios"
 

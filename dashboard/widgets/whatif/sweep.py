@@ -1,4 +1,4 @@
-"""One or two settings, each over a range of values."""
+"""Sweeps over a range of values, and the tornado that lowers and raises each estimate."""
 
 import math
 import re
@@ -8,16 +8,15 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
-from dashboard.widgets.sections import show_section
-from dashboard.widgets.text import plain
-from dashboard.widgets.whatif.asking import answer, ask, downloads
-from dashboard.widgets.whatif.form import duration, kept
+from dashboard.widgets.result import show_section
+from dashboard.widgets.text import escape_markdown
+from dashboard.widgets.whatif.form import answer, ask, downloads, duration, kept
 from engine.analysis.whatif.batch import Options
 from engine.analysis.whatif.changes import changed, variables_of
-from engine.case.problems import CaseError
-from engine.reports.whatif.names import label_of
-from engine.reports.whatif.sweep import sweep_sections
-from engine.reports.whatif.values import help_for, suggested
+from engine.case.diagnostics import CaseError
+from engine.reports.findings.sensitivity import sensitivity_sections
+from engine.reports.findings.sweep import sweep_sections
+from engine.reports.findings.whatif import help_for, label_of, suggested
 
 KIND = "sweep"
 
@@ -25,7 +24,7 @@ KIND = "sweep"
 def sweep(run: StudyRun, options: Options) -> None:
     vary = _row(run.study, "first", "Vary", list(variables_of(run.study)))
     vary |= _row(run.study, "second", "And also", ["", *(name for name in variables_of(run.study) if name not in vary)])
-    begin = partial(ask, run, KIND, "sweep:sweep", sweep_sections, vary, options)
+    begin = partial(ask, run, KIND, "scenarios:sweep", sweep_sections, vary, options)
     count = math.prod(map(len, vary.values()))
     hint = duration(count, options) if count else ""
     if sections := answer(run, KIND, "Plan for each value", hint, begin, ready=count > 0):
@@ -45,13 +44,25 @@ def _row(study: str, place: str, label: str, names: list[str]) -> dict[str, list
     text = right.text_input(
         "Values, with commas between",
         key=kept(f"{study}.values.{name}", ", ".join(suggested(study, case, name))),
-        help=plain(help_for(study, case, name)),
+        help=escape_markdown(help_for(study, case, name)),
     )
     values = list(dict.fromkeys(value.strip() for value in re.split("[,;]", text) if value.strip()))
     try:
         for value in values:
             changed(case, study, {name: value})
     except CaseError as fault:
-        st.error(plain(fault.problems[0].message))
+        st.error(escape_markdown(fault.problems[0].message))
         return {name: []}
     return {name: values}
+
+
+TORNADO_KIND = "sensitivity"
+
+
+def tornado(run: StudyRun, options: Options) -> None:
+    begin = partial(ask, run, TORNADO_KIND, "sensitivity:sensitivity", sensitivity_sections, options)
+    hint = "Lowers and raises each main estimate in turn, and plans again for each."
+    if sections := answer(run, TORNADO_KIND, "Test the estimates", hint, begin):
+        for number, section in enumerate(sections):
+            show_section(section, f"whatif.{TORNADO_KIND}.{number}", titled=number > 0)
+        downloads(run, TORNADO_KIND, sections)

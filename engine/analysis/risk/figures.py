@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from engine.analysis.risk.kernels import days
+from engine.analysis.risk import kernels
 from engine.models.siting import Numbers
 
 RISK = 0.05
 UNITS = {
-    "opening": days.OPENING, "received": days.RECEIVED, "demand": days.DEMAND, "issued": days.ISSUED,
-    "lost": days.LOST, "expired": days.EXPIRED, "closing": days.CLOSING,
+    "opening": kernels.OPENING, "received": kernels.RECEIVED, "demand": kernels.DEMAND, "issued": kernels.ISSUED,
+    "lost": kernels.LOST, "expired": kernels.EXPIRED, "closing": kernels.CLOSING,
 }  # fmt: skip
 
 
@@ -39,23 +39,23 @@ class Figures:
 
 def figures_of(tallies: Numbers) -> Figures:
     """`tallies` is [run, tally]."""
-    of, cycles = tallies.T, tallies[:, days.CYCLES].sum()
+    of, cycles = tallies.T, tallies[:, kernels.CYCLES].sum()
     return Figures(
         service_level=service_level(tallies),
-        fill_rate=_share(of[days.ISSUED], of[days.DEMAND], cycles),
-        expired_share=_share(of[days.EXPIRED], of[days.EXPIRED] + of[days.ISSUED], cycles),
-        age_at_issue_days=_ratio(of[days.AGE_DAYS], of[days.ISSUED]),
-        days_of_stock=_ratio(of[days.STOCK_DAYS], of[days.DEMAND]),
+        fill_rate=_share(of[kernels.ISSUED], of[kernels.DEMAND], cycles),
+        expired_share=_share(of[kernels.EXPIRED], of[kernels.EXPIRED] + of[kernels.ISSUED], cycles),
+        age_at_issue_days=_ratio(of[kernels.AGE_DAYS], of[kernels.ISSUED]),
+        days_of_stock=_ratio(of[kernels.STOCK_DAYS], of[kernels.DEMAND]),
         units={name: float(of[tally].sum()) for name, tally in UNITS.items()},
     )
 
 
 def service_level(tallies: Numbers, risk: float = RISK) -> Estimate:
     """The wider of two intervals. The runs' spread allows for linked cycles, Clopper-Pearson for rare shortages."""
-    spread = _ratio(tallies[:, days.GOOD_CYCLES], tallies[:, days.CYCLES], risk)
+    spread = _ratio(tallies[:, kernels.GOOD_CYCLES], tallies[:, kernels.CYCLES], risk)
     assert spread
-    good = tallies[:, days.GOOD_CYCLES].sum()
-    bad = tallies[:, days.CYCLES].sum() - good
+    good = tallies[:, kernels.GOOD_CYCLES].sum()
+    bad = tallies[:, kernels.CYCLES].sum() - good
     low = float(special.betaincinv(good, bad + 1, risk / 2)) if good else 0.0
     high = float(special.betaincinv(good + 1, bad, 1 - risk / 2)) if bad else 1.0
     return Estimate(spread.value, min(low, spread.low), min(1.0, max(high, spread.high)))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from engine.analysis.risk.given import legal_plan
+from engine.analysis.risk.records import legal_plan
 from engine.analysis.risk.takeover import standing_banks, without_bank, without_centre
 from engine.models.budget import Progress, Watch
 from engine.models.evaluation import Evaluation, exceeds, finite

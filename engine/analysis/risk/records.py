@@ -1,9 +1,13 @@
-"""What a simulation finds."""
+"""What a simulation finds, and the plan that it is run on."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.analysis.risk.figures import Figures
+from engine.case.diagnostics import CaseError, error
+from engine.models.network.problem import NetworkProblem, network_problem
+from engine.models.tours import Plan, plan_from_records
+from engine.studies.result import Result
 
 Verdict = Literal["met", "short", "close"]
 """Close means that chance can explain the difference from the promise."""
@@ -51,3 +55,10 @@ class Simulation:
     today: NetworkOutcome | None
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
+
+
+def legal_plan(result: Result) -> tuple[NetworkProblem, Plan]:
+    """Raises CaseError unless the result is a network plan that obeys every rule."""
+    if result.study != "network" or not result.has_plan:
+        raise CaseError([error("Risk is measured for a network plan that obeys every rule. Make or mend one first.")])
+    return network_problem(result.case), plan_from_records(result.case, result.lists, strict=True)

@@ -9,11 +9,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from engine.analysis.proof import with_best_bound
-from engine.analysis.ranking import rank
+from engine.analysis.ranking import rank, with_best_bound
 from engine.analysis.whatif.executors import Executor, Task, executor_for
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error, warning
+from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.settings import used_by
 from engine.jobs.job import Call
 from engine.models.budget import Progress, Watch
@@ -47,7 +46,7 @@ class Variant:
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class SolvedVariant:
     name: str
     changes: Mapping[str, Any]
     result: Result
@@ -60,7 +59,7 @@ class Point:
 
 def solve_all(
     study: str, variants: Sequence[Variant], options: Options, start: Result | None = None, watch: Watch | None = None
-) -> list[Point]:
+) -> list[SolvedVariant]:
     """`start` is for the variants with no neighbour. A stop or a failure keeps whatever has finished."""
     watch = watch or Watch()
     check_options(study, options.method, options.solver, options.time_limit, options.iterations, options.seed)
@@ -82,7 +81,9 @@ def solve_all(
     watch.on_progress(Progress("Pricing each plan under all the others", 1.0))
     plans = _distinct([*solved, *filter(None, [start])])
     best = [_best_under(own, plans) if n in results else own for n, own in enumerate(solved)]
-    return [Point(v.name, v.changes, replace(result, case=v.case)) for v, result in zip(variants, best, strict=True)]
+    return [
+        SolvedVariant(v.name, v.changes, replace(result, case=v.case)) for v, result in zip(variants, best, strict=True)
+    ]
 
 
 def solve_from(study: str, case: Case, starts: Sequence[Result], *, watch: Watch, **options: Any) -> Result:
@@ -119,7 +120,7 @@ def _finished(
         time.sleep(POLL_SECONDS)
     results = {}
     for number in done:
-        problems: Sequence[Problem] = [error("This was stopped before it finished.")]
+        problems: Sequence[Diagnostic] = [error("This was stopped before it finished.")]
         try:
             result = tasks.pop(number).result()
         except CaseError as fault:
@@ -131,7 +132,7 @@ def _finished(
     return results
 
 
-def _without_plan(study: str, variant: Variant, options: Options, problems: Sequence[Problem]) -> Result:
+def _without_plan(study: str, variant: Variant, options: Options, problems: Sequence[Diagnostic]) -> Result:
     settings = used_by(study, variant.case.settings_for(study))
     return Result(
         study=study, status="no_plan", case=variant.case, settings=settings, method=options.method, seed=options.seed,

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.case.settings import SETTINGS, STUDY_SETTINGS
-from engine.case.tables import Order, Record, Stock, Supply, Vehicle, table_of
+from engine.case.tables import Order, Stock, Supply, TableRow, Vehicle, table_of
 from engine.case.words import nearest, quoted
 
 MOST_FACTOR, MOST_VEHICLES = 1000, 1000
@@ -21,7 +21,7 @@ class Multiplier:
     apply: Callable[[Case, str, float], Case]
 
 
-def _rows(case: Case, record: type[Record], rows: Any) -> Case:
+def _rows(case: Case, record: type[TableRow], rows: Any) -> Case:
     return replace(case, other_tables={**case.other_tables, table_of(record).name: tuple(rows)})
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
-from engine.case.problems import CaseError, error
-from engine.heuristics.parallel import cores
+from engine.case.diagnostics import CaseError, error
+from engine.heuristics.chains import cores
 from engine.jobs.job import Call, Job
 from engine.jobs.pool import Pool
 from engine.models.budget import Watch

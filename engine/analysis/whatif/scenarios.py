@@ -1,17 +1,22 @@
-"""The named scenarios of a case's `scenarios` table, each beside the case as it stands."""
+"""Variants of a case: the named scenarios of its `scenarios` table, and every combination of a sweep's values."""
 
+import math
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
+from typing import Any
 
-from engine.analysis.whatif.batch import Options, Point, Variant, solve_all
+from engine.analysis.whatif.batch import Options, SolvedVariant, Variant, solve_all
 from engine.analysis.whatif.changes import MULTIPLIERS, changed, variables_of
 from engine.case.case import Case
-from engine.case.problems import CaseError, error
+from engine.case.diagnostics import CaseError, error
 from engine.case.settings import SETTINGS
 from engine.case.tables import ScenarioChange
-from engine.case.words import plain, quoted
+from engine.case.words import folded, quoted
 from engine.models.budget import Watch
 from engine.studies.result import Result
+from engine.studies.solving import study_module
 
 BASE = "As it stands"
 SITE_CELLS = ("bank", "served_by", "supplied_by", "weekly_supply")
@@ -27,7 +32,7 @@ def scenarios_of(case: Case) -> dict[str, list[ScenarioChange]]:
 
 def compare_scenarios(
     study: str, case: Case, options: Options, *, start: Result | None = None, watch: Watch | None = None
-) -> list[Point]:
+) -> list[SolvedVariant]:
     """The first point is the case as it stands. Raises CaseError, by row, for a change that makes no sense."""
     variants = [_variant(study, case, name, rows) for name, rows in scenarios_of(case).items()]
     return solve_all(study, [Variant(BASE, case), *variants], options, start, watch)
@@ -63,8 +68,8 @@ def _locked(case: Case, row: ScenarioChange) -> Case:
         return case.with_site(row.site, weekly_supply=_units(row.value))
     if row.setting == "supplied_by" and row.value in (None, *centres):
         return case.with_site(row.site, supplied_by=row.value)
-    if row.setting == "bank" and plain(row.value or "") in BANK_WORDS:
-        return case.with_site(row.site, bank=BANK_WORDS[plain(row.value or "")])
+    if row.setting == "bank" and folded(row.value or "") in BANK_WORDS:
+        return case.with_site(row.site, bank=BANK_WORDS[folded(row.value or "")])
     if row.setting == "served_by" and (row.value is None or row.value in case.index):
         return case.with_site(row.site, served_by=row.value)
     wanted = {"bank": "yes, no", "served_by": "a site's id", "supplied_by": "a centre's id"}[row.setting]
@@ -73,6 +78,41 @@ def _locked(case: Case, row: ScenarioChange) -> Case:
 
 def _units(value: str | None) -> float | None:
     try:
-        return None if plain(value or "") in ("", "none") else float(value or "")
+        return None if folded(value or "") in ("", "none") else float(value or "")
     except ValueError:
         raise CaseError([error(f"weekly_supply is {quoted(value or '')}. Give units a week, or none.")]) from None
+
+
+MOST_POINTS = 200
+
+
+def sweep(
+    study: str,
+    case: Case,
+    vary: Mapping[str, Sequence[Any]],
+    options: Options,
+    *,
+    start: Result | None = None,
+    watch: Watch | None = None,
+) -> list[SolvedVariant]:
+    """One point for each combination, the last name changing fastest. Solving spreads out from the middle."""
+    study_module(study)
+    count = math.prod(len(values) for values in vary.values())
+    if not vary or not 0 < count <= MOST_POINTS:
+        raise CaseError(
+            [error(f"A sweep has 1 to {MOST_POINTS} points. Give each name some values, but not too many.")]
+        )
+    cells = list(product(*(range(len(values)) for values in vary.values())))
+    middle = [(len(values) - 1) // 2 for values in vary.values()]
+    waves = [_steps(cell, middle) for cell in cells]
+    variants = []
+    for cell, wave in zip(cells, waves, strict=True):
+        copy, changes = changed(case, study, {name: vary[name][at] for name, at in zip(vary, cell, strict=True)})
+        neighbours = tuple(n for n, other in enumerate(cells) if waves[n] < wave and _steps(cell, other) == 1)
+        name = ", ".join(f"{name}={'none' if value is None else value}" for name, value in changes.items())
+        variants.append(Variant(name, copy, changes, wave, neighbours))
+    return solve_all(study, variants, options, start, watch)
+
+
+def _steps(one: Sequence[int], other: Sequence[int]) -> int:
+    return sum(abs(a - b) for a, b in zip(one, other, strict=True))

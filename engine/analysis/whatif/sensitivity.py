@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.analysis.ranking import total_of
-from engine.analysis.series import step_of
-from engine.analysis.whatif.batch import Options, Point, Variant, priced, solve_all
+from engine.analysis.whatif.batch import Options, SolvedVariant, Variant, priced, solve_all
 from engine.analysis.whatif.changes import changed, variables_of
 from engine.analysis.whatif.scenarios import BASE
 from engine.case.case import Case
-from engine.case.problems import CaseError
-from engine.models.budget import Watch
+from engine.case.diagnostics import CaseError
+from engine.models.budget import Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import reprice
 
@@ -39,15 +38,15 @@ FURTHEST_FACTOR = 64
 class Driver:
     name: str
     label: str
-    low: Point
-    high: Point
+    low: SolvedVariant
+    high: SolvedVariant
     break_even: float | None
     """The value, nearest to the case's, at which the base plan as it is stops beating today. None if none was met."""
 
 
 @dataclass(frozen=True, eq=False)
 class Regret:
-    point: Point
+    point: SolvedVariant
     kept: Result | None
     """The base plan in that scenario, or failing that its banks with new routes. None if they cannot serve."""
 
@@ -60,7 +59,7 @@ class Regret:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    base: Point
+    base: SolvedVariant
     drivers: tuple[Driver, ...]
     """The widest swing first."""
     regrets: tuple[Regret, ...]
@@ -69,7 +68,7 @@ class Sensitivity:
     """The plan whose regret and break-evens these are. The search may have found a better one for `base`."""
 
     @property
-    def points(self) -> list[Point]:
+    def points(self) -> list[SolvedVariant]:
         return [self.base, *(point for driver in self.drivers for point in (driver.low, driver.high))]
 
     @property
@@ -121,7 +120,7 @@ def _levels(study: str, case: Case) -> dict[str, tuple[float, float]]:
     return levels
 
 
-def _swing(base: Point, driver: Driver) -> float:
+def _swing(base: SolvedVariant, driver: Driver) -> float:
     totals = [total_of(point.result) for point in (base, driver.low, driver.high) if point.result.has_plan]
     return max(totals, default=0) - min(totals, default=0)
 
@@ -152,7 +151,7 @@ def _break_even(chosen: Result, case: Case, name: str) -> float | None:
     return value(math.sqrt(inside * outside))
 
 
-def _regrets(chosen: Result, points: list[Point], options: Options, watch: Watch) -> tuple[Regret, ...]:
+def _regrets(chosen: Result, points: list[SolvedVariant], options: Options, watch: Watch) -> tuple[Regret, ...]:
     kept = {point: priced(chosen, point.result.case) for point in points}
     misfits = [point for point in points if kept[point] is None and point.result.has_plan]
     if misfits:

@@ -1,12 +1,9 @@
-"""From files to a case, one step a module.
+"""From files to a case, in four steps with a folder each.
 
-bytes -> Grid            files, with encoding, delimited, geojson, about and workbook (workbook_parts, extent,
-                         failed_cells)
-Grid -> Sheet            recognise, layout, header, shapes, product_names
-Sheet -> typed columns   columns, with furniture, units_row, values, numbers, degrees, dates and bands
-columns -> checks        references, sites, strays, demand (wide, product_columns, history, months), matrix,
-                         settings, clock
-checks -> Case           assemble
+1. `files` turns bytes into a `Grid` of cells, whatever the format.
+2. `layout` finds which table a grid is and which header is which column, and gives a `Sheet`.
+3. `cells` turns a sheet's text into typed `Columns`.
+4. `checks` checks each table and the references between them, and assembles the `Case`.
 
-Faults are collected as problems, so that the planner sees them all at once.
+Faults are collected as diagnostics, so that the planner sees them all at once. `editing` applies the planner's fixes.
 """

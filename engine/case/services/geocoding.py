@@ -9,10 +9,9 @@ from geopy.exc import GeopyError
 from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import Nominatim
 
+from engine.case.diagnostics import Diagnostic, warning
 from engine.case.draft import Draft
-from engine.case.problems import Problem, warning
-from engine.case.services.cache import remembered
-from engine.case.services.server import AGENT, Progress, Server, ServerError, unwatched
+from engine.case.services.server import AGENT, Progress, Server, ServerError, remembered, unwatched
 from engine.case.words import quoted
 
 CREDIT = "Positions from Nominatim; data © OpenStreetMap contributors, ODbL."
@@ -45,7 +44,7 @@ class Place:
 class Lookup:
     places: Mapping[str, Place | None]
     """By address; None for one that the server does not know."""
-    faults: tuple[Problem, ...] = ()
+    faults: tuple[Diagnostic, ...] = ()
     """Why it ended early."""
 
 
@@ -83,7 +82,7 @@ def with_places(draft: Draft, lookup: Lookup) -> Draft:
     return draft.with_cells("sites", cells) if cells else draft
 
 
-def not_found(draft: Draft, lookup: Lookup) -> list[Problem]:
+def not_found(draft: Draft, lookup: Lookup) -> list[Diagnostic]:
     fix = "Try the street and the town alone, or type the position."
     return [
         warning(f"The address {quoted(address)} was not found. {fix}", "sites", row, "address")

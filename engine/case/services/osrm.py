@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.case.case import Matrix
-from engine.case.services.cache import remembered
-from engine.case.services.server import Progress, Server, unwatched
+from engine.case.services.server import Progress, Server, remembered, unwatched
 from engine.case.words import quoted
 
 Point = tuple[float, float]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.draft import Draft
-from engine.case.problems import CaseError, Problem, error
-from engine.case.reading.sheet import Sheet
+from engine.case.reading.layout.sheet import Sheet
 from engine.case.services.osrm import Osrm, Path, Point
 from engine.case.services.server import Progress, unwatched
 from engine.case.words import quoted
@@ -88,7 +88,7 @@ def _refuse_far_off(sites: Sequence[SiteRow], gaps: Sequence[float], osrm: Osrm)
         raise CaseError(_refusal(site, message) for site in far)
 
 
-def _refusal(site: SiteRow, what: str) -> Problem:
+def _refusal(site: SiteRow, what: str) -> Diagnostic:
     return error(f"{quoted(site['name'] or site['id'])} {what}", "sites", site["row"], "latitude")
 
 

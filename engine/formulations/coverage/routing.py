@@ -17,7 +17,7 @@ import numpy as np
 import pulp
 
 from engine.formulations.model import Model, value_of
-from engine.formulations.tightening import linear_rounds, whole_rounds
+from engine.formulations.solver import linear_rounds, whole_rounds
 from engine.formulations.tours import LEAST_VIOLATION, Arcs, starved_sets
 from engine.models.budget import Budget
 from engine.models.coverage.group import Group, Tours

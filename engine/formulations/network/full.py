@@ -14,7 +14,7 @@ import pulp
 from engine.formulations.model import Model, Term, value_of, weighted
 from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
 from engine.formulations.network.pooled import van_roads
-from engine.formulations.network.supply import Supply
+from engine.formulations.network.supply import SupplyModel
 from engine.formulations.tours import Arcs, starved_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
@@ -33,7 +33,7 @@ class FullModel:
         self.variances = pooled_variances(problem)
         self.deviation = {(bank, p): self.model.variable() for bank in self.members for p in range(len(self.variances))}
         self.vans = self._van_arcs()
-        self.supply = Supply(self.banks, self.members)
+        self.supply = SupplyModel(self.banks, self.members)
         self._limit_loads()
         self.model.setObjective(self._cost())
 

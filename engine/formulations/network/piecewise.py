@@ -14,12 +14,11 @@ from engine.formulations.model import weighted
 from engine.formulations.network.exact import MOST_SITES_FOR_A_PROOF
 from engine.formulations.network.exact import solve as bound_only
 from engine.formulations.network.full import FullModel
-from engine.formulations.tightening import linear_rounds, whole_rounds
+from engine.formulations.solver import linear_rounds, whole_rounds
 from engine.models.budget import Budget
-from engine.models.incumbent import Incumbent
 from engine.models.network.evaluate import evaluate
 from engine.models.network.problem import NetworkProblem
-from engine.models.outcome import Outcome
+from engine.models.outcome import Incumbent, Outcome
 from engine.models.tours import Plan
 
 PIECES = 10

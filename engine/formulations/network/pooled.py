@@ -10,20 +10,140 @@ Stops   A van's stop pays for its stock on site, its emergency trips and its sha
         on the bank, cuts charge it for the cheapest hub that is open.
 Trucks  See `pooled_trucks`.
 Supply  The centres' weekly supplies, and so their transfers, are left out.
+
+There are enough trucks for the load, and they drive at least the farthest bank's round trip. With shifts or several
+centres they also have edges, as vans do, with all centres as one hub. The shifts must then cover the driving and the
+stops. Only the full loads that a site needs for itself are counted.
 """
 
-from collections.abc import Iterator
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pulp
 
 from engine.formulations.model import Model, Term, value_of, weighted
 from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
-from engine.formulations.network.edges import Edges
-from engine.formulations.network.pooled_trucks import PooledTrucks
+from engine.formulations.tours import starved_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
-from engine.models.siting import Flags, Numbers
+from engine.models.siting import Flags, Numbers, limit, tolerant
+
+MOST_EDGES = 4000
+FEWEST_NEIGHBOURS = 8
+
+
+class Edges:
+    """How often a fleet drives each road, in either direction. Half-edges stand for the roads that are left out."""
+
+    def __init__(self, model: Model, km: Numbers, most_uses: int) -> None:
+        self.size, km = len(km), np.minimum(km, km.T)
+        near = max(FEWEST_NEIGHBOURS, MOST_EDGES // self.size)
+        horizon = np.sort(km, axis=1)[:, near] if near < self.size else np.full(self.size, np.inf)
+        kept = (km < horizon) | (km < horizon[:, None])
+        self.left_out = np.isfinite(km) & ~kept
+        self.used = {(i, j): model.variable(most_uses) for i, j in np.argwhere(np.triu(kept)).tolist()}
+        self.halves = {site: model.variable() for site in np.flatnonzero(self.left_out.any(axis=1)).tolist()}
+        self.at: dict[int, dict[int, pulp.LpVariable]] = defaultdict(dict)
+        for (i, j), used in self.used.items():
+            self.at[i][j] = self.at[j][i] = used
+
+    def degree(self, site: int) -> Term:
+        """How often the fleet arrives at the site or leaves it."""
+        return pulp.lpSum(self.at[site].values()) + self.halves.get(site, 0)
+
+    def length(self, matrix: Numbers) -> Term:
+        """The least km or minutes that the fleet drives."""
+        matrix = np.minimum(matrix, matrix.T)
+        beyond = matrix.min(axis=1, where=self.left_out, initial=np.inf)
+        halves = weighted((beyond[site] / 2, used) for site, used in self.halves.items())
+        return weighted((matrix[edge], used) for edge, used in self.used.items()) + halves
+
+    def cuts(self, ends: Mapping[int, Term], needs: Mapping[int, Term], budget: Budget) -> Iterator[pulp.LpConstraint]:
+        """Any set with a site that `needs` a visit is crossed twice, or has two `ends` of tours inside it."""
+        used = {edge: value / 2 for edge, x in self.used.items() if (value := value_of(x)) > 1e-6}
+        flows = used | {(j, i): value for (i, j), value in used.items()}
+        supply = {s: (value_of(ends.get(s, 0)) + value_of(self.halves.get(s, 0))) / 2 for s in range(self.size)}
+        for starved, sites in starved_sets(self.size, flows, supply, {s: value_of(needs[s]) for s in needs}, budget):
+            crossing = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
+            inside = pulp.lpSum(ends.get(site, 0) + self.halves.get(site, 0) for site in sites)
+            yield crossing + inside >= 2 * needs[starved]
+
+
+class PooledTrucks:
+    """`cost` covers the trucks' km and the emergency trips to their stops."""
+
+    def __init__(self, banks: Banks) -> None:
+        self.banks, self.model, self.problem, self.supply = banks, banks.model, banks.problem, banks.supply
+        self.is_stop = self.supply.by_truck & self.problem.may_hold_stock & self.supply.has_supply
+        self.holds = {site: banks.holds(site) for site in np.flatnonzero(self.is_stop).tolist()}
+        self.edges: Edges | None = None
+        self.to_centre: dict[int, pulp.LpVariable] = {}
+        """How often trucks drive between each site and a centre."""
+        self.cost = self._cost() if self.problem.centres else 0
+
+    def cuts(self, budget: Budget) -> Iterator[pulp.LpConstraint]:
+        """Constraints that the solution now in the variables breaks."""
+        if self.edges:
+            yield from self.edges.cuts(self.to_centre, self.holds, budget)
+
+    def _cost(self) -> Term:
+        problem, banks, model, supply = self.problem, self.banks, self.model, self.supply
+        trips, km = supply.least(supply.round_trips(problem.travel.km), self.is_stop), model.variable()
+        for site, holds in self.holds.items():
+            model.require(banks.trucks >= holds)
+            model.require(km >= trips[site] * holds)
+        if not problem.may_serve[problem.hospitals][:, ~supply.by_truck].any(axis=1).all():
+            model.require(banks.trucks >= 1)
+        capacity = tolerant(limit(problem.settings.truck_capacity))
+        if math.isfinite(capacity):
+            untrucked = weighted((banks.room[s], banks.holds(s)) for s in np.flatnonzero(~supply.by_truck).tolist())
+            model.require(capacity * banks.trucks + untrucked >= problem.demand.sum())
+            # A tour is no shorter than the round trips of its units, averaged over a full load.
+            nearest = np.where(problem.may_serve, trips, np.inf).min(axis=1)
+            model.require(km >= float(problem.demand @ np.where(np.isfinite(nearest), nearest, 0)) / capacity)
+        if math.isfinite(supply.shift) or len(problem.centres) > 1:
+            self._route(km, trips)
+        emergency = problem.truck_emergency_rate * supply.least(problem.supply_km, self.is_stop)
+        return problem.settings.truck_cost_per_km * km + self._over_stops(emergency)
+
+    def _over_stops(self, values: Numbers) -> Term:
+        return weighted((values[site], holds) for site, holds in self.holds.items())
+
+    def _first_legs(self, matrix: Numbers) -> Numbers:
+        """The shortest road, in either direction, between each site and a centre that could supply it."""
+        either_way = np.minimum(matrix[self.problem.centres].T, matrix[:, self.problem.centres])
+        return either_way.min(axis=1, where=self.supply.choices, initial=np.inf)
+
+    def _route(self, km: Term, trips: Numbers) -> None:
+        problem, model, supply = self.problem, self.model, self.supply
+        travel, stop = problem.travel, problem.settings.truck_stop_minutes
+        choices = (supply.choices & self.is_stop[:, None]).astype(np.float32)
+        roads = (choices @ choices.T > 0) & (travel.minutes <= supply.shift) & ~np.eye(len(problem), dtype=bool)
+        edges = self.edges = Edges(model, np.where(roads, travel.km, np.inf), 1)
+        has_road = np.isfinite(self._first_legs(travel.km))
+        self.to_centre = {site: model.variable(2) for site in self.holds if has_road[site]}
+        for site, holds in self.holds.items():
+            model.require(edges.degree(site) + self.to_centre.get(site, 0) == 2 * holds)
+
+        def driven(matrix: Numbers) -> Term:
+            legs = self._first_legs(matrix)
+            return edges.length(matrix) + weighted((legs[site], used) for site, used in self.to_centre.items())
+
+        tours = pulp.lpSum(self.to_centre.values()) / 2
+        loads = np.array([problem.full_loads(demand) for demand in problem.demand]) * supply.takes_full_loads
+        model.require(self.banks.trucks >= tours + self._over_stops(loads))
+        model.require(km >= driven(travel.km) + self._over_stops(loads * trips))
+        if math.isinf(supply.shift):
+            return
+        model.require(driven(travel.minutes) + stop * pulp.lpSum(self.holds.values()) <= supply.shift * tours)
+        if stop:
+            # A tour that reaches a far site has time for few stops, so that site fills a large share of it.
+            spare = supply.shift - supply.least(supply.round_trips(travel.minutes), self.is_stop)
+            shares = loads + 1 / np.maximum(np.floor(spare / stop + 1e-9), 1)
+            model.require(self.banks.trucks >= self._over_stops(shares))
+            model.require(km >= self._over_stops(shares * trips))
 
 
 class PooledModel:

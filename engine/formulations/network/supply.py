@@ -15,7 +15,7 @@ from engine.models.siting import FREE, limit, tolerant
 from engine.models.tours import Plan, Tour
 
 
-class Supply:
+class SupplyModel:
     """source[b][k] = 1 if the k-th centre supplies bank b, and loads[b][k] counts the full loads that it sends there.
 
     A truck's arc may join two sites only if they have the same centre, so every tour returns to where it began.

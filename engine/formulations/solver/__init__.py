@@ -5,7 +5,7 @@ handed over as arrays, and each solution is checked against them before it is be
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,3 +87,46 @@ def solve_arrays(
     if values is None or not arrays.admits(values):
         return None, bound + arrays.constant
     return values, min(bound, float(arrays.costs @ values)) + arrays.constant
+
+
+Cuts = Callable[[Budget], Iterable[pulp.LpConstraint]]
+# Linear rounds give way to branching once this many in a row have gained almost nothing.
+MOST_IDLE_ROUNDS = 8
+MOST_COUNTED_ROUNDS = 100
+
+
+def linear_rounds(model: Model, cuts: Cuts, budget: Budget, default: str = "cbc") -> float:
+    """Returns the bound reached with integrality dropped."""
+    bound, idle = -math.inf, 0
+    while idle < MOST_IDLE_ROUNDS:
+        solved = solve(model, budget, relax=True, default=default)
+        idle = idle + 1 if solved.bound <= bound + 2e-5 * abs(solved.bound) else 0
+        bound = max(bound, solved.bound)
+        budget.report(None)
+        if solved.objective is None or not _add(model, cuts(budget)):
+            break
+    return bound
+
+
+def whole_rounds(
+    model: Model,
+    cuts: Cuts,
+    budget: Budget,
+    start: Callable[[], Mapping[pulp.LpVariable, float] | None] = lambda: None,
+    default: str = "cbc",
+) -> Iterator[Solved]:
+    """Yields each round's outcome while its solution is in the variables. Ends when no cut is left to add."""
+    rounds = 0
+    while budget.iterations is None or rounds < MOST_COUNTED_ROUNDS:
+        solved = solve(model, budget, start=start(), default=default)
+        rounds += 1
+        yield solved
+        if solved.objective is None or not _add(model, cuts(budget)):
+            return
+
+
+def _add(model: Model, cuts: Iterable[pulp.LpConstraint]) -> int:
+    found = list(cuts)
+    for cut in found:
+        model.require(cut)
+    return len(found)

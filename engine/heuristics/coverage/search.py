@@ -1,17 +1,85 @@
-"""One group's tours from PyVRP's iterated local search, with a load dimension for each compartment."""
+"""One group's tours from PyVRP's iterated local search, with a load dimension for each compartment.
+
+Needs are rounded up and limits down, so what fits here truly fits. Scales are powers of ten and loads are weekly,
+so typed figures stay exact, and a van that they fill exactly is not lost to the rounding.
+"""
 
 import math
 import warnings
 from collections.abc import Sequence
 
+import numpy as np
 import pyvrp
+from numpy.typing import NDArray
 from pyvrp.exceptions import PenaltyBoundWarning
 
-from engine.heuristics.coverage.savings import joined
-from engine.heuristics.coverage.scaling import COST_UNITS, problem_data
 from engine.models.budget import Budget
 from engine.models.coverage.group import Group, Tours
 from engine.models.outcome import Outcome
+from engine.models.siting import Numbers
+
+MOST_JOINS_A_PLACE = 40
+
+
+def joined(group: Group, tours: Tours) -> Tours:
+    """No tour is turned round, so one-way roads are priced as they are."""
+    by_first, by_last = {stops[0]: stops for stops in tours}, {stops[-1]: stops for stops in tours}
+    lasts, firsts = list(by_last), list(by_first)
+    saved_km = group.km[lasts, :1] + group.km[:1, firsts] - group.km[np.ix_(lasts, firsts)]
+    for pair in np.argsort(-saved_km, axis=None, kind="stable")[: MOST_JOINS_A_PLACE * len(group.sites)].tolist():
+        row, column = divmod(pair, len(firsts))
+        if np.isinf(saved_km[row, column]) or group.van_cost + group.km_cost * saved_km[row, column] < 0:
+            break
+        head, tail = by_last.get(lasts[row]), by_first.get(firsts[column])
+        if head and tail and head is not tail and group.fits(both := head + tail):
+            del by_last[head[-1]], by_first[tail[0]]
+            by_first[both[0]] = by_last[both[-1]] = both
+    return tuple(by_first.values())
+
+
+Whole = NDArray[np.int64]
+# A van and the longest leg together cost this much, and each limit becomes LIMIT_UNITS to ten times that.
+COST_UNITS, LIMIT_UNITS = 1_000_000, 100_000
+FLOAT_NOISE = 1e-8
+
+
+def problem_data(group: Group) -> pyvrp.ProblemData:
+    """Client n is the group's place n + 1."""
+    roads = np.isfinite(group.km)
+    driving = group.km_cost * np.where(roads, group.km, 0)
+    scale = COST_UNITS / (group.van_cost + driving.max() or 1)
+    # A missing road is both dear and longer than a shift, so no tour that takes one is legal.
+    costs = np.where(roads, np.rint(driving * scale), 3 * COST_UNITS).astype(np.int64)
+    minutes, shift = _minutes(group)
+    products = zip(group.loads.T * group.deliveries, group.room * group.deliveries, strict=True)
+    scaled = [_whole(loads, room) for loads, room in products]
+    vans = pyvrp.VehicleType(
+        num_available=len(group.places),
+        capacity=[room for _, room in scaled],
+        fixed_cost=round(group.van_cost * scale),
+        shift_duration=shift,
+    )
+    clients = [pyvrp.Client(place, [int(min(loads[place], room)) for loads, room in scaled]) for place in group.places]
+    locations = [pyvrp.Location(0, 0) for _ in group.sites]
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], [costs], [minutes])  # type: ignore[list-item]
+
+
+def _whole(needs: Numbers, most: float) -> tuple[Whole, int]:
+    scale = 10.0 ** math.ceil(math.log10(LIMIT_UNITS / most)) if most else LIMIT_UNITS
+    whole = np.ceil(np.minimum(needs * scale, 20 * LIMIT_UNITS) - FLOAT_NOISE)
+    return whole.astype(np.int64), math.floor(most * scale + FLOAT_NOISE)
+
+
+def _minutes(group: Group) -> tuple[Whole, int]:
+    if math.isinf(group.shift):
+        return _whole(np.where(np.isfinite(group.minutes), 0, np.inf), 1)
+    minutes, shift = _whole(group.minutes, group.shift)
+    # A lone visit is known to fit, and rounding must not leave its hospital with no legal tour. What is
+    # forgiven here is caught later, when tours are checked on the true figures.
+    minutes[0] = np.minimum(minutes[0], shift)
+    minutes[:, 0] = np.minimum(minutes[:, 0], shift - minutes[0])
+    return minutes, shift
+
 
 IDLE_STEPS_A_PAIR = 15
 # At first, going over a limit by this share costs as much as a van and the longest leg.

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.heuristics.dispatch.kernels.fill import fill
 from engine.heuristics.dispatch.kernels.state import NONE, ORDER, SITE, TALLY, VAN, VISIT, WAY, Data, Schedule, Work
-from engine.heuristics.records import records
+from engine.heuristics.records import structs
 from engine.models.dispatch.plan import Delivery, Plan, Rank, Routes
 from engine.models.dispatch.problem import MOST_VISITS, Shift, Way
 from engine.models.dispatch.reach import Reach
@@ -44,7 +44,7 @@ class Filler:
         self.shift, self.ways = shift, _ways_in_turn(shift, handicap)
         self.data = data = _data(shift, self.ways)
         self.width = MOST_VISITS * len(shift) + 4
-        tally, visits = records(1, TALLY)[0], records(len(shift.vans) * self.width, VISIT)
+        tally, visits = structs(1, TALLY)[0], structs(len(shift.vans) * self.width, VISIT)
         tally.random = np.random.default_rng(seed).integers(2**63)
         counts = (len(shift), len(shift.vans), len(data.order))
         first_visit, space, wanted = (np.zeros(count, np.int64) for count in counts)
@@ -115,11 +115,11 @@ def _ways_in_turn(shift: Shift, handicap: float) -> list[Way]:
 
 def _data(shift: Shift, ways: list[Way]) -> Data:
     products = {product: number for number, product in enumerate(shift.stock)}
-    order = records(len(shift.orders), ORDER)
+    order = structs(len(shift.orders), ORDER)
     for number, request in enumerate(shift.orders):
         wanted, product = shift.wanted.get(number, 0), products.get(request.product, 0)
         order[number] = (tolerant(request.deadline), request.site, product, wanted, request.urgent, request.irradiated)
-    own_ways, own, way = defaultdict(list), list[int](), records(len(ways), WAY)
+    own_ways, own, way = defaultdict(list), list[int](), structs(len(ways), WAY)
     for number in (number for number, each in enumerate(ways) if each.mode != "transfer"):
         own_ways[ways[number].order].append(number)
     for number, each in enumerate(ways):
@@ -127,7 +127,7 @@ def _data(shift: Shift, ways: list[Way]) -> Data:
         own += [hosts for hosts_order in shift.filled_first(each) for hosts in own_ways[hosts_order]]
         way[number] = (each.value, each.delay, each.order, each.site, first, len(own), each.mode == "collect")
 
-    site, van = records(len(shift), SITE), records(len(shift.vans), VAN)
+    site, van = structs(len(shift), SITE), structs(len(shift.vans), VAN)
     site.stop_minutes, site.minutes_per_unit = shift.stop_minutes, shift.minutes_per_unit
     for each in (each for each in ways if each.mode == "van"):
         site.worth[each.site] += each.value * shift.wanted[each.order]

@@ -4,14 +4,14 @@ import math
 import time
 from collections.abc import Iterator
 
-from engine.heuristics.routing.bench import Bench
 from engine.heuristics.routing.kernels.exchanges import anneal_inserts
+from engine.heuristics.routing.multistart import WorkingPlan
 
 # The paper starts at 250, where serving a hospital costs about 130, and cools by 0.95.
 HOTTEST, COLDEST, COOLING = 2.0, 0.02, 0.95
 
 
-def anneal(bench: Bench) -> None:
+def anneal(bench: WorkingPlan) -> None:
     banks = bench.fewest_banks()
     bench.open_only(banks)
     _locate(bench, banks)
@@ -21,12 +21,12 @@ def anneal(bench: Bench) -> None:
     bench.polish()
 
 
-def _temperatures(bench: Bench) -> Iterator[float]:
+def _temperatures(bench: WorkingPlan) -> Iterator[float]:
     steps = math.ceil(math.log(COLDEST / HOTTEST, COOLING))
     return (bench.scale * HOTTEST * COOLING**step for step in range(steps) if not bench.spent)
 
 
-def _locate(bench: Bench, banks: frozenset[int]) -> None:
+def _locate(bench: WorkingPlan, banks: frozenset[int]) -> None:
     """Add-drop and swap moves. The odds of each rise when it succeeds and fall when it fails."""
     odds = {_add_or_drop: 1.0, _swap: 1.0}
     current, best = bench.save(), bench.save()
@@ -55,16 +55,16 @@ def _locate(bench: Bench, banks: frozenset[int]) -> None:
     bench.restore(best)
 
 
-def _add_or_drop(bench: Bench, banks: frozenset[int]) -> frozenset[int]:
+def _add_or_drop(bench: WorkingPlan, banks: frozenset[int]) -> frozenset[int]:
     return banks ^ {int(bench.random.choice(bench.candidates))}
 
 
-def _swap(bench: Bench, banks: frozenset[int]) -> frozenset[int]:
+def _swap(bench: WorkingPlan, banks: frozenset[int]) -> frozenset[int]:
     sides = sorted(banks - bench.always_open), [site for site in bench.candidates if site not in banks]
     return banks ^ {int(bench.random.choice(side)) for side in sides if side}
 
 
-def _improve_daily_routes(bench: Bench) -> None:
+def _improve_daily_routes(bench: WorkingPlan) -> None:
     best, steps = bench.save(), 20 * len(bench.data.hospitals)
     for temperature in _temperatures(bench):
         anneal_inserts(bench.data, bench.state, bench.kept, best, bench.work, steps, temperature / 10)

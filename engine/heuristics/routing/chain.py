@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.heuristics.cooling import cooling
-from engine.heuristics.records import records
+from engine.heuristics.chains import cooling
+from engine.heuristics.records import structs
 from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.anneal import anneal
-from engine.heuristics.routing.kernels.loading import load
+from engine.heuristics.routing.kernels.edits import load
 from engine.heuristics.routing.kernels.pricing import LEAST_EXCESS
 from engine.heuristics.routing.kernels.state import CENTRE, NONE, PLACE, RULES, TOTAL, WORK, State, Work
 from engine.models.budget import Budget
@@ -22,7 +22,7 @@ STERN = 1e5
 
 
 @dataclass(frozen=True)
-class Found:
+class Candidate:
     plan: Plan
     cost: float
     excess: float
@@ -56,7 +56,7 @@ class Chain:
     def run(self, steps: int, temperature: float) -> None:
         anneal(self.instance.data, self.state, self.kept, self.anchor, self.best, self.work, steps, temperature)
 
-    def cool(self, budget: Budget, hottest: float, coldest: float, steps: int | None = None) -> Found:
+    def cool(self, budget: Budget, hottest: float, coldest: float, steps: int | None = None) -> Candidate:
         """Cool geometrically over the budget, or over `steps` if that is sooner. Temperatures are in scales."""
         reported = None
         for batch, temperature in cooling(budget, hottest, coldest, steps):
@@ -68,7 +68,7 @@ class Chain:
         return found_in(self.instance, self.best)
 
 
-def first_plan(instance: Instance, seed: int) -> Found:
+def first_plan(instance: Instance, seed: int) -> Candidate:
     """A greedy plan, made before the scale of the costs is known."""
     used = instance.routes[[0, -1]]
     guess = (used.fixed_cost + used.rate * instance.data.limits.no_road / len(instance.data.site)).max()
@@ -84,7 +84,7 @@ def first_plan(instance: Instance, seed: int) -> Found:
     return usual if stern.excess else stern
 
 
-def scale_of(instance: Instance, found: Found) -> float:
+def scale_of(instance: Instance, found: Candidate) -> float:
     """What serving one hospital costs. Temperatures and penalties are multiples of it."""
     return max((found.cost - instance.unavoidable) / len(instance.data.hospitals), 1e-6)
 
@@ -116,7 +116,7 @@ def rank_of(instance: Instance, state: State) -> tuple[float, float]:
     return round(excess_in(instance, state), 5), float(state.total["cost"][0])
 
 
-def found_in(instance: Instance, state: State) -> Found:
+def found_in(instance: Instance, state: State) -> Candidate:
     limits, sizes, order = instance.data.limits, state.route["size"], instance.order
     rows = {
         r: [order[site] for site in state.stops[r, : sizes[r] + 1].tolist()] for r in np.flatnonzero(sizes).tolist()
@@ -130,12 +130,14 @@ def found_in(instance: Instance, state: State) -> Found:
         trucks=tuple(tour for r, tour in tours.items() if r >= limits.first_truck),
         freight=tuple(Tour(order[state.place["centre"][bank]], (order[bank],)) for bank in banks if remote[bank]),
     )
-    return Found(plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state), int(state.total["banks"][0]))
+    return Candidate(
+        plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state), int(state.total["banks"][0])
+    )
 
 
 def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
     sites, routes = len(instance.data.site), len(instance.routes)
-    now = records(1, WORK)[0]
+    now = structs(1, WORK)[0]
     now.random = np.random.default_rng(seed).integers(2**63)
     now.step, now.scale, now.boldness = 1, scale, scale
     now.weight[:] = scale * 10

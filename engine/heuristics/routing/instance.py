@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.heuristics.records import records
+from engine.heuristics.records import structs
 from engine.heuristics.routing.kernels.state import LIMITS, LINK, NONE, SITE, Data
 from engine.models.siting import Flags, Numbers, Siting
 
@@ -35,7 +35,7 @@ class Instance:
         )
 
 
-class Supply(NamedTuple):
+class CentreLinks(NamedTuple):
     """How the centres supply the sites, in the case's order. The fields are those of `Data`."""
 
     centres: list[int]
@@ -46,14 +46,14 @@ class Supply(NamedTuple):
 
 
 def site_records(problem: Siting) -> Any:
-    site = records(len(problem), SITE)
+    site = structs(len(problem), SITE)
     site.demand, site.variance, site.is_hospital = problem.demand, problem.variance, problem.is_hospital
     site.centre_column = site.pin = NONE
     return site
 
 
 def no_limits(problem: Siting) -> Any:
-    limits, km = records(1, LIMITS)[0], problem.travel.km
+    limits, km = structs(1, LIMITS)[0], problem.travel.km
     limits.no_road = 4 * (len(problem) + 2) * max(km.max(where=np.isfinite(km), initial=0), 1e-6)
     limits.per_unit = 1 / (problem.demand[problem.hospitals].mean() or 1)
     limits.shortcut = 1e300 if len(problem) <= SMALL else 0
@@ -69,7 +69,7 @@ def instance_from(
     site: Any,
     limits: Any,
     routes: Any,
-    supply: Supply | None = None,
+    supply: CentreLinks | None = None,
     other_variance: Numbers | None = None,
 ) -> Instance:
     """Renumber the sites, and add the lists of neighbours and whatever else follows from the problem's travel."""
@@ -97,7 +97,7 @@ def instance_from(
     hospitals, candidates = (np.flatnonzero(flags).astype(np.int64) for flags in (site.is_hospital, site.may_run_vans))
     nothing = np.zeros((len(site), 0))
     other_variance = np.ascontiguousarray((nothing if other_variance is None else other_variance)[order])
-    supply = supply or Supply([], np.zeros(nothing.shape, LINK), np.zeros((0, 0)), nothing)
+    supply = supply or CentreLinks([], np.zeros(nothing.shape, LINK), np.zeros((0, 0)), nothing)
     centres, link = np.argsort(order)[supply.centres].astype(np.int64), np.ascontiguousarray(supply.link[order])
     near_centres = _near_centres(centres, link["is_barred"], supply.round_trips[order])
     data = Data(

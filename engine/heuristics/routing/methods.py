@@ -17,13 +17,13 @@ def search(problem: NetworkProblem | DepotsProblem, budget: Budget, starts: Sequ
 
 def annealing(problem: NetworkProblem | DepotsProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
     from engine.heuristics.routing.annealing import anneal
-    from engine.heuristics.routing.bench import with_restarts
+    from engine.heuristics.routing.multistart import with_restarts
 
     return Outcome(with_restarts(anneal, instance_of(problem), budget, starts).plan)
 
 
 def tabu(problem: NetworkProblem | DepotsProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    from engine.heuristics.routing.bench import with_restarts
+    from engine.heuristics.routing.multistart import with_restarts
     from engine.heuristics.routing.tabu import tabu_search
 
     return Outcome(with_restarts(tabu_search, instance_of(problem), budget, starts).plan)

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
-from engine.heuristics.parallel import chain_count, share_out
-from engine.heuristics.routing.chain import Chain, Found, first_plan, scale_of
+from engine.heuristics.chains import chain_count, share_out
+from engine.heuristics.routing.chain import Candidate, Chain, first_plan, scale_of
 from engine.heuristics.routing.instance import Instance
 from engine.models.budget import Budget
 from engine.models.tours import Plan
@@ -29,10 +29,10 @@ STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether to scout a
 HEATS = ((12, 0.04, 0.35), (4, 0.015, 0.4))
 FINAL_MARGIN = 0.003
 
-Task = Callable[[int, Budget], Found]
+Task = Callable[[int, Budget], Candidate]
 
 
-def search(instance: Instance, budget: Budget, starts: Sequence[Plan] = ()) -> Found:
+def search(instance: Instance, budget: Budget, starts: Sequence[Plan] = ()) -> Candidate:
     race = _Race(instance, budget)
     race.scout(starts)
     for most, margin, share in HEATS:
@@ -52,7 +52,7 @@ class _Race:
         self.first = first_plan(instance, budget.seed)
         self.scale = scale_of(instance, self.first)
         self.scout_steps = SCOUT_STEPS_A_HOSPITAL * max(len(instance.data.hospitals), 10)
-        self.found: list[Found] = []
+        self.found: list[Candidate] = []
 
     def anneal(self, starts: Sequence[Plan | None], share: float) -> None:
         part = self.budget.part(share)
@@ -71,10 +71,10 @@ class _Race:
             if allowed.spent or sets_repeat:
                 break
 
-    def leaders(self, most: int, margin: float) -> list[Found]:
+    def leaders(self, most: int, margin: float) -> list[Candidate]:
         """The best plan of each of the best sets. The best set of each size comes first, to keep variety."""
-        by_set: dict[frozenset[int], Found] = {}
-        by_size: dict[int, Found] = {}
+        by_set: dict[frozenset[int], Candidate] = {}
+        by_size: dict[int, Candidate] = {}
         for found in sorted(self.found, key=lambda found: found.rank):
             best = next(iter(by_set.values()), found)
             if found.cost - best.cost <= margin * abs(best.cost - self.instance.unavoidable):
@@ -87,13 +87,13 @@ class _Race:
             self.found += share_out([partial(task, n) for n, task in enumerate(tasks, len(self.found))], budget)
             self.budget = self.budget.less(iterations)
 
-    def _anneal(self, start: Plan | None, steps: int | None, number: int, budget: Budget) -> Found:
+    def _anneal(self, start: Plan | None, steps: int | None, number: int, budget: Budget) -> Candidate:
         chain = Chain(self.instance, start, (budget.seed, number), self.scale)
         if self.instance.banks_fixed or (start and not start.vans):
             return chain.cool(budget, *_routing_temperatures(self.instance, steps or _steps_in(budget)), steps)
         return chain.cool(budget, WARM if start else HOT, COLD, steps)
 
-    def _scout(self, number: int, budget: Budget) -> Found:
+    def _scout(self, number: int, budget: Budget) -> Candidate:
         """Choose banks on a distorted instance, then settle on the true one."""
         seed, steps = (budget.seed, number), self.scout_steps // 2
         leader = min([self.first, *self.found], key=lambda found: found.rank)

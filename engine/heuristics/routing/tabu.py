@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.heuristics.routing.bench import Bench
 from engine.heuristics.routing.kernels.exchanges import tabu_moves
+from engine.heuristics.routing.multistart import WorkingPlan
 
 MOST_IDLE_SWAPS, MOST_IDLE_ADDS = 4, 2
 BANK_TENURE = (3, 7)
 MOST_CLOSINGS_TRIED = 4
 
 
-def tabu_search(bench: Bench) -> None:
+def tabu_search(bench: WorkingPlan) -> None:
     banks = bench.fewest_banks()
     bench.open_only(banks)
     _route(bench)
@@ -29,7 +29,7 @@ def tabu_search(bench: Bench) -> None:
         banks = _move(bench, banks, [None], tabu_until)
 
 
-def _swap_banks(bench: Bench, banks: frozenset[int], tabu_until: Any) -> frozenset[int]:
+def _swap_banks(bench: WorkingPlan, banks: frozenset[int], tabu_until: Any) -> frozenset[int]:
     """Ends on the best set of this size."""
     best, best_banks, best_score, idle = bench.save(), banks, bench.score, 0
     while idle < MOST_IDLE_SWAPS and not bench.spent:
@@ -43,7 +43,7 @@ def _swap_banks(bench: Bench, banks: frozenset[int], tabu_until: Any) -> frozens
     return best_banks
 
 
-def _move(bench: Bench, banks: frozenset[int], closings: list[Any], tabu_until: Any) -> frozenset[int]:
+def _move(bench: WorkingPlan, banks: frozenset[int], closings: list[Any], tabu_until: Any) -> frozenset[int]:
     """Make the move with the best estimate that opens a site that is not tabu, and closes one of `closings`."""
     openings = [site for site in bench.candidates if site not in banks and tabu_until[site] <= bench.moves]
     if not openings or not closings:
@@ -58,7 +58,7 @@ def _move(bench: Bench, banks: frozenset[int], closings: list[Any], tabu_until: 
     return banks ^ flipped
 
 
-def _estimates(bench: Bench, banks: list[int], openings: list[int]) -> Any:
+def _estimates(bench: WorkingPlan, banks: list[int], openings: list[int]) -> Any:
     """The cost with each opening added: fixed and stock costs, and direct distances in place of routes."""
     data, site = bench.data, bench.data.site
     hospitals, options = data.hospitals, [*banks, *openings]
@@ -75,7 +75,7 @@ def _estimates(bench: Bench, banks: list[int], openings: list[int]) -> Any:
     return estimate
 
 
-def _cost_of_a_direct_km(bench: Bench) -> float:
+def _cost_of_a_direct_km(bench: WorkingPlan) -> float:
     """Taken from the current routes, since a long tour costs far less than its hospitals' direct distances."""
     bank_of, vans = bench.bank_of(), bench.state.route[: bench.data.limits.first_truck]
     served = np.flatnonzero(bank_of >= 0)
@@ -83,7 +83,7 @@ def _cost_of_a_direct_km(bench: Bench) -> float:
     return float(driving / (bench.data.km[bank_of[served], served].sum() or 1))
 
 
-def _route(bench: Bench) -> None:
+def _route(bench: WorkingPlan) -> None:
     """Insert moves, then swap moves, for the hospitals of the banks that changed."""
     bank_of, best = bench.bank_of(), bench.save()
     movable = np.flatnonzero((bank_of >= 0) & bench.changed[bank_of])

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.heuristics.records import records
-from engine.heuristics.routing.instance import Instance, Supply, instance_from, no_limits, site_records
+from engine.heuristics.records import structs
+from engine.heuristics.routing.instance import CentreLinks, Instance, instance_from, no_limits, site_records
 from engine.heuristics.routing.kernels.state import LINK, NONE, ROUTE
 from engine.models.depots.problem import DepotsProblem
 from engine.models.network.problem import NetworkProblem
@@ -43,7 +43,7 @@ def _network(problem: NetworkProblem) -> Instance:
     limits.vans_per_bank, limits.max_trucks = limit(settings.vans_per_bank), limit(settings.max_trucks)
     limits.min_banks, limits.max_banks = settings.min_banks or 0, limit(settings.max_banks)
 
-    routes = records(limits.first_truck + len(problem) + 1, ROUTE)
+    routes = structs(limits.first_truck + len(problem) + 1, ROUTE)
     vans, trucks = routes[: limits.first_truck], routes[limits.first_truck :]
     vans.fixed_cost, vans.rate = settings.van_cost, problem.van_rate
     vans.capacity = tolerant(limit(settings.van_capacity)) * settings.runs_per_week
@@ -69,7 +69,7 @@ def _distinct_products(variance: Numbers) -> Numbers:
     return shapes[:, firsts] * np.bincount(kinds.ravel(), np.sqrt(totals[totals > 0])) ** 2
 
 
-def _supply(problem: NetworkProblem) -> Supply:
+def _supply(problem: NetworkProblem) -> CentreLinks:
     settings, remote = problem.settings, problem.by_freight[:, None]
     link = np.zeros(problem.may_supply.shape, LINK)
     line_km = problem.line_km if remote.any() or problem.has_transfers else np.zeros(link.shape)
@@ -81,7 +81,7 @@ def _supply(problem: NetworkProblem) -> Supply:
     link["full_load_cost"] = settings.truck_cost + settings.truck_cost_per_km * round_trips
     link["is_barred"], link["bars_full_loads"] = ~problem.may_supply, ~problem.in_truck_range
     transfer_cost = settings.freight_cost_per_unit_km * line_km[problem.centres].T
-    return Supply(problem.centres, link, transfer_cost, np.where(remote, line_km, problem.supply_km))
+    return CentreLinks(problem.centres, link, transfer_cost, np.where(remote, line_km, problem.supply_km))
 
 
 def _add_working_rules(problem: NetworkProblem, site: Any, limits: Any) -> None:
@@ -138,7 +138,7 @@ def _depots(problem: DepotsProblem) -> Instance:
     limits.max_vans, limits.reorders = limit(settings.max_vans), problem.reorders
     limits.lot_limit, limits.safety_factor = limit(settings.van_capacity), problem.safety_factor
 
-    routes = records(limits.first_truck + 1, ROUTE)
+    routes = structs(limits.first_truck + 1, ROUTE)
     vans = [*problem.vans, *[max(problem.vans, key=lambda van: van.capacity)] * (len(routes) - len(problem.vans))]
     routes.capacity, routes.rate = [tolerant(van.capacity) for van in vans], [van.cost_per_km for van in vans]
     routes.fixed_cost = settings.dispatch_cost + settings.order_cost * problem.reorders

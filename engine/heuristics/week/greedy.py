@@ -7,9 +7,9 @@ from collections import Counter, defaultdict
 from itertools import starmap
 from typing import NamedTuple
 
+from engine.models.week.ledger import settled
 from engine.models.week.plan import Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
-from engine.models.week.settling import settled
 
 DAYS_AHEAD = 3
 

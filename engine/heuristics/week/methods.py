@@ -9,14 +9,12 @@ from functools import cached_property, partial
 from itertools import islice
 
 from engine.formulations.week.model import WeekModel
-from engine.heuristics.week.annealing import annealed
 from engine.heuristics.week.greedy import greedy_plan
+from engine.heuristics.week.lagrangian import quick_bound
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
-from engine.heuristics.week.quick_bound import quick_bound
-from engine.heuristics.week.timetables import Timetables
+from engine.heuristics.week.timetables import Timetables, annealed
 from engine.models.budget import Budget, OutOfTime
-from engine.models.incumbent import Incumbent
-from engine.models.outcome import Outcome
+from engine.models.outcome import Incumbent, Outcome
 from engine.models.week.evaluate import price
 from engine.models.week.plan import Plan, Trip
 from engine.models.week.problem import WeekProblem

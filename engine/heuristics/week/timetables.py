@@ -1,4 +1,4 @@
-"""A week in the kernels' terms: from plans to timetables, and back through the fast fill."""
+"""Choose a week's trips by simulated annealing on timetables, and turn those back into plans."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.heuristics.records import records
+from engine.heuristics.chains import cooling
+from engine.heuristics.records import structs
 from engine.heuristics.week.greedy import met_from_opening_stock
 from engine.heuristics.week.kernels.anneal import anneal
 from engine.heuristics.week.kernels.state import LOT, NEED, NONE, TALLY, Data, Work
+from engine.models.budget import Budget
+from engine.models.week.ledger import settled
 from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
-from engine.models.week.settling import settled
 
 Timetable = Any
 Lot = tuple[int, Batch]
@@ -30,7 +32,7 @@ class Timetables:
         self._needs = sorted(wanted, key=lambda need: (-problem.shortage_cost(need), need.product, need))
         self._lots = _lots(problem)
         need, usable = self._need_records(wanted)
-        lot = records(len(self._lots), LOT)
+        lot = structs(len(self._lots), LOT)
         for number, lots in enumerate(self._lots):
             day, batch = lots[0]
             lot[number] = (problem.lying_cost(batch, 0), day, sum(problem.arrivals[each] for each in lots))
@@ -49,7 +51,7 @@ class Timetables:
         )
 
     def work(self, seed: Any, *, logging: bool = False) -> Work:
-        tally, data = records(1, TALLY)[0], self.data
+        tally, data = structs(1, TALLY)[0], self.data
         tally.random, tally.logging = np.random.default_rng(seed).integers(2**63), logging
         latest, room = (np.zeros(data.forced.shape, np.int64) for _ in range(2))
         # Each row of the log meets a need, empties a lot or fills a truck.
@@ -110,7 +112,7 @@ class Timetables:
             first = len(usable)
             usable += [number for number, arrives, expiry in by_product[product] if arrives <= day <= expiry]
             spans[product, day] = first, len(usable)
-        rows = records(len(self._needs), NEED)
+        rows = structs(len(self._needs), NEED)
         for number, need in enumerate(self._needs):
             at_site, at_centre = (problem.holding_cost(site, need.product) for site in (need.site, problem.centre))
             gains = problem.shortage_cost(need) - at_site * need.day, at_site - at_centre
@@ -128,3 +130,26 @@ def _lots(problem: WeekProblem) -> list[list[Lot]]:
         if batch.site == problem.centre:
             alike[batch.product, min(batch.expiry, after), -day].append((day, batch))
     return [alike[key] for key in sorted(alike)]
+
+
+# Temperatures, as shares of the cost of an average truck.
+HOT, COLD = 0.35, 0.03
+# Longer runs gain less than several short ones do.
+STEPS_A_SITE_AND_DAY = 1200
+STEPS_AN_ITERATION = 100
+
+
+def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
+    """One cooling. Its plan need not beat the start, so that a walk can leave the best plan behind."""
+    data, work = timetables.data, timetables.work(seed)
+    if not len(data.need):
+        return start
+    steps = STEPS_A_SITE_AND_DAY * data.forced[1:].size
+    if budget.iterations is not None:
+        steps = min(steps, STEPS_AN_ITERATION * budget.iterations)
+    scale = data.fare.diagonal().mean() or 1.0
+    trial, kept, best = timetables.of(start.trips), timetables.of(start.trips), timetables.of(())
+    for batch, heat in cooling(budget, HOT, COLD, steps):
+        anneal(data, trial, kept, best, work, batch, heat * scale)
+        budget.report(None)
+    return timetables.plan(best)

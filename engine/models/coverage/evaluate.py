@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from engine.models.coverage.plan import LoadedPlan
+from engine.models.coverage.plan import LoadedPlan, bank_of_each, length_of
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.coverage.rules import broken_rules
-from engine.models.coverage.service import bank_of_each, length_of
 from engine.models.evaluation import Evaluation
-from engine.models.hospital_record import hospital_record
+from engine.models.siting import hospital_record
 
 Record = dict[str, Any]
 

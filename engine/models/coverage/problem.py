@@ -18,6 +18,7 @@ A = Σ (1 + interest_rate)^-t for t = 1…years, and P = A · 52 · van_cost_per
 After Göçmen and Erol (2018).
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,11 +27,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error
+from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.travel import travel_for
 from engine.case.words import quoted
-from engine.models.coverage.products import Products, products_of
 from engine.models.siting import Flags, Numbers, Siting, limit, tolerant
+
+UNSPECIFIED = "all products"
+
+
+@dataclass(frozen=True, eq=False)
+class Products:
+    names: tuple[str, ...]
+    compartments: Numbers
+    """Infinite for a product that has none."""
+    weekly: Numbers
+    """[site, product]."""
+
+
+def products_of(case: Case, totals: Numbers) -> Products:
+    """Rows of the demand table give the shares of each site's total, so that a what-if on the total carries over."""
+    room = {product.id: limit(product.compartment) for product in case.products}
+    lone = next(iter(room)) if len(room) == 1 else UNSPECIFIED
+    weights = _weights(case)
+    mixes = {site: weights.get(case.sites[site].id) or {lone: 1.0} for site in np.flatnonzero(totals).tolist()}
+    names = tuple(dict.fromkeys([*room, *(name for mix in mixes.values() for name in mix)])) or (UNSPECIFIED,)
+    weekly = np.zeros((len(totals), len(names)))
+    for site, mix in mixes.items():
+        weekly[site] = np.array([mix.get(name, 0.0) for name in names]) * (totals[site] / sum(mix.values()))
+    return Products(names, np.array([room.get(name, np.inf) for name in names], dtype=float), weekly)
+
+
+def _weights(case: Case) -> dict[str, dict[str, float]]:
+    """Weekly figures where a site has them, else its dated history."""
+    stated: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    dated: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for row in case.demand:
+        if row.product and row.demand:
+            stated[row.site][row.product] += row.demand
+        elif row.product and row.units:
+            dated[row.site][row.product] += row.units
+    return dated | stated
+
 
 WEEKS_A_YEAR = 52
 MOST_DIRECT_LOADS = 2000
@@ -199,7 +236,7 @@ def coverage_problem(case: Case) -> CoverageProblem:
     return problem
 
 
-def _not_centres(problem: CoverageProblem) -> Iterator[Problem]:
+def _not_centres(problem: CoverageProblem) -> Iterator[Diagnostic]:
     ids = {problem.id(centre) for centre in problem.centres}
     for hospital in problem.hospitals:
         for column in ("supplied_by", "current_centre"):

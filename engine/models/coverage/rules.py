@@ -5,21 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.case.problems import Problem, error
+from engine.case.diagnostics import Diagnostic, error
+from engine.case.words import amount
 from engine.models.coverage.location import setup_total
-from engine.models.coverage.plan import LoadedPlan, visits_by_site
+from engine.models.coverage.plan import LoadedPlan, length_of, visits_by_site
 from engine.models.coverage.problem import CoverageProblem
-from engine.models.coverage.service import length_of
 from engine.models.siting import FREE
-from engine.models.tour_rules import missing_roads, over
-from engine.models.tours import Plan
-from engine.models.words import amount
+from engine.models.tours import Plan, missing_roads, over
 
 # Loads may have been typed, or have passed through a workbook.
 LOAD_TOLERANCE = 1e-6
 
 
-def broken_rules(problem: CoverageProblem, plan: LoadedPlan, bank_of: dict[int, int]) -> Iterator[Problem]:
+def broken_rules(problem: CoverageProblem, plan: LoadedPlan, bank_of: dict[int, int]) -> Iterator[Diagnostic]:
     for hospital in (h for h in problem.hospitals if h not in bank_of):
         yield error(f"{problem.name(hospital)} is not served: it is on no tour and is no distribution centre.")
     yield from _banks(problem, plan)
@@ -32,7 +30,7 @@ def broken_rules(problem: CoverageProblem, plan: LoadedPlan, bank_of: dict[int, 
         yield error("The plan has truck tours. In this study each distribution centre has its own supply run.")
 
 
-def _banks(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Problem]:
+def _banks(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Diagnostic]:
     for site in (site for site in np.flatnonzero(problem.locked_open).tolist() if site not in plan.banks):
         yield error(f"{problem.name(site)} is locked as a distribution centre, but is not one.", column="bank")
     for bank in plan.banks:
@@ -48,7 +46,7 @@ def _banks(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Problem]:
     yield from over("Setting up costs", spent, settings.currency or "in all", "budget", settings.budget)
 
 
-def _service(problem: CoverageProblem, hospital: int, bank: int) -> Iterator[Problem]:
+def _service(problem: CoverageProblem, hospital: int, bank: int) -> Iterator[Diagnostic]:
     settings, travel, name = problem.settings, problem.travel, problem.name
     if (pin := int(problem.pinned_to[hospital])) not in (FREE, bank):
         yield error(f"{name(hospital)} must be served by {name(pin)}, not by {name(bank)}.", column="served_by")
@@ -65,7 +63,7 @@ def _service(problem: CoverageProblem, hospital: int, bank: int) -> Iterator[Pro
     )
 
 
-def _visits(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Problem]:
+def _visits(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Diagnostic]:
     full = problem.products.compartments * (1 - LOAD_TOLERANCE)
     for stop, visits in visits_by_site(plan.vans).items():
         name, tours = problem.name(stop), [plan.vans[van] for van, _ in visits]
@@ -85,7 +83,7 @@ def _visits(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Problem]:
                 yield error(message, column="loads")
 
 
-def _vans(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Problem]:
+def _vans(problem: CoverageProblem, plan: LoadedPlan) -> Iterator[Diagnostic]:
     products, shift = problem.products, problem.settings.max_route_minutes
     for number, (tour, loads) in enumerate(zip(plan.vans, plan.loads, strict=True), 1):
         van = f"Van {number}, from {problem.name(tour.base)},"

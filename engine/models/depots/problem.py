@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error
+from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.tables import Vehicle
 from engine.case.travel import travel_for
 from engine.models.siting import FREE, Flags, Numbers, Siting, limit
@@ -82,7 +82,7 @@ def depots_problem(case: Case) -> DepotsProblem:
     return problem
 
 
-def _faults(problem: DepotsProblem) -> Iterator[Problem]:
+def _faults(problem: DepotsProblem) -> Iterator[Diagnostic]:
     if not problem.is_depot.any():
         yield error(
             "There is no depot site. Give each possible depot a row with the role depot.", "sites", None, "role"

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.case.problems import Problem, error
+from engine.case.diagnostics import Diagnostic, error
 from engine.models.depots.problem import DepotsProblem
 from engine.models.siting import FREE
-from engine.models.tour_rules import missing_roads, over, stray_vans
-from engine.models.tours import Plan
+from engine.models.tours import Plan, missing_roads, over, stray_vans
 
 
-def broken_rules(problem: DepotsProblem, plan: Plan, demands: dict[int, float]) -> Iterator[Problem]:
+def broken_rules(problem: DepotsProblem, plan: Plan, demands: dict[int, float]) -> Iterator[Diagnostic]:
     yield from _service(problem, plan)
     yield from stray_vans(problem, plan)
     yield from _depots(problem, demands)
@@ -22,7 +21,7 @@ def broken_rules(problem: DepotsProblem, plan: Plan, demands: dict[int, float]) 
     yield from missing_roads(problem, plan)
 
 
-def _service(problem: DepotsProblem, plan: Plan) -> Iterator[Problem]:
+def _service(problem: DepotsProblem, plan: Plan) -> Iterator[Diagnostic]:
     visits = Counter(stop for tour in plan.vans for stop in tour.stops)
     for hospital in problem.hospitals:
         if visits[hospital] != 1:
@@ -36,7 +35,7 @@ def _service(problem: DepotsProblem, plan: Plan) -> Iterator[Problem]:
         yield error("The plan has truck routes, but depots are supplied by the unit. Remove those rows.")
 
 
-def _depots(problem: DepotsProblem, demands: dict[int, float]) -> Iterator[Problem]:
+def _depots(problem: DepotsProblem, demands: dict[int, float]) -> Iterator[Diagnostic]:
     for depot in np.flatnonzero(problem.locked_open & problem.is_depot).tolist():
         if depot not in demands:
             yield error(f"{problem.name(depot)} is locked open, but is closed.", column="bank")
@@ -52,14 +51,14 @@ def _depots(problem: DepotsProblem, demands: dict[int, float]) -> Iterator[Probl
         yield from over(f"{name} receives", received, "units a week", "capacity", problem.capacity[depot])
 
 
-def _loads(problem: DepotsProblem, plan: Plan) -> Iterator[Problem]:
+def _loads(problem: DepotsProblem, plan: Plan) -> Iterator[Diagnostic]:
     setting = "route_capacity" if problem.reorders else "its capacity" if problem.vehicles else "van_capacity"
     for number, tour in enumerate(plan.vans, 1):
         van, demand = f"Van {number}, from {problem.name(tour.base)},", math.fsum(problem.demand[list(tour.stops)])
         yield from over(f"{van} serves", demand, "units a week", setting, problem.van(tour.vehicle).capacity)
 
 
-def _fleet(problem: DepotsProblem, plan: Plan) -> Iterator[Problem]:
+def _fleet(problem: DepotsProblem, plan: Plan) -> Iterator[Diagnostic]:
     yield from over("The plan has", len(plan.vans), "vans", "max_vans", problem.settings.max_vans)
     for vehicle, tours in Counter(tour.vehicle for tour in plan.vans).items() if problem.vehicles else ():
         if vehicle is None:

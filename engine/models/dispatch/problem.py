@@ -1,13 +1,22 @@
 """One shift: what is ordered, what is in stock, and each way in which an order could travel."""
 
 import math
+import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from engine.models.dispatch.plan import Mode, Plan
+from engine.case.case import Case
+from engine.case.diagnostics import CaseError, Diagnostic, error, warning
+from engine.case.reading.checks.references import same_blood_group, spelled_as_in
+from engine.case.settings import Settings
+from engine.case.tables import Order, Stock, Vehicle
+from engine.case.travel import travel_for
+from engine.case.words import nearest, quoted
+from engine.models.dispatch.plan import Delivery, Mode, Plan
+from engine.models.operations import missing_tables, one_centre, order_site_faults
 from engine.models.siting import Numbers, Siting, limit, tolerant
 
 MOST_VISITS = 2
@@ -157,3 +166,143 @@ class Shift(Siting):
 
     def idle(self) -> Plan:
         return Plan(((),) * len(self.vans))
+
+
+def first_shift(case: Case) -> Shift:
+    """Raises CaseError when the case cannot be read. An order that cannot be met is no reason for that."""
+    settings = case.settings_for("dispatch")
+    if faults := list(missing_tables(case, "dispatch", Order, Stock, Vehicle)) or list(_faults(case, settings)):
+        raise CaseError(faults)
+    given_ids = {order.id for order in case.records(Order)}
+    orders = tuple(_request(case, settings, order, n, given_ids) for n, order in enumerate(case.records(Order), 2))
+    vans = tuple(
+        Van(van.id, math.floor(tolerant(van.capacity)), van.available_from or 0.0, limit(van.return_by))
+        for van in case.records(Vehicle)
+    )
+    stock = {row.product: row.units for row in case.records(Stock)}
+    reserve = {row.product: row.reserve or 0 for row in case.records(Stock)}
+    wanted = {number: order.units for number, order in enumerate(orders) if order.shift == 1 and order.units}
+    return Shift(case, settings, travel_for(case, settings), one_centre(case), orders, vans, stock, reserve, wanted)
+
+
+def minute_of_day(clock: str) -> int | None:
+    found = re.fullmatch(r"([01]?\d|2[0-3])(?:[:.h]([0-5]\d)(?::00)?)?", clock.strip())
+    return int(found[1]) * 60 + int(found[2] or 0) if found else None
+
+
+def impossible_orders(shift: Shift) -> Iterator[Diagnostic]:
+    for order in shift.orders:
+        if order.product not in shift.stock:
+            near = nearest(order.product, same_blood_group(order.product, shift.stock))
+            fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
+            message = f"{quoted(order.product)} is not in the stock table, so order {order.id} gets nothing. {fix}"
+            yield warning(message, "orders", order.row, "product")
+        if order.irradiated and not shift.irradiators:
+            message = (
+                f"Order {order.id} needs irradiation, but no site has the role irradiation, so no van can bring it."
+            )
+            yield warning(f"{message} Add such a site, or clear the cell.", "orders", order.row, "irradiated")
+
+
+def _request(case: Case, settings: Settings, order: Order, row: int, given_ids: set[str | None]) -> Request:
+    priority = next(p for p in (order.priority, case.site(order.site).priority, 1.0) if p is not None)
+    usual_deadline = settings.urgent_deadline_minutes if order.urgent else math.inf
+    made_id = str(order.row or row)
+    while made_id in given_ids:
+        made_id = f"row {made_id}"
+    return Request(
+        id=order.id or made_id,
+        row=order.row,
+        shift=order.shift or 1,
+        site=case.index[order.site],
+        product=spelled_as_in(order.product, [row.product for row in case.records(Stock)]),
+        units=order.units,
+        urgent=bool(order.urgent),
+        irradiated=bool(order.irradiated),
+        deadline=usual_deadline if order.deadline_minutes is None else order.deadline_minutes,
+        weight=priority + settings.urgent_bonus * bool(order.urgent),
+    )
+
+
+def _faults(case: Case, settings: Settings) -> Iterator[Diagnostic]:
+    yield from order_site_faults(case)
+    if minute_of_day(settings.shift_start) is None:
+        message = f"{quoted(settings.shift_start)} is not a time of day. Write it like 08:30."
+        yield error(message, "settings", column="shift_start")
+    for van in case.records(Vehicle):
+        if limit(van.return_by) < (van.available_from or 0):
+            message = f"{van.id} must be back before it may leave. Both are minutes from the start of the shift."
+            yield error(message, "vehicles", van.row, "return_by")
+    first = case.records(Order)[0]
+    if other := next((order for order in case.records(Order) if order.day != first.day), None):
+        message = (
+            "These orders are for several days, and dispatch plans one. Keep one day's rows, or use the week study."
+        )
+        yield error(message, "orders", other.row, "day")
+
+
+Record = Mapping[str, Any]
+
+
+class _Misfit(Exception):
+    """Its arguments are the message and the column."""
+
+
+def plans_from_records(first: Shift, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> list[Plan]:
+    """A record that does not fit the case is an error when `strict`; otherwise it is left out."""
+    reader, faults = _Reader(first), list[Diagnostic]()
+    for name, read in (("routes", reader.add_route), ("deliveries", reader.add_delivery)):
+        for record in lists[name]:
+            try:
+                read(record)
+            except _Misfit as misfit:
+                faults.append(error(misfit.args[0], name, record.get("row"), misfit.args[1]))
+    if strict and faults:
+        raise CaseError(faults)
+    return [Plan(tuple(routes), tuple(sent)) for routes, sent in zip(reader.routes, reader.deliveries, strict=True)]
+
+
+class _Reader:
+    def __init__(self, first: Shift) -> None:
+        self.sites = first.case.index
+        self.vans = {van.id: number for number, van in enumerate(first.vans)}
+        self.orders = {order.id: number for number, order in enumerate(first.orders)}
+        self.routes: list[list[tuple[int, ...]]] = [[()] * len(first.vans) for _ in range(first.shifts)]
+        self.deliveries: list[list[Delivery]] = [[] for _ in range(first.shifts)]
+
+    def add_route(self, record: Record) -> None:
+        routes, van = self.routes[self._shift(record)], _find(self.vans, record.get("vehicle"), "vehicle")
+        if routes[van]:
+            raise _Misfit("This van has a route in this shift already. Merge the two rows.", "vehicle")
+        routes[van] = tuple(_find(self.sites, stop, "stops") for stop in record["stops"])
+
+    def add_delivery(self, record: Record) -> None:
+        shift, order = self._shift(record), _find(self.orders, record["order"], "order")
+        delivery = Delivery(order, record["units"], record["mode"])
+        if record["mode"] != "collect":
+            van = _find(self.vans, record.get("vehicle"), "vehicle")
+            stops = len(self.routes[shift][van])
+            if not stops:
+                raise _Misfit("This van has no route in this shift. Give it one, or remove its deliveries.", "vehicle")
+            irradiated_at = None if record.get("irradiated_at") is None else _position(record, "irradiated_at", stops)
+            delivery = delivery._replace(van=van, stop=_position(record, "stop", stops), irradiated_at=irradiated_at)
+        if delivery.units:
+            self.deliveries[shift].append(delivery)
+
+    def _shift(self, record: Record) -> int:
+        number = 1 if record.get("shift") is None else record["shift"]
+        if number not in range(1, len(self.routes) + 1):
+            raise _Misfit(f"The day has shifts 1 to {len(self.routes)}. Give one of them.", "shift")
+        return int(number) - 1
+
+
+def _find(known: Mapping[str, int], name: Any, column: str) -> int:
+    if name not in known:
+        raise _Misfit(f'The case has no "{name}". Use an id from its tables.', column)
+    return known[name]
+
+
+def _position(record: Record, column: str, stops: int) -> int:
+    if record.get(column) not in range(stops):
+        raise _Misfit(f"Give a position among the van's {stops} stops, counted from 0.", column)
+    return int(record[column])

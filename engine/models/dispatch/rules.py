@@ -4,17 +4,16 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from engine.case.problems import Problem, error
+from engine.case.diagnostics import Diagnostic, error
+from engine.case.words import amount
 from engine.models.dispatch.plan import Delivery, Plan
 from engine.models.dispatch.problem import MOST_VISITS, Shift
 from engine.models.dispatch.timeline import Timeline, timeline_of, way_of
 from engine.models.evaluation import exceeds
-from engine.models.tour_rules import over
-from engine.models.tours import Tour
-from engine.models.words import amount
+from engine.models.tours import Tour, over
 
 
-def broken_rules(shift: Shift, plan: Plan) -> Iterator[Problem]:
+def broken_rules(shift: Shift, plan: Plan) -> Iterator[Diagnostic]:
     timeline, sent = timeline_of(shift, plan), shift.sent(plan)
     yield from _vans(shift, plan, timeline)
     yield from _amounts(shift, sent)
@@ -28,7 +27,7 @@ def is_legal(shift: Shift, plan: Plan) -> bool:
     return not any(broken_rules(shift, plan))
 
 
-def _vans(shift: Shift, plan: Plan, timeline: Timeline) -> Iterator[Problem]:
+def _vans(shift: Shift, plan: Plan, timeline: Timeline) -> Iterator[Diagnostic]:
     for number, (van, stops) in enumerate(zip(shift.vans, plan.routes, strict=True)):
         yield from over(f"{van.id} carries", timeline.load(number), "units", "its capacity", van.capacity)
         yield from over(f"{van.id} is back after", timeline.arrives[number][-1], "minutes", "return_by", van.return_by)
@@ -39,7 +38,7 @@ def _vans(shift: Shift, plan: Plan, timeline: Timeline) -> Iterator[Problem]:
                 yield error(f"{van.id} stops at {shift.name(site)} more often than it may.")
 
 
-def _amounts(shift: Shift, sent: Counter[int]) -> Iterator[Problem]:
+def _amounts(shift: Shift, sent: Counter[int]) -> Iterator[Diagnostic]:
     taken: Counter[str] = Counter()
     routine: Counter[str] = Counter()
     for order, units in sent.items():

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from engine.models.evaluation import Evaluation, finite
-from engine.models.hospital_record import hospital_record
-from engine.models.network.centres import Transfer, centre_demand, cheapest_transfers
 from engine.models.network.problem import NetworkProblem
 from engine.models.network.rules import broken_rules
 from engine.models.network.stock import (
-    Stock,
+    BankStock,
+    Transfer,
+    centre_demand,
+    cheapest_transfers,
     full_load_trips,
     stock_of,
     tour_minutes,
@@ -19,6 +20,7 @@ from engine.models.network.stock import (
     truck_minutes,
     van_load,
 )
+from engine.models.siting import hospital_record
 from engine.models.tours import Plan, Tour
 
 Record = dict[str, Any]
@@ -45,7 +47,7 @@ def evaluate(problem: NetworkProblem, plan: Plan) -> Evaluation:
     )
 
 
-def _costs(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> dict[str, float]:
+def _costs(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> dict[str, float]:
     settings, trucks = problem.settings, [*plan.trucks, *full_load_trips(stock)]
     at_banks = [_bank_costs(problem, bank, held) for bank, held in stock.items()]
     components = ("fixed", "handling", "safety_stock", "cycle_stock")
@@ -79,7 +81,7 @@ def _km(problem: NetworkProblem, tours: Sequence[Tour]) -> float:
     return math.fsum(tour.along(problem.travel.km) for tour in tours)
 
 
-def _bank_costs(problem: NetworkProblem, bank: int, held: Stock) -> dict[str, float]:
+def _bank_costs(problem: NetworkProblem, bank: int, held: BankStock) -> dict[str, float]:
     return {
         "fixed": problem.fixed_cost[bank] if held.kind == "bank" else 0.0,
         "handling": problem.handling_cost[bank] * held.demand,
@@ -88,7 +90,7 @@ def _bank_costs(problem: NetworkProblem, bank: int, held: Stock) -> dict[str, fl
     }
 
 
-def _bank_record(problem: NetworkProblem, bank: int, held: Stock) -> Record:
+def _bank_record(problem: NetworkProblem, bank: int, held: BankStock) -> Record:
     return {
         "site": problem.id(bank),
         "name": problem.case.sites[bank].label,
@@ -114,7 +116,7 @@ def _route_record(problem: NetworkProblem, kind: str, number: int, tour: Tour, *
     }
 
 
-def _tour_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Record]:
+def _tour_records(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Record]:
     settings = problem.settings
     for number, tour in enumerate(plan.vans, 1):
         km, minutes, load = tour.along(problem.travel.km), tour_minutes(problem, tour), van_load(problem, tour)
@@ -128,7 +130,7 @@ def _tour_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) 
             yield _route_record(problem, kind, number, tour, km=km, minutes=minutes, load=load, cost=cost)
 
 
-def _freight_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Record]:
+def _freight_records(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Record]:
     settings = problem.settings
     for number, trip in enumerate(plan.freight, 1):
         site = trip.stops[0]
@@ -138,7 +140,7 @@ def _freight_records(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock
         yield _route_record(problem, "freight", number, trip, km=km, minutes=None, load=load, cost=cost)
 
 
-def _hospital_records(problem: NetworkProblem, stock: dict[int, Stock]) -> list[Record]:
+def _hospital_records(problem: NetworkProblem, stock: dict[int, BankStock]) -> list[Record]:
     def record(hospital: int, bank: int) -> Record:
         centre = stock[bank].centre
         return hospital_record(problem, hospital, bank) | {
@@ -150,7 +152,9 @@ def _hospital_records(problem: NetworkProblem, stock: dict[int, Stock]) -> list[
     return [record(hospital, bank) for hospital, bank in served]
 
 
-def _centre_record(problem: NetworkProblem, centre: int, stock: dict[int, Stock], transfers: list[Transfer]) -> Record:
+def _centre_record(
+    problem: NetworkProblem, centre: int, stock: dict[int, BankStock], transfers: list[Transfer]
+) -> Record:
     supplied = [held for held in stock.values() if held.centre == centre]
     return {
         "site": problem.id(centre),

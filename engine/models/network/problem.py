@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.case.case import Case
-from engine.case.problems import CaseError, Problem, error
+from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.travel import straight_km, travel_for
 from engine.models.network.products import product_variance
 from engine.models.siting import FREE, Flags, Numbers, Siting, limit, tolerant
@@ -213,7 +213,7 @@ def network_problem(case: Case) -> NetworkProblem:
     return problem
 
 
-def _centre_faults(problem: NetworkProblem) -> Iterator[Problem]:
+def _centre_faults(problem: NetworkProblem) -> Iterator[Diagnostic]:
     settings = problem.settings
     for position, site in enumerate(problem.case.sites):
         for column in ("supplied_by", "current_centre"):
@@ -239,7 +239,7 @@ def _centre_faults(problem: NetworkProblem) -> Iterator[Problem]:
         )
 
 
-def _role_faults(problem: NetworkProblem) -> Iterator[Problem]:
+def _role_faults(problem: NetworkProblem) -> Iterator[Diagnostic]:
     """Cells that ask a site to be a bank when its role rules that out."""
     case = problem.case
     for position, site in enumerate(case.sites):

@@ -6,16 +6,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.case.problems import Problem, error
-from engine.models.network.centres import centre_demand
+from engine.case.diagnostics import Diagnostic, error
 from engine.models.network.problem import NetworkProblem
-from engine.models.network.stock import Stock, full_load_trips, tour_minutes, truck_load, truck_minutes, van_load
+from engine.models.network.stock import (
+    BankStock,
+    centre_demand,
+    full_load_trips,
+    tour_minutes,
+    truck_load,
+    truck_minutes,
+    van_load,
+)
 from engine.models.siting import FREE
-from engine.models.tour_rules import missing_roads, over, stray_vans
-from engine.models.tours import Plan, Tour
+from engine.models.tours import Plan, Tour, missing_roads, over, stray_vans
 
 
-def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     yield from _service(problem, plan, stock)
     yield from _locks(problem, stock)
     yield from _bank_limits(problem, stock)
@@ -29,7 +35,7 @@ def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -
     yield from _counts(problem, plan, stock)
 
 
-def _service(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _service(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     times_served = Counter(hospital for held in stock.values() for hospital in held.hospitals)
     for hospital in problem.hospitals:
         name = problem.name(hospital)
@@ -42,7 +48,7 @@ def _service(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> It
     yield from stray_vans(problem, plan)
 
 
-def _locks(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _locks(problem: NetworkProblem, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     for site in np.flatnonzero(problem.locked_open & problem.must_hold_stock).tolist():
         if site not in stock:
             yield error(f"{problem.name(site)} is locked as a bank, but is not one.", column="bank")
@@ -61,14 +67,14 @@ def _locks(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem
                 yield error(message, column="served_by")
 
 
-def _bank_limits(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _bank_limits(problem: NetworkProblem, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     for bank, held in stock.items():
         name = problem.name(bank)
         yield from over(f"{name} serves", held.demand, "units a week", "capacity", problem.capacity[bank])
         yield from over(f"{name} runs", held.vans, "vans", "vans_per_bank", problem.settings.vans_per_bank)
 
 
-def _reach(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _reach(problem: NetworkProblem, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     settings, travel = problem.settings, problem.travel
     for bank, held in stock.items():
         for hospital in (h for h in held.hospitals if not problem.within_reach[h, bank]):
@@ -87,7 +93,7 @@ def _reach(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem
             )
 
 
-def _van_limits(problem: NetworkProblem, plan: Plan) -> Iterator[Problem]:
+def _van_limits(problem: NetworkProblem, plan: Plan) -> Iterator[Diagnostic]:
     settings = problem.settings
     for number, tour in enumerate(plan.vans, 1):
         van = f"Van {number}, from {problem.name(tour.base)},"
@@ -96,7 +102,7 @@ def _van_limits(problem: NetworkProblem, plan: Plan) -> Iterator[Problem]:
         yield from over(f"{van} takes", minutes, "minutes", "max_route_minutes", settings.max_route_minutes)
 
 
-def _supply(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _supply(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     """Each place that holds stock gets one truck visit, or one freight trip if it is remote."""
     if not problem.centres:
         if plan.trucks or plan.freight:
@@ -123,7 +129,7 @@ def _supply(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Ite
                 yield error(f"{kind} {number} stops at {problem.name(stop)}, which is not a local bank.")
 
 
-def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     size, shift = problem.settings.truck_capacity, problem.settings.max_truck_minutes
     for number, tour in enumerate(plan.trucks, 1):
         truck = f"Truck {number}, first stop {problem.name(tour.stops[0])},"
@@ -134,7 +140,7 @@ def _trucks(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Ite
         yield from over(load, truck_minutes(problem, trip), "minutes", "max_truck_minutes", shift)
 
 
-def _centres(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _centres(problem: NetworkProblem, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     for bank, held in stock.items():
         for site in dict.fromkeys((bank, *held.hospitals)):
             pin = int(problem.supplied_by[site])
@@ -149,7 +155,7 @@ def _centres(problem: NetworkProblem, stock: dict[int, Stock]) -> Iterator[Probl
         yield from over(f"{problem.name(centre)} sends", sent, "units a week", "weekly_supply", most)
 
 
-def _out_and_back_roads(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _out_and_back_roads(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     """Full loads and emergency trips drive straight there and back, whatever way the tour goes."""
     trips = dict.fromkeys(full_load_trips(stock), "A full load")
     for tour in (*plan.vans, *plan.trucks) if problem.settings.emergency_cost_per_km else ():
@@ -160,7 +166,7 @@ def _out_and_back_roads(problem: NetworkProblem, plan: Plan, stock: dict[int, St
             yield error(f"{what} has no road straight {way}. The costs leave the missing leg out.")
 
 
-def _counts(problem: NetworkProblem, plan: Plan, stock: dict[int, Stock]) -> Iterator[Problem]:
+def _counts(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
     settings = problem.settings
     banks = sum(held.kind == "bank" for held in stock.values())
     trucks = len(plan.trucks) + sum(held.full_loads for held in stock.values())

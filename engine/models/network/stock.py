@@ -1,15 +1,19 @@
-"""What each bank holds and each tour carries under a plan."""
+"""What each bank holds, each tour carries and each centre sends under a plan."""
 
 import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from engine.models.evaluation import exceeds
 from engine.models.network.problem import NetworkProblem
+from engine.models.siting import Numbers
 from engine.models.tours import Plan, Tour
 
 
 @dataclass(frozen=True)
-class Stock:
+class BankStock:
     """One place that holds stock, and the demand that it covers."""
 
     kind: Literal["bank", "direct", "centre"]
@@ -25,7 +29,7 @@ class Stock:
     full_loads: int
 
 
-def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, Stock]:
+def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, BankStock]:
     """Every place that holds stock. A van's base does, whether or not the plan lists it."""
     tours: dict[int, list[Tour]] = {bank: [] for bank in plan.banks if not problem.is_centre[bank]}
     for tour in plan.vans:
@@ -35,11 +39,11 @@ def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, Stock]:
         for fleet in (plan.trucks, plan.freight)
     )
 
-    def stock_at(bank: int) -> Stock:
+    def stock_at(bank: int) -> BankStock:
         stops = (stop for tour in tours[bank] for stop in tour.stops)
         hospitals = [site for site in (bank, *stops) if problem.is_hospital[site]]
         demand, is_direct = math.fsum(problem.demand[hospitals]), not tours[bank] and problem.may_be_direct[bank]
-        return Stock(
+        return BankStock(
             kind="centre" if problem.is_centre[bank] else "direct" if is_direct else "bank",
             hospitals=tuple(hospitals),
             demand=demand,
@@ -53,7 +57,7 @@ def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, Stock]:
     return {bank: stock_at(bank) for bank in sorted(tours)}
 
 
-def full_load_trips(stock: dict[int, Stock]) -> list[Tour]:
+def full_load_trips(stock: dict[int, BankStock]) -> list[Tour]:
     """One out-and-back trip for each full load."""
     return [
         Tour(held.centre, (bank,))
@@ -78,7 +82,41 @@ def van_load(problem: NetworkProblem, tour: Tour) -> float:
     return math.fsum(problem.demand[list(tour.stops)]) / problem.settings.runs_per_week
 
 
-def truck_load(problem: NetworkProblem, tour: Tour, stock: dict[int, Stock]) -> float:
+def truck_load(problem: NetworkProblem, tour: Tour, stock: dict[int, BankStock]) -> float:
     """The units that a truck carries: its stops' weekly demand, less what their full loads bring."""
     size = problem.settings.truck_capacity or 0.0
     return math.fsum(stock[bank].demand - stock[bank].full_loads * size for bank in tour.stops if bank in stock)
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """Units that one centre sends to another each week. Centres are positions in the case's `sites`."""
+
+    source: int
+    target: int
+    units: float
+    km: float
+
+
+def centre_demand(problem: NetworkProblem, stock: dict[int, BankStock]) -> Numbers:
+    """The weekly units that each of `problem.centres` sends to its own vans and to the sites that it supplies."""
+    return np.array([math.fsum(held.demand for held in stock.values() if held.centre == c) for c in problem.centres])
+
+
+def cheapest_transfers(problem: NetworkProblem, demand: Numbers) -> list[Transfer]:
+    """The transfers that cover the centres' shortfalls with the fewest unit-km, as far as the spare units go."""
+    supply, centres = problem.weekly_supply[problem.centres], problem.centres
+    if not problem.has_transfers or not any(map(exceeds, demand, supply)):
+        return []
+    # SciPy is slow to import, and most cases never get here.
+    from scipy.optimize import linprog
+
+    count, km = len(centres), problem.line_km[centres].T
+    spare = np.minimum(supply - demand, demand.sum())
+    sent_less_received = np.kron(np.eye(count), np.ones(count)) - np.tile(np.eye(count), count)
+    # The small charge on each unit rules out needless hops, and the large one leaves a centre short only if it must be.
+    costs = np.concatenate([km.ravel() + 1e-6, np.full(count, count * (km.max() + 1))])
+    solved = linprog(costs, A_ub=np.hstack([sent_less_received, -np.eye(count)]), b_ub=spare)
+    units = solved.x[: count * count].reshape(count, count)
+    pairs = np.argwhere(units > 1e-9).tolist()
+    return [Transfer(centres[i], centres[j], float(units[i, j]), float(km[i, j])) for i, j in pairs]

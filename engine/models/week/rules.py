@@ -3,15 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from engine.case.problems import Problem, error
-from engine.models.tour_rules import over
+from engine.case.diagnostics import Diagnostic, error
+from engine.case.words import amount
+from engine.models.tours import over
 from engine.models.week.ledger import Ledger
 from engine.models.week.plan import Batch, Plan, Trip
 from engine.models.week.problem import WeekProblem
-from engine.models.words import amount
 
 
-def broken_rules(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+def broken_rules(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     yield from _trips(problem, plan, ledger)
     yield from _trucks(problem, plan, ledger)
     yield from _units(problem, plan, ledger)
@@ -25,7 +25,7 @@ def _named(problem: WeekProblem, trip: Trip) -> str:
     return f"Day {trip.day}'s pick-up by {problem.name(trip.site)} from {problem.name(trip.source)}"
 
 
-def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     made = Counter(plan.trips)
     for trip, times in made.items():
         if reason := problem.why_not(trip):
@@ -42,14 +42,14 @@ def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem
             yield error(f"{_named(problem, trip)} {fault}.", "trip_locks")
 
 
-def _trucks(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+def _trucks(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     for day, trucks in Counter(trip.day for trip in plan.trips if trip.source == problem.centre).items():
         yield from over(f"Day {day} uses", trucks, "trucks", "trucks", problem.trucks(day))
     for truck, load in ledger.truck_loads.items():
         yield from over(f"{_named(problem, truck)} carries", load, "units", "truck_capacity", problem.capacity)
 
 
-def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     if any(units % 1 or units < 0 for units in (*plan.shipments.values(), *plan.use.values())):
         yield error("Units must be whole, and not negative.")
     moved = [(s.trip.day, s.product, s.expiry) for s in plan.shipments]
@@ -65,14 +65,14 @@ def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem
             yield error(f"On day {need.day}, {problem.name(need.site)} uses {what} than it ordered.")
 
 
-def _oldest_first(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Problem]:
+def _oldest_first(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     oldest = {(day, b.site, b.product): b.expiry for day, held in ledger.stock.items() for b in reversed(held)}
     skipped = {(n.day, n.site, n.product) for n, expiry in plan.use if oldest.get(n[:3], expiry) < expiry}
     for day, site, product in sorted(skipped):
         yield error(f"On day {day}, {problem.name(site)} uses {product} while it keeps older units. Oldest go first.")
 
 
-def _sent_but_unused(problem: WeekProblem, plan: Plan) -> Iterator[Problem]:
+def _sent_but_unused(problem: WeekProblem, plan: Plan) -> Iterator[Diagnostic]:
     unused: dict[Batch, float] = defaultdict(int)
     for (trip, product, expiry), units in plan.shipments.items():
         unused[Batch(trip.site, product, expiry)] += units

@@ -1,15 +1,61 @@
-"""A figure that is safe to draw in any thread of the server."""
+"""A figure that is safe to draw in any thread, and the font of pictures and PDFs."""
 
+import textwrap
 import threading
+import unicodedata
 from collections.abc import Callable
+from functools import cache
 from io import BytesIO
+from pathlib import Path
 from typing import Any
 
+import matplotlib
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
 
-from engine.reports.pictures.lettering import INK, MUTED, RULE
+FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+REGULAR, BOLD = FONTS / "DejaVuSans.ttf", FONTS / "DejaVuSans-Bold.ttf"
+STAND_IN = "\N{REPLACEMENT CHARACTER}"
+INK, MUTED, RULE = "#1C2127", "#59626C", "#DFE3E8"
+
+
+@cache
+def _letters() -> frozenset[str]:
+    codes = set(FT2Font(str(REGULAR)).get_charmap()) & set(FT2Font(str(BOLD)).get_charmap())
+    letters = (chr(code) for code in codes if code <= 0xFFFF)
+    # The font has Arabic and Hebrew, but reportlab would set them unjoined and backwards.
+    return frozenset(letter for letter in letters if unicodedata.bidirectional(letter) not in ("R", "AL"))
+
+
+def width_of(text: str, size: float) -> float:
+    """Of its longest line, in points."""
+    return size * max(sum(map(_advance, line)) for line in text.split("\n"))
+
+
+@cache
+def _advance(letter: str) -> float:
+    # A font object of its own, since one cannot be shared between threads.
+    font = FT2Font(str(REGULAR))
+    font.set_size(100, 72)
+    return font.load_char(ord(letter)).linearHoriAdvance / 65536 / 100
+
+
+def printable(text: str) -> str:
+    """On one line, with a stand-in for each letter that cannot be shown."""
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    visible = (letter for letter in text if unicodedata.category(letter) not in ("Cc", "Cf"))
+    return "".join(letter if letter in _letters() else STAND_IN for letter in visible)
+
+
+def wrapped(text: str, width: int, lines: int = 2) -> str:
+    """For a picture, where room is fixed. Tables have the text in full."""
+    parts = textwrap.wrap(printable(text), width)
+    if len(parts) > lines:
+        parts[lines - 1 :] = [" ".join(parts[lines - 1 :])[: width - 1].rstrip() + "…"]
+    return "\n".join(parts)
+
 
 WIDTH = 7.0
 """In inches: the text of an A4 page."""

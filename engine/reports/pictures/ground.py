@@ -11,9 +11,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from engine.reports.basemap import Basemap, Points
-from engine.reports.pictures.lettering import INK, MUTED, width_of, wrapped
-from engine.reports.scene import Bounds, Position
+from engine.reports.content.basemap import Basemap, Points
+from engine.reports.content.scene import Bounds, Position
+from engine.reports.pictures.canvas import INK, MUTED, width_of, wrapped
 
 KM_A_DEGREE = 111.195
 NAME_SIZE = 6.2

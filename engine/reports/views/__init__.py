@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
+from engine.reports.content.view import Column, CostRow, Metric, View, ViewTable
 from engine.reports.views.coverage import coverage_view
 from engine.reports.views.depots import depots_view
 from engine.reports.views.dispatch import dispatch_view
 from engine.reports.views.network import network_view
-from engine.reports.views.view import Column, CostRow, Metric, Table, View
 from engine.reports.views.week import week_view
 from engine.studies.result import Result
 
-__all__ = ["Column", "CostRow", "Metric", "Table", "View", "view_of"]
+__all__ = ["Column", "CostRow", "Metric", "View", "ViewTable", "view_of"]
 
 _VIEWS: dict[str, Callable[[Result], View]] = {
     "network": network_view,

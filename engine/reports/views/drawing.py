@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from engine.reports import colours
-from engine.reports.nouns import nouns_of
-from engine.reports.scene import Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.content import colours
+from engine.reports.content.scene import Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.text.names import nouns_of
 from engine.studies.result import Result
 
 Record = Mapping[str, Any]

@@ -2,16 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from engine.heuristics.records import record
+from engine.heuristics.records import struct_type
 
 NONE = -1
 
-ORDER = record(floats="deadline", integers="site product units", flags="urgent irradiated")
-WAY = record(floats="value delay", integers="order site first_own end_own", flags="collected")
-SITE = record(floats="stop_minutes minutes_per_unit worth", flags="irradiates may_collect")
-VAN = record(floats="leaves return_by", integers="capacity")
-VISIT = record(floats="arrives slack", integers="site next irradiator")
-TALLY = record(floats="urgent value driving", integers="random logged", flags="logging")
+ORDER = struct_type(floats="deadline", integers="site product units", flags="urgent irradiated")
+WAY = struct_type(floats="value delay", integers="order site first_own end_own", flags="collected")
+SITE = struct_type(floats="stop_minutes minutes_per_unit worth", flags="irradiates may_collect")
+VAN = struct_type(floats="leaves return_by", integers="capacity")
+VISIT = struct_type(floats="arrives slack", integers="site next irradiator")
+TALLY = struct_type(floats="urgent value driving", integers="random logged", flags="logging")
 
 
 class Data(NamedTuple):

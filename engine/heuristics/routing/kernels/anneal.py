@@ -6,9 +6,9 @@ get a trial: a few dozen steps nearby, after which the whole of it is kept or un
 
 import math
 
-from engine.heuristics.chance import below, mostly_small, uniform
 from engine.heuristics.compiling import by_reference, entry, kernel
-from engine.heuristics.records import Record
+from engine.heuristics.records import Struct
+from engine.heuristics.rng import below, mostly_small, uniform
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.pricing import excess_of, score, total_excess
 from engine.heuristics.routing.kernels.recreate import recreate
@@ -30,7 +30,7 @@ STRICT = 3.0
 
 
 @kernel
-def _pick_seed(data: Data, now: Record) -> int:
+def _pick_seed(data: Data, now: Struct) -> int:
     if now.trial_left == 0:
         return data.hospitals[below(now, len(data.hospitals))]
     focus = now.focus if uniform(now) < 0.5 else now.other_focus
@@ -105,7 +105,7 @@ def _disturb_vans(data: Data, state: State, work: Work, seed: int, choice: float
 
 
 @kernel
-def _adapt_weights(limits: Record, total: Record, now: Record) -> None:
+def _adapt_weights(limits: Struct, total: Struct, now: Struct) -> None:
     """Each limit settles at the price at which it is exceeded about a quarter of the time."""
     for kind in range(KINDS):
         weight = now.weight[kind] * (1.03 if excess_of(limits, total, kind) > 0 else 0.99)
@@ -113,21 +113,21 @@ def _adapt_weights(limits: Record, total: Record, now: Record) -> None:
 
 
 @kernel
-def _is_better(limits: Record, total: Record, best: Record) -> bool:
+def _is_better(limits: Struct, total: Struct, best: Struct) -> bool:
     """Less excess comes first, so that a case with no legal plan still yields its nearest miss."""
     difference = total_excess(limits, total) - total_excess(limits, best)
     return difference < -1e-6 or (difference <= 1e-6 and total.cost < best.cost - 1e-11 * abs(best.cost))
 
 
 @kernel
-def _wants_trial(now: Record, loss: float) -> bool:
+def _wants_trial(now: Struct, loss: float) -> bool:
     """Smaller losses are likelier. `boldness` adapts until trials take their share of the steps."""
     now.boldness = min(now.boldness * (1.01 if now.trial_credit > 0 else 0.99), now.scale * 1e3)
     return loss < -now.boldness * math.log(uniform(now))
 
 
 @kernel
-def _trim(limits: Record, state: State) -> None:
+def _trim(limits: Struct, state: State) -> None:
     total = state.total[0]
     while total.van_end > 0 and state.route[total.van_end - 1].size == 0:
         total.van_end -= 1

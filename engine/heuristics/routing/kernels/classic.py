@@ -6,7 +6,7 @@ Each change is made with the common edits, priced by the common score, and then 
 import math
 
 from engine.heuristics.compiling import by_reference, entry, kernel
-from engine.heuristics.records import Record
+from engine.heuristics.records import Struct
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
 from engine.heuristics.routing.kernels.journal import copy_changes
 from engine.heuristics.routing.kernels.pricing import score
@@ -36,7 +36,7 @@ def keep_if_below(data: Data, state: State, kept: State, work: Work, most_loss: 
 
 
 @kernel
-def _nearest(data: Data, state: State, banks: Record, hospital: int, with_room: bool) -> int:
+def _nearest(data: Data, state: State, banks: Struct, hospital: int, with_room: bool) -> int:
     best, nearest = math.inf, NONE
     for bank in banks:
         site, km = data.site[bank], data.km[bank, hospital] + data.km[hospital, bank]
@@ -47,7 +47,7 @@ def _nearest(data: Data, state: State, banks: Record, hospital: int, with_room: 
 
 
 @kernel
-def _dissolve(data: Data, state: State, work: Work, changed: Record) -> None:
+def _dissolve(data: Data, state: State, work: Work, changed: Struct) -> None:
     """Empty every truck, and the vans of the changed banks."""
     for r in range(len(state.route)):
         route = state.route[r]
@@ -57,7 +57,7 @@ def _dissolve(data: Data, state: State, work: Work, changed: Record) -> None:
 
 @entry
 def reallocate(
-    data: Data, state: State, kept: State, work: Work, banks: Record, wanted: Record, changed: Record
+    data: Data, state: State, kept: State, work: Work, banks: Struct, wanted: Struct, changed: Struct
 ) -> None:
     """Open just `banks` (flagged in `wanted`), and mark in `changed` those that gain or lose a hospital.
 
@@ -94,7 +94,7 @@ def reallocate(
 
 
 @kernel
-def _allocate(data: Data, state: State, work: Work, banks: Record, hospital: int) -> None:
+def _allocate(data: Data, state: State, work: Work, banks: Struct, hospital: int) -> None:
     bank = _nearest(data, state, banks, hospital, True)
     if bank == NONE and not data.site[hospital].free_alone:
         bank = _nearest(data, state, banks, hospital, False)
@@ -109,7 +109,7 @@ def _allocate(data: Data, state: State, work: Work, banks: Record, hospital: int
 
 
 @entry
-def merge_by_savings(data: Data, state: State, kept: State, work: Work, pairs: Record, trucks: bool) -> None:
+def merge_by_savings(data: Data, state: State, kept: State, work: Work, pairs: Struct, trucks: bool) -> None:
     """Clarke and Wright: for each pair of stops in turn, join their routes if both are at an end and it pays."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
     work = by_reference(work)
@@ -141,7 +141,7 @@ def _reverse_once(data: Data, state: State, kept: State, work: Work, r: int) -> 
 
 
 @entry
-def two_opt(data: Data, state: State, kept: State, work: Work, changed: Record) -> None:
+def two_opt(data: Data, state: State, kept: State, work: Work, changed: Struct) -> None:
     """Reverse stretches of the trucks, and of the changed banks' vans, until none gains."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
     work = by_reference(work)

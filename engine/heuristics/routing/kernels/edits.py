@@ -1,6 +1,7 @@
 """The only functions that change a state. Each keeps the prices and the journal up to date."""
 
-from engine.heuristics.compiling import inlined, kernel
+from engine.heuristics.compiling import by_reference, entry, inlined, kernel
+from engine.heuristics.records import Struct
 from engine.heuristics.routing.kernels.journal import note
 from engine.heuristics.routing.kernels.pricing import price_bank, price_route, visit_cost
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
@@ -174,3 +175,24 @@ def close_bank(data: Data, state: State, work: Work, bank: int) -> None:
     price_bank(data, state, bank)
     if data.site[bank].is_hospital:
         await_bank(work, bank)
+
+
+@entry
+def load(data: Data, state: State, work: Work, banks: Struct, visits: Struct) -> None:
+    """`visits` has a row of route, base and stop for each stop, in order.
+
+    The route of a freight trip is NONE. What is missing is left waiting.
+    """
+    data, state, work = by_reference(data), by_reference(state), by_reference(work)
+    for bank in banks:
+        open_bank(data, state, work, bank)
+    for visit in range(len(visits)):
+        r = visits[visit, 0]
+        if r == NONE:
+            set_centre(data, state, work, visits[visit, 2], visits[visit, 1])
+            continue
+        if state.route[r].size == 0:
+            set_base(state, r, visits[visit, 1])
+        add_stop(data, state, work, r, state.route[r].size + 1, visits[visit, 2])
+    for hospital in data.hospitals:
+        await_bank(work, hospital)

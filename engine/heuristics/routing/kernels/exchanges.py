@@ -2,13 +2,13 @@
 
 import math
 
-from engine.heuristics.chance import below, uniform
 from engine.heuristics.compiling import by_reference, entry, kernel
-from engine.heuristics.records import Record
+from engine.heuristics.records import Struct
+from engine.heuristics.rng import below, uniform
 from engine.heuristics.routing.kernels.classic import LEAST_GAIN, keep_if_below, loss_of
 from engine.heuristics.routing.kernels.edits import add_stop, position_of, remove_stop
+from engine.heuristics.routing.kernels.insertion_costs import detour_quote
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
-from engine.heuristics.routing.kernels.quotes import detour_quote
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 
 NEIGHBOURS = 8
@@ -68,7 +68,7 @@ def _move(data: Data, state: State, work: Work, hospital: int, other: int, swap:
 
 @kernel
 def _choose(
-    data: Data, state: State, kept: State, work: Work, movable: Record, tabu_left: Record, swap: bool
+    data: Data, state: State, kept: State, work: Work, movable: Struct, tabu_left: Struct, swap: bool
 ) -> tuple[int, int]:
     """The first move that gains; else the least bad that is not tabu.
 
@@ -92,7 +92,7 @@ def _choose(
 
 @entry
 def tabu_moves(
-    data: Data, state: State, kept: State, best: State, work: Work, movable: Record, tabu_left: Record, swap: bool
+    data: Data, state: State, kept: State, best: State, work: Work, movable: Struct, tabu_left: Struct, swap: bool
 ) -> bool:
     """Make a few insert or swap moves. Returns whether one of them improved on `best`."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)

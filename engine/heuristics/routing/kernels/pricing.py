@@ -3,7 +3,7 @@
 import math
 
 from engine.heuristics.compiling import inlined
-from engine.heuristics.records import Record
+from engine.heuristics.records import Struct
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,
@@ -27,13 +27,13 @@ def excess(value: float, limit: float, per_unit: float) -> float:
 
 
 @inlined
-def gaps_in(limits: Record, km: float) -> float:
+def gaps_in(limits: Struct, km: float) -> float:
     """How many missing roads a length includes."""
     return 0.0 if km < limits.no_road / 2 else float(int(km / limits.no_road + 0.5))
 
 
 @inlined
-def route_cost(data: Data, route: Record, km: float, load: float, variance: float) -> float:
+def route_cost(data: Data, route: Struct, km: float, load: float, variance: float) -> float:
     """One trip; or, under the reorder policy, the best number of trips and the stock that they imply."""
     trip = route.fixed_cost + route.rate * km
     if not data.limits.reorders:
@@ -65,13 +65,13 @@ def visit_cost(data: Data, hospital: int, bank: int) -> float:
 
 
 @inlined
-def bank_cost(site: Record, demand: float, deviation: float, has_vans: bool) -> float:
+def bank_cost(site: Struct, demand: float, deviation: float, has_vans: bool) -> float:
     cost = site.unit_cost * demand + site.deviation_cost * deviation
     return cost + site.fixed_cost if has_vans or not site.free_alone else cost
 
 
 @inlined
-def bank_count_excess(limits: Record, banks: int) -> float:
+def bank_count_excess(limits: Struct, banks: int) -> float:
     return max(0.0, banks - limits.max_banks) + max(0.0, limits.min_banks - banks)
 
 
@@ -110,7 +110,7 @@ def price_bank(data: Data, state: State, bank: int) -> None:
 
 
 @inlined
-def excess_of(limits: Record, total: Record, kind: int) -> float:
+def excess_of(limits: Struct, total: Struct, kind: int) -> float:
     """Zero, or at least LEAST_EXCESS: what rounding leaves in the running sums is dropped."""
     amount = total.excess[kind]
     if kind == RULES:
@@ -120,7 +120,7 @@ def excess_of(limits: Record, total: Record, kind: int) -> float:
 
 
 @inlined
-def total_excess(limits: Record, total: Record) -> float:
+def total_excess(limits: Struct, total: Struct) -> float:
     amount = 0.0
     for kind in range(KINDS):
         amount += excess_of(limits, total, kind)
@@ -128,7 +128,7 @@ def total_excess(limits: Record, total: Record) -> float:
 
 
 @inlined
-def score(limits: Record, total: Record, now: Record, least_weight: float) -> float:
+def score(limits: Struct, total: Struct, now: Struct, least_weight: float) -> float:
     """Cost plus the price of all excess."""
     value = total.cost
     for kind in range(KINDS):

@@ -2,27 +2,27 @@
 
 import math
 
-from engine.heuristics.chance import uniform
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.records import Record
+from engine.heuristics.records import Struct
+from engine.heuristics.rng import uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, set_base, spare_van
-from engine.heuristics.routing.kernels.pricing import bank_cost, excess, pooled_deviation, route_cost
-from engine.heuristics.routing.kernels.quotes import (
+from engine.heuristics.routing.kernels.insertion_costs import (
     bank_quote,
     beats,
     count_quote,
     detour_quote,
     freight_quote,
     overload_quote,
+    shortlist,
     truck_quote,
 )
-from engine.heuristics.routing.kernels.shortlist import shortlist
+from engine.heuristics.routing.kernels.pricing import bank_cost, excess, pooled_deviation, route_cost
 from engine.heuristics.routing.kernels.state import BANK_LOAD, NONE, VAN_LOAD, Data, State, Work
 from engine.heuristics.routing.kernels.supply import set_centre
 
 
 @inlined
-def _van_quote(data: Data, state: State, now: Record, r: int, hospital: int, best: float) -> tuple[float, int]:
+def _van_quote(data: Data, state: State, now: Struct, r: int, hospital: int, best: float) -> tuple[float, int]:
     """Gives up, with an infinite price, as soon as the route cannot beat `best`."""
     route = state.route[r]
     price = now.weight[VAN_LOAD] * overload_quote(data.limits, route, data.site[hospital].demand)
@@ -89,7 +89,7 @@ def place_hospital(data: Data, state: State, work: Work, hospital: int) -> None:
 
 
 @kernel
-def _sort(data: Data, state: State, work: Work, waiting: Record, count: int) -> None:
+def _sort(data: Data, state: State, work: Work, waiting: Struct, count: int) -> None:
     """At random, largest first, farthest first or nearest first, with Christiaens and Vanden Berghe's odds."""
     order = uniform(work.now) * 11
     for position in range(count):

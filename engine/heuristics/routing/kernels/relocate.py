@@ -2,10 +2,10 @@
 
 import math
 
-from engine.heuristics.chance import below, mostly_small, uniform
 from engine.heuristics.compiling import kernel
+from engine.heuristics.rng import below, mostly_small, uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, position_of
-from engine.heuristics.routing.kernels.quotes import detour_quote
+from engine.heuristics.routing.kernels.insertion_costs import detour_quote
 from engine.heuristics.routing.kernels.recreate import start_van
 from engine.heuristics.routing.kernels.reshape import rebase, rebase_quote
 from engine.heuristics.routing.kernels.ruin import is_lone, take_off

@@ -2,8 +2,8 @@
 
 import math
 
-from engine.heuristics.chance import mostly_small, uniform
 from engine.heuristics.compiling import kernel
+from engine.heuristics.rng import mostly_small, uniform
 from engine.heuristics.routing.kernels.edits import (
     add_stop,
     await_bank,

@@ -1,14 +1,8 @@
 """Remove strings of neighbouring stops, after Christiaens and Vanden Berghe (2020)."""
 
-from engine.heuristics.chance import below, uniform
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.routing.kernels.edits import (
-    await_bank,
-    await_truck,
-    close_bank,
-    position_of,
-    remove_stop,
-)
+from engine.heuristics.rng import below, uniform
+from engine.heuristics.routing.kernels.edits import await_bank, await_truck, close_bank, position_of, remove_stop
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 from engine.heuristics.routing.kernels.supply import set_centre
 

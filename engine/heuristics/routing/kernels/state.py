@@ -9,7 +9,7 @@ Limits are soft: a state may exceed them at a price, which lets the search cross
 
 from typing import Any, NamedTuple
 
-from engine.heuristics.records import record
+from engine.heuristics.records import struct_type
 
 NONE = -1
 
@@ -18,36 +18,36 @@ VAN_LOAD, VAN_TIME, BANK_LOAD, TRUCK_LOAD, TRUCK_TIME, CENTRE_LOAD, RULES = rang
 KINDS = 7
 
 
-SITE = record(
+SITE = struct_type(
     floats="demand variance stop_minutes fixed_cost unit_cost deviation_cost capacity holding_cost most_demand "
     "truck_stop_minutes site_stock_cost weekly_supply",
     integers="centre_column pin",
     flags="is_hospital may_run_vans must_open free_alone counted needs_truck by_freight",
 )
-LINK = record(floats="fixed_cost unit_cost full_load_cost", flags="is_barred bars_full_loads")
-LIMITS = record(
+LINK = struct_type(floats="fixed_cost unit_cost full_load_cost", flags="is_barred bars_full_loads")
+LIMITS = struct_type(
     floats="no_road per_unit per_minute shortcut blink vans_per_bank max_vans max_trucks min_banks max_banks "
     "lot_limit safety_factor van_emergency_rate full_load full_load_limit",
     integers="first_truck fleet",
     flags="reorders has_working_rules has_supply_limits has_transfers",
 )
-PLACE = record(
+PLACE = struct_type(
     floats="demand variance cost overload extra_vans supply_cost supply_rules_broken drawn sent settled overdrawn "
     "transfer_price",
     integers="van truck vans counted centre full_loads pins pin_sum pin_squares",
     flags="open",
 )
-ROUTE = record(
+ROUTE = struct_type(
     floats="km minutes load variance cost overload overtime gaps fixed_cost rate capacity max_minutes borrowed",
     integers="base size",
 )
-TOTAL = record(
+TOTAL = struct_type(
     floats="cost transfer_cost",
     excess=KINDS,
     integers="banks vans trucks full_loads van_stops truck_stops van_end truck_end",
 )
-CENTRE = record(floats="spare price", integers="source")
-WORK = record(
+CENTRE = struct_type(floats="spare price", integers="source")
+WORK = struct_type(
     floats="scale boldness relocate_odds",
     weight=KINDS,
     integers="random step visit noted pooled unplaced held origin focus other_focus trial_left trial_credit next_van",

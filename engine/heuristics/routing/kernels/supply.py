@@ -6,7 +6,7 @@ Nothing here runs unless `limits.has_working_rules` is set.
 import math
 
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.records import Record
+from engine.heuristics.records import Struct
 from engine.heuristics.routing.kernels.journal import note
 from engine.heuristics.routing.kernels.pricing import excess
 from engine.heuristics.routing.kernels.state import CENTRE_LOAD, NONE, RULES, Data, State, Work
@@ -16,13 +16,13 @@ LEAST_UNITS = 1e-7
 
 
 @inlined
-def full_loads_for(limits: Record, demand: float) -> int:
+def full_loads_for(limits: Struct, demand: float) -> int:
     """The out-and-back trips that a truck stop needs beside its tour."""
     return math.ceil(demand / limits.full_load_limit) - 1 if demand > limits.full_load_limit else 0
 
 
 @inlined
-def _link_terms(data: Data, place: Record, bank: int, centre: int, demand: float, loads: int) -> tuple[float, float]:
+def _link_terms(data: Data, place: Struct, bank: int, centre: int, demand: float, loads: int) -> tuple[float, float]:
     """The cost of supplying a bank from a centre, apart from its truck tour, and how many rules that breaks."""
     column = data.site[centre].centre_column
     link = data.link[bank, column]
@@ -68,7 +68,7 @@ def set_centre(data: Data, state: State, work: Work, bank: int, centre: int) -> 
 
 
 @inlined
-def supply_quote(data: Data, state: State, now: Record, bank: int, centre: int, demand: float, loads: int) -> float:
+def supply_quote(data: Data, state: State, now: Struct, bank: int, centre: int, demand: float, loads: int) -> float:
     """What the score gains if a bank draws `demand` from a centre, in place of what it draws from that centre now."""
     limits, place, total, source = data.limits, state.place[bank], state.total[0], state.place[centre]
     cost, broken = _link_terms(data, place, bank, centre, demand, loads)

@@ -6,13 +6,13 @@ for a truck of its own, a host for a pick-up, or NONE. Row 0 is unused, so that 
 
 from typing import Any, NamedTuple
 
-from engine.heuristics.records import record
+from engine.heuristics.records import struct_type
 
 NONE = -1
 
-NEED = record(floats="gain gain_a_day", integers="site day units first end")
-LOT = record(floats="gain", integers="day units")
-TALLY = record(integers="random logged", flags="logging")
+NEED = struct_type(floats="gain gain_a_day", integers="site day units first end")
+LOT = struct_type(floats="gain", integers="day units")
+TALLY = struct_type(integers="random logged", flags="logging")
 
 
 class Data(NamedTuple):

@@ -1,11 +1,10 @@
 """How a coverage result reads."""
 
+from engine.reports.content.view import View
+from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
 from engine.reports.views.coverage.scene import CoverageDrawing
 from engine.reports.views.coverage.tables import coverage_tables
 from engine.reports.views.coverage.words import details, headline, metrics, period
-from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
-from engine.reports.views.view import View
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from engine.models.coverage.service import supplier_of
-from engine.reports import colours, formats
-from engine.reports.scene import Layer, Line, Point
+from engine.models.coverage.plan import supplier_of
+from engine.reports.content import colours
+from engine.reports.content.scene import Layer, Line, Point
+from engine.reports.text import formats
 from engine.reports.views.drawing import PlanDrawing, Record, noted
 from engine.studies.result import Result
 

@@ -3,19 +3,18 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
-from engine.models.coverage.service import sent_by_centre, supplier_of
-from engine.reports.scene import Scene
+from engine.models.coverage.plan import sent_by_centre, supplier_of
+from engine.reports.content.scene import Scene
+from engine.reports.content.view import Column, ViewTable
+from engine.reports.views.common import Cells, currency_of, route_cells, table_of
 from engine.reports.views.coverage.words import period
 from engine.reports.views.drawing import Record
-from engine.reports.views.listing import Cells, route_cells, table_of
-from engine.reports.views.view import Column, Table
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 KINDS = {"bank": "New", "centre": "Blood centre"}
 
 
-def coverage_tables(result: Result, scene: Scene) -> tuple[Table, ...]:
+def coverage_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
     if result.proposal is None:
         return ()
     colour_of = {point.site: point.colour for point in scene.points}
@@ -40,7 +39,7 @@ def coverage_tables(result: Result, scene: Scene) -> tuple[Table, ...]:
     return tuple(table for table in tables if table.rows)
 
 
-def _centres(result: Result) -> Table:
+def _centres(result: Result) -> ViewTable:
     """What each blood centre sends. A lone centre sends everything, and gets no row."""
     case, banks = result.case, result.lists["banks"]
     sent = sent_by_centre(case, banks)

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 
 from engine.case.travel import travel_for
 from engine.models.coverage.evaluate import TwoStages
-from engine.models.coverage.service import supplier_of, supply_shortfalls
+from engine.models.coverage.plan import supplier_of, supply_shortfalls
 from engine.models.evaluation import Evaluation
-from engine.models.incumbent import PROOF_GAP
-from engine.reports import formats
-from engine.reports.views import wording
-from engine.reports.views.view import Metric
+from engine.models.outcome import PROOF_GAP
+from engine.reports.content.view import Metric
+from engine.reports.text import formats
+from engine.reports.views import common
 from engine.studies.result import Result
 
 NOT_MODELLED = "Not modelled: stock and its expiry, blood group substitution and hospitals' receiving hours."
@@ -24,7 +24,7 @@ def period(result: Result) -> str:
 def headline(result: Result) -> str:
     plan, today = result.proposal, result.today
     if plan is None:
-        return wording.no_plan_headline(result)
+        return common.no_plan_headline(result)
     banks = plan.figures["banks"]
     subject = formats.count(banks, "new distribution centre") if banks else "no new distribution centre"
     longest, before = (each.figures["longest_emergency_minutes"] if each else None for each in (plan, today))
@@ -33,15 +33,15 @@ def headline(result: Result) -> str:
         drive = f"the longest emergency drive is {formats.minutes(longest)}"
         drive += f", against {formats.number(before, 0)} today" if banks and before else ""
     answer = f"With {subject}, {drive}. The plan {_price(result, plan)}."
-    return wording.after_broken_rules(plan, answer)
+    return common.after_broken_rules(plan, answer)
 
 
 def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
-        return tuple(wording.faults(result))
-    design = (*wording.chosen_sites(result), *_service(result, plan), *_long_drives(result), *_against_today(result))
-    return (*wording.faults(result), *design, *_quality(result, plan), NOT_MODELLED)
+        return tuple(common.faults(result))
+    design = (*common.chosen_sites(result), *_service(result, plan), *_long_drives(result), *_against_today(result))
+    return (*common.faults(result), *design, *_quality(result, plan), NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -55,7 +55,7 @@ def metrics(result: Result) -> tuple[Metric, ...]:
     def minutes(value: float | None) -> str:
         return formats.quantity(None if value is None else round(value), "min")
 
-    currency = wording.currency_of(result)
+    currency = common.currency_of(result)
     return (
         metric("New distribution centres", "banks", formats.number),
         metric(f"Cost {period(result)}", "total_cost", lambda cost: formats.money(cost, currency)),
@@ -67,11 +67,11 @@ def metrics(result: Result) -> tuple[Metric, ...]:
 
 
 def _price(result: Result, plan: Evaluation) -> str:
-    currency, total = wording.currency_of(result), plan.figures["total_cost"] or 0
+    currency, total = common.currency_of(result), plan.figures["total_cost"] or 0
     cost = f"{formats.money(total, currency)} {period(result)}"
     if result.today is None:
         return f"costs {cost}"
-    difference = wording.cost_difference(total, result.today.figures["total_cost"] or 0, currency)
+    difference = common.cost_difference(total, result.today.figures["total_cost"] or 0, currency)
     if difference is None:
         return f"costs the same as today, {cost}"
     return (
@@ -113,7 +113,7 @@ def _against_today(result: Result) -> Iterator[str]:
         rate = formats.percent(result.settings["interest_rate"])
         yield f"{_today_is(result)} Later years are discounted at {rate} a year."
         if today.broken:
-            yield wording.unlike_today(today)
+            yield common.unlike_today(today)
 
 
 def _today_is(result: Result) -> str:
@@ -129,7 +129,7 @@ def _quality(result: Result, plan: Evaluation) -> Iterator[str]:
     if not result.has_plan:
         return
     if result.method == "given" or not isinstance(plan, TwoStages):
-        yield wording.quality(result)
+        yield common.quality(result)
         return
     sites = _claim("choice of centres", plan.objective, result.bound)
     yield f"The centres are chosen first, without the cost of vans and their tours. {sites}"
@@ -141,4 +141,4 @@ def _claim(subject: str, cost: float, bound: float | None) -> str:
         return f"This is proven to be the cheapest {subject}, to within 0.01%."
     if not bound:
         return f"This is the cheapest {subject} that was found; a cheaper one has not been ruled out."
-    return f"No {subject} can be more than {wording.gap_text(1 - bound / cost)} cheaper."
+    return f"No {subject} can be more than {common.gap_text(1 - bound / cost)} cheaper."

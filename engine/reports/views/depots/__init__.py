@@ -1,11 +1,10 @@
 """How a depots result reads."""
 
+from engine.reports.content.view import View
+from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
 from engine.reports.views.depots.scene import depots_scene
 from engine.reports.views.depots.tables import depots_tables
 from engine.reports.views.depots.words import PERIOD, details, headline, metrics
-from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
-from engine.reports.views.view import View
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {

@@ -1,7 +1,7 @@
 """A depots plan on the map."""
 
-from engine.reports import formats
-from engine.reports.scene import Layer, Point, Scene
+from engine.reports.content.scene import Layer, Point, Scene
+from engine.reports.text import formats
 from engine.reports.views.drawing import PlanDrawing, Record, noted
 from engine.studies.result import Result
 

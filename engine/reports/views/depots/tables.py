@@ -1,10 +1,9 @@
 """A depots plan's depots, routes and hospitals, by name."""
 
-from engine.reports.scene import Scene
+from engine.reports.content.scene import Scene
+from engine.reports.content.view import Column, ViewTable
+from engine.reports.views.common import Cells, currency_of, route_cells, table_of
 from engine.reports.views.depots.words import PERIOD, reorders
-from engine.reports.views.listing import Cells, route_cells, table_of
-from engine.reports.views.view import Column, Table
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 DEMAND = Column("Demand", "units a week", 0)
@@ -18,7 +17,7 @@ LOTS: Cells = {
 LOADS: Cells = {Column("Lot size", "units", 0): "lot_size", Column("Trips a week", decimals=0): "trips"}
 
 
-def depots_tables(result: Result, scene: Scene) -> tuple[Table, ...]:
+def depots_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
     if result.proposal is None:
         return ()
     colour_of, lists = {point.site: point.colour for point in scene.points}, result.lists

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from engine.models.evaluation import Evaluation
-from engine.reports import formats
-from engine.reports.views import wording
-from engine.reports.views.view import Metric
+from engine.reports.content.view import Metric
+from engine.reports.text import formats
+from engine.reports.views import common
 from engine.studies.result import Result
 
 PERIOD = "a week"
@@ -19,20 +19,20 @@ def reorders(result: Result) -> bool:
 def headline(result: Result) -> str:
     plan = result.proposal
     if plan is None:
-        return wording.no_plan_headline(result)
+        return common.no_plan_headline(result)
     depots = formats.count(len(plan.lists["banks"]), "depot")
     routes = formats.count(len(plan.lists["routes"]), "route")
-    cost = formats.money(plan.objective, wording.currency_of(result))
+    cost = formats.money(plan.objective, common.currency_of(result))
     answer = f"With {depots} and {routes}, supply costs {cost} {PERIOD}. {_rhythm(plan)}".strip()
-    return wording.after_broken_rules(plan, answer)
+    return common.after_broken_rules(plan, answer)
 
 
 def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
-        return tuple(wording.faults(result))
-    quality = [wording.quality(result)] if result.has_plan else []
-    design = (*wording.chosen_sites(result), *_policy(result, result.proposal))
-    return (*wording.faults(result), *design, *quality, NOT_MODELLED)
+        return tuple(common.faults(result))
+    quality = [common.quality(result)] if result.has_plan else []
+    design = (*common.chosen_sites(result), *_policy(result, result.proposal))
+    return (*common.faults(result), *design, *quality, NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -44,7 +44,7 @@ def metrics(result: Result) -> tuple[Metric, ...]:
     driven = "" if figures["van_km"] is None else f"{formats.quantity(figures['van_km'], 'km')} in all"
     return (
         Metric("Depots open", formats.number(figures["banks"]), f"of {formats.count(sites, 'possible site')}"),
-        Metric("Cost a week", formats.money(plan.objective, wording.currency_of(result))),
+        Metric("Cost a week", formats.money(plan.objective, common.currency_of(result))),
         Metric(
             "Routes", formats.number(figures["vans"]), f"to {formats.count(len(plan.lists['hospitals']), 'hospital')}"
         ),

@@ -1,11 +1,10 @@
 """How a dispatch result reads."""
 
+from engine.reports.content.view import Handout, View
 from engine.reports.views.dispatch import words
-from engine.reports.views.dispatch.manifests import manifests
-from engine.reports.views.dispatch.pickups import pickup_list
+from engine.reports.views.dispatch.handouts import manifests, pickup_list
 from engine.reports.views.dispatch.scene import dispatch_scene
 from engine.reports.views.dispatch.tables import dispatch_tables
-from engine.reports.views.view import Handout, View
 from engine.studies.result import Result
 
 LIST_FIELDS = {

@@ -6,9 +6,8 @@ from functools import cached_property
 
 from engine.case.tables import Order, Vehicle
 from engine.models.dispatch.evaluate import clock
-from engine.models.dispatch.problem import Shift
-from engine.models.dispatch.reading import first_shift
-from engine.reports import colours
+from engine.models.dispatch.problem import Shift, first_shift
+from engine.reports.content import colours
 from engine.reports.views.drawing import Record
 from engine.studies.result import Result
 

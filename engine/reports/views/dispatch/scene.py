@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
-from engine.reports import colours, formats
-from engine.reports.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.content import colours
+from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.text import formats
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.drawing import Record, noted
 from engine.studies.result import Result

@@ -1,9 +1,9 @@
 """Who goes short and why, what each van does, and the fill."""
 
+from engine.reports.content.view import Column, ViewTable
+from engine.reports.views.common import Cells, table_of
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.drawing import Record
-from engine.reports.views.listing import Cells, table_of
-from engine.reports.views.view import Column, Table
 from engine.studies.result import Result
 
 _FILL: Cells = {
@@ -14,7 +14,7 @@ _FILL: Cells = {
 }
 
 
-def dispatch_tables(result: Result) -> tuple[Table, ...]:
+def dispatch_tables(result: Result) -> tuple[ViewTable, ...]:
     if result.proposal is None:
         return ()
     day = Day(result)
@@ -32,7 +32,7 @@ def _shift(day: Day) -> Cells:
     return {Column("Shift", decimals=0): "shift"} if len(day.shifts) > 1 else {}
 
 
-def _unfilled(day: Day) -> Table:
+def _unfilled(day: Day) -> ViewTable:
     weights = {order.id: order.weight for order in day.first.orders}
     cells: Cells = {
         Column("Order"): "order",
@@ -49,7 +49,7 @@ def _unfilled(day: Day) -> Table:
     return table_of("Unfilled orders", day.lists["unfilled"], cells)
 
 
-def _left_out(day: Day) -> Table:
+def _left_out(day: Day) -> ViewTable:
     def reasons(total: Record) -> str:
         rows = [row for row in day.lists["unfilled"] if row["site"] == total["site"]]
         products = {
@@ -66,7 +66,7 @@ def _left_out(day: Day) -> Table:
     return table_of("Hospitals that get nothing", [total for total in day.fills_by("site") if not total["sent"]], cells)
 
 
-def _vans(day: Day) -> Table:
+def _vans(day: Day) -> ViewTable:
     cells: Cells = {
         Column("Van"): "vehicle",
         **_shift(day),

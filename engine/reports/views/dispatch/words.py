@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from engine.reports import formats
-from engine.reports.views import wording
+from engine.reports.content.view import Metric
+from engine.reports.text import formats
+from engine.reports.views import common
 from engine.reports.views.dispatch.day import Day
-from engine.reports.views.view import Metric
 from engine.studies.result import Result
 
 RANKING = (
@@ -23,14 +23,14 @@ MOST_URGENT_NAMED = 5
 def headline(result: Result) -> str:
     plan = result.proposal
     if plan is None:
-        return wording.no_plan_headline(result)
+        return common.no_plan_headline(result)
     figures = plan.figures
     sent, ordered = formats.number(figures["sent"], 0), formats.count(figures["ordered"] or 0, "unit")
     vans = formats.count(figures["vans"] or 0, "van")
     answer = f"The plan sends {sent} of the {ordered} ordered, with {vans}{_pickups(result)}."
     if plan.broken:
         # Units may be late in such a plan, so it promises nothing about urgent orders.
-        return wording.after_broken_rules(plan, answer)
+        return common.after_broken_rules(plan, answer)
     if short := sum(row["urgent"] for row in result.lists["unfilled"]):
         return f"{formats.count(short, 'urgent order')} {'is' if short == 1 else 'are'} not met in full. {answer}"
     return f"Every urgent order arrives on time. {answer}" if figures["urgent_ordered"] else answer
@@ -53,9 +53,9 @@ def alerts(result: Result) -> tuple[str, ...]:
 
 def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
-        return tuple(wording.faults(result))
-    day, quality = Day(result), [wording.quality(result)] if result.has_plan else []
-    return (*wording.faults(result), *_own_irradiation(day), *_shortfalls(day), RANKING, *quality, NOT_MODELLED)
+        return tuple(common.faults(result))
+    day, quality = Day(result), [common.quality(result)] if result.has_plan else []
+    return (*common.faults(result), *_own_irradiation(day), *_shortfalls(day), RANKING, *quality, NOT_MODELLED)
 
 
 def briefing(result: Result) -> tuple[str, ...]:

@@ -1,12 +1,11 @@
 """How a network result reads."""
 
-from engine.reports.review import review_of
-from engine.reports.views.listing import DESIGN_FIELDS, cost_rows
+from engine.reports.content.view import View
+from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
+from engine.reports.views.network.review import review_of
 from engine.reports.views.network.scene import network_scene
 from engine.reports.views.network.tables import network_tables
 from engine.reports.views.network.words import PERIOD, alerts, details, headline, metrics
-from engine.reports.views.view import View
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from engine.reports import colours, formats
-from engine.reports.scene import Layer, Line, Point, Position, Scene, Territory
+from engine.reports.content import colours
+from engine.reports.content.scene import Layer, Line, Point, Position, Scene, Territory
+from engine.reports.text import formats
 from engine.reports.views.drawing import PlanDrawing, Record, noted
 from engine.reports.views.network.words import has_several_centres
 from engine.studies.result import Result

@@ -3,20 +3,19 @@
 from collections import Counter
 from collections.abc import Callable
 
-from engine.reports import colours
-from engine.reports.scene import Scene
+from engine.reports.content import colours
+from engine.reports.content.scene import Scene
+from engine.reports.content.view import Column, ViewTable
+from engine.reports.views.common import Cells, currency_of, route_cells, table_of
 from engine.reports.views.drawing import Record
-from engine.reports.views.listing import Cells, route_cells, table_of
 from engine.reports.views.network.words import has_several_centres
-from engine.reports.views.view import Column, Table
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 KINDS = {"bank": "Blood bank", "centre": "Blood centre"}
 DEMAND = Column("Demand", "units a week", 0)
 
 
-def network_tables(result: Result, scene: Scene) -> tuple[Table, ...]:
+def network_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
     """List the plan, leaving out any table that would be empty."""
     if result.proposal is None:
         return ()
@@ -36,7 +35,7 @@ class _Listing:
         ids_say_more = any(not site.id.startswith(site.label) for site in result.case.sites if site.role != "centre")
         self.id_cell: Cells = {Column("Id"): "site"} if ids_say_more else {}
 
-    def centres(self) -> Table:
+    def centres(self) -> ViewTable:
         centres = self.lists.get("centres", ())
         banks = Counter(bank.get("centre") for bank in self.lists["banks"] if bank["kind"] == "bank")
         trips = Counter((route["kind"], route["base"]) for route in self.lists["routes"])
@@ -57,7 +56,7 @@ class _Listing:
             cells[Column("Supply used", "%", 0)] = _share_used
         return table_of("Centres", centres if self.several or is_limited else (), cells, self._colour("site"))
 
-    def transfers(self) -> Table:
+    def transfers(self) -> ViewTable:
         cells: Cells = {
             Column("From"): self._name("from"),
             Column("To"): self._name("to"),
@@ -68,7 +67,7 @@ class _Listing:
         transfers = sorted(self.lists.get("centre_transfers", ()), key=lambda transfer: -transfer["units"])
         return table_of("Transfers between centres", transfers, cells, self._colour("from"))
 
-    def banks(self) -> Table:
+    def banks(self) -> ViewTable:
         cells: Cells = {
             Column("Site"): "name",
             **self.id_cell,
@@ -83,7 +82,7 @@ class _Listing:
         banks = sorted((bank for bank in self.lists["banks"] if bank["kind"] in KINDS), key=lambda b: -b["demand"])
         return table_of("Banks", banks, cells, self._colour("site"))
 
-    def routes(self) -> Table:
+    def routes(self) -> ViewTable:
         figures: Cells = {
             Column("Length", "km", 1): "km",
             Column("Time", "hours", 1): lambda route: None if route["minutes"] is None else route["minutes"] / 60,
@@ -97,7 +96,7 @@ class _Listing:
             lambda route: self.colour_of[route["base"]] if self.several or route["kind"] == "van" else colours.TRUCK,
         )
 
-    def freight(self) -> Table:
+    def freight(self) -> ViewTable:
         cells: Cells = {
             Column("To"): lambda route: self.result.case.site(route["stops"][0]).label,
             Column("From"): self._name("base"),
@@ -108,7 +107,7 @@ class _Listing:
         freight = sorted((r for r in self.lists["routes"] if r["kind"] == "freight"), key=lambda r: -r["cost"])
         return table_of("Freight", freight, cells, lambda route: self.colour_of[route["stops"][0]])
 
-    def hospitals(self) -> Table:
+    def hospitals(self) -> ViewTable:
         """The largest come first, since a report prints only the start of a long table."""
         own_stock = {bank["site"]: bank["safety_stock"] for bank in self.lists["banks"]}
         delivered_by = {

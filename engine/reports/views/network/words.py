@@ -5,9 +5,9 @@ from functools import lru_cache
 
 from engine.analysis.review import review
 from engine.models.evaluation import Evaluation, exceeds
-from engine.reports import formats
-from engine.reports.views import wording
-from engine.reports.views.view import Metric
+from engine.reports.content.view import Metric
+from engine.reports.text import formats
+from engine.reports.views import common
 from engine.studies.network import LONGEST_WORKING_DAY_MINUTES
 from engine.studies.result import Result
 
@@ -25,7 +25,7 @@ def has_several_centres(result: Result) -> bool:
 def headline(result: Result) -> str:
     plan = result.proposal
     if plan is None:
-        return wording.no_plan_headline(result)
+        return common.no_plan_headline(result)
     banks = _count(plan, "banks")
     if not banks and _no_bank_pays(result):
         return f"No local blood bank pays. {_without_banks(result, plan)}"
@@ -33,7 +33,7 @@ def headline(result: Result) -> str:
     if has_several_centres(result):
         subject = f"{len(plan.lists['centres'])} centres and {subject}"
     answer = f"With {subject}, the network {_price(result, plan)}. {_emergency(plan)}"
-    return wording.after_broken_rules(plan, answer)
+    return common.after_broken_rules(plan, answer)
 
 
 def alerts(result: Result) -> tuple[str, ...]:
@@ -53,22 +53,22 @@ def alerts(result: Result) -> tuple[str, ...]:
 def details(result: Result) -> tuple[str, ...]:
     plan = result.proposal
     if plan is None:
-        return tuple(wording.faults(result))
-    quality = [wording.quality(result)] if result.has_plan else []
+        return tuple(common.faults(result))
+    quality = [common.quality(result)] if result.has_plan else []
     design = (
-        *wording.chosen_sites(result),
+        *common.chosen_sites(result),
         _service(result, plan),
         *_supply(result, plan),
         *_against_today(result, plan),
     )
-    return (*wording.faults(result), *design, *quality, NOT_MODELLED)
+    return (*common.faults(result), *design, *quality, NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
     plan, today = result.proposal, result.today
     if plan is None:
         return ()
-    currency = wording.currency_of(result)
+    currency = common.currency_of(result)
     fleet = f"{formats.count(_count(plan, 'vans'), 'van')}, {formats.count(_count(plan, 'trucks'), 'truck')}"
     cost_today = f"Today: {formats.money(today.objective, currency)}" if today else ""
     shifts = [_longest_truck_tour(result, plan)] if result.settings.get("max_truck_minutes") else []
@@ -141,11 +141,11 @@ def _saving(weekly: float, currency: str) -> Metric:
 
 
 def _price(result: Result, plan: Evaluation) -> str:
-    currency = wording.currency_of(result)
+    currency = common.currency_of(result)
     cost = _weekly(result, plan.objective)
     if result.today is None:
         return f"costs {cost}"
-    difference = wording.cost_difference(plan.objective, result.today.objective, currency)
+    difference = common.cost_difference(plan.objective, result.today.objective, currency)
     if difference is None:
         return f"costs the same as today, {cost}"
     if difference.is_saving:
@@ -197,7 +197,7 @@ def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
     if transfers := plan.lists.get("centre_transfers"):
         largest = max(transfers, key=lambda transfer: transfer["units"])
         sender, receiver = (result.case.site(largest[end]).label for end in ("from", "to"))
-        cost = formats.money(plan.costs["centre_transfers"], wording.currency_of(result))
+        cost = formats.money(plan.costs["centre_transfers"], common.currency_of(result))
         moved = f"{formats.count(plan.figures['transferred_units'] or 0, 'unit')} {PERIOD}, which costs {cost}."
         if len(transfers) == 1:
             yield f"{sender} sends {receiver} {moved}"
@@ -207,7 +207,7 @@ def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
 
 
 def _weekly(result: Result, amount: float) -> str:
-    return f"{formats.money(amount, wording.currency_of(result))} {PERIOD}"
+    return f"{formats.money(amount, common.currency_of(result))} {PERIOD}"
 
 
 def _against_today(result: Result, plan: Evaluation) -> Iterator[str]:
@@ -221,6 +221,6 @@ def _against_today(result: Result, plan: Evaluation) -> Iterator[str]:
     if moved := sum(bool(new and old) and new != old for new, old in pairs):
         yield f"The plan gives {formats.count(moved, 'hospital')} another centre than today's."
     if today.broken:
-        yield wording.unlike_today(today)
+        yield common.unlike_today(today)
     elif result.has_plan and plan.objective > today.objective + 0.005:
         yield "Today is priced without the locks and the rules on banks and trucks that bind a plan."

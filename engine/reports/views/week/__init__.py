@@ -1,13 +1,12 @@
 """How a week's result reads."""
 
-from engine.reports.days import Calendar
-from engine.reports.views.listing import cost_rows
-from engine.reports.views.view import View
-from engine.reports.views.week.loading import loading_list
+from engine.reports.content.view import View
+from engine.reports.text.formats import Calendar
+from engine.reports.views.common import cost_rows, currency_of
+from engine.reports.views.week.handouts import loading_list
 from engine.reports.views.week.scene import trips_scene, week_scene
 from engine.reports.views.week.tables import week_tables
 from engine.reports.views.week.words import details, headline, metrics, period
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 COST_LABELS = {

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.reports import colours, formats
-from engine.reports.days import Calendar
-from engine.reports.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.content import colours
+from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
+from engine.reports.text import formats
+from engine.reports.text.formats import Calendar
 from engine.reports.views.drawing import Record, noted
 from engine.studies.result import Result
 

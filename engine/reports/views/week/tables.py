@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 
-from engine.reports.days import Calendar
+from engine.reports.content.view import Column, ViewTable
+from engine.reports.text.formats import Calendar
+from engine.reports.views.common import Cells, currency_of, table_of
 from engine.reports.views.drawing import Record
-from engine.reports.views.listing import Cells, table_of
-from engine.reports.views.view import Column, Table
 from engine.reports.views.week.words import UNKNOWN_CAUSE
-from engine.reports.views.wording import currency_of
 from engine.studies.result import Result
 
 
-def week_tables(result: Result) -> tuple[Table, ...]:
+def week_tables(result: Result) -> tuple[ViewTable, ...]:
     if result.proposal is None:
         return ()
     case, lists, calendar = result.case, result.lists, Calendar(result.case)
@@ -44,7 +43,7 @@ def week_tables(result: Result) -> tuple[Table, ...]:
     )
 
 
-def _day_by_day(result: Result, calendar: Calendar) -> Table:
+def _day_by_day(result: Result, calendar: Calendar) -> ViewTable:
     def total(name: str, amount: Callable[[Record], int]) -> Callable[[Record], int]:
         return lambda day: sum(amount(row) for row in result.lists[name] if row["day"] == day["day"])
 

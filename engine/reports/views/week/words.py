@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from engine.models.evaluation import Evaluation
-from engine.reports import formats
-from engine.reports.days import Calendar
-from engine.reports.views import wording
-from engine.reports.views.view import Metric
+from engine.reports.content.view import Metric
+from engine.reports.text import formats
+from engine.reports.text.formats import Calendar
+from engine.reports.views import common
 from engine.studies.result import Result
 
 STRATEGIES = {False: "Centralised", True: "With pick-ups"}
@@ -41,25 +41,25 @@ def is_rough(result: Result) -> bool:
 def headline(result: Result) -> str:
     plan = result.proposal
     if plan is None:
-        return wording.no_plan_headline(result)
-    figures, cost = counts(plan), formats.money(plan.objective, wording.currency_of(result))
+        return common.no_plan_headline(result)
+    figures, cost = counts(plan), formats.money(plan.objective, common.currency_of(result))
     trips = formats.count(figures["trucks"], "truck trip")
     if figures["pickups"]:
         trips += f" and {formats.count(figures['pickups'], 'pick-up')}"
     answer = f"{_urgent(plan)} With {trips}, the plan meets {_met(plan)} of the units ordered".strip()
     answer = f"{answer} and costs {cost} {period(result)}."
     if plan.broken:
-        return wording.after_broken_rules(plan, answer)
+        return common.after_broken_rules(plan, answer)
     return f"{answer} It may be far from the cheapest." if is_rough(result) else answer
 
 
 def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
-        return tuple(wording.faults(result))
-    quality = [wording.quality(result)] if result.has_plan else []
+        return tuple(common.faults(result))
+    quality = [common.quality(result)] if result.has_plan else []
     if is_rough(result):
         quality.append("Search for longer before you rely on this plan.")
-    return (*wording.faults(result), *_urgent_shortages(result), *_losses(result), *quality, NOT_MODELLED)
+    return (*common.faults(result), *_urgent_shortages(result), *_losses(result), *quality, NOT_MODELLED)
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -77,7 +77,7 @@ def metrics(result: Result) -> tuple[Metric, ...]:
         ),
         Metric("Units expired", number(figures["expired"], 0)),
         Metric("Truck trips", number(figures["trucks"], 0), f"and {formats.count(figures['pickups'], 'pick-up')}"),
-        Metric("Cost", formats.money(plan.objective, wording.currency_of(result)), strategy(result).lower()),
+        Metric("Cost", formats.money(plan.objective, common.currency_of(result)), strategy(result).lower()),
     )
 
 

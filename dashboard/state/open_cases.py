@@ -1,0 +1,46 @@
+"""The planner's own data and the samples, side by side, so that looking at one loses nothing of another."""
+
+from dashboard.state.workspace import OPENING_SAMPLE, Workspace
+from engine.case.samples import SAMPLE_OF
+
+# The samples on offer, in order, each with the study that it was made for.
+STUDY_OF = dict.fromkeys((OPENING_SAMPLE, "turkey", "istanbul"), "network")
+STUDY_OF |= {name: study for study, name in reversed(SAMPLE_OF.items())}
+
+
+class OpenCases:
+    def __init__(self) -> None:
+        self.on_sample: set[str] = set()
+        """The studies for which a planner with data of their own has asked to see the sample."""
+        self.sample_of = {**SAMPLE_OF, "network": OPENING_SAMPLE}
+        """The sample that each study shows, which is the last that the planner chose for it."""
+        self._workspaces: list[Workspace] = []
+
+    @property
+    def own(self) -> Workspace | None:
+        """A sample's workspace becomes the planner's own when they add files to it."""
+        return next((workspace for workspace in self._workspaces if not workspace.draft_is_sample), None)
+
+    def keep(self, workspace: Workspace) -> None:
+        """The latest goes first, since starting again can make a second copy of a sample."""
+        self._workspaces = [workspace, *(other for other in self._workspaces if other is not workspace)]
+        if self.own is None:
+            self.on_sample.clear()
+
+    def sample(self, name: str) -> Workspace:
+        kept = (each for each in self._workspaces if each.draft_is_sample and each.sample == name)
+        workspace = next(kept, None) or Workspace(name)
+        self.keep(workspace)
+        return workspace
+
+    def choose_sample(self, name: str) -> Workspace:
+        """Return a sample's workspace, and make it the one that its study's page shows."""
+        self.sample_of[STUDY_OF[name]] = name
+        return self.sample(name)
+
+    def for_study(self, study: str) -> Workspace:
+        own, name = self.own, self.sample_of[study]
+        # Until the planner's files pass their checks, their last good data is a sample, perhaps another study's.
+        if own is None or study in self.on_sample or (own.case_is_sample and own.sample != name):
+            return self.sample(name)
+        return own

@@ -1,1 +1,0 @@
-"""The parts of the week's page."""

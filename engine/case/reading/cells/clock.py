@@ -1,0 +1,75 @@
+"""Times of day where minutes from the start of the shift belong."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from engine.case.diagnostics import Diagnostic, warning
+from engine.case.settings import SETTINGS
+
+FROM_SHIFT_START = ("available_from", "return_by", "deadline_minutes", "urgent_deadline_minutes")
+
+_CLOCK = re.compile(r"\d\d?[:h][0-5]\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m", re.IGNORECASE)
+# These would pass for numbers, but only a time of day is written with a zero in front.
+_LEADING_ZERO = re.compile(r"0\d[.,][0-5]\d|0\d[0-5]\d")
+_FIRST_HOUR, _DAY = 5, 1440
+# 10, 12 and 24 hours are common honest limits.
+_ROUND_LIMITS = (600, 720, _DAY)
+
+
+class Minutes(NamedTuple):
+    row: int | None
+    column: str
+    value: float
+
+
+def is_clock(text: str) -> bool:
+    """Whether the text can only be a time of day."""
+    return bool(_CLOCK.fullmatch(text) or _LEADING_ZERO.fullmatch(text))
+
+
+def clock_problems(table: str, cells: Iterable[Minutes], settings: Mapping[str, Any]) -> list[Diagnostic]:
+    """Numbers that read better as times of day. One that is plausible as minutes needs another beside it."""
+    cells = [cell for cell in cells if 0 < cell.value <= 2400]
+    start, length = (settings.get(name, SETTINGS[name].default) for name in ("shift_start", "shift_minutes"))
+    suspects = _without_mark(cells, length) | _as_hours(cells) | _as_days(cells)
+    fix = f"If it is, write the minutes from the start of its shift instead (the first starts at {start})."
+    problems = []
+    for (row, column, value), minute in sorted(suspects.items()):
+        message = f"{value:g} was read as minutes, but looks like the time of day {minute // 60:02}:{minute % 60:02}."
+        problems.append(warning(f"{message} {fix}", table, row, column))
+    return problems
+
+
+def _without_mark(cells: list[Minutes], shift_length: float) -> dict[Minutes, int]:
+    """1030, when it lies well beyond both the shift and the table's honest values."""
+    fitting = {cell for cell in cells if cell.value >= 100 * _FIRST_HOUR and cell.value % 100 in range(60)}
+    honest = max((cell.value for cell in cells if cell not in fitting and cell.value <= _DAY), default=0)
+    found = [cell for cell in fitting if cell.value > max(shift_length, 1.5 * honest)]
+    if all(cell.value in _ROUND_LIMITS and cell.column != "available_from" for cell in found):
+        return {}
+    return {cell: _minute(cell.value) for cell in found}
+
+
+def _as_hours(cells: list[Minutes]) -> dict[Minutes, int]:
+    """10.30 or 16, unless the table's other fractions show that it counts parts of a minute."""
+    digits = {cell: round(100 * cell.value, 6) for cell in cells}
+    fitting = [cell for cell in cells if _FIRST_HOUR <= cell.value <= 24 and digits[cell] % 100 in range(60)]
+    fractions = [cell for cell in fitting if cell.value % 1]
+    if len(fractions) < sum(cell.value % 1 > 0 for cell in cells):
+        return {}
+    # Halves and quarters of a minute may be meant, but no van is due back within 24 minutes.
+    telling = [cell for cell in fitting if cell.value % 0.25 or cell.column == "return_by"]
+    if not telling:
+        return {}
+    found = fitting if len(fitting) == len(cells) else [*fractions, *telling]
+    return {cell: _minute(digits[cell]) for cell in found}
+
+
+def _as_days(cells: list[Minutes]) -> dict[Minutes, int]:
+    """0.4375 is a spreadsheet's 10:30 that lost its format."""
+    return {cell: round(cell.value * _DAY) for cell in cells if _FIRST_HOUR / 24 <= cell.value < 1}
+
+
+def _minute(digits: float) -> int:
+    return int(digits // 100 * 60 + digits % 100)

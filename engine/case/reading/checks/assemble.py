@@ -1,0 +1,243 @@
+"""Run every check on a set of sheets, and make the case if none fails."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, warning
+from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, clock_problems
+from engine.case.reading.cells.columns import Columns, header_problems, headers_of, read_columns
+from engine.case.reading.checks.demand import read_demand, with_demand
+from engine.case.reading.checks.history import history_notes, series_problems
+from engine.case.reading.checks.matrix import read_matrix
+from engine.case.reading.checks.references import Directory, duplicate_keys, resolve_references
+from engine.case.reading.checks.settings import change_settings, read_settings
+from engine.case.reading.checks.sites import make_ids, position_problems
+from engine.case.reading.files.grid import MOST_SITES
+from engine.case.reading.layout.non_data_rows import data_rows
+from engine.case.reading.layout.sheet import Sheet
+from engine.case.tables import TABLES
+from engine.case.words import listed
+
+
+@dataclass(frozen=True)
+class Account:
+    """What was read from one file or sheet."""
+
+    table: str | None
+    """None when the sheet is not used."""
+    source: str
+    header_row: int
+    rows: int
+    columns: Mapping[str, str]
+    """Header to column. Empty for a square of distances or times."""
+    unused: tuple[str, ...]
+    """The other headers."""
+    across: tuple[str, ...] = ()
+    """The sites, dates or products along the top of a cross table."""
+
+    def __str__(self) -> str:
+        if self.table is None:
+            return f"not used: {self.source}"
+        columns = [name if header == name else f"{header} -> {name}" for header, name in self.columns.items()]
+        columns += [f"along the top: {listed(self.across, 4)}"] if self.across else []
+        unused = f"; not used: {listed(self.unused)}" if self.unused else ""
+        rows = "1 row" if self.rows == 1 else f"{self.rows:,} rows"
+        return f"{self.table}: {rows} from {self.source} ({', '.join(columns) or 'no named columns'}{unused})"
+
+
+def account_of(sheet: Sheet) -> Account:
+    columns = {sheet.header[at]: name for name, at in sheet.mapping.items() if name != "units" or not sheet.across}
+    across = tuple(sheet.header[at] for at in sheet.across)
+    used = {*columns, *across}
+    unused = () if sheet.is_square else tuple(h for h in sheet.header if h and h not in used)
+    return Account(sheet.table, sheet.source, sheet.header_row, len(sheet.rows), columns, unused, across)
+
+
+@dataclass(frozen=True)
+class Checked:
+    case: Case | None
+    """None when there is any error."""
+    problems: tuple[Diagnostic, ...]
+    sites: tuple[dict[str, Any], ...]
+    """Every data row, flagged or not: `row`, then every column. A cell that could not be read is None."""
+    tables: tuple[Account, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "sites": list(self.sites),
+            "problems": [problem.to_dict() for problem in self.problems],
+            "tables": [asdict(account) for account in self.tables],
+            "notes": list(self.case.notes) if self.case else [],
+            "settings": dict(self.case.settings) if self.case else None,
+        }
+
+
+def check_sheets(
+    sheets: Sequence[Sheet],
+    changes: Mapping[str, Any],
+    faults: Sequence[Diagnostic],
+    name: str,
+    notes: Sequence[str],
+) -> Checked:
+    problems, notes = list(faults), list(notes)
+    if refusal := _too_large(sheets):
+        return Checked(None, (*problems, refusal), (), tuple(map(account_of, sheets)))
+    used = _one_sheet_a_table(sheets, problems)
+    tables = _read_records(used, problems, notes)
+    directories = {name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))}
+    for table in tables.values():
+        problems += resolve_references(table, directories) + duplicate_keys(table)
+    if "demand" in used:
+        tables["demand"], found = read_demand(used["demand"], directories, notes)
+        problems += found
+    parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
+    problems += _times_of_day(tables, parts["settings"])
+    if _check_sites(used, tables, problems):
+        for table_name, sheet in used.items():
+            if TABLES[table_name].layout == "matrix" and "sites" in directories:
+                parts[table_name], found = read_matrix(sheet, TABLES[table_name], directories["sites"])
+                problems += found
+
+    case = None
+    sites = list(tables["sites"].dicts()) if "sites" in tables else []
+    if not has_errors(problems):
+        case = _make_case(tables, parts, problems)
+        case = _with_notes(replace(case, name=name, sample_limits=_lacks_settings(used.get("settings"))), notes, used)
+        case = _with_estimates(case, problems)
+        for row, site in zip(sites, case.sites if case else (), strict=False):
+            row.update(demand=site.demand, demand_sd=site.demand_sd)
+    kept = {sheet.source: sheet for sheet in used.values()}
+    accounts = tuple(account_of(kept.get(sheet.source, sheet)) for sheet in sheets)
+    return Checked(case, _in_order(problems), tuple(sites), accounts)
+
+
+def _too_large(sheets: Sequence[Sheet]) -> Diagnostic | None:
+    """Before any cell is read, so that the refusal is quick. A few rows may be titles or totals."""
+    count = max((len(sheet.rows) for sheet in sheets if sheet.table == "sites"), default=0)
+    return _too_many_sites(count) if count > MOST_SITES + 100 else None
+
+
+def _too_many_sites(count: int) -> Diagnostic:
+    return error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites")
+
+
+def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> dict[str, Sheet]:
+    used: dict[str, Sheet] = {}
+    for sheet in sheets:
+        if sheet.table is None:
+            message = f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
+            problems.append(warning(f"{message} To use it, name it one of: {', '.join(TABLES)}."))
+        elif not sheet.rows and not sheet.left_out and sheet.table not in ("sites", "settings"):
+            # An empty sheet in a workbook is a part of the template that was not needed.
+            if not sheet.grid.tab:
+                problems.append(warning(f"{sheet.source} has no rows, so it was not used.", sheet.table))
+        elif sheet.table in used:
+            message = f"Both {used[sheet.table].source} and {sheet.source} hold this table. Keep one, or join them."
+            problems.append(error(message, sheet.table))
+        else:
+            used[sheet.table], found = data_rows(sheet)
+            problems += [warning(remark, sheet.table) for remark in sheet.grid.remarks] + found
+    return used
+
+
+def _read_records(used: Mapping[str, Sheet], problems: list[Diagnostic], notes: list[str]) -> dict[str, Columns]:
+    tables = {}
+    for name, sheet in used.items():
+        if TABLES[name].layout == "records" and name != "demand":
+            tables[name], found = read_columns(sheet, TABLES[name], may_lack=("id",) if name == "sites" else ())
+            problems += found
+    if "sites" in tables and "id" not in tables["sites"].given:
+        notes.append(make_ids(tables["sites"]))
+    return tables
+
+
+def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], problems: list[Diagnostic]) -> bool:
+    """Whether there are sites to lay the travel tables out by."""
+    if "sites" not in tables:
+        # After a file that could not be read, this would only distract.
+        if not any(problem.level == "error" and problem.table is None for problem in problems):
+            fix = "Add a file or sheet named sites, with the columns id, latitude and longitude."
+            problems.append(error(f"There is no table of sites. {fix}", "sites"))
+        return False
+    count = len(tables["sites"].rows)
+    if count == 0:
+        problems.append(error(f"{used['sites'].source} has no rows below its header. Add the sites.", "sites"))
+    elif count > MOST_SITES:
+        problems.append(_too_many_sites(count))
+    has_matrix = any(TABLES[name].layout == "matrix" for name in used)
+    problems += position_problems(tables["sites"], used["sites"], has_matrix=has_matrix)
+    return 0 < count <= MOST_SITES
+
+
+def _read_settings(sheet: Sheet | None, changes: Mapping[str, Any], problems: list[Diagnostic]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if sheet is not None:
+        problems += header_problems(sheet, TABLES["settings"], ["setting", "value"])
+        if len(sheet.mapping) == 2:
+            names, values = (sheet.cells_at(sheet.mapping[column]) for column in ("setting", "value"))
+            rows = zip(sheet.rows, names, values, strict=True)
+            settings, found = read_settings(rows, sheet.grid.separator, sheet.decimal_mark)
+            problems += found
+    settings, found = change_settings(settings, changes)
+    problems += found
+    return settings
+
+
+def _lacks_settings(sheet: Sheet | None) -> bool:
+    """The template's sheet, which offers a profile, counts as no table until some value is filled in."""
+    if sheet is None:
+        return True
+    names, values = (sheet.cells_at(sheet.mapping[column]) for column in ("setting", "value"))
+    return "profile" in names and all(value == "" for value in values)
+
+
+def _times_of_day(tables: Mapping[str, Columns], settings: Mapping[str, Any]) -> list[Diagnostic]:
+    given = [Minutes(None, name, settings[name]) for name in FROM_SHIFT_START if name in settings]
+    problems = clock_problems("settings", given, settings)
+    for name, table in tables.items():
+        cells = [
+            Minutes(row, column, value)
+            for column in table.given.intersection(FROM_SHIFT_START)
+            for row, value in zip(table.rows, table.values[column], strict=True)
+            if value is not None
+        ]
+        problems += clock_problems(name, cells, settings)
+    return problems
+
+
+def _make_case(tables: Mapping[str, Columns], parts: Mapping[str, Any], problems: list[Diagnostic]) -> Case:
+    records: dict[str, Any] = {
+        name: tuple(table.table.record(**row) for row in table.dicts()) for name, table in tables.items()
+    }
+    records["sites"], found = with_demand(records["sites"], records.get("demand", ()))
+    problems += found
+    own = {field.name: records.pop(field.name) for field in fields(Case) if field.name in records}
+    return Case(**own, **parts, other_tables=records)
+
+
+def _with_notes(case: Case, notes: Sequence[str], used: Mapping[str, Sheet]) -> Case:
+    origins = {table: sheet.grid.origin for table, sheet in used.items() if sheet.grid.origin}
+    derived = (*origins.values(), *history_notes(case.history))
+    left_out = [f"Rows left out of {table}: {listed(map(str, s.left_out))}." for table, s in used.items() if s.left_out]
+    return replace(
+        case, notes=tuple(dict.fromkeys([*notes, *left_out, *derived])), derived_notes=derived, origins=origins
+    )
+
+
+def _with_estimates(case: Case, problems: list[Diagnostic]) -> Case | None:
+    problems += series_problems(case.history, case.sites)
+    try:
+        case = case.with_estimates()
+    except CaseError as fault:
+        problems += fault.problems
+        return None
+    problems += case.problems
+    return replace(case, problems=_in_order(problems))
+
+
+def _in_order(problems: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """As the planner would go through them: table by table, from the top."""
+    order = [None, *TABLES]
+    return tuple(sorted(dict.fromkeys(problems), key=lambda p: (order.index(p.table), p.row or 0)))

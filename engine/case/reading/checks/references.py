@@ -1,0 +1,104 @@
+"""Checks that every table gets from its declaration: unique keys, and cells that name another table's row."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+from engine.case.diagnostics import Diagnostic, Fix, error
+from engine.case.reading.cells.columns import Columns
+from engine.case.words import folded, nearest, quoted
+
+# Each suggestion scans the whole table; a file of strangers must not take quadratic time.
+MOST_COMPARISONS = 100_000
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "----")
+_BLOOD_GROUP = re.compile(r"(?<![a-z0-9])(?:ab|a|b|o|0)(?![a-z0-9])|\+|-(?![a-z0-9])|po[sz]|neg")
+
+
+class Directory:
+    """Finds a row of a table by its id or its name."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.table = columns.table.name
+        ids = columns.values["id"]
+        self.ids = dict.fromkeys(id for id in ids if id is not None)
+        self._names = [name for name in columns.values.get("name", ()) if name]
+        self._loose: list[dict[str, set[str]]] = [defaultdict(set), defaultdict(set)]
+        for lookup, words in zip(self._loose, (ids, columns.values.get("name", ())), strict=True):
+            for id, word in zip(ids, words, strict=False):
+                if id is not None and word:
+                    lookup[loosely(word)].add(id)
+        self._comparisons = 0
+        self.rows = dict(zip(ids, columns.rows, strict=True))
+
+    def matches(self, text: str) -> set[str]:
+        if text in self.ids:
+            return {text}
+        word = loosely(text)
+        return self._loose[0].get(word) or self._loose[1].get(word) or set()
+
+    def find(self, text: str) -> str | None:
+        matches = self.matches(text)
+        return next(iter(matches)) if len(matches) == 1 else None
+
+    def why_not(self, text: str) -> Diagnostic:
+        if matches := self.matches(text):
+            return error(f"{quoted(text)} fits {len(matches)} rows of {self.table}. Write the exact id instead.")
+        self._comparisons += len(self.ids)
+        near = nearest(text, self._candidates(text)) if self._comparisons <= MOST_COMPARISONS else None
+        fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
+        meant = self.find(near) if near else None
+        fixes = [Fix(f"Use {quoted(near)}", "match", meant)] if near and meant else []
+        return error(f"{quoted(text)} is not in the {self.table} table. {fix}").offering(*fixes)
+
+    def _candidates(self, text: str) -> list[str]:
+        if self.table != "products":
+            return [*self.ids, *self._names]
+        return same_blood_group(text, self.ids)
+
+
+def same_blood_group(product: str, others: Iterable[str]) -> list[str]:
+    """A+ is one letter from A-, and following that suggestion would order the wrong blood."""
+    group = _BLOOD_GROUP.findall(loosely(product))
+    return [other for other in others if _BLOOD_GROUP.findall(loosely(other)) == group]
+
+
+def spelled_as_in(product: str, others: Collection[str]) -> str:
+    """The one other name that differs only in letter case, accents or dashes; else the name itself."""
+    alike = [] if product in others else [other for other in others if loosely(other) == loosely(product)]
+    return alike[0] if len(alike) == 1 else product
+
+
+def loosely(text: str) -> str:
+    # A spreadsheet turns the id 007 into 7, and a program into 7.0, in one file and not in another.
+    whole = folded(text).removesuffix(".0")
+    return (whole.lstrip("0") or "0") if whole.isdigit() else folded(text).translate(_DASHES)
+
+
+def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -> list[Diagnostic]:
+    """Put the exact id in each cell that names a row of another table. An absent table checks nothing."""
+    problems = []
+    for name, field in columns.table.columns.items():
+        if (directory := directories.get(field.refers_to)) is None:
+            continue
+        cells = columns.values[name]
+        ids = {text: directory.find(text) for text in dict.fromkeys(cells) if text is not None}
+        faults = {text: directory.why_not(text) for text, id in ids.items() if id is None}
+        for row, text in zip(columns.rows, cells, strict=True):
+            if text in faults:
+                problems.append(replace(faults[text], table=columns.table.name, row=row, column=name))
+        columns.values[name] = [ids.get(text) or text for text in cells]
+    return problems
+
+
+def duplicate_keys(columns: Columns) -> list[Diagnostic]:
+    # A dated log may have many rows a day.
+    names = () if "date" in columns.given else columns.table.key
+    first: dict[tuple[object, ...], int] = {}
+    problems = []
+    for row, key in zip(columns.rows, zip(*(columns.values[n] for n in names), strict=True), strict=False):
+        if key[0] is not None and first.setdefault(key, row) != row:
+            what = " and ".join(f"{n} {quoted(str(v))}" for n, v in zip(names, key, strict=True) if v is not None)
+            message = f"Row {first[key]} already has {what}. Change one of the two rows, or merge them."
+            problems.append(error(message, columns.table.name, row, names[0]))
+    return problems

@@ -1,0 +1,1 @@
+"""Step 1 of reading: turn the bytes of each file into grids of cells."""

@@ -1,0 +1,216 @@
+"""XLSX, XLS and ODS files to grids, with their failed formulas and within the limits on size."""
+
+import io
+import re
+import struct
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+from engine.case.reading.files.grid import (
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_LINES,
+    MOST_UNPACKED_BYTES,
+    TOO_MANY_COLUMNS,
+    TOO_MANY_ROWS,
+    FileFault,
+    Grid,
+    Row,
+    as_cell,
+)
+from engine.case.reading.files.workbook_parts import (
+    Format,
+    attribute,
+    column_number,
+    ods_cells,
+    pieces,
+    stored_sheets,
+    xls_records,
+)
+
+Block = tuple[range, Sequence[int]]
+"""Rows, and the columns in rising order that hold a value in each of them. Both count from 0."""
+
+# A span of this many cells costs little, however empty it is.
+_SMALL_SPAN = 1_000_000
+_MOST_SPAN_FOR_A_USED_CELL = 10
+# A cell that is only formatted has no content, and the reader passes over it.
+_XLSX_CONTENT = rb"[^<>]*(?<!/)>\s*<(?!/)"
+_XLSX_PLACED = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)??r=["']([A-Za-z]{1,7})(\d+)""" + _XLSX_CONTENT)
+_XLSX_ANY = re.compile(rb"<(?:\w+:)?c\b" + _XLSX_CONTENT)
+_XLS_VALUES = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
+_XLS_RUN_OF_NUMBERS = 0x00BD
+
+
+def check_extent(tab: str, format: Format, sheet: bytes) -> None:
+    """Raises FileFault for a stray cell far from the table, or a table past the limits."""
+    lowest, rightmost, used = _measured(
+        {"xlsx": _extent_of_xlsx, "ods": _extent_of_ods, "xls": _extent_of_xls}[format](sheet)
+    )
+    height, width = lowest[0] + 1, rightmost[1] + 1
+    is_sparse = height * width > max(_SMALL_SPAN, _MOST_SPAN_FOR_A_USED_CELL * used[0] * used[1])
+    if is_sparse or height > MOST_LINES >= used[0] or width > MOST_COLUMNS >= used[1]:
+        stray = _cell_name(*(lowest if height * used[1] >= width * used[0] else rightmost))
+        fix = "Clear it, and any others outside the table."
+        raise FileFault(f"Sheet {tab} has a value in cell {stray}, far from the rest. {fix}")
+    check_size(tab, height, width)
+
+
+def check_size(tab: str, height: int, width: int) -> None:
+    if height > MOST_LINES:
+        raise FileFault(f"Sheet {tab} {TOO_MANY_ROWS}")
+    if width > MOST_COLUMNS:
+        raise FileFault(f"Sheet {tab} {TOO_MANY_COLUMNS}")
+    if height * width > MOST_CELLS:
+        span = f"over {MOST_CELLS:,} cells, up to {_cell_name(height - 1, width - 1)}"
+        raise FileFault(f"Sheet {tab} spans {span}. Remove the columns that are not needed.")
+
+
+def _measured(blocks: Iterable[Block]) -> tuple[tuple[int, int], tuple[int, int], tuple[int, int]]:
+    """The lowest cell, the rightmost cell, and how many rows and columns hold anything."""
+    lowest = rightmost = (0, 0)
+    used_rows, used_columns, latest = 0, set[int](), range(0)
+    for rows, columns in blocks:
+        if not rows or not columns:
+            continue
+        used_rows += len(rows) * (rows != latest)
+        used_columns.update(columns[: MOST_COLUMNS + 1])
+        latest, corner = rows, (rows[-1], columns[-1])
+        lowest = max(lowest, corner)
+        rightmost = corner if corner[1] > rightmost[1] else rightmost
+    return lowest, rightmost, (used_rows, len(used_columns))
+
+
+def _extent_of_xlsx(xml: bytes) -> Iterator[Block]:
+    number = 0
+    for line in pieces(xml, rb"<(?:\w+:)?row[\s>/]"):
+        columns: Sequence[int]
+        if cells := _XLSX_PLACED.findall(line):
+            number, columns = int(cells[-1][1]), sorted([column_number(letters) for letters, _ in cells])
+        else:
+            # Cells and rows need not give their place, and then follow one another.
+            number, columns = int(attribute(line, "r") or number + 1), range(len(_XLSX_ANY.findall(line)))
+        yield range(number - 1, number), columns
+
+
+def _extent_of_ods(xml: bytes) -> Iterator[Block]:
+    return ((rows, columns) for rows, columns, _ in ods_cells(xml))
+
+
+def _extent_of_xls(data: bytes) -> Iterator[Block]:
+    for kind, body in xls_records(data):
+        if (kind in _XLS_VALUES or kind == _XLS_RUN_OF_NUMBERS) and len(body) >= 6:
+            row, column = struct.unpack_from("<HH", body)
+            yield range(row, row + 1), range(column, column + (1 if kind in _XLS_VALUES else len(body) // 6 - 1))
+
+
+def _cell_name(row: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+Failed = dict[tuple[int, int], str]
+"""The error that each cell shows, by row and column from 0."""
+
+_NO_VALUE = "#NO SAVED VALUE!"
+_XLSX_CELL = re.compile(rb"<c ([^<>]*[^/<>])>(<f\b[^<>]*/>|<f\b[^<>]*>[^<]*</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>")
+_XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+
+
+def failed_cells(format: Format, sheet: bytes) -> Failed:
+    return {"xlsx": _failed_in_xlsx, "ods": _failed_in_ods, "xls": _failed_in_xls}[format](sheet)
+
+
+def _failed_in_xlsx(xml: bytes) -> Failed:
+    failed: Failed = {}
+    if b't="e"' not in xml and b"</f>" not in xml:
+        return failed
+    for cell in _XLSX_CELL.finditer(xml):
+        tag, formula, value = cell.groups()
+        is_failed = b't="e"' in tag or (formula and not value and b't="str"' not in tag)
+        if is_failed and (place := re.fullmatch(r"([A-Z]+)(\d+)", attribute(tag, "r"))):
+            failed[int(place[2]) - 1, column_number(place[1].encode())] = value.decode() if value else _NO_VALUE
+    return failed
+
+
+def _failed_in_ods(xml: bytes) -> Failed:
+    failed: Failed = {}
+    if b'value-type="error"' not in xml:
+        return failed
+    for rows, columns, cell in ods_cells(xml):
+        if b'value-type="error"' in cell:
+            shown = re.search(rb"<text:p>([^<]*)", cell)
+            failed |= dict.fromkeys(product(rows, columns), shown[1].decode() if shown else "#VALUE!")
+    return failed
+
+
+def _failed_in_xls(data: bytes) -> Failed:
+    failed: Failed = {}
+    for kind, body in xls_records(data):
+        constant = kind == 0x0205 and body[7:8] == b"\x01"
+        if constant or (kind == 0x0006 and body[6:7] == b"\x02" and body[12:14] == b"\xff\xff"):
+            failed[struct.unpack_from("<HH", body)] = _XLS_ERRORS.get(body[6 if constant else 8], "#VALUE!")
+    return failed
+
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_workbook(name: str, data: bytes) -> list[Grid]:
+    try:
+        _check_unpacked_size(data)
+        return _grids(name, data)
+    except (FileFault, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as fault:  # a panic in calamine's native code is not an Exception
+        fix = "Open it in a spreadsheet and save it again as XLSX, with no password."
+        raise FileFault(f"This is not a workbook, or it is damaged or locked. {fix}") from fault
+
+
+def _check_unpacked_size(data: bytes) -> None:
+    if data.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+                limit = f"{MOST_UNPACKED_BYTES // 10**6} MB"
+                raise FileFault(f"The workbook unpacks to over {limit}. Keep only the sheets of the case.")
+
+
+def _grids(name: str, data: bytes) -> list[Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    failed = _inspected(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    grids = []
+    for tab in book.sheets_metadata:
+        if tab.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = book.get_sheet_by_name(tab.name)
+        if sheet.end is None:
+            continue
+        # Again, for a file whose stored sheets could not be followed.
+        check_size(tab.name, sheet.end[0] + 1, sheet.end[1] + 1)
+        rows = [
+            tuple(["" if cell == "" else as_cell(cell) for cell in row])
+            for row in sheet.to_python(skip_empty_area=False)
+        ]
+        grids.append(Grid(name, _with_failed(rows, failed.get(tab.name, {})), tab=tab.name))
+    return grids
+
+
+def _inspected(data: bytes) -> dict[str, Failed]:
+    """The failed cells by sheet name, once each sheet is known to be safe to load."""
+    failed = {}
+    for tab, format, sheet in stored_sheets(data):
+        check_extent(tab, format, sheet)
+        failed[tab] = failed_cells(format, sheet)
+    return failed
+
+
+def _with_failed(rows: list[Row], failed: Failed) -> tuple[Row, ...]:
+    for (row, column), shown in failed.items():
+        if row < len(rows) and rows[row][column : column + 1] == ("",):
+            rows[row] = (*rows[row][:column], shown, *rows[row][column + 1 :])
+    return tuple(rows)

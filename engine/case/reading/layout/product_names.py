@@ -1,0 +1,48 @@
+"""Whether a header is the name of a blood product, and whether two such names may count the same units."""
+
+import re
+
+from engine.case import aliases
+from engine.case.fields import Field
+from engine.case.reading.layout.header import is_unit_of
+from engine.case.words import folded, words_of
+
+_COMPONENT_OF = {folded(word): component for component, words in aliases.COMPONENTS.items() for word in words}
+_KIND_OF = {folded(word): kind for kind, words in aliases.PRODUCT_KINDS.items() for word in words}
+_KNOWN = {*_COMPONENT_OF, *_KIND_OF, *map(folded, aliases.PRODUCT_NAME_PARTS)}
+_GROUP = re.compile(r"(?<![a-z0-9])(ab|a|b|o|0) ?(?:rh ?d? ?)?\(?([-+\N{MINUS SIGN}\N{EN DASH}]|po[sz]|neg)[a-z]*\)?")
+_USE = re.compile(r"\s+(used|issued|transfused|usage|demand)\b", re.IGNORECASE)
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*\w[^()\[\]]*[)\]]$|\s+units\b.*", re.IGNORECASE)
+_OTHER_MEASURE = re.compile(r"[%$€£₺]|\b(eur|usd|gbp|tl|try|min)\b", re.IGNORECASE)
+
+
+def product_in(header: str, figure: Field) -> str | None:
+    """The header less its unit. Any word that is not known rules it out: "RBC stock" and "RBC 2024" are no demand."""
+    name = _USE.sub("", header)
+    if (unit := _UNIT.search(name)) and is_unit_of(unit[0], figure):
+        name = name[: unit.start()]
+    is_known = _KNOWN.issuperset(_words_beside_group(name)) and not _OTHER_MEASURE.search(header)
+    return name if is_known and mentions_product(name) else None
+
+
+def mentions_product(header: str) -> bool:
+    return any(_meaning(header))
+
+
+def may_overlap(one: str, other: str) -> bool:
+    """As "RBC" does with "Red cells", with "RBC A+" and with "O neg"."""
+    return all(not (a and b) or bool(a & b) for a, b in zip(_meaning(one), _meaning(other), strict=True))
+
+
+def _meaning(name: str) -> tuple[set[str], set[str], set[str]]:
+    """Its components, kinds and blood groups. What a name leaves unsaid is empty, and may be anything."""
+    words = _words_beside_group(name)
+    return (
+        {_COMPONENT_OF[word] for word in words if word in _COMPONENT_OF},
+        {_KIND_OF[word] for word in words if word in _KIND_OF},
+        {abo.replace("0", "o") + ("+" if sign[0] in "+p" else "-") for abo, sign in _GROUP.findall(folded(name))},
+    )
+
+
+def _words_beside_group(name: str) -> list[str]:
+    return words_of(_GROUP.sub(" ", folded(name)))

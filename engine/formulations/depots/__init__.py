@@ -1,0 +1,1 @@
+"""The depots study as a mixed-integer model."""

@@ -1,0 +1,184 @@
+"""A lower bound for the week that needs no solver: a Lagrangian relaxation of its flow model.
+
+Trucks have no capacity, and three limits are paid for instead of kept: a need is met once, a unit is used once, and a
+site that is served has a trip. Each day then simply takes its best trucks. Any prices of 0 or more give a true bound.
+"""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.models.budget import Budget
+from engine.models.week.evaluate import price
+from engine.models.week.plan import Batch, Need, Plan
+from engine.models.week.problem import WeekProblem
+
+Floats = NDArray[np.float64]
+Places = NDArray[np.intp]
+
+
+class Limits(NamedTuple):
+    """One number for each limit that is paid for."""
+
+    needs: Floats
+    supply: Floats
+    """By product, expiry and day of arrival at the centre. Batches that outlive the plan share the last expiry."""
+    opening: Floats
+    visits: Floats
+    """By site and day."""
+
+
+def cells_of(problem: WeekProblem) -> int:
+    """The size of the largest array."""
+    days = len(problem.days)
+    return days * max(len(problem.needs), days * len({product for product, _ in problem.products}))
+
+
+class LagrangianRelaxation:
+    """Days count from 0 here."""
+
+    def __init__(self, problem: WeekProblem) -> None:
+        self._idle_cost = price(problem, Plan()).objective
+        self._days = np.arange(len(problem.days))
+        products = {name: n for n, name in enumerate(dict.fromkeys(name for name, _ in problem.products))}
+        needs = [(need.site, need.day - 1, products[need.product]) for need in problem.needs]
+        self._site, self._day, self._product = np.array(needs, np.intp).reshape(-1, 3).T
+        self._units = np.array(list(problem.needs.values()), float)
+        self._shortage = np.array([problem.shortage_cost(need) for need in problem.needs], float)
+        holding = np.array([problem.holding_cost(need.site, need.product) for need in problem.needs], float)
+        waiting = self._day[:, None] - self._days
+        self._saved = np.where(waiting >= 0, self._shortage[:, None] - holding[:, None] * waiting, -math.inf)
+        self._read_supply(problem, products)
+        self._read_opening_stock(problem)
+        self._read_trips(problem)
+
+    def _read_supply(self, problem: WeekProblem, products: dict[str, int]) -> None:
+        days = len(self._days)
+        self._supply = np.zeros((len(products), days + 1, days))
+        self._lying = np.full(self._supply.shape, -math.inf)
+        for (day, batch), units in problem.arrivals.items():
+            if batch.site == problem.centre:
+                product, expiry = products[batch.product], min(batch.expiry - 1, days)
+                self._supply[product, expiry, day - 1] += units
+                for leaving in range(day, min(batch.expiry, days) + 1):
+                    self._lying[product, expiry, leaving - 1] = problem.lying_cost(batch, leaving)
+
+    def _read_opening_stock(self, problem: WeekProblem) -> None:
+        needs_at: dict[tuple[int, str], list[tuple[int, Need]]] = defaultdict(list)
+        for number, need in enumerate(problem.needs):
+            needs_at[need.site, need.product].append((number, need))
+        stock: list[tuple[int, Batch]] = [key for key in problem.arrivals if key[1].site != problem.centre]
+        uses = {
+            (lot, number): problem.shortage_cost(need) + problem.lying_cost(batch, need.day)
+            for lot, (day, batch) in enumerate(stock)
+            for number, need in needs_at[batch.site, batch.product]
+            if day <= need.day <= batch.expiry
+        }
+        self._opening = np.array([problem.arrivals[key] for key in stock], float)
+        self._use_lot, self._use_need = np.array(list(uses), np.intp).reshape(-1, 2).T
+        self._use_saves = np.array(list(uses.values()), float)
+
+    def _read_trips(self, problem: WeekProblem) -> None:
+        trips = problem.possible_trips
+        self._visit_shape = len(problem.case.sites), len(self._days)
+        places = [(trip.site, problem.truck_of(trip).site, trip.day - 1) for trip in trips]
+        site, host, day = np.array(places, np.intp).reshape(-1, 3).T
+        self._trip_visit, self._trip_truck = (end * len(self._days) + day for end in (site, host))
+        sources = np.bincount(self._trip_visit, minlength=math.prod(self._visit_shape))
+        self._has_choice = sources.reshape(self._visit_shape) > 1
+        self._trip_cost = np.array([problem.trip_cost(trip) for trip in trips], float)
+        self._trucks = np.array([problem.trucks(day) for day in problem.days])
+
+    def first_prices(self) -> Limits:
+        return Limits(
+            self._shortage, np.zeros_like(self._supply), np.zeros_like(self._opening), np.zeros(self._visit_shape)
+        )
+
+    def scales(self) -> Limits:
+        """Weights for a step, since some prices are of a unit and others of a whole visit."""
+        daily_units = np.bincount(self._site, self._units, self._visit_shape[0]) / len(self._days)
+        needs, supply, opening = (1 / np.maximum(units, 1) for units in (self._units, self._supply, self._opening))
+        return Limits(needs, supply, opening, np.maximum(daily_units, 1)[:, None])
+
+    def at(self, prices: Limits) -> tuple[float, Limits]:
+        """The bound at these prices, and by how much its answer overshoots each limit."""
+        worth, lot = self._best_lots(prices.supply)
+        gain = np.maximum(self._saved + worth - prices.needs[:, None], 0) * self._units[:, None]
+        visit_worth = np.zeros(self._visit_shape)
+        np.add.at(visit_worth, self._site, gain)
+        # A visit that only one trip can make needs no price of its own: that trip earns all of it.
+        visit_price = np.where(self._has_choice, prices.visits, visit_worth)
+        trips_gain, trips_to = self._best_trucks(visit_price)
+        visit_gain = np.maximum(visit_worth - visit_price, 0)
+        served = np.where(self._has_choice, visit_gain, trips_to) > 0
+        sent = ((gain > 0) & served[self._site]) * self._units[:, None]
+        use_gain = self._use_saves - prices.needs[self._use_need] - prices.opening[self._use_lot]
+        drawn = (use_gain > 0) * self._units[self._use_need]
+
+        paid = prices.needs @ self._units + np.vdot(prices.supply, self._supply) + prices.opening @ self._opening
+        overshoot = Limits(
+            sent.sum(axis=1) + np.bincount(self._use_need, drawn, len(self._units)) - self._units,
+            np.bincount(lot.ravel(), sent.ravel(), self._supply.size).reshape(self._supply.shape) - self._supply,
+            np.bincount(self._use_lot, drawn, len(self._opening)) - self._opening,
+            served - trips_to,
+        )
+        return float(self._idle_cost - paid - visit_gain.sum() - use_gain @ drawn - trips_gain), overshoot
+
+    def _best_lots(self, prices: Floats) -> tuple[Floats, Places]:
+        """For each need and shipping day: what the best unit to send saves at the centre, and its flat place."""
+        unpaid, arrival = _best_so_far(np.where(self._supply > 0, -prices, -math.inf), axis=2)
+        # From the latest expiry backwards, since a need may take any unit that lasts until its day.
+        worth, from_last = _best_so_far((self._lying + unpaid)[:, ::-1], axis=1)
+        of_need = self._product, len(self._days) - self._day
+        product, expiry = self._product[:, None], len(self._days) - from_last[of_need]
+        lot = np.ravel_multi_index((product, expiry, arrival[product, expiry, self._days]), self._supply.shape)
+        return worth[of_need], np.asarray(lot)
+
+    def _best_trucks(self, prices: Floats) -> tuple[float, Floats]:
+        """What each day's best trucks earn with their pick-ups, and how many trips each site then gets each day."""
+        gain = prices.ravel()[self._trip_visit] - self._trip_cost
+        rides = (gain > 0) | (self._trip_visit == self._trip_truck)
+        truck_gain = np.bincount(self._trip_truck, gain * rides, prices.size).reshape(prices.shape)
+        goes = (truck_gain > 0) & ((-truck_gain).argsort(axis=0).argsort(axis=0) < self._trucks)
+        made = (rides & goes.ravel()[self._trip_truck]).astype(float)
+        trips_to = np.bincount(self._trip_visit, made, prices.size).reshape(prices.shape)
+        return float(truck_gain[goes].sum()), trips_to.astype(float)
+
+
+def _best_so_far(values: Floats, axis: int) -> tuple[Floats, Places]:
+    best = np.maximum.accumulate(values, axis=axis)
+    places: Places = np.indices(values.shape, sparse=True)[axis]
+    return best, np.maximum.accumulate(np.where(values == best, places, 0), axis=axis)
+
+
+STEPS = 200
+# After this many steps with no better bound, the steps get shorter.
+PATIENCE, SHRINK = 10, 0.6
+# Beyond this, a single step could outlast a short time limit.
+MOST_CELLS = 1_000_000
+
+
+def quick_bound(problem: WeekProblem, cost: float, budget: Budget) -> float:
+    """Subgradient steps, each half made of the last and aimed at a known plan's `cost`. No plan costs less than 0."""
+    if budget.spent or cells_of(problem) > MOST_CELLS:
+        return 0.0
+    relaxation = LagrangianRelaxation(problem)
+    prices, scales = relaxation.first_prices(), relaxation.scales()
+    best, stride, stalled, direction = -np.inf, 1.0, 0, None
+    for _ in range(STEPS):
+        bound, overshoot = relaxation.at(prices)
+        best, stalled = (bound, 0) if bound > best else (best, stalled + 1)
+        if stalled == PATIENCE:
+            stride, stalled = stride * SHRINK, 0
+        slope = [np.where(at > 0, over, np.maximum(over, 0)) for at, over in zip(prices, overshoot, strict=True)]
+        steepness = sum(np.sum(scale * part**2) for scale, part in zip(scales, slope, strict=True))
+        if budget.spent or bound >= cost or not steepness:
+            break
+        direction = [(old + new) / 2 for old, new in zip(direction or slope, slope, strict=True)]
+        length = stride * (cost - bound) / steepness
+        moves = zip(prices, scales, direction, strict=True)
+        prices = Limits(*(np.maximum(at + length * scale * way, 0) for at, scale, way in moves))
+    return max(0.0, best)

@@ -1,0 +1,1 @@
+"""What a report holds, as plain data that any renderer can draw."""

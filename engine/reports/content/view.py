@@ -1,0 +1,128 @@
+"""What a planner sees of a result, whatever the study. All text is plain: whoever shows it escapes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.reports.content.scene import Scene
+from engine.reports.text import formats
+
+REVIEW_TITLE = "Before you rely on this plan"
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class CostRow:
+    label: str
+    today: float | None
+    proposal: float | None
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+    """None for a column of text."""
+
+    @property
+    def heading(self) -> str:
+        # With no currency, only the period is left of a unit of money.
+        is_period = self.unit.startswith(("a ", "over "))
+        return f"{self.label} ({self.unit})" if self.unit and not is_period else f"{self.label} {self.unit}".strip()
+
+    def text(self, value: Any) -> str:
+        return str(value or "") if self.decimals is None else formats.number(value, self.decimals)
+
+
+@dataclass(frozen=True)
+class ViewTable:
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    """Numbers stay numbers, unrounded, so that a table sorts properly."""
+    colours: tuple[str, ...] = ()
+    """For each row, its colour on the map."""
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows by heading, rounded for show: ready for a data frame."""
+        return [
+            {
+                column.heading: value if value is None or column.decimals is None else round(value, column.decimals)
+                for column, value in zip(self.columns, row, strict=True)
+            }
+            for row in self.rows
+        ]
+
+
+@dataclass(frozen=True)
+class Slip:
+    """What one person takes in hand, such as the load of one truck."""
+
+    group: str
+    """The day or the shift."""
+    table: ViewTable
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Handout:
+    """Working papers to print. All its slips have the same columns."""
+
+    name: str
+    """Of its sheet and its file."""
+    title: str
+    headings: tuple[str, str]
+    """What a slip's group and its title are, for listing all slips as one table."""
+    slips: tuple[Slip, ...]
+    note: str = ""
+    signatures: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    title: str
+    headline: str
+    """The answer, in words."""
+    scene: Scene
+    still_scene: Scene | None = None
+    """For paper and pictures, if the layers of `scene` would hide each other there."""
+    alerts: tuple[str, ...] = ()
+    """What must be seen before anything else, such as an urgent order that is not met."""
+    details: tuple[str, ...] = ()
+    review: tuple[str, ...] = ()
+    """What an experienced planner would ask about the answer."""
+    briefing: tuple[str, ...] = ()
+    """The plan in a few lines, for where there is no map."""
+    metrics: tuple[Metric, ...] = ()
+    costs: tuple[CostRow, ...] = ()
+    tables: tuple[ViewTable, ...] = ()
+    handouts: tuple[Handout, ...] = ()
+    currency: str = ""
+    period: str = ""
+    """What the costs cover, such as "a week"."""
+    list_fields: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The fields that lead each list's sheet. An empty list has them too, for the planner to fill in."""
+
+    @property
+    def cost_title(self) -> str:
+        title = f"Cost {self.period}".strip()
+        return f"{title} ({self.currency})" if self.currency else title
+
+    @property
+    def cost_total(self) -> CostRow:
+        today = [row.today for row in self.costs if row.today is not None]
+        proposal = [row.proposal for row in self.costs if row.proposal is not None]
+        return CostRow("Total", sum(today) if today else None, sum(proposal) if proposal else None)
+
+    @property
+    def cost_decimals(self) -> int:
+        """The same for every row, so that they can be compared at a glance."""
+        total = self.cost_total
+        return 0 if max(total.today or 0, total.proposal or 0) >= 1000 else 2

@@ -1,0 +1,140 @@
+"""A result as a workbook: a summary to read, then the plan's lists, which can be edited and read back."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple
+
+from engine.models.evaluation import Records
+from engine.reports.content.sections import Section
+from engine.reports.content.view import REVIEW_TITLE, Handout
+from engine.reports.files.sheets import HEADER, Book
+from engine.reports.text.names import case_title
+from engine.reports.views import View, inputs, view_of
+from engine.studies.result import FORMAT, Result
+
+SUMMARY_WIDTHS = (34, 20, 20, 20)
+LINE_HEIGHT = 1.45
+"""A line of text, in multiples of the font's size."""
+
+
+def workbook_of(result: Result) -> bytes:
+    view = view_of(result)
+    book = Book(f"{view.title}: {case_title(result.case)}")
+    Summary(book).write(result, view)
+    for handout in view.handouts:
+        _add_handout(book, handout)
+    _add_lists(book, "", result.lists, view)
+    if result.today:
+        _add_lists(book, "today_", result.today.lists, view)
+    add_inputs(book, result)
+    return book.close()
+
+
+def _add_lists(book: Book, prefix: str, lists: Mapping[str, Records], view: View) -> None:
+    colour_of = {point.site: point.colour for point in view.scene.points}
+    for name, records in lists.items():
+        fields = [*view.list_fields.get(name, ()), *(field for record in records for field in record)]
+        headers = list(dict.fromkeys(fields))
+        rows = [[record.get(header) for header in headers] for record in records]
+        # The colours are the proposal's, and would mislead on today's lists.
+        sites = [] if prefix else [record.get("base") or record.get("site") or record.get("from") for record in records]
+        marks = [colour_of.get(str(site), "#FFFFFF") for site in sites]
+        book.add_table(prefix + name, headers, rows, marks)
+
+
+def _add_handout(book: Book, handout: Handout) -> None:
+    """One flat table, so that it can be filtered, with a page break before each slip."""
+    columns = handout.slips[0].table.columns if handout.slips else ()
+    rows: list[tuple[object, ...]] = []
+    breaks = []
+    for slip in (slip for slip in handout.slips if slip.table.rows):
+        breaks.append(len(rows) + 1)
+        rows += [(slip.group, slip.table.title, *row) for row in slip.table.rows]
+    sheet = book.add_table(handout.name, [*handout.headings, *(column.heading for column in columns)], rows)
+    sheet.set_h_pagebreaks(breaks[1:])
+
+
+def add_inputs(book: Book, result: Result) -> None:
+    settings = [
+        (row.name, row.value, row.unit, row.label, "assumed" if row.assumed else None)
+        for row in inputs.setting_rows(result)
+    ]
+    book.add_table("settings", ("setting", "value", "unit", "meaning", "note"), settings)
+    book.add_table("assumptions", ("assumption",), [(text,) for text in inputs.assumptions_of(result)])
+    problems = [astuple(problem) for problem in inputs.problems_of(result)]
+    book.add_table("problems", ("level", "message", "table", "row", "column"), problems)
+
+
+class Summary:
+    """The first sheet, written from the top down."""
+
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._sheet = book.add_sheet("summary")
+        self._sheet.hide_gridlines(2)
+        self._sheet.fit_to_pages(1, 1)
+        for column, width in enumerate(SUMMARY_WIDTHS):
+            self._sheet.set_column(column, column, width)
+        self._row = 0
+
+    def write(self, result: Result, view: View) -> None:
+        self._paragraph(f"{view.title}: {case_title(result.case)}", 16, bold=True, font_color=HEADER["bg_color"])
+        self._paragraph(view.headline, 13, bold=True)
+        for sentence in (*view.alerts, *view.details):
+            self._paragraph(sentence, 11)
+        if view.review:
+            self._heading(REVIEW_TITLE)
+            for sentence in view.review:
+                self._paragraph(sentence, 11)
+        if view.metrics:
+            self._heading("Key figures")
+            for metric in view.metrics:
+                self._cells(metric.label, metric.value, metric.note)
+        if view.costs:
+            self._costs(view)
+        self._heading("How it was made")
+        for name in ("study", "status", "method", "seed"):
+            self._cells(name, getattr(result, name), align="left")
+        self._cells("seconds", round(result.seconds, 1), align="left")
+        self._cells("format", FORMAT, align="left")
+        self._row += 1
+        self._paragraph(inputs.DISCLAIMER, 9, italic=True)
+
+    def write_sections(self, sections: Sequence[Section], title: str) -> None:
+        self._paragraph(title, 16, bold=True, font_color=HEADER["bg_color"])
+        for section in sections:
+            self._heading(section.title)
+            for sentence in section.sentences:
+                self._paragraph(sentence, 11)
+            for metric in section.metrics:
+                self._cells(metric.label, metric.value, metric.note)
+            for note in section.notes:
+                self._paragraph(note, 9)
+        self._row += 1
+        self._paragraph(inputs.DISCLAIMER, 9, italic=True)
+
+    def _costs(self, view: View) -> None:
+        self._heading(view.cost_title, "Today", "Proposal", "Change")
+        total = view.cost_total
+        for row in (*view.costs, total):
+            change = None if row.today is None or row.proposal is None else row.proposal - row.today
+            style = {"bold": True, "top": 1} if row is total else {}
+            self._cells(row.label, row.today, row.proposal, change, num_format="#,##0.00", **style)
+
+    def _heading(self, title: str, *columns: str) -> None:
+        self._row += 1
+        for column, text in enumerate([title, *columns, None, None, None][: len(SUMMARY_WIDTHS)]):
+            self._book.write(self._sheet, self._row, column, text, **HEADER, align="right" if column else "left")
+        self._row += 1
+
+    def _cells(self, *values: object, **style: object) -> None:
+        for column, value in enumerate(values):
+            self._book.write(self._sheet, self._row, column, value, **style)
+        self._row += 1
+
+    def _paragraph(self, text: str, size: int, **style: object) -> None:
+        self._sheet.merge_range(self._row, 0, self._row, len(SUMMARY_WIDTHS) - 1, "")
+        # Excel does not fit a merged row to its text. Column widths count characters of size 11.
+        lines = math.ceil(len(text) * size / 11 / sum(SUMMARY_WIDTHS))
+        self._sheet.set_row(self._row, lines * size * LINE_HEIGHT)
+        self._cells(text, font_size=size, text_wrap=True, **style)

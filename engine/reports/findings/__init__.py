@@ -1,0 +1,1 @@
+"""Each analysis as sections of a report."""

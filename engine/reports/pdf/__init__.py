@@ -1,1 +1,0 @@
-"""The report that a manager reads, set by reportlab."""

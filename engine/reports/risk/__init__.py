@@ -1,1 +1,0 @@
-"""How the risks of a network plan read."""

@@ -1,0 +1,1 @@
+"""The wording that pages and files share."""

@@ -1,0 +1,103 @@
+"""The inputs that made a result, as every export lists them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.case.diagnostics import Diagnostic
+from engine.case.fields import Field
+from engine.case.settings import SETTINGS
+from engine.reports.content.sections import Section
+from engine.reports.content.view import Column, ViewTable
+from engine.reports.text import formats
+from engine.reports.text.diagnostics import problem_lines
+from engine.reports.text.names import nouns_of
+from engine.reports.views.common import currency_of
+from engine.studies.assumptions import notes_for, unused_settings
+from engine.studies.result import Result
+
+DISCLAIMER = "Made with Hemoplan, a planning aid. Its figures are estimates from the inputs listed here."
+MOST_PROBLEMS = 12
+WHEN_BLANK = {"freight_cost": "no freight", "road_speed_kmh": "the average speed"}
+"""What a blank means, where it is not "no limit"."""
+
+
+@dataclass(frozen=True)
+class SettingRow:
+    name: str
+    label: str
+    value: Any
+    unit: str
+    assumed: bool
+    text: str
+    """The value with its unit, to be read."""
+
+
+def setting_rows(result: Result) -> list[SettingRow]:
+    assumed = result.case.defaulted(result.study)
+    currency, unused = currency_of(result), unused_settings(result.case, result.study)
+    if result.method != "decomposition":
+        unused.add("after_swap")
+    return [
+        SettingRow(
+            name,
+            nouns_of(result.study).reword(SETTINGS[name].label),
+            "" if value is None and not SETTINGS[name].is_limit else value,
+            formats.unit_text(SETTINGS[name].unit, currency),
+            name in assumed,
+            WHEN_BLANK[name]
+            if value is None and name in WHEN_BLANK
+            else _setting_text(SETTINGS[name], value, currency),
+        )
+        for name, value in result.settings.items()
+        if name not in unused
+    ]
+
+
+def _setting_text(field: Field, value: Any, currency: str) -> str:
+    """Shares read as the sentences have them, and choices as the dashboard does."""
+    if field.kind == "choice" and value is not None:
+        return formats.choice_text(value)
+    if value is not None and 1 in (field.below, field.maximum):
+        return f"{formats.setting_text(100 * value)}%"
+    return formats.setting_with_unit(value, field.unit, currency)
+
+
+def assumptions_of(result: Result) -> list[str]:
+    return list(dict.fromkeys([*notes_for(result.case, result.study), *result.assumptions]))
+
+
+def problems_of(result: Result) -> list[Diagnostic]:
+    return list(dict.fromkeys([*result.problems, *(result.proposal.broken if result.proposal else ())]))
+
+
+def inputs_section(result: Result) -> Section:
+    """For a manager. Settings that were not given are marked in their table, not spelt out one by one."""
+    rows = [row for row in setting_rows(result) if row.value != ""]
+    spelt_out = tuple(f"{SETTINGS[row.name].label} ({row.name}) " for row in rows if row.assumed)
+    assumptions = [text for text in assumptions_of(result) if not text.startswith(spelt_out)]
+    lead = "The figures rest on these assumptions and settings."
+    if spelt_out:
+        profile = result.case.profile if result.study == "network" else None
+        source = f"the {profile} profile" if profile else "the sample"
+        lead += f" Those marked as assumed were not given, and are taken from {source}."
+    width = 3 if spelt_out else 2
+    cells = tuple((row.label, row.text, "assumed" if row.assumed else "")[:width] for row in rows)
+    settings = ViewTable("Settings", tuple(map(Column, ("Setting", "Value", "Note")[:width])), cells)
+    return Section(
+        title="Assumptions and settings",
+        sentences=(lead, *assumptions, *_to_check(result, assumptions)),
+        tables=(settings,),
+    )
+
+
+def warning_lines(result: Result, said: Sequence[str] = ()) -> list[str]:
+    """List what a reader should check, less what has been `said`. A warning for many rows is given once."""
+    problems = [problem for problem in problems_of(result) if not problem.message.startswith(tuple(said))]
+    return [line for _, line in problem_lines(problems, result.case, "the workbook")]
+
+
+def _to_check(result: Result, said: list[str]) -> list[str]:
+    lines = [f"To check: {line}" for line in warning_lines(result, said)]
+    more = len(lines) - MOST_PROBLEMS
+    return [*lines[:MOST_PROBLEMS], f"The workbook lists {formats.number(more)} more to check."] if more > 0 else lines
