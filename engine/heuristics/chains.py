@@ -15,6 +15,7 @@ CHAINS_WHEN_COUNTED = 2
 
 
 def cores() -> int:
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -13,7 +13,7 @@ _LOW_BITS = np.uint64(11)
 
 @inlined
 def uniform(now: Struct) -> float:
-    """In (0, 1)."""
+    """A random number strictly between 0 and 1."""
     state = np.uint64(now.random) * _MULTIPLIER + _INCREMENT
     now.random = np.int64(state)
     return (np.int64(state >> _LOW_BITS | np.uint64(1))) * 2.0**-53
@@ -21,10 +21,11 @@ def uniform(now: Struct) -> float:
 
 @inlined
 def below(now: Struct, count: int) -> int:
+    """A whole number from 0 up to, but not including, `count`."""
     return int(uniform(now) * count)
 
 
 @inlined
 def mostly_small(now: Struct, count: int) -> int:
-    """Below `count`, with each doubling equally likely."""
+    """A whole number below `count`, with each doubling equally likely."""
     return int((count + 1.0) ** uniform(now)) - 1

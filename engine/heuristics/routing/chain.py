@@ -7,22 +7,24 @@ from typing import Any
 import numpy as np
 
 from engine.heuristics.chains import cooling
-from engine.heuristics.records import structs
+from engine.heuristics.records import copy_of, structs
 from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.anneal import anneal
 from engine.heuristics.routing.kernels.edits import load
 from engine.heuristics.routing.kernels.pricing import LEAST_EXCESS
-from engine.heuristics.routing.kernels.state import CENTRE, NONE, PLACE, RULES, TOTAL, WORK, State, Work
+from engine.heuristics.routing.kernels.state import NONE, RULES, CentreNode, Control, Place, State, Total, Work
 from engine.models.budget import Budget
 from engine.models.tours import Plan, Tour
 
 RELOCATE_ODDS = 0.15
 # At this many times the usual penalties, no saving pays for going over a limit.
-STERN = 1e5
+PROHIBITIVE = 1e5
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A plan that a chain has found, with the figures by which it is compared."""
+
     plan: Plan
     cost: float
     excess: float
@@ -31,41 +33,45 @@ class Candidate:
     """How many count towards the limits on banks."""
 
     @property
-    def hubs(self) -> frozenset[int]:
+    def van_bases(self) -> frozenset[int]:
         """The banks that run vans."""
         return frozenset(tour.base for tour in self.plan.vans)
 
     @property
     def rank(self) -> tuple[float, float]:
+        """The sort key: less excess comes first, and then less cost."""
         return round(self.excess, 5), self.cost
 
 
 class Chain:
+    """One run of annealing, with its own random numbers and its best state so far."""
+
     def __init__(self, instance: Instance, start: Plan | None, seed: Any, scale: float) -> None:
         """`start` may be any plan: what the locks forbid is dropped, and what is missing is filled in."""
         self.instance = instance
-        self.state, self.kept, self.anchor, self.best = (empty_state(instance) for _ in range(4))
+        self.state, self.kept, self.before_trial, self.best = (empty_state(instance) for _ in range(4))
         self.work = _new_work(instance, seed, scale)
         load(instance.data, self.state, self.work, *_usable_part(instance, start or Plan(())))
         self.run(1, 0.0)
         if start and start.vans:
             # Closing a large bank is many steps' work, and seldom pays once the banks have been chosen.
             bank_size = len(instance.data.hospitals) / len({tour.base for tour in start.vans})
-            self.work.now.relocate_odds *= min(1.0, 12 / bank_size)
+            self.work.control.relocate_odds *= min(1.0, 12 / bank_size)
 
     def run(self, steps: int, temperature: float) -> None:
-        anneal(self.instance.data, self.state, self.kept, self.anchor, self.best, self.work, steps, temperature)
+        """Take some steps at one temperature."""
+        anneal(self.instance.data, self.state, self.kept, self.before_trial, self.best, self.work, steps, temperature)
 
     def cool(self, budget: Budget, hottest: float, coldest: float, steps: int | None = None) -> Candidate:
         """Cool geometrically over the budget, or over `steps` if that is sooner. Temperatures are in scales."""
         reported = None
         for batch, temperature in cooling(budget, hottest, coldest, steps):
-            self.run(batch, self.work.now.scale * temperature)
-            cost = float(self.best.total["cost"][0])
+            self.run(batch, self.work.control.scale * temperature)
+            cost = float(self.best.total[0].cost)
             if cost != reported and not excess_in(self.instance, self.best):
                 reported = cost
             budget.report(reported)
-        return found_in(self.instance, self.best)
+        return candidate_in(self.instance, self.best)
 
 
 def first_plan(instance: Instance, seed: int) -> Candidate:
@@ -73,15 +79,15 @@ def first_plan(instance: Instance, seed: int) -> Candidate:
     used = instance.routes[[0, -1]]
     guess = (used.fixed_cost + used.rate * instance.data.limits.no_road / len(instance.data.site)).max()
     scale = max(guess, instance.data.site.fixed_cost.max(), 1.0)
-    usual = found_in(instance, Chain(instance, None, seed, scale).best)
+    usual = candidate_in(instance, Chain(instance, None, seed, scale).best)
     if not usual.excess:
         return usual
     # A solve that is stopped at once never mends an overload, so try again without passing over any place by chance.
-    limits = instance.data.limits.copy()
-    limits.blink = 0
+    limits = copy_of(instance.data.limits)
+    limits.skip_odds = 0
     careful = replace(instance, data=instance.data._replace(limits=limits))
-    stern = found_in(careful, Chain(careful, None, seed, scale * STERN).best)
-    return usual if stern.excess else stern
+    strict = candidate_in(careful, Chain(careful, None, seed, scale * PROHIBITIVE).best)
+    return usual if strict.excess else strict
 
 
 def scale_of(instance: Instance, found: Candidate) -> float:
@@ -90,33 +96,37 @@ def scale_of(instance: Instance, found: Candidate) -> float:
 
 
 def empty_state(instance: Instance) -> State:
+    """Make a state with no banks and no routes."""
     sites = len(instance.data.site)
-    total, place = np.zeros(1, TOTAL), np.zeros(sites, PLACE)
-    total["truck_end"] = instance.data.limits.first_truck
+    total, place = structs(1, Total), structs(sites, Place)
+    total.truck_end = instance.data.limits.first_truck
     place["van"] = place["truck"] = place["centre"] = NONE
     # Rows are mostly never written, so the system never has to provide their memory.
     stops = np.zeros((len(instance.routes), sites + 3), np.uint16)
-    return State(total, place, np.array(instance.routes), stops, np.zeros_like(instance.data.other_variance))
+    return State(total, place, instance.routes.copy(), stops, np.zeros_like(instance.data.other_variance))
 
 
 def excess_in(instance: Instance, state: State) -> float:
+    """The amount by which a state exceeds its limits, which is 0 for a legal plan."""
     limits, total = instance.data.limits, state.total[0]
-    banks = total["banks"]
+    banks = total.banks
     counts = (
         banks - limits.max_banks,
         limits.min_banks - banks,
-        total["trucks"] + total["full_loads"] - limits.max_trucks,
-        total["vans"] - limits.max_vans,
+        total.trucks + total.full_loads - limits.max_trucks,
+        total.vans - limits.max_vans,
     )
-    excess = float(total["excess"].sum() + sum(count for count in counts if count > 0))
+    excess = float(total.excess.sum() + sum(count for count in counts if count > 0))
     return excess if excess > LEAST_EXCESS / 2 else 0.0
 
 
 def rank_of(instance: Instance, state: State) -> tuple[float, float]:
-    return round(excess_in(instance, state), 5), float(state.total["cost"][0])
+    """A state's sort key, which is that of `Candidate.rank`."""
+    return round(excess_in(instance, state), 5), float(state.total[0].cost)
 
 
-def found_in(instance: Instance, state: State) -> Candidate:
+def candidate_in(instance: Instance, state: State) -> Candidate:
+    """Read a state back as a plan, in the case's numbering of the sites."""
     limits, sizes, order = instance.data.limits, state.route["size"], instance.order
     rows = {
         r: [order[site] for site in state.stops[r, : sizes[r] + 1].tolist()] for r in np.flatnonzero(sizes).tolist()
@@ -131,37 +141,37 @@ def found_in(instance: Instance, state: State) -> Candidate:
         freight=tuple(Tour(order[state.place["centre"][bank]], (order[bank],)) for bank in banks if remote[bank]),
     )
     return Candidate(
-        plan.tidied(), float(state.total["cost"][0]), excess_in(instance, state), int(state.total["banks"][0])
+        plan.tidied(), float(state.total[0].cost), excess_in(instance, state), int(state.total["banks"][0])
     )
 
 
 def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
     sites, routes = len(instance.data.site), len(instance.routes)
-    now = structs(1, WORK)[0]
-    now.random = np.random.default_rng(seed).integers(2**63)
-    now.step, now.scale, now.boldness = 1, scale, scale
-    now.weight[:] = scale * 10
-    now.weight[RULES] = scale * 1000
-    now.trucks_only, now.banks_fixed = instance.trucks_only, instance.banks_fixed
-    now.relocate_odds = RELOCATE_ODDS
-    now.origin = next(iter(instance.data.centres), 0)
+    control = structs(1, Control)[0]
+    control.random = np.random.default_rng(seed).integers(2**63)
+    control.step, control.scale, control.trial_temperature = 1, scale, scale
+    control.weight[:] = scale * 10
+    control.weight[RULES] = scale * 1000
+    control.trucks_only, control.banks_fixed = instance.trucks_only, instance.banks_fixed
+    control.relocate_odds = RELOCATE_ODDS
+    control.origin = next(iter(instance.data.centres), 0)
 
     def integers(count: int) -> Any:
         return np.zeros(count, np.int64)
 
-    # One step can send a site to wait more than once, as when a bank closes and its heir bars some stops.
+    # One step can send a site to wait more than once, as when a bank closes and its successor bars some stops.
     waiting = 4 * sites + 64
     return Work(
-        now=now,
+        control=control,
         journal=integers(sites + routes),
-        noted_at=integers(sites + routes),
+        journalled_at=integers(sites + routes),
         visited_at=integers(routes),
-        listed=integers(routes),
-        pool=integers(waiting),
-        unplaced=integers(waiting),
-        held=integers(sites),
-        key=np.zeros(waiting),
-        centre=np.zeros(len(instance.data.centres), CENTRE),
+        near_routes=integers(routes),
+        waiting_hospitals=integers(waiting),
+        waiting_banks=integers(waiting),
+        detached=integers(sites),
+        sort_keys=np.zeros(waiting),
+        centre=structs(len(instance.data.centres), CentreNode),
         transfers=np.zeros_like(instance.data.transfer_cost),
     )
 
@@ -182,7 +192,7 @@ def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
             if stop not in placed and data.may_serve[stop, tour.base]:
                 placed.add(stop)
                 visits.append((r, tour.base, stop))
-    waiting = {bank for bank in banks if data.site.needs_truck[bank]}
+    waiting = {bank for bank in banks if data.site.needs_supply[bank]}
     trucks = enumerate(plan.trucks[: len(data.site)], data.limits.first_truck)
     for r, tour in (*trucks, *((NONE, trip) for trip in plan.freight)):
         for stop in tour.stops:

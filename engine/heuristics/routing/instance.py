@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.heuristics.records import structs
-from engine.heuristics.routing.kernels.state import LIMITS, LINK, NONE, SITE, Data
+from engine.heuristics.routing.kernels.state import NONE, Data, Limits, Link, Site
 from engine.models.siting import Flags, Numbers, Siting
 
 NEAR_SITES = 400
@@ -18,6 +18,8 @@ SMALL = 16
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """A location-routing problem in the form that the kernels read."""
+
     data: Data
     routes: Any
     """Every route slot, empty, with its vehicle's rates and limits."""
@@ -45,19 +47,21 @@ class CentreLinks(NamedTuple):
     """[site, centre column]: what decides which centres are the nearest."""
 
 
-def site_records(problem: Siting) -> Any:
-    site = structs(len(problem), SITE)
+def site_structs(problem: Siting) -> Any:
+    """The sites with their demand filled in. Each study adds its own costs and locks."""
+    site = structs(len(problem), Site)
     site.demand, site.variance, site.is_hospital = problem.demand, problem.variance, problem.is_hospital
     site.centre_column = site.pin = NONE
     return site
 
 
 def no_limits(problem: Siting) -> Any:
-    limits, km = structs(1, LIMITS)[0], problem.travel.km
+    """Limits that do not bind. Each study sets those that it has."""
+    limits, km = structs(1, Limits)[0], problem.travel.km
     limits.no_road = 4 * (len(problem) + 2) * max(km.max(where=np.isfinite(km), initial=0), 1e-6)
     limits.per_unit = 1 / (problem.demand[problem.hospitals].mean() or 1)
-    limits.shortcut = 1e300 if len(problem) <= SMALL else 0
-    limits.blink = max(0.01, 0.5 / len(problem))
+    limits.most_detour_saving = 1e300 if len(problem) <= SMALL else 0
+    limits.skip_odds = max(0.01, 0.5 / len(problem))
     limits.first_truck, limits.full_load_limit = len(problem.hospitals) + 3, math.inf
     limits.vans_per_bank = limits.max_vans = limits.max_trucks = limits.max_banks = math.inf
     return limits
@@ -97,8 +101,8 @@ def instance_from(
     hospitals, candidates = (np.flatnonzero(flags).astype(np.int64) for flags in (site.is_hospital, site.may_run_vans))
     nothing = np.zeros((len(site), 0))
     other_variance = np.ascontiguousarray((nothing if other_variance is None else other_variance)[order])
-    supply = supply or CentreLinks([], np.zeros(nothing.shape, LINK), np.zeros((0, 0)), nothing)
-    centres, link = np.argsort(order)[supply.centres].astype(np.int64), np.ascontiguousarray(supply.link[order])
+    supply = supply or CentreLinks([], structs(nothing.shape, Link), np.zeros((0, 0)), nothing)
+    centres, link = np.argsort(order)[supply.centres].astype(np.int64), supply.link[order].copy(order="C")
     near_centres = _near_centres(centres, link["is_barred"], supply.round_trips[order])
     data = Data(
         limits, site, km, km_to, minutes, minutes_to, may_serve, near, near_banks, hospitals, candidates,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.heuristics.chains import chain_count, share_out
-from engine.heuristics.routing.chain import Candidate, Chain, empty_state, first_plan, found_in, rank_of, scale_of
+from engine.heuristics.routing.chain import Candidate, Chain, candidate_in, empty_state, first_plan, rank_of, scale_of
 from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.classic import merge_by_savings, reallocate, two_opt
 from engine.heuristics.routing.kernels.journal import overwrite
@@ -22,14 +22,16 @@ ITERATIONS_A_MOVE = 100
 
 
 class WorkingPlan:
+    """The plan that a published heuristic edits, and the best that it has met."""
+
     def __init__(self, instance: Instance, start: Plan | None, seed: Any, scale: float, budget: Budget) -> None:
         self.instance, self.data, self.scale, self.budget = instance, instance.data, scale, budget
         self.random = np.random.default_rng(seed)
         chain = Chain(instance, start, seed, scale)
         self.state, self.kept, self.work = chain.state, chain.kept, chain.work
-        self.work.now.weight[:] = 100 * scale
-        self.work.now.weight[RULES] = 1000 * scale
-        self.best = found_in(instance, self.state)
+        self.work.control.weight[:] = 100 * scale
+        self.work.control.weight[RULES] = 1000 * scale
+        self.best = candidate_in(instance, self.state)
         self.changed = np.ones(len(self.data.site), dtype=bool)
         """The banks whose hospitals changed in the last move."""
         self.always_open = frozenset(np.flatnonzero(self.data.site.must_open).tolist())
@@ -38,11 +40,13 @@ class WorkingPlan:
 
     @property
     def spent(self) -> bool:
+        """Whether the time or the counted work is used up."""
         counted = self.budget.iterations
         return self.budget.spent or (counted is not None and self.moves * ITERATIONS_A_MOVE >= counted)
 
     @property
     def score(self) -> float:
+        """The cost plus a high price for any excess."""
         excess, cost = rank_of(self.instance, self.state)
         return cost + 100 * self.scale * excess
 
@@ -79,17 +83,20 @@ class WorkingPlan:
         return np.where(vans >= 0, self.state.route["base"][vans], -1)
 
     def polish(self) -> None:
+        """Improve the changed routes by 2-opt, and keep the plan if it is the best so far."""
         two_opt(self.data, self.state, self.kept, self.work, self.changed)
         if rank_of(self.instance, self.state) < self.best.rank:
-            self.best = found_in(self.instance, self.state)
+            self.best = candidate_in(self.instance, self.state)
         self.budget.report(None if self.best.excess else self.best.cost)
 
     def save(self, into: State | None = None) -> State:
+        """Copy the present state, into `into` if that is given."""
         into = into or empty_state(self.instance)
         overwrite(self.state, into, self.data.limits.first_truck)
         return into
 
     def restore(self, saved: State) -> None:
+        """Go back to a saved state."""
         for target in (self.state, self.kept):
             overwrite(saved, target, self.data.limits.first_truck)
 
@@ -110,14 +117,14 @@ def with_restarts(
 
     def run(chain: int, part: Budget) -> Candidate:
         seed = (part.seed, chain)
-        bench = WorkingPlan(instance, starts[0] if starts else None, seed, scale, part)
-        while not bench.spent:
-            heuristic(bench)
-            if bench.best.excess:
+        working = WorkingPlan(instance, starts[0] if starts else None, seed, scale, part)
+        while not working.spent:
+            heuristic(working)
+            if working.best.excess:
                 # The papers have few limits, and their moves cannot reach every legal plan under ours.
-                repair = Chain(instance, bench.best.plan, (*seed, bench.moves), scale)
-                bench.best = repair.cool(replace(part, iterations=REPAIR_STEPS), 0.5, 0.01)
-        return bench.best
+                repair = Chain(instance, working.best.plan, (*seed, working.moves), scale)
+                working.best = repair.cool(replace(part, iterations=REPAIR_STEPS), 0.5, 0.01)
+        return working.best
 
     found = share_out([partial(run, chain) for chain in range(chain_count(budget))], budget)
     best = min(found, key=lambda plan: plan.rank)

@@ -1,7 +1,7 @@
-"""The `search` method: a race between sets of banks.
+"""The `search` method, which compares sets of banks before it refines one.
 
-A chain settles on its banks early and rarely leaves them. So many short chains scout for good sets, the
-best sets are annealed for longer in heats, and the winner gets the rest of the budget.
+A chain settles on its banks early and rarely leaves them. So many short chains explore for good sets, the best sets
+are annealed for longer in rounds, and the best of those gets the rest of the budget.
 """
 
 import itertools
@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from engine.heuristics.chains import chain_count, share_out
+from engine.heuristics.records import copy_of
 from engine.heuristics.routing.chain import Candidate, Chain, first_plan, scale_of
 from engine.heuristics.routing.instance import Instance
 from engine.models.budget import Budget
@@ -20,54 +21,57 @@ from engine.models.tours import Plan
 
 # Temperatures, as multiples of what serving one hospital costs.
 HOT, WARM, SETTLED, COLD = 0.5, 0.15, 0.06, 0.004
-SCOUTING_SHARE = 0.4
-SCOUT_STEPS_A_HOSPITAL = 160
+EXPLORING_SHARE = 0.4
+EXPLORING_STEPS_A_HOSPITAL = 160
 FEWEST_WAVES = 3
-STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether to scout and how hot to start
-# The most sets in a heat; how far behind the best a set may be, as a share of its avoidable cost; and the
-# heat's share of what is left of the budget.
-HEATS = ((12, 0.04, 0.35), (4, 0.015, 0.4))
+STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether to explore and how hot to start
+# Each round has a largest number of sets, a margin and a share of what is left of the budget. The margin is how far
+# behind the best a set may be, as a share of the avoidable cost.
+ROUNDS = ((12, 0.04, 0.35), (4, 0.015, 0.4))
 FINAL_MARGIN = 0.003
 
 Task = Callable[[int, Budget], Candidate]
 
 
 def search(instance: Instance, budget: Budget, starts: Sequence[Plan] = ()) -> Candidate:
-    race = _Race(instance, budget)
-    race.scout(starts)
-    for most, margin, share in HEATS:
-        field = race.leaders(most, margin)
-        if len(field) > race.width:
-            race.anneal([found.plan for found in field[: len(field) // race.width * race.width]], share)
-    leaders: list[Plan | None] = [found.plan for found in race.leaders(race.width, FINAL_MARGIN)]
+    """Explore sets of banks, anneal the best in rounds, and return the best plan found."""
+    selection = _Selection(instance, budget)
+    selection.explore(starts)
+    for most, margin, share in ROUNDS:
+        field = selection.leaders(most, margin)
+        if len(field) > selection.width:
+            selection.anneal([found.plan for found in field[: len(field) // selection.width * selection.width]], share)
+    leaders: list[Plan | None] = [found.plan for found in selection.leaders(selection.width, FINAL_MARGIN)]
     finalists = leaders or [*starts, None]
-    race.anneal([finalists[chain % len(finalists)] for chain in range(race.width)], 1.0)
-    return min([race.first, *race.found], key=lambda found: found.rank)
+    selection.anneal([finalists[chain % len(finalists)] for chain in range(selection.width)], 1.0)
+    return min([selection.first, *selection.found], key=lambda found: found.rank)
 
 
-class _Race:
+class _Selection:
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self.instance, self.budget = instance, budget
         self.width = chain_count(budget)
         self.first = first_plan(instance, budget.seed)
         self.scale = scale_of(instance, self.first)
-        self.scout_steps = SCOUT_STEPS_A_HOSPITAL * max(len(instance.data.hospitals), 10)
+        self.exploring_steps = EXPLORING_STEPS_A_HOSPITAL * max(len(instance.data.hospitals), 10)
         self.found: list[Candidate] = []
 
     def anneal(self, starts: Sequence[Plan | None], share: float) -> None:
+        """Anneal each start, within a share of what is left of the budget."""
         part = self.budget.part(share)
         self._run([partial(self._anneal, start, None) for start in starts], part, part.iterations)
 
-    def scout(self, starts: Sequence[Plan]) -> None:
-        allowed = self.budget.part(SCOUTING_SHARE)
-        waves = _steps_in(allowed) / self.scout_steps
+    def explore(self, starts: Sequence[Plan]) -> None:
+        """Run short chains to find good sets of banks, if there is a choice and time for it."""
+        allowed = self.budget.part(EXPLORING_SHARE)
+        waves = _steps_in(allowed) / self.exploring_steps
         if waves < FEWEST_WAVES or self.instance.banks_fixed or len(self.instance.data.candidates) < 2:
             return
-        given: list[Task] = [partial(self._anneal, start, self.scout_steps) for start in starts]
-        tasks = itertools.chain(given, itertools.repeat(self._scout))
+        given: list[Task] = [partial(self._anneal, start, self.exploring_steps) for start in starts]
+        tasks = itertools.chain(given, itertools.repeat(self._explore))
         for _ in range(int(waves)) if allowed.iterations else itertools.count():
-            self._run(list(itertools.islice(tasks, self.width)), self.budget, self.scout_steps)
-            sets_repeat = len(self.found) >= 12 + 3 * len({found.hubs for found in self.found})
+            self._run(list(itertools.islice(tasks, self.width)), self.budget, self.exploring_steps)
+            sets_repeat = len(self.found) >= 12 + 3 * len({found.van_bases for found in self.found})
             if allowed.spent or sets_repeat:
                 break
 
@@ -78,8 +82,8 @@ class _Race:
         for found in sorted(self.found, key=lambda found: found.rank):
             best = next(iter(by_set.values()), found)
             if found.cost - best.cost <= margin * abs(best.cost - self.instance.unavoidable):
-                by_set.setdefault(found.hubs, found)
-                by_size.setdefault(len(found.hubs), found)
+                by_set.setdefault(found.van_bases, found)
+                by_size.setdefault(len(found.van_bases), found)
         return list(dict.fromkeys([*list(by_size.values())[: max(1, most // 2)], *by_set.values()]))[:most]
 
     def _run(self, tasks: Sequence[Task], budget: Budget, iterations: int | None) -> None:
@@ -93,9 +97,9 @@ class _Race:
             return chain.cool(budget, *_routing_temperatures(self.instance, steps or _steps_in(budget)), steps)
         return chain.cool(budget, WARM if start else HOT, COLD, steps)
 
-    def _scout(self, number: int, budget: Budget) -> Candidate:
+    def _explore(self, number: int, budget: Budget) -> Candidate:
         """Choose banks on a distorted instance, then settle on the true one."""
-        seed, steps = (budget.seed, number), self.scout_steps // 2
+        seed, steps = (budget.seed, number), self.exploring_steps // 2
         leader = min([self.first, *self.found], key=lambda found: found.rank)
         other = distorted(self.instance, leader.banks if self.found else None, np.random.default_rng(seed))
         quiet = replace(budget, report=lambda _: budget.report(None))
@@ -114,8 +118,8 @@ def _routing_temperatures(instance: Instance, steps: float) -> tuple[float, floa
 
 
 def distorted(instance: Instance, leading_banks: int | None, random: np.random.Generator) -> Instance:
-    """Other fixed costs, or one bank fewer or more than the leader: left alone, scouts all find the same number."""
-    site, limits = instance.data.site.copy(), instance.data.limits.copy()
+    """Blur the fixed costs, or ask for one bank fewer or more, since chains otherwise all find the same number."""
+    site, limits = instance.data.site.copy(), copy_of(instance.data.limits)
     site.fixed_cost *= random.lognormal(0, 0.1, len(site))
     choice = random.random()
     if leading_banks and choice < 0.4 and _could_do_with(instance, leading_banks - 1):
@@ -130,5 +134,5 @@ def distorted(instance: Instance, leading_banks: int | None, random: np.random.G
 def _could_do_with(instance: Instance, banks: int) -> bool:
     site = instance.data.site
     largest = np.sort(site.capacity[site.may_run_vans & site.counted])[::-1][:banks]
-    uncounted = site.capacity[(site.may_run_vans & ~site.counted) | site.free_alone]
+    uncounted = site.capacity[(site.may_run_vans & ~site.counted) | site.may_be_direct]
     return banks >= instance.data.limits.min_banks and largest.sum() + uncounted.sum() >= site.demand.sum()

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.heuristics.records import structs
-from engine.heuristics.routing.instance import CentreLinks, Instance, instance_from, no_limits, site_records
-from engine.heuristics.routing.kernels.state import LINK, NONE, ROUTE
+from engine.heuristics.routing.instance import CentreLinks, Instance, instance_from, no_limits, site_structs
+from engine.heuristics.routing.kernels.state import NONE, Link, Route
 from engine.models.depots.problem import DepotsProblem
 from engine.models.network.problem import NetworkProblem
 from engine.models.paths import shortest_round_trips
@@ -15,12 +15,13 @@ from engine.models.siting import FREE, Numbers, limit, tolerant
 
 
 def instance_of(problem: NetworkProblem | DepotsProblem) -> Instance:
+    """Translate a network or depots problem for the kernels."""
     return _network(problem) if isinstance(problem, NetworkProblem) else _depots(problem)
 
 
 def _network(problem: NetworkProblem) -> Instance:
     settings = problem.settings
-    site = site_records(problem)
+    site = site_structs(problem)
     site.stop_minutes = problem.stop_minutes
     site.fixed_cost = problem.fixed_cost
     site.unit_cost = problem.handling_cost + problem.cycle_cost
@@ -28,11 +29,11 @@ def _network(problem: NetworkProblem) -> Instance:
     site.capacity = tolerant(problem.capacity)
     site.may_run_vans = problem.may_run_vans
     site.must_open = problem.must_hold_stock | (problem.is_centre & problem.may_run_vans)
-    site.free_alone = problem.may_be_direct
+    site.may_be_direct = problem.may_be_direct
     site.counted = ~problem.is_centre
-    site.needs_truck = ~problem.is_centre & bool(problem.centres)
+    site.needs_supply = ~problem.is_centre & bool(problem.centres)
     site.by_freight = problem.by_freight
-    one_truck = site.needs_truck & ~site.by_freight & (not settings.split_loads)
+    one_truck = site.needs_supply & ~site.by_freight & (not settings.split_loads)
     site.most_demand = np.minimum(
         site.capacity, np.where(one_truck, tolerant(limit(settings.truck_capacity)), math.inf)
     )
@@ -43,7 +44,7 @@ def _network(problem: NetworkProblem) -> Instance:
     limits.vans_per_bank, limits.max_trucks = limit(settings.vans_per_bank), limit(settings.max_trucks)
     limits.min_banks, limits.max_banks = settings.min_banks or 0, limit(settings.max_banks)
 
-    routes = structs(limits.first_truck + len(problem) + 1, ROUTE)
+    routes = structs(limits.first_truck + len(problem) + 1, Route)
     vans, trucks = routes[: limits.first_truck], routes[limits.first_truck :]
     vans.fixed_cost, vans.rate = settings.van_cost, problem.van_rate
     vans.capacity = tolerant(limit(settings.van_capacity)) * settings.runs_per_week
@@ -71,7 +72,7 @@ def _distinct_products(variance: Numbers) -> Numbers:
 
 def _supply(problem: NetworkProblem) -> CentreLinks:
     settings, remote = problem.settings, problem.by_freight[:, None]
-    link = np.zeros(problem.may_supply.shape, LINK)
+    link = structs(problem.may_supply.shape, Link)
     line_km = problem.line_km if remote.any() or problem.has_transfers else np.zeros(link.shape)
     km = problem.travel.km
     round_trips = np.nan_to_num(km[problem.centres].T, posinf=0) + np.nan_to_num(km[:, problem.centres], posinf=0)
@@ -125,7 +126,7 @@ def _unavoidable_overtime(problem: NetworkProblem) -> Numbers:
 
 def _depots(problem: DepotsProblem) -> Instance:
     settings, inbound = problem.settings, np.where(problem.may_open, problem.inbound_rate, 0)
-    site = site_records(problem)
+    site = site_structs(problem)
     site.fixed_cost = problem.fixed_cost + problem.min_stock * (problem.holding_cost + inbound)
     site.unit_cost = problem.handling_cost + inbound
     site.holding_cost = problem.holding_cost
@@ -138,7 +139,7 @@ def _depots(problem: DepotsProblem) -> Instance:
     limits.max_vans, limits.reorders = limit(settings.max_vans), problem.reorders
     limits.lot_limit, limits.safety_factor = limit(settings.van_capacity), problem.safety_factor
 
-    routes = structs(limits.first_truck + 1, ROUTE)
+    routes = structs(limits.first_truck + 1, Route)
     vans = [*problem.vans, *[max(problem.vans, key=lambda van: van.capacity)] * (len(routes) - len(problem.vans))]
     routes.capacity, routes.rate = [tolerant(van.capacity) for van in vans], [van.cost_per_km for van in vans]
     routes.fixed_cost = settings.dispatch_cost + settings.order_cost * problem.reorders

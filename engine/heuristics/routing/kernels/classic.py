@@ -6,16 +6,22 @@ Each change is made with the common edits, priced by the common score, and then 
 import math
 
 from engine.heuristics.compiling import by_reference, entry, kernel
-from engine.heuristics.records import Struct
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
 from engine.heuristics.routing.kernels.journal import copy_changes
 from engine.heuristics.routing.kernels.pricing import score
 from engine.heuristics.routing.kernels.recreate import start_van
 from engine.heuristics.routing.kernels.relocate import bank_of
 from engine.heuristics.routing.kernels.reshape import join_stops
-from engine.heuristics.routing.kernels.ruin import take_off
-from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.ruin import remove_to_wait
+from engine.heuristics.routing.kernels.state import (
+    NONE,
+    Data,
+    Integers,
+    State,
+    Work,
+)
 from engine.heuristics.routing.kernels.supply import set_centre, settle_transfers
+from engine.models.siting import Flags
 
 # Smaller gains are rounding, and chasing them could go round in circles.
 LEAST_GAIN = 1e-7
@@ -23,20 +29,22 @@ LEAST_GAIN = 1e-7
 
 @kernel
 def loss_of(data: Data, state: State, kept: State, work: Work) -> float:
+    """By how much the state scores worse than `kept`."""
     if data.limits.has_transfers:
         settle_transfers(data, state, work)
-    return score(data.limits, state.total[0], work.now, 0.0) - score(data.limits, kept.total[0], work.now, 0.0)
+    return score(data.limits, state.total[0], work.control, 0.0) - score(data.limits, kept.total[0], work.control, 0.0)
 
 
 @kernel
 def keep_if_below(data: Data, state: State, kept: State, work: Work, most_loss: float) -> bool:
+    """Keep the step if it loses less than `most_loss`, or else undo it. Returns whether it was kept."""
     keep = loss_of(data, state, kept, work) < most_loss
     copy_changes(state if keep else kept, kept if keep else state, work)
     return keep
 
 
 @kernel
-def _nearest(data: Data, state: State, banks: Struct, hospital: int, with_room: bool) -> int:
+def _nearest(data: Data, state: State, banks: Integers, hospital: int, with_room: bool) -> int:
     best, nearest = math.inf, NONE
     for bank in banks:
         site, km = data.site[bank], data.km[bank, hospital] + data.km[hospital, bank]
@@ -47,17 +55,17 @@ def _nearest(data: Data, state: State, banks: Struct, hospital: int, with_room: 
 
 
 @kernel
-def _dissolve(data: Data, state: State, work: Work, changed: Struct) -> None:
+def _dissolve(data: Data, state: State, work: Work, changed: Flags) -> None:
     """Empty every truck, and the vans of the changed banks."""
     for r in range(len(state.route)):
         route = state.route[r]
         while route.size > 0 and (r >= data.limits.first_truck or changed[route.base]):
-            take_off(data, state, work, r, route.size)
+            remove_to_wait(data, state, work, r, route.size)
 
 
 @entry
 def reallocate(
-    data: Data, state: State, kept: State, work: Work, banks: Struct, wanted: Struct, changed: Struct
+    data: Data, state: State, kept: State, work: Work, banks: Integers, wanted: Flags, changed: Flags
 ) -> None:
     """Open just `banks` (flagged in `wanted`), and mark in `changed` those that gain or lose a hospital.
 
@@ -85,18 +93,18 @@ def reallocate(
     for bank in range(len(changed)):
         if state.place[bank].open and data.site[bank].by_freight:
             set_centre(data, state, work, bank, data.near_centres[bank, 0])
-        elif state.place[bank].open and data.site[bank].needs_truck:
+        elif state.place[bank].open and data.site[bank].needs_supply:
             r = empty_route(state, data.limits.first_truck)
             set_base(state, r, data.near_centres[bank, 0])
             add_stop(data, state, work, r, 1, bank)
-    work.now.pooled = work.now.unplaced = 0
+    work.control.hospitals_waiting = work.control.banks_waiting = 0
     keep_if_below(data, state, kept, work, math.inf)
 
 
 @kernel
-def _allocate(data: Data, state: State, work: Work, banks: Struct, hospital: int) -> None:
+def _allocate(data: Data, state: State, work: Work, banks: Integers, hospital: int) -> None:
     bank = _nearest(data, state, banks, hospital, True)
-    if bank == NONE and not data.site[hospital].free_alone:
+    if bank == NONE and not data.site[hospital].may_be_direct:
         bank = _nearest(data, state, banks, hospital, False)
     if bank == NONE or (
         data.site[hospital].demand > state.route[data.limits.fleet].capacity and data.may_serve[hospital, hospital]
@@ -109,7 +117,7 @@ def _allocate(data: Data, state: State, work: Work, banks: Struct, hospital: int
 
 
 @entry
-def merge_by_savings(data: Data, state: State, kept: State, work: Work, pairs: Struct, trucks: bool) -> None:
+def merge_by_savings(data: Data, state: State, kept: State, work: Work, pairs: Integers, trucks: bool) -> None:
     """Clarke and Wright: for each pair of stops in turn, join their routes if both are at an end and it pays."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
     work = by_reference(work)
@@ -135,13 +143,13 @@ def _reverse_once(data: Data, state: State, kept: State, work: Work, r: int) -> 
             added = km[row[before], row[last]] + km[row[before + 1], row[last + 1]] + turned
             if added < km[row[before], row[before + 1]] + km[row[last], row[last + 1]] - LEAST_GAIN:
                 join_stops(data, state, work, r, before, r, last, False)
-                if keep_if_below(data, state, kept, work, -LEAST_GAIN * work.now.scale):
+                if keep_if_below(data, state, kept, work, -LEAST_GAIN * work.control.scale):
                     return True
     return False
 
 
 @entry
-def two_opt(data: Data, state: State, kept: State, work: Work, changed: Struct) -> None:
+def two_opt(data: Data, state: State, kept: State, work: Work, changed: Flags) -> None:
     """Reverse stretches of the trucks, and of the changed banks' vans, until none gains."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
     work = by_reference(work)

@@ -1,10 +1,9 @@
 """The only functions that change a state. Each keeps the prices and the journal up to date."""
 
 from engine.heuristics.compiling import by_reference, entry, inlined, kernel
-from engine.heuristics.records import Struct
-from engine.heuristics.routing.kernels.journal import note
+from engine.heuristics.routing.kernels.journal import journal_change
 from engine.heuristics.routing.kernels.pricing import price_bank, price_route, visit_cost
-from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.state import NONE, Data, Integers, State, Work
 from engine.heuristics.routing.kernels.supply import set_centre
 
 
@@ -13,7 +12,7 @@ def _carry_to_bank(data: Data, state: State, work: Work, bank: int, hospital: in
     """Count a van's hospital into its bank (sign 1) or out of it (sign -1), and so into the bank's supply."""
     site, place = data.site[hospital], state.place[bank]
     demand = sign * site.demand
-    note(work, bank)
+    journal_change(work, bank)
     place.demand += demand
     # A bank with no vans starts afresh, since the square root would magnify what rounding has left.
     place.variance = place.variance + sign * site.variance if place.vans else data.site[bank].variance
@@ -29,7 +28,7 @@ def _carry_to_bank(data: Data, state: State, work: Work, bank: int, hospital: in
             place.pin_squares += sign * site.pin * site.pin
         set_centre(data, state, work, bank, place.centre)
     if place.truck != NONE:
-        note(work, len(state.place) + place.truck)
+        journal_change(work, len(state.place) + place.truck)
         state.route[place.truck].load += demand
         price_route(data, state, place.truck)
 
@@ -40,8 +39,8 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
     route, total = state.route[r], state.total[0]
     before, stop, after = state.stops[r, at - 1], state.stops[r, at], state.stops[r, at + 1]
     site, place = data.site[stop], state.place[stop]
-    note(work, len(state.place) + r)
-    note(work, stop)
+    journal_change(work, len(state.place) + r)
+    journal_change(work, stop)
     was_used = route.size > 0
     route.size += sign
     started = int(route.size > 0) - int(was_used)
@@ -72,7 +71,7 @@ def _account(data: Data, state: State, work: Work, r: int, at: int, sign: int) -
 
 @inlined
 def add_stop(data: Data, state: State, work: Work, r: int, at: int, stop: int) -> None:
-    """Positions count from 1."""
+    """Insert a stop into a route. Positions count from 1."""
     for position in range(state.route[r].size + 1, at - 1, -1):
         state.stops[r, position + 1] = state.stops[r, position]
     state.stops[r, at] = stop
@@ -81,6 +80,7 @@ def add_stop(data: Data, state: State, work: Work, r: int, at: int, stop: int) -
 
 @inlined
 def remove_stop(data: Data, state: State, work: Work, r: int, at: int) -> int:
+    """Take the stop at a position off a route, and return it."""
     stop = state.stops[r, at]
     _account(data, state, work, r, at, -1)
     for position in range(at, state.route[r].size + 2):
@@ -90,6 +90,7 @@ def remove_stop(data: Data, state: State, work: Work, r: int, at: int) -> int:
 
 @inlined
 def position_of(state: State, r: int, stop: int) -> int:
+    """The position of a stop that is on the route."""
     at = 1
     while state.stops[r, at] != stop:
         at += 1
@@ -98,7 +99,7 @@ def position_of(state: State, r: int, stop: int) -> int:
 
 @inlined
 def set_base(state: State, r: int, base: int) -> None:
-    """For an empty route. Nothing is journalled, since an empty route's base means nothing."""
+    """Set the base of an empty route. Nothing is journalled, since an empty route's base means nothing."""
     state.route[r].base = base
     state.stops[r, 0] = state.stops[r, 1] = base
 
@@ -117,7 +118,7 @@ def spare_van(data: Data, state: State, work: Work) -> int:
     """An unused van slot. Of a mixed fleet, each step starts looking at another van."""
     fleet = data.limits.fleet
     for step in range(fleet):
-        r = (work.now.next_van + step) % fleet
+        r = (work.control.next_van + step) % fleet
         if state.route[r].size == 0:
             return r
     return empty_route(state, fleet)
@@ -133,28 +134,30 @@ def may_join(data: Data, stop: int, base: int, trucks: bool) -> bool:
 
 @inlined
 def await_bank(work: Work, hospital: int) -> None:
-    work.pool[work.now.pooled] = hospital
-    work.now.pooled += 1
+    """Queue a hospital to be given a bank."""
+    work.waiting_hospitals[work.control.hospitals_waiting] = hospital
+    work.control.hospitals_waiting += 1
 
 
 @inlined
 def await_truck(work: Work, bank: int) -> None:
-    work.unplaced[work.now.unplaced] = bank
-    work.now.unplaced += 1
+    """Queue a bank to be given a truck or freight."""
+    work.waiting_banks[work.control.banks_waiting] = bank
+    work.control.banks_waiting += 1
 
 
 @kernel
 def open_bank(data: Data, state: State, work: Work, bank: int) -> None:
-    """A hospital that opens serves itself, so it leaves its van."""
+    """Make a site hold stock. A hospital then serves itself, so it leaves its van."""
     site, place = data.site[bank], state.place[bank]
     if place.van != NONE:
         remove_stop(data, state, work, place.van, position_of(state, place.van, bank))
-    note(work, bank)
+    journal_change(work, bank)
     place.open, place.demand, place.variance = True, site.demand, site.variance
     for product in range(data.other_variance.shape[1]):
         state.other_variance[bank, product] = data.other_variance[bank, product]
     price_bank(data, state, bank)
-    if site.needs_truck:
+    if site.needs_supply:
         await_truck(work, bank)
     elif site.centre_column != NONE and data.limits.has_working_rules:
         set_centre(data, state, work, bank, bank)
@@ -162,13 +165,13 @@ def open_bank(data: Data, state: State, work: Work, bank: int) -> None:
 
 @kernel
 def close_bank(data: Data, state: State, work: Work, bank: int) -> None:
-    """For a bank with no vans left."""
+    """Close a bank that has no vans left. If it is a hospital, it then waits for a bank."""
     place = state.place[bank]
     if place.truck != NONE:
         remove_stop(data, state, work, place.truck, position_of(state, place.truck, bank))
     elif place.centre != NONE:
         set_centre(data, state, work, bank, NONE)
-    note(work, bank)
+    journal_change(work, bank)
     place.open, place.demand, place.variance = False, 0.0, 0.0
     for product in range(data.other_variance.shape[1]):
         state.other_variance[bank, product] = 0.0
@@ -178,7 +181,7 @@ def close_bank(data: Data, state: State, work: Work, bank: int) -> None:
 
 
 @entry
-def load(data: Data, state: State, work: Work, banks: Struct, visits: Struct) -> None:
+def load(data: Data, state: State, work: Work, banks: Integers, visits: Integers) -> None:
     """`visits` has a row of route, base and stop for each stop, in order.
 
     The route of a freight trip is NONE. What is missing is left waiting.

@@ -3,13 +3,18 @@
 import math
 
 from engine.heuristics.compiling import by_reference, entry, kernel
-from engine.heuristics.records import Struct
 from engine.heuristics.rng import below, uniform
 from engine.heuristics.routing.kernels.classic import LEAST_GAIN, keep_if_below, loss_of
 from engine.heuristics.routing.kernels.edits import add_stop, position_of, remove_stop
-from engine.heuristics.routing.kernels.insertion_costs import detour_quote
+from engine.heuristics.routing.kernels.insertion_costs import detour_price
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
-from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.state import (
+    NONE,
+    Data,
+    Integers,
+    State,
+    Work,
+)
 
 NEIGHBOURS = 8
 SHORTEST_TENURE, LONGEST_TENURE = 5, 10
@@ -25,7 +30,9 @@ def _insert(data: Data, state: State, work: Work, hospital: int, other: int) -> 
     at = position_of(state, r, hospital)
     remove_stop(data, state, work, r, at)
     # On its own van the cheapest place is often the old one, so there it goes beside the other hospital.
-    place = position_of(state, r, other) if target == r else detour_quote(data, state, work.now, target, hospital)[1]
+    place = (
+        position_of(state, r, other) if target == r else detour_price(data, state, work.control, target, hospital)[1]
+    )
     add_stop(data, state, work, target, place + int(target == r and place == at), hospital)
     return True
 
@@ -48,15 +55,17 @@ def _swap(data: Data, state: State, work: Work, hospital: int, other: int) -> bo
 
 
 @entry
-def anneal_inserts(data: Data, state: State, kept: State, best: State, work: Work, steps: int, heat: float) -> None:
+def anneal_inserts(
+    data: Data, state: State, kept: State, best: State, work: Work, steps: int, temperature: float
+) -> None:
     """Offer random hospitals to random vans. `best` keeps the best state met."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
     best, work = by_reference(best), by_reference(work)
-    now, hospitals = work.now, data.hospitals
+    control, hospitals = work.control, data.hospitals
     for _ in range(steps):
-        hospital, other = hospitals[below(now, len(hospitals))], hospitals[below(now, len(hospitals))]
+        hospital, other = hospitals[below(control, len(hospitals))], hospitals[below(control, len(hospitals))]
         moved = _insert(data, state, work, hospital, other)
-        if moved and keep_if_below(data, state, kept, work, -heat * math.log(uniform(now))):  # noqa: SIM102
+        if moved and keep_if_below(data, state, kept, work, -temperature * math.log(uniform(control))):  # noqa: SIM102
             if loss_of(data, state, best, work) < 0:
                 copy_state(state, best, data.limits.first_truck)
 
@@ -68,7 +77,7 @@ def _move(data: Data, state: State, work: Work, hospital: int, other: int, swap:
 
 @kernel
 def _choose(
-    data: Data, state: State, kept: State, work: Work, movable: Struct, tabu_left: Struct, swap: bool
+    data: Data, state: State, kept: State, work: Work, movable: Integers, tabu_left: Integers, swap: bool
 ) -> tuple[int, int]:
     """The first move that gains; else the least bad that is not tabu.
 
@@ -76,14 +85,14 @@ def _choose(
     exception, each uphill move would be undone by the next.
     """
     least, chosen = math.inf, (NONE, NONE)
-    first = below(work.now, len(movable))
+    first = below(work.control, len(movable))
     for step in range(len(movable)):
         hospital = movable[(first + step) % len(movable)]
         for other in data.near[hospital, 1 : NEIGHBOURS + 1]:
             if _move(data, state, work, hospital, other, swap):
                 loss = loss_of(data, state, kept, work)
                 copy_changes(kept, state, work)
-                if loss < -LEAST_GAIN * work.now.scale and tabu_left[hospital] < SHORTEST_TENURE:
+                if loss < -LEAST_GAIN * work.control.scale and tabu_left[hospital] < SHORTEST_TENURE:
                     return hospital, other
                 if loss < least and tabu_left[hospital] == 0 and not (swap and tabu_left[other] > 0):
                     least, chosen = loss, (hospital, other)
@@ -92,7 +101,7 @@ def _choose(
 
 @entry
 def tabu_moves(
-    data: Data, state: State, kept: State, best: State, work: Work, movable: Struct, tabu_left: Struct, swap: bool
+    data: Data, state: State, kept: State, best: State, work: Work, movable: Integers, tabu_left: Integers, swap: bool
 ) -> bool:
     """Make a few insert or swap moves. Returns whether one of them improved on `best`."""
     data, state, kept = by_reference(data), by_reference(state), by_reference(kept)
@@ -106,9 +115,9 @@ def tabu_moves(
         keep_if_below(data, state, kept, work, math.inf)
         for site in range(len(tabu_left)):
             tabu_left[site] = max(0, tabu_left[site] - 1)
-        tenure = SHORTEST_TENURE + below(work.now, LONGEST_TENURE - SHORTEST_TENURE + 1)
+        tenure = SHORTEST_TENURE + below(work.control, LONGEST_TENURE - SHORTEST_TENURE + 1)
         tabu_left[hospital] = tabu_left[other if swap else hospital] = tenure
-        if loss_of(data, state, best, work) < -LEAST_GAIN * work.now.scale:
+        if loss_of(data, state, best, work) < -LEAST_GAIN * work.control.scale:
             copy_state(state, best, data.limits.first_truck)
             improved = True
     return improved

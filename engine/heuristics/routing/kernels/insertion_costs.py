@@ -3,7 +3,6 @@
 import math
 
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.records import Struct
 from engine.heuristics.rng import uniform
 from engine.heuristics.routing.kernels.edits import empty_route, may_join, set_base
 from engine.heuristics.routing.kernels.pricing import (
@@ -22,11 +21,15 @@ from engine.heuristics.routing.kernels.state import (
     TRUCK_LOAD,
     TRUCK_TIME,
     VAN_TIME,
+    Control,
     Data,
+    Limits,
+    Route,
     State,
+    Total,
     Work,
 )
-from engine.heuristics.routing.kernels.supply import full_loads_for, supply_quote
+from engine.heuristics.routing.kernels.supply import full_loads_for, supply_price
 
 NEAR_STOPS = 10
 FARTHEST_LOOK = 48
@@ -35,28 +38,28 @@ FAR_ROUTES = 2.0
 
 
 @inlined
-def shortlist(data: Data, state: State, work: Work, site: int, load: float, trucks: bool) -> int:
-    """Fill `work.listed` and return its length.
+def list_near_routes(data: Data, state: State, work: Work, site: int, load: float, trucks: bool) -> int:
+    """Fill `work.near_routes` and return its length.
 
     The routes that pass nearby come first, full or not. Those farther off that have room follow if no near
     one has, and now and then anyway.
     """
-    now, total = work.now, state.total[0]
-    now.visit += 1
+    control, total = work.control, state.total[0]
+    control.visit += 1
     listed, met, has_room = 0, 0, False
     for other in data.near[site, 1:FARTHEST_LOOK]:
         r = state.place[other].truck if trucks else state.place[other].van
-        if r != NONE and work.visited_at[r] != now.visit:
-            work.visited_at[r] = now.visit
+        if r != NONE and work.visited_at[r] != control.visit:
+            work.visited_at[r] = control.visit
             route = state.route[r]
             if may_join(data, site, route.base, trucks):
-                work.listed[listed] = r
+                work.near_routes[listed] = r
                 listed += 1
                 has_room |= route.load + load <= route.capacity
         met += r != NONE
         if met == NEAR_STOPS:
             break
-    if has_room and uniform(now) * max(10, total.trucks if trucks else total.vans) > FAR_ROUTES:
+    if has_room and uniform(control) * max(10, total.trucks if trucks else total.vans) > FAR_ROUTES:
         return listed
     for r in range(data.limits.first_truck if trucks else 0, total.truck_end if trucks else total.van_end):
         route = state.route[r]
@@ -64,34 +67,35 @@ def shortlist(data: Data, state: State, work: Work, site: int, load: float, truc
             route.size > 0
             and may_join(data, site, route.base, trucks)
             and (route.load + load <= route.capacity or met == 0)
-            and work.visited_at[r] != now.visit
+            and work.visited_at[r] != control.visit
         ):
-            work.listed[listed] = r
+            work.near_routes[listed] = r
             listed += 1
     return listed
 
 
 @inlined
-def beats(limits: Struct, now: Struct, price: float, best: float) -> bool:
-    """Now and then a better place is overlooked, so that the same ruin can be rebuilt in other ways."""
-    return price < best and (best == math.inf or uniform(now) > limits.blink)
+def is_chosen(limits: Limits, control: Control, price: float, best: float) -> bool:
+    """Whether a price replaces the best. Now and then it is passed over, so that a ruin is rebuilt in other ways."""
+    return price < best and (best == math.inf or uniform(control) > limits.skip_odds)
 
 
 @inlined
-def overload_quote(limits: Struct, route: Struct, load: float) -> float:
+def overload_price(limits: Limits, route: Route, load: float) -> float:
+    """The excess that more load would add to a route."""
     return excess(route.load + load, route.capacity, limits.per_unit) - route.overload
 
 
 @inlined
-def detour_quote(data: Data, state: State, now: Struct, r: int, stop: int) -> tuple[float, int]:
+def detour_price(data: Data, state: State, control: Control, r: int, stop: int) -> tuple[float, int]:
     """The cheapest position on a route, priced for km, time and missing roads."""
     limits, route, row = data.limits, state.route[r], state.stops[r]
     km_from, km_to = data.km[stop], data.km_to[stop]
     # Even when km are free, they must still steer the stop clear of missing roads.
-    rate = max(route.rate, now.scale / limits.no_road)
+    rate = max(route.rate, control.scale / limits.no_road)
     is_van = r < limits.first_truck
     busy = route.minutes + (data.site[stop].stop_minutes if is_van else data.site[stop].truck_stop_minutes)
-    weight = now.weight[VAN_TIME if is_van else TRUCK_TIME]
+    weight = control.weight[VAN_TIME if is_van else TRUCK_TIME]
     best, best_at, best_km, best_late = math.inf, 1, 0.0, 0.0
     for at in range(1, route.size + 2):
         before, after = row[at - 1], row[at]
@@ -101,22 +105,24 @@ def detour_quote(data: Data, state: State, now: Struct, r: int, stop: int) -> tu
             if route.max_minutes < 1e300:
                 detour = data.minutes_to[stop, before] + data.minutes[stop, after] - data.minutes[before, after]
                 late = weight * excess(busy + detour, route.max_minutes, limits.per_minute)
-            if beats(limits, now, rate * km + late, best):
+            if is_chosen(limits, control, rate * km + late, best):
                 best, best_at, best_km, best_late = rate * km + late, at, km, late
     gaps = gaps_in(limits, route.km + best_km)
     km, site = route.km + best_km - gaps * limits.no_road, data.site[stop]
     price = route_cost(data, route, km, route.load + site.demand, route.variance + site.variance) - route.cost
     price += best_late - weight * route.overtime
-    return price + now.weight[RULES] * (gaps + route.borrowed - route.gaps), best_at
+    return price + control.weight[RULES] * (gaps + route.borrowed - route.gaps), best_at
 
 
 @inlined
-def bank_quote(data: Data, state: State, now: Struct, bank: int, hospital: int, new_van: bool) -> float:
+def bank_price(data: Data, state: State, control: Control, bank: int, hospital: int, new_van: bool) -> float:
     """The price at the bank, and on its truck, of serving one more hospital."""
     limits, site, place = data.limits, data.site[bank], state.place[bank]
     demand = data.site[hospital].demand
     price = bank_cost(site, place.demand + demand, pooled_deviation(data, state, bank, hospital), True) - place.cost
-    price += now.weight[BANK_LOAD] * (excess(place.demand + demand, site.capacity, limits.per_unit) - place.overload)
+    price += control.weight[BANK_LOAD] * (
+        excess(place.demand + demand, site.capacity, limits.per_unit) - place.overload
+    )
     if limits.has_working_rules:
         price += visit_cost(data, hospital, bank)
     if place.centre != NONE:
@@ -124,59 +130,62 @@ def bank_quote(data: Data, state: State, now: Struct, bank: int, hospital: int, 
             0 if place.truck == NONE else full_loads_for(limits, place.demand + demand),
             data.site[hospital].pin,
         )
-        price += supply_quote(data, state, now, bank, place.centre, place.demand + demand, loads)
-        price += now.weight[RULES] * (pin != NONE and data.centres[pin] != place.centre)
+        price += supply_price(data, state, control, bank, place.centre, place.demand + demand, loads)
+        price += control.weight[RULES] * (pin != NONE and data.centres[pin] != place.centre)
         demand -= (loads - place.full_loads) * limits.full_load
     if place.truck != NONE:
-        price += now.weight[TRUCK_LOAD] * overload_quote(limits, state.route[place.truck], demand)
+        price += control.weight[TRUCK_LOAD] * overload_price(limits, state.route[place.truck], demand)
     if new_van and (place.vans >= limits.vans_per_bank or state.total[0].vans >= limits.max_vans):
-        price += now.weight[RULES]
+        price += control.weight[RULES]
     if new_van and site.counted and not place.counted:
-        price += count_quote(limits, state.total[0], now)
+        price += bank_count_price(limits, state.total[0], control)
     return price
 
 
 @inlined
-def count_quote(limits: Struct, total: Struct, now: Struct) -> float:
+def bank_count_price(limits: Limits, total: Total, control: Control) -> float:
     """The price of one more bank, under the limits on their number."""
-    return now.weight[RULES] * (bank_count_excess(limits, total.banks + 1) - bank_count_excess(limits, total.banks))
+    return control.weight[RULES] * (bank_count_excess(limits, total.banks + 1) - bank_count_excess(limits, total.banks))
 
 
 @kernel
-def freight_quote(data: Data, state: State, now: Struct, bank: int, demand: float) -> tuple[float, int]:
+def freight_price(data: Data, state: State, control: Control, bank: int, demand: float) -> tuple[float, int]:
     """The price and the centre of the cheapest freight to a remote bank."""
     best, best_centre = math.inf, NONE
     for centre in data.near_centres[bank]:
         if centre != NONE:
-            price = supply_quote(data, state, now, bank, centre, demand, 0)
-            if beats(data.limits, now, price, best):
+            price = supply_price(data, state, control, bank, centre, demand, 0)
+            if is_chosen(data.limits, control, price, best):
                 best, best_centre = price, centre
     return best, best_centre
 
 
 @kernel
-def truck_quote(data: Data, state: State, work: Work, bank: int, demand: float) -> tuple[float, int, int]:
+def truck_price(data: Data, state: State, work: Work, bank: int, demand: float) -> tuple[float, int, int]:
     """The price, route and position of the cheapest truck visit. If that is a new truck, its base is left set."""
-    limits, now, total = data.limits, work.now, state.total[0]
+    limits, control, total = data.limits, work.control, state.total[0]
     loads = full_loads_for(limits, demand)
     load, spare = demand - loads * limits.full_load, empty_route(state, limits.first_truck)
-    listed = shortlist(data, state, work, bank, load, True)
+    listed = list_near_routes(data, state, work, bank, load, True)
     best, best_route, best_at, best_base = math.inf, spare, 1, data.near_centres[bank, 0]
     for option in range(listed + len(data.centres)):
-        r = work.listed[option] if option < listed else spare
+        r = work.near_routes[option] if option < listed else spare
         route, price = state.route[r], 0.0
         if r == spare:
             centre = data.near_centres[bank, option - listed]
-            if centre == NONE or route.fixed_cost + route.rate * data.km[bank, centre] - limits.shortcut >= best:
+            if (
+                centre == NONE
+                or route.fixed_cost + route.rate * data.km[bank, centre] - limits.most_detour_saving >= best
+            ):
                 break
             set_base(state, spare, centre)
-            price = now.weight[RULES] * (total.trucks + total.full_loads >= limits.max_trucks)
-        price += now.weight[TRUCK_LOAD] * overload_quote(limits, route, load)
+            price = control.weight[RULES] * (total.trucks + total.full_loads >= limits.max_trucks)
+        price += control.weight[TRUCK_LOAD] * overload_price(limits, route, load)
         if limits.has_working_rules:
-            price += supply_quote(data, state, now, bank, route.base, demand, loads)
-        if price - limits.shortcut < best:
-            detour, at = detour_quote(data, state, now, r, bank)
-            if beats(limits, now, price + detour, best):
+            price += supply_price(data, state, control, bank, route.base, demand, loads)
+        if price - limits.most_detour_saving < best:
+            detour, at = detour_price(data, state, control, r, bank)
+            if is_chosen(limits, control, price + detour, best):
                 best, best_route, best_at, best_base = price + detour, r, at, route.base
     set_base(state, spare, best_base)
     return best, best_route, best_at

@@ -5,16 +5,18 @@ from engine.heuristics.routing.kernels.state import State, Work
 
 
 @inlined
-def note(work: Work, item: int) -> None:
-    now = work.now
-    if work.noted_at[item] != now.step:
-        work.noted_at[item] = now.step
-        work.journal[now.noted] = item
-        now.noted += 1
+def journal_change(work: Work, item: int) -> None:
+    """Record that this step changes a site or a route."""
+    control = work.control
+    if work.journalled_at[item] != control.step:
+        work.journalled_at[item] = control.step
+        work.journal[control.journal_size] = item
+        control.journal_size += 1
 
 
 @inlined
 def copy_item(source: State, target: State, item: int) -> None:
+    """Copy one site or one route between states."""
     if item < len(source.place):
         target.place[item] = source.place[item]
         for product in range(source.other_variance.shape[1]):
@@ -29,15 +31,16 @@ def copy_item(source: State, target: State, item: int) -> None:
 @kernel
 def copy_changes(source: State, target: State, work: Work) -> None:
     """End a step: from the working state to keep it, or to the working state to undo it."""
-    for entry_number in range(work.now.noted):
+    for entry_number in range(work.control.journal_size):
         copy_item(source, target, work.journal[entry_number])
     target.total[0] = source.total[0]
-    work.now.noted = 0
-    work.now.step += 1
+    work.control.journal_size = 0
+    work.control.step += 1
 
 
 @kernel
 def copy_state(source: State, target: State, first_truck: int) -> None:
+    """Copy every site, and every slot that either state uses."""
     sites = len(source.place)
     for item in range(sites + max(source.total[0].van_end, target.total[0].van_end)):
         copy_item(source, target, item)

@@ -3,7 +3,6 @@
 import math
 
 from engine.heuristics.compiling import inlined
-from engine.heuristics.records import Struct
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,
@@ -13,8 +12,13 @@ from engine.heuristics.routing.kernels.state import (
     TRUCK_TIME,
     VAN_LOAD,
     VAN_TIME,
+    Control,
     Data,
+    Limits,
+    Route,
+    Site,
     State,
+    Total,
 )
 
 # Any excess counts for at least this, so that a hair's overload is not nearly free.
@@ -23,18 +27,19 @@ LEAST_EXCESS = 0.1
 
 @inlined
 def excess(value: float, limit: float, per_unit: float) -> float:
+    """How far a value is over its limit, in typical stops."""
     return LEAST_EXCESS + (value - limit) * per_unit if value > limit else 0.0
 
 
 @inlined
-def gaps_in(limits: Struct, km: float) -> float:
+def gaps_in(limits: Limits, km: float) -> float:
     """How many missing roads a length includes."""
     return 0.0 if km < limits.no_road / 2 else float(int(km / limits.no_road + 0.5))
 
 
 @inlined
-def route_cost(data: Data, route: Struct, km: float, load: float, variance: float) -> float:
-    """One trip; or, under the reorder policy, the best number of trips and the stock that they imply."""
+def route_cost(data: Data, route: Route, km: float, load: float, variance: float) -> float:
+    """The cost of one trip or, under the reorder policy, of the best number of trips and their stock."""
     trip = route.fixed_cost + route.rate * km
     if not data.limits.reorders:
         return trip
@@ -65,13 +70,15 @@ def visit_cost(data: Data, hospital: int, bank: int) -> float:
 
 
 @inlined
-def bank_cost(site: Struct, demand: float, deviation: float, has_vans: bool) -> float:
+def bank_cost(site: Site, demand: float, deviation: float, has_vans: bool) -> float:
+    """The weekly cost of holding stock at a site."""
     cost = site.unit_cost * demand + site.deviation_cost * deviation
-    return cost + site.fixed_cost if has_vans or not site.free_alone else cost
+    return cost + site.fixed_cost if has_vans or not site.may_be_direct else cost
 
 
 @inlined
-def bank_count_excess(limits: Struct, banks: int) -> float:
+def bank_count_excess(limits: Limits, banks: int) -> float:
+    """How many banks there are too many or too few."""
     return max(0.0, banks - limits.max_banks) + max(0.0, limits.min_banks - banks)
 
 
@@ -95,11 +102,12 @@ def price_route(data: Data, state: State, r: int) -> None:
 
 @inlined
 def price_bank(data: Data, state: State, bank: int) -> None:
+    """Bring a bank's cost and excess, and the totals, up to date with its demand and vans."""
     limits, site, place, total = data.limits, data.site[bank], state.place[bank], state.total[0]
     cost = (
         bank_cost(site, place.demand, pooled_deviation(data, state, bank, NONE), place.vans > 0) if place.open else 0.0
     )
-    counted = int(place.open and site.counted and (place.vans > 0 or not site.free_alone))
+    counted = int(place.open and site.counted and (place.vans > 0 or not site.may_be_direct))
     overload = excess(place.demand, site.capacity, limits.per_unit)
     extra_vans = max(0.0, place.vans - limits.vans_per_bank)
     total.cost += cost - place.cost
@@ -110,8 +118,8 @@ def price_bank(data: Data, state: State, bank: int) -> None:
 
 
 @inlined
-def excess_of(limits: Struct, total: Struct, kind: int) -> float:
-    """Zero, or at least LEAST_EXCESS: what rounding leaves in the running sums is dropped."""
+def excess_of(limits: Limits, total: Total, kind: int) -> float:
+    """The excess of one kind. What rounding leaves in the running sums is dropped."""
     amount = total.excess[kind]
     if kind == RULES:
         amount += bank_count_excess(limits, total.banks) + max(0.0, total.vans - limits.max_vans)
@@ -120,7 +128,8 @@ def excess_of(limits: Struct, total: Struct, kind: int) -> float:
 
 
 @inlined
-def total_excess(limits: Struct, total: Struct) -> float:
+def total_excess(limits: Limits, total: Total) -> float:
+    """The sum of the excesses of every kind."""
     amount = 0.0
     for kind in range(KINDS):
         amount += excess_of(limits, total, kind)
@@ -128,9 +137,9 @@ def total_excess(limits: Struct, total: Struct) -> float:
 
 
 @inlined
-def score(limits: Struct, total: Struct, now: Struct, least_weight: float) -> float:
+def score(limits: Limits, total: Total, control: Control, least_weight: float) -> float:
     """Cost plus the price of all excess."""
     value = total.cost
     for kind in range(KINDS):
-        value += max(now.weight[kind], least_weight) * excess_of(limits, total, kind)
+        value += max(control.weight[kind], least_weight) * excess_of(limits, total, kind)
     return value

@@ -15,26 +15,31 @@ from engine.heuristics.routing.kernels.edits import (
     set_base,
     spare_van,
 )
-from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
+from engine.heuristics.routing.kernels.state import (
+    NONE,
+    Data,
+    State,
+    Work,
+)
 
 FORWARDS, BACKWARDS = True, False
 
 
 @kernel
-def hold_tail(data: Data, state: State, work: Work, r: int, keep: int) -> int:
-    """Move all but the first `keep` stops to `work.held`, last stop first. Returns how many are held now."""
+def detach_tail(data: Data, state: State, work: Work, r: int, keep: int) -> int:
+    """Move all but the first `keep` stops to `work.detached`, last stop first. Returns how many are held now."""
     while state.route[r].size > keep:
-        work.held[work.now.held] = remove_stop(data, state, work, r, state.route[r].size)
-        work.now.held += 1
-    return work.now.held
+        work.detached[work.control.detached_size] = remove_stop(data, state, work, r, state.route[r].size)
+        work.control.detached_size += 1
+    return work.control.detached_size
 
 
 @kernel
-def append_held(data: Data, state: State, work: Work, r: int, first: int, end: int, forwards: bool) -> None:
-    """Append held[first:end] in its old driving order, or reversed. A stop that may not come waits."""
+def append_detached(data: Data, state: State, work: Work, r: int, first: int, end: int, forwards: bool) -> None:
+    """Append detached[first:end] in its old driving order, or reversed. A stop that may not come waits."""
     route, trucks = state.route[r], r >= data.limits.first_truck
     for step in range(end - first):
-        stop = int(work.held[end - 1 - step if forwards else first + step])
+        stop = int(work.detached[end - 1 - step if forwards else first + step])
         if may_join(data, stop, route.base, trucks):
             add_stop(data, state, work, r, route.size + 1, stop)
         elif trucks:
@@ -50,30 +55,30 @@ def join_stops(data: Data, state: State, work: Work, r: int, at: int, other: int
     On one route this reverses the stretch between them (2-opt). Two routes exchange their tails (2-opt*), or
     with `cross` one takes both heads and the other both tails.
     """
-    work.now.held = 0
+    work.control.detached_size = 0
     if r == other:
-        beyond = hold_tail(data, state, work, r, max(at, other_at))
-        end = hold_tail(data, state, work, r, min(at, other_at))
-        append_held(data, state, work, r, beyond, end, BACKWARDS)
-        append_held(data, state, work, r, 0, beyond, FORWARDS)
+        beyond = detach_tail(data, state, work, r, max(at, other_at))
+        end = detach_tail(data, state, work, r, min(at, other_at))
+        append_detached(data, state, work, r, beyond, end, BACKWARDS)
+        append_detached(data, state, work, r, 0, beyond, FORWARDS)
         return
-    tail = hold_tail(data, state, work, r, at)
-    other_tail = hold_tail(data, state, work, other, other_at if cross else other_at - 1)
+    tail = detach_tail(data, state, work, r, at)
+    other_tail = detach_tail(data, state, work, other, other_at if cross else other_at - 1)
     if cross:
-        end = hold_tail(data, state, work, other, 0)
-        append_held(data, state, work, r, other_tail, end, BACKWARDS)
-        append_held(data, state, work, other, 0, tail, BACKWARDS)
-        append_held(data, state, work, other, tail, other_tail, FORWARDS)
+        end = detach_tail(data, state, work, other, 0)
+        append_detached(data, state, work, r, other_tail, end, BACKWARDS)
+        append_detached(data, state, work, other, 0, tail, BACKWARDS)
+        append_detached(data, state, work, other, tail, other_tail, FORWARDS)
     else:
-        append_held(data, state, work, r, tail, other_tail, FORWARDS)
-        append_held(data, state, work, other, 0, tail, FORWARDS)
+        append_detached(data, state, work, r, tail, other_tail, FORWARDS)
+        append_detached(data, state, work, other, 0, tail, FORWARDS)
 
 
 @kernel
 def rewire(data: Data, state: State, work: Work, seed: int, trucks: bool) -> None:
     """Join the seed to a stop near it, or now and then cut its route in two there."""
-    now = work.now
-    r, stop, skip = NONE, seed, mostly_small(work.now, 8)
+    control = work.control
+    r, stop, skip = NONE, seed, mostly_small(work.control, 8)
     for site in data.near[seed]:
         other = state.place[site].truck if trucks else state.place[site].van
         if other == NONE:
@@ -84,19 +89,19 @@ def rewire(data: Data, state: State, work: Work, seed: int, trucks: bool) -> Non
             skip -= 1
         else:
             at, other_at = position_of(state, r, stop), position_of(state, other, site)
-            if uniform(now) < 0.05:
+            if uniform(control) < 0.05:
                 base = state.route[other].base
                 other = empty_route(state, data.limits.first_truck) if trucks else spare_van(data, state, work)
                 other_at = 1
                 set_base(state, other, base)
-            elif r == other and uniform(now) < 0.5:
+            elif r == other and uniform(control) < 0.5:
                 at, other_at = at - 1, other_at - 1
-            join_stops(data, state, work, r, at, other, other_at, uniform(now) < 0.5)
+            join_stops(data, state, work, r, at, other, other_at, uniform(control) < 0.5)
             return
 
 
 @kernel
-def rebase_quote(data: Data, state: State, r: int, base: int) -> tuple[float, int]:
+def rebase_price(data: Data, state: State, r: int, base: int) -> tuple[float, int]:
     """The km gained by running a route's loop from another base, and the stop after which the base would go."""
     row, size = state.stops[r], state.route[r].size
     best, best_at = math.inf, size
@@ -110,23 +115,24 @@ def rebase_quote(data: Data, state: State, r: int, base: int) -> tuple[float, in
 
 @kernel
 def rebase(data: Data, state: State, work: Work, r: int, base: int) -> None:
-    cut = rebase_quote(data, state, r, base)[1]
-    work.now.held = 0
-    tail = hold_tail(data, state, work, r, cut)
-    end = hold_tail(data, state, work, r, 0)
+    """Run a route's loop from another base."""
+    cut = rebase_price(data, state, r, base)[1]
+    work.control.detached_size = 0
+    tail = detach_tail(data, state, work, r, cut)
+    end = detach_tail(data, state, work, r, 0)
     set_base(state, r, base)
-    append_held(data, state, work, r, 0, tail, FORWARDS)
-    append_held(data, state, work, r, tail, end, FORWARDS)
+    append_detached(data, state, work, r, 0, tail, FORWARDS)
+    append_detached(data, state, work, r, tail, end, FORWARDS)
 
 
 @kernel
 def exchange_vans(data: Data, state: State, work: Work, r: int, other: int) -> None:
     """Two vans of a mixed fleet take each other's tours."""
-    work.now.held = 0
+    work.control.detached_size = 0
     base, other_base = state.route[r].base, state.route[other].base
-    first = hold_tail(data, state, work, r, 0)
-    end = hold_tail(data, state, work, other, 0)
+    first = detach_tail(data, state, work, r, 0)
+    end = detach_tail(data, state, work, other, 0)
     set_base(state, r, other_base)
     set_base(state, other, base)
-    append_held(data, state, work, r, first, end, FORWARDS)
-    append_held(data, state, work, other, 0, first, FORWARDS)
+    append_detached(data, state, work, r, first, end, FORWARDS)
+    append_detached(data, state, work, other, 0, first, FORWARDS)

@@ -6,23 +6,32 @@ Nothing here runs unless `limits.has_working_rules` is set.
 import math
 
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.records import Struct
-from engine.heuristics.routing.kernels.journal import note
+from engine.heuristics.routing.kernels.journal import journal_change
 from engine.heuristics.routing.kernels.pricing import excess
-from engine.heuristics.routing.kernels.state import CENTRE_LOAD, NONE, RULES, Data, State, Work
+from engine.heuristics.routing.kernels.state import (
+    CENTRE_LOAD,
+    NONE,
+    RULES,
+    Control,
+    Data,
+    Limits,
+    Place,
+    State,
+    Work,
+)
 
 # Fewer units than this are what rounding leaves in the running sums.
 LEAST_UNITS = 1e-7
 
 
 @inlined
-def full_loads_for(limits: Struct, demand: float) -> int:
+def full_loads_for(limits: Limits, demand: float) -> int:
     """The out-and-back trips that a truck stop needs beside its tour."""
     return math.ceil(demand / limits.full_load_limit) - 1 if demand > limits.full_load_limit else 0
 
 
 @inlined
-def _link_terms(data: Data, place: Struct, bank: int, centre: int, demand: float, loads: int) -> tuple[float, float]:
+def _link_terms(data: Data, place: Place, bank: int, centre: int, demand: float, loads: int) -> tuple[float, float]:
     """The cost of supplying a bank from a centre, apart from its truck tour, and how many rules that breaks."""
     column = data.site[centre].centre_column
     link = data.link[bank, column]
@@ -36,7 +45,7 @@ def _link_terms(data: Data, place: Struct, bank: int, centre: int, demand: float
 def _draw(data: Data, state: State, work: Work, centre: int, units: float) -> None:
     """Count more units, or fewer, against a centre's weekly supply."""
     place, total = state.place[centre], state.total[0]
-    note(work, centre)
+    journal_change(work, centre)
     place.sent += units
     if data.limits.has_transfers:
         total.cost += place.transfer_price * units
@@ -51,7 +60,7 @@ def _draw(data: Data, state: State, work: Work, centre: int, units: float) -> No
 def set_centre(data: Data, state: State, work: Work, bank: int, centre: int) -> None:
     """Supply a bank's present demand from a centre, or from NONE. The caller prices the bank's truck again."""
     limits, place, total = data.limits, state.place[bank], state.total[0]
-    note(work, bank)
+    journal_change(work, bank)
     if limits.has_supply_limits and place.centre != NONE:
         _draw(data, state, work, place.centre, -place.drawn)
     if limits.has_supply_limits and centre != NONE:
@@ -68,17 +77,19 @@ def set_centre(data: Data, state: State, work: Work, bank: int, centre: int) -> 
 
 
 @inlined
-def supply_quote(data: Data, state: State, now: Struct, bank: int, centre: int, demand: float, loads: int) -> float:
+def supply_price(
+    data: Data, state: State, control: Control, bank: int, centre: int, demand: float, loads: int
+) -> float:
     """What the score gains if a bank draws `demand` from a centre, in place of what it draws from that centre now."""
     limits, place, total, source = data.limits, state.place[bank], state.total[0], state.place[centre]
     cost, broken = _link_terms(data, place, bank, centre, demand, loads)
     broken += loads > place.full_loads and total.trucks + total.full_loads >= limits.max_trucks
-    price = cost - place.supply_cost + now.weight[RULES] * (broken - place.supply_rules_broken)
+    price = cost - place.supply_cost + control.weight[RULES] * (broken - place.supply_rules_broken)
     units = demand - (0.0 if place.centre == NONE else place.drawn)
     if limits.has_transfers:
         return price + source.transfer_price * units
     overdrawn = excess(source.sent + units, data.site[centre].weekly_supply, limits.per_unit)
-    return price + now.weight[CENTRE_LOAD] * (overdrawn - source.overdrawn)
+    return price + control.weight[CENTRE_LOAD] * (overdrawn - source.overdrawn)
 
 
 @kernel
@@ -149,6 +160,6 @@ def settle_transfers(data: Data, state: State, work: Work) -> None:
     total.cost += cost - total.transfer_cost
     total.transfer_cost = cost
     for column, centre in enumerate(data.centres):
-        note(work, centre)
+        journal_change(work, centre)
         place = state.place[centre]
         place.settled, place.transfer_price = place.sent, nodes[column].price if nodes[column].price < math.inf else 0.0
