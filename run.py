@@ -1,8 +1,9 @@
 """Set up Hemoplan and start it. Needs only Python 3.11 or newer.
 
-python run.py              open the dashboard
-python run.py test         run the tests; further arguments go to pytest
-python run.py ARGUMENTS    anything else goes to the `hemoplan` command
+python run.py                 open the dashboard
+python run.py test            run the tests in parallel; further arguments go to pytest (-n 0 for one process)
+python run.py test --quick    leave out the browser tests and the long searches
+python run.py ARGUMENTS       anything else goes to the `hemoplan` command
 """
 
 import hashlib
@@ -18,12 +19,13 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
 def fingerprint() -> str:
-    """Changes when the install is out of date: other requirements, or a folder that has moved."""
+    """Return a hash that changes when the requirements change or the project's folder moves."""
     files = (ROOT / name for name in ("pyproject.toml", "constraints.txt"))
     return hashlib.sha256(os.fsencode(ROOT) + b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def install(*extras: str) -> None:
+    """Install the project and these optional extras into .venv, unless they are up to date there."""
     stamps = [VENV / f"installed-{part}" for part in ("app", *extras)]
     if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == fingerprint() for stamp in stamps):
         return
@@ -43,6 +45,7 @@ def install(*extras: str) -> None:
 
 
 def run(arguments: list[str], folder: Path | None = None) -> int:
+    """Run the Python of .venv with these arguments, and return its exit status."""
     process = subprocess.Popen([str(PYTHON), *arguments], cwd=folder)
     while True:
         try:
@@ -53,11 +56,14 @@ def run(arguments: list[str], folder: Path | None = None) -> int:
 
 
 def main(arguments: list[str]) -> int:
+    """Install what is needed, and then run the tests or the `hemoplan` command."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Hemoplan needs Python 3.11 or newer.")
     if arguments[:1] == ["test"]:
         install("test")
-        return run(["-m", "pytest", *arguments[1:]], ROOT)
+        # Containers often set this, and then each process that the tests start compiles its imports again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        return run(["-m", "pytest", "-n", "auto", *arguments[1:]], ROOT)
     install()
     return run(["-m", "dashboard.launch", *arguments])
 

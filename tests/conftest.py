@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from hypothesis import settings
 from streamlit.testing.v1 import AppTest
@@ -11,10 +16,55 @@ settings.register_profile(
 )
 settings.load_profile("repeatable")
 
+# The studies in a group share their kernels, so one process compiles each group.
+KERNEL_GROUPS = (("network", "depots"), ("week", "dispatch"))
+WARM_UP = """
+import sys
+from engine.studies.solving import methods_of
+from engine.studies.solving import warm_up
+for study in sys.argv[1:]:
+    for method in methods_of(study):
+        warm_up(study, method)
+"""
 
-def pytest_collection_modifyitems(items):
-    """Browser tests come last: they are the slowest, and Playwright's event loop lasts until they all end."""
-    items.sort(key=lambda item: item.path.parent.name == "browser")
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests marked browser or slow")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Use one process more than there are cores, since many tests wait for a page or a time limit."""
+    return min((os.cpu_count() or 1) + 1, 6)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config):
+    """Fill the kernels' cache before a parallel run, or every test process would compile them for itself."""
+
+    def compile_kernels(studies):
+        # A kernel that does not compile is reported by its own tests.
+        subprocess.run([sys.executable, "-c", WARM_UP, *studies], cwd=config.rootpath, check=False)
+
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(compile_kernels, KERNEL_GROUPS))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Mark the browser tests, and apply --quick."""
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.browser)
+    # Browser tests come last, because Playwright's event loop lasts until they have all ended.
+    items.sort(key=lambda item: bool(item.get_closest_marker("browser")))
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
+
+
+def is_quick(item):
+    return not (item.get_closest_marker("browser") or item.get_closest_marker("slow"))
 
 
 @pytest.fixture

@@ -7,6 +7,8 @@ from io import BytesIO
 import numpy as np
 import pytest
 from openpyxl import load_workbook
+from PIL import Image
+from pypdf import PdfReader
 
 from engine.models.tours import plan_from_records
 from engine.reports.files.export import SUFFIXES, render
@@ -67,13 +69,42 @@ def test_the_page_holds_no_live_text():
     assert "<b>" not in page
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
-def test_every_format_copes_with_no_plan_and_no_positions(suffix):
+def case_without_positions():
     case = line_case()
     sites = tuple(replace(site, x=None, y=None) for site in case.sites)
-    case = replace(case, sites=sites, distances=1 - np.eye(5))
-    assert b"Birch" in render(result_of(case), suffix) or suffix in (".xlsx", ".pdf", ".png")
-    assert render(result_of(case, None, today=None), suffix)
+    return replace(case, sites=sites, distances=1 - np.eye(5))
+
+
+def text_of(result, suffix):
+    if suffix == ".xlsx":
+        return " ".join(str(value) for sheet in workbook(result) for row in sheet.values for value in row)
+    if suffix == ".pdf":
+        return " ".join(page.extract_text() for page in PdfReader(BytesIO(render(result, suffix))).pages)
+    return render(result, suffix).decode()
+
+
+@pytest.mark.parametrize("suffix", [suffix for suffix in SUFFIXES if suffix != ".png"])
+def test_every_text_format_copes_with_no_plan_and_no_positions(suffix):
+    case = case_without_positions()
+    planned, unplanned = text_of(result_of(case), suffix), text_of(result_of(case, None, today=None), suffix)
+    assert "Birch" in planned
+    assert "van" in planned.lower()
+    assert unplanned.strip()
+    assert len(unplanned) < len(planned)
+
+
+def test_the_picture_has_routes_only_with_a_plan_and_a_map_only_with_positions():
+    def picture(result):
+        return Image.open(BytesIO(render(result, ".png"))).convert("L")
+
+    planned = picture(result_of(line_case()))
+    assert planned.tobytes() != picture(result_of(line_case(), None, today=None)).tobytes()
+    case = case_without_positions()
+    for result in (result_of(case), result_of(case, None, today=None)):
+        words_only = picture(result)
+        darkest, lightest = words_only.getextrema()
+        assert darkest < 100 < 200 < lightest
+        assert words_only.height < planned.height / 2
 
 
 def test_an_unknown_suffix_lists_the_known_ones():
@@ -82,5 +113,5 @@ def test_an_unknown_suffix_lists_the_known_ones():
 
 
 def test_json_export_loads_no_drawing_library():
-    code = "import sys, engine.reports.export; print({'folium', 'plotly', 'xlsxwriter'} & set(sys.modules))"
+    code = "import sys, engine.reports.files.export; print({'folium', 'plotly', 'xlsxwriter'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
