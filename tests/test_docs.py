@@ -8,7 +8,7 @@ import pytest
 
 import engine
 from engine import cli
-from engine.studies.solving import STUDIES
+from engine.studies.registry import STUDIES
 from tools import write_reference
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -22,7 +22,7 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from engine.case.samples import SAMPLE_OF
+from engine.studies.registry import STUDIES
 from tests.browser.driver import ROOT, await_plan, find_chromium, offline_context
 
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
@@ -62,7 +62,7 @@ def check_study(command: Path, options: dict[str, Any], study: str) -> None:
     # Every study draws its PDF with the same code, which is slow to load.
     endings = [ending for ending in FIRST_BYTES if ending != "pdf" or study == "network"]
     outs = [f"--out={study}.{ending}" for ending in endings]
-    arguments = [str(command), study, f"sample:{SAMPLE_OF[study]}", "--time-limit=3", "--json", *outs]
+    arguments = [str(command), study, f"sample:{STUDIES[study].sample}", "--time-limit=3", "--json", *outs]
     done = subprocess.run(arguments, capture_output=True, text=True, timeout=600, **options)
     if done.returncode:
         sys.exit(f"{study} failed:\n{done.stdout}\n{done.stderr}")
@@ -117,7 +117,7 @@ def main() -> None:
 
         # A compile uses one core. The studies that share kernels go in one line, to compile them once.
         with ThreadPoolExecutor(1) as beside:
-            others = beside.submit(check, *(study for study in SAMPLE_OF if study not in ("network", "depots")))
+            others = beside.submit(check, *(study for study in STUDIES if study not in ("network", "depots")))
             check("network", "depots")
             others.result()
         check_dashboard(command, options)

@@ -1,18 +1,18 @@
 """The planner's own data and the samples, side by side, so that looking at one loses nothing of another."""
 
 from dashboard.state.workspace import OPENING_SAMPLE, Workspace
-from engine.case.samples import SAMPLE_OF
+from engine.studies.registry import STUDIES
 
 # The samples on offer, in order, each with the study that it was made for.
 STUDY_OF = dict.fromkeys((OPENING_SAMPLE, "turkey", "istanbul"), "network")
-STUDY_OF |= {name: study for study, name in reversed(SAMPLE_OF.items())}
+STUDY_OF |= {study.sample: name for name, study in STUDIES.items()}
 
 
 class OpenCases:
     def __init__(self) -> None:
         self.on_sample: set[str] = set()
         """The studies for which a planner with data of their own has asked to see the sample."""
-        self.sample_of = {**SAMPLE_OF, "network": OPENING_SAMPLE}
+        self.sample_of = {name: study.sample for name, study in STUDIES.items()} | {"network": OPENING_SAMPLE}
         """The sample that each study shows, which is the last that the planner chose for it."""
         self._workspaces: list[Workspace] = []
 

@@ -20,9 +20,9 @@ from engine.analysis.marginal_gains import Extras, variants
 from engine.analysis.ranking import rank
 from engine.jobs.job import Call
 from engine.reports.content.scene import along_roads
+from engine.reports.content.view import View
 from engine.reports.findings.changes import describe_extra, standing
 from engine.reports.text import formats
-from engine.reports.views import View
 from engine.reports.views.dispatch.charts import fill_chart, timeline_chart
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.dispatch.scene import dispatch_scene

@@ -5,9 +5,10 @@ import streamlit as st
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_run, current_shelf, current_workspace, open_workspace
 from dashboard.widgets.text import bullets, escape_markdown
-from engine.analysis.required_tables import Need, unmet_needs
 from engine.reports.text import formats
 from engine.reports.text.names import sample_title
+from engine.studies.interface import Requirement
+from engine.studies.registry import STUDIES
 
 # Streamlit's wide margins would push the map off a laptop's screen.
 STYLE = """<style>
@@ -41,7 +42,7 @@ def open_study(study: str, question: str) -> StudyRun:
     st.session_state[LAST_STUDY] = study
     shelf = current_shelf()
     workspace = open_workspace(shelf.for_study(study))
-    needs = unmet_needs(study, workspace.case)
+    needs = STUDIES[study].unmet_requirements(workspace.case)
     heading(question)
     with st.container():
         if needs:
@@ -54,7 +55,7 @@ def open_study(study: str, question: str) -> StudyRun:
     return current_run(study)
 
 
-def _ask_for(needs: list[Need], study: str, *, offer_sample: bool) -> None:
+def _ask_for(needs: list[Requirement], study: str, *, offer_sample: bool) -> None:
     lead = "**This page needs more than your data holds.** On the Data page, give it:"
     st.info(f"{lead}\n\n{bullets(need.words for need in needs)}")
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -62,3 +63,13 @@ def _ask_for(needs: list[Need], study: str, *, offer_sample: bool) -> None:
             show = current_shelf().on_sample.add
             st.button("Try it on the sample", "sample.show", "Your own data is kept.", show, (study,), type="primary")
         st.page_link("../pages/data.py", label="Add it on the Data page", icon=":material/arrow_forward:")
+
+
+def page_of(study: str) -> str:
+    """The path of a study's page, as seen from the entry script."""
+    return f"../pages/{study}.py"
+
+
+def menu_title(study: str) -> str:
+    """The short question by which the menu names a study."""
+    return STUDIES[study].menu[1]

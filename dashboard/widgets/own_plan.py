@@ -8,9 +8,10 @@ from dashboard.widgets.map import show_map
 from dashboard.widgets.text import escape_markdown
 from engine.analysis.ranking import maximises
 from engine.case.diagnostics import CaseError
+from engine.reports.content.view import View
 from engine.reports.files.plan_file import evaluate_file
 from engine.reports.text import formats
-from engine.reports.views import View, view_of
+from engine.reports.views import view_of
 from engine.studies.result import Result
 
 

@@ -11,9 +11,8 @@ from dashboard.widgets.map import show_map
 from dashboard.widgets.text import bullets, escape_markdown
 from engine.reports.content.colours import ON_DARK
 from engine.reports.content.sections import Section
-from engine.reports.content.view import REVIEW_TITLE
+from engine.reports.content.view import REVIEW_TITLE, Metric, View, ViewTable
 from engine.reports.screen.charts import cost_chart, plotly_chart
-from engine.reports.views import Metric, View, ViewTable
 from engine.reports.views.inputs import assumptions_of, problems_of, setting_rows
 from engine.studies.result import Result
 

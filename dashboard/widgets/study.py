@@ -14,7 +14,8 @@ from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_tables
 from dashboard.widgets.roads import road_shapes
 from engine.reports.content.scene import along_roads
-from engine.reports.views import View, view_of
+from engine.reports.content.view import View
+from engine.reports.views import view_of
 
 
 def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:

@@ -18,11 +18,11 @@ from dashboard.widgets.text import escape_markdown
 from engine.analysis.strategies import Strategies
 from engine.case.tables import TripLock, TrucksOut
 from engine.reports.content.scene import along_roads
+from engine.reports.content.view import View
 from engine.reports.findings.strategies import describe_saving, summary
 from engine.reports.screen.charts import plotly_chart
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
-from engine.reports.views import View
 from engine.reports.views.common import currency_of
 from engine.reports.views.week.charts import stock_bars
 from engine.reports.views.week.scene import trips_scene

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import replace
-from importlib import import_module
 
+from engine.studies.registry import study_named
 from engine.studies.result import Result
 from engine.studies.run import status_of
-from engine.studies.solving import study_module
 
 
 def maximises(study: str) -> bool:
-    return getattr(study_module(study), "SENSE", "min") == "max"
+    """Whether a higher objective is better in a study."""
+    return study_named(study).sense == "max"
 
 
 def figure(result: Result, name: str) -> float:
@@ -37,8 +37,8 @@ def rank(result: Result) -> tuple[float, ...]:
 
 def proving_method(study: str) -> str | None:
     """`exact` where there is one, since an approximate model can never close the gap."""
-    methods = import_module(f"engine.studies.{study}").METHODS
-    proving: list[str] = [name for name, method in methods.items() if method.proves]
+    methods = study_named(study).methods
+    proving = [name for name, method in methods.items() if method.proves]
     return "exact" if "exact" in proving else next(iter(proving), None)
 
 

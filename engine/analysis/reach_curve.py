@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from engine.case.case import Case
 from engine.models.budget import Watch, step_of
+from engine.studies.registry import study_named
 from engine.studies.result import Result
-from engine.studies.solving import solve, study_module
+from engine.studies.solving import solve
 
 # The reaches that Göçmen and Erol (2018) compare, around the 75 km of the sample.
 MIDDLE_KM = 75
@@ -58,7 +59,7 @@ def reach_curve(
     """Solve at each `max_reach_km`, for `time_limit` seconds each. A stop keeps the points that have finished."""
     watch, values = watch or Watch(), default_reaches(case) if reaches is None else sorted(set(reaches))
     cases = [case.with_settings(max_reach_km=reach) for reach in values]
-    seconds = time_limit or SHARE_OF_A_SOLVE * study_module("coverage").default_seconds(case)
+    seconds = time_limit or SHARE_OF_A_SOLVE * study_named("coverage").default_seconds(case)
     points: list[ReachPoint] = []
     for step, (reach, changed) in enumerate(zip(values, cases, strict=True)):
         part = step_of(watch, step, len(values), f"Reach {step + 1} of {len(values)}: {reach:g} km")

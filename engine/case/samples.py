@@ -40,13 +40,6 @@ SAMPLES = {
     ),
     "ankara-30": ("Sample data: a synthetic shift at 30 Ankara hospitals, at the size of Kurt (2018).",),
 }
-SAMPLE_OF = {
-    "dispatch": "ankara-30",
-    "week": "anatolia-7",
-    "network": "istanbul",
-    "depots": "reorder-100x10",
-    "coverage": "cukurova-77",
-}
 
 
 def sample_draft(name: str = "istanbul") -> Draft:

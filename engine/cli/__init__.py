@@ -11,7 +11,7 @@ from engine.case.diagnostics import CaseError, error
 from engine.cli import commands, output
 from engine.cli.commands import simulate
 from engine.cli.sweep import sweep
-from engine.studies.solving import STUDIES
+from engine.studies.registry import STUDIES
 
 OpenDashboard = Callable[[str, int | None, bool], None]
 
@@ -31,8 +31,8 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
         if context.invoked_subcommand is None:
             open_dashboard(host, port, browser)
 
-    for study, question in STUDIES.items():
-        app.command(study, help=question)(commands.study_command(study))
+    for name, study in STUDIES.items():
+        app.command(name, help=study.question)(commands.study_command(name))
     app.command()(commands.check)
     app.command()(commands.evaluate)
     app.command()(sweep)

@@ -14,11 +14,11 @@ from engine.case.draft import Draft, case_of
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
 from engine.cli.output import watching
+from engine.reports.content.view import ViewTable
 from engine.reports.files.export import SECTION_SUFFIXES, export_sections
 from engine.reports.findings.sweep import sweep_sections
-from engine.reports.views import ViewTable
+from engine.studies.registry import STUDIES
 from engine.studies.result import FORMAT
-from engine.studies.solving import STUDIES
 
 SHAPE = "NAME=V1,V2,..."
 STOPPED = "Stopped. Points that were cut short show the best plan known by then."

@@ -11,9 +11,6 @@ from engine.case.travel import Travel
 from engine.models.evaluation import Evaluation
 from engine.studies.result import Result, Status
 
-# Studies in which no rule, cost or figure is in minutes.
-UNTIMED = ("depots",)
-
 
 def assumptions(case: Case, study: str, travel: Travel) -> tuple[str, ...]:
     """Return one sentence for each thing that a study of this case takes for granted."""
@@ -23,7 +20,7 @@ def assumptions(case: Case, study: str, travel: Travel) -> tuple[str, ...]:
     source = f"the {case.profile} profile" if study == "network" and case.profile else "the sample"
     defaulted = [_why_this_profile(case)] if values.pop("profile", None) else []
     defaulted += [_defaulted(name, value, currency, source) for name, value in values.items()]
-    travel_note = travel.note.partition(" Minutes ")[0] if study in UNTIMED else travel.note
+    travel_note = travel.note.partition(" Minutes ")[0] if not _uses_minutes(study) else travel.note
     return (*notes_for(case, study), travel_note, *defaulted)
 
 
@@ -40,7 +37,7 @@ def unused_settings(case: Case, study: str) -> set[str]:
     has_degrees = all(site.latitude is not None and site.longitude is not None for site in case.sites)
     has_grid = all(site.x is not None and site.y is not None for site in case.sites)
     km_from_minutes = case.distances is None and not has_degrees and not has_grid
-    uses_speed = km_from_minutes or (case.times is None and study not in UNTIMED)
+    uses_speed = km_from_minutes or (case.times is None and _uses_minutes(study))
     is_used = {
         "road_factor": case.distances is None and has_degrees,
         "speed_kmh": uses_speed,
@@ -48,6 +45,10 @@ def unused_settings(case: Case, study: str) -> set[str]:
         "town_km": uses_speed and case.settings_for(study).road_speed_kmh is not None,
     }
     return {name for name, used in is_used.items() if not used}
+
+
+def _uses_minutes(study: str) -> bool:
+    return any("minute" in name for name in STUDY_SETTINGS[study])
 
 
 def _why_this_profile(case: Case) -> str:

@@ -20,7 +20,7 @@ from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
 from engine.models.tours import Plan, Tour, plan_from_records
 from engine.studies.assumptions import empty_result, with_own_plan
-from engine.studies.method import Method
+from engine.studies.interface import CENTRE, DEMAND, Method, Nouns, Study
 from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of
@@ -68,7 +68,6 @@ def _tours(group: Group, method: str, budget: Budget, earlier: Sequence[Tour]) -
     return METHODS[method](group, budget, starts)
 
 
-AUTO = "search"
 PLAN_LISTS = {
     **TOUR_LISTS,
     "routes": PlanList({**TOUR_LISTS["routes"].fields, "loads": PlanField("mapping", optional=True)}),
@@ -78,6 +77,7 @@ LOCATION_SHARE, ROUTING_SHARE, TODAY_SHARE = 0.7, 0.6, 0.9
 
 
 def default_seconds(case: Case) -> float:
+    """A time limit that suits the size of the case."""
     return min(120, max(8, round(len(case.sites) / 10)))
 
 
@@ -89,6 +89,7 @@ def warm_up(method: str) -> None:
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
+    """Solve a case, starting from an earlier result if one is given."""
     from engine.studies.coverage_location import budget_advice, locate
 
     problem = coverage_problem(case)
@@ -115,6 +116,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    """Price a plan from its lists, and report the rules that it breaks."""
     problem = coverage_problem(case)
     proposal = evaluate(problem, loaded_from_records(problem, lists, strict=strict))
     as_today = problem.as_today()
@@ -168,3 +170,29 @@ def _warnings(problem: CoverageProblem) -> Iterator[Diagnostic]:
         )
         yield warning(message, "sites", column="weekly_supply")
     yield from problem.idle_demand()
+
+
+STUDY = Study(
+    name="coverage",
+    question="Where do distribution centres go, so that every hospital is within reach?",
+    menu=("Design", "Is every hospital in reach?"),
+    sample="cukurova-77",
+    requirements=(CENTRE, DEMAND),
+    methods=METHODS,
+    default_method="search",
+    default_seconds=default_seconds,
+    warm_up=warm_up,
+    solve=solve,
+    price=price,
+    plan_lists=PLAN_LISTS,
+    view="engine.reports.views.coverage:coverage_view",
+    multipliers=("demand_factor", "fixed_factor", "routing_factor"),
+    counts={"banks": "New centres", "vans": "Vans"},
+    outcomes={"longest_emergency_minutes": "Longest emergency drive (minutes)"},
+    nouns=Nouns(
+        bank="distribution centre",
+        candidates=("hospital",),
+        plan="choice of centres",
+        left_out="That leaves out vans and their tours.",
+    ),
+)

@@ -13,7 +13,7 @@ from engine.models.depots.problem import DepotsProblem, depots_problem
 from engine.models.tours import plan_from_records
 from engine.studies import design
 from engine.studies.assumptions import empty_result, with_own_plan
-from engine.studies.method import Method
+from engine.studies.interface import DEMAND, DEPOTS, Method, Nouns, Study
 from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run
@@ -25,21 +25,21 @@ METHODS = {
         "engine.formulations.depots.exact:solve", "Proves the best plan of about a dozen hospitals.", proves=True
     ),
 }
-AUTO = "search"
 PLAN_LISTS = {
     **TOUR_LISTS,
     "routes": PlanList({**TOUR_LISTS["routes"].fields, "vehicle": PlanField("text", optional=True)}),
 }
 DESIGN = design.Design("depots", METHODS, evaluate, infeasibility_proofs)
-default_seconds = design.default_seconds
 
 
 def warm_up(method: str) -> None:
+    """Compile the method's kernels on a tiny case."""
     sites = (Site(id=str(n), role="depot" if n < 2 else "hospital", x=n, y=0, demand=1) for n in range(5))
     DESIGN.warm_up(depots_problem(Case(sites=tuple(sites))), method)
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
+    """Solve a case, starting from an earlier result if one is given."""
     problem = depots_problem(case)
     blank = empty_result("depots", case, problem.travel, run.method, _warnings(problem))
     if ruled_out := DESIGN.ruled_out(problem, run, blank):
@@ -50,6 +50,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    """Price a plan from its lists, and report the rules that it breaks."""
     problem = depots_problem(case)
     blank = empty_result("depots", case, problem.travel, "given", _warnings(problem))
     return with_own_plan(blank, evaluate(problem, plan_from_records(case, lists, strict=strict)))
@@ -75,3 +76,23 @@ def _warnings(problem: DepotsProblem) -> Iterator[Diagnostic]:
             "The vehicles table is used only under the min_stock policy. Here all vans are alike.", "vehicles"
         )
     yield from problem.idle_demand()
+
+
+STUDY = Study(
+    name="depots",
+    question="Which depots open, and how much and how often does each route deliver?",
+    menu=("Design", "Which depots, how often?"),
+    sample="reorder-100x10",
+    requirements=(DEPOTS, DEMAND),
+    methods=METHODS,
+    default_method="search",
+    default_seconds=design.default_seconds,
+    warm_up=warm_up,
+    solve=solve,
+    price=price,
+    plan_lists=PLAN_LISTS,
+    view="engine.reports.views.depots:depots_view",
+    multipliers=("demand_factor", "deviation_factor", "holding_factor", "fixed_factor", "routing_factor", "fleet_size"),
+    counts={"banks": "Depots", "vans": "Vans"},
+    nouns=Nouns(bank="depot", candidates=("depot",)),
+)

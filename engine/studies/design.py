@@ -13,7 +13,7 @@ from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
 from engine.models.siting import Siting
 from engine.models.tours import Plan, plan_from_records
-from engine.studies.method import Method
+from engine.studies.interface import Method
 from engine.studies.remedies import SWITCHES, Remedy, Trials, remedies
 from engine.studies.result import Result, Status
 from engine.studies.run import Run, status_of

@@ -15,7 +15,7 @@ from engine.models.dispatch.reach import stock_bound
 from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
 from engine.studies.assumptions import empty_result, with_own_plan
-from engine.studies.method import Method
+from engine.studies.interface import CENTRE, SHIFT_ORDERS_TABLE, STOCK_TABLE, VEHICLES_TABLE, Method, Nouns, Study
 from engine.studies.plan_lists import PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run, status_of
@@ -28,7 +28,6 @@ METHODS = {
     "genetic": Method("engine.heuristics.dispatch.methods:genetic", "Kurt's hybrid genetic algorithm."),
     "exact": Method("engine.formulations.dispatch.exact:solve", "Proves the best plan of a small shift.", proves=True),
 }
-AUTO, SENSE = "search", "max"
 _SHIFT, _POSITION = {"shift": PlanField("number", optional=True)}, PlanField("number", optional=True)
 PLAN_LISTS = {
     "routes": PlanList({"vehicle": PlanField("text"), **_SHIFT, "stops": PlanField("sites")}),
@@ -42,10 +41,12 @@ START_SHARE, START_SECONDS_A_SITE = 0.3, 0.1
 
 
 def default_seconds(case: Case) -> float:
+    """A time limit that suits the size of the case."""
     return min(60, max(2, round(len(case.sites) / 6)))
 
 
 def warm_up(method: str) -> None:
+    """Compile the method's kernels on a tiny case."""
     tables = {
         "orders": (Order(site="h", product="p", units=1),),
         "stock": (Stock(product="p", units=1),),
@@ -56,6 +57,7 @@ def warm_up(method: str) -> None:
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
+    """Solve a case, starting from an earlier result if one is given."""
     first = first_shift(case)
     blank = _blank(first, run.method)
     earlier = plans_from_records(first, start.lists, strict=False) if start and start.proposal else []
@@ -78,6 +80,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    """Price a plan from its lists, and report the rules that it breaks."""
     first = first_shift(case)
     return with_own_plan(_blank(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict)))
 
@@ -130,3 +133,25 @@ def _blank(first: Shift, method: str) -> Result:
     if method == "exact" and not _fits_exact(first):
         warnings.append(warning("This shift is too large for the exact method. The plan is the search's."))
     return empty_result("dispatch", first.case, first.travel, method, warnings)
+
+
+STUDY = Study(
+    name="dispatch",
+    question="What leaves in this shift, on which van?",
+    menu=("Operate", "What leaves in this shift?"),
+    sample="ankara-30",
+    requirements=(CENTRE, SHIFT_ORDERS_TABLE, STOCK_TABLE, VEHICLES_TABLE),
+    methods=METHODS,
+    default_method="search",
+    default_seconds=default_seconds,
+    warm_up=warm_up,
+    solve=solve,
+    price=price,
+    plan_lists=PLAN_LISTS,
+    view="engine.reports.views.dispatch:dispatch_view",
+    multipliers=("demand_factor", "stock_factor", "priority_factor", "fleet_size"),
+    counts={"vans": "Vans out", "hospitals_with_nothing": "Hospitals with nothing"},
+    outcomes={"urgent_sent": "Urgent units sent", "sent": "All units sent"},
+    sense="max",
+    nouns=Nouns(best="best", better="better"),
+)

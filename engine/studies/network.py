@@ -17,7 +17,7 @@ from engine.models.siting import named
 from engine.models.tours import Plan, plan_from_records
 from engine.studies import design
 from engine.studies.assumptions import empty_result, with_own_plan
-from engine.studies.method import Method
+from engine.studies.interface import DEMAND, Method, Study
 from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run
@@ -37,7 +37,6 @@ METHODS = {
         proves=True,
     ),
 }
-AUTO = "search"
 PLAN_LISTS = {
     **TOUR_LISTS,
     "routes": PlanList(
@@ -51,15 +50,16 @@ DIRECT_IS_NO_BANK = (
     "To count one, lock it as a bank, or set allow_direct to no."
 )
 DESIGN = design.Design("network", METHODS, evaluate, infeasibility_proofs)
-default_seconds = design.default_seconds
 
 
 def warm_up(method: str) -> None:
+    """Compile the method's kernels on a tiny case."""
     sites = (Site(id="c", role="centre", x=0, y=0), *(Site(id=str(n), x=n, y=1, demand=1) for n in range(3)))
     DESIGN.warm_up(network_problem(Case(sites=sites)), method)
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
+    """Solve a case, starting from an earlier result if one is given."""
     problem = network_problem(case)
     warnings = [*_warnings(problem), *(_size_warnings(problem, run.method) if METHODS[run.method].proves else ())]
     blank = empty_result("network", case, problem.travel, run.method, warnings)
@@ -80,6 +80,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    """Price a plan from its lists, and report the rules that it breaks."""
     problem = network_problem(case)
     blank = empty_result("network", case, problem.travel, "given", _warnings(problem))
     result = _with_long_tours(with_own_plan(blank, evaluate(problem, plan_from_records(case, lists, strict=strict))))
@@ -183,3 +184,34 @@ def _cells_left_out(problem: NetworkProblem) -> Iterator[Diagnostic]:
         if site.role == "centre" and site.bank and not problem.settings.centre_is_bank:
             message = "The centre is locked as a bank, but runs no vans while centre_is_bank is off."
             yield warning(f"{message} Set centre_is_bank to yes, or clear the cell.", "sites", site.row, "bank")
+
+
+STUDY = Study(
+    name="network",
+    question="Which hospitals become local blood banks, and how do the daily and weekly routes run?",
+    menu=("Design", "Where should the banks be?"),
+    sample="istanbul",
+    requirements=(DEMAND,),
+    methods=METHODS,
+    default_method="search",
+    default_seconds=design.default_seconds,
+    warm_up=warm_up,
+    solve=solve,
+    price=price,
+    plan_lists=PLAN_LISTS,
+    view="engine.reports.views.network:network_view",
+    multipliers=(
+        "demand_factor",
+        "deviation_factor",
+        "supply_factor",
+        "holding_factor",
+        "fixed_factor",
+        "routing_factor",
+        "fleet_size",
+    ),
+    counts={"banks": "Banks", "vans": "Vans", "trucks": "Trucks", "freight_sites": "Freight sites"},
+    outcomes={
+        "longest_emergency_minutes": "Longest emergency drive (minutes)",
+        "longest_truck_minutes": "Longest truck tour (minutes)",
+    },
+)

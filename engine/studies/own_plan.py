@@ -10,8 +10,8 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.words import listed, quoted
 from engine.studies.plan_lists import PlanLists, list_faults
+from engine.studies.registry import STUDIES, study_named
 from engine.studies.result import FORMAT, Result
-from engine.studies.solving import STUDIES, study_module
 
 
 def price_own_plan(case: Case, data: Mapping[str, Any], study: str | None = None) -> Result:
@@ -19,14 +19,14 @@ def price_own_plan(case: Case, data: Mapping[str, Any], study: str | None = None
     started = time.monotonic()
     if data.get("format") not in (None, FORMAT):
         raise CaseError([error(f"This Hemoplan reads plans of format {FORMAT}. Upgrade it, or export the plan again.")])
-    module = study_module(study_of(data, study))
-    if faults := list(list_faults(case, module.PLAN_LISTS, data)):
+    declared = study_named(study_of(data, study))
+    if faults := list(list_faults(case, declared.plan_lists, data)):
         raise CaseError(faults)
-    today, notes = data.get("today"), list(_empty_lists(module.PLAN_LISTS, data))
-    if today and (not isinstance(today, Mapping) or any(list_faults(case, module.PLAN_LISTS, today))):
+    today, notes = data.get("today"), list(_empty_lists(declared.plan_lists, data))
+    if today and (not isinstance(today, Mapping) or any(list_faults(case, declared.plan_lists, today))):
         today = None
         notes.append(warning("The file's network of today does not fit this case, so the plan is not compared to it."))
-    result = module.price(case, data, today or None, strict=True)
+    result = declared.price(case, data, today or None, strict=True)
     notes += _other_settings(data.get("settings"), result.settings)
     return replace(result, problems=(*result.problems, *notes), seconds=time.monotonic() - started)
 
@@ -37,9 +37,9 @@ def study_of(data: Mapping[str, Any], asked: str | None = None) -> str:
     if stated is not None and not isinstance(stated, str):
         raise CaseError([error(f"The plan's study is not a name. Choose from: {listed(STUDIES)}.")])
     if asked and stated and asked != stated:
-        study_module(asked)
+        study_named(asked)
         raise CaseError([error(f"This is a plan of the study {quoted(stated)}, not {asked}. Give a {asked} plan.")])
-    return asked or stated or max(STUDIES, key=lambda name: _fit(study_module(name).PLAN_LISTS, data))
+    return asked or stated or max(STUDIES, key=lambda name: _fit(study_named(name).plan_lists, data))
 
 
 def _fit(declared: PlanLists, data: Mapping[str, Any]) -> int:

@@ -6,43 +6,27 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from importlib import import_module
 from numbers import Integral
-from types import ModuleType
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, error
 from engine.models.budget import Budget, Progress, Watch
+from engine.studies.registry import study_named
 from engine.studies.result import Result
 from engine.studies.run import Run
 
-# Each module has METHODS, AUTO, PLAN_LISTS, default_seconds(), warm_up(), solve() and price().
-# One that maximises says so in SENSE.
-STUDIES = {
-    "network": "Which hospitals become local blood banks, and how do the daily and weekly routes run?",
-    "coverage": "Where do distribution centres go, so that every hospital is within reach?",
-    "depots": "Which depots open, and how much and how often does each route deliver?",
-    "week": "What ships on which day, given expiry dates?",
-    "dispatch": "What leaves in this shift, on which van?",
-}
 SOLVERS = ("cbc", "highs")
-
-
-def study_module(name: str) -> ModuleType:
-    if name not in STUDIES:
-        raise CaseError([error(f'There is no study called "{name}". Choose from: {", ".join(STUDIES)}.')])
-    return import_module(f"engine.studies.{name}")
 
 
 def methods_of(study: str) -> Mapping[str, str]:
     """Each method's name and a line of help, the default first."""
-    methods = {name: method.help for name, method in study_module(study).METHODS.items()}
+    methods = {name: method.help for name, method in study_named(study).methods.items()}
     return {"auto": "Picks or combines the methods that suit the case.", **methods}
 
 
 def warm_up(study: str, method: str = "auto") -> None:
     """Compile what a method needs, or load it from the cache."""
-    _warm_up(study, study_module(study).AUTO if method == "auto" else method)
+    _warm_up(study, study_named(study).default_method if method == "auto" else method)
 
 
 @cache
@@ -51,7 +35,7 @@ def _warm_up(study: str, method: str) -> None:
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        study_module(study).warm_up(method)
+        study_named(study).warm_up(method)
     finally:
         if was_collecting:
             gc.enable()
@@ -74,14 +58,14 @@ def solve(
     `time_limit` is in seconds; with neither it nor `iterations`, the time suits the size of the case. The same
     case, `seed` and `iterations` give the same plan. The plan is never worse than `start`, if that is legal.
     """
-    module, watch = study_module(study), watch or Watch()
+    declared, watch = study_named(study), watch or Watch()
     check_options(study, method, solver, time_limit, iterations, seed)
     if start and start.study != study:
         raise CaseError([error(f"The plan to start from is of the study {start.study}. Give a {study} plan.")])
     watch.on_progress(Progress("Preparing the search"))
     warm_up(study, method)
     if time_limit is None:
-        time_limit = module.default_seconds(case) if iterations is None else math.inf
+        time_limit = declared.default_seconds(case) if iterations is None else math.inf
     budget = Budget(
         deadline=time.monotonic() + time_limit,
         iterations=iterations,
@@ -89,8 +73,8 @@ def solve(
         solver=solver,
         cancel=watch.cancel,
     )
-    run = Run(module.AUTO if method == "auto" else method, budget, watch, getattr(module, "SENSE", "min"))
-    result = module.solve(case, run, start)
+    run = Run(declared.default_method if method == "auto" else method, budget, watch, declared.sense)
+    result = declared.solve(case, run, start)
     return replace(result, seed=seed, seconds=run.seconds, history=tuple(run.history))
 
 
@@ -98,7 +82,8 @@ def reprice(result: Result, case: Case) -> Result:
     """The same plan under a changed case. Nothing is searched, so this takes milliseconds."""
     if result.proposal is None:
         return result
-    priced = study_module(result.study).price(case, result.lists, result.today and result.today.lists, strict=False)
+    today = result.today.lists if result.today else None
+    priced = study_named(result.study).price(case, result.lists, today, strict=False)
     return replace(priced, method=result.method, seed=result.seed)
 
 

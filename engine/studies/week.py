@@ -11,7 +11,7 @@ from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.models.week.evaluate import evaluate
 from engine.models.week.problem import WeekProblem, plan_from_records, week_problem
 from engine.studies.assumptions import empty_result, with_own_plan
-from engine.studies.method import Method
+from engine.studies.interface import CENTRE, ORDERS_TABLE, PRODUCTS_TABLE, SUPPLY_TABLE, Method, Study
 from engine.studies.plan_lists import PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run, status_of
@@ -23,7 +23,6 @@ METHODS = {
         "engine.heuristics.week.methods:decomposition", "The paper's: half the days, then the rest."
     ),
 }
-AUTO = "auto"
 _AT = {"day": PlanField("number"), "site": PlanField("site")}
 _VIA = {"via": PlanField("site", optional=True)}
 _UNITS = {"product": PlanField("text"), "age": PlanField("number"), "units": PlanField("number")}
@@ -35,10 +34,12 @@ PLAN_LISTS = {
 
 
 def default_seconds(case: Case) -> float:
+    """A time limit that suits the size of the case."""
     return min(120, max(10, round(len(case.records(Order)) / 25)))
 
 
 def warm_up(method: str) -> None:
+    """Compile the method's kernels on a tiny case."""
     from engine.heuristics.week.methods import compile_annealing
 
     if method == "decomposition":
@@ -53,6 +54,7 @@ def warm_up(method: str) -> None:
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
+    """Solve a case, starting from an earlier result if one is given."""
     problem = week_problem(case)
     blank = _blank(problem, run.method)
     if reasons := tuple(_too_many_forced(problem)):
@@ -66,6 +68,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
+    """Price a plan from its lists, and report the rules that it breaks."""
     problem = week_problem(case)
     return with_own_plan(_blank(problem, "given"), evaluate(problem, plan_from_records(problem, lists, strict=strict)))
 
@@ -97,3 +100,23 @@ def _warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
             yield warning(f"This is blank for {blank} of the products, and counts as 0.", "products", column=column)
     if any(order.irradiated or order.deadline_minutes for order in case.records(Order)):
         yield warning("Irradiation and deadlines are planned by dispatch, and are left out here.", "orders")
+
+
+STUDY = Study(
+    name="week",
+    question="What ships on which day, given expiry dates?",
+    menu=("Operate", "What ships this week?"),
+    sample="anatolia-7",
+    requirements=(CENTRE, PRODUCTS_TABLE, SUPPLY_TABLE, ORDERS_TABLE),
+    methods=METHODS,
+    default_method="auto",
+    default_seconds=default_seconds,
+    warm_up=warm_up,
+    solve=solve,
+    price=price,
+    plan_lists=PLAN_LISTS,
+    view="engine.reports.views.week:week_view",
+    multipliers=("demand_factor", "stock_factor", "routing_factor", "fleet_size"),
+    counts={"trucks": "Truck trips", "pickups": "Pick-ups"},
+    outcomes={"urgent_short": "Urgent units short", "short": "All units short", "expired": "Units expired"},
+)

@@ -24,7 +24,7 @@ import xlwt
 
 from engine.case.diagnostics import CaseError
 from engine.case.draft import Draft
-from engine.case.samples import FOLDER, SAMPLE_OF, sample_case
+from engine.case.samples import FOLDER, STUDIES, sample_case
 from engine.case.saving import case_workbook
 
 BUILDERS = (
@@ -47,7 +47,7 @@ ODD_XML = (b"", b"0", b"-1", b"x", b"1e999", b"70000", b"4294967295", b"XFD10485
 def damaged_files(seed):
     """One sample, with a few cells, rows or bytes of one file changed."""
     chance = random.Random(seed)
-    name = chance.choice(sorted(SAMPLE_OF.values()))
+    name = chance.choice(sorted([study.sample for study in STUDIES.values()]))
     if chance.random() < 0.1:
         return [("saved.xlsx", _damaged_archive(_saved(name), chance))]
     tables = _tables(name)

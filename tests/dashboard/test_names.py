@@ -2,8 +2,8 @@
 
 import pytest
 
-from dashboard.questions import QUESTIONS
 from dashboard.widgets.text import escape_markdown
+from engine.studies.registry import STUDIES
 from tests.dashboard.driving import settle, visit
 from tests.reports.awkward import NAME, awkward_files
 
@@ -20,7 +20,7 @@ def assert_escaped(page):
     return text.count(escape_markdown(NAME))
 
 
-@pytest.mark.parametrize("study", QUESTIONS)
+@pytest.mark.parametrize("study", STUDIES)
 def test_every_page(app, study):
     visit(app, "data").session_state["workspace"].add_files(awkward_files(study))
     assert_escaped(app.run())

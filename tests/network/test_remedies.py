@@ -13,7 +13,7 @@ from engine.case.tables import Site
 from engine.formulations.network import exact
 from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import network_problem
-from engine.studies.method import Method
+from engine.studies.interface import Method
 from engine.studies.remedies import levers_of
 from engine.studies.solving import warm_up
 from tests.network.brute_force import BruteForce, random_case, working_case

@@ -10,11 +10,12 @@ from openpyxl import load_workbook
 
 from engine import solve
 from engine.case.draft import Draft, case_of
-from engine.case.samples import SAMPLE_OF, sample_case
+from engine.case.samples import sample_case
 from engine.reports.files.export import render
 from engine.reports.files.html import handout_page
 from engine.reports.text.names import case_title
 from engine.reports.views import view_of
+from engine.studies.registry import STUDIES
 from tests.reports.awkward import NAME, awkward_files
 from tests.reports.test_pdf import pages
 
@@ -24,7 +25,7 @@ def assert_as_typed(text):
     assert text.count("=1+1") == text.count(NAME) > 1
 
 
-@pytest.mark.parametrize("study", SAMPLE_OF)
+@pytest.mark.parametrize("study", STUDIES)
 def test_every_export(study):
     case = replace(case_of(Draft().with_files(awkward_files(study))), name=NAME)
     result = solve(study, case, time_limit=0.2)

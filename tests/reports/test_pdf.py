@@ -7,16 +7,18 @@ import pytest
 from PIL import Image, ImageColor
 from pypdf import PdfReader
 
-from engine.case.samples import SAMPLE_OF, sample_case
+from engine.case.samples import sample_case
 from engine.case.tables import Site
 from engine.case.travel import travel_for
 from engine.models.tours import Plan, Tour
 from engine.reports.content.sections import Bars, Intervals, Lines, Section, Series, Tornado
+from engine.reports.content.view import Column, Metric, ViewTable
 from engine.reports.files.export import render, render_sections
 from engine.reports.screen.charts import plotly_chart
-from engine.reports.views import Column, Metric, ViewTable, view_of
+from engine.reports.views import view_of
 from engine.reports.views.inputs import assumptions_of, setting_rows
 from engine.studies.assumptions import empty_result
+from engine.studies.registry import STUDIES
 from tests.reports.example import AWKWARD, awkward_case, istanbul_case, line_case, result_of
 
 ODD = r"$\nonsense$ <b> Iğdır"
@@ -128,7 +130,7 @@ def test_a_tornado_on_the_page_starts_from_its_base():
     ],
 )
 def test_only_assumptions_that_the_study_uses_are_listed(study, sample, word, is_listed):
-    case = sample_case(SAMPLE_OF[sample])
+    case = sample_case(STUDIES[sample].sample)
     result = empty_result(study, case, travel_for(case, case.settings_for(study)), "search")
     listed = " ".join([*assumptions_of(result), *(f"{row.label} {row.unit}" for row in setting_rows(result))])
     assert (word in listed) == is_listed

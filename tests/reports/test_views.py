@@ -4,9 +4,10 @@ import pytest
 
 from engine.case.diagnostics import error
 from engine.models.tours import Plan, Tour
+from engine.reports.content.view import CostRow, Metric
 from engine.reports.findings.changes import describe_change
 from engine.reports.screen.charts import cost_chart
-from engine.reports.views import CostRow, Metric, view_of
+from engine.reports.views import view_of
 from engine.reports.views.common import quality
 from engine.reports.views.inputs import setting_rows
 from tests.reports.example import ALL_DIRECT, line_case, result_of

@@ -19,10 +19,11 @@ from engine.case.tables import Site
 from engine.models.tours import Plan, Tour
 from engine.reports.content.scene import Territory, routes_of
 from engine.reports.content.territories import outlines
+from engine.reports.content.view import Column, Metric, ViewTable
 from engine.reports.files.export import render
 from engine.reports.files.pdf_layout import rows_that_fit
 from engine.reports.files.plan_file import evaluate_file
-from engine.reports.views import Column, Metric, ViewTable, view_of
+from engine.reports.views import view_of
 from engine.reports.views.inputs import setting_rows, warning_lines
 from tests.reports.example import SETTINGS, line_case, result_of
 

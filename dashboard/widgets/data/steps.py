@@ -3,19 +3,19 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.questions import QUESTIONS, page_of
 from dashboard.state.open_cases import STUDY_OF
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.centre import centre_chooser, centres_just_changed, centres_of, name_of
 from dashboard.widgets.data.demand import demand_chooser, has_demand, lacks_site
 from dashboard.widgets.data.mapping import mapping_words
 from dashboard.widgets.data.sites_map import last_click, sites_map
+from dashboard.widgets.heading import menu_title, page_of
 from dashboard.widgets.roads import road_settings
 from dashboard.widgets.settings import profile_chooser
 from dashboard.widgets.text import bullets, escape_markdown
-from engine.analysis.required_tables import unmet_needs
 from engine.case.case import Case
 from engine.reports.text import formats
+from engine.studies.registry import STUDIES
 
 
 def steps_and_map(workspace: Workspace) -> None:
@@ -35,7 +35,7 @@ def steps_and_map(workspace: Workspace) -> None:
         title = "Demand a week" if demand_given else "How much do the hospitals use?"
         with _step(title, done=demand_given and not lacks_site(workspace), expanded=not asks and not click):
             demand_chooser(workspace)
-        if centres and (case := workspace.checked.case) and not unmet_needs("network", case):
+        if centres and (case := workspace.checked.case) and not STUDIES["network"].unmet_requirements(case):
             _working_rules(workspace)
         st.caption(_travel_words(workspace))
         road_settings(workspace)
@@ -94,13 +94,13 @@ def verdict(workspace: Workspace) -> None:
         st.success(escape_markdown(f"Loaded {loaded}."))
     with st.container(horizontal=True):
         for study in ready:
-            st.page_link(page_of(study), label=f"**{QUESTIONS[study]}**", icon=":material/arrow_forward:")
+            st.page_link(page_of(study), label=f"**{menu_title(study)}**", icon=":material/arrow_forward:")
 
 
 def _ready_studies(workspace: Workspace) -> list[str]:
     if workspace.draft_is_sample:
         return [STUDY_OF[workspace.sample]]
-    return [study for study in QUESTIONS if not unmet_needs(study, workspace.case)]
+    return [study for study in STUDIES if not STUDIES[study].unmet_requirements(workspace.case)]
 
 
 def _summary(case: Case) -> str:

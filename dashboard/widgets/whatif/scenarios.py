@@ -10,12 +10,13 @@ from dashboard.widgets.result import show_section
 from dashboard.widgets.text import escape_markdown
 from dashboard.widgets.whatif.form import answer, ask, downloads, duration, kept
 from engine.analysis.whatif.batch import Options
-from engine.analysis.whatif.changes import DESIGN, changed, is_multiplier, variables_of
+from engine.analysis.whatif.changes import changed, is_multiplier, variables_of
 from engine.analysis.whatif.scenarios import scenarios_of
 from engine.case.diagnostics import CaseError
 from engine.reports.findings.scenarios import describe_row, scenario_sections
 from engine.reports.findings.whatif import help_for, label_of
 from engine.reports.text.names import nouns_of
+from engine.studies.registry import STUDIES
 
 LOCKS = {"bank:yes": "A site must be a bank", "bank:no": "A site must not be a bank", "served_by": "Who serves a site"}
 
@@ -32,7 +33,7 @@ def scenario_editor(study: str) -> None:
 
 
 def _add(study: str) -> None:
-    locks = {key: nouns_of(study).reword(text) for key, text in LOCKS.items() if study in DESIGN}
+    locks = {key: nouns_of(study).reword(text) for key, text in LOCKS.items() if "banks" in STUDIES[study].plan_lists}
     if study == "network":
         centres = sum(site.role == "centre" for site in current_workspace().case.sites)
         locks |= {key: text for key, (text, fewest) in CENTRE_CHANGES.items() if centres >= fewest}

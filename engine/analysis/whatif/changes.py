@@ -10,6 +10,8 @@ from engine.case.diagnostics import CaseError, error
 from engine.case.settings import SETTINGS, STUDY_SETTINGS
 from engine.case.tables import Order, Stock, Supply, TableRow, Vehicle, table_of
 from engine.case.words import nearest, quoted
+from engine.studies.interface import DEMAND
+from engine.studies.registry import STUDIES
 
 MOST_FACTOR, MOST_VEHICLES = 1000, 1000
 
@@ -17,7 +19,6 @@ MOST_FACTOR, MOST_VEHICLES = 1000, 1000
 @dataclass(frozen=True)
 class Multiplier:
     label: str
-    studies: tuple[str, ...]
     apply: Callable[[Case, str, float], Case]
 
 
@@ -101,30 +102,29 @@ def _fleet(case: Case, study: str, size: float) -> Case:
     return case.with_settings(**{{"week": "trucks", "depots": "max_vans", "network": "max_trucks"}[study]: int(size)})
 
 
-DESIGN = ("network", "depots", "coverage")
 MULTIPLIERS = {
-    "demand_factor": Multiplier("Demand", (*DESIGN, "week", "dispatch"), _demand),
-    "deviation_factor": Multiplier("Demand deviation", ("network", "depots"), _deviation),
-    "stock_factor": Multiplier("Stock and supply", ("week", "dispatch"), _stock),
-    "supply_factor": Multiplier("Centres' supply", ("network",), _supply),
-    "priority_factor": Multiplier("Priorities", ("dispatch",), _priorities),
+    "demand_factor": Multiplier("Demand", _demand),
+    "deviation_factor": Multiplier("Demand deviation", _deviation),
+    "stock_factor": Multiplier("Stock and supply", _stock),
+    "supply_factor": Multiplier("Centres' supply", _supply),
+    "priority_factor": Multiplier("Priorities", _priorities),
     # In the week it is a setting of its own.
-    "holding_factor": Multiplier("Holding cost", ("network", "depots"), _holding),
-    "fixed_factor": Multiplier("Fixed costs", DESIGN, _fixed),
-    "routing_factor": Multiplier("Routing costs", (*DESIGN, "week"), _routing),
-    "fleet_size": Multiplier("Fleet size", ("network", "depots", "week", "dispatch"), _fleet),
+    "holding_factor": Multiplier("Holding cost", _holding),
+    "fixed_factor": Multiplier("Fixed costs", _fixed),
+    "routing_factor": Multiplier("Routing costs", _routing),
+    "fleet_size": Multiplier("Fleet size", _fleet),
 }
 
 
 def variables_of(study: str) -> dict[str, str]:
     """Each name that can be varied in a study, with its label."""
-    multipliers = {name: each.label for name, each in MULTIPLIERS.items() if study in each.studies}
-    names = (*STUDY_SETTINGS[study], *(("total_demand", "demand_cv") if study in DESIGN else ()))
+    multipliers = {name: each.label for name, each in MULTIPLIERS.items() if is_multiplier(study, name)}
+    names = (*STUDY_SETTINGS[study], *(("total_demand", "demand_cv") if DEMAND in STUDIES[study].requirements else ()))
     return multipliers | {name: SETTINGS[name].label for name in names if name != "currency"}
 
 
 def is_multiplier(study: str, name: str) -> bool:
-    return name in MULTIPLIERS and study in MULTIPLIERS[name].studies
+    return name in STUDIES[study].multipliers
 
 
 def changed(case: Case, study: str, changes: Mapping[str, Any]) -> tuple[Case, dict[str, Any]]:

@@ -15,8 +15,8 @@ from engine.case.settings import SETTINGS
 from engine.case.tables import ScenarioChange
 from engine.case.words import folded, quoted
 from engine.models.budget import Watch
+from engine.studies.registry import study_named
 from engine.studies.result import Result
-from engine.studies.solving import study_module
 
 BASE = "As it stands"
 SITE_CELLS = ("bank", "served_by", "supplied_by", "weekly_supply")
@@ -96,7 +96,7 @@ def sweep(
     watch: Watch | None = None,
 ) -> list[SolvedVariant]:
     """One point for each combination, the last name changing fastest. Solving spreads out from the middle."""
-    study_module(study)
+    study_named(study)
     count = math.prod(len(values) for values in vary.values())
     if not vary or not 0 < count <= MOST_POINTS:
         raise CaseError(

@@ -9,7 +9,8 @@ from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports.content import colours
 from engine.reports.text import formats
-from engine.reports.text.names import BANKS, Nouns, lock_words
+from engine.reports.text.names import BANKS, lock_words
+from engine.studies.interface import Nouns
 
 Position = tuple[float, float]
 """Longitude and latitude, or x and y."""

@@ -7,7 +7,7 @@ from reportlab.platypus import Flowable
 
 from engine.reports.content.scene import CROWD, Shapes, along_roads
 from engine.reports.content.sections import Section
-from engine.reports.content.view import REVIEW_TITLE
+from engine.reports.content.view import REVIEW_TITLE, Column, CostRow, View, ViewTable
 from engine.reports.files.pdf_layout import (
     HEIGHT,
     bullets,
@@ -29,7 +29,7 @@ from engine.reports.pictures.map import NO_MAP, map_picture
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
 from engine.reports.text.names import case_title
-from engine.reports.views import Column, CostRow, View, ViewTable, inputs, view_of
+from engine.reports.views import inputs, view_of
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.week.charts import stock_bars
 from engine.studies.result import Result

@@ -19,9 +19,9 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, Image, PageTemplate, Paragraph
 
 from engine.reports.content import colours
+from engine.reports.content.view import Metric, ViewTable
 from engine.reports.pictures import canvas
 from engine.reports.pictures.canvas import BOLD, INK, MUTED, REGULAR, RULE, printable, wrapped
-from engine.reports.views import Metric, ViewTable
 
 WIDTH = 72 * canvas.WIDTH
 FONT, BOLD_FONT = "DejaVuSans", "DejaVuSans-Bold"

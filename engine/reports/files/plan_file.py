@@ -14,8 +14,8 @@ from engine.case.reading.files.workbook import SIGNATURES, read_workbook
 from engine.case.words import fold
 from engine.studies.own_plan import price_own_plan, study_of
 from engine.studies.plan_lists import PlanField, PlanList
+from engine.studies.registry import study_named
 from engine.studies.result import Result
-from engine.studies.solving import study_module
 
 CUT = " … too long for a cell: see the JSON export"
 """Ends a cell that could not hold all of its text."""
@@ -116,7 +116,7 @@ def _from_sheets(grids: list[Grid], study: str | None) -> dict[str, Any]:
     data = {"study": summary.get("study") or None, "format": summary.get("format") or None, "settings": settings}
     headers = {name: [dict.fromkeys(map(text_of, grid.rows[0]))] for name, grid in sheets.items() if grid.rows}
     data["study"] = study_of(headers | data, study)
-    declared = study_module(str(data["study"])).PLAN_LISTS
+    declared = study_named(str(data["study"])).plan_lists
 
     def lists(prefix: str) -> dict[str, Any]:
         found = (name for name in declared if prefix + name in sheets)

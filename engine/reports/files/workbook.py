@@ -6,10 +6,10 @@ from dataclasses import astuple
 
 from engine.models.evaluation import Records
 from engine.reports.content.sections import Section
-from engine.reports.content.view import REVIEW_TITLE, Handout
+from engine.reports.content.view import REVIEW_TITLE, Handout, View
 from engine.reports.files.sheets import HEADER, Book
 from engine.reports.text.names import case_title
-from engine.reports.views import View, inputs, view_of
+from engine.reports.views import inputs, view_of
 from engine.studies.result import FORMAT, Result
 
 SUMMARY_WIDTHS = (34, 20, 20, 20)

@@ -3,9 +3,10 @@
 from engine.analysis.locks import LockCost
 from engine.analysis.marginal_gains import Extra
 from engine.analysis.ranking import figure, maximises, urgent_sent
+from engine.reports.content.view import View
 from engine.reports.text import formats
 from engine.reports.text.names import lock_words, nouns_of
-from engine.reports.views import View, common, view_of
+from engine.reports.views import common, view_of
 from engine.reports.views.common import cost_difference
 from engine.studies.result import Result
 

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from engine.analysis.comparison import Comparison, seconds_to_best
 from engine.analysis.ranking import maximises, rank, urgent_sent
 from engine.reports.content import colours
+from engine.reports.content.view import Column, View, ViewTable
 from engine.reports.screen.charts import escape_plotly
-from engine.reports.views import Column, View, ViewTable
 from engine.studies.result import Result
 
 

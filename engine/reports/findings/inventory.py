@@ -2,8 +2,9 @@
 
 from engine.analysis.inventory import Designs
 from engine.reports.content.sections import Section
+from engine.reports.content.view import Column, ViewTable
 from engine.reports.text import formats
-from engine.reports.views import Column, ViewTable, common, view_of
+from engine.reports.views import common, view_of
 from engine.studies.result import Result
 
 NAMES = ("Designed without stock", "Designed with stock")

@@ -10,26 +10,12 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError
 from engine.case.settings import SETTINGS
 from engine.reports.content.sections import Bars, Series
+from engine.reports.content.view import Column, ViewTable
 from engine.reports.text import formats
-from engine.reports.views import Column, ViewTable, view_of
+from engine.reports.views import view_of
 from engine.reports.views.common import currency_of, faults, no_plan_headline
+from engine.studies.registry import STUDIES
 from engine.studies.result import Result
-
-COUNTS = {
-    "network": {"banks": "Banks", "vans": "Vans", "trucks": "Trucks", "freight_sites": "Freight sites"},
-    "coverage": {"banks": "New centres", "vans": "Vans"},
-    "depots": {"banks": "Depots", "vans": "Vans"},
-    "week": {"trucks": "Truck trips", "pickups": "Pick-ups"},
-    "dispatch": {"vans": "Vans out", "hospitals_with_nothing": "Hospitals with nothing"},
-}
-_DRIVE = {"longest_emergency_minutes": "Longest emergency drive (minutes)"}
-OUTCOMES = {
-    "network": _DRIVE | {"longest_truck_minutes": "Longest truck tour (minutes)"},
-    "coverage": _DRIVE,
-    "depots": {},
-    "week": {"urgent_short": "Urgent units short", "short": "All units short", "expired": "Units expired"},
-    "dispatch": {"urgent_sent": "Urgent units sent", "sent": "All units sent"},
-}
 
 METHOD_NOTE = (
     "Each was searched afresh, so the case as it stands may come out better than the plan that it started from. "
@@ -57,7 +43,7 @@ class Figures:
         self.components: dict[str, Numbers] = {
             label: tuple(None if each is None else each.get(label) or 0 for each in amounts) for label in labels
         }
-        self.counts, self.outcomes = self._named(COUNTS[self.study]), self._named(OUTCOMES[self.study])
+        self.counts, self.outcomes = self._named(STUDIES[self.study].counts), self._named(STUDIES[self.study].outcomes)
 
     def text(self, total: float | None) -> str:
         if self.is_score:
@@ -76,7 +62,7 @@ class Figures:
             category_title=category_title,
         )
 
-    def _named(self, labels: dict[str, str]) -> dict[str, Numbers]:
+    def _named(self, labels: Mapping[str, str]) -> dict[str, Numbers]:
         found = {label: tuple(_figure(result, name) for result in self.results) for name, label in labels.items()}
         if not any(found.get("Freight sites", ())):
             found.pop("Freight sites", None)
