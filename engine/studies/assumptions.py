@@ -33,7 +33,7 @@ def notes_for(case: Case, study: str) -> list[str]:
 
 
 def unused_settings(case: Case, study: str) -> set[str]:
-    """Those of travel that change nothing in this study of this case."""
+    """Name the travel settings that change nothing in this study of this case."""
     has_degrees = all(site.latitude is not None and site.longitude is not None for site in case.sites)
     has_grid = all(site.x is not None and site.y is not None for site in case.sites)
     km_from_minutes = case.distances is None and not has_degrees and not has_grid
@@ -70,6 +70,7 @@ def _defaulted(name: str, value: Any, currency: str, source: str) -> str:
 
 
 def empty_result(study: str, case: Case, travel: Travel, method: str, warnings: Iterable[Diagnostic] = ()) -> Result:
+    """Make a result with no plan, which already lists its settings, warnings and assumptions."""
     return Result(
         study=study,
         status="no_plan",
@@ -81,7 +82,7 @@ def empty_result(study: str, case: Case, travel: Travel, method: str, warnings: 
     )
 
 
-def with_own_plan(blank: Result, proposal: Evaluation) -> Result:
-    """A plan that was handed in is kept even if it breaks rules, which then lead the problems."""
+def with_own_plan(empty: Result, proposal: Evaluation) -> Result:
+    """Add a plan that was handed in. It is kept even if it breaks rules, which then lead the diagnostics."""
     status: Status = "infeasible" if proposal.broken else "feasible"
-    return replace(blank, status=status, proposal=proposal, problems=(*proposal.broken, *blank.problems))
+    return replace(empty, status=status, proposal=proposal, problems=(*proposal.broken, *empty.problems))

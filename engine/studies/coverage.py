@@ -39,7 +39,7 @@ START_SHARE = 0.3
 def route(
     problem: CoverageProblem, served: Mapping[int, Sequence[int]], method: str, budget: Budget, earlier: Sequence[Tour]
 ) -> tuple[Plan, float | None]:
-    """The plan, and a bound on its routing cost if every group has one."""
+    """Route every distribution centre's vans. Returns the plan, and a bound if every group has one."""
     direct = [Tour(bank, (h,)) for bank in served for h in served[bank] for _ in range(problem.direct_loads[h])]
     # Only today has hospitals beyond a shift or a road. They get a van each, and are listed as breaking the limit.
     direct += [Tour(bank, (h,)) for bank in served for h in served[bank] if not problem.choices[h, bank]]
@@ -82,7 +82,7 @@ def default_seconds(case: Case) -> float:
 
 
 def warm_up(method: str) -> None:
-    """Nothing is compiled, but PuLP and PyVRP are slow to load."""
+    """Import PuLP and PyVRP, which are slow to load. Nothing is compiled."""
     import_module("engine.studies.coverage_location")
     for name in ("search", method):
         import_module(METHODS[name].function.partition(":")[0])
@@ -93,7 +93,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     from engine.studies.coverage_location import budget_advice, locate
 
     problem = coverage_problem(case)
-    result = _blank(problem, run.method)
+    result = _empty_result(problem, run.method)
     if reasons := infeasibility_proofs(problem):
         return replace(result, status="infeasible", problems=(*reasons, *result.problems))
     earlier = _plan_of(case, start.proposal if start else None)
@@ -121,7 +121,7 @@ def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] |
     proposal = evaluate(problem, loaded_from_records(problem, lists, strict=strict))
     as_today = problem.as_today()
     today = evaluate(as_today, loaded_from_records(as_today, today_lists, strict=False)) if today_lists else None
-    return _with_plans(_blank(problem, "given"), proposal, today)
+    return _with_plans(_empty_result(problem, "given"), proposal, today)
 
 
 def _today(problem: CoverageProblem, run: Run, proposal: Plan, earlier: Plan) -> Plan:
@@ -146,7 +146,7 @@ def _with_plans(result: Result, proposal: TwoStages, today: TwoStages | None) ->
     return with_own_plan(replace(result, today=today, problems=(*short, *result.problems, *limits)), proposal)
 
 
-def _blank(problem: CoverageProblem, method: str) -> Result:
+def _empty_result(problem: CoverageProblem, method: str) -> Result:
     result = empty_result("coverage", problem.case, problem.travel, method, _warnings(problem))
     # This study holds no safety stock, so an estimated deviation is nothing to check.
     return replace(result, problems=tuple(p for p in result.problems if p.column != "demand_sd"))

@@ -22,7 +22,7 @@ FEW_PAIRS = 10_000
 
 
 def locate(problem: CoverageProblem, budget: Budget, earlier: Banks) -> Outcome[Banks]:
-    """The model's answer, or the best that the searches found where time ran out."""
+    """Choose the distribution centres by the model, or by the searches where time runs out."""
     cost_of = partial(location_cost, problem)
     starts = greedy_banks(problem), earlier
     best = min((improved(problem, banks, budget.part(0.3)) for banks in starts), key=cost_of)

@@ -41,19 +41,19 @@ def warm_up(method: str) -> None:
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
     problem = depots_problem(case)
-    blank = empty_result("depots", case, problem.travel, run.method, _warnings(problem))
-    if ruled_out := DESIGN.ruled_out(problem, run, blank):
+    empty = empty_result("depots", case, problem.travel, run.method, _warnings(problem))
+    if ruled_out := DESIGN.ruled_out(problem, run, empty):
         return ruled_out
     if run.method == "exact" and (too_large := _too_large_to_prove(problem)):
-        blank, run.method = replace(blank, problems=(*blank.problems, too_large)), "search"
-    return DESIGN.solve(problem, run, blank, design.plans_of(case, start.proposal if start else None))
+        empty, run.method = replace(empty, problems=(*empty.problems, too_large)), "search"
+    return DESIGN.solve(problem, run, empty, design.plans_of(case, start.proposal if start else None))
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
     problem = depots_problem(case)
-    blank = empty_result("depots", case, problem.travel, "given", _warnings(problem))
-    return with_own_plan(blank, evaluate(problem, plan_from_records(case, lists, strict=strict)))
+    empty = empty_result("depots", case, problem.travel, "given", _warnings(problem))
+    return with_own_plan(empty, evaluate(problem, plan_from_records(case, lists, strict=strict)))
 
 
 def _too_large_to_prove(problem: DepotsProblem) -> Diagnostic | None:

@@ -21,16 +21,18 @@ from engine.studies.run import Run, status_of
 SitingType = TypeVar("SitingType", bound=Siting)
 
 START_SHARE, START_SECONDS_A_SITE = 0.3, 0.08
-GLANCE_SHARE, GLANCE_STEPS_A_SITE = 0.05, 20
+PROBE_SHARE, PROBE_STEPS_A_SITE = 0.05, 20
 DOUBTFUL_SHARE = 0.5
 SEARCHING, PROVING = "Searching for the best plan", "Proving its quality"
 
 
 def default_seconds(case: Case) -> float:
+    """A time limit that suits the size of the case."""
     return min(120, max(2, round(len(case.sites) / 10)))
 
 
 def plans_of(case: Case, evaluation: Evaluation | None) -> list[Plan]:
+    """The plan of an earlier evaluation as a list of one start, or an empty list."""
     if not evaluation:
         return []
     plan = plan_from_records(case, evaluation.lists, strict=False)
@@ -41,28 +43,31 @@ def plans_of(case: Case, evaluation: Evaluation | None) -> list[Plan]:
 
 @dataclass(frozen=True)
 class Design(Generic[SitingType]):
+    """A location-routing study: its methods, its evaluation and its quick proofs that no plan exists."""
+
     study: str
     methods: Mapping[str, Method]
     evaluate: Callable[[SitingType, Plan], Evaluation]
-    obstacles: Callable[[SitingType], Sequence[Diagnostic]]
+    infeasibility_proofs: Callable[[SitingType], Sequence[Diagnostic]]
 
     def warm_up(self, problem: SitingType, method: str) -> None:
+        """Compile a method's kernels by running it briefly on a tiny problem."""
         self.methods["search"](problem, Budget(iterations=1))
         if method != "search" and not self.methods[method].proves:
             # Enough to reach the method's last phase.
             self.methods[method](problem, Budget(iterations=20_000))
 
-    def ruled_out(self, problem: SitingType, run: Run, blank: Result) -> Result | None:
-        """The result, if a quick proof shows that there is no plan."""
-        if not (reasons := self.obstacles(problem)):
+    def ruled_out(self, problem: SitingType, run: Run, empty: Result) -> Result | None:
+        """Return an infeasible result if a quick proof shows that there is no plan, and otherwise None."""
+        if not (reasons := self.infeasibility_proofs(problem)):
             return None
         advice = [remedy.advice(problem.case) for remedy in self._remedies(problem, run)]
-        return replace(blank, status="infeasible", problems=(*reasons, *advice, *blank.problems))
+        return replace(empty, status="infeasible", problems=(*reasons, *advice, *empty.problems))
 
     def solve(
-        self, problem: SitingType, run: Run, blank: Result, starts: Sequence[Plan], fallbacks: Sequence[Plan] = ()
+        self, problem: SitingType, run: Run, empty: Result, starts: Sequence[Plan], fallbacks: Sequence[Plan] = ()
     ) -> Result:
-        """The proposal is never dearer than a legal one of `starts` or `fallbacks`."""
+        """Run the method. The proposal is never dearer than a legal plan among `starts` or `fallbacks`."""
         if self.methods[run.method].proves:
             budget = run.stage(SEARCHING, START_SHARE).at_most(START_SECONDS_A_SITE * len(problem))
             starts = [*starts, *filter(None, [self.methods["search"](problem, budget, starts).plan])]
@@ -73,10 +78,10 @@ class Design(Generic[SitingType]):
         if legal := [evaluation for evaluation in priced if not evaluation.broken]:
             best = min(legal, key=lambda evaluation: evaluation.objective)
             bound = None if outcome.bound is None else min(outcome.bound, best.objective)
-            return replace(blank, status=status_of(best.objective, bound), proposal=best, bound=bound)
+            return replace(empty, status=status_of(best.objective, bound), proposal=best, bound=bound)
         status: Status = "infeasible" if outcome.impossible else "no_plan"
         advice = [remedy.advice(problem.case) for remedy in found] or [_nearest_miss(priced[0])]
-        return replace(blank, status=status, problems=(*advice, *blank.problems))
+        return replace(empty, status=status, problems=(*advice, *empty.problems))
 
     def _outcome(self, problem: SitingType, run: Run, starts: Sequence[Plan], others: Sequence[Plan]) -> Outcome[Plan]:
         """Run the method. While no legal plan is known, time is kept back for saying why there is none."""
@@ -85,12 +90,13 @@ class Design(Generic[SitingType]):
         budget = run.stage(stage)
         if budget.iterations or self._legal(problem, *starts, *others):
             return method(problem, budget, starts)
-        # The glance only decides how to share the time. As a start it would blur the comparison of methods.
-        brief = replace(run.stage(stage, GLANCE_SHARE, counts=False), iterations=GLANCE_STEPS_A_SITE * len(problem))
-        glance = self.methods["search"](problem, brief, starts)
-        if self._legal(problem, glance.plan):
+        # A brief search shows whether a legal plan is easy to find, and so whether to keep time for remedies.
+        # Its plan is not given to the method as a start, since that would blur the comparison of methods.
+        brief = replace(run.stage(stage, PROBE_SHARE, counts=False), iterations=PROBE_STEPS_A_SITE * len(problem))
+        probe = self.methods["search"](problem, brief, starts)
+        if self._legal(problem, probe.plan):
             outcome = method(problem, budget, starts)
-            return outcome if self._legal(problem, outcome.plan) else replace(outcome, plan=glance.plan)
+            return outcome if self._legal(problem, outcome.plan) else replace(outcome, plan=probe.plan)
         first = method(problem, budget.part(DOUBTFUL_SHARE), starts)
         if not self._legal(problem, first.plan) or budget.spent:
             return first
@@ -108,7 +114,7 @@ class Design(Generic[SitingType]):
 
         def attempt(case: Case, part: Budget, starts: Sequence[Plan]) -> Plan | None:
             loose = changed(case)
-            return None if self.obstacles(loose) else self.methods["search"](loose, part, starts).plan
+            return None if self.infeasibility_proofs(loose) else self.methods["search"](loose, part, starts).plan
 
         settings = dict(used_by(self.study, problem.settings))
         if not problem.has_role("centre").any():
@@ -119,7 +125,7 @@ class Design(Generic[SitingType]):
 
 
 def _nearest_miss(miss: Evaluation) -> Diagnostic:
-    """For when no remedy was found. The rules that one failed plan breaks are a hint, not a cause."""
+    """Advise from one failed plan when no remedy was found. The rules that it breaks are a hint, not a cause."""
     limits = listed(dict.fromkeys(rule.column for rule in miss.broken if rule.column))
     fix = f"Loosen several limits together, starting with {limits}" if limits else "Loosen several limits together"
     return error(

@@ -59,7 +59,7 @@ def warm_up(method: str) -> None:
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
     first = first_shift(case)
-    blank = _blank(first, run.method)
+    empty = _empty_result(first, run.method)
     earlier = plans_from_records(first, start.lists, strict=False) if start and start.proposal else []
     shift, plans = first, list[Plan]()
     for number in range(first.shifts):
@@ -76,13 +76,15 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     is_first_rank_proved = _rank(best)[0] >= most_urgent
     bound = max(bound, best.objective)
     status = status_of(best.objective, bound) if is_first_rank_proved else "feasible"
-    return replace(blank, status=status, proposal=best, bound=bound, problems=(*_unmet(first, best), *blank.problems))
+    return replace(empty, status=status, proposal=best, bound=bound, problems=(*_unmet(first, best), *empty.problems))
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
     first = first_shift(case)
-    return with_own_plan(_blank(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict)))
+    return with_own_plan(
+        _empty_result(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict))
+    )
 
 
 def _plan_shift(shift: Shift, run: Run, starts: list[Plan]) -> Outcome[Plan]:
@@ -124,7 +126,7 @@ def _unmet(first: Shift, evaluation: Evaluation) -> Iterator[Diagnostic]:
         yield warning(message, "orders", order.row)
 
 
-def _blank(first: Shift, method: str) -> Result:
+def _empty_result(first: Shift, method: str) -> Result:
     warnings = list(impossible_orders(first))
     if all(van.return_by == float("inf") for van in first.vans):
         warnings.append(warning("No van has a return_by, so a tour may last any time.", "vehicles", column="return_by"))

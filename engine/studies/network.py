@@ -62,18 +62,18 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
     problem = network_problem(case)
     warnings = [*_warnings(problem), *(_size_warnings(problem, run.method) if METHODS[run.method].proves else ())]
-    blank = empty_result("network", case, problem.travel, run.method, warnings)
-    if ruled_out := DESIGN.ruled_out(problem, run, blank):
+    empty = empty_result("network", case, problem.travel, run.method, warnings)
+    if ruled_out := DESIGN.ruled_out(problem, run, empty):
         return ruled_out
     starts = design.plans_of(case, start.proposal if start else None)
     if not problem.centres:
-        return _with_long_tours(DESIGN.solve(problem, run, blank, starts))
+        return _with_long_tours(DESIGN.solve(problem, run, empty, starts))
     today, earlier = problem.as_today(), design.plans_of(case, start.today if start else None)
     budget = run.stage("Routing today's network", _todays_share(problem, run), counts=False).at_most(
         TODAY_SECONDS_A_SITE * len(problem)
     )
     today_plans = [plan for plan in (METHODS["search"](today, budget, earlier).plan, *earlier) if plan]
-    result = _with_long_tours(DESIGN.solve(problem, run, blank, starts, today_plans))
+    result = _with_long_tours(DESIGN.solve(problem, run, empty, starts, today_plans))
     if problem.settings.allow_direct and not result.has_plan and any(p.column == "min_banks" for p in result.problems):
         result = replace(result, problems=(*result.problems, warning(DIRECT_IS_NO_BANK, "settings", None, "min_banks")))
     return _with_today(result, _best_today(today, [*today_plans, *design.plans_of(case, result.proposal)]))
@@ -82,8 +82,8 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
     problem = network_problem(case)
-    blank = empty_result("network", case, problem.travel, "given", _warnings(problem))
-    result = _with_long_tours(with_own_plan(blank, evaluate(problem, plan_from_records(case, lists, strict=strict))))
+    empty = empty_result("network", case, problem.travel, "given", _warnings(problem))
+    result = _with_long_tours(with_own_plan(empty, evaluate(problem, plan_from_records(case, lists, strict=strict))))
     if not today_lists or not problem.centres:
         return result
     return _with_today(result, evaluate(problem.as_today(), plan_from_records(case, today_lists, strict=False)))

@@ -15,7 +15,7 @@ from engine.studies.result import FORMAT, Result
 
 
 def price_own_plan(case: Case, data: Mapping[str, Any], study: str | None = None) -> Result:
-    """`data` is shaped like a result, and each of its records has its `row`. Raises CaseError if it is malformed."""
+    """Price data shaped like a result, whose records each have a `row`. Raises CaseError if it is malformed."""
     started = time.monotonic()
     if data.get("format") not in (None, FORMAT):
         raise CaseError([error(f"This Hemoplan reads plans of format {FORMAT}. Upgrade it, or export the plan again.")])
@@ -32,7 +32,7 @@ def price_own_plan(case: Case, data: Mapping[str, Any], study: str | None = None
 
 
 def study_of(data: Mapping[str, Any], asked: str | None = None) -> str:
-    """The study that was asked for, else the file's own, else the one whose lists and fields fit best."""
+    """Name the study that was asked for, else the file's own, else the one whose lists and fields fit best."""
     stated = data.get("study")
     if stated is not None and not isinstance(stated, str):
         raise CaseError([error(f"The plan's study is not a name. Choose from: {listed(STUDIES)}.")])
@@ -43,7 +43,7 @@ def study_of(data: Mapping[str, Any], asked: str | None = None) -> str:
 
 
 def _fit(declared: PlanLists, data: Mapping[str, Any]) -> int:
-    """Fields found less fields missed. Studies with the same lists tie, and the first of them is taken."""
+    """Count the declared fields that a file has, less those that it lacks."""
     score = 0
     for name, shape in declared.items():
         records = data.get(name)

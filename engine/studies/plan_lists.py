@@ -12,6 +12,8 @@ from engine.case.words import folded, listed, nearest, quoted
 
 @dataclass(frozen=True)
 class PlanField:
+    """One field of a plan's records that a planner may edit."""
+
     kind: Literal["site", "sites", "text", "number", "flag", "mapping"]
     choices: tuple[str, ...] = ()
     optional: bool = False
@@ -19,6 +21,8 @@ class PlanField:
 
 @dataclass(frozen=True)
 class PlanList:
+    """One list of a plan, such as its routes."""
+
     fields: Mapping[str, PlanField]
     """Only the decisions. Every other field is a figure, and is worked out again."""
     optional: bool = False
@@ -44,7 +48,7 @@ _LARGEST = 1e15
 
 
 def list_faults(case: Case, declared: PlanLists, lists: Mapping[str, Any]) -> Iterator[Diagnostic]:
-    """A record's row is its own `row`, which the reader of the file sets."""
+    """Check a planner's lists against the declared ones. The file's reader has set each record's `row`."""
     for name, shape in declared.items():
         records, fields = lists.get(name), listed(shape.fields)
         if name not in lists:

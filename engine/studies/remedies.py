@@ -27,6 +27,8 @@ RATES = ("freight_cost", "road_speed_kmh")
 
 @dataclass(frozen=True)
 class Relaxation:
+    """One limit, switch or lock that could be loosened."""
+
     name: str
     now: Any
     site: int | None = None
@@ -34,25 +36,28 @@ class Relaxation:
 
     @property
     def is_number(self) -> bool:
+        """Whether it can be loosened by degrees."""
         return self.name not in (*SWITCHES, *LOCKS)
 
     @property
     def loosest(self) -> Any:
+        """The value at which it does not bind at all."""
         if self.name in SWITCHES:
             return 0.0 if self.name in RATES else True
         # A blank cell would fall back on the general limit.
         return math.inf if self.is_number and self.site is not None else None
 
-    def value(self, notches: int) -> float:
-        """The limit, loosened by so many steps. Steps end on values that are short enough to type."""
+    def value(self, steps: int) -> float:
+        """The limit loosened by so many steps, each of which ends on a value that is short enough to type."""
         if self.name in FLOORS:
-            return max(0, self.now - notches)
+            return max(0, self.now - steps)
         if (self.name in SETTINGS and SETTINGS[self.name].kind == "integer") or self.now >= 10:
-            return math.floor(self.now) + notches
-        hundredths = math.floor(self.now * 100 + 1e-9) + notches
+            return math.floor(self.now) + steps
+        hundredths = math.floor(self.now * 100 + 1e-9) + steps
         return hundredths / 100 if hundredths < 1000 else hundredths - 990
 
     def advice(self, case: Case, value: Any) -> Diagnostic:
+        """Tell the planner to change it to `value`."""
         site = None if self.site is None else case.sites[self.site]
         if self.is_number:
             what = f"the {self.name} of {named(site)}" if site else self.name
@@ -68,8 +73,8 @@ class Relaxation:
         return error(message, "sites" if site else "settings", site.row if site else None, self.name)
 
 
-def levers_of(case: Case, settings: Mapping[str, Any]) -> list[list[Relaxation]]:
-    """In groups to be tried together. `settings` are those that the study uses."""
+def relaxations_of(case: Case, settings: Mapping[str, Any]) -> list[list[Relaxation]]:
+    """List what could be loosened, in groups to try together. `settings` are those that the study uses."""
     limits = [name for name in settings if SETTINGS[name].is_limit and name not in RATES]
     groups = [[Relaxation(name, settings[name])] for name in limits if settings[name] is not None]
     # Only a study with transfers between centres reads the cells about the centres' supply.
@@ -96,24 +101,25 @@ def _could_help(switch: str, case: Case, settings: Mapping[str, Any]) -> bool:
 
 
 def loosened(case: Case, changes: Sequence[tuple[Relaxation, Any]]) -> Case:
+    """A copy of a case in which each relaxation takes its value."""
     sites, settings = list(case.sites), dict(case.settings)
-    for lever, value in changes:
-        if lever.site is None:
-            settings[lever.name] = value
+    for relaxation, value in changes:
+        if relaxation.site is None:
+            settings[relaxation.name] = value
         else:
-            sites[lever.site] = replace(sites[lever.site], **{lever.name: value})
+            sites[relaxation.site] = replace(sites[relaxation.site], **{relaxation.name: value})
     return replace(case, sites=tuple(sites), settings=settings)
 
 
 TRIAL_SECONDS_A_SITE, TRIAL_STEPS_A_SITE = 0.003, 150
 MOST_TRIALS_A_GROUP, MOST_CELLS_A_GROUP = 24, 2
 MOST_ROUNDS = 16
-MOST_NOTCHES = 2**40
+MOST_STEPS = 2**40
 
 
 @dataclass(frozen=True)
 class Trials(Generic[PlanType]):
-    """What a study lends. Either function may raise CaseError for a change that makes no sense."""
+    """How a study searches a changed case and checks a plan. Either may raise CaseError for a senseless change."""
 
     search: Callable[[Case, Budget, Sequence[PlanType]], PlanType | None]
     passes: Callable[[Case, PlanType], bool]
@@ -121,27 +127,29 @@ class Trials(Generic[PlanType]):
 
 @dataclass(frozen=True)
 class Remedy(Generic[PlanType]):
-    lever: Relaxation
+    """A relaxation, with a plan that shows that it is enough."""
+
+    relaxation: Relaxation
     plan: PlanType
-    notches: int = 0
+    steps: int = 0
     """For a number, how far it must be loosened for `plan`."""
     too_few: int = 0
-    """The most notches at which a search found nothing."""
+    """The most steps at which a search found nothing."""
 
     @property
     def value(self) -> Any:
-        return self.lever.value(self.notches) if self.lever.is_number else self.lever.loosest
+        return self.relaxation.value(self.steps) if self.relaxation.is_number else self.relaxation.loosest
 
     @property
     def size(self) -> tuple[bool, float]:
         """Numbers come first, by how much they change."""
-        if not self.lever.is_number:
+        if not self.relaxation.is_number:
             return True, 0.0
-        return False, abs(self.value - self.lever.now) / max(self.value, self.lever.now)
+        return False, abs(self.value - self.relaxation.now) / max(self.value, self.relaxation.now)
 
     def advice(self, case: Case) -> Diagnostic:
-        advice = self.lever.advice(case, self.value)
-        if self.notches - self.too_few <= 1:
+        advice = self.relaxation.advice(case, self.value)
+        if self.steps - self.too_few <= 1:
             return advice
         return replace(advice, message=f"{advice.message} The search was cut short, so less may do: allow more time.")
 
@@ -149,8 +157,8 @@ class Remedy(Generic[PlanType]):
 def remedies(
     case: Case, settings: Mapping[str, Any], trials: Trials[PlanType], budget: Budget
 ) -> list[Remedy[PlanType]]:
-    """Alternatives, the smallest first. A lucky one may hold a plan that needs no change at all."""
-    finder, groups = _Finder(case, trials, budget), levers_of(case, settings)
+    """Find single changes that give a plan, the smallest first. One may hold a plan that needs no change."""
+    finder, groups = _Finder(case, trials, budget), relaxations_of(case, settings)
     found: list[Remedy[PlanType]] = []
     for done, group in enumerate(groups):
         # The spare shares are for tightening.
@@ -171,46 +179,48 @@ class _Finder(Generic[PlanType]):
         for _ in range(MOST_TRIALS_A_GROUP):
             if not waiting or hits == MOST_CELLS_A_GROUP:
                 return
-            levers, starts = waiting.pop()
-            plan = self._plan(loosened(self.case, [(lever, lever.loosest) for lever in levers]), share, starts)
+            relaxations, starts = waiting.pop()
+            plan = self._plan(
+                loosened(self.case, [(relaxation, relaxation.loosest) for relaxation in relaxations]), share, starts
+            )
             if plan is None:
                 continue
-            if half := len(levers) // 2:
-                waiting += [(levers[half:], [plan]), (levers[:half], [plan])]
-            elif remedy := self._measured(Remedy(levers[0], plan)):
+            if half := len(relaxations) // 2:
+                waiting += [(relaxations[half:], [plan]), (relaxations[:half], [plan])]
+            elif remedy := self._measured(Remedy(relaxations[0], plan)):
                 hits += 1
                 yield remedy
 
     def tightened(self, remedy: Remedy[PlanType], share: float) -> Remedy[PlanType]:
-        if remedy.notches - remedy.too_few <= 1:
+        if remedy.steps - remedy.too_few <= 1:
             return remedy
-        middle = (remedy.notches + remedy.too_few) // 2
-        plan = self._plan(self._at(remedy.lever, middle), share, [remedy.plan])
+        middle = (remedy.steps + remedy.too_few) // 2
+        plan = self._plan(self._at(remedy.relaxation, middle), share, [remedy.plan])
         if plan is None:
             return replace(remedy, too_few=middle)
-        notches = self._fewest(remedy.lever, plan, 0, middle)
+        steps = self._fewest(remedy.relaxation, plan, 0, middle)
         # A plan below what was thought too few shows that the earlier search was unlucky.
-        return Remedy(remedy.lever, plan, notches, remedy.too_few if notches > remedy.too_few else 0)
+        return Remedy(remedy.relaxation, plan, steps, remedy.too_few if steps > remedy.too_few else 0)
 
     def _measured(self, remedy: Remedy[PlanType]) -> Remedy[PlanType] | None:
-        if not remedy.lever.is_number:
+        if not remedy.relaxation.is_number:
             return remedy
         low, high = 0, 1
-        while not self._passes(self._at(remedy.lever, high), remedy.plan):
-            if high > MOST_NOTCHES or self.budget.spent:
+        while not self._passes(self._at(remedy.relaxation, high), remedy.plan):
+            if high > MOST_STEPS or self.budget.spent:
                 return None
             low, high = high, high * 8
-        return replace(remedy, notches=self._fewest(remedy.lever, remedy.plan, low, high))
+        return replace(remedy, steps=self._fewest(remedy.relaxation, remedy.plan, low, high))
 
-    def _fewest(self, lever: Relaxation, plan: PlanType, low: int, high: int) -> int:
-        """The fewest notches above `low` that admit a plan which `high` admits."""
+    def _fewest(self, relaxation: Relaxation, plan: PlanType, low: int, high: int) -> int:
+        """The fewest steps above `low` that admit a plan which `high` admits."""
         while high - low > 1 and not self.budget.spent:
             middle = (low + high) // 2
-            low, high = (low, middle) if self._passes(self._at(lever, middle), plan) else (middle, high)
+            low, high = (low, middle) if self._passes(self._at(relaxation, middle), plan) else (middle, high)
         return high
 
-    def _at(self, lever: Relaxation, notches: int) -> Case:
-        return loosened(self.case, [(lever, lever.value(notches))])
+    def _at(self, relaxation: Relaxation, steps: int) -> Case:
+        return loosened(self.case, [(relaxation, relaxation.value(steps))])
 
     def _plan(self, case: Case, share: float, starts: Sequence[PlanType]) -> PlanType | None:
         if self.budget.spent:

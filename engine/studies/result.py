@@ -14,6 +14,8 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
+    """A study's answer, with the inputs that made it."""
+
     study: str
     status: Status
     case: Case
@@ -33,14 +35,17 @@ class Result:
 
     @property
     def objective(self) -> float | None:
+        """The proposal's cost or score, or None if there is no proposal."""
         return self.proposal.objective if self.proposal else None
 
     @property
     def costs(self) -> Mapping[str, float]:
+        """The proposal's cost by component."""
         return self.proposal.costs if self.proposal else {}
 
     @property
     def lists(self) -> Mapping[str, Records]:
+        """The proposal's records, by the name of their list."""
         return self.proposal.lists if self.proposal else {}
 
     @property

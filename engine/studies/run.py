@@ -13,6 +13,8 @@ SECONDS_BETWEEN_REPORTS = 0.1
 
 
 class Run:
+    """Shares a solve's budget among its stages, and reports their progress."""
+
     def __init__(self, method: str, budget: Budget, watch: Watch, sense: Literal["min", "max"] = "min") -> None:
         self.method = method
         self.started = time.monotonic()
@@ -24,6 +26,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """The time since the solve began."""
         return time.monotonic() - self.started
 
     @property
@@ -32,7 +35,7 @@ class Run:
         return self._budget.seconds_left if self._budget.iterations is None else float("inf")
 
     def stage(self, name: str, share: float = 1.0, *, counts: bool = True) -> Budget:
-        """The budget of the next stage. Only a stage that `counts` reports values of the objective."""
+        """Start the next stage and return its budget. Only a stage that `counts` reports the objective."""
         self._reported = 0.0
         self._report(name, None)
         return replace(self._budget.part(share), report=lambda best: self._report(name, best if counts else None))
@@ -51,6 +54,6 @@ class Run:
 
 
 def status_of(objective: float, bound: float | None) -> Status:
-    """The status of a legal plan. A solver's own word is never taken for it."""
+    """Work out a legal plan's status from its bound. A solver's own word is never taken for it."""
     is_proved = bound is not None and abs(objective - bound) <= PROOF_GAP * abs(objective) + 1e-9
     return "optimal" if is_proved else "feasible"

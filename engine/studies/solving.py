@@ -19,7 +19,7 @@ SOLVERS = ("cbc", "highs")
 
 
 def methods_of(study: str) -> Mapping[str, str]:
-    """Each method's name and a line of help, the default first."""
+    """Map each of a study's methods to a line of help, with the default first."""
     methods = {name: method.help for name, method in study_named(study).methods.items()}
     return {"auto": "Picks or combines the methods that suit the case.", **methods}
 
@@ -79,7 +79,7 @@ def solve(
 
 
 def reprice(result: Result, case: Case) -> Result:
-    """The same plan under a changed case. Nothing is searched, so this takes milliseconds."""
+    """Price the same plan under a changed case. Nothing is searched, so this takes milliseconds."""
     if result.proposal is None:
         return result
     today = result.today.lists if result.today else None
@@ -90,6 +90,7 @@ def reprice(result: Result, case: Case) -> Result:
 def check_options(
     study: str, method: str, solver: str | None, time_limit: float | None, iterations: int | None, seed: int
 ) -> None:
+    """Raise CaseError if any option of a solve is unknown or out of range."""
     faults = []
     if method not in methods_of(study):
         faults.append(f'{study} has no method "{method}". Choose from: {", ".join(methods_of(study))}.')

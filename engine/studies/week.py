@@ -56,27 +56,29 @@ def warm_up(method: str) -> None:
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
     problem = week_problem(case)
-    blank = _blank(problem, run.method)
+    empty = _empty_result(problem, run.method)
     if reasons := tuple(_too_many_forced(problem)):
-        return replace(blank, status="infeasible", problems=(*reasons, *blank.problems))
+        return replace(empty, status="infeasible", problems=(*reasons, *empty.problems))
     starts = [plan_from_records(problem, start.lists, strict=False)] if start and start.proposal else []
     outcome = METHODS[run.method](problem, run.stage("Planning the week"), starts)
     proposal = evaluate(problem, outcome.plan) if outcome.plan else None
     if proposal is None or proposal.broken:
-        return replace(blank, problems=(error("No plan was found in the time. Allow more."), *blank.problems))
-    return replace(blank, status=status_of(proposal.objective, outcome.bound), proposal=proposal, bound=outcome.bound)
+        return replace(empty, problems=(error("No plan was found in the time. Allow more."), *empty.problems))
+    return replace(empty, status=status_of(proposal.objective, outcome.bound), proposal=proposal, bound=outcome.bound)
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
     problem = week_problem(case)
-    return with_own_plan(_blank(problem, "given"), evaluate(problem, plan_from_records(problem, lists, strict=strict)))
+    return with_own_plan(
+        _empty_result(problem, "given"), evaluate(problem, plan_from_records(problem, lists, strict=strict))
+    )
 
 
-def _blank(problem: WeekProblem, method: str) -> Result:
-    blank = empty_result("week", problem.case, problem.travel, method, _warnings(problem))
+def _empty_result(problem: WeekProblem, method: str) -> Result:
+    empty = empty_result("week", problem.case, problem.travel, method, _warnings(problem))
     dated = [f"Day 1 is {problem.first_date}, the earliest date of supply or orders."] if problem.first_date else []
-    return replace(blank, assumptions=(*blank.assumptions, *dated))
+    return replace(empty, assumptions=(*empty.assumptions, *dated))
 
 
 def _too_many_forced(problem: WeekProblem) -> Iterator[Diagnostic]:
