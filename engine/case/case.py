@@ -14,24 +14,28 @@ from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors
 from engine.case.estimates import SETTINGS_USED, Estimates, estimate
 from engine.case.fields import Field
 from engine.case.history import Series, series_by_site
-from engine.case.reading.checks.settings import change_settings
+from engine.case.reading.cells.settings import change_settings
 from engine.case.settings import CITY_KM, NEUTRAL, PROFILES, STUDY_SETTINGS, WORKING_RULES, Settings, defaults_for
 from engine.case.tables import TABLES, Demand, Product, Site, TableRow, table_of
 from engine.case.words import quoted
 
+Matrix = NDArray[np.float64]
+R = TypeVar("R", bound=TableRow)
+
 
 def cell_faults(ids: Collection[str], site: str, cells: Mapping[str, Any]) -> Iterator[Diagnostic]:
+    """Yield an error for each change to a site's cells that its declaration does not allow."""
     columns = TABLES["sites"].columns
     if site not in ids:
         yield error(f"There is no site with the id {site!r}. Ids are text.", "sites")
     for name, value in cells.items():
         if name not in columns or name == "id":
             yield error(f"{quoted(name)} is not a column that can be changed.", "sites")
-        elif wanted := _wanted(ids, columns[name], value):
+        elif wanted := _unmet_requirement(ids, columns[name], value):
             yield error(f"{name} is {value!r}. It must be {wanted}.", "sites", column=name)
 
 
-def _wanted(ids: Collection[str], field: Field, value: Any) -> str | None:
+def _unmet_requirement(ids: Collection[str], field: Field, value: Any) -> str | None:
     if field.choices:
         return None if value in field.choices else f"one of {', '.join(field.choices)}"
     if value is None:
@@ -45,12 +49,10 @@ def _wanted(ids: Collection[str], field: Field, value: Any) -> str | None:
     return field.range_fault(float(value)) if isinstance(value, Real) and not math.isnan(value) else "a number"
 
 
-Matrix = NDArray[np.float64]
-R = TypeVar("R", bound=TableRow)
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Case:
+    """The checked tables and settings that every study starts from."""
+
     name: str = "case"
     sites: tuple[Site, ...]
     """Each hospital's `demand` and `demand_sd` are its weekly totals, wherever they were given."""
@@ -63,7 +65,7 @@ class Case:
     times: Matrix | None = None
     """Minutes, laid out like `distances`."""
     settings: Mapping[str, Any] = field(default_factory=dict)
-    """Only those that the planner gave. None switches a limit off."""
+    """The settings that the planner gave. None switches a limit off."""
     sample_limits: bool = False
     """True when the case came with no settings table, and so takes a profile, or the sample's limits."""
     problems: tuple[Diagnostic, ...] = ()
@@ -114,14 +116,15 @@ class Case:
         return {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the cached values: another thread may add one while the case is being sent to a worker."""
+        """Leave cached values out, since another thread may add one while the case is being sent to a worker."""
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def site(self, site_id: str) -> Site:
+        """Return the site with this id."""
         return self.sites[self.index[site_id]]
 
     def records(self, record: type[R]) -> tuple[R, ...]:
-        """The rows of any table of records, by its class. Empty when the case has no such table."""
+        """Return the rows of a table, given by its row class, or () if the case lacks it."""
         name = table_of(record).name
         return getattr(self, name, self.other_tables.get(name, ()))  # type: ignore[arg-type]
 
@@ -135,7 +138,7 @@ class Case:
         return defaults_for(study, with_limits=self.sample_limits, profile=self.profile)
 
     def defaulted(self, study: str) -> dict[str, Any]:
-        """The settings that bear on a study although the planner did not give them."""
+        """Return the settings that bear on a study although the planner did not give them."""
         defaults = self._defaults(study)
         idle = {*NEUTRAL, *(name for name in WORKING_RULES if not defaults[name])}
         if self.settings_for(study).road_speed_kmh is None:
@@ -157,7 +160,7 @@ class Case:
         return replace(self.as_given(), settings=settings).with_estimates()
 
     def with_site(self, site_id: str, **changes: Any) -> Self:
-        """A copy in which one site has other cells, such as `bank=True`. Raises CaseError for a bad one."""
+        """Return a copy in which one site has other cells, such as `bank=True`. Raises CaseError for a bad one."""
         if faults := list(cell_faults(self.index, site_id, changes)):
             raise CaseError(faults)
         given = self.as_given()
@@ -165,7 +168,7 @@ class Case:
         return case.with_estimates() if self.estimates else case
 
     def with_estimates(self) -> Self:
-        """A copy with missing demand and deviations worked out. Raises CaseError if they cannot be."""
+        """Return a copy with missing demand and deviations worked out. Raises CaseError if they cannot be."""
         found = estimate(self.sites, self.settings)
         if has_errors(found.problems):
             raise CaseError(found.problems)
@@ -174,7 +177,7 @@ class Case:
         return replace(self, sites=sites, notes=notes, problems=problems, estimates=found)
 
     def as_given(self) -> Self:
-        """A copy without the estimates."""
+        """Return a copy without the estimates."""
         if (found := self.estimates) is None:
             return self
         own = set(found.problems)

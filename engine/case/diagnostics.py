@@ -17,7 +17,7 @@ class Fix:
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One finding. `row` is the number that the planner's spreadsheet shows."""
+    """An error or warning about the input. `row` is the number that the planner's spreadsheet shows."""
 
     level: Literal["error", "warning"]
     message: str
@@ -32,21 +32,26 @@ class Diagnostic:
         return f"{where}: {self.message}" if where else self.message
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the diagnostic as JSON values, without `fixes` if it has none."""
         return {name: value for name, value in asdict(self).items() if value != ()}
 
     def offering(self, *fixes: Fix) -> "Diagnostic":
+        """Return a copy that offers these fixes."""
         return replace(self, fixes=fixes)
 
 
 def error(message: str, table: str | None = None, row: int | None = None, column: str | None = None) -> Diagnostic:
+    """Return a diagnostic that stops the run."""
     return Diagnostic("error", message, table, row, column)
 
 
 def warning(message: str, table: str | None = None, row: int | None = None, column: str | None = None) -> Diagnostic:
+    """Return a diagnostic that lets the run go on."""
     return Diagnostic("warning", message, table, row, column)
 
 
 def has_errors(problems: Iterable[Diagnostic]) -> bool:
+    """Return whether any of the diagnostics is an error."""
     return any(problem.level == "error" for problem in problems)
 
 

@@ -18,7 +18,7 @@ from engine.case.reading.layout.recognise import (
     sheet_from,
     sites_from_labels,
 )
-from engine.case.reading.layout.shapes import holds_positions, split
+from engine.case.reading.layout.shapes import holds_positions, split_positions
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.saving import ABOUT_SHEET, About, about_of, read_about, square_rows, tables_of
 from engine.case.tables import TABLES
@@ -29,7 +29,7 @@ __all__ = ["Account", "Checked", "Draft"]
 
 @dataclass(frozen=True)
 class Draft:
-    """Bad data never raises here: `check` reports it. A `source` is a sheet's `source`, or a file's name."""
+    """Sheets with the planner's edits and answers. Bad data never raises here: `check` reports it."""
 
     name: str = "case"
     sheets: tuple[Sheet, ...] = ()
@@ -41,6 +41,7 @@ class Draft:
 
     @classmethod
     def from_paths(cls, paths: Iterable[AnyPath]) -> Self:
+        """Read files and folders into a draft."""
         paths = list(paths)
         files, faults = read_paths(paths)
         draft = cls.from_files(files)
@@ -49,13 +50,16 @@ class Draft:
 
     @classmethod
     def from_files(cls, files: Iterable[File]) -> Self:
+        """Read files, given as names and bytes, into a draft."""
         return cls().with_files(files)
 
     @classmethod
     def from_case(cls, case: Case) -> Self:
+        """Turn a case back into a draft that can be edited."""
         return cls()._restored([Grid(name, rows) for name, rows in tables_of(case).items()], about_of(case))
 
     def check(self) -> Checked:
+        """Read and check every sheet, and make the case if there is no error."""
         sheets = (*self._implied_sites(), *self.sheets)
         return check_sheets(sheets, self.settings, self.faults, self.name, self.notes)
 
@@ -90,6 +94,7 @@ class Draft:
         return self._with_sheets([sheet_from(s.grid, TABLES[table]) for s in self.sheets if s.source == source])
 
     def without(self, source: str) -> Self:
+        """Remove a sheet, given by its `source`, or all the sheets of a file, given by its name."""
         sheets = tuple(sheet for sheet in self.sheets if source not in (sheet.source, sheet.grid.file))
         faults = tuple(fault for fault in self.faults if not fault.message.startswith(f"{source}: "))
         return replace(self, sheets=sheets, faults=faults)
@@ -97,6 +102,7 @@ class Draft:
     # Columns
 
     def sheet(self, table: str) -> Sheet | None:
+        """Return the sheet that holds a table, or None."""
         implied = self._implied_sites() if table == "sites" else ()
         return next((sheet for sheet in (*self.sheets, *implied) if sheet.table == table), None)
 
@@ -105,7 +111,7 @@ class Draft:
         sheet = self._sheet_or_blank(table)
         position = None if header is None else sheet.header.index(header)
         if position is not None and column in ("latitude", "longitude") and holds_positions(sheet, position):
-            return self._edited(split(sheet, position))
+            return self._edited(split_positions(sheet, position))
         mapping = {name: at for name, at in sheet.mapping.items() if name != column and at != position}
         if position is not None:
             mapping[TABLES[table].columns[column].name] = position
@@ -122,11 +128,11 @@ class Draft:
     # Cells
 
     def columns(self, table: str) -> list[str]:
-        """The keys of each of `rows`, after `row`."""
+        """Return the names of a table's editable columns, in the order of `rows`."""
         return list(editing.editor_columns(self._sheet_or_blank(table)))
 
     def rows(self, table: str) -> list[dict[str, Any]]:
-        """For an editor: `row`, then the text of every column, so that a bad cell shows as it was typed."""
+        """Return each row's number and the text of every column, so that an editor shows bad cells as typed."""
         return editing.editor_rows(self._sheet_or_blank(table))
 
     def with_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> Self:
@@ -134,15 +140,17 @@ class Draft:
         return self._edited(editing.with_rows(self._sheet_or_blank(table), rows))
 
     def with_cell(self, table: str, row: int, column: str, value: Any) -> Self:
+        """Change one cell."""
         return self.with_cells(table, {row: {column: value}})
 
     def with_cells(self, table: str, changes: Mapping[int, Mapping[str, Any]]) -> Self:
-        """Many cells at once: row number to column to value."""
+        """Change many cells, given by row number and then by column."""
         return self._edited(editing.with_cells(self._sheet_or_blank(table), changes))
 
     # Leaving rows out
 
     def left_out(self, table: str) -> list[int]:
+        """Return the numbers of the rows that the planner left out of a table."""
         return sorted(self._sheet_or_blank(table).left_out)
 
     def without_rows(self, table: str, rows: Iterable[int]) -> Self:
@@ -219,6 +227,7 @@ class Draft:
         )
 
     def with_settings(self, /, **changes: Any) -> Self:
+        """Change settings. The values are checked only by `check`."""
         return replace(self, settings={**self.settings, **changes})
 
     def _restored(self, grids: list[Grid], about: About) -> Self:
@@ -264,6 +273,7 @@ def read_case(*paths: AnyPath, settings: Mapping[str, Any] | None = None) -> Cas
 
 
 def case_of(draft: Draft) -> Case:
+    """Return the draft's case. Raises CaseError with every diagnostic if there is an error."""
     checked = draft.check()
     if checked.case is None:
         raise CaseError(checked.problems)

@@ -15,13 +15,16 @@ SETTINGS_USED = ("total_demand", "demand_cv")
 
 @dataclass(frozen=True)
 class Estimates:
+    """The demand figures that were worked out, with the notes and warnings that say so."""
+
     cells: Mapping[str, Mapping[str, float]]
-    """By site id, then by column."""
+    """The estimated values, by site id and then by column."""
     notes: tuple[str, ...]
     problems: tuple[Diagnostic, ...]
 
 
 def estimate(sites: Sequence[Site], settings: Mapping[str, Any]) -> Estimates:
+    """Share the setting total_demand out among the hospitals, and fill in missing deviations."""
     total, cv = (settings.get(name, SETTINGS[name].default) for name in SETTINGS_USED)
     hospitals = [site for site in sites if site.role == "hospital"]
     shares, notes, problems = ({}, [], []) if total is None else _share_out(hospitals, total)

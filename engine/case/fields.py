@@ -36,7 +36,7 @@ class Field:
     name: str = ""
 
     def range_fault(self, value: float) -> str | None:
-        """What the value must be instead, or None when it is in range."""
+        """Say what the value must be instead, or return None when it is in range."""
         if self.minimum is not None and value < self.minimum:
             return f"at least {self.minimum:,.10g}"
         if self.above is not None and value <= self.above:
@@ -49,12 +49,12 @@ class Field:
 
 
 def declare(kind: Kind, help: str, unit: str = "", **details: Any) -> Any:
-    """A dataclass attribute that carries its declaration."""
+    """Return a dataclass attribute that carries the declaration of a column or setting."""
     return declare_like(Field(kind, help, unit, **details))
 
 
 def declare_like(field: Field, **changes: Any) -> Any:
-    """A dataclass attribute that takes over another's declaration."""
+    """Return a dataclass attribute that takes over another's declaration, with changes."""
     field = dataclasses.replace(field, **changes)
     default = dataclasses.MISSING if field.required else field.default
     return dataclasses.field(default=default, metadata={"field": field})
@@ -62,7 +62,7 @@ def declare_like(field: Field, **changes: Any) -> Any:
 
 @cache
 def fields_of(record: type) -> dict[str, Field]:
-    """The declarations of a record class, by name, in order."""
+    """Return the declarations of a class of table rows or settings, by name and in order."""
     found = {}
     for attribute in dataclasses.fields(record):
         if field := attribute.metadata.get("field"):

@@ -20,7 +20,7 @@ class Series:
 
     start: Day
     units: NDArray[np.float64]
-    """For each day from `start`. A day with no row is 0."""
+    """The units used on each day from `start`. A day with no row is 0."""
     is_partial: bool = False
     """True when the site's record starts long after the history does, or stops long before."""
     is_weekly: bool = False
@@ -47,16 +47,18 @@ class Series:
 
     @property
     def weekly_deviation(self) -> float | None:
-        """Taken from week to week, since neighbouring days are not independent."""
+        """The standard deviation of the whole weeks' totals, since neighbouring days are not independent."""
         weeks = self.weeks
         return float(weeks.std(ddof=1)) if len(weeks) > 1 else None
 
 
 def day_number(day: Day) -> int:
+    """Return a date or a numbered day as an integer that can be subtracted from another."""
     return day if isinstance(day, int) else day.toordinal()
 
 
 def series_by_site(demand: Iterable[Demand]) -> dict[str, Series]:
+    """Add the dated rows of demand up into a daily series for each site."""
     by_site: dict[str, dict[Day, float]] = defaultdict(lambda: defaultdict(float))
     for row in demand:
         if row.date is not None:

@@ -43,10 +43,12 @@ SAMPLES = {
 
 
 def sample_draft(name: str = "istanbul") -> Draft:
+    """Return a bundled sample as a draft. Raises CaseError for an unknown name."""
     if name not in SAMPLES:
         raise CaseError([error(f"There is no sample {quoted(name)}. Choose from: {', '.join(SAMPLES)}.")])
     return replace(Draft.from_paths([FOLDER / name]), notes=SAMPLES[name])
 
 
 def sample_case(name: str = "istanbul") -> Case:
+    """Return a bundled sample as a checked case."""
     return case_of(sample_draft(name))

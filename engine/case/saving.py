@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.case.case import Case, Matrix
+from engine.case.reading.cells.settings import setting_cell
 from engine.case.reading.checks.demand import totals_by_site
-from engine.case.reading.checks.settings import cell_of
 from engine.case.reading.files.grid import Cell, FileFault, Grid, Row, as_cell, text_of
 from engine.case.tables import TABLES, Table, TableRow
 
@@ -18,21 +18,24 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class About:
+    """What a saved case holds beside its tables."""
+
     name: str
     notes: tuple[str, ...]
     origins: dict[str, str]
     """Where each table's figures came from, by table."""
     settings: dict[str, Any]
-    """Those of a case with no settings table, which must go on taking a profile or the sample's limits."""
+    """The settings of a case with no settings table, which must go on taking a profile or the sample's limits."""
 
 
 def about_of(case: Case) -> About:
+    """Return what must be saved beside a case's tables, without notes that reading makes again."""
     notes = tuple(note for note in case.as_given().notes if note not in case.derived_notes)
-    settings = {name: cell_of(value) for name, value in case.settings.items()} if case.sample_limits else {}
+    settings = {name: setting_cell(value) for name, value in case.settings.items()} if case.sample_limits else {}
     return About(case.name, notes, dict(case.origins), settings)
 
 
-def about_rows(case: Case) -> tuple[Row, ...]:
+def _about_rows(case: Case) -> tuple[Row, ...]:
     about = about_of(case)
     return (
         ("item", "value", "of"),
@@ -45,7 +48,7 @@ def about_rows(case: Case) -> tuple[Row, ...]:
 
 
 def read_about(grid: Grid) -> About:
-    """Items of other kinds are passed over, so that a later release can add some, such as scenarios."""
+    """Read a saved case's sheet about itself. Unknown items are skipped, so that a later release can add some."""
     items = [tuple(map(text_of, (*row, "", "", "")[:3])) for row in grid.rows]
 
     def values(kind: str) -> tuple[str, ...]:
@@ -64,7 +67,7 @@ def read_about(grid: Grid) -> About:
 
 
 def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
-    """The rows of each table that the case has, header first."""
+    """Return the rows of each table that the case has, header first."""
     case = _demand_in_one_place(case.as_given())
     tables = {}
     for name, table in TABLES.items():
@@ -75,7 +78,7 @@ def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:
     if not case.sample_limits:
         tables["settings"] = (
             ("setting", "value"),
-            *((name, cell_of(v)) for name, v in case.settings.items()),
+            *((name, setting_cell(v)) for name, v in case.settings.items()),
         )
     return tables
 
@@ -99,17 +102,19 @@ def _record_rows(table: Table, records: Sequence[TableRow]) -> tuple[Row, ...]:
 
 
 def square_rows(ids: list[str], matrix: Matrix) -> tuple[Row, ...]:
+    """Lay a travel matrix out as rows, with ids along both edges and a blank where there is no road."""
     rows = zip(ids, matrix.tolist(), strict=True)
     return (("id", *ids), *((id, *(v if math.isfinite(v) else "" for v in values)) for id, values in rows))
 
 
 def case_workbook(case: Case) -> bytes:
+    """Return the bytes of an XLSX workbook that reads back as the same case."""
     import xlsxwriter
 
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
-        for name, (header, *rows) in {**tables_of(case), ABOUT_SHEET: about_rows(case)}.items():
+        for name, (header, *rows) in {**tables_of(case), ABOUT_SHEET: _about_rows(case)}.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, len(header) - 1, 16)
@@ -132,5 +137,5 @@ def _write(sheet: Any, row: int, column: int, cell: Cell) -> None:
     if isinstance(cell, float):
         sheet.write_number(row, column, _Exact(cell))
     elif cell != "":
-        # Always as a string, so that the name "=1+1" is no formula.
+        # Text is always written as a string, so that the name "=1+1" is no formula.
         sheet.write_string(row, column, text_of(cell))

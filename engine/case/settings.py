@@ -330,4 +330,5 @@ def defaults_for(study: str, *, with_limits: bool, profile: str | None = None) -
 
 
 def used_by(study: str, settings: Settings) -> Mapping[str, Any]:
+    """Return the values of the settings that bear on a study."""
     return {name: getattr(settings, name) for name in STUDY_SETTINGS[study]}

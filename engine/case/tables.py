@@ -1,4 +1,4 @@
-"""The tables of a case: one record class a table, one declared attribute a column."""
+"""The tables of a case, each declared as a row class with one attribute for each column."""
 
 import dataclasses
 import datetime
@@ -37,12 +37,16 @@ def _amount(help: str, unit: str = "", **details: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class TableRow:
+    """One row of an input table."""
+
     row: int | None = dataclasses.field(default=None, compare=False)
     """The row that the planner's spreadsheet shows, for messages."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Site(TableRow):
+    """A centre, hospital, depot or irradiation site."""
+
     id: str = declare("text", "A short code, unique to the site.", required=True, aliases=aliases.ID)
     name: str | None = declare("text", "Shown on maps and in reports.", aliases=aliases.NAME)
     role: str = declare(
@@ -137,6 +141,8 @@ class Demand(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Product(TableRow):
+    """A blood product, or its costs at one site."""
+
     id: str = declare("text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name"))
     compartment: float | None = declare(
         "number", "How much of the product a van holds. Blank means no limit.", "units",
@@ -159,6 +165,8 @@ class Product(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Supply(TableRow):
+    """A batch that reaches the centre, or a hospital's opening stock."""
+
     day: datetime.date | int | None = _day("When it reaches the centre")  # noqa: RUF009
     product: str = _product()
     age: int = declare("integer", "1 is fresh.", "days", minimum=1, maximum=100_000, required=True, aliases=aliases.AGE)
@@ -168,6 +176,8 @@ class Supply(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Order(TableRow):
+    """A hospital's order for one product."""
+
     id: str | None = declare("text", "Blank takes the row's number.", aliases=aliases.ORDER_ID)
     day: datetime.date | int | None = _day("For the week, when it is needed")  # noqa: RUF009
     shift: int | None = declare(
@@ -186,6 +196,8 @@ class Order(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class TripLock(TableRow):
+    """A trip of the week that is forced or barred."""
+
     day: datetime.date | int = _day("Of the trip", required=True)  # noqa: RUF009
     site: str = _site("Where it goes.", required=True)
     via: str | None = _site("The host, for a pick-up. Blank for a truck from the centre.", aliases=("host",))
@@ -194,12 +206,16 @@ class TripLock(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class TrucksOut(TableRow):
+    """The trucks that are out of service on one day."""
+
     day: datetime.date | int = _day("When they are out", required=True)  # noqa: RUF009
     trucks: int = declare("integer", "How many cannot go.", "trucks", minimum=0, maximum=1_000_000, required=True)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Vehicle(TableRow):
+    """One van."""
+
     id: str = declare("text", "The van's name or plate.", required=True, aliases=aliases.VEHICLE)
     capacity: float = declare(
         "number", "The most that it carries.", "units", minimum=0, maximum=LARGEST, required=True,
@@ -218,6 +234,8 @@ class Vehicle(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Stock(TableRow):
+    """The units of one product at the centre."""
+
     product: str = _product()
     units: int = _units("How many are at the centre.")
     reserve: int | None = declare(
@@ -235,11 +253,15 @@ class Leg(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Distance(Leg):
+    """The road km of one trip."""
+
     km: float | None = declare("number", "Blank means no road.", "km", minimum=0, maximum=LARGEST, aliases=aliases.KM)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Time(Leg):
+    """The driving minutes of one trip."""
+
     minutes: float | None = declare(
         "number", "Blank means no road.", "minutes", minimum=0, maximum=LARGEST, aliases=aliases.MINUTES
     )
@@ -247,6 +269,8 @@ class Time(Leg):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class SettingRow(TableRow):
+    """One setting and its value as typed."""
+
     setting: str = declare("text", "The setting's name.", required=True, aliases=aliases.SETTING)
     value: str | None = declare(
         "text", "Blank takes the default. none switches a limit or a working rule off.", aliases=aliases.VALUE
@@ -255,6 +279,8 @@ class SettingRow(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class ScenarioChange(TableRow):
+    """One change that a named scenario makes."""
+
     scenario: str = declare("text", "Rows with the same name make one scenario.", required=True, aliases=("senaryo",))
     setting: str = declare(
         "text", "A setting, a multiplier such as demand_factor, or a column of one site.", required=True
@@ -265,6 +291,8 @@ class ScenarioChange(TableRow):
 
 @dataclass(frozen=True)
 class Table:
+    """The declaration of an input table, and how a file is recognised as it."""
+
     name: str
     record: type[TableRow]
     help: str
@@ -329,4 +357,5 @@ TABLES = {table.name: table for table in (
 
 
 def table_of(record: type[TableRow]) -> Table:
+    """Return the table whose rows are of this class."""
     return next(table for table in TABLES.values() if table.record is record)

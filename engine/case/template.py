@@ -17,6 +17,7 @@ _INTRODUCTION = (
 
 
 def template_workbook() -> bytes:
+    """Return the bytes of an XLSX workbook with a guide and an empty sheet for each table."""
     import xlsxwriter
 
     stream = io.BytesIO()

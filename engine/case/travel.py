@@ -14,7 +14,7 @@ EARTH_RADIUS_KM = 6371.009
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """Row to column, in the order of the case's sites. Both matrices are infinite where there is no road."""
+    """Km and minutes from row to column, in the order of the sites. Both are infinite where there is no road."""
 
     km: Matrix
     minutes: Matrix
@@ -23,7 +23,7 @@ class Travel:
 
 
 def great_circle_km(latitudes: Matrix, longitudes: Matrix, rows: list[int] | slice = slice(None)) -> Matrix:
-    """The km from each point in `rows` to every point."""
+    """Return the km from each point in `rows` to every point."""
     lat, lon = np.radians(latitudes), np.radians(longitudes)
     haversine = np.sin((lat[rows, None] - lat) / 2) ** 2
     haversine += np.outer(np.cos(lat[rows]), np.cos(lat)) * np.sin((lon[rows, None] - lon) / 2) ** 2
@@ -31,6 +31,7 @@ def great_circle_km(latitudes: Matrix, longitudes: Matrix, rows: list[int] | sli
 
 
 def travel_for(case: Case, settings: Settings) -> Travel:
+    """Return km and minutes from the case's travel tables, estimating what they do not give."""
     km, note = _km(case, settings)
     if case.times is None:
         return Travel(km, _minutes(km, settings), f"{note} Minutes are estimated at {_speeds(settings)}.")
@@ -40,7 +41,7 @@ def travel_for(case: Case, settings: Settings) -> Travel:
 
 
 def straight_km(case: Case, origins: Sequence[int]) -> Matrix | None:
-    """The straight-line km from each of `origins` to every site, or None if some site has no position."""
+    """Return the straight-line km from each of `origins` to every site, or None if a site has no position."""
     degrees = np.array([(site.latitude, site.longitude) for site in case.sites], dtype=float)
     if not np.isnan(degrees).any():
         return great_circle_km(degrees[:, 0], degrees[:, 1], list(origins))

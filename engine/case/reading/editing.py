@@ -17,9 +17,11 @@ from engine.case.towns import town_at
 
 ROW = "row"
 
+NEW_CENTRE = "Blood centre"
+
 
 def editor_columns(sheet: Sheet) -> dict[str, int | None]:
-    """Each column that can be edited, with its position if the sheet has it. A square goes by its headers."""
+    """Return each editable column with its position, or None if the sheet lacks it."""
     if sheet.table is None or sheet.is_square:
         columns: dict[str, int | None] = {}
         for position, header in enumerate(sheet.header):
@@ -31,6 +33,7 @@ def editor_columns(sheet: Sheet) -> dict[str, int | None]:
 
 
 def editor_rows(sheet: Sheet) -> list[dict[str, Any]]:
+    """Return each row as its number and the text of every editable column."""
     blank: list[Cell] = [""] * len(sheet.rows)
     columns = {name: blank if at is None else sheet.cells_at(at) for name, at in editor_columns(sheet).items()}
     return [
@@ -40,7 +43,7 @@ def editor_rows(sheet: Sheet) -> list[dict[str, Any]]:
 
 
 def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
-    """The sheet with these rows only. One with no known `row` is new; a cell that is not given stays."""
+    """Return the sheet with these rows only. A row with no known number is new, and cells not given are kept."""
     edited = list(edited)
     sheet = _with_columns(sheet, {name for row in edited for name, value in row.items() if as_cell(value) != ""})
     positions = {name: at for name, at in editor_columns(sheet).items() if at is not None}
@@ -58,7 +61,7 @@ def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
         for name in positions.keys() & row.keys():
             cell = as_cell(row[name])
             if text_of(cell) != text_of(cells[positions[name]]):
-                cells[positions[name]] = _typed(cell, fields.get(name), sheet)
+                cells[positions[name]] = _as_number(cell, fields.get(name), sheet)
                 # The planner has now set this row's cells by column, so a spill past the header is stale.
                 del cells[len(sheet.header) :]
         if filled(tuple(cells)):
@@ -68,11 +71,12 @@ def with_rows(sheet: Sheet, edited: Iterable[Mapping[str, Any]]) -> Sheet:
 
 
 def with_cells(sheet: Sheet, changes: Mapping[int, Mapping[str, Any]]) -> Sheet:
+    """Return the sheet with some cells changed, given by row number and then by column."""
     return with_rows(sheet, [{**changes.get(number, {}), ROW: number} for number in sheet.rows])
 
 
 def with_left_out(sheet: Sheet, numbers: set[int]) -> Sheet:
-    """The sheet with just these rows set aside."""
+    """Return the sheet with exactly these rows left out."""
     every = sorted({**sheet.rows, **sheet.left_out}.items())
     rows = {number: row for number, row in every if number not in numbers}
     left_out = {number: row for number, row in every if number in numbers}
@@ -80,7 +84,7 @@ def with_left_out(sheet: Sheet, numbers: set[int]) -> Sheet:
 
 
 def with_swapped(sheet: Sheet, numbers: Iterable[int] | None) -> Sheet:
-    """Latitude and longitude exchanged in some rows, or with None in the whole table."""
+    """Return the sites with latitude and longitude exchanged in some rows, or with None in all."""
     if not {"latitude", "longitude"} <= sheet.mapping.keys():
         return sheet
     north, east = sheet.mapping["latitude"], sheet.mapping["longitude"]
@@ -108,7 +112,7 @@ def _with_columns(sheet: Sheet, names: set[str]) -> Sheet:
     return replace(sheet, header=(*sheet.header, *new), rows=rows, left_out=left_out, mapping=mapping)
 
 
-def _typed(cell: Cell, field: Field | None, sheet: Sheet) -> Cell:
+def _as_number(cell: Cell, field: Field | None, sheet: Sheet) -> Cell:
     """A typed number is stored as one, so that its decimal mark does not sway how the file's are read."""
     if isinstance(cell, str) and field and field.kind in ("number", "integer"):
         found = readings(cell, field)
@@ -116,9 +120,6 @@ def _typed(cell: Cell, field: Field | None, sheet: Sheet) -> Cell:
         if len(set(found.values())) == 1 or (found and not sheet.grid.separator and "," not in cell):
             return next(iter(found.values()))
     return cell
-
-
-NEW_CENTRE = "Blood centre"
 
 
 def with_centre(sheet: Sheet, number: int, *, add: bool) -> Sheet:
@@ -167,7 +168,7 @@ def _unused(label: str, sheet: Sheet) -> str:
 
 
 def bad_rows(problems: Iterable[Diagnostic], sheets: Sequence[Sheet]) -> dict[str, set[int]]:
-    """Rows with an error of their own. A doubt about the whole file is to be settled, not left out."""
+    """Return the rows that have an error, by table. A question about decimal marks or date order does not count."""
     rows = {sheet.table: sheet.rows for sheet in reversed(sheets) if not sheet.is_square}
     bad = defaultdict(set)
     for problem in problems:

@@ -27,13 +27,15 @@ def _call(request: Callable[[], Any]) -> Any:
     return request()
 
 
-# One for the whole program, since the limit holds for all tabs together. By default geopy does not wait,
+# The whole program shares one limiter, since the limit holds for all tabs together. By default geopy does not wait,
 # and reports a failure as "not found". The extra tenth allows for requests that bunch on the way.
 _in_turn = RateLimiter(_call, min_delay_seconds=1.1, max_retries=0, swallow_exceptions=False)
 
 
 @dataclass(frozen=True)
 class Place:
+    """The position that the server found for an address."""
+
     latitude: float
     longitude: float
     label: str
@@ -42,14 +44,16 @@ class Place:
 
 @dataclass(frozen=True)
 class Lookup:
+    """The answers to a batch of addresses."""
+
     places: Mapping[str, Place | None]
-    """By address; None for one that the server does not know."""
+    """The place of each address, or None for one that the server does not know."""
     faults: tuple[Diagnostic, ...] = ()
-    """Why it ended early."""
+    """The server's failure, if the lookup ended early."""
 
 
 def unplaced(draft: Draft) -> dict[int, str]:
-    """The address of each row that has one and no position. Whatever was typed as a position is left alone."""
+    """Return the address of each row of the sites that has one and no position."""
     left_out = set(draft.left_out("sites"))
     rows = (row for row in draft.rows("sites") if row["row"] not in left_out)
     return {
@@ -60,7 +64,7 @@ def unplaced(draft: Draft) -> dict[int, str]:
 
 
 def look_up(addresses: Iterable[str], url: str, progress: Progress = unwatched) -> Lookup:
-    """Ends at the server's first failure, with all that was found before it."""
+    """Ask a Nominatim server for each address. At its first failure, return what was found so far."""
     server, wanted = Server(url, "Nominatim"), list(dict.fromkeys(addresses))
     places: dict[str, Place | None] = {}
     for done, address in enumerate(wanted):
@@ -73,7 +77,7 @@ def look_up(addresses: Iterable[str], url: str, progress: Progress = unwatched) 
 
 
 def with_places(draft: Draft, lookup: Lookup) -> Draft:
-    """Goes by address, so rows may have been edited since the lookup began."""
+    """Fill in the positions found. Rows are matched by address, so they may have been edited meanwhile."""
     cells = {
         row: {"latitude": place.latitude, "longitude": place.longitude, "geocoded": "yes"}
         for row, address in unplaced(draft).items()
@@ -83,6 +87,7 @@ def with_places(draft: Draft, lookup: Lookup) -> Draft:
 
 
 def not_found(draft: Draft, lookup: Lookup) -> list[Diagnostic]:
+    """Warn of each row whose address the server did not know."""
     fix = "Try the street and the town alone, or type the position."
     return [
         warning(f"The address {quoted(address)} was not found. {fix}", "sites", row, "address")

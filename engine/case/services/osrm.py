@@ -19,13 +19,13 @@ BATCH = 100
 
 
 class Osrm:
-    """Every method raises ServerError unless it gets a sound answer."""
+    """A client of one OSRM server. Every method raises ServerError unless it gets a sound answer."""
 
     def __init__(self, url: str) -> None:
         self.server = Server(url, "OSRM")
 
     def km_from_road(self, points: Sequence[Point], progress: Progress = unwatched) -> list[float]:
-        """OSRM moves a point to its nearest road however far that is, and still says "Ok"."""
+        """Return each point's km from its nearest road, to which OSRM silently moves it however far that is."""
         gaps: list[float] = []
         for start in range(0, len(points), BATCH):
             progress(0, 1)
@@ -33,7 +33,7 @@ class Osrm:
         return gaps
 
     def table(self, points: Sequence[Point], progress: Progress = unwatched) -> tuple[Matrix, Matrix]:
-        """Km and minutes, row to column; infinite where there is no road."""
+        """Return km and minutes from row to column, infinite where there is no road."""
         both = np.empty((2, len(points), len(points)))
         batches = [slice(start, start + BATCH) for start in range(0, len(points), BATCH)]
         blocks = [(rows, columns) for rows in batches for columns in batches]
@@ -44,7 +44,7 @@ class Osrm:
         return (both[0] / 1000).round(4), (both[1] / 60).round(3)
 
     def shape(self, stops: Path) -> Path:
-        """The roads through the stops in order. Empty when there are none."""
+        """Return the line of the roads through the stops in order, or () when there are none."""
         # The table lets a van turn round at a stop, so the shape must too.
         options = "overview=full&geometries=geojson&continue_straight=false"
         path: list[Point] = []
@@ -75,7 +75,7 @@ class Osrm:
             return self._gaps(points[:half]) + self._gaps(points[half:])
 
     def _block(self, origins: Sequence[Point], targets: Sequence[Point]) -> Matrix:
-        """Metres and seconds; NaN for a null."""
+        """Return metres and seconds from the origins to the targets, with NaN where there is no road."""
 
         def read(answer: Any) -> Any:
             cells = [answer["distances"], answer["durations"]]

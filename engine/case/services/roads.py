@@ -20,7 +20,7 @@ SiteRow = Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """Never saved with a case, so that opening a file cannot name a server."""
+    """Travel tables from OSRM. They are never saved with their address, so that a file cannot name a server."""
 
     url: str
     points: Mapping[str, Point]
@@ -30,22 +30,25 @@ class Roads:
     """The planner's own travel tables, which come back when these go."""
 
     def is_in(self, draft: Draft) -> bool:
+        """Return whether the draft uses these tables."""
         return any(self._is_ours(sheet) for sheet in draft.sheets)
 
     def put_in(self, draft: Draft) -> Draft:
+        """Return the draft with these tables in place of its own travel tables."""
         return replace(draft, sheets=(*_without_travel(draft).sheets, *self.sheets))
 
     def taken_from(self, draft: Draft) -> Draft:
+        """Return the draft without these tables, and with the planner's own ones back."""
         gone = {sheet.table for sheet in draft.sheets if self._is_ours(sheet)}
         kept = (sheet for sheet in draft.sheets if not self._is_ours(sheet))
         return replace(draft, sheets=(*kept, *(sheet for sheet in self.replaced if sheet.table in gone)))
 
     def fits(self, draft: Draft) -> bool:
-        """False once a site is added or moved. Removing one spoils nothing."""
+        """Return whether no site was added or moved since the server was asked."""
         return all(self.points.get(site["id"]) == _point(site) for site in _without_travel(draft).check().sites)
 
     def unless_stale(self, draft: Draft) -> Draft:
-        """Figures for a site's old position would look right and be wrong."""
+        """Take these tables out of the draft if they no longer fit its sites."""
         return self.taken_from(draft) if self.is_in(draft) and not self.fits(draft) else draft
 
     def _is_ours(self, sheet: Sheet) -> bool:
@@ -53,7 +56,7 @@ class Roads:
 
 
 def fetch_roads(draft: Draft, url: str, progress: Progress = unwatched) -> Roads:
-    """Raises CaseError for sites that cannot be used, or if the server fails."""
+    """Ask OSRM for the draft's travel tables. Raises CaseError for unusable sites, or if the server fails."""
     osrm, bare = Osrm(url), _without_travel(draft)
     checked = bare.check()
     if checked.case is None:
@@ -69,6 +72,7 @@ def fetch_roads(draft: Draft, url: str, progress: Progress = unwatched) -> Roads
 
 
 def fetch_shapes(routes: Iterable[Path], url: str, progress: Progress = unwatched) -> dict[Path, Path]:
+    """Ask OSRM for the line that each route follows on the roads."""
     osrm, routes = Osrm(url), list(routes)
     shapes = {}
     for done, route in enumerate(routes):

@@ -23,11 +23,16 @@ ANSWER_SECONDS = 30.0
 MOST_BYTES = 20_000_000
 
 Progress = Callable[[int, int], None]
-"""Told how many steps are done, and of how many, before each one. It may raise to stop the work."""
+"""A callback that gets the steps done and the total before each step. It may raise to stop the work."""
+
+# Answers expire, since roads change.
+KEEP_SECONDS = 30 * 24 * 3600
+# A full disk or a read-only home only makes the work slower.
+_UNUSABLE = (OSError, sqlite3.Error, ValueError)
 
 
 def unwatched(done: int, total: int) -> None:
-    """The progress of work that nobody follows."""
+    """Ignore progress, for work that nobody follows."""
 
 
 class ServerError(CaseError):
@@ -35,18 +40,21 @@ class ServerError(CaseError):
 
 
 class Server:
+    """A server that the planner named, asked within limits on time and size."""
+
     def __init__(self, url: str, kind: str) -> None:
         """Raises CaseError if `url` is not a web address. Sends nothing."""
         self.url, self.kind = url.strip().rstrip("/"), kind
         if not _is_web_address(self.url):
             message = f"{quoted(url)} is not a server's address. Give one such as http://localhost:5000, with no ?."
             raise CaseError([error(message)])
-        # Without any password, since this appears in reports.
+        # The name leaves out any password, since it appears in reports.
         self.name = urlsplit(self.url).netloc.rpartition("@")[2]
         self._session = requests.Session()
         self._session.headers["User-Agent"] = AGENT
 
     def get(self, url: str, *, accept: tuple[int, ...] = (200,)) -> Any:
+        """Return the JSON at a URL. Raises ServerError if it fails, or its status is not in `accept`."""
         try:
             status, body = self._download(url)
         except requests.exceptions.SSLError:
@@ -63,9 +71,11 @@ class Server:
             raise self.nonsense() from None
 
     def fault(self, what: str) -> ServerError:
+        """Return an error that names the server and says what it did."""
         return ServerError([error(f"The {self.kind} server at {self.name} {what}.")])
 
     def nonsense(self) -> ServerError:
+        """Return the error for an answer that cannot be understood."""
         return self.fault(f"gave an answer that makes no sense. Check that it really runs {self.kind}")
 
     def _too_slow(self) -> ServerError:
@@ -103,18 +113,13 @@ def _refusal(status: int) -> str:
     return "has a fault. Try again later" if status >= 500 else "does not know the request. Check the address"
 
 
-# Roads change.
-KEEP_SECONDS = 30 * 24 * 3600
-# A full disk or a read-only home only makes the work slower.
-_UNUSABLE = (OSError, sqlite3.Error, ValueError)
-
-
 def cache_file() -> Path:
+    """Return the path of the database of servers' answers."""
     return Path(os.environ.get("HEMOPLAN_CACHE") or platformdirs.user_cache_dir("hemoplan")) / "answers.sqlite"
 
 
 def remembered(question: str, ask: Callable[[], Any]) -> Any:
-    """The kept answer, or else `ask`'s, which must fit JSON. It must raise on a bad one, so that none is kept."""
+    """Return the cached answer, or else call `ask` and cache its JSON values. `ask` must raise on a bad answer."""
     key = hashlib.sha256(question.encode()).hexdigest()
     with suppress(*_UNUSABLE):
         for (text,) in _execute("SELECT answer FROM answers WHERE key = ?", key):
@@ -126,6 +131,7 @@ def remembered(question: str, ask: Callable[[], Any]) -> Any:
 
 
 def forget() -> None:
+    """Delete all cached answers."""
     with suppress(OSError):
         cache_file().unlink()
 

@@ -13,26 +13,28 @@ _CLOCK = re.compile(r"\d\d?[:h][0-5]\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m", re.I
 # These would pass for numbers, but only a time of day is written with a zero in front.
 _LEADING_ZERO = re.compile(r"0\d[.,][0-5]\d|0\d[0-5]\d")
 _FIRST_HOUR, _DAY = 5, 1440
-# 10, 12 and 24 hours are common honest limits.
+# 10, 12 and 24 hours are common as real limits in minutes.
 _ROUND_LIMITS = (600, 720, _DAY)
 
 
 class Minutes(NamedTuple):
+    """A number of minutes, and the cell that gives it."""
+
     row: int | None
     column: str
     value: float
 
 
 def is_clock(text: str) -> bool:
-    """Whether the text can only be a time of day."""
+    """Return whether the text can only be a time of day."""
     return bool(_CLOCK.fullmatch(text) or _LEADING_ZERO.fullmatch(text))
 
 
-def clock_problems(table: str, cells: Iterable[Minutes], settings: Mapping[str, Any]) -> list[Diagnostic]:
-    """Numbers that read better as times of day. One that is plausible as minutes needs another beside it."""
+def check_clock_times(table: str, cells: Iterable[Minutes], settings: Mapping[str, Any]) -> list[Diagnostic]:
+    """Warn of minutes that look like times of day. One that is plausible as minutes needs a second sign."""
     cells = [cell for cell in cells if 0 < cell.value <= 2400]
     start, length = (settings.get(name, SETTINGS[name].default) for name in ("shift_start", "shift_minutes"))
-    suspects = _without_mark(cells, length) | _as_hours(cells) | _as_days(cells)
+    suspects = _as_hhmm(cells, length) | _as_hours(cells) | _as_days(cells)
     fix = f"If it is, write the minutes from the start of its shift instead (the first starts at {start})."
     problems = []
     for (row, column, value), minute in sorted(suspects.items()):
@@ -41,18 +43,18 @@ def clock_problems(table: str, cells: Iterable[Minutes], settings: Mapping[str, 
     return problems
 
 
-def _without_mark(cells: list[Minutes], shift_length: float) -> dict[Minutes, int]:
-    """1030, when it lies well beyond both the shift and the table's honest values."""
+def _as_hhmm(cells: list[Minutes], shift_length: float) -> dict[Minutes, int]:
+    """Find times written as 1030, if they lie well beyond both the shift and the table's other values."""
     fitting = {cell for cell in cells if cell.value >= 100 * _FIRST_HOUR and cell.value % 100 in range(60)}
-    honest = max((cell.value for cell in cells if cell not in fitting and cell.value <= _DAY), default=0)
-    found = [cell for cell in fitting if cell.value > max(shift_length, 1.5 * honest)]
+    longest = max((cell.value for cell in cells if cell not in fitting and cell.value <= _DAY), default=0)
+    found = [cell for cell in fitting if cell.value > max(shift_length, 1.5 * longest)]
     if all(cell.value in _ROUND_LIMITS and cell.column != "available_from" for cell in found):
         return {}
     return {cell: _minute(cell.value) for cell in found}
 
 
 def _as_hours(cells: list[Minutes]) -> dict[Minutes, int]:
-    """10.30 or 16, unless the table's other fractions show that it counts parts of a minute."""
+    """Find times written as 10.30 or 16, unless other fractions show that the table counts parts of a minute."""
     digits = {cell: round(100 * cell.value, 6) for cell in cells}
     fitting = [cell for cell in cells if _FIRST_HOUR <= cell.value <= 24 and digits[cell] % 100 in range(60)]
     fractions = [cell for cell in fitting if cell.value % 1]
@@ -67,7 +69,7 @@ def _as_hours(cells: list[Minutes]) -> dict[Minutes, int]:
 
 
 def _as_days(cells: list[Minutes]) -> dict[Minutes, int]:
-    """0.4375 is a spreadsheet's 10:30 that lost its format."""
+    """Find times written as a fraction of a day: 0.4375 is a spreadsheet's 10:30 that lost its format."""
     return {cell: round(cell.value * _DAY) for cell in cells if _FIRST_HOUR / 24 <= cell.value < 1}
 
 

@@ -16,7 +16,7 @@ from engine.case.tables import Table
 from engine.case.words import fold, listed, nearest, quoted, words_of
 
 _BAND = "The band"
-Seen = dict[Cell, tuple[Any, Diagnostic | None]]
+ParseCache = dict[Cell, tuple[Any, Diagnostic | None]]
 """What each text was read as. Long tables repeat their values, so each is read once."""
 
 
@@ -33,13 +33,15 @@ class Columns:
     """Row and column of each cell that already has its error."""
 
     def dicts(self) -> Iterator[dict[str, Any]]:
+        """Yield each row as its number, under `row`, and its value in every column."""
         names = ("row", *self.values)
         return (dict(zip(names, cells, strict=True)) for cells in zip(self.rows, *self.values.values(), strict=True))
 
 
 def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tuple[Columns, list[Diagnostic]]:
+    """Parse every mapped column of a sheet. The required columns in `may_lack` may be absent."""
     required = [name for name, field in table.columns.items() if field.required and name not in may_lack]
-    problems = header_problems(sheet, table, required)
+    problems = check_header(sheet, table, required)
     rows = list(sheet.rows)
     cells = {name: sheet.cells_at(position) for name, position in sheet.mapping.items()}
     shown = sheet.marks()
@@ -58,24 +60,25 @@ def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tu
             problems += doubtful_decimals(cells[name], values[name], rows, field, table.name)
     unread = {(problem.row, problem.column) for problem in problems if problem.level == "error"}
     problems = _bands_once(problems)
-    return Columns(table, rows, values, set(cells), unread), asked_once(problems)
+    return Columns(table, rows, values, set(cells), unread), first_of_each_question(problems)
 
 
 def _bands_once(problems: Sequence[Diagnostic]) -> list[Diagnostic]:
-    """A register gives the same few bands in every row, which would bury the real faults."""
+    """Keep one warning for each band, since a register repeats the same few in every row."""
     bands = {p.message: p for p in reversed(problems) if p.message.startswith(_BAND)}
     return [*bands.values(), *(problem for problem in problems if problem.message not in bands)]
 
 
-def asked_once(problems: Sequence[Diagnostic]) -> list[Diagnostic]:
-    """One answer settles every doubtful number or date of a column, so the first stands for them all."""
+def first_of_each_question(problems: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """Keep only the first doubtful number or date of each column, since one answer settles all."""
     doubts = {(p.level, p.column, p.fixes[0].action): p for p in reversed(problems) if p.fixes}
     return [*doubts.values(), *(problem for problem in problems if not problem.fixes)]
 
 
 def read_column(
-    cells: Sequence[Cell], rows: Sequence[int], field: Field, mark: str, table: str, seen: Seen
+    cells: Sequence[Cell], rows: Sequence[int], field: Field, mark: str, table: str, seen: ParseCache
 ) -> tuple[list[Any], list[Diagnostic]]:
+    """Parse one column's cells under a decimal mark or date order, and report each bad cell."""
     values, problems = [], []
     for row, cell in zip(rows, cells, strict=True):
         if isinstance(cell, float | bool):
@@ -117,7 +120,7 @@ def _rough_value(text: str) -> tuple[float | None, Diagnostic]:
 def doubtful_decimals(
     cells: list[Cell], values: list[Any], rows: list[int], field: Field, table: str
 ) -> list[Diagnostic]:
-    """A lone 1.200 among whole numbers may be 1200, although other columns have decimal points."""
+    """Warn of a lone 1.200 among whole numbers, which may be 1200 although other columns have points."""
     if not any(text_of(cell).isdigit() and value for cell, value in zip(cells, values, strict=True)):
         return []
     for row, cell, value in zip(rows, cells, values, strict=True):
@@ -130,24 +133,30 @@ def doubtful_decimals(
     return []
 
 
-def header_problems(sheet: Sheet, table: Table, required: Sequence[str]) -> list[Diagnostic]:
+def check_header(sheet: Sheet, table: Table, required: Sequence[str]) -> list[Diagnostic]:
+    """Report required columns that are missing, and unused ones that look useful."""
     problems = []
     for name in required:
         if name not in sheet.mapping:
             message = f"{sheet.source} has no {name} column. Add it, or rename one of: {headers_of(sheet)}."
             problems.append(error(message, table.name, sheet.header_row, name))
     for position, header in enumerate(sheet.header):
-        if header and position not in sheet.mapping.values() and (problem := _unused(sheet, table, position, header)):
+        if (
+            header
+            and position not in sheet.mapping.values()
+            and (problem := _check_unused_column(sheet, table, position, header))
+        ):
             problems.append(problem)
     return problems
 
 
 def headers_of(sheet: Sheet) -> str:
+    """List a sheet's headers for a message."""
     return listed(quoted(header) for header in sheet.header if header)
 
 
-def _unused(sheet: Sheet, table: Table, position: int, header: str) -> Diagnostic | None:
-    """Other columns are welcome, unless one looks like a column that the table could use."""
+def _check_unused_column(sheet: Sheet, table: Table, position: int, header: str) -> Diagnostic | None:
+    """Report an unused column if it repeats a header or looks like one that the table lacks."""
     for name, used in sheet.mapping.items():
         twins = fold(header) == fold(sheet.header[used]) and rank(header, table.columns[name]) is not None
         if twins and sheet.cells_at(position) != sheet.cells_at(used):

@@ -35,7 +35,7 @@ class Month(datetime.date):
 
 
 def date_readings(cell: Cell) -> dict[str, Day]:
-    """The day that the cell is under each order that fits it."""
+    """Return the day that the cell means under each order of day and month that fits it."""
     if isinstance(cell, datetime.date):
         return dict.fromkeys(ORDERS, datetime.date(cell.year, cell.month, cell.day))
     text = folded(text_of(cell)[:100])
@@ -61,7 +61,7 @@ def date_readings(cell: Cell) -> dict[str, Day]:
 
 
 def settle_order(cells: Iterable[Cell]) -> str:
-    """The order that a column proves. Blank while it is in doubt, or if it proves both."""
+    """Return the order of day and month that a column proves, or "" if it proves neither or both."""
     texts = [cell for cell in set(cells) if isinstance(cell, str)]
     proved = {order for found in map(date_readings, texts) if len(found) == 1 for order in found}
     if not proved and all("/" not in text and "-" not in text for text in texts):
@@ -71,7 +71,7 @@ def settle_order(cells: Iterable[Cell]) -> str:
 
 
 def month_of(text: str) -> Month | None:
-    """From 2024-03, 202403, 03/2024, March 2024 or Mar-24. A name alone falls in NO_YEAR."""
+    """Read a month such as 2024-03, 202403, 03/2024, March 2024 or Mar-24. A name alone falls in NO_YEAR."""
     if named := month_number(text):
         return Month(NO_YEAR, named, 1)
     words = [word for word in words_of(text[:100]) if word != "de"]
@@ -89,14 +89,14 @@ def month_of(text: str) -> Month | None:
 
 
 def month_number(name: str) -> int | None:
-    """From a month's name, or its first three letters or more."""
+    """Return 1 to 12 for a month's name or at least its first three letters, else None."""
     word = folded(name[:100]).removesuffix(".")
     fitting = [number for number, names in enumerate(_MONTHS, 1) if any(n.startswith(word) for n in names)]
     return fitting[0] if len(fitting) == 1 and len(word) > 2 else None
 
 
 def names_a_time(text: str) -> bool:
-    """Whether a header or a label is a date or a month. A small bare number could be a day, a week or a month."""
+    """Return whether a label is a date or a month. A small bare number is too ambiguous to count."""
     if any(isinstance(day, int) for day in date_readings(text).values()):
         return text[0].isalpha()
     return bool(date_readings(text) or month_of(text))

@@ -15,9 +15,17 @@ _ANGLE = re.compile(
 )
 _POINT = re.compile(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
 
+POINT_UNLESS_COMMA = "point"
+"""A mark under which 1.234 is a decimal, while 1,234 stays in doubt."""
+
+_SIGNS = str.maketrans("−–－．，’'\u202f\u2009", "---.,    ")
+# Most cells are digits with no mark that could be for thousands, so they get a short cut.
+_SIMPLE = re.compile(r"-?\d+(?:([.,])(?:\d\d?|\d{4,}))?")
+_CURRENCY = re.compile(r"^(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)\s*|\s*(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)$")
+
 
 def angle(text: str, axis: str) -> float | None:
-    """Decimal degrees of latitude or longitude, or None if the text is not one."""
+    """Return decimal degrees of latitude or longitude, or None if the text is not an angle."""
     match = _ANGLE.fullmatch(_tidy(text))
     if not match:
         return None
@@ -33,7 +41,7 @@ def angle(text: str, axis: str) -> float | None:
 
 
 def pair(text: str, *, longitude_first: bool = False) -> tuple[float, float] | None:
-    """Latitude and longitude from one cell. Compass letters and POINT(x y) state their own order."""
+    """Read latitude and longitude from one cell. Compass letters and POINT(x y) state their own order."""
     text = _tidy(text[:100])
     if point := _POINT.fullmatch(text):
         text, longitude_first = f"{point[1]};{point[2]}", True
@@ -55,15 +63,6 @@ def _tidy(text: str) -> str:
     return " ".join(text.translate(_COMPASS_SIGNS).upper().split())
 
 
-POINT_UNLESS_COMMA = "point"
-"""A mark under which 1.234 is a decimal, while 1,234 stays in doubt."""
-
-_SIGNS = str.maketrans("−–－．，’'\u202f\u2009", "---.,    ")
-# Most cells, and so worth a short cut: digits, and no mark that could be for thousands.
-_SIMPLE = re.compile(r"-?\d+(?:([.,])(?:\d\d?|\d{4,}))?")
-_CURRENCY = re.compile(r"^(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)\s*|\s*(?:[$€£₺₹¥]|TL|TRY|EUR|USD|GBP)$")
-
-
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
     return re.compile(rf"[-+]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
@@ -73,13 +72,13 @@ _STYLES = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".")}
 
 
 def readings(text: str, field: Field) -> dict[str, float]:
-    """The number that the text is under each decimal mark that fits it."""
+    """Return the number that the text means under each decimal mark that fits it."""
     if simple := _SIMPLE.fullmatch(text):
         return dict.fromkeys(simple[1] or ".,", float(text.replace(",", ".")))
     if field.unit == "degrees" and (degrees := angle(text, field.name)) is not None:
         marks = set(text) & set(".,")
         return dict.fromkeys(marks if len(marks) == 1 else ".,", degrees)
-    text, scale = _bare(text, field)
+    text, scale = _without_unit(text, field)
     found = {
         mark: float(text.replace(group, "").replace(" ", "").replace(mark, ".")) / scale
         for mark, (pattern, group) in _STYLES.items()
@@ -94,8 +93,8 @@ def readings(text: str, field: Field) -> dict[str, float]:
     return found
 
 
-def _bare(text: str, field: Field) -> tuple[str, int]:
-    """Without a sign of the field's own unit, and what to divide by."""
+def _without_unit(text: str, field: Field) -> tuple[str, int]:
+    """Return the text without the sign of the field's own unit, and what to divide it by."""
     text = text.translate(_SIGNS).strip()
     if field.unit.startswith("money"):
         return _CURRENCY.sub("", text), 1
@@ -107,7 +106,7 @@ def _bare(text: str, field: Field) -> tuple[str, int]:
 
 
 def marks_shown(cells: Iterable[Cell], field: Field) -> set[str]:
-    """The decimal marks proved by cells that can be read in one way only."""
+    """Return the decimal marks proved by cells that can be read in one way only."""
     marks: set[str] = set()
     for cell in set(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell) and len(found := readings(cell, field)) == 1:
@@ -116,7 +115,7 @@ def marks_shown(cells: Iterable[Cell], field: Field) -> set[str]:
 
 
 def settle_mark(own: Set[str], in_file: Set[str], separator: str) -> str:
-    """The decimal mark by a column's own evidence, else by its file's. Blank while it is in doubt."""
+    """Return the decimal mark that a column proves, else the one that its file proves, else ""."""
     marks = own or in_file
     if len(marks) == 1:
         return next(iter(marks))

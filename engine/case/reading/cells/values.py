@@ -22,6 +22,11 @@ _UNKNOWN |= {"not available", "n/d", "s/d", "k.a.", "bilinmiyor", "desconocido",
 _ERROR = re.compile(r"#(?:N/A|NV|YOK|N/D|[A-ZÀ-Ş¡¿/0_ ]{3,16}[!?])|Err:\d{3}")
 _PLACEHOLDER = re.compile(r"-9{2,}|-1|9{4,}")
 
+_FIGURE = r"(\d{1,3}(?:[., ]\d{3})+|\d{1,9})"
+_BETWEEN = re.compile(rf"{_FIGURE} ?(?:-|–|—|to|a|à|bis) ?{_FIGURE}")
+_BELOW = re.compile(rf"(?:<=?|≤|under|less than|fewer than|up to) ?{_FIGURE}")
+_ABOVE = re.compile(rf"(?:>=?|≥|over|more than) ?{_FIGURE}|{_FIGURE} ?(?:\+|or more|and over)")
+
 
 class BadValue(Exception):
     """A cell that cannot be used. The message says what to write instead."""
@@ -32,24 +37,27 @@ class BadValue(Exception):
 
 
 def means_no_limit(cell: Cell) -> bool:
+    """Return whether the cell switches a limit off, as "none" does."""
     return cell == math.inf or (isinstance(cell, str) and cell.lower() in _NO_LIMIT)
 
 
 def means_unknown(cell: Cell) -> bool:
+    """Return whether the cell stands for a missing value, as "n/a" does."""
     return isinstance(cell, str) and (cell.lower() in _UNKNOWN or is_error(cell))
 
 
 def is_error(cell: Cell) -> bool:
-    """A formula that failed, such as #DIV/0!."""
+    """Return whether the cell shows a formula that failed, such as #DIV/0!."""
     return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
 def is_placeholder(value: float) -> bool:
+    """Return whether the number is a usual code for a missing value, such as -999."""
     return (value < 0 or value >= 9999) and bool(_PLACEHOLDER.fullmatch(text_of(float(value))))
 
 
 def parse(cell: Cell, field: Field, mark: str = POINT_UNLESS_COMMA) -> Any:
-    """The value of a filled cell. `mark` decides a number or a date that reads both ways. Raises BadValue."""
+    """Return a filled cell's value. `mark` decides a number or a date that reads both ways. Raises BadValue."""
     if field.kind in ("number", "integer"):
         return _in_range(_number(cell, field, mark), field)
     text = text_of(cell)
@@ -67,6 +75,7 @@ def parse(cell: Cell, field: Field, mark: str = POINT_UNLESS_COMMA) -> Any:
 
 
 def choice_of(text: str, field: Field) -> str | None:
+    """Return the field's choice that the text names in any known language, or None."""
     word = fold(text)
     for choice in field.choices:
         if word in map(fold, (choice, *aliases.CHOICES.get(choice, ()))):
@@ -137,14 +146,8 @@ def _date(cell: Cell, order: str) -> Day:
     return next(iter(found.values()))
 
 
-_FIGURE = r"(\d{1,3}(?:[., ]\d{3})+|\d{1,9})"
-_BETWEEN = re.compile(rf"{_FIGURE} ?(?:-|–|—|to|a|à|bis) ?{_FIGURE}")
-_BELOW = re.compile(rf"(?:<=?|≤|under|less than|fewer than|up to) ?{_FIGURE}")
-_ABOVE = re.compile(rf"(?:>=?|≥|over|more than) ?{_FIGURE}|{_FIGURE} ?(?:\+|or more|and over)")
-
-
 def band_value(text: str) -> float | None:
-    """The middle of a band, or the start of one that has no end."""
+    """Return the middle of a band such as "50-99", or the start of one that has no end."""
     text = text.lower().removesuffix("beds").strip()
     for pattern, share in ((_BETWEEN, 0.5), (_BELOW, 0.5), (_ABOVE, 1)):
         if match := pattern.fullmatch(text):

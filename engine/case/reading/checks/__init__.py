@@ -1,1 +1,1 @@
-"""Step 4 of reading: check each table and the references between them, and make the case."""
+"""Step 4 of reading: check the tables that were read, and make the case."""

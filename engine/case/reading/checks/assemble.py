@@ -6,15 +6,14 @@ from typing import Any
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, warning
-from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, clock_problems
-from engine.case.reading.cells.columns import Columns, header_problems, headers_of, read_columns
-from engine.case.reading.checks.demand import read_demand, with_demand
-from engine.case.reading.checks.history import history_notes, series_problems
-from engine.case.reading.checks.matrix import read_matrix
-from engine.case.reading.checks.references import Directory, duplicate_keys, resolve_references
-from engine.case.reading.checks.settings import change_settings, read_settings
-from engine.case.reading.checks.sites import make_ids, position_problems
+from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, check_clock_times
+from engine.case.reading.cells.columns import Columns, check_header, headers_of, read_columns
+from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
+from engine.case.reading.cells.settings import change_settings, read_settings
+from engine.case.reading.checks.demand import check_series, history_notes, read_demand, with_demand
+from engine.case.reading.checks.sites import check_positions, make_ids
 from engine.case.reading.files.grid import MOST_SITES
+from engine.case.reading.layout.matrix import read_matrix
 from engine.case.reading.layout.non_data_rows import data_rows
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
@@ -31,7 +30,7 @@ class Account:
     header_row: int
     rows: int
     columns: Mapping[str, str]
-    """Header to column. Empty for a square of distances or times."""
+    """The column that each header holds. It is empty for a square of distances or times."""
     unused: tuple[str, ...]
     """The other headers."""
     across: tuple[str, ...] = ()
@@ -48,6 +47,7 @@ class Account:
 
 
 def account_of(sheet: Sheet) -> Account:
+    """Summarise which table a sheet was read as, and which of its columns were used."""
     columns = {sheet.header[at]: name for name, at in sheet.mapping.items() if name != "units" or not sheet.across}
     across = tuple(sheet.header[at] for at in sheet.across)
     used = {*columns, *across}
@@ -57,6 +57,8 @@ def account_of(sheet: Sheet) -> Account:
 
 @dataclass(frozen=True)
 class Checked:
+    """The outcome of checking a draft: the case if it is usable, and all that was read and found."""
+
     case: Case | None
     """None when there is any error."""
     problems: tuple[Diagnostic, ...]
@@ -65,6 +67,7 @@ class Checked:
     tables: tuple[Account, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the outcome as JSON values, as `hemoplan check --json` prints it."""
         return {
             "sites": list(self.sites),
             "problems": [problem.to_dict() for problem in self.problems],
@@ -81,11 +84,12 @@ def check_sheets(
     name: str,
     notes: Sequence[str],
 ) -> Checked:
+    """Read and check all sheets, with `changes` on top of their settings. Bad data never raises."""
     problems, notes = list(faults), list(notes)
     if refusal := _too_large(sheets):
         return Checked(None, (*problems, refusal), (), tuple(map(account_of, sheets)))
     used = _one_sheet_a_table(sheets, problems)
-    tables = _read_records(used, problems, notes)
+    tables = _read_row_tables(used, problems, notes)
     directories = {name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))}
     for table in tables.values():
         problems += resolve_references(table, directories) + duplicate_keys(table)
@@ -93,7 +97,7 @@ def check_sheets(
         tables["demand"], found = read_demand(used["demand"], directories, notes)
         problems += found
     parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
-    problems += _times_of_day(tables, parts["settings"])
+    problems += _check_times_of_day(tables, parts["settings"])
     if _check_sites(used, tables, problems):
         for table_name, sheet in used.items():
             if TABLES[table_name].layout == "matrix" and "sites" in directories:
@@ -114,7 +118,7 @@ def check_sheets(
 
 
 def _too_large(sheets: Sequence[Sheet]) -> Diagnostic | None:
-    """Before any cell is read, so that the refusal is quick. A few rows may be titles or totals."""
+    """Refuse far too many sites before any cell is parsed, allowing for a few titles or totals."""
     count = max((len(sheet.rows) for sheet in sheets if sheet.table == "sites"), default=0)
     return _too_many_sites(count) if count > MOST_SITES + 100 else None
 
@@ -142,7 +146,7 @@ def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> d
     return used
 
 
-def _read_records(used: Mapping[str, Sheet], problems: list[Diagnostic], notes: list[str]) -> dict[str, Columns]:
+def _read_row_tables(used: Mapping[str, Sheet], problems: list[Diagnostic], notes: list[str]) -> dict[str, Columns]:
     tables = {}
     for name, sheet in used.items():
         if TABLES[name].layout == "records" and name != "demand":
@@ -154,7 +158,7 @@ def _read_records(used: Mapping[str, Sheet], problems: list[Diagnostic], notes: 
 
 
 def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], problems: list[Diagnostic]) -> bool:
-    """Whether there are sites to lay the travel tables out by."""
+    """Check the sites table, and return whether travel tables can be read against it."""
     if "sites" not in tables:
         # After a file that could not be read, this would only distract.
         if not any(problem.level == "error" and problem.table is None for problem in problems):
@@ -167,14 +171,14 @@ def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], probl
     elif count > MOST_SITES:
         problems.append(_too_many_sites(count))
     has_matrix = any(TABLES[name].layout == "matrix" for name in used)
-    problems += position_problems(tables["sites"], used["sites"], has_matrix=has_matrix)
+    problems += check_positions(tables["sites"], used["sites"], has_matrix=has_matrix)
     return 0 < count <= MOST_SITES
 
 
 def _read_settings(sheet: Sheet | None, changes: Mapping[str, Any], problems: list[Diagnostic]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if sheet is not None:
-        problems += header_problems(sheet, TABLES["settings"], ["setting", "value"])
+        problems += check_header(sheet, TABLES["settings"], ["setting", "value"])
         if len(sheet.mapping) == 2:
             names, values = (sheet.cells_at(sheet.mapping[column]) for column in ("setting", "value"))
             rows = zip(sheet.rows, names, values, strict=True)
@@ -193,9 +197,9 @@ def _lacks_settings(sheet: Sheet | None) -> bool:
     return "profile" in names and all(value == "" for value in values)
 
 
-def _times_of_day(tables: Mapping[str, Columns], settings: Mapping[str, Any]) -> list[Diagnostic]:
+def _check_times_of_day(tables: Mapping[str, Columns], settings: Mapping[str, Any]) -> list[Diagnostic]:
     given = [Minutes(None, name, settings[name]) for name in FROM_SHIFT_START if name in settings]
-    problems = clock_problems("settings", given, settings)
+    problems = check_clock_times("settings", given, settings)
     for name, table in tables.items():
         cells = [
             Minutes(row, column, value)
@@ -203,7 +207,7 @@ def _times_of_day(tables: Mapping[str, Columns], settings: Mapping[str, Any]) ->
             for row, value in zip(table.rows, table.values[column], strict=True)
             if value is not None
         ]
-        problems += clock_problems(name, cells, settings)
+        problems += check_clock_times(name, cells, settings)
     return problems
 
 
@@ -227,7 +231,7 @@ def _with_notes(case: Case, notes: Sequence[str], used: Mapping[str, Sheet]) -> 
 
 
 def _with_estimates(case: Case, problems: list[Diagnostic]) -> Case | None:
-    problems += series_problems(case.history, case.sites)
+    problems += check_series(case.history, case.sites)
     try:
         case = case.with_estimates()
     except CaseError as fault:
@@ -238,6 +242,6 @@ def _with_estimates(case: Case, problems: list[Diagnostic]) -> Case | None:
 
 
 def _in_order(problems: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
-    """As the planner would go through them: table by table, from the top."""
+    """Sort diagnostics table by table and from the top, without repeats."""
     order = [None, *TABLES]
     return tuple(sorted(dict.fromkeys(problems), key=lambda p: (order.index(p.table), p.row or 0)))

@@ -1,41 +1,45 @@
-"""The demand table, summed into each site's weekly totals."""
+"""The demand table: its checks as weekly figures or as a history, and each site's weekly totals."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from engine.case.diagnostics import Diagnostic, error, has_errors, warning
-from engine.case.history import series_by_site
+from engine.case.history import Series, day_number, series_by_site
 from engine.case.reading.cells.columns import Columns, headers_of, read_columns
-from engine.case.reading.checks.cross_table import read_wide
-from engine.case.reading.checks.history import as_weekly, date_problems, dates_of, is_monthly, month_problems
-from engine.case.reading.checks.references import Directory, duplicate_keys, resolve_references
+from engine.case.reading.cells.months import Dated, as_weekly, check_months, dates_of, errors_at, is_monthly
+from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
+from engine.case.reading.files.grid import MOST_HISTORY_YEARS
+from engine.case.reading.layout.cross_table import read_cross_table
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES, Demand, Site
 from engine.case.words import quoted
 
 Totals = tuple[float, float | None]
 
+_YEARS = range(1990, 2100)
+
 
 def read_demand(
     sheet: Sheet, directories: Mapping[str, Directory], notes: list[str]
 ) -> tuple[Columns, list[Diagnostic]]:
-    """Weekly figures, a history or monthly totals, in rows or as a cross table."""
+    """Read and check weekly figures, a history or monthly totals, in rows or as a cross table."""
     sites = directories.get("sites")
-    if wide := read_wide(sheet, directories):
+    if wide := read_cross_table(sheet, directories):
         demand, dated, problems = wide.demand, wide.dated, wide.problems
     else:
         demand, problems = read_columns(sheet, TABLES["demand"], may_lack=("site",))
         dated = dates_of(demand)
     problems += _give_to_one_site(demand, sheet, sites)
-    problems += resolve_references(demand, directories) + duplicate_keys(demand) + _figure_problems(demand, sheet)
+    problems += resolve_references(demand, directories) + duplicate_keys(demand) + _check_figures(demand, sheet)
     if not is_monthly(dated, sheet):
-        return demand, problems + date_problems(dated)
-    problems += month_problems(demand, dated, sheet)
+        return demand, problems + _check_dates(dated)
+    problems += check_months(demand, dated, sheet)
     if not has_errors(problems) and any(units is not None for units in demand.values["units"]):
         demand, found, note = as_weekly(demand)
-        problems += found + _weekly_problems(demand)
+        problems += found + _check_weekly_rows(demand)
         notes.append(note)
     return demand, problems
 
@@ -52,10 +56,10 @@ def _give_to_one_site(demand: Columns, sheet: Sheet, sites: Directory | None) ->
     if sites and (id := sites.find(sheet.only_site)):
         demand.values["site"] = [id] * len(demand.rows)
         return []
-    return [replace(sites.why_not(sheet.only_site), table="demand", column="site")] if sites else []
+    return [replace(sites.no_match_error(sheet.only_site), table="demand", column="site")] if sites else []
 
 
-def _figure_problems(demand: Columns, sheet: Sheet) -> list[Diagnostic]:
+def _check_figures(demand: Columns, sheet: Sheet) -> list[Diagnostic]:
     is_history = bool(demand.given & {"date", "units"}) and ("demand" not in demand.given or "date" in demand.given)
     needed = ("date", "units") if is_history else ("demand",)
     if absent := [name for name in needed if name not in demand.given]:
@@ -78,7 +82,7 @@ def _figure_problems(demand: Columns, sheet: Sheet) -> list[Diagnostic]:
                 problems.append(_no_figure(row, name))
     if is_history:
         problems += _counted_twice(demand)
-    return problems + _weekly_problems(demand)
+    return problems + _check_weekly_rows(demand)
 
 
 def _no_figure(row: int, column: str) -> Diagnostic:
@@ -95,7 +99,7 @@ def _counted_twice(demand: Columns) -> list[Diagnostic]:
     return [error(message, "demand", row, "demand") for row in twice]
 
 
-def _weekly_problems(demand: Columns) -> list[Diagnostic]:
+def _check_weekly_rows(demand: Columns) -> list[Diagnostic]:
     rows = [row for row in demand.dicts() if row["date"] is None] if "demand" in demand.given else []
     by_product = {row["site"] for row in rows if row["product"] is not None}
     with_deviation = {row["site"] for row in rows if row["demand_sd"] is not None}
@@ -114,7 +118,7 @@ def _weekly_problems(demand: Columns) -> list[Diagnostic]:
 
 
 def totals_by_site(demand: Sequence[Demand]) -> dict[str, Totals]:
-    """Mean and deviation. Products vary independently, so their variances add."""
+    """Return each site's weekly mean and deviation. Products vary independently, so their variances add."""
     rows = defaultdict(list)
     for row in demand:
         if row.date is None:
@@ -127,7 +131,7 @@ def totals_by_site(demand: Sequence[Demand]) -> dict[str, Totals]:
 
 
 def with_demand(sites: Sequence[Site], demand: Sequence[Demand]) -> tuple[tuple[Site, ...], list[Diagnostic]]:
-    """The demand table wins over a site's own cells."""
+    """Return the sites with their totals from the demand table, which win over their own cells."""
     totals = totals_by_site(demand)
     summed, problems = [], []
     for site in sites:
@@ -139,3 +143,63 @@ def with_demand(sites: Sequence[Site], demand: Sequence[Demand]) -> tuple[tuple[
             site = replace(site, demand=mean, demand_sd=site.demand_sd if deviation is None else deviation)
         summed.append(site)
     return tuple(summed), problems
+
+
+def _check_dates(dated: Sequence[Dated]) -> list[Diagnostic]:
+    """Report dates that are of mixed kinds, too sparse, too far apart or interrupted."""
+    numbered = [cell for cell in dated if isinstance(cell.day, int)]
+    if 0 < len(numbered) < len(dated):
+        fewer = min(numbered, [cell for cell in dated if not isinstance(cell.day, int)], key=len)
+        return errors_at("The history mixes dates and day numbers. Use one kind.", fewer)
+    days = sorted({cell.day for cell in dated}, key=day_number)
+    if numbered and len(days) <= MOST_HISTORY_YEARS and all(day_number(day) in _YEARS for day in days):
+        return errors_at(
+            "These look like years. Give a row a day, a week or a month, or a weekly demand.", numbered[:1]
+        )
+    gaps = [(day_number(after) - day_number(before), before, after) for before, after in pairwise(days)]
+    if len(gaps) > 1 and min(gap for gap, _, _ in gaps) >= 28:
+        message = "The dates are four weeks or more apart, yet are not calendar months."
+        return [error(f"{message} Give a row a day, a week or a month, or a weekly demand.", "demand", column="date")]
+    problems = []
+    if sum(gap for gap, _, _ in gaps) > 366 * MOST_HISTORY_YEARS:
+        message = f"The history runs from {days[0]} to {days[-1]}; the most is {MOST_HISTORY_YEARS} years."
+        problems.append(error(f"{message} Correct or remove the outlying dates.", "demand", column="date"))
+    usual = sorted(gap for gap, _, _ in gaps)[len(gaps) // 2] if gaps else 0
+    for gap, before, after in sorted(gaps, key=lambda found: -found[0])[:5]:
+        if gap <= max(21, 10 * usual):
+            break
+        last = day_number(before)
+        early = [cell for cell in dated if day_number(cell.day) <= last]
+        beyond = min(early, [cell for cell in dated if day_number(cell.day) > last], key=len)
+        # One mistyped year would add hundreds of empty days, and shrink every mean.
+        if gap > 90 and len(beyond) <= max(1, len(dated) / 50):
+            problems += errors_at("This date is far from the rest of the history. Correct it, or leave it out.", beyond)
+        else:
+            message = f"There is no row between {before} and {after}. Those {gap - 1:,} days count as no use."
+            problems.append(warning(f"{message} If records are missing, keep one side only.", "demand", column="date"))
+    return problems
+
+
+def check_series(history: Mapping[str, Series], sites: Sequence[Site]) -> list[Diagnostic]:
+    """Warn of histories that are short, or that cover only part of the period."""
+    problems = []
+    for site in sites:
+        if (series := history.get(site.id)) and series.is_partial:
+            message = f"The history of {quoted(site.label)} runs only from {series.start} to {series.end}."
+            problems.append(warning(f"{message} Its demand comes from those days alone.", "sites", site.row, "demand"))
+    if history and (longest := max(len(series.units) for series in history.values())) < 28:
+        problems.append(warning(f"The history covers only {longest} days, so its figures are rough.", "demand"))
+    return problems
+
+
+def history_notes(history: Mapping[str, Series]) -> list[str]:
+    """Return the note that says how weekly demand follows from the history, if there is one."""
+    if not history:
+        return []
+    start = min((series.start for series in history.values()), key=day_number)
+    end = max((series.end for series in history.values()), key=day_number)
+    span = f"day {start} to day {end}" if isinstance(start, int) else f"{start} to {end}"
+    return [
+        f"Weekly demand comes from the history, {span}. Rows of one day add up, days with no row count as zero, "
+        "and the deviation is that of the whole weeks' totals."
+    ]

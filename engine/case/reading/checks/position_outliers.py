@@ -21,13 +21,14 @@ _SWAP_ONE = Fix("Swap its latitude and longitude", "swap")
 _SWAP_ALL = Fix("Swap latitude and longitude in every row", "swap")
 
 
-def stray_points(points: dict[int, Point]) -> list[Diagnostic]:
+def position_outliers(points: dict[int, Point]) -> list[Diagnostic]:
+    """Report the points, given by row, that are placeholders, look swapped or lie far from the rest."""
     real = [point for point in points.values() if point[0] != point[1]] or list(points.values())
     middle = (median(p[0] for p in real), median(p[1] for p in real))
-    # In degrees: well beyond the region's own spread, and never under about 200 km.
-    spread = median(_apart(point, middle) for point in real)
+    # The limit, in degrees, is well beyond the region's own spread, and never under about 200 km.
+    spread = median(_degrees_apart(point, middle) for point in real)
     far = max(2.0, 8 * spread)
-    # A whole country's spread hides a stray from that test, but it still has no neighbour.
+    # A whole country's spread hides an outlier from that test, but the outlier still has no neighbour.
     alone = _without_neighbour(real, max(3.0, spread)) if len(real) >= 30 else set()
     # Where a region lies on the diagonal, equal coordinates are no sign of anything.
     off_diagonal = median(abs(north - east) for north, east in real) > 2
@@ -39,9 +40,9 @@ def stray_points(points: dict[int, Point]) -> list[Diagnostic]:
         elif point[0] == point[1] and off_diagonal:
             message = "Latitude and longitude are the same number: one was probably pasted over the other."
             problems.append(error(f"{message} Give the real position.", "sites", row, "longitude"))
-        elif _apart(point, middle) <= far and point not in alone:
+        elif _degrees_apart(point, middle) <= far and point not in alone:
             continue
-        elif _apart(point[::-1], middle) < min(far, _apart(point, middle) / 2):
+        elif _degrees_apart(point[::-1], middle) < min(far, _degrees_apart(point, middle) / 2):
             message = "The site is far from the others. Its latitude and longitude look swapped."
             problems.append(warning(message, "sites", row, "latitude").offering(_SWAP_ONE))
         else:
@@ -50,7 +51,7 @@ def stray_points(points: dict[int, Point]) -> list[Diagnostic]:
 
 
 def swaps_out_of_range(sites: Columns, sheet: Sheet) -> list[Diagnostic]:
-    """East of 90 degrees, and west of -90, a swap shows as a latitude that cannot be."""
+    """Offer a swap for latitudes beyond 90 degrees that would be valid as longitudes."""
     cells = zip(sites.rows, sheet.cells_at(sheet.mapping["latitude"]), sites.values["longitude"], strict=True)
     rows = []
     for row, north, east in cells:
@@ -90,10 +91,10 @@ def _share_near_towns(points: list[Point]) -> float:
 
 @cache
 def _town_cells() -> NDArray[np.uint8]:
-    """1 in and beside each cell that holds a town. From GeoNames (CC BY 4.0), by tools/build_town_cells.py."""
+    """Load a map that is 1 near towns. tools/build_town_cells.py makes it from GeoNames (CC BY 4.0)."""
     with np.load(TOWN_CELLS) as stored:
         return np.unpackbits(stored["cells"], axis=1)
 
 
-def _apart(one: Point, other: Point) -> float:
+def _degrees_apart(one: Point, other: Point) -> float:
     return math.hypot(one[0] - other[0], (one[1] - other[1] + 180) % 360 - 180)

@@ -4,7 +4,7 @@ from collections import Counter
 
 from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.reading.cells.columns import Columns, headers_of
-from engine.case.reading.checks.position_outliers import stray_points, swaps_out_of_range
+from engine.case.reading.checks.position_outliers import position_outliers, swaps_out_of_range
 from engine.case.reading.layout.sheet import Sheet
 
 PAIRS = (("latitude", "longitude"), ("x", "y"))
@@ -26,8 +26,8 @@ def make_ids(sites: Columns) -> str:
     return f"The sites have no id column, so their {'names' if 'name' in sites.given else 'rows'} serve as ids."
 
 
-def position_problems(sites: Columns, sheet: Sheet, *, has_matrix: bool) -> list[Diagnostic]:
-    """With a travel table, positions only draw the map, and so may be missing."""
+def check_positions(sites: Columns, sheet: Sheet, *, has_matrix: bool) -> list[Diagnostic]:
+    """Report missing and unlikely positions. With a travel table, positions may be missing."""
     pairs = [pair for pair in PAIRS if set(pair) <= sites.given]
     if not pairs:
         return [] if has_matrix else [_no_columns(sites, sheet)]
@@ -43,7 +43,7 @@ def position_problems(sites: Columns, sheet: Sheet, *, has_matrix: bool) -> list
     if pair == PAIRS[0]:
         problems += swaps_out_of_range(sites, sheet)
     if points:
-        problems += stray_points(points) if pair == PAIRS[0] else _degrees_on_a_grid(points, sheet)
+        problems += position_outliers(points) if pair == PAIRS[0] else _degrees_on_a_grid(points, sheet)
     return problems + _awaiting_review(sites)
 
 

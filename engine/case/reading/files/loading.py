@@ -16,7 +16,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson"
 
 
 def read_grids(name: str, data: bytes) -> list[Grid]:
-    """Every sheet that holds anything. Raises FileFault."""
+    """Return a grid for every sheet of a file that holds anything. Raises FileFault."""
     if len(data) > MOST_BYTES:
         raise FileFault(f"The file is over {MOST_BYTES // 10**6} MB. Remove the columns that are not needed.")
     grids = read_workbook(name, data) if data.startswith(SIGNATURES) else [read_delimited(name, data)]
@@ -27,6 +27,7 @@ def read_grids(name: str, data: bytes) -> list[Grid]:
 
 
 def read_paths(paths: Iterable[AnyPath]) -> tuple[list[File], list[Diagnostic]]:
+    """Return the name and bytes of each file given or in a folder given, and an error for each that fails."""
     files, problems = [], []
     for given in dict.fromkeys(map(Path, paths)):
         try:

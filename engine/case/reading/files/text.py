@@ -25,7 +25,7 @@ from engine.case.reading.files.grid import (
 from engine.case.reading.layout.header import HEADER_SEARCH_ROWS, known_headers
 from engine.case.words import quoted
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -35,9 +35,14 @@ _WIDE = ["utf_16", "utf_16_be", "utf_16_le", "utf_32", "utf_32_be", "utf_32_le"]
 _TURKISH_LETTERS = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")
 _NOT_TEXT = "This is not a spreadsheet or a text table. Save it as XLSX or as CSV UTF-8."
 
+_POSITION = ("latitude", "longitude")
 
-def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
-    """The text, and a remark if its encoding had to be guessed."""
+# On a tie the first wins: commas are the likeliest to be part of a name or a number.
+SEPARATORS = "\t;|¬,"
+
+
+def _decode(data: bytes) -> tuple[str, tuple[str, ...]]:
+    """Return the text, and a remark if its encoding had to be guessed."""
     if wide := _wide_encoding(data):
         try:
             return data.decode(wide), ()
@@ -53,7 +58,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # UTF-16 without a mark: digits and Latin letters leave every other byte zero.
@@ -82,7 +87,7 @@ def _decode_legacy(data: bytes) -> tuple[str, tuple[str, ...]]:
 
 
 def _accents(text: str) -> int:
-    """Letters beyond ASCII that were valid UTF-8, which a code page seldom gives by chance."""
+    """Count the letters beyond ASCII that were valid UTF-8, which a code page seldom gives by chance."""
     return sum(character > "\x7f" and character != "\ufffd" for character in text)
 
 
@@ -99,18 +104,15 @@ def _code_page(data: bytes) -> str:
     return "cp1254" if _TURKISH_LETTERS.search(data) else "cp1252"
 
 
-_POSITION = ("latitude", "longitude")
-
-
-def is_geojson(text: str) -> bool:
+def _is_geojson(text: str) -> bool:
     return bool(re.match(r"\s*\{", text) and re.search(r'"type"\s*:\s*"Feature(Collection)?"', text))
 
 
-def read_geojson(name: str, text: str, remarks: tuple[str, ...]) -> Grid:
+def _read_geojson(name: str, text: str, remarks: tuple[str, ...]) -> Grid:
     try:
         document = json.loads(text)
         features = document.get("features", [document])
-        records = [_record(feature) for feature in features]
+        records = [_feature_cells(feature) for feature in features]
         others = sum(bool(feature.get("geometry")) and not _point(feature) for feature in features)
     except (ValueError, TypeError, AttributeError, LookupError, RecursionError):
         raise FileFault("The GeoJSON is damaged or cut short. Export it again.") from None
@@ -125,7 +127,7 @@ def read_geojson(name: str, text: str, remarks: tuple[str, ...]) -> Grid:
     return Grid(name, (tuple(map(as_cell, header)), *rows), remarks=remarks)
 
 
-def _record(feature: dict[str, Any]) -> dict[str, Any]:
+def _feature_cells(feature: dict[str, Any]) -> dict[str, Any]:
     properties = feature.get("properties") or {}
     record = {key.lower() if key.lower() in ("id", *_POSITION) else key: value for key, value in properties.items()}
     if "id" in feature:
@@ -143,15 +145,12 @@ def _point(feature: dict[str, Any]) -> list[float] | None:
     return coordinates if kind == "Point" else None
 
 
-# On a tie the first wins: commas are the likeliest to be part of a name or a number.
-SEPARATORS = "\t;|¬,"
-
-
 def read_delimited(name: str, data: bytes) -> Grid:
-    text, remarks = decode(data)
+    """Read CSV, its relatives or GeoJSON into a grid. Raises FileFault."""
+    text, remarks = _decode(data)
     text = clean_text(text)
-    if is_geojson(text):
-        return read_geojson(name, text, remarks)
+    if _is_geojson(text):
+        return _read_geojson(name, text, remarks)
     if max(text.count("\n"), text.count("\r")) > 2 * MOST_LINES or _filled_lines(text) > MOST_LINES:
         raise FileFault(f"The file {TOO_MANY_ROWS}")
     if re.match(r'\s*(<[?!a-zA-Z]|\{\s*"|\[\s*[{\[])', text):
@@ -160,7 +159,7 @@ def read_delimited(name: str, data: bytes) -> Grid:
     if declared := re.match(r'"?sep=([^"\r\n])"?[^\r\n]*(\r\n|\r|\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(SEPARATORS, key=lambda candidate: _fit(text[:100_000], candidate))
+        separator = max(SEPARATORS, key=lambda candidate: _separator_score(text[:100_000], candidate))
     return Grid(name, _rows(text, separator), separator=separator, remarks=remarks)
 
 
@@ -168,8 +167,8 @@ def _filled_lines(text: str) -> int:
     return sum(map(bool, text.splitlines()))
 
 
-def _fit(text: str, separator: str) -> tuple[int, int]:
-    """How many headers a separator brings to light, and how many rows it splits."""
+def _separator_score(text: str, separator: str) -> tuple[int, int]:
+    """Count the known headers that a separator reveals, and the rows that it splits."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows = [tuple(row) for row in islice(filter(None, reader), HEADER_SEARCH_ROWS) if len(row) > 1]
     usual = max(multimode(map(len, rows)), default=0)

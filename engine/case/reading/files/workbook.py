@@ -42,22 +42,31 @@ _XLSX_ANY = re.compile(rb"<(?:\w+:)?c\b" + _XLSX_CONTENT)
 _XLS_VALUES = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
 _XLS_RUN_OF_NUMBERS = 0x00BD
 
+Failed = dict[tuple[int, int], str]
+"""The error that each cell shows, by row and column from 0."""
 
-def check_extent(tab: str, format: Format, sheet: bytes) -> None:
-    """Raises FileFault for a stray cell far from the table, or a table past the limits."""
+_NO_VALUE = "#NO SAVED VALUE!"
+_XLSX_CELL = re.compile(rb"<c ([^<>]*[^/<>])>(<f\b[^<>]*/>|<f\b[^<>]*>[^<]*</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>")
+_XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _check_extent(tab: str, format: Format, sheet: bytes) -> None:
+    """Raise FileFault for a cell far from the table, or a table past the limits."""
     lowest, rightmost, used = _measured(
         {"xlsx": _extent_of_xlsx, "ods": _extent_of_ods, "xls": _extent_of_xls}[format](sheet)
     )
     height, width = lowest[0] + 1, rightmost[1] + 1
     is_sparse = height * width > max(_SMALL_SPAN, _MOST_SPAN_FOR_A_USED_CELL * used[0] * used[1])
     if is_sparse or height > MOST_LINES >= used[0] or width > MOST_COLUMNS >= used[1]:
-        stray = _cell_name(*(lowest if height * used[1] >= width * used[0] else rightmost))
+        outlier = _cell_name(*(lowest if height * used[1] >= width * used[0] else rightmost))
         fix = "Clear it, and any others outside the table."
-        raise FileFault(f"Sheet {tab} has a value in cell {stray}, far from the rest. {fix}")
-    check_size(tab, height, width)
+        raise FileFault(f"Sheet {tab} has a value in cell {outlier}, far from the rest. {fix}")
+    _check_size(tab, height, width)
 
 
-def check_size(tab: str, height: int, width: int) -> None:
+def _check_size(tab: str, height: int, width: int) -> None:
     if height > MOST_LINES:
         raise FileFault(f"Sheet {tab} {TOO_MANY_ROWS}")
     if width > MOST_COLUMNS:
@@ -68,7 +77,7 @@ def check_size(tab: str, height: int, width: int) -> None:
 
 
 def _measured(blocks: Iterable[Block]) -> tuple[tuple[int, int], tuple[int, int], tuple[int, int]]:
-    """The lowest cell, the rightmost cell, and how many rows and columns hold anything."""
+    """Return the lowest cell, the rightmost cell, and how many rows and columns hold anything."""
     lowest = rightmost = (0, 0)
     used_rows, used_columns, latest = 0, set[int](), range(0)
     for rows, columns in blocks:
@@ -112,15 +121,7 @@ def _cell_name(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
-Failed = dict[tuple[int, int], str]
-"""The error that each cell shows, by row and column from 0."""
-
-_NO_VALUE = "#NO SAVED VALUE!"
-_XLSX_CELL = re.compile(rb"<c ([^<>]*[^/<>])>(<f\b[^<>]*/>|<f\b[^<>]*>[^<]*</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>")
-_XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-
-
-def failed_cells(format: Format, sheet: bytes) -> Failed:
+def _failed_cells(format: Format, sheet: bytes) -> Failed:
     return {"xlsx": _failed_in_xlsx, "ods": _failed_in_ods, "xls": _failed_in_xls}[format](sheet)
 
 
@@ -156,10 +157,8 @@ def _failed_in_xls(data: bytes) -> Failed:
     return failed
 
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
 def read_workbook(name: str, data: bytes) -> list[Grid]:
+    """Return a grid for each worksheet that has cells. Raises FileFault."""
     try:
         _check_unpacked_size(data)
         return _grids(name, data)
@@ -190,8 +189,8 @@ def _grids(name: str, data: bytes) -> list[Grid]:
         sheet = book.get_sheet_by_name(tab.name)
         if sheet.end is None:
             continue
-        # Again, for a file whose stored sheets could not be followed.
-        check_size(tab.name, sheet.end[0] + 1, sheet.end[1] + 1)
+        # The size is checked again, in case the stored sheets could not be inspected.
+        _check_size(tab.name, sheet.end[0] + 1, sheet.end[1] + 1)
         rows = [
             tuple(["" if cell == "" else as_cell(cell) for cell in row])
             for row in sheet.to_python(skip_empty_area=False)
@@ -201,11 +200,11 @@ def _grids(name: str, data: bytes) -> list[Grid]:
 
 
 def _inspected(data: bytes) -> dict[str, Failed]:
-    """The failed cells by sheet name, once each sheet is known to be safe to load."""
+    """Check that each sheet is safe to load, and return the failed cells by sheet name."""
     failed = {}
     for tab, format, sheet in stored_sheets(data):
-        check_extent(tab, format, sheet)
-        failed[tab] = failed_cells(format, sheet)
+        _check_extent(tab, format, sheet)
+        failed[tab] = _failed_cells(format, sheet)
     return failed
 
 

@@ -16,7 +16,7 @@ _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell")
 
 
 def stored_sheets(data: bytes) -> Iterator[tuple[str, Format, bytes]]:
-    """The name, format and content of each."""
+    """Yield the name, the format and the stored bytes of each sheet of a workbook."""
     if not data.startswith(b"PK"):
         yield from ((name, "xls", part) for name, part in _xls_sheets(data))
         return
@@ -29,7 +29,7 @@ def stored_sheets(data: bytes) -> Iterator[tuple[str, Format, bytes]]:
 
 
 def pieces(xml: bytes, opening: bytes) -> Iterator[bytes]:
-    """From each match of `opening` to the next, one at a time, since a sheet may have a million rows."""
+    """Yield the XML from each match of `opening` to the next. It is lazy, since a sheet may have a million rows."""
     start = None
     for match in re.finditer(opening, xml):
         if start is not None:
@@ -40,7 +40,7 @@ def pieces(xml: bytes, opening: bytes) -> Iterator[bytes]:
 
 
 def attribute(xml: bytes, name: str) -> str:
-    """Of the tag that the text starts with."""
+    """Return an attribute of the first tag in the XML, or "" if it has none of that name."""
     match = _attribute_pattern(name).match(xml)
     return html.unescape(match[2].decode()) if match else ""
 
@@ -52,12 +52,12 @@ def _attribute_pattern(name: str) -> re.Pattern[bytes]:
 
 @cache
 def column_number(letters: bytes) -> int:
-    """From 0."""
+    """Return the position of a spreadsheet column from its letters: A is 0."""
     return reduce(lambda total, letter: 26 * total + letter - 64, letters.upper(), 0) - 1
 
 
 def ods_cells(table: bytes) -> Iterator[tuple[range, range, bytes]]:
-    """The rows, columns and markup of each cell with a value. One stored cell may stand for a whole block."""
+    """Yield the rows, columns and markup of each cell with a value. One stored cell may stand for a block."""
     row = 0
     for line in pieces(table, rb"<table:table-row[\s>/]"):
         start, *cells = _ODS_CELL.split(line)
@@ -75,7 +75,7 @@ def _repeats(xml: bytes, what: str) -> int:
 
 
 def xls_records(data: bytes, at: int = 0) -> Iterator[tuple[int, bytes]]:
-    """The kind and the body of each."""
+    """Yield the type code and the body of each binary record of an XLS file, from an offset."""
     while 0 <= at <= len(data) - 4:
         kind, size = struct.unpack_from("<HH", data, at)
         yield kind, data[at + 4 : at + 4 + size]
@@ -83,7 +83,7 @@ def xls_records(data: bytes, at: int = 0) -> Iterator[tuple[int, bytes]]:
 
 
 def _xls_sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
-    """Walks the records from the workbook's first. They lie in one piece in files saved whole."""
+    """Yield each sheet's name and bytes. This assumes one unbroken stream, as in a file that was saved whole."""
     start = at = first = data.find(b"\x09\x08\x10\x00\x00\x06\x05\x00")
     names, depth = {}, 0
     for kind, body in xls_records(data, first):

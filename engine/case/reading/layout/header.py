@@ -27,7 +27,7 @@ _DERIVED = set(map(fold, (*aliases.DERIVED, *aliases.DAY, *aliases.MONTH, *alias
 
 
 def rank(header: str, field: Field) -> int | None:
-    """0 for the column's own name, more for each less likely alias, None for no match."""
+    """Return 0 if the header is the column's name, more for each less likely alias, and None for no match."""
     names = _names(field)
     if (found := names.get(fold(header))) is not None:
         return found
@@ -39,26 +39,29 @@ def rank(header: str, field: Field) -> int | None:
 
 
 def is_derived(header: str) -> bool:
-    """A total, an average, or a part of the date, as against a site or a date that heads a column."""
+    """Return whether the header names a total, an average or a part of the date."""
     words = words_of(header)
     return (bool(words) and _DERIVED.issuperset(words)) or not _TOTALS.isdisjoint(words)
 
 
 def is_month_header(header: str) -> bool:
+    """Return whether the header is a word for "month"."""
     return position_of((header,), aliases.MONTH) is not None
 
 
 def is_rate_header(header: str) -> bool:
-    """Whether a figure under it is for a week or is an average, and so is no month's total."""
+    """Return whether the header names a weekly figure or an average, which cannot be a month's total."""
     return bool(re.search(r"week|hafta|seman|semaine|hebdo|woche|mean|average", fold(header)))
 
 
 def position_of(headers: Sequence[str], words: Sequence[str]) -> int | None:
+    """Return the position of the first header that is one of the words, or None."""
     wanted = set(map(fold, words))
     return next((at for at, header in enumerate(headers) if fold(header) in wanted), None)
 
 
 def is_unit_of(text: str, field: Field) -> bool:
+    """Return whether the text states nothing but the field's own unit."""
     own = {word for unit in words_of(field.unit) for word in (unit, *_UNIT_WORDS.get(unit, ()))}
     return set(words_of(text)) <= _HARMLESS | _CURRENCIES | own
 
@@ -70,7 +73,7 @@ def _names(field: Field) -> dict[str, int]:
 
 
 def known_headers(row: Row) -> int:
-    """How many cells are the header of a column of any table."""
+    """Count the cells that are the header of a column of any table."""
     known = _all_names(tuple(TABLES))
     return sum(isinstance(cell, str) and fold(_BRACKETS.sub("", cell[:100])) in known for cell in row[:200])
 
@@ -81,7 +84,7 @@ def _all_names(tables: tuple[str, ...]) -> set[str]:
 
 
 def map_columns(header: Row, table: Table, body: Sequence[Row] = ()) -> dict[str, int]:
-    """The position of each column that the header has."""
+    """Return the position of each of the table's columns that the header row has."""
     matches = []
     for position, cell in enumerate(header):
         if not isinstance(cell, str) or not known_headers((cell,)):
@@ -111,7 +114,7 @@ def _holds_choices(field: Field, position: int, body: Sequence[Row]) -> bool:
 
 
 def find_header(rows: Sequence[Row], table: Table | None) -> int:
-    """The index of the row that names most of the table's columns, else of the first that is no title."""
+    """Return the index of the row that names most of the table's columns, else of the first that is no title."""
     top = list(islice((i for i, row in enumerate(rows) if filled(row)), HEADER_SEARCH_ROWS))
     if table is not None:
         scores = [len(map_columns(rows[i][:200], table)) for i in top]

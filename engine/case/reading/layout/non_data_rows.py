@@ -14,9 +14,12 @@ from engine.case.words import folded, quoted
 
 _NO_LABEL = re.compile(r"|-|[(\[].*[)\]]|text|string|code|units?", re.IGNORECASE)
 
+_TOTALS = {folded(word) for word in aliases.TOTALS}
+_NOTE = re.compile(r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I)
 
-def units_row_problems(sheet: Sheet, number: int) -> list[Diagnostic]:
-    """Empty when the row is data. A unit that is not the column's own is an error, since nothing is converted."""
+
+def _check_units_row(sheet: Sheet, number: int) -> list[Diagnostic]:
+    """Report a row that gives the columns' units; a data row gives nothing. A foreign unit is an error."""
     columns, row = TABLES[sheet.table or ""].columns, sheet.rows[number]
     texts = {name: text_of(row[at]) for name, at in sheet.mapping.items() if at < len(row)}
     figures = [name for name, text in texts.items() if text and columns[name].kind in ("number", "integer")]
@@ -36,12 +39,8 @@ def units_row_problems(sheet: Sheet, number: int) -> list[Diagnostic]:
     return problems
 
 
-_TOTALS = {folded(word) for word in aliases.TOTALS}
-_NOTE = re.compile(r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I)
-
-
 def data_rows(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
-    """The sheet with its data rows only. Every row that is left out is reported."""
+    """Return the sheet with its data rows only, and a diagnostic for every row that is left out."""
     rows = {}
     problems = [warning("This row was left out, as you chose.", sheet.table, number) for number in sheet.left_out]
     first = min(sheet.rows, default=0)
@@ -49,7 +48,7 @@ def data_rows(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
     footnotes = False
     for number, row in sheet.rows.items():
         footnotes = footnotes or (0 < last_full < number and number - 1 not in sheet.rows)
-        if number == first == sheet.header_row + 1 and (found := units_row_problems(sheet, number)):
+        if number == first == sheet.header_row + 1 and (found := _check_units_row(sheet, number)):
             problems += found
             continue
         # Rows that Hemoplan wrote, or that the planner added on the page, are data whatever they say.

@@ -17,7 +17,7 @@ _OTHER_MEASURE = re.compile(r"[%$€£₺]|\b(eur|usd|gbp|tl|try|min)\b", re.IGN
 
 
 def product_in(header: str, figure: Field) -> str | None:
-    """The header less its unit. Any word that is not known rules it out: "RBC stock" and "RBC 2024" are no demand."""
+    """Return the product that a header names, or None if it has any other word, as "RBC stock" does."""
     name = _USE.sub("", header)
     if (unit := _UNIT.search(name)) and is_unit_of(unit[0], figure):
         name = name[: unit.start()]
@@ -26,16 +26,17 @@ def product_in(header: str, figure: Field) -> str | None:
 
 
 def mentions_product(header: str) -> bool:
+    """Return whether the header names a component, a kind of product or a blood group."""
     return any(_meaning(header))
 
 
 def may_overlap(one: str, other: str) -> bool:
-    """As "RBC" does with "Red cells", with "RBC A+" and with "O neg"."""
+    """Return whether two product names may count the same units, as "RBC" and "O neg" may."""
     return all(not (a and b) or bool(a & b) for a, b in zip(_meaning(one), _meaning(other), strict=True))
 
 
 def _meaning(name: str) -> tuple[set[str], set[str], set[str]]:
-    """Its components, kinds and blood groups. What a name leaves unsaid is empty, and may be anything."""
+    """Return a name's components, kinds and blood groups. An empty set means that the name does not say."""
     words = _words_beside_group(name)
     return (
         {_COMPONENT_OF[word] for word in words if word in _COMPONENT_OF},

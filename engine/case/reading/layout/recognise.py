@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from engine.case.reading.checks.references import loosely
-from engine.case.reading.checks.settings import setting_named
+from engine.case.reading.cells.references import match_key
+from engine.case.reading.cells.settings import setting_named
 from engine.case.reading.files.grid import Grid, filled, text_of
 from engine.case.reading.layout.header import find_header, map_columns
 from engine.case.reading.layout.non_data_rows import data_rows
@@ -14,8 +14,11 @@ from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, folded, words_of
 
+_ORDERS_OWN = {"urgent", "deadline_minutes", "priority"}
+
 
 def sheet_from(grid: Grid, table: Table | None) -> Sheet:
+    """Read a grid as the given table: find its header, map its columns and number its rows."""
     our_square = grid.is_ours and table is not None and table.layout == "matrix" and grid.rows[0][:1] == ("id",)
     at = 0 if our_square else find_header(grid.rows, table)
     header = grid.rows[at]
@@ -33,7 +36,7 @@ def sheet_from(grid: Grid, table: Table | None) -> Sheet:
 
 
 def sites_from_labels(travel: Sheet) -> Sheet | None:
-    """The sites that a travel table names, for a case that has no table of them."""
+    """Return a sheet of the sites that a travel table names, for a case that has no table of them."""
     travel, _ = data_rows(travel)
     if travel.is_square:
         headers = set(map(folded, travel.header)) - {""}
@@ -52,11 +55,8 @@ def sites_from_labels(travel: Sheet) -> Sheet | None:
     return sheet_from(Grid(f"the labels of {travel.source}", rows, origin=note, is_ours=True), TABLES["sites"])
 
 
-_ORDERS_OWN = {"urgent", "deadline_minutes", "priority"}
-
-
 def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
-    """By its name; else by its columns; else by a word in its name, as in "road km 2024"."""
+    """Tell which table a grid is by its name, else by its columns, else by a word in its name."""
     names = [grid.tab, PurePath(grid.file).stem] if only_sheet else [grid.tab]
     named = [table for name in names if (table := _named({fold(name)}))]
     if named:
@@ -73,7 +73,7 @@ def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
 
 
 def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]:
-    """Day, site, product and units could be a history or orders. Beside supply that has none, they are orders."""
+    """Reread a sheet that could be a history or orders as orders, if the case has supply but no orders."""
     tables = {sheet.table for sheet in (*new, *kept)}
     if "supply" not in tables or "orders" in tables:
         return new
@@ -88,12 +88,12 @@ def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]
 
 
 def histories_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
-    """A cross table whose name says nothing is a history if it sets the case's sites against dates."""
+    """Reread an unrecognised sheet as a history if it sets the case's sites against dates."""
     sites = next((sheet for sheet in sheets if sheet.table == "sites"), None)
     if sites is None or any(sheet.table == "demand" for sheet in sheets):
         return tuple(sheets)
     labels = (sites.cells_at(sites.mapping[name]) for name in ("id", "name") if name in sites.mapping)
-    names = {loosely(text_of(cell)) for cells in labels for cell in cells}
+    names = {match_key(text_of(cell)) for cells in labels for cell in cells}
 
     def as_history(sheet: Sheet) -> Sheet:
         if sheet.table is not None or not (wide := sheet_from(sheet.grid, TABLES["demand"])).across:
@@ -105,7 +105,7 @@ def histories_among(sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
             texts = set(map(text_of, wide.cells_at(wide.mapping["site"])))
         else:
             texts = {wide.header[at] for at in wide.across}
-        return wide if 2 * sum(loosely(text) in names for text in texts) > len(texts) else sheet
+        return wide if 2 * sum(match_key(text) in names for text in texts) > len(texts) else sheet
 
     return tuple(map(as_history, sheets))
 
@@ -140,7 +140,7 @@ def _named(words: set[str]) -> Table | None:
         # "hospitals demand" is about demand.
         tables = [table for table in tables if table.name != "sites"]
     if {table.name for table in tables} == {"demand", "products"}:
-        # So is "demand by product".
+        # "demand by product" is about demand.
         return TABLES["demand"]
     return tables[0] if len(tables) == 1 else None
 

@@ -23,17 +23,21 @@ def with_position_column(sheet: Sheet) -> Sheet:
     """Split the column that holds both coordinates, if the sheet does not have them apart."""
     if {"latitude", "longitude"} <= sheet.mapping.keys() or {"x", "y"} <= sheet.mapping.keys():
         return sheet
-    return next((split(sheet, at) for at in range(min(len(sheet.header), 200)) if holds_positions(sheet, at)), sheet)
+    return next(
+        (split_positions(sheet, at) for at in range(min(len(sheet.header), 200)) if holds_positions(sheet, at)), sheet
+    )
 
 
 def holds_positions(sheet: Sheet, at: int) -> bool:
+    """Return whether most cells of a column hold both a latitude and a longitude."""
     texts = [text_of(row[at]) for row in islice(sheet.rows.values(), 50) if at < len(row) and row[at] != ""]
     named = fold(sheet.header[at]) in _POSITION | _EAST_FIRST
     fitting = sum(pair(text) is not None and (named or text.count(".") + text.count("°") > 1) for text in texts)
     return 2 * fitting > len(texts)
 
 
-def split(sheet: Sheet, at: int) -> Sheet:
+def split_positions(sheet: Sheet, at: int) -> Sheet:
+    """Return the sheet with a column of whole positions split into latitude and longitude."""
     header = sheet.header[at]
     east_first = any(word in fold(header) for word in _EAST_FIRST)
 
@@ -57,7 +61,7 @@ def _with_made_columns(sheet: Sheet, headers: dict[str, str], make: Callable[[Ro
 
 
 def with_history_columns(sheet: Sheet) -> Sheet:
-    """A demand table holds weekly figures or a history, and some headers suit both."""
+    """Map a demand sheet as weekly figures or as a history, since some headers suit both."""
     sheet = _with_labels(_with_joined_date(sheet))
     mapping = dict(sheet.mapping)
     if "date" in mapping and "demand" in mapping and "units" not in mapping:
@@ -76,7 +80,7 @@ def with_history_columns(sheet: Sheet) -> Sheet:
 
 
 def _quantity_column(sheet: Sheet) -> int | None:
-    """A history's only column whose header speaks of a quantity, and is not just one product's of several."""
+    """Return the only column whose header names a quantity and not one of several products."""
     free = {at: header for at, header in enumerate(sheet.header) if at not in sheet.mapping.values()}
     fitting = [at for at, header in free.items() if _QUANTITY & set(words_of(header))]
     products = [at for at, header in free.items() if product_in(header, TABLES["demand"].columns["units"])]
@@ -89,7 +93,7 @@ def _quantity_column(sheet: Sheet) -> int | None:
 
 
 def _with_joined_date(sheet: Sheet) -> Sheet:
-    """One column from those of the year, the month and perhaps the day, since a day of the month is no day number."""
+    """Join the columns of the year, the month and perhaps the day into one column of dates."""
     year, month, day = (position_of(sheet.header, words) for words in (aliases.YEAR, aliases.MONTH, aliases.DAY))
     if month is None or sheet.mapping.get("date") not in (month, day):
         return sheet
@@ -113,7 +117,7 @@ def _with_joined_date(sheet: Sheet) -> Sheet:
 
 
 def _with_labels(sheet: Sheet) -> Sheet:
-    """The column of dates or of sites, where its header is blank or a word of the planner's own."""
+    """Find the column of dates or of sites by its cells, where its header is blank or unknown."""
     if {"date", "demand"} & sheet.mapping.keys():
         return sheet
     free = [at for at in range(min(len(sheet.header), 10)) if at not in sheet.mapping.values()]
@@ -131,7 +135,7 @@ def _with_labels(sheet: Sheet) -> Sheet:
 
 
 def _is_spelt_time(text: str) -> bool:
-    """As against a number, which may be any code."""
+    """Return whether the text is a date or a month and not a bare number, which may be any code."""
     return not text.replace(".", "", 1).isdecimal() and names_a_time(text)
 
 

@@ -18,19 +18,21 @@ _PERIODS = set(map(fold, aliases.PERIODS))
 
 @dataclass(frozen=True)
 class Sheet:
+    """A grid that is read as one table, with the planner's edits and answers. Its cells are not parsed yet."""
+
     grid: Grid
-    """As it was read, so that the sheet can be read again as another table."""
+    """The cells as they were read, so that the sheet can be read again as another table."""
     table: str | None
     header: tuple[str, ...]
     header_row: int
     rows: Mapping[int, Row]
-    """By the number that the spreadsheet shows, with edits applied. Blank rows are left out."""
+    """The data rows by the number that the spreadsheet shows, with edits applied. Blank rows are left out."""
     mapping: Mapping[str, int]
     """The position in the header of each column."""
     decimal_mark: str = ""
-    """The planner's word on it, if the file leaves it in doubt."""
+    """The decimal mark that the planner chose, if the file leaves it in doubt."""
     date_order: str = ""
-    """Likewise for dates such as 03/04/2024: "dmy" or "mdy"."""
+    """The order that the planner chose for dates such as 03/04/2024: "dmy" or "mdy"."""
     left_out: Mapping[int, Row] = field(default_factory=dict)
     """The rows that the planner set aside, by number. They are not in `rows`."""
     only_site: str = ""
@@ -44,6 +46,7 @@ class Sheet:
 
     @property
     def is_square(self) -> bool:
+        """Whether this is a travel table with the sites both down the side and along the top."""
         is_matrix = self.table is not None and TABLES[self.table].layout == "matrix"
         return is_matrix and not {"from", "to"} <= set(self.mapping)
 
@@ -61,7 +64,7 @@ class Sheet:
 
     @cached_property
     def products_across(self) -> dict[int, str]:
-        """By position, where demand has a column for each product and no other way to be read."""
+        """The product of each column by position, if the demand table can only be read as a column a product."""
         is_dated = "date" in self.mapping
         if self.table != "demand" or self.mapping.keys() - {"site", "date"}:
             return {}
@@ -84,10 +87,11 @@ class Sheet:
         return tuple(at for at, text in enumerate(self.header) if text and at not in used and not is_derived(text))
 
     def cells_at(self, position: int) -> list[Cell]:
+        """Return a column's cell in every row, blank where a row is too short."""
         return [row[position] if position < len(row) else "" for row in self.rows.values()]
 
     def marks(self) -> dict[str, frozenset[str]]:
-        """The decimal marks that each column of numbers proves."""
+        """Return the decimal marks that each column of numbers proves."""
         columns = TABLES[self.table].columns if self.table else {}
         return {
             name: frozenset(marks_shown(self.cells_at(at), columns[name])) or self.earlier_marks.get(name, frozenset())

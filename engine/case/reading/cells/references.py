@@ -1,4 +1,4 @@
-"""Checks that every table gets from its declaration: unique keys, and cells that name another table's row."""
+"""Cells that name a row of another table, and the keys that must be unique for that to work."""
 
 import re
 from collections import defaultdict
@@ -9,7 +9,7 @@ from engine.case.diagnostics import Diagnostic, Fix, error
 from engine.case.reading.cells.columns import Columns
 from engine.case.words import folded, nearest, quoted
 
-# Each suggestion scans the whole table; a file of strangers must not take quadratic time.
+# Each suggestion scans the whole table; a file of unknown names must not take quadratic time.
 MOST_COMPARISONS = 100_000
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "----")
 _BLOOD_GROUP = re.compile(r"(?<![a-z0-9])(?:ab|a|b|o|0)(?![a-z0-9])|\+|-(?![a-z0-9])|po[sz]|neg")
@@ -27,21 +27,24 @@ class Directory:
         for lookup, words in zip(self._loose, (ids, columns.values.get("name", ())), strict=True):
             for id, word in zip(ids, words, strict=False):
                 if id is not None and word:
-                    lookup[loosely(word)].add(id)
+                    lookup[match_key(word)].add(id)
         self._comparisons = 0
         self.rows = dict(zip(ids, columns.rows, strict=True))
 
     def matches(self, text: str) -> set[str]:
+        """Return the ids that the text could mean: exactly, else as a loosely spelt id, else as a name."""
         if text in self.ids:
             return {text}
-        word = loosely(text)
+        word = match_key(text)
         return self._loose[0].get(word) or self._loose[1].get(word) or set()
 
     def find(self, text: str) -> str | None:
+        """Return the one id that the text means, or None if it fits no row or several."""
         matches = self.matches(text)
         return next(iter(matches)) if len(matches) == 1 else None
 
-    def why_not(self, text: str) -> Diagnostic:
+    def no_match_error(self, text: str) -> Diagnostic:
+        """Return the error for a text that names no single row, with a suggestion if one is close."""
         if matches := self.matches(text):
             return error(f"{quoted(text)} fits {len(matches)} rows of {self.table}. Write the exact id instead.")
         self._comparisons += len(self.ids)
@@ -58,18 +61,19 @@ class Directory:
 
 
 def same_blood_group(product: str, others: Iterable[str]) -> list[str]:
-    """A+ is one letter from A-, and following that suggestion would order the wrong blood."""
-    group = _BLOOD_GROUP.findall(loosely(product))
-    return [other for other in others if _BLOOD_GROUP.findall(loosely(other)) == group]
+    """Return the names with the product's blood group, so that A- is never suggested for A+."""
+    group = _BLOOD_GROUP.findall(match_key(product))
+    return [other for other in others if _BLOOD_GROUP.findall(match_key(other)) == group]
 
 
 def spelled_as_in(product: str, others: Collection[str]) -> str:
-    """The one other name that differs only in letter case, accents or dashes; else the name itself."""
-    alike = [] if product in others else [other for other in others if loosely(other) == loosely(product)]
+    """Return the one other name that differs only in case, accents or dashes; else the name itself."""
+    alike = [] if product in others else [other for other in others if match_key(other) == match_key(product)]
     return alike[0] if len(alike) == 1 else product
 
 
-def loosely(text: str) -> str:
+def match_key(text: str) -> str:
+    """Return the form in which ids and names are compared, without case, accents or leading zeros."""
     # A spreadsheet turns the id 007 into 7, and a program into 7.0, in one file and not in another.
     whole = folded(text).removesuffix(".0")
     return (whole.lstrip("0") or "0") if whole.isdigit() else folded(text).translate(_DASHES)
@@ -83,7 +87,7 @@ def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -
             continue
         cells = columns.values[name]
         ids = {text: directory.find(text) for text in dict.fromkeys(cells) if text is not None}
-        faults = {text: directory.why_not(text) for text, id in ids.items() if id is None}
+        faults = {text: directory.no_match_error(text) for text, id in ids.items() if id is None}
         for row, text in zip(columns.rows, cells, strict=True):
             if text in faults:
                 problems.append(replace(faults[text], table=columns.table.name, row=row, column=name))
@@ -92,6 +96,7 @@ def resolve_references(columns: Columns, directories: Mapping[str, Directory]) -
 
 
 def duplicate_keys(columns: Columns) -> list[Diagnostic]:
+    """Report each row that repeats the key of an earlier one."""
     # A dated log may have many rows a day.
     names = () if "date" in columns.given else columns.table.key
     first: dict[tuple[object, ...], int] = {}

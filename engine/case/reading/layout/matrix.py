@@ -9,9 +9,15 @@ from numpy.typing import NDArray
 from engine.case.case import Matrix
 from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.fields import Field
-from engine.case.reading.cells.columns import Seen, asked_once, header_problems, read_column, read_columns
+from engine.case.reading.cells.columns import (
+    ParseCache,
+    check_header,
+    first_of_each_question,
+    read_column,
+    read_columns,
+)
 from engine.case.reading.cells.numbers import marks_shown, settle_mark
-from engine.case.reading.checks.references import Directory
+from engine.case.reading.cells.references import Directory
 from engine.case.reading.files.grid import text_of
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import Table
@@ -19,6 +25,7 @@ from engine.case.words import listed, quoted
 
 
 def read_matrix(sheet: Sheet, table: Table, sites: Directory) -> tuple[Matrix, list[Diagnostic]]:
+    """Read a square or long travel table into a matrix in the order of the sites."""
     reader = _MatrixReader(sheet, table, sites)
     if sheet.is_square:
         reader.read_square()
@@ -34,7 +41,7 @@ class _MatrixReader:
         self.index = {id: position for position, id in enumerate(sites.ids)}
         # NaN for a pair that is not mentioned, infinite for one that is left blank.
         self.matrix = np.full((len(self.index), len(self.index)), np.nan)
-        self.strangers: dict[str, int] = {}
+        self.unknown_sites: dict[str, int] = {}
         self.problems: list[Diagnostic] = []
 
     def read_square(self) -> None:
@@ -54,7 +61,7 @@ class _MatrixReader:
         columns = {target: (at, sheet.cells_at(at)) for at, target in targets.items()}
         shown = marks_shown((cell for _, cells in columns.values() for cell in cells), self.value)
         mark = sheet.decimal_mark or settle_mark(shown, set(), sheet.grid.separator)
-        seen: Seen = {}
+        seen: ParseCache = {}
         for target, (position, cells) in columns.items():
             # The diagonal is often a dash or a cross.
             kept = [at for at, origin in origins.items() if origin != target]
@@ -62,14 +69,14 @@ class _MatrixReader:
             rows = [numbers[at] for at in kept]
             values, problems = read_column([cells[at] for at in kept], rows, field, mark, self.table.name, seen)
             self.matrix[[origins[at] for at in kept], target] = np.array(values, dtype=float)
-            self.problems += asked_once(problems)
+            self.problems += first_of_each_question(problems)
         given = np.isfinite(self.matrix)
         if given.any() and not (np.triu(given).any() and np.tril(given).any()):
             self._mirror()
 
     def read_long(self) -> None:
         if self.value.name not in self.sheet.mapping:
-            self.problems += header_problems(self.sheet, self.table, [self.value.name])
+            self.problems += check_header(self.sheet, self.table, [self.value.name])
             return
         columns, self.problems = read_columns(self.sheet, self.table)
         for row, start, end, value in zip(columns.rows, *columns.values.values(), strict=True):
@@ -89,10 +96,10 @@ class _MatrixReader:
             self._mirror()
 
     def finish(self) -> Matrix:
-        if self.strangers:
-            names = listed(map(quoted, self.strangers))
+        if self.unknown_sites:
+            names = listed(map(quoted, self.unknown_sites))
             message = f"These are not in the sites table, so their figures were not used: {names}."
-            self.problems.append(warning(message, self.table.name, min(self.strangers.values())))
+            self.problems.append(warning(message, self.table.name, min(self.unknown_sites.values())))
         matrix = np.where(np.isnan(self.matrix), np.inf, self.matrix)
         np.fill_diagonal(matrix, 0)
         if (gaps := int(np.isinf(matrix).sum())) and not any(p.level == "error" for p in self.problems):
@@ -121,11 +128,11 @@ class _MatrixReader:
     def _position(self, text: str | None, row: int) -> int | None:
         id = self.sites.find(text) if text else None
         if text and id is None:
-            self.strangers.setdefault(text, row)
+            self.unknown_sites.setdefault(text, row)
         return None if id is None else self.index[id]
 
     def _each_once(self, labels: list[tuple[int, str]], line: str) -> dict[int, int]:
-        """The site of each label that names one, by the label's place in the list."""
+        """Return the site that each label names, by the label's place, and report sites that repeat."""
         found = {}
         times: Counter[int] = Counter()
         for at, (row, text) in enumerate(labels):

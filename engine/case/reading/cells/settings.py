@@ -18,16 +18,17 @@ _BY_WORD |= {fold(name): field for name, field in SETTINGS.items()}
 
 
 def setting_named(name: str) -> Field | None:
-    """By its name or by its label in the dashboard."""
+    """Return the setting with this name, label or alias, or None."""
     return _BY_WORD.get(fold(name))
 
 
-def cell_of(value: Any) -> Cell:
+def setting_cell(value: Any) -> Cell:
     """Return a setting's value as it is saved. A blank would take the profile's value, so None is spelt out."""
     return OFF if value is None else as_cell(value)
 
 
 def change_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[dict[str, Any], list[Diagnostic]]:
+    """Return the settings with typed changes applied, and an error for each bad change."""
     changed, problems = dict(settings), []
     for name, value in changes.items():
         # A caller's NaN is a failed calculation, not a blank that switches a limit off.
@@ -42,7 +43,7 @@ def change_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> 
 def read_settings(
     rows: Iterable[tuple[int, Cell, Cell]], separator: str, mark: str = ""
 ) -> tuple[dict[str, Any], list[Diagnostic]]:
-    """From the row number, the name and the value of each row of a settings table."""
+    """Read the settings from the row number, the name and the value of each row of a settings table."""
     entries = [(row, text_of(name), cell, setting_named(text_of(name))) for row, name, cell in rows]
     shown = {m for _, _, cell, field in entries if field for m in marks_shown([cell], field)}
     mark = mark or settle_mark(shown, set(), separator)
