@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
-from engine.case.reading.checks.references import same_blood_group, spelled_as_in
+from engine.case.reading.cells.references import same_blood_group, spelled_as_in
 from engine.case.settings import Settings
 from engine.case.tables import Order, Stock, Vehicle
 from engine.case.travel import travel_for
 from engine.case.words import nearest, quoted
 from engine.models.dispatch.plan import Delivery, Mode, Plan
-from engine.models.operations import missing_tables, one_centre, order_site_faults
+from engine.models.evaluation import Record
+from engine.models.operations import check_order_sites, missing_tables, one_centre
 from engine.models.siting import Numbers, Siting, limit, tolerant
 
 MOST_VISITS = 2
@@ -38,6 +39,8 @@ class Request(NamedTuple):
 
 
 class Van(NamedTuple):
+    """A van has a capacity in units, and hours given in minutes from the start of the shift."""
+
     id: str
     capacity: int
     leaves: float
@@ -58,9 +61,11 @@ class Way(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Shift(Siting):
+    """This is the dispatch problem of one shift: its open orders, its stock and its vans."""
+
     centre: int
     orders: tuple[Request, ...]
-    """Of the whole day."""
+    """The orders of the whole day, not only of this shift."""
     vans: tuple[Van, ...]
     stock: Mapping[str, int]
     reserve: Mapping[str, int]
@@ -70,6 +75,7 @@ class Shift(Siting):
 
     @property
     def shifts(self) -> int:
+        """The number of shifts in the day."""
         return max(self.settings.shifts or 1, *(order.shift for order in self.orders))
 
     @cached_property
@@ -78,10 +84,12 @@ class Shift(Siting):
 
     @cached_property
     def irradiators(self) -> list[int]:
+        """The positions of the irradiation sites."""
         return [position for position, site in enumerate(self.case.sites) if site.role == "irradiation"]
 
     @cached_property
     def own_orders(self) -> dict[int, list[int]]:
+        """The open orders of each site that has any."""
         by_site = defaultdict(list)
         for order in self.wanted:
             by_site[self.orders[order].site].append(order)
@@ -105,6 +113,7 @@ class Shift(Siting):
         return max(0, self.stock.get(request.product, 0) - kept)
 
     def way(self, order: int, mode: Mode, site: int) -> Way:
+        """Return the value and delay of sending an order by this mode through this site."""
         request, minutes, settings = self.orders[order], self.travel.minutes, self.settings
         if mode == "van":
             return Way(order, mode, site, request.weight, 0.0)
@@ -117,7 +126,7 @@ class Shift(Siting):
         return Way(order, mode, site, request.weight * (1 - discount * share), delay)
 
     def why_not(self, order: int, mode: Mode, site: int) -> str | None:
-        """What rules a way out, whatever else the plan does."""
+        """Return the reason why no plan may send the order this way, or None if there is none."""
         hospital = self.orders[order].site
         if mode == "van":
             return None if site == hospital else f"the stop is {self.name(site)}, not its hospital"
@@ -146,33 +155,38 @@ class Shift(Siting):
         return [own for own in self.own_orders.get(way.site, ()) if self.orders[own].product == request.product]
 
     def sent(self, plan: Plan) -> Counter[int]:
+        """Return the units that a plan sends for each order."""
         units: Counter[int] = Counter()
         for delivery in plan.deliveries:
             units[delivery.order] += int(delivery.units)
         return units
 
     def left_after(self, plan: Plan) -> Counter[str]:
+        """Return the stock of each product that a plan leaves."""
         left = Counter(self.stock)
         for order, units in self.sent(plan).items():
             left[self.orders[order].product] -= units
         return left
 
     def after(self, plan: Plan) -> "Shift":
-        """The next shift. Unfilled routine orders and leftover stock carry over."""
+        """Return the next shift, to which unfilled routine orders and leftover stock carry over."""
         sent, number = self.sent(plan), self.number + 1
         carried = {o: n - sent[o] for o, n in self.wanted.items() if n > sent[o] and not self.orders[o].urgent}
         new = {o: order.units for o, order in enumerate(self.orders) if order.shift == number and order.units}
         return replace(self, stock=+self.left_after(plan), wanted=carried | new, number=number)
 
     def idle(self) -> Plan:
+        """Return the plan in which no van leaves."""
         return Plan(((),) * len(self.vans))
 
 
-def first_shift(case: Case) -> Shift:
-    """Raises CaseError when the case cannot be read. An order that cannot be met is no reason for that."""
+def dispatch_problem(case: Case) -> Shift:
+    """Build the day's first shift, or raise CaseError. An order that cannot be met is not an error."""
     settings = case.settings_for("dispatch")
-    if faults := list(missing_tables(case, "dispatch", Order, Stock, Vehicle)) or list(_faults(case, settings)):
-        raise CaseError(faults)
+    if diagnostics := list(missing_tables(case, "dispatch", Order, Stock, Vehicle)) or list(
+        _check_case(case, settings)
+    ):
+        raise CaseError(diagnostics)
     given_ids = {order.id for order in case.records(Order)}
     orders = tuple(_request(case, settings, order, n, given_ids) for n, order in enumerate(case.records(Order), 2))
     vans = tuple(
@@ -186,11 +200,13 @@ def first_shift(case: Case) -> Shift:
 
 
 def minute_of_day(clock: str) -> int | None:
+    """Convert a time such as "08:30" to minutes after midnight, or return None if it is not a time."""
     found = re.fullmatch(r"([01]?\d|2[0-3])(?:[:.h]([0-5]\d)(?::00)?)?", clock.strip())
     return int(found[1]) * 60 + int(found[2] or 0) if found else None
 
 
 def impossible_orders(shift: Shift) -> Iterator[Diagnostic]:
+    """Yield a warning for each order whose product is not stocked or cannot be irradiated."""
     for order in shift.orders:
         if order.product not in shift.stock:
             near = nearest(order.product, same_blood_group(order.product, shift.stock))
@@ -224,8 +240,8 @@ def _request(case: Case, settings: Settings, order: Order, row: int, given_ids: 
     )
 
 
-def _faults(case: Case, settings: Settings) -> Iterator[Diagnostic]:
-    yield from order_site_faults(case)
+def _check_case(case: Case, settings: Settings) -> Iterator[Diagnostic]:
+    yield from check_order_sites(case)
     if minute_of_day(settings.shift_start) is None:
         message = f"{quoted(settings.shift_start)} is not a time of day. Write it like 08:30."
         yield error(message, "settings", column="shift_start")
@@ -241,24 +257,21 @@ def _faults(case: Case, settings: Settings) -> Iterator[Diagnostic]:
         yield error(message, "orders", other.row, "day")
 
 
-Record = Mapping[str, Any]
-
-
-class _Misfit(Exception):
-    """Its arguments are the message and the column."""
+class _BadRecord(Exception):
+    """A record does not fit the case. The arguments are the message and the column."""
 
 
 def plans_from_records(first: Shift, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> list[Plan]:
-    """A record that does not fit the case is an error when `strict`; otherwise it is left out."""
-    reader, faults = _Reader(first), list[Diagnostic]()
+    """Rebuild each shift's plan. A record that does not fit is an error if `strict`, and otherwise dropped."""
+    reader, diagnostics = _Reader(first), list[Diagnostic]()
     for name, read in (("routes", reader.add_route), ("deliveries", reader.add_delivery)):
         for record in lists[name]:
             try:
                 read(record)
-            except _Misfit as misfit:
-                faults.append(error(misfit.args[0], name, record.get("row"), misfit.args[1]))
-    if strict and faults:
-        raise CaseError(faults)
+            except _BadRecord as bad:
+                diagnostics.append(error(bad.args[0], name, record.get("row"), bad.args[1]))
+    if strict and diagnostics:
+        raise CaseError(diagnostics)
     return [Plan(tuple(routes), tuple(sent)) for routes, sent in zip(reader.routes, reader.deliveries, strict=True)]
 
 
@@ -273,7 +286,7 @@ class _Reader:
     def add_route(self, record: Record) -> None:
         routes, van = self.routes[self._shift(record)], _find(self.vans, record.get("vehicle"), "vehicle")
         if routes[van]:
-            raise _Misfit("This van has a route in this shift already. Merge the two rows.", "vehicle")
+            raise _BadRecord("This van has a route in this shift already. Merge the two rows.", "vehicle")
         routes[van] = tuple(_find(self.sites, stop, "stops") for stop in record["stops"])
 
     def add_delivery(self, record: Record) -> None:
@@ -283,7 +296,9 @@ class _Reader:
             van = _find(self.vans, record.get("vehicle"), "vehicle")
             stops = len(self.routes[shift][van])
             if not stops:
-                raise _Misfit("This van has no route in this shift. Give it one, or remove its deliveries.", "vehicle")
+                raise _BadRecord(
+                    "This van has no route in this shift. Give it one, or remove its deliveries.", "vehicle"
+                )
             irradiated_at = None if record.get("irradiated_at") is None else _position(record, "irradiated_at", stops)
             delivery = delivery._replace(van=van, stop=_position(record, "stop", stops), irradiated_at=irradiated_at)
         if delivery.units:
@@ -292,17 +307,17 @@ class _Reader:
     def _shift(self, record: Record) -> int:
         number = 1 if record.get("shift") is None else record["shift"]
         if number not in range(1, len(self.routes) + 1):
-            raise _Misfit(f"The day has shifts 1 to {len(self.routes)}. Give one of them.", "shift")
+            raise _BadRecord(f"The day has shifts 1 to {len(self.routes)}. Give one of them.", "shift")
         return int(number) - 1
 
 
 def _find(known: Mapping[str, int], name: Any, column: str) -> int:
     if name not in known:
-        raise _Misfit(f'The case has no "{name}". Use an id from its tables.', column)
+        raise _BadRecord(f'The case has no "{name}". Use an id from its tables.', column)
     return known[name]
 
 
 def _position(record: Record, column: str, stops: int) -> int:
     if record.get(column) not in range(stops):
-        raise _Misfit(f"Give a position among the van's {stops} stops, counted from 0.", column)
+        raise _BadRecord(f"Give a position among the van's {stops} stops, counted from 0.", column)
     return int(record[column])
