@@ -31,10 +31,12 @@ class Arcs:
             self.into[arc[1]].append(arc)
 
     def visit(self, site: int, times: Term) -> None:
+        """Require that a site is entered and left this many times."""
         for arcs in (self.into[site], self.out_of[site]):
             self.model.require(pulp.lpSum(self.used[arc] for arc in arcs) == times)
 
     def length(self, matrix: np.ndarray) -> pulp.LpAffineExpression:
+        """Return the total km or minutes of the arcs that are used."""
         return weighted((matrix[arc], used) for arc, used in self.used.items())
 
     def limit_total(
@@ -52,9 +54,11 @@ class Arcs:
             self.model.require(pulp.lpSum(total[arc] for arc in self.out_of[site]) >= arriving + gain)
 
     def values(self) -> dict[Arc, float]:
+        """Return the arcs that the current solution uses, with their values."""
         return {arc: value for arc, used in self.used.items() if (value := value_of(used)) > 1e-6}
 
     def entering(self, sites: Collection[int]) -> pulp.LpAffineExpression:
+        """Return the number of used arcs that lead into a set of sites."""
         return pulp.lpSum(self.used[arc] for site in sites for arc in self.into[site] if arc[0] not in sites)
 
     def tours(self, bases: Collection[int]) -> tuple[Tour, ...]:
@@ -71,10 +75,10 @@ class Arcs:
         return tuple(tours)
 
 
-def starved_sets(
+def violated_cut_sets(
     size: int, flows: Mapping[Arc, float], supply: Mapping[int, float], needs: Mapping[int, float], budget: Budget
 ) -> Iterator[tuple[int, frozenset[int]]]:
-    """Sites whose need exceeds what can flow to them from the supplies, each with the set that is cut off."""
+    """Yield each site whose need exceeds the maximum flow from the supplies, with its side of the cut."""
     arcs = {**flows, **{(size, site): amount for site, amount in supply.items()}}
     # Reversed, so that the search from the site finds the smallest set.
     ends = np.array(list(arcs), dtype=np.int32).reshape(-1, 2).T[::-1]

@@ -7,11 +7,15 @@ from typing import Any
 
 from engine.case.diagnostics import Diagnostic
 
-Records = tuple[Mapping[str, Any], ...]
+Record = Mapping[str, Any]
+"""One row of a result's list, such as a bank or a route."""
+Records = tuple[Record, ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Evaluation:
+    """An evaluation holds a plan's costs, figures and lists, and the rules that the plan breaks."""
+
     objective: float
     costs: Mapping[str, float]
     figures: Mapping[str, float | None]
@@ -21,12 +25,13 @@ class Evaluation:
     broken: tuple[Diagnostic, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the evaluation in the form that is saved as JSON."""
         return {
             "objective": self.objective,
             "costs": dict(self.costs),
             "figures": dict(self.figures),
             **{name: [dict(record) for record in records] for name, records in self.lists.items()},
-            "problems": [problem.to_dict() for problem in self.broken],
+            "problems": [diagnostic.to_dict() for diagnostic in self.broken],
         }
 
 
@@ -36,5 +41,5 @@ def exceeds(value: float, limit: float) -> bool:
 
 
 def finite(value: float) -> float | None:
-    """JSON has no infinity, so a missing road is reported as null."""
+    """Return the value, or None if it is infinite, because JSON has no infinity."""
     return float(value) if math.isfinite(value) else None

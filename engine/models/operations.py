@@ -8,13 +8,15 @@ from engine.case.tables import Order, TableRow, table_of
 from engine.models.siting import named
 
 
-def missing_tables(case: Case, study: str, *records: type[TableRow]) -> Iterator[Diagnostic]:
-    for table in (table_of(record) for record in records if not case.records(record)):
+def missing_tables(case: Case, study: str, *row_types: type[TableRow]) -> Iterator[Diagnostic]:
+    """Yield an error for each table that the study needs and the case lacks."""
+    for table in (table_of(row_type) for row_type in row_types if not case.records(row_type)):
         columns = ", ".join(name for name, field in table.columns.items() if field.required)
         yield error(f"The {study} study needs the {table.name} table, with at least the columns {columns}.", table.name)
 
 
 def one_centre(case: Case) -> int:
+    """Return the position of the only centre, or raise CaseError if there is not exactly one."""
     centres = [position for position, site in enumerate(case.sites) if site.role == "centre"]
     if not centres:
         fix = "Give the site that supplies the others the role centre."
@@ -25,7 +27,8 @@ def one_centre(case: Case) -> int:
     return centres[0]
 
 
-def order_site_faults(case: Case) -> Iterator[Diagnostic]:
+def check_order_sites(case: Case) -> Iterator[Diagnostic]:
+    """Yield an error for each order that the centre itself places."""
     for order in case.records(Order):
         if case.site(order.site).role == "centre":
             message = "The centre supplies orders, and cannot place one. Name a hospital, or remove the row."

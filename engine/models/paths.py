@@ -6,7 +6,7 @@ from engine.case.case import Matrix
 
 
 def shortest_from(matrix: Matrix, source: int) -> Matrix:
-    """Dijkstra on a dense matrix. SciPy's reads a zero-length road as no road, and is slow to import."""
+    """Return the shortest distances from a site, by Dijkstra. SciPy's would read a zero-length road as no road."""
     lengths = np.full(len(matrix), np.inf)
     lengths[source] = 0
     unsettled = np.ones(len(matrix), dtype=bool)
@@ -18,6 +18,7 @@ def shortest_from(matrix: Matrix, source: int) -> Matrix:
 
 
 def shortest_round_trips(matrix: Matrix, site: int) -> Matrix:
+    """Return the length of the shortest way from one site to each other site and back."""
     return shortest_from(matrix, site) + shortest_from(matrix.T, site)
 
 

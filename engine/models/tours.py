@@ -10,7 +10,7 @@ from engine.case.case import Case, Matrix
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.tables import Vehicle
 from engine.case.words import amount
-from engine.models.evaluation import exceeds
+from engine.models.evaluation import Record, exceeds
 from engine.models.siting import Siting, limit
 
 
@@ -25,15 +25,18 @@ class Tour:
 
     @property
     def legs(self) -> list[tuple[int, int]]:
+        """The (from, to) pairs that the tour drives, from its base and back."""
         return list(pairwise((self.base, *self.stops, self.base)))
 
     def along(self, matrix: Matrix) -> float:
-        """The km or minutes of its legs. One with no road adds nothing; the rules report it."""
+        """Return the tour's km or minutes in a matrix. A leg with no road adds nothing, and the rules report it."""
         return math.fsum(value for leg in self.legs if math.isfinite(value := matrix[leg]))
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan lists the open banks and the van, truck and freight trips that serve them."""
+
     banks: tuple[int, ...]
     vans: tuple[Tour, ...] = ()
     trucks: tuple[Tour, ...] = ()
@@ -41,24 +44,24 @@ class Plan:
     """One trip, from its centre, for each remote site that is supplied by air, rail or courier."""
 
     def tidied(self) -> "Plan":
-        """The same plan in a fixed order, so that equal plans read the same."""
+        """Return the same plan in a fixed order, so that equal plans compare equal."""
         vans, trucks, freight = (tuple(sorted(tours)) for tours in (self.vans, self.trucks, self.freight))
         return Plan(tuple(sorted(self.banks)), vans, trucks, freight)
 
 
-def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]]], *, strict: bool) -> Plan:
+def plan_from_records(case: Case, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> Plan:
     """Rebuild a plan from the `banks` and `routes` of a result.
 
     A site that the case lacks is an error when `strict`; otherwise it is left out. With no list of
     banks, they are the bases of the vans and the stops of the trucks and freight. Full loads follow from the
     demand, so their records are passed over.
     """
-    problems: list[Diagnostic] = []
+    diagnostics: list[Diagnostic] = []
 
-    def known(ids: Sequence[Any], table: str, record: Mapping[str, Any], column: str) -> tuple[int, ...]:
+    def known(ids: Sequence[Any], table: str, record: Record, column: str) -> tuple[int, ...]:
         for unknown in [site for site in ids if str(site) not in case.index]:
             message = f'The case has no site with the id "{unknown}". Use an id from the sites table.'
-            problems.append(error(message, table, record.get("row"), column))
+            diagnostics.append(error(message, table, record.get("row"), column))
         return tuple(case.index[str(site)] for site in ids if str(site) in case.index)
 
     banks = [bank for record in lists.get("banks", ()) for bank in known([record["site"]], "banks", record, "site")]
@@ -69,8 +72,8 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
         stops = known(record["stops"], "routes", record, "stops")
         if base and stops:
             tours[record["kind"]].append(Tour(base[0], stops, fleet.get(record.get("vehicle"))))
-    if strict and problems:
-        raise CaseError(problems)
+    if strict and diagnostics:
+        raise CaseError(diagnostics)
     freight = [Tour(trip.base, (stop,)) for trip in tours["freight"] for stop in trip.stops]
     if "banks" not in lists:
         supplied = [stop for tour in (*tours["truck"], *freight) for stop in tour.stops]
@@ -79,11 +82,13 @@ def plan_from_records(case: Case, lists: Mapping[str, Sequence[Mapping[str, Any]
 
 
 def over(what: str, value: float, unit: str, setting: str, most: float | None) -> Iterator[Diagnostic]:
+    """Yield an error that names the setting if the value exceeds its limit."""
     if exceeds(value, limit(most)):
         yield error(f"{what} {amount(value, most)} {unit}; {setting} is {amount(limit(most))}.", column=setting)
 
 
-def stray_vans(problem: Siting, plan: Plan) -> Iterator[Diagnostic]:
+def misplaced_vans(problem: Siting, plan: Plan) -> Iterator[Diagnostic]:
+    """Yield an error for each van that does not start at a bank, or stops where there is no hospital."""
     for number, tour in enumerate(plan.vans, 1):
         if tour.base not in plan.banks:
             yield error(f"Van {number} starts at {problem.name(tour.base)}, which is not listed as a bank.")
@@ -93,6 +98,7 @@ def stray_vans(problem: Siting, plan: Plan) -> Iterator[Diagnostic]:
 
 
 def missing_roads(problem: Siting, plan: Plan) -> Iterator[Diagnostic]:
+    """Yield an error for each leg of a van or truck that has no road."""
     for kind, tours in (("Van", plan.vans), ("Truck", plan.trucks)):
         for number, tour in enumerate(tours, 1):
             for start, end in (leg for leg in tour.legs if math.isinf(problem.travel.km[leg])):

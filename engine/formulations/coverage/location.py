@@ -28,6 +28,7 @@ MOST_PAIRS_WHEN_COUNTED = 30_000
 
 
 def cheapest(problem: CoverageProblem, budget: Budget) -> Outcome[Banks]:
+    """Find the cheapest set of distribution centres, or return an empty outcome if the model is too large."""
     pairs = useful_pairs(problem)
     size = pairs.sum()
     if size > PAIRS_A_SECOND * budget.seconds_left or (budget.iterations and size > MOST_PAIRS_WHEN_COUNTED):

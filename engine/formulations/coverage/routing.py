@@ -17,8 +17,8 @@ import numpy as np
 import pulp
 
 from engine.formulations.model import Model, value_of
-from engine.formulations.solver import linear_rounds, whole_rounds
-from engine.formulations.tours import LEAST_VIOLATION, Arcs, starved_sets
+from engine.formulations.solver import integer_rounds, linear_rounds
+from engine.formulations.tours import LEAST_VIOLATION, Arcs, violated_cut_sets
 from engine.models.budget import Budget
 from engine.models.coverage.group import Group, Tours
 from engine.models.outcome import Outcome
@@ -29,6 +29,7 @@ MOST_HOSPITALS = 40
 
 
 def solve(group: Group, budget: Budget, starts: Sequence[Tours]) -> Outcome[Tours]:
+    """Find the cheapest tours of a group and a lower bound. A group that is too large keeps its best start."""
     best = min([*starts, group.inherited(())], key=group.cost)
     if len(group.places) < 2:
         return Outcome(best, group.cost(best))
@@ -43,7 +44,7 @@ def solve(group: Group, budget: Budget, starts: Sequence[Tours]) -> Outcome[Tour
         return {arcs.used[leg]: 1 for stops in best for leg in Tour(0, stops).legs if leg in arcs.used}
 
     bound = linear_rounds(arcs.model, cuts, budget.part(0.5))
-    for solved in whole_rounds(arcs.model, cuts, budget, start):
+    for solved in integer_rounds(arcs.model, cuts, budget, start):
         if solved.objective is not None:
             best = min(best, tuple(tour.stops for tour in arcs.tours({0})), key=group.cost)
         bound = max(bound, solved.bound)
@@ -79,7 +80,7 @@ def _fewest_vans(group: Group, places: Collection[int]) -> int:
 
 def _cuts(group: Group, arcs: Arcs, budget: Budget) -> Iterator[pulp.LpConstraint]:
     flows, size = arcs.values(), len(group.sites)
-    starved = starved_sets(size, flows, {0: size}, dict.fromkeys(group.places, 1), budget)
+    starved = violated_cut_sets(size, flows, {0: size}, dict.fromkeys(group.places, 1), budget)
     for places in dict.fromkeys([*(places for _, places in starved), *_crowded_sets(group, flows)]):
         entering, needed = arcs.entering(places), _fewest_vans(group, places)
         if value_of(entering) < needed - LEAST_VIOLATION:

@@ -30,6 +30,7 @@ Column = tuple[Tour, Van]
 
 
 def solve(problem: DepotsProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Find the cheapest plan and a lower bound. A problem that is too large keeps its best start."""
     best = Incumbent(partial(evaluate, problem), budget, starts)
     prices = _priced_tours(problem, budget) if is_small(problem) else None
     if prices is None:
@@ -47,6 +48,7 @@ def solve(problem: DepotsProblem, budget: Budget, starts: Sequence[Plan]) -> Out
 
 
 def is_small(problem: DepotsProblem) -> bool:
+    """Return whether there are few enough possible tours to price them all."""
     groups = (group for depot in np.flatnonzero(problem.may_open).tolist() for group in _groups(problem, depot))
     most = MOST_TOURS // len(set(problem.vans))
     return sum(1 for _ in islice(groups, most + 1)) <= most

@@ -36,12 +36,14 @@ class Slots:
 
 
 class Allocation:
+    """This adds the variables and constraints that put units of each order on the vans' slots."""
+
     def __init__(self, shift: Shift, model: Model, vans: Sequence[Slots]) -> None:
         self.shift, self.model, self.vans = shift, model, vans
         self.ways = Reach(shift).timely_ways
         self.units: dict[tuple[Way, int | None, int | None], pulp.LpVariable] = {}
         self.irradiated: dict[tuple[int, int], pulp.LpAffineExpression] = {}
-        """By van and slot."""
+        """The units that are irradiated, by van and slot."""
         for way in (way for way in self.ways if way.mode == "collect"):
             self.units[way, None, None] = model.variable(shift.wanted[way.order], whole=True)
         for van in range(len(vans)):
@@ -159,6 +161,7 @@ def allocated(shift: Shift, plan: Plan, most_urgent: int, budget: Budget) -> Pla
 
 
 def better(shift: Shift, legal: Plan, other: Plan) -> Plan:
+    """Return the other plan if it is legal and ranks higher, and otherwise the first."""
     return other if rank_of(shift, other) > rank_of(shift, legal) and is_legal(shift, other) else legal
 
 

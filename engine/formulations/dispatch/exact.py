@@ -1,4 +1,10 @@
-"""The `exact` method: routes and allocation in one model, solved for each of the three ranks in turn."""
+"""The `exact` method for dispatch, which chooses routes and allocation in one model.
+
+slot[van, position, site] is 1 if the van makes that stop there. A slot holds at most one site, and a van visits a
+site at most MOST_VISITS times. A leg variable joins the sites of consecutive slots, and gives the driving time.
+allocation.py adds the units and deadlines. The model is solved three times, each keeping what the last achieved:
+for the most urgent units, then the highest value, then the least driving.
+"""
 
 import math
 from collections.abc import Sequence
@@ -22,6 +28,7 @@ MOST_LEGS = 12_000
 
 
 def solve(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Find the best plan for a shift, with upper bounds on its urgent units and its objective."""
     plan = starts[0] if starts else shift.idle()
     model, (most_urgent, bound) = Model(), stock_bound([shift])
     vans = [_free_slots(shift, model, van) for van in shift.vans]
@@ -47,6 +54,7 @@ def solve(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]
 
 
 def is_small(shift: Shift) -> bool:
+    """Return whether the model has few enough leg variables to be worth building."""
     return sum(_most_stops(shift, van) for van in shift.vans) * len(shift) ** 2 <= MOST_LEGS
 
 

@@ -38,9 +38,11 @@ class Banks:
         self._count_vans()
 
     def holds(self, site: int) -> Term:
+        """Return the term that is 1 if the site holds stock."""
         return self.hub.get(site, 0) + self.lone.get(site, 0)
 
     def pays(self, site: int) -> Term:
+        """Return the term that is 1 if the site pays the fixed cost and counts as a bank."""
         return self.hub.get(site, 0) if self.problem.may_be_direct[site] else self.holds(site)
 
     def van_visits(self, site: int) -> Term:
@@ -48,6 +50,7 @@ class Banks:
         return self.vans.get(site, 0) + (1 - self.holds(site) if self.problem.is_hospital[site] else 0)
 
     def fixed_costs(self) -> pulp.LpAffineExpression:
+        """Return the weekly cost of the banks, freight trips and vehicles, without their km."""
         settings = self.problem.settings
         at_banks = weighted((self.problem.fixed_cost[site], self.pays(site)) for site in self.lone)
         at_banks += weighted(

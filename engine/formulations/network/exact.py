@@ -10,7 +10,7 @@ import pulp
 from engine.formulations.model import value_of, weighted
 from engine.formulations.network.full import FullModel
 from engine.formulations.network.pooled import PooledModel
-from engine.formulations.solver import linear_rounds, whole_rounds
+from engine.formulations.solver import integer_rounds, linear_rounds
 from engine.models.budget import Budget
 from engine.models.network.evaluate import evaluate
 from engine.models.network.problem import NetworkProblem
@@ -22,6 +22,7 @@ MOST_SITES_FOR_A_BOUND = 1500
 
 
 def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Return the best plan found and a lower bound. Only a small problem is solved to optimality."""
     best = Incumbent(partial(evaluate, problem), budget, starts)
     is_small = len(problem) <= MOST_SITES_FOR_A_PROOF
     if len(problem) <= MOST_SITES_FOR_A_BOUND and not budget.spent:
@@ -32,9 +33,10 @@ def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Ou
 
 
 def raise_pooled_bound(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:
+    """Raise the incumbent's lower bound by solving the pooled relaxation."""
     pooled = PooledModel(problem)
     best.raise_bound(linear_rounds(pooled.model, pooled.cuts, budget.part(0.6)))
-    for solved in () if best.settled else whole_rounds(pooled.model, pooled.cuts, budget):
+    for solved in () if best.settled else integer_rounds(pooled.model, pooled.cuts, budget):
         best.raise_bound(solved.bound)
         if best.settled:
             break
@@ -49,7 +51,7 @@ def _prove(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> No
     best.raise_bound(linear_rounds(full.model, cuts, budget.part(0.5)))
     if best.settled:
         return
-    for solved in whole_rounds(full.model, cuts, budget, lambda: full.values_of(best.plan) if best.plan else None):
+    for solved in integer_rounds(full.model, cuts, budget, lambda: full.values_of(best.plan) if best.plan else None):
         if solved.objective is not None:
             best.offer(full.plan())
         best.raise_bound(solved.bound)

@@ -1,4 +1,4 @@
-"""The whole network question as a mixed-integer model, but for the square root of safety stock.
+"""The whole network problem as a mixed-integer model, but for the square root of safety stock.
 
 serves[h, b] = 1 if b holds hospital h's stock; van and truck arcs are two-index. An arc may join two sites only if
 they have the same bank, so every tour returns to where it began. Load and time are flows along the arcs.
@@ -15,7 +15,7 @@ from engine.formulations.model import Model, Term, value_of, weighted
 from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
 from engine.formulations.network.pooled import van_roads
 from engine.formulations.network.supply import SupplyModel
-from engine.formulations.tours import Arcs, starved_sets
+from engine.formulations.tours import Arcs, violated_cut_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
 from engine.models.siting import limit, tolerant
@@ -23,6 +23,8 @@ from engine.models.tours import Plan
 
 
 class FullModel:
+    """This builds the variables, constraints and objective of the full network model."""
+
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem, self.model = problem, Model()
         self.banks = Banks(self.model, problem)
@@ -38,6 +40,7 @@ class FullModel:
         self.model.setObjective(self._cost())
 
     def total(self, values: np.ndarray, bank: int) -> pulp.LpAffineExpression:
+        """Return the sum of the values of the hospitals that a bank serves."""
         return weighted((values[hospital], serves) for hospital, serves in self.members[bank].items())
 
     def plan(self) -> Plan:
@@ -62,7 +65,7 @@ class FullModel:
         size, banks = len(self.problem), self.banks
         hubs = {bank: value_of(hub) for bank, hub in banks.hub.items()}
         needs = {h: 1 - value_of(banks.lone.get(h, 0)) for h in self.problem.hospitals}
-        for hospital, sites in starved_sets(size, self.vans.values(), hubs, needs, budget):
+        for hospital, sites in violated_cut_sets(size, self.vans.values(), hubs, needs, budget):
             own = pulp.lpSum(self.members[bank].get(hospital, 0) for bank in sites if bank in self.members)
             yield self.vans.entering(sites) + own >= 1
         yield from self.supply.cuts(budget)

@@ -14,7 +14,7 @@ from engine.formulations.model import weighted
 from engine.formulations.network.exact import MOST_SITES_FOR_A_PROOF
 from engine.formulations.network.exact import solve as bound_only
 from engine.formulations.network.full import FullModel
-from engine.formulations.solver import linear_rounds, whole_rounds
+from engine.formulations.solver import integer_rounds, linear_rounds
 from engine.models.budget import Budget
 from engine.models.network.evaluate import evaluate
 from engine.models.network.problem import NetworkProblem
@@ -25,6 +25,7 @@ PIECES = 10
 
 
 def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Solve the piecewise-linear model, or only compute a bound if the problem is too large."""
     if len(problem) > MOST_SITES_FOR_A_PROOF:
         return bound_only(problem, budget, starts)
     best = Incumbent(partial(evaluate, problem), budget, starts)
@@ -33,7 +34,7 @@ def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Ou
     filled = {(bank, product): _add_chords(full, bank, product) for bank, product in full.deviation}
     best.raise_bound(linear_rounds(full.model, full.cuts, budget.part(0.3)))
     # Only a full load too many can be left to cut off, so one round is nearly always enough.
-    rounds = whole_rounds(
+    rounds = integer_rounds(
         full.model, full.cuts, budget, lambda: _values_of(full, filled, best.plan) if best.plan else None
     )
     for solved in rounds:

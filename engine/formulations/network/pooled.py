@@ -8,12 +8,10 @@ Stock   A bank that could gather a variance of at most W has √V ≥ V/√W. So
         Where stops are charged for the hubs that are open, the chord starts at the hub's own variance, not at 0.
 Stops   A van's stop pays for its stock on site, its emergency trips and its share of any freight. Where that depends
         on the bank, cuts charge it for the cheapest hub that is open.
-Trucks  See `pooled_trucks`.
+Trucks  There are enough for the load, and they drive at least the farthest bank's round trip. With shifts or several
+        centres they also have edges, as vans do, with all centres as one hub. The shifts must then cover the driving
+        and the stops. Only the full loads that a site needs for itself are counted.
 Supply  The centres' weekly supplies, and so their transfers, are left out.
-
-There are enough trucks for the load, and they drive at least the farthest bank's round trip. With shifts or several
-centres they also have edges, as vans do, with all centres as one hub. The shifts must then cover the driving and the
-stops. Only the full loads that a site needs for itself are counted.
 """
 
 import math
@@ -25,7 +23,7 @@ import pulp
 
 from engine.formulations.model import Model, Term, value_of, weighted
 from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
-from engine.formulations.tours import starved_sets
+from engine.formulations.tours import violated_cut_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
 from engine.models.siting import Flags, Numbers, limit, tolerant
@@ -65,14 +63,16 @@ class Edges:
         used = {edge: value / 2 for edge, x in self.used.items() if (value := value_of(x)) > 1e-6}
         flows = used | {(j, i): value for (i, j), value in used.items()}
         supply = {s: (value_of(ends.get(s, 0)) + value_of(self.halves.get(s, 0))) / 2 for s in range(self.size)}
-        for starved, sites in starved_sets(self.size, flows, supply, {s: value_of(needs[s]) for s in needs}, budget):
+        for starved, sites in violated_cut_sets(
+            self.size, flows, supply, {s: value_of(needs[s]) for s in needs}, budget
+        ):
             crossing = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
             inside = pulp.lpSum(ends.get(site, 0) + self.halves.get(site, 0) for site in sites)
             yield crossing + inside >= 2 * needs[starved]
 
 
 class PooledTrucks:
-    """`cost` covers the trucks' km and the emergency trips to their stops."""
+    """This is the trucks' part of the relaxation. `cost` covers their km and the emergency trips to their stops."""
 
     def __init__(self, banks: Banks) -> None:
         self.banks, self.model, self.problem, self.supply = banks, banks.model, banks.problem, banks.supply
@@ -147,6 +147,8 @@ class PooledTrucks:
 
 
 class PooledModel:
+    """This builds the relaxation, whose optimum is a lower bound on the cost of every plan."""
+
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem, self.model = problem, Model()
         self.banks = Banks(self.model, problem)
@@ -207,7 +209,7 @@ class PooledModel:
         offers, alone, as_hub = np.outer(problem.demand, unit), unit * problem.demand, unit * problem.demand
         for variance in pooled_variances(problem):
             start = variance if by_open_hub else np.zeros(len(problem))
-            end = np.maximum(most_variance(problem, variance, banks.room), start + 1e-12)
+            end = np.maximum(_most_variance(problem, variance, banks.room), start + 1e-12)
             slope = deviation / (np.sqrt(start) + np.sqrt(end))
             offers += np.outer(variance, slope)
             as_hub += deviation * np.sqrt(start) + slope * (variance - start)
@@ -233,7 +235,7 @@ def van_roads(problem: NetworkProblem, by_van: Flags) -> Flags:
     return roads
 
 
-def most_variance(problem: NetworkProblem, variance: Numbers, room: Numbers) -> Numbers:
+def _most_variance(problem: NetworkProblem, variance: Numbers, room: Numbers) -> Numbers:
     """For each bank, an upper limit on the variance that it could gather: a fractional knapsack."""
     demand = np.maximum(problem.demand, 1e-12)
     order = np.argsort(-variance / demand, kind="stable")

@@ -8,7 +8,7 @@ import pulp
 
 from engine.formulations.model import Term, value_of, weighted
 from engine.formulations.network.banks import Banks
-from engine.formulations.tours import Arcs, starved_sets
+from engine.formulations.tours import Arcs, violated_cut_sets
 from engine.models.budget import Budget
 from engine.models.network.stock import stock_of
 from engine.models.siting import FREE, limit, tolerant
@@ -63,13 +63,13 @@ class SupplyModel:
         size, flows = len(self.problem), self.trucks.values()
         origins = dict.fromkeys(np.flatnonzero(~self.banks.supply.by_truck).tolist(), size)
         needs = {bank: value_of(self.banks.holds(bank)) for bank in self.banks.truck_stops}
-        for bank, sites in starved_sets(size, flows, origins, needs, budget):
+        for bank, sites in violated_cut_sets(size, flows, origins, needs, budget):
             yield self.trucks.entering(sites) >= self.banks.holds(bank)
         # A truck enters any set that holds a hospital's bank, however that bank is spread over the set.
         for hospital in self.problem.hospitals:
             banks = {b: serves[hospital] for b, serves in self.members.items() if hospital in serves}
             to_hospital = {(bank, size): value_of(serves) for bank, serves in banks.items()}
-            for _, sites in starved_sets(size + 1, flows | to_hospital, origins, {size: 1}, budget):
+            for _, sites in violated_cut_sets(size + 1, flows | to_hospital, origins, {size: 1}, budget):
                 inside = pulp.lpSum(serves for bank, serves in banks.items() if bank in sites)
                 yield self.trucks.entering(sites - {size}) >= inside
         yield from self._spare_load_cuts()

@@ -15,21 +15,26 @@ from engine.formulations.model import Model
 from engine.formulations.solver.arrays import Arrays, Request, Start, Vector, arrays_of
 from engine.models.budget import Budget
 
-__all__ = ["Solved", "solve", "solve_arrays"]
-
 # Half of the gap within which a result is called optimal.
 GAP = 5e-5
+Cuts = Callable[[Budget], Iterable[pulp.LpConstraint]]
+# Linear rounds give way to branching once this many in a row have gained almost nothing.
+MOST_IDLE_ROUNDS = 8
+MOST_COUNTED_ROUNDS = 100
 
 
 @dataclass(frozen=True)
 class Solved:
+    """This holds the objective and the lower bound that a solve reached."""
+
     objective: float | None = None
-    """Of the solution now in the model's variables; None if there is none."""
+    """The objective of the solution now in the model's variables, or None if there is none."""
     bound: float = -math.inf
     """No solution is lower. Infinite when the model is proved to have none."""
 
     @property
     def infeasible(self) -> bool:
+        """Whether the model is proved to have no solution."""
         return self.bound == math.inf
 
 
@@ -89,14 +94,8 @@ def solve_arrays(
     return values, min(bound, float(arrays.costs @ values)) + arrays.constant
 
 
-Cuts = Callable[[Budget], Iterable[pulp.LpConstraint]]
-# Linear rounds give way to branching once this many in a row have gained almost nothing.
-MOST_IDLE_ROUNDS = 8
-MOST_COUNTED_ROUNDS = 100
-
-
 def linear_rounds(model: Model, cuts: Cuts, budget: Budget, default: str = "cbc") -> float:
-    """Returns the bound reached with integrality dropped."""
+    """Solve the linear relaxation and add violated cuts until the bound stalls, and return that bound."""
     bound, idle = -math.inf, 0
     while idle < MOST_IDLE_ROUNDS:
         solved = solve(model, budget, relax=True, default=default)
@@ -108,14 +107,14 @@ def linear_rounds(model: Model, cuts: Cuts, budget: Budget, default: str = "cbc"
     return bound
 
 
-def whole_rounds(
+def integer_rounds(
     model: Model,
     cuts: Cuts,
     budget: Budget,
     start: Callable[[], Mapping[pulp.LpVariable, float] | None] = lambda: None,
     default: str = "cbc",
 ) -> Iterator[Solved]:
-    """Yields each round's outcome while its solution is in the variables. Ends when no cut is left to add."""
+    """Solve the integer model and add cuts until none is violated, yielding while each solution is current."""
     rounds = 0
     while budget.iterations is None or rounds < MOST_COUNTED_ROUNDS:
         solved = solve(model, budget, start=start(), default=default)

@@ -22,15 +22,19 @@ TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Request:
+    """A request holds the options for one run of a solver."""
+
     budget: Budget
     gap: float
     start: Start | None
     lean: bool
-    """For a small question with a good start, on which the solver's own heuristics only cost time."""
+    """For a small subproblem with a good start, on which the solver's own heuristics only cost time."""
 
 
 @dataclass(frozen=True, eq=False)
 class Arrays:
+    """This holds the model: minimise costs·x + constant, with x and matrix·x between their lowest and highest."""
+
     variables: list[pulp.LpVariable]
     costs: Vector
     constant: float
@@ -43,31 +47,35 @@ class Arrays:
 
     @property
     def is_contradictory(self) -> bool:
-        """A row with no variable in it may already be false, and solvers differ on what to say then."""
+        """Whether an empty row or a variable's bounds cannot hold. Solvers differ on such models."""
         empty = np.diff(self.matrix.indptr) == 0
         false = empty & ((self.row_lowest > 1e-9) | (self.row_highest < -1e-9))
         return bool(false.any() or (self.lowest > self.highest).any())
 
     def columns(self, variables: Iterable[pulp.LpVariable]) -> Columns:
+        """Return the positions of the variables."""
         position = {id(variable): column for column, variable in enumerate(self.variables)}
         return np.array([position[id(variable)] for variable in variables], dtype=np.intp)
 
     def fixing(self, columns: Columns, values: Vector) -> "Arrays":
+        """Return a copy with some columns fixed at the given values."""
         lowest, highest = self.lowest.copy(), self.highest.copy()
         lowest[columns], highest[columns] = np.maximum(lowest[columns], values), np.minimum(highest[columns], values)
         return replace(self, lowest=lowest, highest=highest)
 
     def with_integer(self, columns: Columns, is_integer: bool) -> "Arrays":
+        """Return a copy in which some columns are integer, or continuous."""
         flags = self.is_integer.copy()
         flags[columns] = is_integer
         return replace(self, is_integer=flags)
 
     def vector(self, values: Mapping[pulp.LpVariable, float]) -> Vector:
+        """Return the values in column order, with 0 for variables that are left out."""
         by_identity = {id(variable): value for variable, value in values.items()}
         return np.array([by_identity.get(id(variable), 0.0) for variable in self.variables], dtype=float)
 
     def admits(self, values: Vector) -> bool:
-        """A solver that is stopped early may hand back a point that is no solution."""
+        """Return whether the values satisfy the model. A solver that is stopped early may return some that do not."""
         sums, slack = self.matrix @ values, TOLERANCE * (1 + abs(self.matrix) @ (np.abs(values) + 0.1))
         margin = TOLERANCE * (1 + np.abs(values))
         return bool(
@@ -78,6 +86,7 @@ class Arrays:
 
 
 def arrays_of(model: Model, *, relax: bool) -> Arrays:
+    """Convert a model to arrays, dropping integrality if `relax`."""
     variables = model.made_variables
     position = {id(variable): column for column, variable in enumerate(variables)}
     rows = model.constraints()

@@ -22,6 +22,7 @@ NUMBER = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
 
 
 def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
+    """Solve with CBC, and return the solution, if any, and a lower bound without the objective's constant."""
     with tempfile.TemporaryDirectory(prefix="hemoplan-cbc-") as name:
         folder = Path(name)
         (folder / "model.mps").write_text("\n".join(_mps_lines(arrays)))

@@ -20,8 +20,9 @@ LEAN = {
 
 
 def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
+    """Solve with HiGHS, and return the solution, if any, and a lower bound without the objective's constant."""
     budget, is_mip = request.budget, bool(arrays.is_integer.any())
-    highs = loaded(arrays)
+    highs = highs_model(arrays)
     highs.setOptionValue("mip_rel_gap", request.gap)
     highs.setOptionValue("random_seed", budget.seed % 2**31)
     highs.setOptionValue("time_limit", budget.seconds_left)
@@ -55,12 +56,12 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     if not is_mip:
         return values, info.objective_function_value - arrays.constant if status == Status.kOptimal else -math.inf
     ended_well = status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
-    return values, info.mip_dual_bound - arrays.constant if ended_well and math.isfinite(
-        info.mip_dual_bound
-    ) else -math.inf
+    bound = info.mip_dual_bound
+    return values, bound - arrays.constant if ended_well and math.isfinite(bound) else -math.inf
 
 
-def loaded(arrays: Arrays) -> highspy.Highs:
+def highs_model(arrays: Arrays) -> highspy.Highs:
+    """Return a silent, single-threaded HiGHS instance that holds the model."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     # Always the same: HiGHS cannot change its number of threads within a process.

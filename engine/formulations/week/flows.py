@@ -29,13 +29,17 @@ from engine.models.week.problem import WeekProblem
 
 
 class Group(NamedTuple):
+    """A group is the centre's batches of one product that are interchangeable within the plan."""
+
     product: str
     expiry: int
-    """Of its first batch."""
+    """The expiry of the group's first batch."""
 
 
 @dataclass(frozen=True)
 class Flows:
+    """This holds the week's model and its variables, which the module's docstring defines."""
+
     model: Model
     groups: dict[Group, list[tuple[int, int, int]]]
     """The day, expiry and units of each arrival at the centre."""
@@ -48,7 +52,7 @@ class Flows:
 
 
 def flows_of(problem: WeekProblem, budget: Budget) -> Flows:
-    """Raises OutOfTime, since a long plan for many sites takes seconds to build."""
+    """Build the week's model. A large one takes seconds, so this raises OutOfTime if the budget runs out."""
     model = Model()
     made = model.binaries(problem.possible_trips)
     flows = Flows(model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {}, [])

@@ -13,15 +13,19 @@ from engine.formulations.solver import GAP, solve_arrays
 from engine.formulations.solver.arrays import Vector, arrays_of
 from engine.formulations.week.flows import Flows, Group, flows_of
 from engine.models.budget import Budget
-from engine.models.week.ledger import settled
+from engine.models.week.ledger import plan_from_shipments
 from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 
 # A trip seldom brings units for needs further ahead than this.
 DAYS_AHEAD = 3
+# On the whole model the two solvers are level. On the many small subproblems of a search HiGHS is well ahead.
+SOLVER = "highs"
 
 
-class Holding:
+class _FixedFlows:
+    """This picks the flows of a plan that stay fixed while a few trips are chosen again."""
+
     def __init__(self, problem: WeekProblem, flows: Flows) -> None:
         self.problem = problem
         self.position = {key: number for number, key in enumerate(flows.sent)}
@@ -66,12 +70,8 @@ class Holding:
         return Counter({key: units for key, units in sent.items() if key in self.position})
 
 
-# On the whole model the two solvers are level. On the many small questions of a search HiGHS is well ahead.
-SOLVER = "highs"
-
-
 class WeekModel:
-    """Nothing in it changes after it is built, so several threads may solve it at once."""
+    """This solves the model of flows.py. It does not change once built, so threads may share it."""
 
     def __init__(self, problem: WeekProblem, budget: Budget) -> None:
         self.problem, self.flows = problem, flows_of(problem, budget)
@@ -81,7 +81,7 @@ class WeekModel:
         self._sent, self._drawn = (self.arrays.columns(table.values()) for table in (self.flows.sent, self.flows.drawn))
         self._units = np.r_[self._sent, self._drawn, self._load]
         self._served = self.arrays.columns(self.flows.served)
-        self._holding = Holding(problem, self.flows)
+        self._fixed_flows = _FixedFlows(problem, self.flows)
 
     def relaxed(self, budget: Budget) -> tuple[dict[Trip, float], float]:
         """How much of each trip the linear relaxation makes, and its bound."""
@@ -102,17 +102,17 @@ class WeekModel:
         """The best plan, starting from the trips `around`. Given `free`, all other trips stay as they are there.
 
         Units are continuous until the trips are chosen, unless `whole`. The flows of `keeping` stay as they are,
-        except near the free trips. The bound is of this restricted question.
+        except near the free trips. The bound is of this restricted problem.
         """
         start, made = np.zeros(len(self.arrays.costs)), set(around or ())
         start[self._made] = [trip in made for trip in self.trips]
         fixed = self._made[[free is not None and trip not in free for trip in self.trips]] if self.trips else self._made
         arrays = self.arrays.fixing(fixed, start[fixed])
         if keeping:
-            is_held, flows = self._holding.held(keeping, {*(free or ()), *(set(keeping.trips) - made)})
+            is_held, flows = self._fixed_flows.held(keeping, {*(free or ()), *(set(keeping.trips) - made)})
             arrays = arrays.fixing(self._sent[is_held], flows[is_held])
         arrays = arrays.with_integer(self._units, True) if whole else arrays
-        # Branching on served days shortens a proof manyfold, but only slows a small question.
+        # Branching on served days shortens a proof manyfold, but only slows a small subproblem.
         arrays = arrays if free is None else arrays.with_integer(self._served, False)
         hint = None if around is None or whole else (self._made, start[self._made])
         values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=SOLVER, lean=free is not None)
@@ -140,7 +140,7 @@ class WeekModel:
             for shipment, count in _pack(group, shelves[group], room[need.site, day], wanted):
                 shipments[shipment] += count
                 served[need] += count
-        return settled(self.problem, shipments, served)
+        return plan_from_shipments(self.problem, shipments, served)
 
 
 def _positive(keys: Mapping[Any, Any], units: Any) -> list[tuple[Any, int]]:

@@ -1,16 +1,15 @@
 """The price and the figures of a coverage plan. Every reported number comes from here."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from engine.models.coverage.plan import LoadedPlan, bank_of_each, length_of
 from engine.models.coverage.problem import CoverageProblem
 from engine.models.coverage.rules import broken_rules
-from engine.models.evaluation import Evaluation
+from engine.models.evaluation import Evaluation, Record
 from engine.models.siting import hospital_record
-
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,6 +21,7 @@ class TwoStages(Evaluation):
     """No routes for these distribution centres and their hospitals cost less."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the evaluation as it is saved in JSON, with the routing stage's cost and bound."""
         routing = {"routing_objective": self.routing_objective, "routing_bound": self.routing_bound}
         return {"objective": self.objective, **routing, **super().to_dict()}
 
@@ -87,7 +87,7 @@ def _route_record(problem: CoverageProblem, plan: LoadedPlan, van: int) -> Recor
     }
 
 
-def _figures(banks: list[Record], routes: list[Record], hospitals: list[Record]) -> dict[str, float | None]:
+def _figures(banks: list[Record], routes: list[Record], hospitals: Sequence[Record]) -> dict[str, float | None]:
     minutes, km = ([hospital[name] for hospital in hospitals] for name in ("emergency_minutes", "emergency_km"))
     return {
         "banks": sum(bank["kind"] == "bank" for bank in banks),

@@ -16,12 +16,12 @@ Tours = tuple[Stops, ...]
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Place 0 is the base, and the hospitals follow. Each of them fits on a tour of its own."""
+    """This is one base, at place 0, and its hospitals. Each hospital fits on a tour of its own."""
 
     sites: tuple[int, ...]
     km: Numbers
     minutes: Numbers
-    """Of each leg, with the stop at its end."""
+    """The minutes of each leg, including the stop at its end."""
     loads: Numbers
     """[place, product], for the products whose compartment could fill."""
     room: Numbers
@@ -32,25 +32,28 @@ class Group:
 
     @property
     def places(self) -> range:
+        """The positions of the hospitals in `sites`."""
         return range(1, len(self.sites))
 
     def fits(self, stops: Stops) -> bool:
+        """Return whether one van can serve these stops within its shift and compartments."""
         minutes = self.minutes[(0, *stops), (*stops, 0)].sum()
         in_time = math.isfinite(minutes) and minutes <= tolerant(self.shift)
         return bool(in_time and (self.loads[list(stops)].sum(axis=0) <= tolerant(self.room)).all())
 
     def cost(self, tours: Tours) -> float:
-        """Infinite for tours that break a rule."""
+        """Return the cost of the tours, which is infinite if they break a rule."""
         if sorted(stop for stops in tours for stop in stops) != list(self.places) or not all(map(self.fits, tours)):
             return math.inf
         km = sum(self.km[(0, *stops), (*stops, 0)].sum() for stops in tours)
         return float(self.van_cost * len(tours) + self.km_cost * km)
 
     def in_sites(self, tours: Tours) -> list[Tour]:
+        """Convert tours of the group's places to tours of the case's sites."""
         return [Tour(self.sites[0], tuple(self.sites[stop] for stop in stops)) for stops in tours]
 
     def inherited(self, vans: Iterable[Tour]) -> Tours:
-        """What still fits of an earlier plan's tours, and a tour each for the other hospitals."""
+        """Return the tours of an earlier plan that still fit, and a tour each for the other hospitals."""
         waiting = {self.sites[place]: place for place in self.places}
         tours = []
         for van in sorted(vans, key=lambda van: -len(van.stops)):
@@ -62,6 +65,7 @@ class Group:
 
 
 def group_of(problem: CoverageProblem, base: int, hospitals: Sequence[int]) -> Group:
+    """Build the routing problem of one distribution centre and its hospitals."""
     sites, room = [base, *hospitals], problem.products.compartments
     shipped = problem.direct_loads[sites, None] * np.where(np.isfinite(room), room, 0)
     loads = (problem.per_delivery[sites] - shipped).clip(0, room)

@@ -12,6 +12,7 @@ from engine.models.siting import FREE, limit
 
 
 def infeasibility_proofs(problem: CoverageProblem) -> list[Diagnostic]:
+    """Return reasons why the case can have no plan. An empty list does not prove that it has one."""
     if conflicts := list(_cannot_open(problem)):
         return conflicts
     return [_unreachable(problem, hospital) for hospital in problem.hospitals if not problem.choices[hospital].any()]

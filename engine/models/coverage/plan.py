@@ -12,7 +12,7 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.words import amount, listed, quoted
 from engine.models.coverage.problem import CoverageProblem
-from engine.models.evaluation import exceeds
+from engine.models.evaluation import Record, exceeds
 from engine.models.siting import Numbers, limit, named
 from engine.models.tours import Plan, Tour, plan_from_records
 
@@ -22,16 +22,18 @@ Visit = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class LoadedPlan:
+    """This is a plan together with the units of each product that each van leaves at each stop."""
+
     banks: tuple[int, ...]
     vans: tuple[Tour, ...]
     loads: tuple[Numbers, ...]
     """For each van, [position in its stops, product]."""
     trucks: tuple[Tour, ...] = ()
-    """Only in a plan given by mistake."""
+    """This study has no trucks. Any in a planner's own plan are kept so that the rules can report them."""
 
 
 def visits_by_site(vans: Sequence[Tour]) -> dict[int, list[Visit]]:
-    """Direct trips come first."""
+    """Return the visits that each site gets, with direct trips first."""
     visits = defaultdict(list)
     for number, tour in sorted(enumerate(vans), key=lambda pair: len(pair[1].stops) > 1):
         for position, stop in enumerate(tour.stops):
@@ -53,8 +55,8 @@ def loaded(problem: CoverageProblem, plan: Plan, given: Mapping[Visit, Numbers] 
     return LoadedPlan(plan.banks, plan.vans, loads, plan.trucks)
 
 
-def loaded_from_records(problem: CoverageProblem, lists: Mapping[str, Any], *, strict: bool) -> LoadedPlan:
-    """A planner's own loads are kept and checked when `strict`. Otherwise they follow the case's demand."""
+def loaded_from_records(problem: CoverageProblem, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> LoadedPlan:
+    """Rebuild a plan from a result's lists. Given loads are kept if `strict`, and otherwise worked out."""
     plan = plan_from_records(problem.case, lists, strict=strict)
     # A blood centre is a distribution centre already, listed or not.
     centres = [centre for centre in problem.centres if not problem.barred[centre]]
@@ -62,7 +64,7 @@ def loaded_from_records(problem: CoverageProblem, lists: Mapping[str, Any], *, s
     return loaded(problem, plan, dict(_given_loads(problem, lists["routes"])) if strict else None)
 
 
-def _given_loads(problem: CoverageProblem, routes: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Visit, Numbers]]:
+def _given_loads(problem: CoverageProblem, routes: Sequence[Record]) -> Iterator[tuple[Visit, Numbers]]:
     names = problem.products.names
     for number, route in enumerate(route for route in routes if route["kind"] == "van" and route["stops"]):
         for position, stop in enumerate(route["stops"]):
@@ -80,17 +82,17 @@ def _is_units(value: Any) -> bool:
 
 
 def bank_of_each(problem: CoverageProblem, plan: LoadedPlan) -> dict[int, int]:
-    """For each hospital that is served, in the order of the sites."""
+    """Return the distribution centre of each hospital that is served, in the order of the sites."""
     banks = {stop: tour.base for tour in plan.vans for stop in tour.stops} | {bank: bank for bank in plan.banks}
     return {hospital: banks[hospital] for hospital in problem.hospitals if hospital in banks}
 
 
-def supplier_of(case: Case, bank: Mapping[str, Any]) -> str:
+def supplier_of(case: Case, bank: Record) -> str:
     """The id of the blood centre behind a record of `banks`, which names it only where there are several."""
     return str(bank.get("centre") or next(site.id for site in case.sites if site.role == "centre"))
 
 
-def sent_by_centre(case: Case, banks: Iterable[Mapping[str, Any]]) -> dict[str, float]:
+def sent_by_centre(case: Case, banks: Iterable[Record]) -> dict[str, float]:
     """The units a week that leave each blood centre, on its own vans and on its supply runs."""
     sent = {site.id: 0.0 for site in case.sites if site.role == "centre"}
     for bank in banks:
@@ -98,7 +100,7 @@ def sent_by_centre(case: Case, banks: Iterable[Mapping[str, Any]]) -> dict[str, 
     return sent
 
 
-def supply_shortfalls(case: Case, banks: Iterable[Mapping[str, Any]]) -> Iterator[Diagnostic]:
+def supply_shortfalls(case: Case, banks: Iterable[Record]) -> Iterator[Diagnostic]:
     """A warning for each blood centre that would send more than its weekly supply."""
     for centre, units in sent_by_centre(case, banks).items():
         site = case.site(centre)
@@ -111,6 +113,6 @@ def supply_shortfalls(case: Case, banks: Iterable[Mapping[str, Any]]) -> Iterato
 
 
 def length_of(problem: CoverageProblem, tour: Tour) -> tuple[float, float]:
-    """Km, and minutes with the stops. A leg with no road adds nothing."""
+    """Return a tour's km, and its minutes including stops. A leg with no road adds nothing."""
     stopping = math.fsum(problem.stop_minutes[list(tour.stops)])
     return tour.along(problem.travel.km), tour.along(problem.travel.minutes) + stopping

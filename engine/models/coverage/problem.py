@@ -33,19 +33,23 @@ from engine.case.words import quoted
 from engine.models.siting import Flags, Numbers, Siting, limit, tolerant
 
 UNSPECIFIED = "all products"
+WEEKS_A_YEAR = 52
+MOST_DIRECT_LOADS = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class Products:
+    """This holds each product's van compartment and its weekly demand at each site."""
+
     names: tuple[str, ...]
     compartments: Numbers
-    """Infinite for a product that has none."""
+    """The units of each product that fit in a van, which is infinite with no compartment."""
     weekly: Numbers
-    """[site, product]."""
+    """The weekly demand, by [site, product]."""
 
 
 def products_of(case: Case, totals: Numbers) -> Products:
-    """Rows of the demand table give the shares of each site's total, so that a what-if on the total carries over."""
+    """Split each site's total demand by product, in the demand table's shares, so a changed total carries over."""
     room = {product.id: limit(product.compartment) for product in case.products}
     lone = next(iter(room)) if len(room) == 1 else UNSPECIFIED
     weights = _weights(case)
@@ -69,19 +73,9 @@ def _weights(case: Case) -> dict[str, dict[str, float]]:
     return dated | stated
 
 
-WEEKS_A_YEAR = 52
-MOST_DIRECT_LOADS = 2000
-
-
 @dataclass(frozen=True, eq=False)
 class CoverageProblem(Siting):
-    @cached_property
-    def is_centre(self) -> Flags:
-        return self.has_role("centre")
-
-    @cached_property
-    def centres(self) -> list[int]:
-        return np.flatnonzero(self.is_centre).tolist()
+    """This holds a coverage case as arrays indexed like its `sites`. Costs are present values."""
 
     @cached_property
     def supplier(self) -> NDArray[np.int64]:
@@ -117,34 +111,37 @@ class CoverageProblem(Siting):
 
     @cached_property
     def annuity(self) -> float:
-        """A: what one a year, over the horizon, is worth now."""
+        """The present value of paying 1 in each year of the horizon (A in the model)."""
         return sum((1 + self.settings.interest_rate) ** -year for year in range(1, self.settings.years + 1))
 
     @property
     def weekly_km_cost(self) -> float:
-        """P: one km driven every week of the horizon."""
+        """The present value of driving one km in every week of the horizon (P in the model)."""
         return self.annuity * WEEKS_A_YEAR * self.settings.van_cost_per_km
 
     @property
     def van_cost(self) -> float:
+        """The present value of keeping one van."""
         return self.annuity * self.settings.van_annual_cost
 
     @property
     def tour_km_cost(self) -> float:
+        """The present value of one km of a delivery tour."""
         return self.weekly_km_cost * self.settings.deliveries_per_week
 
     @cached_property
     def round_trip_km(self) -> Numbers:
-        """Zero where a road is missing, which `linked` tells."""
+        """The km from each site to each other and back. It is 0 where `linked` is false."""
         return np.where(self.linked, self.travel.km + self.travel.km.T, 0.0)
 
     @cached_property
     def linked(self) -> Flags:
+        """Whether each pair of sites has a road in both directions."""
         return np.isfinite(self.travel.km + self.travel.km.T)
 
     @cached_property
     def opening_costs(self) -> dict[str, Numbers]:
-        """By component, for each site. The blood centres are there already."""
+        """The cost of opening each site, by component. Blood centres are open already, and cost nothing."""
         is_new = ~self.is_centre
         return {
             "setup": self.per_site("setup_cost") * is_new,
@@ -162,7 +159,7 @@ class CoverageProblem(Siting):
 
     @cached_property
     def emergency_cost(self) -> Numbers:
-        """[hospital, bank]."""
+        """[hospital, bank]: the cost of the hospital's emergency trips if that bank serves it."""
         return self.weekly_km_cost * self.settings.urgent_share * self.demand[:, None] * self.round_trip_km
 
     @cached_property
@@ -174,10 +171,12 @@ class CoverageProblem(Siting):
 
     @cached_property
     def candidates(self) -> Flags:
+        """Whether each site may be a distribution centre."""
         return (self.is_hospital | self.is_centre) & ~self.barred & ~self.pinned_away & self.has_supply_road
 
     @cached_property
     def always_open(self) -> Flags:
+        """Whether each site is a distribution centre in every plan."""
         return (self.must_open | self.is_centre) & self.candidates
 
     @cached_property
@@ -199,7 +198,7 @@ class CoverageProblem(Siting):
 
     @cached_property
     def per_delivery(self) -> Numbers:
-        """[hospital, product]."""
+        """[hospital, product]: the units needed in each delivery."""
         return self.products.weekly / self.settings.deliveries_per_week
 
     @cached_property
@@ -209,24 +208,25 @@ class CoverageProblem(Siting):
         return (vans.clip(1, 1e9) - 1).astype(np.int64)
 
     def with_limits(self, **limits: float | None) -> "CoverageProblem":
+        """Return the same problem with some settings replaced."""
         return replace(self, settings=replace(self.settings, **limits))  # type: ignore[arg-type]
 
     def as_today(self) -> "CoverageProblem":
-        """With no reach limit, budget or lock."""
+        """Return the same problem with no reach limit, budget or lock, for pricing today's network."""
         sites = tuple(replace(site, bank=None, served_by=None, supplied_by=None) for site in self.case.sites)
         free = self.with_limits(max_reach_km=None, max_reach_minutes=None, budget=None)
         return replace(free, case=replace(self.case, sites=sites))
 
 
 def coverage_problem(case: Case) -> CoverageProblem:
-    """Raises CaseError for a case that the study cannot use."""
+    """Build the coverage problem, or raise CaseError if the study cannot use the case."""
     settings = case.settings_for("coverage")
     if not any(site.role == "centre" for site in case.sites):
         message = "This study needs at least one blood centre, and the case has none. Give a site the role centre."
         raise CaseError([error(message, "sites", column="role")])
     problem = CoverageProblem(case, settings, travel_for(case, settings))
-    if faults := [*problem.demand_faults(), *problem.lock_conflicts(may_be_direct=False), *_not_centres(problem)]:
-        raise CaseError(faults)
+    if diagnostics := [*problem.check_demand(), *problem.lock_conflicts(may_be_direct=False), *_check_centres(problem)]:
+        raise CaseError(diagnostics)
     if problem.direct_loads.sum() > MOST_DIRECT_LOADS:
         message = (
             f"The hospitals would need over {MOST_DIRECT_LOADS:,} full vans for each delivery, most of all "
@@ -236,7 +236,7 @@ def coverage_problem(case: Case) -> CoverageProblem:
     return problem
 
 
-def _not_centres(problem: CoverageProblem) -> Iterator[Diagnostic]:
+def _check_centres(problem: CoverageProblem) -> Iterator[Diagnostic]:
     ids = {problem.id(centre) for centre in problem.centres}
     for hospital in problem.hospitals:
         for column in ("supplied_by", "current_centre"):

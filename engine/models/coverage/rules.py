@@ -18,6 +18,7 @@ LOAD_TOLERANCE = 1e-6
 
 
 def broken_rules(problem: CoverageProblem, plan: LoadedPlan, bank_of: dict[int, int]) -> Iterator[Diagnostic]:
+    """Yield an error for each rule that the plan breaks."""
     for hospital in (h for h in problem.hospitals if h not in bank_of):
         yield error(f"{problem.name(hospital)} is not served: it is on no tour and is no distribution centre.")
     yield from _banks(problem, plan)

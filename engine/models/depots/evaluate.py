@@ -6,12 +6,13 @@ Under min_stock a tour makes one trip. Under reorder, with demand D, variance V 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from engine.models.depots.problem import DepotsProblem, Van
 from engine.models.depots.rules import broken_rules
-from engine.models.evaluation import Evaluation
+from engine.models.evaluation import Evaluation, Record
 from engine.models.siting import limit
 from engine.models.tours import Plan, Tour
 
@@ -20,6 +21,8 @@ COMPONENTS = ("dispatch", "ordering", "routing", "cycle_stock", "safety_stock")
 
 @dataclass(frozen=True)
 class Lots:
+    """This says how much a tour delivers at a time, how often, and at what weekly cost."""
+
     size: float
     trips: float | None
     """None when trips are free, so that deliveries are continuous."""
@@ -28,6 +31,7 @@ class Lots:
 
 
 def lots_of(problem: DepotsProblem, depot: int, van: Van, km: float, demand: float, variance: float) -> Lots:
+    """Return the cheapest lot size for a tour of this length and demand, with its costs."""
     settings, driving = problem.settings, van.cost_per_km * km
     if not problem.reorders:
         return Lots(demand, 1, 0.0, {"dispatch": settings.dispatch_cost, "routing": driving})
@@ -39,9 +43,6 @@ def lots_of(problem: DepotsProblem, depot: int, van: Van, km: float, demand: flo
     amounts = (settings.dispatch_cost * trips, settings.order_cost * trips, driving * trips)
     costs = dict(zip(COMPONENTS, (*amounts, holding * size / 2, holding * safety_stock), strict=True))
     return Lots(size, trips or None, safety_stock, costs)
-
-
-Record = dict[str, Any]
 
 
 def evaluate(problem: DepotsProblem, plan: Plan) -> Evaluation:
@@ -103,7 +104,7 @@ def _depot_costs(problem: DepotsProblem, depot: int, demand: float) -> dict[str,
 
 def _route_record(problem: DepotsProblem, number: int, tour: Tour, lots: Lots) -> Record:
     demand = math.fsum(problem.demand[list(tour.stops)])
-    record: Record = {
+    record: dict[str, Any] = {
         "route": f"Van {number}",
         "kind": "van",
         "base": problem.id(tour.base),
@@ -137,7 +138,7 @@ def _hospital_records(problem: DepotsProblem, plan: Plan, routes: list[Record]) 
     )
 
 
-def _figures(banks: list[Record], routes: list[Record]) -> dict[str, float | None]:
+def _figures(banks: Sequence[Record], routes: list[Record]) -> dict[str, float | None]:
     are_counted = all(route["trips"] is not None for route in routes)
     return {
         "banks": len(banks),

@@ -13,6 +13,7 @@ from engine.models.paths import shortest_round_trips
 
 
 def infeasibility_proofs(problem: DepotsProblem) -> list[Diagnostic]:
+    """Return reasons why the case can have no plan. An empty list does not prove that it has one."""
     return list(_no_depot(problem)) or [*_cut_off(problem), *_too_large(problem), *_too_much(problem)]
 
 

@@ -1,4 +1,4 @@
-"""The depots question as arrays."""
+"""The depots problem as arrays."""
 
 import math
 from collections.abc import Iterator
@@ -16,6 +16,8 @@ from engine.models.siting import FREE, Flags, Numbers, Siting, limit
 
 @dataclass(frozen=True)
 class Van:
+    """A kind of van has a capacity and a cost for each km."""
+
     capacity: float
     """The most demand on its tour."""
     cost_per_km: float
@@ -23,8 +25,11 @@ class Van:
 
 @dataclass(frozen=True, eq=False)
 class DepotsProblem(Siting):
+    """This holds a depots case as arrays indexed like its `sites`."""
+
     @property
     def reorders(self) -> bool:
+        """Whether the stock policy is reorder, and not min_stock."""
         return self.settings.policy == "reorder"
 
     @cached_property
@@ -33,6 +38,7 @@ class DepotsProblem(Siting):
 
     @cached_property
     def may_open(self) -> Flags:
+        """Whether each site is a depot that is not barred, can be supplied and has room for its minimum stock."""
         return self.is_depot & ~self.barred & np.isfinite(self.inbound_rate) & (self.min_stock <= self.capacity)
 
     @cached_property
@@ -43,11 +49,12 @@ class DepotsProblem(Siting):
     @cached_property
     def inbound_rate(self) -> Numbers:
         """The cost of bringing one unit from the nearest centre: nothing with no centre, infinite with no road."""
-        centres, rate = self.has_role("centre"), self.settings.inbound_cost_per_unit_km
+        centres, rate = self.is_centre, self.settings.inbound_cost_per_unit_km
         return rate * self.travel.km[centres].min(axis=0) if rate and centres.any() else np.zeros(len(self))
 
     @cached_property
     def min_stock(self) -> Numbers:
+        """The stock that each depot must keep, which is 0 under the reorder policy."""
         return self.per_site("min_stock") * (not self.reorders)
 
     @cached_property
@@ -56,6 +63,7 @@ class DepotsProblem(Siting):
         return () if self.reorders else self.case.records(Vehicle)
 
     def van(self, vehicle: int | None) -> Van:
+        """Return the van at this position in the vehicles table, or the standard van if there is none."""
         settings = self.settings
         if vehicle is None or not self.vehicles:
             capacity = settings.route_capacity if self.reorders else settings.van_capacity
@@ -70,19 +78,20 @@ class DepotsProblem(Siting):
 
     @property
     def most_tours(self) -> float:
+        """The most tours that max_vans and the fleet allow."""
         return min(limit(self.settings.max_vans), len(self.vehicles) or math.inf)
 
 
 def depots_problem(case: Case) -> DepotsProblem:
-    """Raises CaseError when the case cannot be read as a depots question."""
+    """Build the depots problem, or raise CaseError with everything that is wrong with the case."""
     settings = case.settings_for("depots")
     problem = DepotsProblem(case, settings, travel_for(case, settings))
-    if faults := [*_faults(problem), *problem.demand_faults(), *problem.lock_conflicts(may_be_direct=False)]:
-        raise CaseError(faults)
+    if diagnostics := [*_check_case(problem), *problem.check_demand(), *problem.lock_conflicts(may_be_direct=False)]:
+        raise CaseError(diagnostics)
     return problem
 
 
-def _faults(problem: DepotsProblem) -> Iterator[Diagnostic]:
+def _check_case(problem: DepotsProblem) -> Iterator[Diagnostic]:
     if not problem.is_depot.any():
         yield error(
             "There is no depot site. Give each possible depot a row with the role depot.", "sites", None, "role"

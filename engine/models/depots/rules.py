@@ -9,12 +9,13 @@ import numpy as np
 from engine.case.diagnostics import Diagnostic, error
 from engine.models.depots.problem import DepotsProblem
 from engine.models.siting import FREE
-from engine.models.tours import Plan, missing_roads, over, stray_vans
+from engine.models.tours import Plan, misplaced_vans, missing_roads, over
 
 
 def broken_rules(problem: DepotsProblem, plan: Plan, demands: dict[int, float]) -> Iterator[Diagnostic]:
+    """Yield an error for each rule that the plan breaks, given the weekly demand on each open depot."""
     yield from _service(problem, plan)
-    yield from stray_vans(problem, plan)
+    yield from misplaced_vans(problem, plan)
     yield from _depots(problem, demands)
     yield from _loads(problem, plan)
     yield from _fleet(problem, plan)

@@ -13,11 +13,13 @@ from engine.models.dispatch.problem import Shift, minute_of_day
 from engine.models.dispatch.reach import Reach
 from engine.models.dispatch.rules import broken_rules
 from engine.models.dispatch.timeline import Timeline, timeline_of, way_of
-from engine.models.evaluation import Evaluation, exceeds, finite
+from engine.models.evaluation import Evaluation, Record, exceeds, finite
 from engine.models.tours import Tour
 
 
-class Causes:
+class _Causes:
+    """This explains why a plan leaves orders unfilled."""
+
     def __init__(self, shift: Shift, plan: Plan, timeline: Timeline) -> None:
         self.shift, self.plan, self.reach, self.left = shift, plan, Reach(shift), shift.left_after(plan)
         self.loads = [timeline.load(van) for van in range(len(shift.vans))]
@@ -30,7 +32,7 @@ class Causes:
             self.routine[shift.orders[order].product] += 0 if shift.orders[order].urgent else units
 
     def of(self, order: int) -> tuple[str, str]:
-        """The cause in a word, and in a sentence. What no plan could mend comes first."""
+        """Return why an order is unfilled, as a word and a sentence. Causes that no plan could avoid come first."""
         shift, request = self.shift, self.shift.orders[order]
         if not shift.stock.get(request.product):
             return "stock", f"There is no {request.product} in stock."
@@ -68,11 +70,8 @@ class Causes:
         return "time", f"No van can get there{by} and be back within its hours."
 
 
-Record = dict[str, Any]
-
-
 def evaluate(first: Shift, plans: Sequence[Plan]) -> Evaluation:
-    """Times are minutes from the start of their shift, and `clock` fields show them as times of day."""
+    """Score a day's plans. Times are minutes from the start of their shift, and `clock` fields are times of day."""
     lists: dict[str, list[Record]] = {"routes": [], "deliveries": [], "visits": []}
     broken: list[Diagnostic] = []
     sent: Counter[int] = Counter()
@@ -105,18 +104,19 @@ def evaluate(first: Shift, plans: Sequence[Plan]) -> Evaluation:
 
 
 def clock(shift: Shift, minute: float) -> str | None:
+    """Return a minute of the shift as a time of day, or None if it is infinite."""
     start = (minute_of_day(shift.settings.shift_start) or 0) + (shift.number - 1) * shift.settings.shift_minutes
     return "{:02}:{:02}".format(*divmod(round(start + minute) % 1440, 60)) if math.isfinite(minute) else None
 
 
-def _timed(shift: Shift, **minutes: float) -> Record:
-    record: Record = {}
+def _timed(shift: Shift, **minutes: float) -> dict[str, Any]:
+    record: dict[str, Any] = {}
     for name, minute in minutes.items():
         record |= {name: finite(minute), f"{name}_clock": clock(shift, minute)}
     return record
 
 
-def _order(shift: Shift, order: int) -> Record:
+def _order(shift: Shift, order: int) -> dict[str, Any]:
     request = shift.orders[order]
     return {
         "order": request.id,
@@ -186,7 +186,7 @@ def _deliveries(shift: Shift, plan: Plan, timeline: Timeline) -> Iterator[Record
 
 
 def _unfilled(shift: Shift, plan: Plan, timeline: Timeline) -> dict[int, Record]:
-    causes, sent = Causes(shift, plan, timeline), shift.sent(plan)
+    causes, sent = _Causes(shift, plan, timeline), shift.sent(plan)
     return {
         order: _order(shift, order)
         | {"shift": shift.number, "ordered": shift.orders[order].units, "units": units - sent[order]}

@@ -9,6 +9,8 @@ Routes = tuple[tuple[int, ...], ...]
 
 
 class Delivery(NamedTuple):
+    """A delivery is some units of one order that travel by one mode, van and stop."""
+
     order: int
     units: float
     mode: Mode
@@ -20,12 +22,14 @@ class Delivery(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan gives each van's stops in one shift, and the deliveries that are made."""
+
     routes: Routes
     deliveries: tuple[Delivery, ...] = ()
 
 
 class Rank(NamedTuple):
-    """Higher is better, field by field."""
+    """Plans are compared by these fields in turn, and higher is better in each."""
 
     urgent_units: float
     objective: float

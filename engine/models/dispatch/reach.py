@@ -11,7 +11,7 @@ from engine.models.siting import Numbers, tolerant
 
 
 class Reach:
-    """By shortest paths and with no time at other stops, so that what fails here fails in every plan."""
+    """This finds earliest arrivals by shortest paths with no other stops, so what is late here is late in any plan."""
 
     def __init__(self, shift: Shift) -> None:
         self.shift = shift
@@ -19,6 +19,7 @@ class Reach:
 
     @cached_property
     def out_irradiated(self) -> Numbers:
+        """The fewest minutes from the centre to each site by way of an irradiation site."""
         shift, best = self.shift, self.out + math.inf
         for site in shift.irradiators:
             there = self.out[site] + shift.stop_minutes[site] + shift.minutes_per_unit[site]
@@ -39,6 +40,7 @@ class Reach:
 
     @cached_property
     def timely_ways(self) -> list[Way]:
+        """The ways that could meet their order's deadline."""
         deadlines = [min(tolerant(order.deadline), 1e300) for order in self.shift.orders]
         return [way for way in self.shift.ways if self.earliest(way) <= deadlines[way.order]]
 

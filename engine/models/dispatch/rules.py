@@ -14,16 +14,18 @@ from engine.models.tours import Tour, over
 
 
 def broken_rules(shift: Shift, plan: Plan) -> Iterator[Diagnostic]:
+    """Yield an error for each rule that the plan breaks."""
     timeline, sent = timeline_of(shift, plan), shift.sent(plan)
     yield from _vans(shift, plan, timeline)
     yield from _amounts(shift, sent)
     collectors = {shift.orders[delivery.order].site for delivery in plan.deliveries if delivery.mode == "collect"}
     for delivery in plan.deliveries:
-        for fault in _delivery_faults(shift, plan, timeline, delivery, sent, collectors):
+        for fault in _delivery_violations(shift, plan, timeline, delivery, sent, collectors):
             yield error(f"Order {shift.orders[delivery.order].id} {fault}.", "orders", shift.orders[delivery.order].row)
 
 
 def is_legal(shift: Shift, plan: Plan) -> bool:
+    """Return whether the plan breaks no rule."""
     return not any(broken_rules(shift, plan))
 
 
@@ -54,7 +56,7 @@ def _amounts(shift: Shift, sent: Counter[int]) -> Iterator[Diagnostic]:
             yield from over("Routine orders take", routine[product], f"units of {product}", "stock less reserve", free)
 
 
-def _delivery_faults(
+def _delivery_violations(
     shift: Shift, plan: Plan, timeline: Timeline, delivery: Delivery, sent: Counter[int], collectors: set[int]
 ) -> Iterator[str]:
     request, way = shift.orders[delivery.order], way_of(shift, plan, delivery)

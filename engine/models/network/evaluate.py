@@ -3,9 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-from engine.models.evaluation import Evaluation, finite
+from engine.models.evaluation import Evaluation, Record, finite
 from engine.models.network.problem import NetworkProblem
 from engine.models.network.rules import broken_rules
 from engine.models.network.stock import (
@@ -22,8 +21,6 @@ from engine.models.network.stock import (
 )
 from engine.models.siting import hospital_record
 from engine.models.tours import Plan, Tour
-
-Record = dict[str, Any]
 
 
 def evaluate(problem: NetworkProblem, plan: Plan) -> Evaluation:

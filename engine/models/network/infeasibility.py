@@ -19,33 +19,33 @@ FREIGHT = "set freight_cost to supply such sites by air, rail or courier"
 
 
 @dataclass(frozen=True)
-class _Need:
-    """One site's obstacle. Those with the same `cause` go away together, with the largest `value`."""
+class _Proof:
+    """This shows why one site cannot be served. Meeting the largest `value` of a `cause` removes all that share it."""
 
     cause: str
     value: float
     site: int
-    problem: Diagnostic
+    diagnostic: Diagnostic
 
 
 def infeasibility_proofs(problem: NetworkProblem) -> list[Diagnostic]:
-    """Reasons why the case can have no plan. An empty list does not prove that it has one."""
+    """Return reasons why the case can have no plan. An empty list does not prove that it has one."""
     supply = SupplyRange(problem)
     cut_off = dict(_cut_off(problem))
-    needs = [need for site in problem.hospitals if site not in cut_off for need in _unservable(supply, site)]
+    proofs = [proof for site in problem.hospitals if site not in cut_off for proof in _unservable(supply, site)]
     for site in np.flatnonzero(problem.must_hold_stock & ~problem.is_hospital & ~supply.has_supply).tolist():
-        needs += [] if site in cut_off else [_unsupplied(supply, site, np.arange(len(problem)) == site)]
-    by_site = _binding([*needs, *_pinned_loads(supply)])
+        proofs += [] if site in cut_off else [_unsupplied(supply, site, np.arange(len(problem)) == site)]
+    by_site = _worst_by_cause([*proofs, *_pinned_loads(supply)])
     return [*cut_off.values(), *by_site, *_bank_counts(supply), *_total_demand(supply), *_weekly_supply(supply)]
 
 
-def _binding(needs: list[_Need]) -> Iterator[Diagnostic]:
+def _worst_by_cause(proofs: list[_Proof]) -> Iterator[Diagnostic]:
     by_cause = defaultdict(list)
-    for need in needs:
-        by_cause[need.cause].append(need)
+    for proof in proofs:
+        by_cause[proof.cause].append(proof)
     for alike in by_cause.values():
-        worst = max(alike, key=lambda need: need.value).problem
-        others = len({need.site for need in alike}) - 1
+        worst = max(alike, key=lambda proof: proof.value).diagnostic
+        others = len({proof.site for proof in alike}) - 1
         count = "1 other site is" if others == 1 else f"{others:,} other sites are"
         more = f" {count} held back in the same way, and that change covers {'it' if others == 1 else 'them'} too."
         yield replace(worst, message=worst.message + more) if others else worst
@@ -71,8 +71,8 @@ def _cut_off(problem: NetworkProblem) -> Iterator[tuple[int, Diagnostic]]:
         yield site, problem.error_at(site, f"No road leads from {origin} to {problem.name(site)} and back. {fix}")
 
 
-def _unservable(supply: SupplyRange, hospital: int) -> Iterator[_Need]:
-    """Strike out a hospital's possible banks limit by limit. The limit that strikes out the last is the cause."""
+def _unservable(supply: SupplyRange, hospital: int) -> Iterator[_Proof]:
+    """Apply each limit in turn to a hospital's possible banks, and blame the limit that leaves none."""
     problem = supply.problem
     settings, name, demand = problem.settings, problem.name(hospital), float(problem.demand[hospital])
     banks = problem.may_serve[hospital].copy()
@@ -83,34 +83,34 @@ def _unservable(supply: SupplyRange, hospital: int) -> Iterator[_Need]:
     loads = demand + problem.demand * ~is_own
     uses = f"{name} uses {amount(demand)} units a week"
 
-    def need(cause: str, value: float, message: str, column: str | None = "demand") -> _Need:
-        return _Need(cause, value, hospital, problem.error_at(hospital, message, column))
+    def proof(cause: str, value: float, message: str, column: str | None = "demand") -> _Proof:
+        return _Proof(cause, value, hospital, problem.error_at(hospital, message, column))
 
-    def strike(keep: Flags | bool) -> bool:
+    def rules_out_all(keep: Flags | bool) -> bool:
         left = banks & keep
         if left.any():
             banks[:] = left
         return not left.any()
 
-    if strike(supply.banks_for(hospital)):
+    if rules_out_all(supply.banks_for(hospital)):
         yield _unsupplied(supply, hospital, banks)
-    elif strike(loads <= tolerant(problem.capacity)):
+    elif rules_out_all(loads <= tolerant(problem.capacity)):
         bank = int(np.where(banks, loads - problem.capacity, math.inf).argmin())
         fault = f"{uses}, and no bank that may serve it has room. {problem.name(bank)} comes nearest"
         cause = _capacity_of(problem, bank)
         fix = f"its capacity is {amount(problem.capacity[bank])}. {_raise(cause, loads[bank])}."
-        yield need(cause, loads[bank], f"{fault}: {fix}")
-    elif strike(loads <= tolerant(supply.most_load)):
+        yield proof(cause, loads[bank], f"{fault}: {fix}")
+    elif rules_out_all(loads <= tolerant(supply.most_load)):
         fault = f"{uses}, and its bank's supply must fit one truck of {amount(limit(settings.truck_capacity))}."
         least = loads[banks].min()
-        yield need("truck_capacity", least, f"{fault} {_larger_truck(supply, banks, least)}")
-    elif strike(is_own | (demand <= tolerant(limit(settings.van_capacity)) * settings.runs_per_week)):
+        yield proof("truck_capacity", least, f"{fault} {_larger_truck(supply, banks, least)}")
+    elif rules_out_all(is_own | (demand <= tolerant(limit(settings.van_capacity)) * settings.runs_per_week)):
         load = demand / settings.runs_per_week
         fault = f"{name} needs {amount(load, settings.van_capacity)} units a run, and a van carries"
         fix = f"{_raise('van_capacity', load)}."
-        yield need("van_capacity", load, f"{fault} {amount(limit(settings.van_capacity))}. {fix}")
-    elif strike(is_own | (settings.vans_per_bank != 0)):
-        yield need("vans_per_bank", 1, f"{name} needs a van, but vans_per_bank is 0. Raise vans_per_bank to 1.", None)
+        yield proof("van_capacity", load, f"{fault} {amount(limit(settings.van_capacity))}. {fix}")
+    elif rules_out_all(is_own | (settings.vans_per_bank != 0)):
+        yield proof("vans_per_bank", 1, f"{name} needs a van, but vans_per_bank is 0. Raise vans_per_bank to 1.", None)
     elif not banks[hospital]:
         yield from _too_far_for_a_tour(problem, hospital, banks)
 
@@ -123,7 +123,7 @@ def _larger_truck(supply: SupplyRange, banks: Flags, load: float) -> str:
     return f"{fix} Or set split_loads to yes, to send full loads as well." if settings.truck_capacity else fix
 
 
-def _unsupplied(supply: SupplyRange, site: int, banks: Flags) -> _Need:
+def _unsupplied(supply: SupplyRange, site: int, banks: Flags) -> _Proof:
     """Why no centre can supply any of the `banks` that could hold a site's stock. The nearest miss is quoted."""
     problem = supply.problem
     allowed = supply.keeps_pin[banks] & supply.keeps_pin[site]
@@ -146,16 +146,16 @@ def _unsupplied(supply: SupplyRange, site: int, banks: Flags) -> _Need:
         if problem.settings.emergency_cost_per_km:
             fault = f"No road leads straight from {origin} to {place} and back, as an emergency trip needs"
         message = f"{fault}. Fill in the missing distance or time. Or {others}."
-        return _Need(f"road {site}", 0, site, problem.error_at(cell, message, column))
+        return _Proof(f"road {site}", 0, site, problem.error_at(cell, message, column))
     most = limit(problem.settings.max_truck_minutes)
     origin = problem.name(problem.centres[k])
     fault = f"is pinned to {origin}" if is_pinned else "is beyond every truck"
     drive = f"A truck from {origin} needs {amount(minutes, most)} minutes there and back; the limit is {amount(most)}."
     message = f"{place} {fault}. {drive} {_raise('max_truck_minutes', minutes)}. Or {others}."
-    return _Need(f"max_truck_minutes {column}", minutes, site, problem.error_at(cell, message, column))
+    return _Proof(f"max_truck_minutes {column}", minutes, site, problem.error_at(cell, message, column))
 
 
-def _too_far_for_a_tour(problem: NetworkProblem, hospital: int, banks: Flags) -> Iterator[_Need]:
+def _too_far_for_a_tour(problem: NetworkProblem, hospital: int, banks: Flags) -> Iterator[_Proof]:
     minutes, name = problem.travel.minutes, problem.name(hospital)
     most, stop = limit(problem.settings.max_route_minutes), problem.stop_minutes[hospital]
     out_and_back = (minutes[hospital] + minutes[:, hospital])[banks].min() + stop
@@ -166,20 +166,20 @@ def _too_far_for_a_tour(problem: NetworkProblem, hospital: int, banks: Flags) ->
     if math.isinf(quickest):
         fix = "Fill in its row and column in the distances or times table, or leave the site out."
         fault = f"No road leads to {name} and back from a bank that may serve it."
-        yield _Need(f"road {hospital}", 0, hospital, problem.error_at(hospital, f"{fault} {fix}"))
+        yield _Proof(f"road {hospital}", 0, hospital, problem.error_at(hospital, f"{fault} {fix}"))
     elif exceeds(quickest, most):
         needed = out_and_back if math.isfinite(out_and_back) else quickest
         fault = f"A van needs {amount(needed, most)} minutes to visit {name} alone; the limit is {amount(most)}."
         message = f"{fault} {_raise('max_route_minutes', needed)}."
-        yield _Need("max_route_minutes", needed, hospital, problem.error_at(hospital, message))
+        yield _Proof("max_route_minutes", needed, hospital, problem.error_at(hospital, message))
 
 
-def _out_of_reach(problem: NetworkProblem, hospital: int) -> Iterator[_Need]:
+def _out_of_reach(problem: NetworkProblem, hospital: int) -> Iterator[_Proof]:
     settings, name, pin = problem.settings, problem.name(hospital), problem.pinned_to[hospital]
     allowed = problem.may_run_vans & ((pin == FREE) | (np.arange(len(problem)) == pin))
     if not allowed.any():
         message = f"No site may be a bank for {name}. Clear a bar in the bank column."
-        yield _Need("bank", 0, hospital, problem.error_at(hospital, message, "bank"))
+        yield _Proof("bank", 0, hospital, problem.error_at(hospital, message, "bank"))
         return
     if (centre := problem.supplied_by[hospital]) != FREE:
         on_its_supply = problem.may_supply[:, problem.centres.index(centre)] & ~problem.is_centre
@@ -187,12 +187,12 @@ def _out_of_reach(problem: NetworkProblem, hospital: int) -> Iterator[_Need]:
         if not allowed.any():
             fault = f"{name} is pinned to {problem.name(centre)}, which may supply no bank that may serve it."
             message = f"{fault} Clear the supplied_by cell."
-            yield _Need("supplied_by", 0, hospital, problem.error_at(hospital, message, "supplied_by"))
+            yield _Proof("supplied_by", 0, hospital, problem.error_at(hospital, message, "supplied_by"))
             return
     if (allowed & problem.within_reach[hospital]).any():
         fault = f"No bank that may serve {name} has a road straight to it and back, as an emergency trip needs."
         fix = "Fill in the missing distance or time, or let the hospital hold its own stock."
-        yield _Need(f"road {hospital}", 0, hospital, problem.error_at(hospital, f"{fault} {fix}"))
+        yield _Proof(f"road {hospital}", 0, hospital, problem.error_at(hospital, f"{fault} {fix}"))
         return
     reaches = (
         ("max_reach_minutes", "minutes", problem.travel.minutes[:, hospital], settings.max_reach_minutes),
@@ -203,7 +203,7 @@ def _out_of_reach(problem: NetworkProblem, hospital: int) -> Iterator[_Need]:
     if math.isinf(stretch[bank]):
         fix = "Fill in the missing distance or time, or let the hospital hold its own stock."
         fault = f"No bank that may serve {name} has a road straight to it."
-        yield _Need(f"road {hospital}", 0, hospital, problem.error_at(hospital, f"{fault} {fix}"))
+        yield _Proof(f"road {hospital}", 0, hospital, problem.error_at(hospital, f"{fault} {fix}"))
         return
     which = "the nearest allowed bank" if pin == FREE else "the bank that it is pinned to"
     column = "bank" if pin == FREE else "served_by"
@@ -211,10 +211,10 @@ def _out_of_reach(problem: NetworkProblem, hospital: int) -> Iterator[_Need]:
         if most is not None and drive[bank] > tolerant(most):
             fault = f"{name} is {amount(drive[bank], most)} {unit} from {which}, {problem.name(bank)}"
             message = f"{fault}; the limit is {amount(most)}. {_raise(setting, drive[bank])}."
-            yield _Need(setting, drive[bank], hospital, problem.error_at(hospital, message, column))
+            yield _Proof(setting, drive[bank], hospital, problem.error_at(hospital, message, column))
 
 
-def _pinned_loads(supply: SupplyRange) -> Iterator[_Need]:
+def _pinned_loads(supply: SupplyRange) -> Iterator[_Proof]:
     problem = supply.problem
     for bank in np.unique(problem.pinned_to[problem.pinned_away]).tolist():
         is_bank = np.arange(len(problem)) == bank
@@ -227,7 +227,7 @@ def _pinned_loads(supply: SupplyRange) -> Iterator[_Need]:
             if exceeds(load, most):
                 fault = f"The hospitals pinned to {problem.name(bank)} use {amount(load, most)} units a week"
                 message = f"{fault}; {setting} is {amount(most)}. {fix}"
-                yield _Need(setting, load, bank, problem.error_at(bank, message, "served_by"))
+                yield _Proof(setting, load, bank, problem.error_at(bank, message, "served_by"))
 
 
 def _bank_counts(supply: SupplyRange) -> Iterator[Diagnostic]:

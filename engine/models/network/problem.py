@@ -1,6 +1,7 @@
-"""The network question as arrays: who may be a bank, who may serve whom, and at what rates."""
+"""The network problem as arrays: who may be a bank, who may serve whom, and at what rates."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,28 +11,22 @@ from numpy.typing import NDArray
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
+from engine.case.history import Series, day_number
+from engine.case.tables import Demand
 from engine.case.travel import straight_km, travel_for
-from engine.models.network.products import product_variance
 from engine.models.siting import FREE, Flags, Numbers, Siting, limit, tolerant
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkProblem(Siting):
-    """Arrays are indexed like the case's `sites`. In a [site, centre] array, the columns follow `centres`."""
+    """This holds a network case as arrays indexed like its `sites`. The centre axis follows `centres`."""
 
     is_today: bool = False
     """Today's hospitals keep their banks even when those are out of reach."""
 
     @cached_property
-    def is_centre(self) -> Flags:
-        return self.has_role("centre")
-
-    @cached_property
-    def centres(self) -> list[int]:
-        return np.flatnonzero(self.is_centre).tolist()
-
-    @cached_property
     def may_run_vans(self) -> Flags:
+        """Whether each site's role and locks let it be a bank with vans."""
         roles = self.is_hospital | self.has_role("depot") | (self.is_centre & self.settings.centre_is_bank)
         return roles & ~self.barred & ~self.pinned_away
 
@@ -42,11 +37,12 @@ class NetworkProblem(Siting):
 
     @cached_property
     def may_hold_stock(self) -> Flags:
+        """Whether each site may be a bank or be supplied directly."""
         return self.may_run_vans | self.may_be_direct
 
     @cached_property
     def must_hold_stock(self) -> Flags:
-        """Centres are left out: each holds stock for hospitals only when it runs a van."""
+        """Whether the locks make each site hold stock. Centres are left out, as they hold it only to run vans."""
         return self.must_open & self.may_hold_stock & ~self.is_centre
 
     @cached_property
@@ -130,7 +126,7 @@ class NetworkProblem(Siting):
     @cached_property
     def product_variance(self) -> Numbers:
         """[site, product]: the variance of weekly demand."""
-        return product_variance(self.case, self.variance)
+        return _variance_by_product(self.case, self.variance)
 
     def deviation(self, sites: Sequence[int]) -> float:
         """The weekly deviation that a shared stock must cover. Each product pools with itself alone."""
@@ -165,6 +161,7 @@ class NetworkProblem(Siting):
 
     @property
     def van_weekly_capacity(self) -> float:
+        """The units that one van can carry over all of a week's runs."""
         return limit(self.settings.van_capacity) * self.settings.runs_per_week
 
     @cached_property
@@ -181,7 +178,7 @@ class NetworkProblem(Siting):
         return self.id(self.centres[int((self.line_km[site] if self.is_remote[site] else km).argmin())])
 
     def as_today(self) -> "NetworkProblem":
-        """The same costs and limits, with every hospital pinned to the place that holds its stock today."""
+        """Return the same problem with every hospital pinned to the place that holds its stock today."""
         sites = []
         for position, site in enumerate(self.case.sites):
             bank = site.id if site.id in self.serving_today else site.current_bank or site.id
@@ -199,21 +196,21 @@ class NetworkProblem(Siting):
 
 
 def network_problem(case: Case) -> NetworkProblem:
-    """Raises CaseError when the case cannot be read as a network question."""
+    """Build the network problem, or raise CaseError with everything that is wrong with the case."""
     settings = case.settings_for("network")
     problem = NetworkProblem(case, settings, travel_for(case, settings))
-    faults = [
-        *_centre_faults(problem),
-        *problem.demand_faults(),
+    diagnostics = [
+        *_check_centres(problem),
+        *problem.check_demand(),
         *problem.lock_conflicts(may_be_direct=settings.allow_direct),
-        *_role_faults(problem),
+        *_check_roles(problem),
     ]
-    if faults:
-        raise CaseError(faults)
+    if diagnostics:
+        raise CaseError(diagnostics)
     return problem
 
 
-def _centre_faults(problem: NetworkProblem) -> Iterator[Diagnostic]:
+def _check_centres(problem: NetworkProblem) -> Iterator[Diagnostic]:
     settings = problem.settings
     for position, site in enumerate(problem.case.sites):
         for column in ("supplied_by", "current_centre"):
@@ -239,7 +236,7 @@ def _centre_faults(problem: NetworkProblem) -> Iterator[Diagnostic]:
         )
 
 
-def _role_faults(problem: NetworkProblem) -> Iterator[Diagnostic]:
+def _check_roles(problem: NetworkProblem) -> Iterator[Diagnostic]:
     """Cells that ask a site to be a bank when its role rules that out."""
     case = problem.case
     for position, site in enumerate(case.sites):
@@ -256,3 +253,48 @@ def _role_faults(problem: NetworkProblem) -> Iterator[Diagnostic]:
             elif column == "served_by" and case.site(bank).role == "centre" and not problem.settings.centre_is_bank:
                 fault = "The centre may not run vans. Set centre_is_bank to yes, or clear the cell."
                 yield problem.error_at(position, fault, column)
+
+
+def _variance_by_product(case: Case, variance: Numbers) -> Numbers:
+    """Split each site's weekly `variance` into a column for each product.
+
+    Products do not pool, because a unit of one cannot cover for another.
+    Demand that names no product is one more product. A site's own figure sets the scale, so that an estimate or a
+    what-if that changes it changes every product alike.
+    """
+    if all(row.product is None for row in case.demand):
+        return variance[:, None]
+    rows: dict[str, dict[str | None, list[Demand]]] = defaultdict(lambda: defaultdict(list))
+    for row in case.demand:
+        rows[row.site][row.product].append(row)
+    split = [
+        _site_variances(whole, rows[site.id], case.history.get(site.id)) if site.role == "hospital" else {}
+        for site, whole in zip(case.sites, variance.tolist(), strict=True)
+    ]
+    products = list(dict.fromkeys(product for own in split for product in own if own[product])) or [None]
+    return np.array([[own.get(product, 0.0) for product in products] for own in split])
+
+
+def _site_variances(
+    whole: float, rows: dict[str | None, list[Demand]], history: Series | None
+) -> dict[str | None, float]:
+    """One site's variances. In a history the products may move together or apart, so they need not add up."""
+    if history and (observed := history.weekly_deviation) is not None:
+        scale = whole / observed**2 if observed else 1.0
+        return {product: scale * _weekly_deviation(own, history) ** 2 for product, own in rows.items()}
+    variances = {product: sum((row.demand_sd or 0) ** 2 for row in own) for product, own in rows.items()}
+    means = {product: sum(row.demand or row.units or 0 for row in own) for product, own in rows.items()}
+    # With no deviation by product, each takes the share of the variance that it has of the mean, as counts do.
+    for weights in (variances, means):
+        if total := sum(weights.values()):
+            return {product: whole * weight / total for product, weight in weights.items()}
+    return {None: whole}
+
+
+def _weekly_deviation(rows: Sequence[Demand], history: Series) -> float:
+    """The weekly deviation of some of a site's rows, over the days of its whole history."""
+    dated = [row for row in rows if row.date is not None]
+    days = np.array([day_number(row.date) for row in dated if row.date is not None], dtype=int)
+    # A weekly row falls on the first day of its week, so it need not be spread to give the same weekly totals.
+    units = np.bincount(days - day_number(history.start), [row.units or 0.0 for row in dated], len(history.units))
+    return replace(history, units=units.astype(float)).weekly_deviation or 0.0

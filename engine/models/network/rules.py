@@ -18,10 +18,11 @@ from engine.models.network.stock import (
     van_load,
 )
 from engine.models.siting import FREE
-from engine.models.tours import Plan, Tour, missing_roads, over, stray_vans
+from engine.models.tours import Plan, Tour, misplaced_vans, missing_roads, over
 
 
 def broken_rules(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
+    """Yield an error for each rule that the plan breaks."""
     yield from _service(problem, plan, stock)
     yield from _locks(problem, stock)
     yield from _bank_limits(problem, stock)
@@ -45,7 +46,7 @@ def _service(problem: NetworkProblem, plan: Plan, stock: dict[int, BankStock]) -
             yield error(f"{name} holds stock, so it serves itself, but it is also on a van tour.")
         elif times_served[hospital] > 1:
             yield error(f"{name} is visited {times_served[hospital]} times. A hospital has one van.")
-    yield from stray_vans(problem, plan)
+    yield from misplaced_vans(problem, plan)
 
 
 def _locks(problem: NetworkProblem, stock: dict[int, BankStock]) -> Iterator[Diagnostic]:
@@ -84,13 +85,8 @@ def _reach(problem: NetworkProblem, stock: dict[int, BankStock]) -> Iterator[Dia
                 yield error(f"There is no road straight {drive}, so it is out of reach.")
                 continue
             yield from over(f"The drive {drive} is", km, "km", "max_reach_km", settings.max_reach_km)
-            yield from over(
-                f"The drive {drive} takes",
-                minutes,
-                "minutes",
-                "max_reach_minutes",
-                settings.max_reach_minutes,
-            )
+            most = settings.max_reach_minutes
+            yield from over(f"The drive {drive} takes", minutes, "minutes", "max_reach_minutes", most)
 
 
 def _van_limits(problem: NetworkProblem, plan: Plan) -> Iterator[Diagnostic]:

@@ -30,7 +30,7 @@ class BankStock:
 
 
 def stock_of(problem: NetworkProblem, plan: Plan) -> dict[int, BankStock]:
-    """Every place that holds stock. A van's base does, whether or not the plan lists it."""
+    """Return the stock of every bank under a plan. A van's base counts even if the plan does not list it."""
     tours: dict[int, list[Tour]] = {bank: [] for bank in plan.banks if not problem.is_centre[bank]}
     for tour in plan.vans:
         tours.setdefault(tour.base, []).append(tour)

@@ -10,7 +10,7 @@ from engine.models.siting import FREE, Flags, Numbers, limit, tolerant
 
 
 class SupplyRange:
-    """Arrays with two indices are [site, k], where k counts the problem's centres."""
+    """This works out which centres could supply each site. In a [site, k] array, k counts the centres."""
 
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem = problem

@@ -14,7 +14,9 @@ from engine.models.week.rules import broken_rules
 NO_SUPPLY, NO_TRUCK, TRIP_DEARER, NO_DEMAND = "no supply", "no truck", "trip dearer than the shortage", "no demand"
 
 
-class Causes:
+class _Causes:
+    """This explains why a plan leaves needs short and lets units expire."""
+
     def __init__(self, problem: WeekProblem, plan: Plan, ledger: Ledger) -> None:
         self.problem, self.ledger, self.made = problem, ledger, set(plan.trips)
         self.trucks_used = Counter(trip.day for trip in self.made if trip.source == problem.centre)
@@ -27,6 +29,7 @@ class Causes:
         self.too_dear = self._open_days()
 
     def of_shortage(self, need: Need) -> str | None:
+        """Return why a need goes short, or None if no single cause is certain."""
         first = self.first_spare(need.product, need.day)
         if first > need.day:
             return NO_SUPPLY
@@ -36,7 +39,7 @@ class Causes:
         return TRIP_DEARER if all(days) else None
 
     def of_expiry(self, batch: Batch) -> str | None:
-        """Nobody who could have had the units went short; or else the reason why they did."""
+        """Return why a batch expires: either there was no demand, or the reason why a need for it went short."""
         problem = self.problem
         arrival = min(day for day in problem.days if batch in self.ledger.stock[day])
         wanting = [
@@ -89,7 +92,7 @@ class Causes:
 
 
 def price(problem: WeekProblem, plan: Plan, ledger: Ledger | None = None) -> Evaluation:
-    """The costs and the broken rules, without the lists."""
+    """Return a plan's costs and broken rules, without the figures and lists that take longer to build."""
     ledger = ledger or ledger_of(problem, plan)
     holding = [
         (batch.site == problem.centre, problem.holding_cost(batch.site, batch.product) * units)
@@ -111,6 +114,7 @@ def price(problem: WeekProblem, plan: Plan, ledger: Ledger | None = None) -> Eva
 
 
 def evaluate(problem: WeekProblem, plan: Plan) -> Evaluation:
+    """Price any plan, legal or not, and list its trips, shortages, expiries and stock."""
     ledger = ledger_of(problem, plan)
     priced, lists = price(problem, plan, ledger), _decisions(problem, plan, ledger) | _outcomes(problem, plan, ledger)
     figures = {
@@ -164,7 +168,7 @@ def _decisions(problem: WeekProblem, plan: Plan, ledger: Ledger) -> dict[str, Re
 
 
 def _outcomes(problem: WeekProblem, plan: Plan, ledger: Ledger) -> dict[str, Records]:
-    causes = Causes(problem, plan, ledger)
+    causes = _Causes(problem, plan, ledger)
     shortages = (
         _at(problem, need.day, need.site)
         | {"product": need.product, "units": units, "urgent": need.urgent}

@@ -10,8 +10,10 @@ from engine.models.week.problem import WeekProblem
 
 @dataclass(frozen=True)
 class Ledger:
+    """A ledger records the daily stock, shortages and loads that follow from a plan."""
+
     stock: dict[int, dict[Batch, float]]
-    """At the end of each day, with what expires that night."""
+    """The stock at the end of each day, including what expires that night."""
     overdrawn: list[tuple[int, Batch, float]]
     """The day, batch and units wherever a plan takes more than is there."""
     short: dict[Need, float]
@@ -22,10 +24,12 @@ class Ledger:
 
     @property
     def expired(self) -> dict[Batch, float]:
+        """The units of each batch that expire within the plan."""
         return {batch: n for day, held in self.stock.items() for batch, n in held.items() if batch.expiry == day}
 
 
 def ledger_of(problem: WeekProblem, plan: Plan) -> Ledger:
+    """Follow a plan day by day, and return where its units are."""
     changes: dict[int, dict[Batch, float]] = {day: defaultdict(int) for day in problem.days}
     loads: dict[Trip, float] = defaultdict(int)
     truck_loads: dict[Trip, float] = defaultdict(int)
@@ -52,8 +56,8 @@ def ledger_of(problem: WeekProblem, plan: Plan) -> Ledger:
     return Ledger(stock, overdrawn, {need: n for need, n in sorted(unmet.items()) if n}, dict(loads), dict(truck_loads))
 
 
-def settled(problem: WeekProblem, shipments: Mapping[Shipment, int], served: Mapping[Need, int]) -> Plan:
-    """Meet up to `served` of each need, oldest first. Units left unused stay at the centre, as do idle trips."""
+def plan_from_shipments(problem: WeekProblem, shipments: Mapping[Shipment, int], served: Mapping[Need, int]) -> Plan:
+    """Build a plan that meets up to `served` of each need, oldest units first, and sends nothing unused."""
     arriving: dict[int, list[tuple[Batch, int]]] = defaultdict(list)
     for (day, batch), units in problem.arrivals.items():
         arriving[day].append((batch, units))

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Trip(NamedTuple):
+    """A trip is a truck from the centre to a site, or a site's pick-up from a host, on one day."""
+
     day: int
     site: int
     source: int
@@ -13,6 +15,8 @@ class Trip(NamedTuple):
 
 
 class Shipment(NamedTuple):
+    """A shipment is the units of one product and expiry that travel on one trip."""
+
     trip: Trip
     product: str
     expiry: int
@@ -28,11 +32,15 @@ class Need(NamedTuple):
 
 
 class Use(NamedTuple):
+    """A use is the units of one expiry that meet one need."""
+
     need: Need
     expiry: int
 
 
 class Batch(NamedTuple):
+    """A batch is the units of one product and expiry at one site."""
+
     site: int
     product: str
     expiry: int
@@ -40,6 +48,8 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """A plan lists the trips that are made, and the units in each shipment and use."""
+
     trips: tuple[Trip, ...] = ()
     shipments: Mapping[Shipment, float] = field(default_factory=dict)
     use: Mapping[Use, float] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""The week's question: orders, supply and the trips that could be made."""
+"""The week's problem: orders, supply and the trips that could be made."""
 
 import datetime
 import math
@@ -13,19 +13,24 @@ from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import Settings
 from engine.case.tables import Order, Product, Supply, TripLock, TrucksOut, table_of
 from engine.case.travel import Travel, travel_for
-from engine.models.operations import missing_tables, one_centre, order_site_faults
+from engine.models.evaluation import Record
+from engine.models.operations import check_order_sites, missing_tables, one_centre
 from engine.models.siting import limit, named, tolerant
 from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip, Use
+
+DATED_TABLES = (Supply, Order, TripLock, TrucksOut)
 
 
 @dataclass(frozen=True, eq=False)
 class WeekProblem:
+    """This holds the needs, supply and rules of a week case. Days count from 1."""
+
     case: Case
     settings: Settings
     travel: Travel
     centre: int
     products: Mapping[tuple[str, str | None], Product]
-    """By id and site; the general row has no site."""
+    """The products table's rows by id and site. A product's general row has no site."""
     needs: Mapping[Need, int]
     arrivals: Mapping[tuple[int, Batch], int]
     """By day: supply at the centre, and opening stock at the sites."""
@@ -43,29 +48,37 @@ class WeekProblem:
         return math.inf if self.settings.truck_capacity is None else math.floor(tolerant(self.settings.truck_capacity))
 
     def id(self, site: int) -> str:
+        """Return the id of the site at this position."""
         return self.case.sites[site].id
 
     def name(self, site: int) -> str:
+        """Return the site's name as messages give it."""
         return named(self.case.sites[site])
 
     def date(self, day: int) -> str | None:
+        """Return a day's ISO date, or None if the case numbers its days."""
         return (self.first_date + datetime.timedelta(day - 1)).isoformat() if self.first_date else None
 
     def trucks(self, day: int) -> float:
+        """Return how many trucks are in service on a day."""
         out = self.trucks_out.get(day, 0)
         return limit(self.settings.trucks) - out if out < limit(self.settings.trucks) else 0
 
     def shelf_life(self, product: str) -> int:
+        """Return a product's shelf life in days."""
         return self.products[product, None].shelf_life_days or 0
 
     def age(self, product: str, expiry: int, day: int) -> int:
+        """Return how many days old a unit with this expiry is on a day."""
         return self.shelf_life(product) - (expiry - day)
 
     def holding_cost(self, site: int, product: str) -> float:
+        """Return the cost of keeping one unit at a site overnight."""
         column = "centre_holding_cost" if site == self.centre else "site_holding_cost"
         return self._rate(site, product, column) * self.settings.holding_factor
 
     def disposal_cost(self, site: int, product: str) -> float:
+        """Return the cost of one unit expiring at a site."""
         return self._rate(site, product, "disposal_cost")
 
     def lying_cost(self, batch: Batch, day: int) -> float:
@@ -75,14 +88,16 @@ class WeekProblem:
         return self.holding_cost(batch.site, batch.product) * (min(batch.expiry, last) - day + 1) + disposal
 
     def shortage_cost(self, need: Need) -> float:
+        """Return the cost of each unit of a need that is not met."""
         cost = self._rate(need.site, need.product, "shortage_cost") * self.settings.shortage_factor
         return cost * self.settings.urgent_penalty if need.urgent else cost
 
     def minutes(self, trip: Trip) -> float:
+        """Return the driving time from a trip's source to its site."""
         return float(self.travel.minutes[trip.source, trip.site])
 
     def trip_cost(self, trip: Trip) -> float:
-        """A trip with no road costs nothing; the rules report it."""
+        """Return a trip's cost. One with no road costs nothing, and the rules report it."""
         return self.settings.trip_cost_per_minute * minutes if math.isfinite(minutes := self.minutes(trip)) else 0.0
 
     def truck_of(self, trip: Trip) -> Trip:
@@ -90,7 +105,7 @@ class WeekProblem:
         return trip if trip.source == self.centre else Trip(trip.day, trip.source, self.centre)
 
     def why_not(self, trip: Trip) -> str | None:
-        """What rules a trip out, whatever else the plan does."""
+        """Return the reason why no plan may make this trip, or None if there is none."""
         minutes, most = self.minutes(trip), limit(self.settings.max_pickup_minutes)
         if trip.site in (self.centre, trip.source):
             return "a trip must lead to another site than the centre and its start"
@@ -106,7 +121,7 @@ class WeekProblem:
 
     @cached_property
     def possible_trips(self) -> list[Trip]:
-        """Those that are allowed, and either forced or of some use."""
+        """The trips that are allowed, and are either forced or able to meet some need."""
         last_need = {need.site: need.day for need in sorted(self.needs)}
         hosts = [number for number, site in enumerate(self.case.sites) if site.can_host and self.settings.pickups]
 
@@ -125,12 +140,12 @@ class WeekProblem:
 
     @cached_property
     def forced(self) -> list[Trip]:
-        """A forced pick-up forces its host's truck too."""
+        """The trips that locks force, including the host's truck for each forced pick-up."""
         trips = [trip for trip, is_forced in self.locks.items() if is_forced]
         return sorted({*trips, *(self.truck_of(trip) for trip in trips)})
 
     def only(self, days: range) -> "WeekProblem":
-        """The same question for the needs of some days, with no trip on any other."""
+        """Return the same problem for the needs of some days, with no trip on any other day."""
         return replace(
             self,
             needs={need: units for need, units in self.needs.items() if need.day in days},
@@ -143,13 +158,10 @@ class WeekProblem:
         return next((rate for row in rows if row and (rate := getattr(row, column)) is not None), 0.0)
 
 
-DATED = (Supply, Order, TripLock, TrucksOut)
-
-
 def week_problem(case: Case) -> WeekProblem:
-    """Raises CaseError, with every fault that can be told, when the case cannot be read as a week."""
-    if faults := list(missing_tables(case, "week", Product, Supply, Order)):
-        raise CaseError(faults)
+    """Build the week problem, or raise CaseError with everything that is wrong with the case."""
+    if diagnostics := list(missing_tables(case, "week", Product, Supply, Order)):
+        raise CaseError(diagnostics)
     settings, centre = case.settings_for("week"), one_centre(case)
     products = {(product.id, product.site): product for product in case.products}
     first_date = min((d for row in _rows(case, Supply, Order) if isinstance(d := row.day, datetime.date)), default=None)
@@ -157,9 +169,9 @@ def week_problem(case: Case) -> WeekProblem:
     def day_of(row: Any) -> int:
         return (row.day - first_date).days + 1 if first_date and isinstance(row.day, datetime.date) else row.day or 1
 
-    faults = [*_product_faults(case, products), *_day_faults(case, first_date), *_age_faults(case, products)]
-    if faults := [*faults, *order_site_faults(case)]:
-        raise CaseError(faults)
+    diagnostics = [*_check_products(case, products), *_check_days(case, first_date), *_check_ages(case, products)]
+    if diagnostics := [*diagnostics, *check_order_sites(case)]:
+        raise CaseError(diagnostics)
 
     def place(site: str | None) -> int:
         return centre if site is None else case.index[site]
@@ -179,16 +191,16 @@ def week_problem(case: Case) -> WeekProblem:
         case, settings, travel_for(case, settings), centre, products, +needs, +arrivals,
         {trip: lock.trip for lock, trip in locks}, trucks_out, first_date,
     )  # fmt: skip
-    if faults := list(_lock_faults(problem, locks)):
-        raise CaseError(faults)
+    if diagnostics := list(_check_locks(problem, locks)):
+        raise CaseError(diagnostics)
     return problem
 
 
-def _rows(case: Case, *records: Any) -> list[Any]:
-    return [row for record in records for row in case.records(record)]
+def _rows(case: Case, *row_types: Any) -> list[Any]:
+    return [row for row_type in row_types for row in case.records(row_type)]
 
 
-def _product_faults(case: Case, products: dict[tuple[str, str | None], Product]) -> Iterator[Diagnostic]:
+def _check_products(case: Case, products: dict[tuple[str, str | None], Product]) -> Iterator[Diagnostic]:
     ordered = {order.product for order in case.records(Order)}
     used = ordered | {row.product for row in case.records(Supply)}
     for row in _rows(case, Order, Supply):
@@ -209,7 +221,7 @@ def _product_faults(case: Case, products: dict[tuple[str, str | None], Product])
             yield error(message, "products", product.row, "shelf_life_days")
 
 
-def _age_faults(case: Case, products: dict[tuple[str, str | None], Product]) -> Iterator[Diagnostic]:
+def _check_ages(case: Case, products: dict[tuple[str, str | None], Product]) -> Iterator[Diagnostic]:
     for row in case.records(Supply):
         life = product.shelf_life_days if (product := products.get((row.product, None))) else None
         if life is not None and row.age > life:
@@ -217,9 +229,9 @@ def _age_faults(case: Case, products: dict[tuple[str, str | None], Product]) -> 
             yield error(f"{message} Correct the age, or remove the row.", "supply", row.row, "age")
 
 
-def _day_faults(case: Case, first_date: datetime.date | None) -> Iterator[Diagnostic]:
+def _check_days(case: Case, first_date: datetime.date | None) -> Iterator[Diagnostic]:
     days = case.settings_for("week").days
-    for row in _rows(case, *DATED):
+    for row in _rows(case, *DATED_TABLES):
         is_date = isinstance(row.day, datetime.date)
         if row.day is None:
             fault = None if isinstance(row, Supply) and row.site else "The day is blank. Enter a day number or a date."
@@ -234,7 +246,7 @@ def _day_faults(case: Case, first_date: datetime.date | None) -> Iterator[Diagno
             yield error(fault, table_of(type(row)).name, row.row, "day")
 
 
-def _lock_faults(problem: WeekProblem, locks: list[tuple[TripLock, Trip]]) -> Iterator[Diagnostic]:
+def _check_locks(problem: WeekProblem, locks: list[tuple[TripLock, Trip]]) -> Iterator[Diagnostic]:
     for lock, trip in (pair for pair in locks if pair[0].trip):
         truck = problem.truck_of(trip)
         is_barred = any(other in (trip, truck) and not rule.trip for rule, other in locks)
@@ -248,17 +260,14 @@ def _lock_faults(problem: WeekProblem, locks: list[tuple[TripLock, Trip]]) -> It
             )
 
 
-Record = Mapping[str, Any]
-
-
 def plan_from_records(problem: WeekProblem, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> Plan:
-    """A record that does not fit the case is an error when `strict`; otherwise it is left out."""
-    faults: list[Diagnostic] = []
+    """Rebuild a plan from a result's lists. A record that does not fit is an error if `strict`, else dropped."""
+    diagnostics: list[Diagnostic] = []
     index = problem.case.index
 
     def fitting(name: str) -> list[Record]:
-        found = [(record, _fault(problem, name, record)) for record in lists[name]]
-        faults.extend(fault for _, fault in found if fault)
+        found = [(record, _check_record(problem, name, record)) for record in lists[name]]
+        diagnostics.extend(fault for _, fault in found if fault)
         return [record for record, fault in found if not fault]
 
     def trip(record: Record) -> Trip:
@@ -275,12 +284,12 @@ def plan_from_records(problem: WeekProblem, lists: Mapping[str, Sequence[Record]
         need = Need(int(record["day"]), index[record["site"]], record["product"], bool(record.get("urgent")))
         use[Use(need, expiry(record))] += record["units"]
     trips = tuple(trip(record) for record in fitting("trips"))
-    if strict and faults:
-        raise CaseError(faults)
+    if strict and diagnostics:
+        raise CaseError(diagnostics)
     return Plan(trips, {key: n for key, n in shipments.items() if n}, {key: n for key, n in use.items() if n})
 
 
-def _fault(problem: WeekProblem, name: str, record: Record) -> Diagnostic | None:
+def _check_record(problem: WeekProblem, name: str, record: Record) -> Diagnostic | None:
     row = record.get("row")
     if record["day"] not in problem.days:
         return error(f"The plan covers days 1 to {problem.days[-1]}. Give one of them.", name, row, "day")

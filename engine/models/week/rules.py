@@ -12,6 +12,7 @@ from engine.models.week.problem import WeekProblem
 
 
 def broken_rules(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
+    """Yield an error for each rule that the plan breaks."""
     yield from _trips(problem, plan, ledger)
     yield from _trucks(problem, plan, ledger)
     yield from _units(problem, plan, ledger)
