@@ -1,11 +1,4 @@
-"""Starting Streamlit with settings that suit a hospital's computer.
-
-Streamlit prints a line before it stops. On a closed pipe, as after Ctrl+C on `hemoplan | tee log`, that would raise,
-and the server would run on.
-
-Streamlit drops a file that is made on a click once any two scripts have ended, in any tab. Progress bars end several
-a second, so downloads would fail whenever somebody is solving.
-"""
+"""Starting Streamlit with settings that suit a hospital's computer."""
 
 import importlib
 import io
@@ -51,11 +44,13 @@ OPTIONS = {
     "theme.dark.primaryColor": "#E5626C",
     "theme.metricValueFontSize": "1.6rem",
 }
+GRACE_SECONDS = 60.0
 
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
+    """Run the dashboard on `port`, or on the first free usual port, until it is interrupted."""
     port = _free_port(host, port)
-    outlive_the_reader()
+    ignore_closed_pipe()
     # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
     preload.begin()
     from streamlit import net_util
@@ -63,7 +58,7 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
 
     # It mends a private part of Streamlit. A later release may lack that part, and must still start.
     with suppress(ImportError, AttributeError):
-        install()
+        keep_downloads()
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if not _is_loopback(host):
@@ -105,7 +100,7 @@ def _announce(host: str, port: int, open_browser: bool) -> None:
 
 
 def _prepare_drawing() -> None:
-    """The browser takes a second to load the page: time enough to load what draws it."""
+    """Import what draws maps and charts during the second that the browser takes to load the page."""
     for module in ("pandas", "engine.reports.screen.maps", "folium.plugins", "engine.reports.screen.charts"):
         importlib.import_module(module)
     # Any area will do: the first one unpacks the whole world's coasts and towns.
@@ -120,7 +115,9 @@ def _answers(host: str, port: int) -> bool:
     return True
 
 
-class _Forgiving(io.FileIO):
+class _PipeSafeOutput(io.FileIO):
+    """An output file that drops what it cannot write."""
+
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
@@ -128,17 +125,20 @@ class _Forgiving(io.FileIO):
             return len(data)
 
 
-def outlive_the_reader() -> None:
+def ignore_closed_pipe() -> None:
+    """Let the server stop even if its output is a closed pipe, as after Ctrl+C on `hemoplan | tee log`.
+
+    Streamlit prints a line before it stops. If that raised an error, the server would run on.
+    """
     output = sys.stdout
     if output is sys.__stdout__ and output is not None and not output.isatty():
-        raw = _Forgiving(output.fileno(), "w", closefd=False)
+        raw = _PipeSafeOutput(output.fileno(), "w", closefd=False)
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), output.encoding, "replace", line_buffering=True)
 
 
-GRACE_SECONDS = 60.0
+class _LastingDownload(media_file_manager.MediaFileMetadata):
+    """A download that is kept for `GRACE_SECONDS` after Streamlit would have dropped it."""
 
-
-class _Lasting(media_file_manager.MediaFileMetadata):
     _unused_since: float | None = None
 
     @property
@@ -149,5 +149,10 @@ class _Lasting(media_file_manager.MediaFileMetadata):
         self._unused_since = self._unused_since or time.monotonic()
 
 
-def install() -> None:
-    media_file_manager.MediaFileMetadata = _Lasting  # type: ignore[misc]
+def keep_downloads() -> None:
+    """Make Streamlit keep a file that was made on a click for long enough to be downloaded.
+
+    It would drop the file once any two scripts had ended, in any tab. Progress bars end several a second, so downloads
+    would fail whenever somebody is solving.
+    """
+    media_file_manager.MediaFileMetadata = _LastingDownload  # type: ignore[misc]

@@ -6,7 +6,7 @@ from dashboard.state.workers import OPENING_STUDY
 from dashboard.widgets.heading import LAST_STUDY, menu_title, open_study
 from dashboard.widgets.status import notices
 from dashboard.widgets.text import escape_markdown
-from dashboard.widgets.whatif.form import chosen_options, kept
+from dashboard.widgets.whatif.form import chosen_options, persistent_key
 from dashboard.widgets.whatif.scenarios import scenarios
 from dashboard.widgets.whatif.sweep import sweep, tornado
 from engine.reports.views import view_of
@@ -24,6 +24,10 @@ with st.container():
     if run.result and not run.out_of_date:
         st.caption(escape_markdown(f"The chosen plan: {view_of(run.result).headline}"))
 part = st.segmented_control(
-    "What to test", list(PARTS), key=kept("part", next(iter(PARTS))), required=True, label_visibility="collapsed"
+    "What to test",
+    list(PARTS),
+    key=persistent_key("part", next(iter(PARTS))),
+    required=True,
+    label_visibility="collapsed",
 )
 PARTS.get(part or "", tornado)(run, options)

@@ -17,6 +17,7 @@ class _Finding:
     sections: Callable[[], Sequence[Section]]
 
     def holds_for(self, result: Result) -> bool:
+        """Say whether the finding was made for the same inputs as this result."""
         return same_inputs(result.study, self.case, result.case)
 
 
@@ -29,18 +30,17 @@ def register(study: str, key: str, case: Case, sections: Sequence[Section]) -> N
 
 
 def expect(study: str, key: str, case: Case, sections: Callable[[], Sequence[Section]]) -> None:
-    """Like `register`, for work that may end while its page is not open.
+    """Offer sections to the study's report from a job that may end while its page is not open.
 
-    `sections` gives none until then, and none once a plan that they describe has been replaced.
+    `sections` must return none until then, and none once a plan that they describe has been replaced.
     """
     _findings(study)[key] = _Finding(case, sections)
 
 
 def sections_for(result: Result) -> Callable[[], tuple[Section, ...]]:
-    """Those that are not out of date for this result, in the order in which they were first registered.
+    """Return a function that lists the sections still true of this result, in the order of their registration.
 
-    They are looked up when called for: a page may register some below its buttons, and a download's thread has no
-    session to ask.
+    They are looked up late because a page may register some below its buttons, and a download's thread has no session.
     """
     findings = _findings(result.study)
     return lambda: tuple(part for each in list(findings.values()) if each.holds_for(result) for part in each.sections())

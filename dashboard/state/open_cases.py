@@ -9,6 +9,8 @@ STUDY_OF |= {study.sample: name for name, study in STUDIES.items()}
 
 
 class OpenCases:
+    """The workspaces of one browser tab: the planner's own, and one for each sample that was opened."""
+
     def __init__(self) -> None:
         self.on_sample: set[str] = set()
         """The studies for which a planner with data of their own has asked to see the sample."""
@@ -18,16 +20,17 @@ class OpenCases:
 
     @property
     def own(self) -> Workspace | None:
-        """A sample's workspace becomes the planner's own when they add files to it."""
+        """The workspace to which the planner has added files, if there is one."""
         return next((workspace for workspace in self._workspaces if not workspace.draft_is_sample), None)
 
     def keep(self, workspace: Workspace) -> None:
-        """The latest goes first, since starting again can make a second copy of a sample."""
+        """Remember a workspace. It goes first, since starting again can make a second copy of a sample."""
         self._workspaces = [workspace, *(other for other in self._workspaces if other is not workspace)]
         if self.own is None:
             self.on_sample.clear()
 
     def sample(self, name: str) -> Workspace:
+        """Return the workspace of the named sample, and open one if there is none."""
         kept = (each for each in self._workspaces if each.draft_is_sample and each.sample == name)
         workspace = next(kept, None) or Workspace(name)
         self.keep(workspace)
@@ -39,6 +42,7 @@ class OpenCases:
         return self.sample(name)
 
     def for_study(self, study: str) -> Workspace:
+        """Return the workspace that a study's page should show."""
         own, name = self.own, self.sample_of[study]
         # Until the planner's files pass their checks, their last good data is a sample, perhaps another study's.
         if own is None or study in self.on_sample or (own.case_is_sample and own.sample != name):

@@ -8,13 +8,14 @@ _unclaimed: list[tuple[Workspace, StudyRun]] = []
 
 
 def begin() -> None:
+    """Start solving the opening sample before any browser tab has connected."""
     workspace, run = Workspace(), StudyRun(OPENING_STUDY, shared_pool().submit)
     run.follow(workspace.case)
     _unclaimed.append((workspace, run))
 
 
 def claim() -> tuple[Workspace, StudyRun] | None:
-    """Only the first tab gets it, so that no two planners ever share anything."""
+    """Hand the preloaded workspace and run to the first tab that asks, and None to every later one."""
     try:
         return _unclaimed.pop()
     except IndexError:

@@ -21,6 +21,8 @@ LOCK_SECONDS = 4.0
 
 @dataclass(frozen=True)
 class Options:
+    """The planner's choices for a longer search or a proof."""
+
     method: str = "auto"
     solver: str | None = None
     seed: int = 0
@@ -28,7 +30,7 @@ class Options:
 
 
 class StudyRun:
-    """Solves only when the inputs change or the planner asks, however often the page is drawn."""
+    """One study's latest plan and search. It solves only when the inputs change or the planner asks."""
 
     def __init__(self, study: str, submit: Callable[[Call], Job]) -> None:
         self.study = study
@@ -54,10 +56,11 @@ class StudyRun:
 
     @property
     def out_of_date(self) -> bool:
+        """Whether the plan shown was made for earlier inputs."""
         return bool(self.result and self._asked and not self.is_for(self.result.case))
 
     def is_for(self, case: Case) -> bool:
-        """Whether these are the planner's latest inputs, as far as this study reads them."""
+        """Say whether `case` holds the planner's latest inputs, as far as this study reads them."""
         return self._asked is not None and self._same_inputs(self._asked, case)
 
     def follow(self, case: Case) -> None:
@@ -69,10 +72,12 @@ class StudyRun:
                 self._respond_to(case)
 
     def improve(self) -> None:
+        """Start a longer search from the plan shown, with the planner's options."""
         with self._lock:
             self._solve(self.options)
 
     def prove(self) -> None:
+        """Start the study's exact method, to find how much better any plan could be."""
         with self._lock:
             self._solve(replace(self.options, method=proving_method(self.study) or "auto"))
             self.proving = True
@@ -93,6 +98,7 @@ class StudyRun:
                 self._take(result)
 
     def stop(self) -> None:
+        """Ask the running search, if there is one, to end with its best plan."""
         if job := self.job:
             job.stop()
 
@@ -159,18 +165,18 @@ class StudyRun:
 
 
 def same_inputs(study: str, one: Case, other: Case) -> bool:
-    """As far as the study reads them."""
+    """Say whether two cases have the same tables, and agree on every setting that the study reads."""
     first, second = (used_by(study, case.settings_for(study)) for case in (one, other))
     return first == second and _same_tables(one, other)
 
 
 def scale_of(case: Case) -> float:
-    """How many times longer than for a hundred sites a quick search should last."""
+    """Return how many times longer a quick search should last than it does for a hundred sites."""
     return min(max(1, len(case.sites) / 100), 10)
 
 
 def _same_tables(one: Case, other: Case) -> bool:
-    """Cases are immutable, so a change of settings leaves the very same tables in the copy."""
+    """Compare tables by identity, since a change of settings leaves the very same tables in the new case."""
     names = (field.name for field in fields(Case) if field.name not in ("settings", "other_tables"))
     # No plan depends on the scenarios.
     tables = {*one.other_tables, *other.other_tables} - {"scenarios"}

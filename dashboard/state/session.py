@@ -22,7 +22,7 @@ RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun}
 
 
 def current_workspace() -> Workspace:
-    """That of the page last opened."""
+    """Return the workspace of the page that this tab opened last."""
     if "workspace" not in st.session_state:
         workspace, run = preload.claim() or (Workspace(), None)
         st.session_state["workspace"] = workspace
@@ -32,19 +32,21 @@ def current_workspace() -> Workspace:
     return st.session_state["workspace"]
 
 
-def current_shelf() -> OpenCases:
-    shelf: OpenCases = st.session_state.setdefault("shelf", OpenCases())
-    shelf.keep(current_workspace())
-    return shelf
+def current_open_cases() -> OpenCases:
+    """Return all the workspaces that this tab has open."""
+    open_cases: OpenCases = st.session_state.setdefault("open_cases", OpenCases())
+    open_cases.keep(current_workspace())
+    return open_cases
 
 
 def open_workspace(workspace: Workspace) -> Workspace:
+    """Make this workspace the tab's current one, and return it."""
     st.session_state["workspace"] = workspace
     return workspace
 
 
 def current_run(study: str) -> StudyRun:
-    """The study's run, brought up to date with the case."""
+    """Return the study's run, brought up to date with the current case."""
     workspace, key = current_workspace(), f"run.{study}"
     if key not in st.session_state:
         st.session_state[key] = RUN_OF.get(study, StudyRun)(study, _submit_for_this_tab())
@@ -58,7 +60,7 @@ def _submit_for_this_tab() -> Callable[[Call], Job]:
 
 
 def _tab_is_open() -> Callable[[], bool]:
-    """Asks the server, since browsers slow a hidden tab's timers too much for a heartbeat."""
+    """Return a test of whether this tab is open. It asks the server, since browsers slow a hidden tab's timers."""
     context = get_script_run_ctx()
     if context is None or not runtime.exists():
         return lambda: True

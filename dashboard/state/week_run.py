@@ -16,6 +16,8 @@ QUICK_SECONDS = 5.0
 
 
 class WeekRun(StudyRun):
+    """A run that solves both delivery strategies together, so that choosing the other needs no new search."""
+
     def __init__(self, study: str, submit: Callable[[Call], Job]) -> None:
         super().__init__(study, submit)
         self.strategies: Strategies | None = None
@@ -66,7 +68,7 @@ class WeekRun(StudyRun):
 
 
 def _scale_of(case: Case | None) -> float:
-    """A week's work grows with its orders, and not only with its sites."""
+    """Return how many times longer the search should last, which for a week depends on the number of orders."""
     return min(max(1, len(case.records(Order)) / 2000), 10) if case else 1
 
 

@@ -16,6 +16,7 @@ _lock = threading.Lock()
 
 
 def shared_pool() -> Pool:
+    """Return the server's pool of workers, and start it on first use."""
     with _lock:
         return _start_pool()
 

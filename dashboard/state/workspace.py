@@ -16,7 +16,7 @@ _revisions = count(1)
 
 
 class Workspace:
-    """`draft` is what was last uploaded or typed, faults and all. `case` is the last good data."""
+    """One planner's data: `draft` is what was last uploaded or typed, and `case` is the last good data."""
 
     case: Case
     loaded: Case
@@ -35,7 +35,7 @@ class Workspace:
 
     @property
     def draft_is_sample(self) -> bool:
-        """Edited or not: its notes stay until its sites are replaced."""
+        """Whether the draft is the sample, edited or not. The sample's notes stay until its sites are replaced."""
         return self.draft.notes == self._sample.notes
 
     @property
@@ -43,11 +43,12 @@ class Workspace:
         return self._good_draft.notes == self._sample.notes
 
     def use_sample(self) -> None:
+        """Drop the planner's files, and go back to the sample."""
         self._sample = sample_draft(self.sample)
         self.apply(self._sample)
 
     def add_files(self, files: Iterable[tuple[str, bytes]]) -> None:
-        """Each replaces the table that it holds. None is ever mixed with a sample's tables."""
+        """Add uploaded files, each in place of the table that it holds. They never mix with a sample's tables."""
         before = Draft() if self.draft_is_sample else self.draft
         draft = before.with_files(files)
         if _brings_a_saved_case(draft, before):
@@ -73,7 +74,7 @@ class Workspace:
         self.apply(self.draft.with_cells("sites", rows))
 
     def set_scenarios(self, rows: Iterable[dict[str, Any]]) -> None:
-        """The case keeps its very same other tables, so that no plan goes out of date."""
+        """Replace the scenarios and keep every other table as it is, so that no plan goes out of date."""
         if self.checked.case is None:
             return
         earlier = self.loaded, self.case
@@ -86,11 +87,13 @@ class Workspace:
         self.apply(self._good_draft)
 
     def use_roads(self, roads: Roads | None) -> None:
+        """Put an OSRM server's travel figures in the draft, or take them out if `roads` is None."""
         draft = self.roads.taken_from(self.draft) if self.roads else self.draft
         self.roads = roads
         self.apply(roads.put_in(draft) if roads else draft)
 
     def edit(self, draft: Draft) -> None:
+        """Take a new draft and check it. It becomes the case only if it has no errors."""
         draft = self.roads.unless_stale(draft) if self.roads else draft
         checked = draft.check()
         self.draft, self.checked = draft, checked
@@ -104,15 +107,16 @@ class Workspace:
             self.case = self.loaded.with_settings(**self.changes)
 
     def change_setting(self, name: str, value: Any) -> None:
-        """Raises CaseError, and changes nothing, if the value is out of range."""
+        """Change one setting. Raise CaseError, and change nothing, if the value is out of range."""
         self.case = self.case.with_settings(**{name: value})
         self.changes[name] = value
 
     def reset_settings(self) -> None:
+        """Undo every change that was made to settings on the pages."""
         self.case, self.changes = self.loaded, {}
 
     def apply(self, draft: Draft) -> None:
-        """Like `edit`, and widgets that hold the older draft start afresh."""
+        """Take a new draft as `edit` does, and reset the widgets that hold the older one."""
         self.revision = next(_revisions)
         self.edit(draft)
 

@@ -1,9 +1,13 @@
-"""Work that a page does in the background, and its progress."""
+"""The one way in which a page runs a job in the background and shows its progress.
+
+A button calls `start_job`, and each rerun of the page calls `follow_job`. A request to a server is a `ThreadJob`,
+which has the same progress bar but needs no worker.
+"""
 
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import streamlit as st
 
@@ -13,126 +17,142 @@ from dashboard.state.workers import shared_pool
 from dashboard.widgets.text import escape_markdown
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
-from engine.case.services.server import Progress
 from engine.jobs.job import Call, Job
+from engine.models.budget import Progress
+from engine.studies.result import Result
 
 POLL_SECONDS = 0.25
 STATUS_WIDTHS = (5, 1)
 STOP_HELP = "Stops now, and keeps the best found so far."
 
 
-@st.fragment(run_every=POLL_SECONDS)
-def job_progress(
-    job: Job, describe_best: Callable[[float], str], lead: str = "", key: str = "stop", help: str = STOP_HELP
-) -> None:
-    """A bar and a Stop button. Only they are redrawn until the job ends; then the whole page is."""
-    if job.ended:
-        st.rerun()
-    fraction = job.progress.fraction if job.progress else None
-    bar, button = st.columns(STATUS_WIDTHS, vertical_alignment="center")
-    bar.progress(min(max(fraction or 0.0, 0.0), 1.0), escape_markdown(f"{lead} {_words(job, describe_best)}"))
-    button.button("Stop", key=key, on_click=job.stop, help=help, width="stretch")
-
-
-def _words(job: Job, describe_best: Callable[[float], str]) -> str:
-    pool = shared_pool()
-    if job.stopped_at:
-        return "Stopping…"
-    if job.state == "queued" and not pool.ready:
-        return f"Getting ready ({job.seconds:.0f} s). The very first start takes up to half a minute."
-    if job.state == "queued" and job.seconds > 1:
-        return f"Waiting for another calculation to finish. Place in the queue: {pool.ahead_of(job) + 1}."
-    if job.progress is None:
-        return "Starting…"
-    stage, best = job.progress.stage.rstrip(".…"), job.progress.best
-    return f"{stage}…" if best is None else f"{stage}… Best so far: {describe_best(best)}"
-
-
 @dataclass(frozen=True)
-class Asked:
-    case: Case
+class BackgroundJob:
+    """A job that a page started, with the inputs that tell whether its answer is still up to date."""
+
     job: Job
+    case: Case
+    plan: Result | None
+    """The study's plan when the job started, or None if there was no up-to-date plan."""
 
     @property
     def value(self) -> Any:
         return self.job.value
 
+    def is_about(self, plan: Result | None) -> bool:
+        """Say whether the job started from this plan, which a longer search may replace under the same inputs."""
+        return (self.plan and self.plan.lists) == (plan and plan.lists)
 
-def begin(run: StudyRun, key: str, call_for: Callable[[Case], Call]) -> None:
-    case = current_workspace().case
-    st.session_state[key] = Asked(case, run.submit(call_for(case)))
+
+def start_job(run: StudyRun, key: str, call_for: Callable[[Case], Call]) -> BackgroundJob:
+    """Submit the call for the planner's current case, and keep the job under `key` while other pages are open."""
+    case, plan = current_workspace().case, None if run.out_of_date else run.result
+    st.session_state[key] = started = BackgroundJob(run.submit(call_for(case)), case, plan)
+    return started
 
 
-def side_job(run: StudyRun, key: str, form: Callable[[], object], stop_help: str = STOP_HELP) -> Asked | None:
-    """Show the progress of the work begun under `key`, or else `form`. Gives the work once it has ended soundly."""
-    asked: Asked | None = st.session_state.get(key)
-    if asked and not run.is_for(asked.case):
-        # Its answer is of no more use, and it would slow the search for the new inputs.
-        asked.job.stop()
-    running = asked is not None and not asked.job.ended
-    # One place for both, so that what follows stays put as the work starts and ends.
+def follow_job(
+    run: StudyRun,
+    key: str,
+    form: Callable[[], object],
+    stop_help: str,
+    is_current: Callable[[BackgroundJob], bool] | None = None,
+) -> BackgroundJob | None:
+    """Draw the progress of the job under `key`, or `form` if it is not running. Return the job once it has ended.
+
+    A job is stopped when it goes out of date, since it would slow the search for the new inputs. That is when the
+    study's inputs change, unless `is_current` gives another test.
+    """
+    started: BackgroundJob | None = st.session_state.get(key)
+    if started and not started.job.ended and not (is_current(started) if is_current else run.is_for(started.case)):
+        started.job.stop()
+    # The bar and the form share a container, so that the rest of the page stays put as the job starts and ends.
     with st.container():
-        if asked and running:
-            job_progress(asked.job, str, key=f"{key}.stop", help=stop_help)
-        else:
-            form()
-    if asked is None or running:
-        return None
-    if asked.job.error:
-        st.error(escape_markdown(asked.job.error))
-        return None
-    return asked
+        if started and not started.job.ended:
+            job_progress(started.job, key=f"{key}.stop", help=stop_help)
+            return None
+        form()
+    return started
 
 
-T = TypeVar("T")
+def show_failure(started: BackgroundJob) -> bool:
+    """Draw the job's error if it failed, and say whether it did."""
+    if started.job.error:
+        st.error(escape_markdown(started.job.error))
+    return started.job.error is not None
 
 
 class _Stopped(Exception):
-    pass
+    """Raised within a thread's request to end it after the planner has pressed Stop."""
 
 
-class Errand(Generic[T]):
-    """A thread, since the work is all waiting: in a worker it would queue behind the solves."""
+class ThreadJob(Job):
+    """A job that only waits for a server. It runs in a thread, since in a worker it would queue behind the solves.
 
-    def __init__(self, work: Callable[[Progress], T]) -> None:
-        self.value: T | None = None
-        self.problems: tuple[Diagnostic, ...] = ()
-        self.done, self.total = 0, 0
-        self.stopped = False
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
-        self._thread.start()
+    `request` is given a function to call with the number of steps done and their total. `stage` labels the bar.
+    """
+
+    def __init__(self, stage: str, request: Callable[[Callable[[int, int], None]], object]) -> None:
+        super().__init__(Call(stage), wanted=lambda: True)
+        self._stage = stage
+        self.begin()
+        self._report(0, 0)
+        threading.Thread(target=self._run, args=(request,), daemon=True).start()
 
     @property
-    def ended(self) -> bool:
-        """A stopped errand counts at once, though its last request may still be out."""
-        return self.stopped or not self._thread.is_alive()
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The reasons why the request failed, if it did."""
+        return self.error.problems if isinstance(self.error, CaseError) else ()
 
     def stop(self) -> None:
-        self.stopped = True
+        """End the job at once and with no value, although its last request may still be under way."""
+        super().stop()
+        self.end("cancelled")
 
-    def _run(self, work: Callable[[Progress], T]) -> None:
+    def _run(self, request: Callable[[Callable[[int, int], None]], object]) -> None:
         try:
-            self.value = work(self._report)
+            self._finish(request(self._report), None)
         except _Stopped:
             pass
         except CaseError as fault:
-            self.problems = fault.problems
+            self._finish(None, fault)
         except Exception as fault:
-            self.problems = (error(f"The request failed unexpectedly ({type(fault).__name__})."),)
+            self._finish(None, CaseError([error(f"The request failed unexpectedly ({type(fault).__name__}).")]))
             raise
 
+    def _finish(self, value: object, fault: CaseError | None) -> None:
+        with self._lock:
+            if not self.stopped_at:
+                self.end("failed" if fault else "done", value, fault)
+
     def _report(self, done: int, total: int) -> None:
-        if self.stopped:
+        if self.stopped_at:
             raise _Stopped
-        self.done, self.total = done, total
+        stage = f"{self._stage}: {done:,} of {total:,}" if total > 1 else self._stage
+        self.progress = Progress(stage=stage, fraction=done / max(total, 1), best=None)
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def errand_progress(errand: Errand[T], doing: str, key: str) -> None:
-    """A bar and a Stop button. Only they are redrawn until the errand ends; then the whole page is."""
-    if errand.ended:
+def job_progress(
+    job: Job, describe_best: Callable[[float], str] = str, lead: str = "", key: str = "stop", help: str = STOP_HELP
+) -> None:
+    """Draw a progress bar and a Stop button. Only they are redrawn until the job ends; then the whole page is."""
+    if job.ended:
         st.rerun()
-    done, total = errand.done, max(errand.total, 1)
-    bar, button = st.columns((5, 1), vertical_alignment="center")
-    bar.progress(min(done / total, 1.0), f"{doing}… {done:,} of {total:,}" if total > 1 else f"{doing}…")
-    button.button("Stop", key=f"{key}.stop", on_click=errand.stop, width="stretch")
+    fraction = job.progress.fraction if job.progress else None
+    bar, button = st.columns(STATUS_WIDTHS, vertical_alignment="center")
+    bar.progress(min(max(fraction or 0.0, 0.0), 1.0), escape_markdown(f"{lead} {_status_text(job, describe_best)}"))
+    button.button("Stop", key=key, on_click=job.stop, help=help, width="stretch")
+
+
+def _status_text(job: Job, describe_best: Callable[[float], str]) -> str:
+    if job.stopped_at:
+        return "Stopping…"
+    if job.state == "queued" and not shared_pool().ready:
+        return f"Getting ready ({job.seconds:.0f} s). The very first start takes up to half a minute."
+    if job.state == "queued" and job.seconds > 1:
+        return f"Waiting for another calculation to finish. Place in the queue: {shared_pool().ahead_of(job) + 1}."
+    if job.progress is None:
+        return "Starting…"
+    stage, best = job.progress.stage.rstrip(".…"), job.progress.best
+    return f"{stage}…" if best is None else f"{stage}… Best so far: {describe_best(best)}"

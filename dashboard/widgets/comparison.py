@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.state.run import StudyRun
-from dashboard.widgets.background_job import Asked, begin, side_job
+from dashboard.widgets.background_job import BackgroundJob, follow_job, show_failure, start_job
 from dashboard.widgets.result import show_chart, show_table
 from dashboard.widgets.text import escape_markdown
 from engine.analysis.comparison import Comparison
@@ -20,10 +20,12 @@ from engine.studies.solving import methods_of
 
 
 def compare_methods(run: StudyRun) -> None:
+    """Draw the panel that runs several methods on the case and compares their results."""
     key = f"compare.{run.study}"
     with st.expander("Compare the methods", icon=":material/compare_arrows:"):
-        if asked := side_job(run, key, lambda: _form(run, key), "Stops now, and keeps the runs that finished."):
-            _outcome(run, asked)
+        started = follow_job(run, key, lambda: _form(run, key), "Stops now, and keeps the runs that finished.")
+        if started and not show_failure(started):
+            _outcome(run, started)
 
 
 def _form(run: StudyRun, key: str) -> None:
@@ -41,13 +43,13 @@ def _form(run: StudyRun, key: str) -> None:
         return Call("engine.analysis.comparison:compare", arguments, {"solver": run.options.solver})
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Compare", key=f"{key}.begin", on_click=begin, args=(run, key, call_for), disabled=not methods)
+        st.button("Compare", key=f"{key}.begin", on_click=start_job, args=(run, key, call_for), disabled=not methods)
         length = formats.count(len(methods) * runs * seconds, "second")
         st.caption(f"About {length}. Every run starts afresh, and each of a method's runs has its own seed.")
 
 
-def _outcome(run: StudyRun, asked: Asked) -> None:
-    comparison: Comparison | None = asked.value
+def _outcome(run: StudyRun, started: BackgroundJob) -> None:
+    comparison: Comparison | None = started.value
     if comparison is None or not comparison.results:
         st.info("Stopped before any run had finished.")
         return
@@ -57,8 +59,8 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
     if best is None:
         st.info(escape_markdown(" ".join(["No method found a plan.", *common.faults(comparison.results[0])])))
         return
-    if run.is_for(asked.case):
-        _offer(run, best, asked.case)
+    if run.is_for(started.case):
+        _offer(run, best, started.case)
     else:
         st.warning("**Out of date.** This comparison was made before your latest change.")
     view = view_of(best)

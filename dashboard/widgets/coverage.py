@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.state.findings import register
 from dashboard.state.run import StudyRun, scale_of
 from dashboard.state.session import current_workspace
-from dashboard.widgets.background_job import begin, side_job
+from dashboard.widgets.background_job import follow_job, show_failure, start_job
 from dashboard.widgets.result import show_chart, show_table
 from engine.analysis.reach_curve import ReachCurve
 from engine.case.case import Case
@@ -17,26 +17,24 @@ SECONDS_A_POINT = 2.0
 
 
 def reach_trade_off(run: StudyRun) -> None:
+    """Draw the section that plans again for other reaches and charts the cost of each."""
     st.subheader("What does a shorter reach cost?", anchor=False)
-    asked = side_job(run, KEY, lambda: _form(run), "Stops now, and keeps the reaches that finished.")
-    if asked is None:
+    started = follow_job(run, KEY, lambda: _form(run), "Stops now, and keeps the reaches that finished.")
+    if started is None or show_failure(started):
         return
-    curve: ReachCurve | None = asked.value
+    curve: ReachCurve | None = started.value
     if curve is None or not curve.points:
         st.info("Stopped before any reach had finished.")
         return
     reach = current_workspace().case.settings_for(run.study).max_reach_km
     # The curve is there to pick a reach from, so moving that slider alone leaves it true.
-    case = asked.case.with_settings(max_reach_km=reach)
+    case = started.case.with_settings(max_reach_km=reach)
     register(run.study, KEY, case, [reach_section(curve)])
     if not run.is_for(case):
         st.warning("**Out of date.** This curve was made before your latest change.")
     if len(curve.points) < curve.planned:
         st.caption(f"Stopped after {len(curve.points)} of {curve.planned} reaches.")
-    chart = reach_chart(curve)
-    if reach is not None:
-        chart.add_vline(reach, line_dash="dot", line_color="grey")
-    show_chart(chart, f"{KEY}.chart")
+    show_chart(reach_chart(curve, reach), f"{KEY}.chart")
     show_table(reach_table(curve))
 
 
@@ -46,5 +44,5 @@ def _form(run: StudyRun) -> None:
         return Call("engine.analysis.reach_curve:reach_curve", (case,), options)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Draw the trade-off", key=f"{KEY}.begin", on_click=begin, args=(run, KEY, call_for))
+        st.button("Draw the trade-off", key=f"{KEY}.begin", on_click=start_job, args=(run, KEY, call_for))
         st.caption("Plans again for shorter and longer reaches, and shows the centres, vans and cost of each.")

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.state.findings import register
 from dashboard.state.run import StudyRun, scale_of
 from dashboard.state.session import current_workspace
-from dashboard.widgets.background_job import begin, side_job
+from dashboard.widgets.background_job import follow_job, show_failure, start_job
 from dashboard.widgets.map import show_map
 from dashboard.widgets.result import show_table
 from dashboard.widgets.text import escape_markdown
@@ -22,23 +22,24 @@ SECONDS = 6.0
 
 
 def inventory_comparison(run: StudyRun) -> None:
+    """Draw the section that compares designs made with and without the cost of stock."""
     st.subheader("Does it pay to plan with stock in mind?", anchor=False)
-    asked = side_job(run, KEY, lambda: _form(run), "Stops now. Half a comparison is not kept.")
-    if asked is None:
+    started = follow_job(run, KEY, lambda: _form(run), "Stops now. Half a comparison is not kept.")
+    if started is None or show_failure(started):
         return
-    designs: Designs | None = asked.value
+    designs: Designs | None = started.value
     if designs is None:
-        st.info("Stopped before both designs were made." if asked.job.stopped_at else "One design had no plan.")
+        st.info("Stopped before both designs were made." if started.job.stopped_at else "One design had no plan.")
         return
-    register(run.study, KEY, asked.case, [designs_section(designs)])
-    if not run.is_for(asked.case):
+    register(run.study, KEY, started.case, [designs_section(designs)])
+    if not run.is_for(started.case):
         st.warning("**Out of date.** This comparison was made before your latest change.")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{escape_markdown(describe_designs(designs))}**")
-        shown = run.result.objective if run.result and run.is_for(asked.case) else None
+        shown = run.result.objective if run.result and run.is_for(started.case) else None
         if shown and (designs.with_stock.objective or 0) < shown - 0.005:
             help = "The design with stock is cheaper than the plan at the top of this page."
-            st.button("Use the cheaper plan", f"{KEY}.adopt", help, run.adopt, (designs.with_stock, asked.case))
+            st.button("Use the cheaper plan", f"{KEY}.adopt", help, run.adopt, (designs.with_stock, started.case))
     show_table(designs_table(designs))
     for column, name, result in zip(st.columns(2), NAMES, (designs.without_stock, designs.with_stock), strict=True):
         with column:
@@ -53,11 +54,12 @@ def _form(run: StudyRun) -> None:
         return Call("engine.analysis.inventory:compare_designs", (case,), options)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Compare the two designs", key=f"{KEY}.begin", on_click=begin, args=(run, KEY, call_for))
+        st.button("Compare the two designs", key=f"{KEY}.begin", on_click=start_job, args=(run, KEY, call_for))
         st.caption("Chooses depots and routes as if stock cost nothing, then prices that design with its stock.")
 
 
 def offer_weekly_vans(run: StudyRun) -> None:
+    """Offer larger vans when no plan exists and the policy sends a whole week's blood in one trip."""
     workspace = current_workspace()
     case, settings = workspace.case, workspace.case.settings_for(run.study)
     # A tour's weekly demand under the reorder policy is what one weekly trip would have to carry.

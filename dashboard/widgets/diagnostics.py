@@ -1,4 +1,4 @@
-"""What is wrong, and where."""
+"""Showing errors and warnings about the input."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.widgets.text import bullets
 from engine.case.case import Case
 from engine.case.diagnostics import Diagnostic
-from engine.reports.text.diagnostics import problem_lines
+from engine.reports.text.diagnostics import diagnostic_lines
 
 MOST_BULLETS = 6
 
@@ -23,7 +23,7 @@ def show_problems(problems: Sequence[Diagnostic], lead: str = "", case: Case | N
         with st.expander(f"All {len(errors):,} errors"):
             _table(errors)
     if warnings:
-        lines = [line for _, line in problem_lines(warnings, case, "the table below")]
+        lines = [line for _, line in diagnostic_lines(warnings, case, "the table below")]
         with st.expander(f"Warnings to review ({len(lines):,})", icon=":material/warning:"):
             st.markdown(bullets(lines[:MOST_BULLETS]))
             if len(warnings) > len(lines[:MOST_BULLETS]):

@@ -5,18 +5,18 @@ import streamlit as st
 from dashboard.state.run import StudyRun, scale_of
 from dashboard.state.session import current_workspace
 from dashboard.widgets import result
-from dashboard.widgets.background_job import Asked, begin, side_job
+from dashboard.widgets.background_job import BackgroundJob, follow_job, show_failure, start_job
 from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.data.editor import table_editor
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.downloads import downloads, show_handout
-from dashboard.widgets.map import give_map_a_head_start, show_map
+from dashboard.widgets.map import show_map, wait_for_first_map
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_chart, show_tables
 from dashboard.widgets.roads import road_shapes
 from dashboard.widgets.study import study_answer
 from dashboard.widgets.text import escape_markdown
-from engine.analysis.marginal_gains import Extras, variants
+from engine.analysis.marginal_gains import MarginalGains, variants
 from engine.analysis.ranking import rank
 from engine.jobs.job import Call
 from engine.reports.content.scene import along_roads
@@ -32,20 +32,22 @@ KEY = "extras"
 SECONDS_EACH = 1.5
 
 
-def extras(run: StudyRun) -> None:
+def _marginal_gains(run: StudyRun) -> None:
+    """Draw the section that tries small additions to the resources, and says what each would gain."""
     st.subheader("What would help?", anchor=False)
-    if asked := side_job(run, KEY, lambda: _form(run), "Stops now, and keeps what has been worked out."):
-        _outcome(run, asked)
+    started = follow_job(run, KEY, lambda: _form(run), "Stops now, and keeps what has been worked out.")
+    if started and not show_failure(started):
+        _outcome(run, started)
 
 
 def _form(run: StudyRun) -> None:
     plan = run.result
     assert plan
     labels, seconds = [label for label, _ in variants(plan.case)], SECONDS_EACH * scale_of(plan.case)
-    call = Call("engine.analysis.marginal_gains:try_extras", (plan, seconds))
+    call = Call("engine.analysis.marginal_gains:marginal_gains", (plan, seconds))
     with st.container(horizontal=True, vertical_alignment="center"):
         is_busy = run.out_of_date or run.job is not None
-        st.button("Find out", key=f"{KEY}.begin", on_click=begin, args=(run, KEY, lambda _: call), disabled=is_busy)
+        st.button("Find out", key=f"{KEY}.begin", on_click=start_job, args=(run, KEY, lambda _: call), disabled=is_busy)
         tried = formats.listing([label[0].lower() + label[1:] for label in labels])
         st.caption(
             escape_markdown(
@@ -54,9 +56,9 @@ def _form(run: StudyRun) -> None:
         )
 
 
-def _outcome(run: StudyRun, asked: Asked) -> None:
-    found: Extras | None = asked.value
-    if not run.is_for(asked.case):
+def _outcome(run: StudyRun, started: BackgroundJob) -> None:
+    found: MarginalGains | None = started.value
+    if not run.is_for(started.case):
         st.caption("Your inputs have changed since this was last worked out.")
         return
     if found is None or not found.extras:
@@ -70,10 +72,11 @@ def _outcome(run: StudyRun, asked: Asked) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             better = f"With nothing added, a better plan was found: {standing(found.baseline)}."
             st.markdown(escape_markdown(f"{better} The gains above are on top of it."))
-            st.button("Use that plan", key=f"{KEY}.adopt", on_click=run.adopt, args=(found.baseline, asked.case))
+            st.button("Use that plan", key=f"{KEY}.adopt", on_click=run.adopt, args=(found.baseline, started.case))
 
 
 def dispatch_result(run: StudyRun) -> None:
+    """Draw the dispatch page's answer, map, editor, charts and tables."""
     plan = run.result
     view = study_answer(run, "Move a slider, or change the vans and orders under the map.")
     choice, place, notice, buttons = (st.container() for _ in range(4))
@@ -118,14 +121,14 @@ def _pick_shift(day: Day) -> int:
 def _below_the_map(run: StudyRun, plan: Result, view: View, shift: int) -> None:
     day = Day(plan)
     result.details(view)
-    give_map_a_head_start()
+    wait_for_first_map()
     with st.container():
         _charts(day, shift)
     with st.container():
         # The chart has the fill already.
         show_tables([table for table in view.tables if not table.title.startswith("Fill")])
     with st.container():
-        extras(run)
+        _marginal_gains(run)
     with st.container():
         for handout in view.handouts:
             show_handout(handout, day.shift_name(shift))

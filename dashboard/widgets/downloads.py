@@ -15,8 +15,18 @@ from engine.reports.files.html import handout_page
 from engine.reports.text.names import case_title
 from engine.studies.result import Result
 
+DOWNLOADS = {
+    ".pdf": ("Report", "A PDF for a manager, with any what-ifs and risks that you ran for these inputs."),
+    ".html": ("Map", "One HTML file that opens in any browser, with no network."),
+    ".png": ("Picture", "The map as a PNG, for a slide or a letter."),
+    ".xlsx": ("Workbook", "The plan and the settings that made it, for Excel."),
+    ".geojson": ("GeoJSON", "Sites and routes, for a GIS."),
+    ".json": ("JSON", "The whole result, for other programs."),
+}
+
 
 def handout_download(handout: Handout, case_name: str) -> None:
+    """Draw the button that saves a handout as a page to print."""
     st.download_button(
         escape_markdown(handout.title),
         partial(handout_page, handout, case_name),
@@ -28,7 +38,7 @@ def handout_download(handout: Handout, case_name: str) -> None:
 
 
 def show_handout(handout: Handout, group: str) -> None:
-    """The slips of one day or shift."""
+    """Draw a handout's slips for one day or shift, each in a tab."""
     slips = [slip for slip in handout.slips if slip.group == group]
     if not slips:
         return
@@ -42,17 +52,8 @@ def show_handout(handout: Handout, group: str) -> None:
                 show_table(slip.table)
 
 
-DOWNLOADS = {
-    ".pdf": ("Report", "A PDF for a manager, with any what-ifs and risks that you ran for these inputs."),
-    ".html": ("Map", "One HTML file that opens in any browser, with no network."),
-    ".png": ("Picture", "The map as a PNG, for a slide or a letter."),
-    ".xlsx": ("Workbook", "The plan and the settings that made it, for Excel."),
-    ".geojson": ("GeoJSON", "Sites and routes, for a GIS."),
-    ".json": ("JSON", "The whole result, for other programs."),
-}
-
-
 def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[Handout] = ()) -> None:
+    """Draw a button for each handout, and for each format in which a result can be saved."""
     sections = sections_for(result)
 
     def content(suffix: str) -> bytes:

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.background_job import Errand, errand_progress
+from dashboard.widgets.background_job import ThreadJob, job_progress
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.text import bullets, escape_markdown
 from engine.case.diagnostics import Diagnostic
@@ -17,26 +17,26 @@ from engine.case.services.geocoding import Lookup
 
 @dataclass
 class _State:
-    """Kept apart from the widgets, whose values Streamlit drops on another page."""
+    """The panel's state, kept apart from its widgets, whose values Streamlit drops on another page."""
 
     url: str = ""
-    errand: Errand[Lookup] | None = None
+    job: ThreadJob | None = None
     lookup: Lookup | None = None
     faults: tuple[Diagnostic, ...] = ()
 
 
 def find_addresses(workspace: Workspace) -> None:
-    """Shows nothing unless a site has an address and no position, or was just placed from its address."""
+    """Draw the address look-up if a site has an address and no position, or was just placed by its address."""
     state: _State = st.session_state.setdefault("addresses", _State())
-    if state.errand and state.errand.ended:
-        _collect(state.errand, state, workspace)
+    if state.job and state.job.ended:
+        _collect(state.job, state, workspace)
     addresses = geocoding.unplaced(workspace.draft)
     matches = _matches(workspace, state.lookup)
-    if not (addresses or matches or state.errand):
+    if not (addresses or matches or state.job):
         return
     with st.expander("Find positions from addresses", expanded=True, icon=":material/location_searching:"):
-        if state.errand:
-            errand_progress(state.errand, "Looking up addresses", "addresses")
+        if state.job:
+            job_progress(state.job, key="addresses.stop", help="Stops now, and changes nothing.")
         elif addresses:
             _form(list(addresses.values()), state)
             show_problems(state.faults)
@@ -60,16 +60,16 @@ def _form(addresses: list[str], state: _State) -> None:
         st.info("Name a server and tick the box. Until then, nothing is sent.")
     elif pressed:
         state.url, state.faults = url, ()
-        state.errand = Errand(partial(geocoding.look_up, addresses, url))
+        state.job = ThreadJob("Looking up addresses", partial(geocoding.look_up, addresses, url))
         st.rerun()
 
 
-def _collect(errand: Errand[Lookup], state: _State, workspace: Workspace) -> None:
-    state.errand, state.faults = None, errand.problems
-    if errand.value and not errand.stopped:
+def _collect(job: ThreadJob, state: _State, workspace: Workspace) -> None:
+    state.job, state.faults = None, job.diagnostics
+    if job.value:
         earlier = state.lookup.places if state.lookup else {}
-        state.lookup, state.faults = Lookup({**earlier, **errand.value.places}), errand.value.faults
-        workspace.apply(geocoding.with_places(workspace.draft, errand.value))
+        state.lookup, state.faults = Lookup({**earlier, **job.value.places}), job.value.faults
+        workspace.apply(geocoding.with_places(workspace.draft, job.value))
         # What stands above on the page was drawn from the older draft.
         st.rerun()
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_run, current_shelf, current_workspace, open_workspace
+from dashboard.state.session import current_open_cases, current_run, current_workspace, open_workspace
 from dashboard.widgets.text import bullets, escape_markdown
 from engine.reports.text import formats
 from engine.reports.text.names import sample_title
@@ -19,10 +19,11 @@ STYLE = """<style>
 .st-key-status { min-height: 3.2rem; justify-content: center; }
 [class*="st-key-map-room"] { overflow: hidden; }
 </style>"""
+LAST_STUDY = "last_study"
 
 
 def heading(question: str) -> None:
-    """The page's question, and which data it is answered for."""
+    """Draw the page's question, and name the data for which it is answered."""
     workspace = current_workspace()
     case = workspace.case
     name = sample_title(workspace.sample) if workspace.case_is_sample else case.name
@@ -34,24 +35,21 @@ def heading(question: str) -> None:
         st.caption(escape_markdown(f"{lead}{name} · {hospitals}"), width="content")
 
 
-LAST_STUDY = "last_study"
-
-
 def open_study(study: str, question: str) -> StudyRun:
     """Draw the heading and give the study's run. The page ends here if the data lacks what the study needs."""
     st.session_state[LAST_STUDY] = study
-    shelf = current_shelf()
-    workspace = open_workspace(shelf.for_study(study))
+    open_cases = current_open_cases()
+    workspace = open_workspace(open_cases.for_study(study))
     needs = STUDIES[study].unmet_requirements(workspace.case)
     heading(question)
     with st.container():
         if needs:
             _ask_for(needs, study, offer_sample=not workspace.draft_is_sample)
             st.stop()
-        if study in shelf.on_sample:
+        if study in open_cases.on_sample:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.info("This page shows its sample. Your own data is kept, and the other pages still use it.")
-                st.button("Use my data", key="sample.leave", on_click=shelf.on_sample.discard, args=(study,))
+                st.button("Use my data", key="sample.leave", on_click=open_cases.on_sample.discard, args=(study,))
     return current_run(study)
 
 
@@ -60,16 +58,16 @@ def _ask_for(needs: list[Requirement], study: str, *, offer_sample: bool) -> Non
     st.info(f"{lead}\n\n{bullets(need.words for need in needs)}")
     with st.container(horizontal=True, vertical_alignment="center"):
         if offer_sample:
-            show = current_shelf().on_sample.add
+            show = current_open_cases().on_sample.add
             st.button("Try it on the sample", "sample.show", "Your own data is kept.", show, (study,), type="primary")
         st.page_link("../pages/data.py", label="Add it on the Data page", icon=":material/arrow_forward:")
 
 
 def page_of(study: str) -> str:
-    """The path of a study's page, as seen from the entry script."""
+    """Return the path of a study's page, as seen from the entry script."""
     return f"../pages/{study}.py"
 
 
 def menu_title(study: str) -> str:
-    """The short question by which the menu names a study."""
+    """Return the short question by which the menu names a study."""
     return STUDIES[study].menu[1]

@@ -16,9 +16,11 @@ MOST_IN_VIEW = 4
 # A file may pin every hospital to its centre, and a button for each would slow the whole page.
 MOST_LISTED = 30
 FIX_FIRST = "Choices are saved with your data, so fix its errors on the Data page first."
+CLICKED = "locks.clicked"
 
 
 def lock_list(workspace: Workspace, noun: str = "bank") -> None:
+    """List the locks in force, each with a button that undoes it."""
     case, faulty = workspace.case, workspace.checked.case is None
     sites = [site for site in case.sites if is_locked(site)]
     if not sites:
@@ -39,15 +41,13 @@ def lock_list(workspace: Workspace, noun: str = "bank") -> None:
             undo("Undo all", "locks.clear", [site.id for site in sites])
 
 
-CLICKED = "locks.clicked"
-
-
 def note_click(site: str | None) -> None:
+    """Remember the site that was clicked on the map, so that its dialog opens."""
     st.session_state[CLICKED] = site
 
 
 def locks(run: StudyRun, scene: Scene | None) -> None:
-    """The locks in force, a folded list for making one, and a dialog for a site clicked on the map."""
+    """Draw the locks in force, a folded list for making one, and a dialog for a site clicked on the map."""
     workspace, nouns = current_workspace(), nouns_of(run.study)
     sites = {site.id: site for site in workspace.case.sites if site.role in ("hospital", *nouns.candidates)}
     with st.container():
@@ -122,7 +122,7 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
 
 
 def _possible_banks(run: StudyRun, case: Case, hospital: Site, scene: Scene | None) -> dict[str, str]:
-    """Names by id, with the banks of the plan first."""
+    """Return the names by id of the sites that could serve a hospital, with the plan's banks first."""
     open_now = {point.site for point in scene.points if point.role == "bank"} if scene else set()
     nouns = nouns_of(run.study)
     centre_serves = run.study == "coverage" or (run.study == "network" and case.settings_for(run.study).centre_is_bank)
@@ -134,5 +134,5 @@ def _possible_banks(run: StudyRun, case: Case, hospital: Site, scene: Scene | No
 
 
 def _names(case: Case) -> dict[str, str]:
-    """With the id, since two hospitals may share a name."""
+    """Return each site's name with its id added, since two hospitals may share a name."""
     return {site.id: site.id if site.label == site.id else f"{site.label} ({site.id})" for site in case.sites}

@@ -1,4 +1,4 @@
-"""The map."""
+"""Putting a map on a page, and hearing of clicks on it."""
 
 import time
 from collections.abc import Callable
@@ -11,11 +11,11 @@ from streamlit_folium import st_folium
 from engine.reports.content.scene import Scene
 from engine.reports.screen.maps import CLICK_OBJECTS, clicked_site, folium_map
 
-HEAD_START_SECONDS = 1.0
+FIRST_MAP_SECONDS = 1.0
 
 
 def show_map(scene: Scene, key: str, height: int = 480, on_click: Callable[[str | None], None] | None = None) -> None:
-    """`on_click` is given the id of a clicked site, or None for a route."""
+    """Draw a scene as a map. `on_click` is given the id of a clicked site, or None for a route."""
     drawn = folium_map(scene, tiles=True, view_name=key)
     if drawn is None:
         st.info("There is no map, because no site has a position.")
@@ -31,17 +31,17 @@ def show_map(scene: Scene, key: str, height: int = 480, on_click: Callable[[str 
 
 
 def embed_map(drawn: folium.Map, key: str, height: int, **options: Any) -> None:
-    """`options` are those of `st_folium`."""
+    """Put a Folium map on the page, and pass `options` on to `st_folium`."""
     # A changed map is a new frame, flat until it has loaded. Its room is kept, or the page would jump under a click.
     with st.container(key=f"map-room.{key}", height=height, border=False):
         st_folium(drawn, key=key, height=height, use_container_width=True, **options)
 
 
-def give_map_a_head_start() -> None:
-    """Once a tab, hold back what follows the map.
+def wait_for_first_map() -> None:
+    """Pause once in each tab, so that the map loads before the charts and tables under it.
 
     The first chart and table make the browser load 6 MB of scripts, and the map would wait two seconds for them.
     """
     if not st.session_state.get("map.has_shown"):
         st.session_state["map.has_shown"] = True
-        time.sleep(HEAD_START_SECONDS)
+        time.sleep(FIRST_MAP_SECONDS)

@@ -16,6 +16,7 @@ from engine.studies.result import Result
 
 
 def own_plan(run: StudyRun) -> None:
+    """Draw the panel that checks an uploaded plan and compares it with the plan shown."""
     if run.result:
         with st.expander("Check a plan that you edited", icon=":material/edit:"):
             _check(run, run.result)

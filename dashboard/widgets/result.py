@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
-from plotly.graph_objects import Figure
 
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.map import show_map
@@ -12,16 +11,25 @@ from dashboard.widgets.text import bullets, escape_markdown
 from engine.reports.content.colours import ON_DARK
 from engine.reports.content.sections import Section
 from engine.reports.content.view import REVIEW_TITLE, Metric, View, ViewTable
-from engine.reports.screen.charts import cost_chart, plotly_chart
-from engine.reports.views.inputs import assumptions_of, problems_of, setting_rows
+from engine.reports.screen.chart_kinds import ScreenChart, cost_chart
+from engine.reports.screen.charts import plotly_chart
+from engine.reports.views.inputs import assumptions_of, diagnostics_of, setting_rows
 from engine.studies.result import Result
 
+# Past this, colouring costs more time than it saves the reader.
+MOST_COLOURED_ROWS = 500
 
-def show_chart(figure: Figure, key: str) -> None:
+
+def show_chart(chart: ScreenChart, key: str, *, always_legend: bool = False) -> None:
+    """Draw a chart from its description. Every chart on every page is drawn here."""
+    figure = plotly_chart(chart)
+    if always_legend:
+        figure.update_layout(showlegend=True)
     st.plotly_chart(figure, key=key, config={"displayModeBar": False})
 
 
 def headline(view: View) -> None:
+    """Draw the answer in one sentence, and any alerts under it."""
     with st.container(key="headline"):
         st.markdown(f"#### {escape_markdown(view.headline)}", anchors=False)
         if view.alerts:
@@ -29,6 +37,7 @@ def headline(view: View) -> None:
 
 
 def metrics(figures: Sequence[Metric]) -> None:
+    """Draw the key figures side by side."""
     if not figures:
         return
     for column, metric in zip(st.columns(len(figures)), figures, strict=True):
@@ -47,19 +56,22 @@ def review(view: View) -> None:
 
 
 def details(view: View) -> None:
+    """List the sentences that explain the answer."""
     if view.details:
         st.markdown(bullets(view.details))
 
 
 def costs(view: View) -> None:
+    """Draw the chart of cost components, if the study has costs."""
     if view.costs:
         st.subheader("Where the money goes", anchor=False)
         show_chart(cost_chart(view), "costs")
 
 
 def inputs(result: Result) -> None:
+    """Draw the warnings, assumptions and settings on which a result rests."""
     st.subheader("What this plan rests on", anchor=False)
-    show_problems(problems_of(result), case=result.case)
+    show_problems(diagnostics_of(result), case=result.case)
     st.markdown(bullets(assumptions_of(result)))
     with st.expander("The settings that made it"):
         rows = [(r.label, r.text, "Assumed" if r.assumed else "") for r in setting_rows(result) if r.value != ""]
@@ -67,11 +79,8 @@ def inputs(result: Result) -> None:
     st.caption("Hemoplan is a planning aid. Its figures are estimates, and it holds no patient data.")
 
 
-# Past this, colouring costs more time than it saves the reader.
-MOST_COLOURED_ROWS = 500
-
-
 def show_tables(tables: Sequence[ViewTable]) -> None:
+    """Draw each table that has rows, under its title."""
     for table in tables:
         if table.rows:
             st.subheader(escape_markdown(table.title), anchor=False)
@@ -79,6 +88,7 @@ def show_tables(tables: Sequence[ViewTable]) -> None:
 
 
 def show_table(table: ViewTable) -> None:
+    """Draw a table, with each row's colour on the map where it has one."""
     frame = pd.DataFrame(table.records())
     config = {
         column.heading: st.column_config.NumberColumn(format=f"%,.{column.decimals}f")
@@ -97,7 +107,7 @@ def show_table(table: ViewTable) -> None:
 
 
 def show_section(section: Section, key: str, *, titled: bool = True) -> None:
-    """Not `titled` when the page already has a heading for it, above a form."""
+    """Draw a section of findings. Set `titled` to False if the page already has a heading for it."""
     if titled:
         st.subheader(escape_markdown(section.title), anchor=False)
     if section.sentences:
@@ -107,7 +117,7 @@ def show_section(section: Section, key: str, *, titled: bool = True) -> None:
         show_map(section.scene, key=f"map.{key}", height=440)
     for number, chart in enumerate(section.charts):
         _caption(chart.title)
-        show_chart(plotly_chart(chart), f"{key}.chart.{number}")
+        show_chart(chart, f"{key}.chart.{number}")
     for table in (table for table in section.tables if table.rows):
         _caption(table.title)
         show_table(table)

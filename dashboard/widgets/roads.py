@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.session import current_workspace
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.background_job import POLL_SECONDS, Errand, errand_progress
+from dashboard.widgets.background_job import POLL_SECONDS, ThreadJob, job_progress
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.text import escape_markdown
 from engine.case.diagnostics import Diagnostic
@@ -19,25 +19,26 @@ from engine.reports.content.scene import Path, Scene, Shapes, routes_of
 
 @dataclass
 class _State:
-    """Kept apart from the widgets, whose values Streamlit drops on another page."""
+    """The panel's state, kept apart from its widgets, whose values Streamlit drops on another page."""
 
     url: str = ""
-    errand: Errand[Roads] | None = None
+    job: ThreadJob | None = None
     faults: tuple[Diagnostic, ...] = ()
 
 
 def road_settings(workspace: Workspace) -> None:
+    """Draw the panel that fetches road km and minutes from an OSRM server."""
     state: _State = st.session_state.setdefault("roads", _State())
-    if state.errand and state.errand.ended:
-        _collect(state.errand, state, workspace)
+    if state.job and state.job.ended:
+        _collect(state.job, state, workspace)
     roads = workspace.roads
     in_use = bool(roads and roads.is_in(workspace.draft))
     if roads and not in_use and not roads.fits(workspace.draft):
         st.warning("The sites have changed, so the road figures from OSRM are no longer used. Get them again.")
     with st.container(key="roads_panel"), st.expander("Use real roads", icon=":material/route:"):
         st.markdown(escape_markdown(_source(workspace, in_use)))
-        if state.errand:
-            errand_progress(state.errand, "Asking for road distances", "roads")
+        if state.job:
+            job_progress(state.job, key="roads.stop", help="Stops now, and changes nothing.")
         else:
             _form(workspace, state)
             show_problems(state.faults, "**Nothing was changed.**")
@@ -65,14 +66,18 @@ def _form(workspace: Workspace, state: _State) -> None:
         st.info("Name a server. Until then, nothing is sent.")
     elif pressed:
         draft = workspace.roads.taken_from(workspace.draft) if workspace.roads else workspace.draft
-        state.url, state.faults, state.errand = url, (), Errand(partial(fetch_roads, draft, url))
+        state.url, state.faults, state.job = (
+            url,
+            (),
+            ThreadJob("Asking for road distances", partial(fetch_roads, draft, url)),
+        )
         st.rerun()
 
 
-def _collect(errand: Errand[Roads], state: _State, workspace: Workspace) -> None:
-    state.errand, state.faults = None, errand.problems
-    if errand.value and not errand.stopped:
-        workspace.use_roads(errand.value)
+def _collect(job: ThreadJob, state: _State, workspace: Workspace) -> None:
+    state.job, state.faults = None, job.diagnostics
+    if job.value:
+        workspace.use_roads(job.value)
         # What stands above on the page was drawn from the older draft.
         st.rerun()
 
@@ -85,13 +90,13 @@ def _switch_off(workspace: Workspace) -> None:
 class _ShapesState:
     roads: Roads
     shapes: dict[Path, Path] = field(default_factory=dict)
-    errand: Errand[dict[Path, Path]] | None = None
+    job: ThreadJob | None = None
     fault: str = ""
-    """While it stands, the server is left alone."""
+    """Why the last request failed. The server is not asked again until this is cleared."""
 
 
 def road_shapes(scene: Scene, notice: DeltaGenerator) -> Shapes:
-    """The shapes known so far, at once. The page is drawn again when the rest arrive."""
+    """Return the road shapes known so far, without waiting. The page is drawn again when the rest arrive."""
     workspace = current_workspace()
     roads = workspace.roads
     if roads is None or not roads.is_in(workspace.draft):
@@ -101,8 +106,8 @@ def road_shapes(scene: Scene, notice: DeltaGenerator) -> Shapes:
     routes = routes_of(scene)
     _advance(state, routes)
     with notice:
-        if state.errand:
-            _await_shapes(state.errand)
+        if state.job:
+            _await_shapes(state.job)
         elif state.fault:
             st.warning(
                 escape_markdown(f"Some routes are drawn straight; their figures are still by road. {state.fault}")
@@ -112,17 +117,18 @@ def road_shapes(scene: Scene, notice: DeltaGenerator) -> Shapes:
 
 
 def _advance(state: _ShapesState, routes: list[Path]) -> None:
-    if state.errand and state.errand.ended:
-        state.shapes |= state.errand.value or {}
-        state.fault = " ".join(map(str, state.errand.problems))
-        state.errand = None
+    if state.job and state.job.ended:
+        state.shapes |= state.job.value or {}
+        state.fault = " ".join(map(str, state.job.diagnostics))
+        state.job = None
     missing = [route for route in routes if route not in state.shapes]
-    if missing and not (state.errand or state.fault):
-        state.errand = Errand(partial(fetch_shapes, missing, state.roads.url))
+    if missing and not (state.job or state.fault):
+        state.job = ThreadJob("Drawing routes along the roads", partial(fetch_shapes, missing, state.roads.url))
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _await_shapes(errand: Errand[dict[Path, Path]]) -> None:
-    if errand.ended:
+def _await_shapes(job: ThreadJob) -> None:
+    if job.ended:
         st.rerun()
-    st.caption(f"Drawing routes along the roads… {errand.done:,} of {max(errand.total, 1):,}")
+    if job.progress:
+        st.caption(f"{job.progress.stage}…")

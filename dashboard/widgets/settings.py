@@ -22,6 +22,8 @@ from engine.reports.views.inputs import WHEN_BLANK
 NOT_CHOSEN = ""
 TELLING_SETTINGS = tuple(name for name in PROFILES["city"] if len({each[name] for each in PROFILES.values()}) > 1)
 """The settings in which the profiles differ."""
+SLIDER_REACH = 4
+"""A slider goes to about this many times the value that the case came with."""
 
 
 def profile_chooser(workspace: Workspace) -> None:
@@ -69,12 +71,8 @@ def _summary(profile: str) -> str:
     return f"**{formats.choice_text(profile)}:** {escape_markdown(', '.join(values))}."
 
 
-SLIDER_REACH = 4
-"""A slider goes to about this many times the value that the case came with."""
-
-
 def sliders(study: str, names: Sequence[str]) -> None:
-    """A choice among them shows as its options, and a yes or no and a limit have a switch."""
+    """Draw the named settings as sliders. A choice shows its options, and a yes-or-no or a limit has a switch."""
     for field in (SETTINGS[name] for name in names):
         if field.name == "profile":
             profile_chooser(current_workspace())
@@ -116,7 +114,7 @@ def _slider(study: str, field: Field) -> None:
 
 
 def all_settings(study: str) -> None:
-    """Every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
+    """Draw every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
     groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Working rules": [], "Other settings": []}
     # The profile has a chooser of its own, and the speed on the open road follows the rules for trucks.
     for name in sorted(STUDY_SETTINGS[study], key=lambda name: name in ("road_speed_kmh", "town_km")):
@@ -140,7 +138,7 @@ def _group(study: str, field: Field) -> str:
 
 
 def controls(study: str, names: Sequence[str]) -> None:
-    """Boxes for typing these settings."""
+    """Draw a box for typing each of these settings."""
     for name in names:
         _control(study, SETTINGS[name])
 
@@ -194,7 +192,7 @@ def _value(study: str, name: str) -> Any:
 
 
 def _label(study: str, field: Field) -> str:
-    """With the unit, unless that only repeats the label, as in "Most trucks (trucks)"."""
+    """Return the label with its unit, unless that only repeats the label, as in "Most trucks (trucks)"."""
     unit = unit_text(field.unit, _value(study, "currency"))
     adds_to_label = set(unit.lower().split()) - {"a", *field.label.lower().split()}
     label = nouns_of(study).reword(field.label)

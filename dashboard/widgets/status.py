@@ -19,7 +19,7 @@ from engine.studies.solving import SOLVERS, methods_of
 
 
 def search_status(run: StudyRun, hint: str) -> None:
-    """Progress while a search runs; then what it changed, and buttons to improve or prove the plan."""
+    """Draw a running search's progress, or else what it changed and buttons to improve or prove the plan."""
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
         lead = "Shown: the earlier plan at the new settings." if run.repriced and not run.out_of_date else ""
@@ -49,7 +49,7 @@ def search_status(run: StudyRun, hint: str) -> None:
 
 
 def notices(run: StudyRun) -> None:
-    """Whatever keeps the page from answering for the planner's latest inputs."""
+    """Draw whatever keeps the page from answering for the planner's latest inputs."""
     workspace = current_workspace()
     if workspace.checked.case is None:
         st.warning("Your latest data has errors, listed on the Data page. This page uses the last good data.")
@@ -62,6 +62,7 @@ def notices(run: StudyRun) -> None:
 
 
 def search_options(run: StudyRun) -> None:
+    """Draw the time, method, solver and seed of a longer search or a proof."""
     methods, options = methods_of(run.study), run.options
 
     def binding(name: str, value: object) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from dashboard.widgets import result, settings, status
 from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.downloads import downloads
 from dashboard.widgets.locks import locks, note_click
-from dashboard.widgets.map import give_map_a_head_start, show_map
+from dashboard.widgets.map import show_map, wait_for_first_map
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_tables
 from dashboard.widgets.roads import road_shapes
@@ -19,7 +19,7 @@ from engine.reports.views import view_of
 
 
 def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
-    """In the sidebar: the settings that matter most as sliders, and all the others folded away."""
+    """Fill the sidebar with sliders for the main settings, and fold the other settings away."""
     with st.sidebar:
         settings.sliders(run.study, sliders)
         with st.container():
@@ -28,7 +28,7 @@ def study_controls(run: StudyRun, sliders: Sequence[str]) -> None:
 
 
 def study_answer(run: StudyRun, hint: str, figures: Callable[[], None] | None = None) -> View | None:
-    """The top of the page: notices, the headline, the key figures (or else `figures`) and the state of the search."""
+    """Draw the notices, the headline, the key figures (or else `figures`) and the state of the search."""
     view = view_of(run.result) if run.result else None
     # Streamlit knows an element by its place. These keep theirs, so a new notice does not reload the map.
     with st.container():
@@ -46,7 +46,7 @@ def study_answer(run: StudyRun, hint: str, figures: Callable[[], None] | None = 
 
 
 def study_result(run: StudyRun, analysis: Callable[[StudyRun], None] | None = None) -> None:
-    """A design study: the answer, then the map, the chart, the tables and the inputs.
+    """Draw a design study's answer, map, chart, tables and inputs.
 
     `analysis` draws what only this study has, under the map.
     """
@@ -73,7 +73,7 @@ def study_result(run: StudyRun, analysis: Callable[[StudyRun], None] | None = No
         with st.container():
             compare_methods(run)
             own_plan(run)
-        give_map_a_head_start()
+        wait_for_first_map()
         result.costs(view)
         show_tables(view.tables)
         result.inputs(plan)

@@ -10,7 +10,7 @@ _INVISIBLE = "\N{WORD JOINER}"
 
 
 def escape_markdown(text: object) -> str:
-    """Text that is safe wherever Streamlit reads Markdown: in messages, labels, captions and help.
+    """Escape text for wherever Streamlit reads Markdown: in messages, labels, captions and help.
 
     Unescaped, `![](url)` in a hospital's name makes the browser fetch it, and `$5 to $6` becomes maths.
     """
@@ -19,4 +19,5 @@ def escape_markdown(text: object) -> str:
 
 
 def bullets(lines: Iterable[object]) -> str:
+    """Return the items as a Markdown list, each escaped."""
     return "\n".join(f"- {escape_markdown(line)}" for line in lines)

@@ -9,7 +9,7 @@ from dashboard.state.week_run import WeekRun
 from dashboard.widgets import result
 from dashboard.widgets.downloads import downloads, show_handout
 from dashboard.widgets.locks import FIX_FIRST
-from dashboard.widgets.map import give_map_a_head_start, show_map
+from dashboard.widgets.map import show_map, wait_for_first_map
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_chart, show_tables
 from dashboard.widgets.roads import road_shapes
@@ -20,7 +20,6 @@ from engine.case.tables import TripLock, TrucksOut
 from engine.reports.content.scene import along_roads
 from engine.reports.content.view import View
 from engine.reports.findings.strategies import describe_saving, summary
-from engine.reports.screen.charts import plotly_chart
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
 from engine.reports.views.common import currency_of
@@ -29,8 +28,15 @@ from engine.reports.views.week.scene import trips_scene
 from engine.reports.views.week.words import STRATEGIES
 from engine.studies.result import Result
 
+HELP = {
+    False: "Every delivery is a truck from the centre.",
+    True: "A hospital may also fetch its units from a neighbour that gets a truck that day.",
+}
+MOST_DAY_BUTTONS = 14
+
 
 def choices(calendar: Calendar, day: int) -> None:
+    """Draw the forms that force or bar a trip or take a truck out, and list the choices in force."""
     faulty = current_workspace().checked.case is None
     with st.expander("Force or bar a trip, or take a truck out", icon=":material/lock:"):
         if faulty:
@@ -97,6 +103,7 @@ def _write(table: str, replaced: set[int | None], *added: dict[str, Any]) -> Non
 
 
 def stock(result: Result) -> None:
+    """Draw the chart of stock through the week, for the chosen product and site."""
     rows, case = result.lists["closing_stock"], result.case
     st.subheader("Stock through the week", anchor=False)
     left, right = st.columns(2)
@@ -107,18 +114,13 @@ def stock(result: Result) -> None:
     )
     if shown := [row for row in rows if product in (None, row["product"]) and site in (None, row["site"])]:
         # Even a lone band needs the legend, to say how long it has left.
-        show_chart(plotly_chart(stock_bars(shown, Calendar(case))).update_layout(showlegend=True), "stock")
+        show_chart(stock_bars(shown, Calendar(case)), "stock", always_legend=True)
     else:
         st.caption("None is held overnight.")
 
 
-HELP = {
-    False: "Every delivery is a truck from the centre.",
-    True: "A hospital may also fetch its units from a neighbour that gets a truck that day.",
-}
-
-
 def side_by_side(run: WeekRun) -> None:
+    """Draw a card for each delivery strategy, with its cost and a button to choose it."""
     found = run.strategies
     if found and len(found.plans) == len(STRATEGIES):
         st.markdown(f"**{escape_markdown(describe_saving(found.plans[False], found.plans[True]))}**")
@@ -153,10 +155,8 @@ def _card(found: Strategies | None, pickups: bool) -> None:
     st.caption("  \n".join(map(escape_markdown, lines)))
 
 
-MOST_DAY_BUTTONS = 14
-
-
 def week_result(run: WeekRun) -> None:
+    """Draw the week page's answer, the chosen day's map, and the charts and tables of the whole week."""
     plan, calendar = run.result, Calendar(current_workspace().case)
     view = study_answer(run, "Move a slider, or force or bar a trip under the map.", lambda: side_by_side(run))
     day = _pick_day(calendar)
@@ -186,7 +186,7 @@ def _pick_day(calendar: Calendar) -> int:
 def _below_the_map(run: WeekRun, plan: Result, view: View, day: int) -> None:
     result.metrics(view.metrics)
     result.details(view)
-    give_map_a_head_start()
+    wait_for_first_map()
     with st.container():
         for handout in view.handouts:
             show_handout(handout, Calendar(plan.case).in_full(day))

@@ -97,7 +97,7 @@ def test_malformed_loads_are_refused(result, loads):
 def test_reach_curve_keeps_gaps_and_finished_points():
     curve = reach_curve(line(budget=1000), [200, 5, 30])
     assert [(point.reach_km, point.centres) for point in curve.points] == [(5, None), (30, 1), (200, 0)]
-    assert reach_chart(curve).data[2].y == (None, 4, 4)
+    assert reach_chart(curve).panels[1].series[1].values == (None, 4, 4)
     assert "Raise budget" in reach_table(curve).rows[0][-1]
     watch = Watch(lambda progress: watch.cancel.set() if progress.stage.startswith("Reach 2") else None)
     stopped = reach_curve(line(), watch=watch)

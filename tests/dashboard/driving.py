@@ -15,7 +15,7 @@ def visit(page, name):
     return page
 
 
-def side_job(page, key):
+def finish_background_job(page, key):
     page.button(key=f"{key}.begin").click().run()
     asked = page.session_state[key]
     assert asked.job.wait(180)

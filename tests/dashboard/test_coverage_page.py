@@ -1,6 +1,6 @@
 import pytest
 
-from tests.dashboard.driving import settle, side_job, table_with, visit, words
+from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
 REACH, NO_LIMIT = "slider.coverage.max_reach_km", "unlimited.coverage.max_reach_km"
 
@@ -34,7 +34,7 @@ def test_the_reach_moves_and_switches_off(page):
 
 def test_the_curve_outlasts_a_change_of_reach_but_not_of_cost(page, monkeypatch):
     monkeypatch.setattr("dashboard.widgets.coverage.SECONDS_A_POINT", 0.6)
-    side_job(page, "reach")
+    finish_background_job(page, "reach")
     centres = table_with(page, "Reach (km)")["New distribution centres"].dropna()
     assert centres.iloc[0] > centres.iloc[-1]
     settle(page.slider(key=REACH).set_value(100.0).run(), "coverage")

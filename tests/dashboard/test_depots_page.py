@@ -4,7 +4,7 @@ import pytest
 
 from engine.analysis.inventory import compare_designs, ignoring_stock
 from engine.case.samples import sample_case
-from tests.dashboard.driving import settle, side_job, table_with, visit, words
+from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_a_barred_depot_closes_and_is_priced(page):
 
 def test_the_design_with_stock_is_never_the_dearer(page, monkeypatch):
     monkeypatch.setattr("dashboard.widgets.depots.SECONDS", 0.4)
-    designs = side_job(page, "inventory")
+    designs = finish_background_job(page, "inventory")
     assert designs.with_stock.objective <= designs.without_stock.objective + 1e-6
     assert designs.without_stock.costs["safety_stock"] > 0
     total = table_with(page, "Designed with stock").iloc[-1]

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from dashboard.state.workspace import Workspace
-from tests.dashboard.driving import settle, side_job, table_with, visit, words
+from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 from tests.dashboard.files import SHIFT
 
 
@@ -19,7 +19,7 @@ def page(app, monkeypatch):
 def test_the_page_says_who_goes_short_and_what_would_help(page):
     assert "urgent units of PLT" in page.error[0].value
     assert list(table_with(page, "Units ordered")["Hospital"]) == ["B"]
-    found = side_job(page, "extras")
+    found = finish_background_job(page, "extras")
     assert [(extra.units, extra.is_clear) for extra in found.extras] == [(0, False), (5, True), (5, True)]
     assert "Sends 5 more units in all." in words(page)
     assert not page.warning
@@ -39,6 +39,6 @@ def test_methods_are_compared_by_score(page):
     page.multiselect(key="compare.dispatch.methods").set_value(["search"])
     page.number_input(key="compare.dispatch.runs").set_value(1)
     page.number_input(key="compare.dispatch.seconds").set_value(1)
-    side_job(page, "compare.dispatch")
+    finish_background_job(page, "compare.dispatch")
     assert "The best plan came from search: 1 urgent unit and a score of 17." in words(page)
     assert list(table_with(page, "Method")["Best (score)"]) == [17]

@@ -7,7 +7,7 @@ from dashboard import server
 def test_a_download_outlasts_other_tabs_reruns_but_not_for_ever(monkeypatch):
     # So that the original is put back afterwards.
     monkeypatch.setattr(media_file_manager, "MediaFileMetadata", media_file_manager.MediaFileMetadata)
-    server.install()
+    server.keep_downloads()
     files = media_file_manager.MediaFileManager(MemoryMediaFileStorage("/media"))
     url = files.execute_deferred(files.add_deferred(lambda: b"plan", "text/plain", "button", "plan.txt"))
     name = url.rpartition("/")[2].partition(".")[0]

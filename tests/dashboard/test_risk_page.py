@@ -1,4 +1,4 @@
-from tests.dashboard.driving import settle, side_job, table_with, visit, words
+from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
 
 def test_it_answers_unasked_and_says_when_it_is_out_of_date(app):
@@ -14,7 +14,7 @@ def test_it_answers_unasked_and_says_when_it_is_out_of_date(app):
     assert app.session_state["run.network"].job is None
     assert len(app.session_state["findings.network"]["risk"].sections()) == 1
 
-    assert round(side_job(app, "risk.simulation").years) == 5
+    assert round(finish_background_job(app, "risk.simulation").years) == 5
     work = app.session_state["risk.simulation"]
     visit(visit(app, "data"), "risk")
     assert app.session_state["risk.simulation"] is work

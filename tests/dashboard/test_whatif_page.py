@@ -4,7 +4,7 @@ import pytest
 
 from dashboard.state.workspace import Workspace
 from engine.case.tables import ScenarioChange
-from tests.dashboard.driving import settle, side_job, table_with, visit, words
+from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
 SITES = b"id,role,latitude,longitude,demand,demand_sd\nC,centre,41,29,,\nA,,41.02,29.01,100,30\nB,,41.03,29.05,50,20\n"
 
@@ -31,7 +31,7 @@ def test_scenarios_join_the_case_and_go_out_of_date(page):
     assert [(row.scenario, row.value, row.site) for row in saved] == [("Growth", "1.2", None), ("*No* A", "no", "A")]
     assert page.session_state["run.network"].job is None, "The plan does not depend on the scenarios."
 
-    base, growth, _ = side_job(page, "whatif.network.scenarios")
+    base, growth, _ = finish_background_job(page, "whatif.network.scenarios")
     assert growth.result.objective > base.result.objective
     visit(visit(page, "data"), "whatif")
     assert list(table_with(page, "Change")["Scenario"]) == ["As it stands", "Growth", "*No* A"]
@@ -51,20 +51,20 @@ def test_a_sweep_names_a_bad_value_and_a_failed_point(page):
     assert page.button(key="whatif.network.sweep.begin").disabled
 
     page.text_input(key="whatif.network.values.van_capacity").set_value("1, none").run()
-    side_job(page, "whatif.network.sweep")
+    finish_background_job(page, "whatif.network.sweep")
     assert "No plan for Van capacity 1." in words(page)
     assert list(table_with(page, "Banks")["Banks"].isna()) == [True, False]
 
 
 def test_the_tornado_names_the_widest_swing(page):
-    found = side_job(page, "whatif.network.sensitivity")
+    found = finish_background_job(page, "whatif.network.sensitivity")
     assert f"matters most is {found.drivers[0].label.lower()}" in words(page)
     assert len(table_with(page, "Banks")) == 13
     assert min(table_with(page, "Extra cost")["Extra cost"]) >= 0
 
 
 def test_the_regret_lapses_when_a_search_replaces_its_plan(page):
-    side_job(page, "whatif.network.sensitivity")
+    finish_background_job(page, "whatif.network.sensitivity")
     run, report = page.session_state["run.network"], page.session_state["findings.network"]["sensitivity"]
     assert report.sections() and not page.warning
 

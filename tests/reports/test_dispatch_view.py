@@ -7,6 +7,7 @@ from engine.analysis.ranking import with_best_bound
 from engine.reports.files.export import render
 from engine.reports.files.html import handout_page
 from engine.reports.files.plan_file import evaluate, evaluate_file
+from engine.reports.screen.charts import plotly_chart
 from engine.reports.views import common, view_of
 from engine.reports.views.dispatch.charts import timeline_chart
 from engine.reports.views.dispatch.day import Day
@@ -40,7 +41,8 @@ def test_the_manifest_marks_irradiation_at_both_stops_in_clock_times():
 
 
 def test_the_timeline_marks_the_deadline():
-    marks = next(trace for trace in timeline_chart(Day(plan()), 1).data if (trace.name or "").startswith("Deadline"))
+    figure = plotly_chart(timeline_chart(Day(plan()), 1))
+    marks = next(trace for trace in figure.data if (trace.name or "").startswith("Deadline"))
     assert marks.x == (30,)
 
 

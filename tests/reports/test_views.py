@@ -6,7 +6,8 @@ from engine.case.diagnostics import error
 from engine.models.tours import Plan, Tour
 from engine.reports.content.view import CostRow, Metric
 from engine.reports.findings.changes import describe_change
-from engine.reports.screen.charts import cost_chart
+from engine.reports.screen.chart_kinds import cost_chart
+from engine.reports.screen.charts import plotly_chart
 from engine.reports.views import view_of
 from engine.reports.views.common import quality
 from engine.reports.views.inputs import setting_rows
@@ -57,7 +58,7 @@ def test_a_bank_that_the_search_missed_is_not_said_not_to_pay():
 def test_with_no_today_there_is_no_comparison():
     view = view_of(result_of(line_case(currency=""), today=None))
     assert "the network costs 336 a week." in view.headline
-    assert [bars.name for bars in cost_chart(view).data] == ["Proposal"]
+    assert [bars.name for bars in plotly_chart(cost_chart(view)).data] == ["Proposal"]
 
 
 def test_no_plan_gives_the_reason_and_still_shows_the_sites():
@@ -101,12 +102,12 @@ def test_tables_use_names_and_units():
 
 
 def test_the_chart_sets_today_beside_the_proposal():
-    today, proposal = cost_chart(view_of(result_of(line_case()))).data
+    today, proposal = plotly_chart(cost_chart(view_of(result_of(line_case())))).data
     assert (today.x, proposal.x) == ((0, 0, 0, 0, 0, 360, 0), (30, 0, 0, 0, 0, 300, 6))
 
 
 def test_the_chart_keeps_a_currency_as_text():
-    figure = cost_chart(view_of(result_of(line_case(currency="<b>$%{x}$"))))
+    figure = plotly_chart(cost_chart(view_of(result_of(line_case(currency="<b>$%{x}$")))))
     assert figure.layout.xaxis.title.text == "Cost a week (&lt;b&gt;&#36;&#37;{x}&#36;)"
 
 
@@ -137,4 +138,4 @@ def test_costs_side_by_side_have_the_same_decimals():
     view = replace(
         view_of(result_of(line_case(currency=""))), costs=(CostRow("Big", None, 4016.2), CostRow("Small", None, 16.34))
     )
-    assert cost_chart(view).data[0].text == ("4,016", "16")
+    assert plotly_chart(cost_chart(view).data[0].text == ("4,016", "16"))

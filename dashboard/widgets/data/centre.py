@@ -20,6 +20,7 @@ def centres_of(workspace: Workspace) -> list[Mapping[str, Any]]:
 
 
 def name_of(site: Mapping[str, Any]) -> str:
+    """Return a site's name, or failing that its id or its row."""
     return site["name"] or site["id"] or f"Row {site['row']}"
 
 

@@ -11,11 +11,12 @@ from engine.case.settings import LARGEST, SETTINGS
 
 
 def has_demand(workspace: Workspace) -> bool:
+    """Say whether any site has a weekly demand."""
     return any(site["demand"] for site in workspace.checked.sites)
 
 
 def lacks_site(workspace: Workspace) -> bool:
-    """Whether there is a demand table that does not say whose it is."""
+    """Say whether there is a demand table that does not name its site."""
     sheet = workspace.draft.sheet("demand")
     if not sheet or "site" in sheet.mapping or sheet.only_site or not workspace.checked.sites:
         return False
@@ -28,11 +29,12 @@ def _is_about_site(problem: Diagnostic) -> bool:
 
 
 def asks_whose(problem: Diagnostic, workspace: Workspace) -> bool:
-    """Whether this is the error that `history_site` puts as a question."""
+    """Say whether this is the error that `history_site` puts to the planner as a question."""
     return _is_about_site(problem) and lacks_site(workspace)
 
 
 def demand_chooser(workspace: Workspace) -> None:
+    """Draw the controls that share out a total demand, and the weekly figures that result."""
     if not lacks_site(workspace):
         history_site(workspace)
     hospitals = [site for site in workspace.checked.sites if site["role"] == "hospital"]
@@ -47,6 +49,7 @@ def demand_chooser(workspace: Workspace) -> None:
 
 
 def history_site(workspace: Workspace) -> None:
+    """Ask which hospital a demand history belongs to, if the file names none."""
     sheet = workspace.draft.sheet("demand")
     if sheet is None or not (sheet.only_site or lacks_site(workspace)):
         return
@@ -124,7 +127,7 @@ def _deviation_rule(workspace: Workspace) -> None:
 
 
 def _setting(workspace: Workspace, name: str) -> float | None:
-    """Demand is worked out as the files are read, so its settings are kept on the draft."""
+    """Read a demand setting. These are kept on the draft, since demand is worked out as the files are read."""
     case = workspace.checked.case
     value = (case.settings if case else workspace.draft.settings).get(name)
     return None if value is None else float(value)

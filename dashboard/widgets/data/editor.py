@@ -16,6 +16,7 @@ MOST_CELLS = 200_000
 
 
 def table_editor(workspace: Workspace, only: Sequence[str] = (), title: str = "See and edit every row") -> None:
+    """Draw a folded grid in which the planner can edit any table, or `only` those named."""
     if not workspace.draft.sheets:
         return
     # A table that the case lacks can be typed in, unless it is a square of every site by every site.
@@ -68,14 +69,14 @@ def _editor(workspace: Workspace, tables: list[str]) -> None:
 
 
 def edited_rows(rows: list[dict[str, Any]], edits: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The rows after the edits that Streamlit's grid reports."""
+    """Return the rows after the edits that Streamlit's grid reports."""
     changed = {int(position): cells for position, cells in edits["edited_rows"].items()}
     kept = [row | changed.get(at, {}) for at, row in enumerate(rows) if at not in edits["deleted_rows"]]
     return kept + edits["added_rows"]
 
 
 def _columns(table: str) -> dict[str, Any]:
-    """All text, so that a bad cell shows as it was typed."""
+    """Make every column a text column, so that a bad cell shows as it was typed."""
     config = {
         name: st.column_config.TextColumn(
             help=escape_markdown(f"{field.help} ({field.unit})" if field.unit else field.help)

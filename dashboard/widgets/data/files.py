@@ -5,15 +5,18 @@ from functools import partial
 import streamlit as st
 
 from dashboard.state.open_cases import STUDY_OF
-from dashboard.state.session import current_shelf, current_workspace, open_workspace
+from dashboard.state.session import current_open_cases, current_workspace, open_workspace
 from dashboard.state.workspace import Workspace
 from engine.case.reading.files.loading import MOST_BYTES
 from engine.case.saving import case_workbook
 from engine.case.template import template_workbook
 from engine.reports.text.names import sample_title
 
+LABELS = {"istanbul-working": "Istanbul", "istanbul": "Istanbul without working rules"}
+
 
 def file_bar(workspace: Workspace) -> None:
+    """Draw the uploader, and the buttons that save the case, give the template and start again."""
     left, right = st.columns(2, vertical_alignment="bottom")
     with left:
         _uploader(workspace)
@@ -66,21 +69,19 @@ def _save_button(workspace: Workspace) -> None:
     )
 
 
-LABELS = {"istanbul-working": "Istanbul", "istanbul": "Istanbul without working rules"}
-
-
 def data_workspace() -> Workspace:
-    """Never a sample while there is other data, so that a new file always joins the planner's own."""
-    return open_workspace(current_shelf().own or current_workspace())
+    """Open the planner's own workspace if there is one, so that a new file always joins their data."""
+    return open_workspace(current_open_cases().own or current_workspace())
 
 
 def sample_chooser(workspace: Workspace) -> None:
+    """Draw the choice of sample, unless the planner has added files."""
     if not workspace.draft_is_sample:
         return
     names, key = list(STUDY_OF), f"sample.{workspace.revision}"
 
     def show() -> None:
-        open_workspace(current_shelf().choose_sample(st.session_state[key]))
+        open_workspace(current_open_cases().choose_sample(st.session_state[key]))
 
     st.radio(
         "Which sample to look at. Each page uses its own sample until you add files.",

@@ -19,6 +19,7 @@ MAIN_COLUMNS = {"sites": ("id", "name", "latitude", "longitude", "role", "demand
 
 
 def mapping_words(sheet: Sheet) -> str:
+    """Say in a sentence which header was read as which column."""
     if sheet.is_square:
         return "Read as a square: from each row to each column."
     pairs = ((sheet.header[at], name) for name, at in sheet.mapping.items())
@@ -26,6 +27,7 @@ def mapping_words(sheet: Sheet) -> str:
 
 
 def files_and_columns(workspace: Workspace) -> None:
+    """Draw the panel in which the planner says which table each file holds, and in which columns."""
     sheets = workspace.draft.sheets
     if not sheets:
         return
@@ -40,7 +42,7 @@ def files_and_columns(workspace: Workspace) -> None:
 
 
 def _in_doubt(workspace: Workspace) -> bool:
-    """Whether a file was not recognised, or an error points at a header."""
+    """Say whether a file was not recognised, or an error points at a header."""
     sheets = workspace.draft.sheets
     headers = {(sheet.table, sheet.header_row) for sheet in sheets}
     errors = (p for p in workspace.checked.problems if p.level == "error" and not (p.fixes or asks_whose(p, workspace)))
@@ -49,7 +51,7 @@ def _in_doubt(workspace: Workspace) -> bool:
 
 
 def _while_current(workspace: Workspace, change: Callable[[Draft], Draft]) -> Callable[[], None]:
-    """A callback that does nothing once the files have changed.
+    """Return a callback that changes the draft, but does nothing once the files have changed.
 
     Streamlit runs the callbacks of the page as last drawn, even after an upload in the same rerun has replaced it.
     """

@@ -1,4 +1,4 @@
-"""Every problem at once, each with its fix at hand."""
+"""The errors and warnings about the data, each with the controls that fix it."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -18,16 +18,19 @@ from engine.case.reading.editing import bad_rows, editor_columns, editor_rows
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.reports.text import formats
-from engine.reports.text.diagnostics import problem_lines
+from engine.reports.text.diagnostics import diagnostic_lines
 
 MOST_ROWS = 5000
 # Streamlit wraps a cell's text only in rows over 64 pixels high.
 ROW_HEIGHT, ROWS_IN_VIEW, HEADER_HEIGHT = 66, 4, 38
 PARTNERS = {"latitude": "longitude", "longitude": "latitude", "x": "y", "y": "x"}
 PROBLEM, LEAVE_OUT = "What is wrong", "Leave out"
+MOST_SHOWN = 5
+MOST_BULLETS = 8
 
 
-def flagged_rows(workspace: Workspace, table: str, problems: Sequence[Diagnostic], key: str) -> None:
+def _flagged_rows(workspace: Workspace, table: str, problems: Sequence[Diagnostic], key: str) -> None:
+    """Draw the rows of one table that have diagnostics, in a grid where they can be corrected or left out."""
     sheet = workspace.draft.sheet(table)
     assert sheet
     messages = defaultdict(list)
@@ -65,14 +68,14 @@ def flagged_rows(workspace: Workspace, table: str, problems: Sequence[Diagnostic
 
 
 def with_edits(draft: Draft, table: str, numbers: Sequence[int], edits: Mapping[Any, Mapping[str, Any]]) -> Draft:
-    """`edits` is what Streamlit's grid reports, by position; `numbers` gives the row at each position."""
+    """Apply the edits that Streamlit's grid reports by position. `numbers` gives the row at each position."""
     by_row = {numbers[int(position)]: dict(cells) for position, cells in edits.items()}
     leave_out = [number for number, cells in by_row.items() if cells.pop(LEAVE_OUT, False)]
     return draft.with_cells(table, by_row).without_rows(table, leave_out)
 
 
 def _columns_at_fault(sheet: Sheet, problems: Sequence[Diagnostic]) -> list[str]:
-    """With one that tells the planner which row it is."""
+    """Return the columns that have diagnostics, and one more by which the planner can recognise the row."""
     every = editor_columns(sheet)
     label = next((name for name in ("name", "id", "site", "setting") if name in sheet.mapping), next(iter(every)))
     at_fault = {problem.column for problem in problems}
@@ -81,10 +84,9 @@ def _columns_at_fault(sheet: Sheet, problems: Sequence[Diagnostic]) -> list[str]
     return [name for name in every if name == label or name in at_fault or PARTNERS.get(name, "") in at_fault]
 
 
-MOST_SHOWN = 5
+def _suggested_fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> None:
+    """Draw a button for each fix that the diagnostics suggest."""
 
-
-def offers(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> None:
     def apply(problem: Diagnostic, fix: Fix) -> None:
         workspace.apply(workspace.draft.with_fix(problem, fix))
 
@@ -116,10 +118,8 @@ def _distinct(problems: Sequence[Diagnostic]) -> list[Diagnostic]:
     return list(first.values())
 
 
-MOST_BULLETS = 8
-
-
 def errors_to_fix(workspace: Workspace) -> None:
+    """Draw every error in the data, with the ways to fix it."""
     errors = [problem for problem in workspace.checked.problems if problem.level == "error"]
     if lacks_site(workspace):
         errors = [problem for problem in errors if not asks_whose(problem, workspace)]
@@ -145,6 +145,7 @@ def errors_to_fix(workspace: Workspace) -> None:
 
 
 def warnings_to_review(workspace: Workspace) -> None:
+    """Draw the warnings, folded away unless one could change the plan or has a fix to offer."""
     draft = workspace.draft
     left_out = {(table, row) for table in TABLES for row in draft.left_out(table)}
     warnings = [p for p in workspace.checked.problems if p.level == "warning" and (p.table, p.row) not in left_out]
@@ -160,7 +161,7 @@ def warnings_to_review(workspace: Workspace) -> None:
     listed = set(in_rows) - folded
     lines = [str(problem) for problem in warnings if problem not in listed and problem not in folded]
     summed_up = (problem for problem in in_rows if problem in folded)
-    lines += [line for _, line in problem_lines(summed_up, workspace.checked.case, "the switch below")]
+    lines += [line for _, line in diagnostic_lines(summed_up, workspace.checked.case, "the switch below")]
     with st.expander(f"Warnings to review ({len(lines) + len(listed):,})", expanded=urgent, icon=":material/warning:"):
         if lines:
             st.markdown(bullets(lines[:MOST_BULLETS]))
@@ -175,6 +176,8 @@ def warnings_to_review(workspace: Workspace) -> None:
 
 
 def rows_left_out(workspace: Workspace) -> None:
+    """List the rows that the planner left out, with a button to take back those of each table."""
+
     def take_back(table: str) -> None:
         workspace.apply(workspace.draft.with_rows_back(table))
 
@@ -190,16 +193,16 @@ def rows_left_out(workspace: Workspace) -> None:
 
 
 def _fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> None:
-    offers(workspace, [problem for problem in problems if problem.fixes], key)
+    _suggested_fixes(workspace, [problem for problem in problems if problem.fixes], key)
     for table in TABLES:
         if own := [
             problem for problem in problems if problem.table == table and _is_in_a_row(problem, workspace.draft)
         ]:
-            flagged_rows(workspace, table, own, key)
+            _flagged_rows(workspace, table, own, key)
 
 
 def _is_in_a_row(problem: Diagnostic, draft: Draft) -> bool:
-    """As against the header or the whole file. A doubt over numbers or dates only quotes a row as an example."""
+    """Say whether a diagnostic is about one row. A doubt over numbers or dates only quotes a row as an example."""
     sheet = draft.sheet(problem.table) if problem.table else None
     is_doubt = any(fix.action in ("decimal", "dates") for fix in problem.fixes)
     return sheet is not None and problem.row in sheet.rows and not is_doubt

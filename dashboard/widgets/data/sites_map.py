@@ -22,14 +22,16 @@ POSITION = ("latitude", "longitude")
 
 @dataclass(frozen=True)
 class Click:
+    """A click on the map of sites."""
+
     position: Position
     planar: bool
     row: int | None = None
-    """Of the site that was clicked, if one was."""
+    """The row of the site that was clicked, if one was."""
 
 
 def scene_of_rows(checked: Checked) -> Scene:
-    """Sites whose row has an error, or whose position is in doubt, stand out and say why."""
+    """Build the map's scene, and mark each site whose row has an error or whose position is in doubt."""
     case = checked.case or Case(sites=tuple(map(_site, checked.sites)))
     scene = scene_of_case(case)
     doubts = {
@@ -47,12 +49,13 @@ def scene_of_rows(checked: Checked) -> Scene:
 
 
 def last_click(workspace: Workspace) -> Click | None:
-    """None again once the data changes."""
+    """Return the last click on the map, or None if the data has changed since."""
     revision, click = st.session_state.get("map.sites.click", (None, None))
     return click if revision == workspace.revision else None
 
 
 def sites_map(workspace: Workspace) -> None:
+    """Draw the map of sites, and remember where it is clicked."""
     scene = scene_of_rows(workspace.checked)
     drawn = folium_map(scene, tiles=True)
     if drawn is None:
@@ -87,7 +90,7 @@ def _site(row: Mapping[str, Any]) -> Site:
 
 
 def _new_click(now: Mapping[str, Any], before: Mapping[str, Any], scene: Scene, rows: list[int]) -> Click | None:
-    """The map reports its last click on a site and its last click elsewhere. The one that changed is the news."""
+    """Return whichever has changed of the map's last click on a site and its last click elsewhere."""
     if (spot := now.get("last_clicked")) and spot != before.get("last_clicked"):
         return Click((spot["lng"], spot["lat"]), scene.planar)
     for point, row in zip(scene.points, rows, strict=True):

@@ -19,6 +19,7 @@ from engine.studies.registry import STUDIES
 
 
 def steps_and_map(workspace: Workspace) -> None:
+    """Draw the steps that prepare the data, with the first unfinished one open, beside the map."""
     if not workspace.checked.sites:
         return
     left, right = st.columns([4, 5])
@@ -45,6 +46,7 @@ def steps_and_map(workspace: Workspace) -> None:
 
 
 def assumptions(workspace: Workspace) -> None:
+    """List the notes that came with the case."""
     if (case := workspace.checked.case) and case.notes:
         st.caption(bullets(case.notes))
 
@@ -81,7 +83,7 @@ def _travel_words(workspace: Workspace) -> str:
 
 
 def verdict(workspace: Workspace) -> None:
-    """Nothing while there are errors: their list then stands in this place."""
+    """Say what was loaded and what to do next. Draw nothing while there are errors."""
     case = workspace.checked.case
     if case is None:
         return
@@ -112,7 +114,7 @@ def _summary(case: Case) -> str:
 
 
 def _next_step(workspace: Workspace) -> str:
-    """Nothing once the data suits a study. The network runs with no centre, but then has no today to compare."""
+    """Say what the data still lacks, if anything. The network needs a centre to compare its plan with today."""
     if set(_ready_studies(workspace)) - {"network"}:
         return ""
     if not centres_of(workspace):

@@ -8,7 +8,7 @@ from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
 from dashboard.widgets.result import show_section
 from dashboard.widgets.text import escape_markdown
-from dashboard.widgets.whatif.form import answer, ask, downloads, duration, kept
+from dashboard.widgets.whatif.form import downloads, duration, follow_whatif, persistent_key, start_whatif
 from engine.analysis.whatif.batch import Options
 from engine.analysis.whatif.changes import changed, is_multiplier, variables_of
 from engine.analysis.whatif.scenarios import scenarios_of
@@ -22,9 +22,11 @@ LOCKS = {"bank:yes": "A site must be a bank", "bank:no": "A site must not be a b
 
 # Each has the fewest centres with which it means something.
 CENTRE_CHANGES = {"supplied_by": ("Which centre supplies a site", 2), "weekly_supply": ("One centre's supply", 1)}
+KIND = "scenarios"
 
 
 def scenario_editor(study: str) -> None:
+    """Draw the form that adds a change to a scenario, and list the scenarios."""
     if current_workspace().checked.case is None:
         st.caption("Fix the errors on the Data page before you change the scenarios.")
         return
@@ -41,9 +43,12 @@ def _add(study: str) -> None:
     labels = dict(list(labels.items())[:1]) | locks | labels
     first, second, third, last = st.columns((3, 4, 4, 2), vertical_alignment="bottom")
     help = "Use the same name again to add another change to a scenario."
-    scenario = first.text_input("Scenario", key=kept("scenario", "Growth"), help=help).strip()
+    scenario = first.text_input("Scenario", key=persistent_key("scenario", "Growth"), help=help).strip()
     choice = second.selectbox(
-        "Change", list(labels), key=kept(f"{study}.change", next(iter(labels))), format_func=labels.__getitem__
+        "Change",
+        list(labels),
+        key=persistent_key(f"{study}.change", next(iter(labels))),
+        format_func=labels.__getitem__,
     )
     with third:
         row = _lock(study, choice) if choice in locks else _setting(study, choice)
@@ -54,7 +59,7 @@ def _add(study: str) -> None:
 def _setting(study: str, name: str) -> dict[str, str] | None:
     case = current_workspace().case
     usual = "1.2" if is_multiplier(study, name) and name != "fleet_size" else ""
-    key = kept(f"{study}.value.{name}", usual)
+    key = persistent_key(f"{study}.value.{name}", usual)
     value = st.text_input("To", key=key, help=escape_markdown(help_for(study, case, name))).strip()
     if not value:
         return None
@@ -98,7 +103,7 @@ def _list(study: str) -> None:
 
 
 def _put(new: dict[str, str]) -> None:
-    """In place of any change that the scenario already makes to the same thing."""
+    """Add a change to a scenario, in place of any that it already makes to the same thing."""
     workspace, same = current_workspace(), ("scenario", "setting", "site")
     rows = [row for row in workspace.draft.rows("scenarios") if any((row.get(c) or "") != new[c] for c in same)]
     workspace.set_scenarios([*rows, new])
@@ -109,16 +114,14 @@ def _remove(number: int) -> None:
     workspace.set_scenarios([row for row in workspace.draft.rows("scenarios") if row["row"] != number])
 
 
-KIND = "scenarios"
-
-
 def scenarios(run: StudyRun, options: Options) -> None:
+    """Draw the scenario editor, and the comparison of the scenarios once it has run."""
     with st.container():
         scenario_editor(run.study)
     count = len(scenarios_of(current_workspace().case))
     hint = f"{duration(count + 1, options)} Scenarios are saved with the case." if count else "Add a change first."
-    begin = partial(ask, run, KIND, "scenarios:compare_scenarios", scenario_sections, options)
-    sections = answer(run, KIND, "Compare the scenarios", hint, begin, ready=count > 0)
+    begin = partial(start_whatif, run, KIND, "scenarios:compare_scenarios", scenario_sections, options)
+    sections = follow_whatif(run, KIND, "Compare the scenarios", hint, begin, ready=count > 0)
     if not sections:
         return
     show_section(sections[0], f"whatif.{KIND}", titled=False)

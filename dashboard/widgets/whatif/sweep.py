@@ -10,7 +10,7 @@ from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
 from dashboard.widgets.result import show_section
 from dashboard.widgets.text import escape_markdown
-from dashboard.widgets.whatif.form import answer, ask, downloads, duration, kept
+from dashboard.widgets.whatif.form import downloads, duration, follow_whatif, persistent_key, start_whatif
 from engine.analysis.whatif.batch import Options
 from engine.analysis.whatif.changes import changed, variables_of
 from engine.case.diagnostics import CaseError
@@ -19,23 +19,25 @@ from engine.reports.findings.sweep import sweep_sections
 from engine.reports.findings.whatif import help_for, label_of, suggested
 
 KIND = "sweep"
+TORNADO_KIND = "sensitivity"
 
 
 def sweep(run: StudyRun, options: Options) -> None:
+    """Draw the form that varies one or two settings, and its outcome once it has run."""
     vary = _row(run.study, "first", "Vary", list(variables_of(run.study)))
     vary |= _row(run.study, "second", "And also", ["", *(name for name in variables_of(run.study) if name not in vary)])
-    begin = partial(ask, run, KIND, "scenarios:sweep", sweep_sections, vary, options)
+    begin = partial(start_whatif, run, KIND, "scenarios:sweep", sweep_sections, vary, options)
     count = math.prod(map(len, vary.values()))
     hint = duration(count, options) if count else ""
-    if sections := answer(run, KIND, "Plan for each value", hint, begin, ready=count > 0):
+    if sections := follow_whatif(run, KIND, "Plan for each value", hint, begin, ready=count > 0):
         show_section(sections[0], f"whatif.{KIND}", titled=False)
         downloads(run, KIND, sections)
 
 
 def _row(study: str, place: str, label: str, names: list[str]) -> dict[str, list[str]]:
-    """The name with its values, or with none if they will not do."""
+    """Draw the choice of one setting, and return its name with its values, or with none if they are invalid."""
     case, (left, right) = current_workspace().case, st.columns((2, 3))
-    key = kept(f"{study}.{place}", names[0])
+    key = persistent_key(f"{study}.{place}", names[0])
     if st.session_state[key] not in names:
         st.session_state[key] = names[0]
     name = left.selectbox(label, names, key=key, format_func=lambda name: label_of(study, name) or "Nothing else")
@@ -43,7 +45,7 @@ def _row(study: str, place: str, label: str, names: list[str]) -> dict[str, list
         return {}
     text = right.text_input(
         "Values, with commas between",
-        key=kept(f"{study}.values.{name}", ", ".join(suggested(study, case, name))),
+        key=persistent_key(f"{study}.values.{name}", ", ".join(suggested(study, case, name))),
         help=escape_markdown(help_for(study, case, name)),
     )
     values = list(dict.fromkeys(value.strip() for value in re.split("[,;]", text) if value.strip()))
@@ -56,13 +58,11 @@ def _row(study: str, place: str, label: str, names: list[str]) -> dict[str, list
     return {name: values}
 
 
-TORNADO_KIND = "sensitivity"
-
-
 def tornado(run: StudyRun, options: Options) -> None:
-    begin = partial(ask, run, TORNADO_KIND, "sensitivity:sensitivity", sensitivity_sections, options)
+    """Draw the button that lowers and raises each estimate, and its outcome once it has run."""
+    begin = partial(start_whatif, run, TORNADO_KIND, "sensitivity:sensitivity", sensitivity_sections, options)
     hint = "Lowers and raises each main estimate in turn, and plans again for each."
-    if sections := answer(run, TORNADO_KIND, "Test the estimates", hint, begin):
+    if sections := follow_whatif(run, TORNADO_KIND, "Test the estimates", hint, begin):
         for number, section in enumerate(sections):
             show_section(section, f"whatif.{TORNADO_KIND}.{number}", titled=number > 0)
         downloads(run, TORNADO_KIND, sections)

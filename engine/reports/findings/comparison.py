@@ -3,13 +3,11 @@
 from itertools import cycle
 from statistics import fmean
 
-import plotly.graph_objects as go
-
 from engine.analysis.comparison import Comparison, seconds_to_best
 from engine.analysis.ranking import maximises, rank, urgent_sent
 from engine.reports.content import colours
 from engine.reports.content.view import Column, View, ViewTable
-from engine.reports.screen.charts import escape_plotly
+from engine.reports.screen.chart_kinds import StepLine, Steps
 from engine.studies.result import Result
 
 
@@ -46,27 +44,14 @@ def _row(method: str, results: list[Result]) -> tuple[str | float | None, ...]:
     )
 
 
-def convergence_chart(comparison: Comparison, view: View) -> go.Figure:
-    """The best cost or score so far against time: a line a run, a colour a method."""
-    figure = go.Figure()
+def convergence_chart(comparison: Comparison, view: View) -> Steps:
+    """Describe the best cost or score so far against time, with a line for each run and a colour for each method."""
+    lines = []
     for (method, results), colour in zip(comparison.by_method.items(), cycle(colours.PALETTE)):
-        for number, result in enumerate(result for result in results if result.has_plan):
+        for result in (result for result in results if result.has_plan):
             seconds, costs = zip(*result.history, (result.seconds, result.objective), strict=True)
-            figure.add_scatter(
-                x=seconds,
-                y=costs,
-                name=escape_plotly(method),
-                legendgroup=method,
-                showlegend=number == 0,
-                mode="lines",
-                line={"color": colour, "shape": "hv"},
-            )
-    figure.update_layout(height=320, margin={"l": 10, "r": 10, "t": 30, "b": 10}, legend={"orientation": "h", "y": 1.1})
-    figure.update_xaxes(title="Seconds", rangemode="tozero")
-    figure.update_yaxes(
-        title=escape_plotly(view.cost_title) if view.costs else "Score", tickformat=",", range=_near_the_end(comparison)
-    )
-    return figure
+            lines.append(StepLine(method, colour, seconds, costs))
+    return Steps(tuple(lines), "Seconds", view.cost_title if view.costs else "Score", _near_the_end(comparison))
 
 
 def _near_the_end(comparison: Comparison) -> tuple[float, float] | None:

@@ -1,37 +1,23 @@
 """The trade-off of reach against centres, vans and cost, as a chart and a table."""
 
-import plotly.graph_objects as go
-from plotly.subplots import make_subplots
-
 from engine.analysis.reach_curve import ReachCurve
 from engine.reports.content import colours
 from engine.reports.content.sections import Lines, Section, Series
 from engine.reports.content.view import Column, ViewTable
-from engine.reports.screen.charts import AXIS, LAYOUT, escape_plotly
+from engine.reports.screen.chart_kinds import Panels
 from engine.reports.views.common import currency_of, faults
 from engine.reports.views.coverage.words import period
 
 
-def reach_chart(curve: ReachCurve) -> go.Figure:
-    """Cost above, counts below. A reach with no plan is a gap."""
-    figure, points = make_subplots(rows=2, cols=1, shared_xaxes=True, vertical_spacing=0.08), curve.points
-    series = (
-        ("Cost", 1, colours.PROPOSAL, "circle", [point.cost for point in points]),
-        ("New distribution centres", 2, colours.PALETTE[1], "square", [point.centres for point in points]),
-        ("Vans", 2, colours.PALETTE[2], "diamond", [point.vans for point in points]),
-    )
-    reaches = [point.reach_km for point in points]
-    for name, row, colour, symbol, values in series:
-        marker = {"color": colour, "symbol": symbol, "size": 9}
-        line = go.Scatter(name=name, x=reaches, y=values, mode="lines+markers", marker=marker, line_color=colour)
-        figure.add_trace(line.update(hovertemplate="%{y:,.0f} at %{x} km"), row=row, col=1)
-    figure.update_layout(height=460, **LAYOUT)
-    figure.update_xaxes(tickvals=reaches, **AXIS)
-    figure.update_yaxes(rangemode="tozero", tickformat=",", **AXIS)
-    figure.update_xaxes(title="Longest emergency distance allowed (km)", row=2)
-    figure.update_yaxes(title=escape_plotly(_cost_column(curve).heading), row=1)
-    figure.update_yaxes(title="Number", row=2)
-    return figure
+def reach_chart(curve: ReachCurve, current_km: float | None = None) -> Panels:
+    """Describe the cost above the numbers of centres and vans, for each reach. A reach with no plan is a gap."""
+    reaches = tuple(point.reach_km for point in curve.points)
+    cost = Series("Cost", tuple(point.cost for point in curve.points), colours.PROPOSAL)
+    centres = Series("New distribution centres", tuple(point.centres for point in curve.points), colours.PALETTE[1])
+    vans = Series("Vans", tuple(point.vans for point in curve.points), colours.PALETTE[2])
+    above = Lines(x=reaches, series=(cost,), value_title=_cost_column(curve).heading)
+    x_title = "Longest emergency distance allowed (km)"
+    return Panels((above, Lines(x=reaches, series=(centres, vans), value_title="Number", x_title=x_title)), current_km)
 
 
 def reach_table(curve: ReachCurve) -> ViewTable:

@@ -1,14 +1,19 @@
-"""Plotly charts. They set no text or background colour, and so follow a light or a dark page."""
+"""The only module that builds Plotly figures. Everything else describes a chart as plain data.
+
+The figures set no text or background colour, and so follow a light or a dark page.
+"""
 
 import html
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
+from plotly.subplots import make_subplots
 
 from engine.reports.content import colours
-from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Series, Tornado, coloured, lies_flat
-from engine.reports.content.view import View
+from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Series, Tornado, coloured, is_horizontal
+from engine.reports.screen.chart_kinds import Heatmap, LabelledBars, Panels, ScreenChart, Steps, Timeline, Trip
 from engine.reports.text import formats
 
 AXIS = {"gridcolor": "rgba(128,128,128,0.2)", "zeroline": False, "automargin": True, "fixedrange": True}
@@ -18,66 +23,44 @@ LAYOUT = {
     "plot_bgcolor": "rgba(0,0,0,0)",
     "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
 }
+# Colour-blind readers can tell orange from blue. Both are pale, so that the labels stay legible.
+HEATMAP_SCALE = ((0, "#F0A070"), (0.99, "#FBEFD9"), (1, "#BBDDF2"))
+SYMBOLS = ("circle", "square", "diamond")
+
+
+def plotly_chart(chart: ScreenChart) -> go.Figure:
+    """Draw any kind of chart, without its title, which the page sets in its own type."""
+    match chart:
+        case Panels():
+            figure = _panels(chart)
+        case Steps():
+            figure = _steps(chart)
+        case Heatmap():
+            figure = _heatmap(chart)
+        case Timeline():
+            figure = _timeline(chart)
+        case LabelledBars():
+            figure = _labelled_bars(chart)
+        case _:
+            figure = _series_chart(chart)
+    return figure.update_layout(**LAYOUT).update_xaxes(**AXIS).update_yaxes(**AXIS)
 
 
 def escape_plotly(text: str) -> str:
-    """Plotly reads tags, `$…$` as maths and `%{…}` as a field. It shows entities as the signs themselves."""
+    """Escape text that Plotly would read as a tag, as maths (`$…$`) or as a field (`%{…}`)."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
-def cost_chart(view: View) -> go.Figure:
-    """Each cost component, today beside the proposal."""
-    figure = go.Figure()
-    series = [
-        ("Today", colours.TODAY, [row.today for row in view.costs]),
-        ("Proposal", colours.PROPOSAL, [row.proposal for row in view.costs]),
-    ]
-    for name, colour, amounts in series:
-        if any(amount is not None for amount in amounts):
-            figure.add_trace(_bars(view, name, colour, amounts))
-    largest = max((amount or 0 for _, _, amounts in series for amount in amounts), default=0)
-    figure.update_layout(
-        barmode="group",
-        bargap=0.28,
-        height=110 + 46 * len(view.costs),
-        showlegend=len(figure.data) > 1,
-        **LAYOUT,
-    )
-    figure.update_yaxes(autorange="reversed", automargin=True, fixedrange=True, ticklabelstandoff=8)
-    figure.update_xaxes(
-        title=escape_plotly(view.cost_title),
-        range=[0, 1.15 * largest or 1],  # Room for the longest bar's label.
-        tickformat=",",
-        **AXIS,
-    )
-    return figure
-
-
-def _bars(view: View, name: str, colour: str, amounts: list[float | None]) -> go.Bar:
-    return go.Bar(
-        name=name,
-        orientation="h",
-        x=amounts,
-        y=[escape_plotly(row.label) for row in view.costs],
-        marker_color=colour,
-        text=[escape_plotly(formats.money(amount, view.currency, view.cost_decimals)) for amount in amounts],
-        textposition="outside",
-        cliponaxis=False,
-        hovertemplate="%{y}: %{text}",
-    )
-
-
-def plotly_chart(chart: Chart) -> go.Figure:
-    """Without its title, which the page sets in its own type."""
-    figure, flat = go.Figure(), lies_flat(chart)
+def _series_chart(chart: Chart) -> go.Figure:
+    figure, flat = go.Figure(), is_horizontal(chart)
     for number, (series, colour) in enumerate(coloured(chart)):
         trace = _trace(chart, series, colour, number)
         figure.add_trace(
             trace.update(name=escape_plotly(series.name), hovertext=_tips(chart, series), hoverinfo="text")
         )
     values, places = (figure.update_xaxes, figure.update_yaxes)[:: 1 if flat else -1]
-    values(title=escape_plotly(chart.value_title), tickformat=".1~%" if chart.percent else ",", **AXIS)
-    places(**_places(chart), **AXIS)
+    values(title=escape_plotly(chart.value_title), tickformat=".1~%" if chart.percent else ",")
+    places(**_places(chart))
     add_line = figure.add_vline if flat else figure.add_hline
     if isinstance(chart, Tornado):
         add_line(chart.base, line_color="grey", line_width=1)
@@ -91,7 +74,6 @@ def plotly_chart(chart: Chart) -> go.Figure:
         barmode="relative" if stacked else "group",
         height=130 + row * len(chart.categories) if flat and not isinstance(chart, Lines) else 340,
         showlegend=len(chart.series) > 1,
-        **LAYOUT,
     )
     return figure
 
@@ -120,15 +102,15 @@ def _less(these: tuple[float | None, ...], those: tuple[float | None, ...]) -> l
 def _places(chart: Chart) -> dict[str, Any]:
     if isinstance(chart, Lines):
         return {"title": escape_plotly(chart.x_title)}
-    # By position, since two categories may share a name.
     count = len(chart.categories)
     return {
         "title": escape_plotly(chart.category_title) if isinstance(chart, Bars) else None,
+        # Categories are placed by position, since two may share a name.
         "tickvals": list(range(count)),
         "ticktext": [
             "<br>".join(map(escape_plotly, textwrap.wrap(name, 40, max_lines=2))) for name in chart.categories
         ],
-        "range": [count - 0.5, -0.5] if lies_flat(chart) else [-0.5, count - 0.5],
+        "range": [count - 0.5, -0.5] if is_horizontal(chart) else [-0.5, count - 0.5],
         "showgrid": False,
     }
 
@@ -142,3 +124,109 @@ def _tips(chart: Chart, series: Series) -> list[str]:
     for row, (low, high) in enumerate(zip(series.low, series.high, strict=False)):
         tips[row] += f" ({text(low)} to {text(high)})"
     return [escape_plotly(tip) for tip in tips]
+
+
+def _ticks(names: list[str]) -> dict[str, Any]:
+    return {"tickvals": list(range(len(names))), "ticktext": list(map(escape_plotly, names))}
+
+
+def _labelled_bars(chart: LabelledBars) -> go.Figure:
+    figure = _series_chart(chart)
+    for bars, labels in zip(figure.data, chart.labels, strict=True):
+        bars.update(text=list(map(escape_plotly, labels)), textposition="outside", cliponaxis=False)
+    largest = max((value or 0 for series in chart.series for value in series.values), default=0)
+    # The axis leaves room for the longest bar's label.
+    figure.update_xaxes(range=[0, 1.15 * largest or 1]).update_yaxes(ticklabelstandoff=8)
+    return figure.update_layout(bargap=0.28, height=110 + 46 * len(chart.categories))
+
+
+def _panels(chart: Panels) -> go.Figure:
+    figure = make_subplots(rows=len(chart.panels), cols=1, shared_xaxes=True, vertical_spacing=0.08)
+    for row, panel in enumerate(chart.panels, start=1):
+        for line in _series_chart(panel).data:
+            marker = {"symbol": SYMBOLS[len(figure.data) % len(SYMBOLS)], "size": 9}
+            figure.add_trace(line.update(marker=marker), row=row, col=1)
+        figure.update_xaxes(title=escape_plotly(panel.x_title), tickvals=panel.x, row=row)
+        figure.update_yaxes(title=escape_plotly(panel.value_title), rangemode="tozero", tickformat=",", row=row)
+    if chart.marked_x is not None:
+        figure.add_vline(chart.marked_x, line_dash="dot", line_color="grey")
+    return figure.update_layout(height=230 * len(chart.panels))
+
+
+def _steps(chart: Steps) -> go.Figure:
+    figure = go.Figure()
+    for line in chart.lines:
+        is_first = all(trace.legendgroup != line.name for trace in figure.data)
+        legend = {"name": escape_plotly(line.name), "legendgroup": line.name, "showlegend": is_first}
+        figure.add_scatter(x=line.x, y=line.values, mode="lines", line={"color": line.colour, "shape": "hv"}, **legend)
+    figure.update_xaxes(title=escape_plotly(chart.x_title), rangemode="tozero")
+    figure.update_yaxes(title=escape_plotly(chart.value_title), tickformat=",", range=chart.value_range)
+    return figure.update_layout(height=320)
+
+
+def _heatmap(chart: Heatmap) -> go.Figure:
+    figure = go.Figure().add_heatmap(
+        z=chart.shares,
+        text=[list(map(escape_plotly, row)) for row in chart.labels],
+        texttemplate="%{text}",
+        textfont={"color": "#1C2127", "size": 11},
+        hoverinfo="skip",
+        colorscale=HEATMAP_SCALE,
+        zmin=0,
+        zmax=1,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+    )
+    figure.update_xaxes(side="top", showgrid=True, **_ticks(chart.columns))
+    figure.update_yaxes(autorange="reversed", showgrid=True, **_ticks(chart.rows))
+    return figure.update_layout(height=90 + 20 * len(chart.rows))
+
+
+def _timeline(chart: Timeline) -> go.Figure:
+    figure, rows = go.Figure(), list(enumerate(chart.trips))
+    for row, trip in rows:
+        _add_trip(figure, row, trip)
+    deadlines = [(row - 0.36, *stop.deadline) for row, trip in rows for stop in trip.stops if stop.deadline]
+    due_back = [(row, *trip.due_back) for row, trip in rows if trip.due_back]
+    _add_marks(figure, "Deadline, joined to its stop", deadlines, "triangle-down", colours.ALERT, 11)
+    _add_marks(figure, "Due back", due_back, "line-ns-open", colours.NEUTRAL, 24)
+    clock = {"tickvals": list(chart.ticks), "ticktext": list(chart.ticks.values())}
+    figure.update_xaxes(range=[0, 1.02 * chart.end], showgrid=True, **clock)
+    figure.update_yaxes(range=[len(rows) - 0.5, -0.6], showgrid=False, **_ticks([trip.name for trip in chart.trips]))
+    return figure.update_layout(barmode="overlay", height=90 + 62 * len(rows))
+
+
+def _add_trip(figure: go.Figure, row: int, trip: Trip) -> None:
+    quiet = {"mode": "lines", "showlegend": False, "hoverinfo": "skip"}
+    figure.add_scatter(x=[trip.start, trip.end], y=[row, row], line={"color": trip.colour}, zorder=-1, **quiet)
+    figure.add_bar(
+        orientation="h",
+        base=[stop.start for stop in trip.stops],
+        x=[stop.end - stop.start for stop in trip.stops],
+        y=[row] * len(trip.stops),
+        width=0.42,
+        marker={"color": trip.colour, "line": {"color": "white", "width": 1}},
+        text=[escape_plotly(stop.label) for stop in trip.stops],
+        textposition="inside",
+        textangle=0,
+        insidetextanchor="middle",
+        hovertext=["<br>".join(map(escape_plotly, stop.tooltip)) for stop in trip.stops],
+        hoverinfo="text",
+        showlegend=False,
+    )
+    for stop in trip.stops:
+        if stop.deadline:
+            x, y = [stop.start, stop.start, stop.deadline[0]], [row - 0.21, row - 0.36, row - 0.36]
+            figure.add_scatter(x=x, y=y, line={"color": colours.ALERT, "width": 1}, **quiet)
+
+
+def _add_marks(
+    figure: go.Figure, name: str, marks: Sequence[tuple[float, float, str]], symbol: str, colour: str, size: int
+) -> None:
+    """Add one entry to the legend, with a mark for each row, minute and tooltip."""
+    if marks:
+        y, x, texts = zip(*marks, strict=True)
+        marker = {"symbol": symbol, "color": colour, "size": size, "line": {"width": 2, "color": colour}}
+        tips = list(map(escape_plotly, texts))
+        figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, hovertext=tips, hoverinfo="text")

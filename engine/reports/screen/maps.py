@@ -22,10 +22,16 @@ from engine.reports.text import formats
 # None of these is part of JSON's own syntax. They could end the script (<), start a Jinja tag ({{, {%, {#)
 # or be taken for a variable's suffix by streamlit-folium (_).
 _ESCAPES = {"<": "\\u003c", "{{": "\\u007b\\u007b", "%": "\\u0025", "{#": "\\u007b#", "_": "\\u005f"}
+STREET_TILES = {
+    "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
+}
+CLICK_OBJECTS = ("last_active_drawing",)
+"""What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""
 
 
 def script_json(data: Any) -> str:
-    """JSON that can stand in a script, whatever its strings hold."""
+    """Return JSON that is safe inside a script, whatever its strings hold."""
     text = json.dumps(data, separators=(",", ":"))
     for sign, escaped in _ESCAPES.items():
         text = text.replace(sign, escaped)
@@ -34,6 +40,7 @@ def script_json(data: Any) -> str:
 
 @cache
 def asset(name: str) -> str:
+    """Return the text of a file in `engine/reports/assets`."""
     return (files("engine.reports") / "assets" / name).read_text(encoding="utf-8")
 
 
@@ -44,7 +51,7 @@ def _data_uri(package: str, path: str, media_type: str) -> str:
 
 
 def offline_map(**options: Any) -> folium.Map:
-    """An empty map that carries Leaflet and jQuery within it."""
+    """Return an empty map that carries Leaflet and jQuery within it."""
     leaflet = "static/js_lib_leaflet/leaflet"
     blank = folium.Map(tiles=None, font_size="12px", **options)
     blank.default_js = [
@@ -69,7 +76,7 @@ class Verbatim(Element):
 
 
 class SceneDrawing(MacroElement):
-    """Hands the whole scene to assets/map.js at once. A Folium object for each site would take seconds."""
+    """An element that hands a whole scene to assets/map.js. A Folium object for each site would take seconds."""
 
     # streamlit-folium calls this macro itself, and does not use what render() adds to the script.
     _template = Template("{% macro script(this, kwargs) %}{{ this.script() }}{% endmacro %}")
@@ -80,6 +87,7 @@ class SceneDrawing(MacroElement):
         self._json = f'{script_json(data)[:-1]},"basemap":{basemap_json}}}'
 
     def script(self) -> str:
+        """Return the JavaScript that draws the scene."""
         assert self._parent is not None
         code = "\n".join(asset(name) for name in ("background.js", "legend.js", "theme.js", "map.js"))
         return f"\n(function () {{\n{code}\ndrawScene({self._parent.get_name()}, {self._json});\n}})();\n"
@@ -90,18 +98,11 @@ class SceneDrawing(MacroElement):
         page.script.add_child(Verbatim(self.script()), name="scene_script")
 
 
-STREET_TILES = {
-    "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-    "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
-}
-CLICK_OBJECTS = ("last_active_drawing",)
-"""What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""
-
-
 def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> folium.Map | None:
-    """None when no site has a position. With `tiles`, the browser also asks OpenStreetMap for streets.
+    """Draw a scene as a map, or return None when no site has a position.
 
-    Within a page, a map takes over the zoom of the last one with the same `view_name` and the same extent.
+    With `tiles`, the browser also asks OpenStreetMap for streets. Within a page, a map takes over the zoom of the last
+    one with the same `view_name` and the same extent.
     """
     bounds = scene.bounds
     if bounds is None:
@@ -133,14 +134,14 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
 
 
 def clicked_site(returned: Mapping[str, Any] | None) -> str | None:
-    """The id of the site last clicked, from what `st_folium` returned."""
+    """Return the id of the site last clicked, from what `st_folium` returned."""
     feature = (returned or {}).get("last_active_drawing") or {}
     return feature.get("properties", {}).get("site")
 
 
 @lru_cache(maxsize=8)
 def _basemap_json(bounds: Bounds) -> str:
-    """Kept as text: writing out a country's coasts is most of the work of drawing its map."""
+    """Return the basemap as JSON. It is cached, since writing out coasts is most of the work of drawing a map."""
     basemap = basemap_around(bounds)
     data = {
         "area": basemap.area,
