@@ -1,1 +1,1 @@
-"""Questions that take several solves to answer. None of them knows any one study."""
+"""Analyses that build on solved plans: comparisons, reviews, what-ifs and risk."""

@@ -117,7 +117,7 @@ def _from_base(km: Numbers, base: int, ring: Ring) -> Tour:
 
 
 def _van_cost(problem: NetworkProblem, tour: Tour) -> float:
-    """The van, its km and its hospitals' emergency trips cost this much, or infinity if a road is missing."""
+    """Return the cost of a van, its km and its hospitals' emergency trips, or infinity if a road is missing."""
     km, stops = problem.travel.km, list(tour.stops)
     length = sum(km[leg] for leg in tour.legs)
     if math.isinf(length):
@@ -127,8 +127,8 @@ def _van_cost(problem: NetworkProblem, tour: Tour) -> float:
     return float(problem.settings.van_cost + problem.van_rate * length + emergencies)
 
 
-def _holding(problem: NetworkProblem, bank: int, hospitals: list[int], rates: Numbers) -> float:
-    """The weekly cost of the stock that a bank and its hospitals hold, at each site's rate in `rates`."""
+def _holding_cost(problem: NetworkProblem, bank: int, hospitals: list[int], rates: Numbers) -> float:
+    """Return the weekly cost of the stock that a bank and its hospitals hold, at each site's rate in `rates`."""
     served = [hospital for hospital in hospitals if hospital != bank]
     working = problem.demand[hospitals].sum() / 2 * problem.settings.cycle_stock
     safety = problem.safety_factor * problem.deviation(hospitals) if hospitals else 0
@@ -137,11 +137,11 @@ def _holding(problem: NetworkProblem, bank: int, hospitals: list[int], rates: Nu
 
 def _stock_cost(problem: NetworkProblem, bank: int, hospitals: list[int]) -> float:
     handling = problem.handling_cost[bank] * problem.demand[hospitals].sum()
-    return float(handling + _holding(problem, bank, hospitals, problem.holding_cost))
+    return float(handling + _holding_cost(problem, bank, hospitals, problem.holding_cost))
 
 
 def _supply_saved(problem: NetworkProblem, plan: Plan, sites: list[int]) -> float:
-    """What trucks and freight cost less when these sites no longer hold stock."""
+    """Return the truck and freight costs that are saved when these sites no longer hold stock."""
     settings, km, gone = problem.settings, problem.travel.km, set(sites)
     saved = (settings.freight_cost or 0) * float(problem.by_freight[sites].sum())
     for tour in (tour for tour in plan.trucks if not gone.isdisjoint(tour.stops)):
@@ -167,7 +167,11 @@ def first_bank(problem: NetworkProblem, plan: Plan) -> FirstBank | None:
     candidates = np.flatnonzero(problem.may_run_vans & ~problem.is_centre & (direct | ~problem.is_hospital)).tolist()
     near = {bank: _neighbours(problem, bank, free) for bank in candidates}
     promising = sorted((b for b in near if near[b]), key=lambda bank: _rough_factor(problem, bank, near[bank]))
-    trials = [trial for bank in promising[:MOST_TRIALS] for trial in _grown(problem, plan, bank, near[bank], rates)]
+    trials = [
+        trial
+        for bank in promising[:MOST_TRIALS]
+        for trial in _first_bank_trials(problem, plan, bank, near[bank], rates)
+    ]
     return min(trials, key=lambda trial: trial.factor, default=None)
 
 
@@ -189,17 +193,19 @@ def _rough_factor(problem: NetworkProblem, bank: int, near: list[int]) -> float:
     return float((cost / np.maximum(pooled - problem.site_stock[near].cumsum(), 1e-9)).min())
 
 
-def _grown(problem: NetworkProblem, plan: Plan, bank: int, near: list[int], rates: Numbers) -> Iterator[FirstBank]:
+def _first_bank_trials(
+    problem: NetworkProblem, plan: Plan, bank: int, near: list[int], rates: Numbers
+) -> Iterator[FirstBank]:
     """Give the bank one hospital after another, and yield each size at which it holds less stock than they did."""
     own = [bank] if problem.is_hospital[bank] else []
-    supply = 0.0 if own else _own_supply(problem, plan, bank)
+    supply = 0.0 if own else _depot_supply_cost(problem, plan, bank)
     served: list[int] = []
-    apart = _holding(problem, bank, own, rates)
+    apart = _holding_cost(problem, bank, own, rates)
     for hospital, vans in _van_growth(problem, bank, near):
         served.append(hospital)
         members = own + served
-        apart += _holding(problem, hospital, [hospital], rates)
-        gain = apart - _holding(problem, bank, members, rates)
+        apart += _holding_cost(problem, hospital, [hospital], rates)
+        gain = apart - _holding_cost(problem, bank, members, rates)
         handling = (problem.handling_cost[bank] - problem.handling_cost[served]) @ problem.demand[served]
         cost = problem.fixed_cost[bank] + handling + supply + sum(_van_cost(problem, tour) for tour in vans)
         cost -= _supply_saved(problem, plan, served)
@@ -207,8 +213,8 @@ def _grown(problem: NetworkProblem, plan: Plan, bank: int, near: list[int], rate
             yield FirstBank(bank, len(members), max(0.0, float(cost / gain)))
 
 
-def _own_supply(problem: NetworkProblem, plan: Plan, depot: int) -> float:
-    """A depot is on no truck yet, so it adds freight or a detour from the nearest stop."""
+def _depot_supply_cost(problem: NetworkProblem, plan: Plan, depot: int) -> float:
+    """Return the cost of supplying a depot that is on no truck yet: freight, or a detour from the nearest stop."""
     if problem.by_freight[depot]:
         return problem.settings.freight_cost or 0.0
     km, stops = problem.travel.km, [*problem.centres, *(stop for tour in plan.trucks for stop in tour.stops)]

@@ -13,8 +13,9 @@ from engine.studies.solving import solve, warm_up
 
 @dataclass(frozen=True)
 class Comparison:
+    """The results of the runs that finished, and the number of runs that were planned."""
+
     results: tuple[Result, ...]
-    """Of the runs that finished."""
     planned: int
 
     @property
@@ -41,14 +42,14 @@ def compare(
     solver: str | None = None,
     watch: Watch | None = None,
 ) -> Comparison:
-    """Every method from scratch with every seed, for the same time. A stop keeps the runs that have finished."""
+    """Solve afresh with every method and seed, for the same time each. A stop keeps the runs that have finished."""
     watch = watch or Watch()
     # A compile cannot be stopped. Later on, a worker killed during one would take the finished runs with it.
     for method in methods:
         if not watch.cancel.is_set():
             watch.on_progress(Progress(f"Preparing {method}"))
             warm_up(study, method)
-    # Seed by seed, so that an early stop still has something of each method.
+    # The runs go seed by seed, so that an early stop still has something of each method.
     runs = list(product(seeds, methods))
     results = []
     for step, (seed, method) in enumerate(runs):
@@ -61,4 +62,5 @@ def compare(
 
 
 def seconds_to_best(result: Result) -> float:
+    """Return how many seconds a run took to find its final plan."""
     return result.history[-1][0] if result.history else result.seconds

@@ -13,6 +13,8 @@ SEARCHES = 4
 
 @dataclass(frozen=True)
 class LockCost:
+    """The best plans found with and without the planner's lock on one site."""
+
     site: str
     locked: Result
     free: Result | None = None
@@ -22,14 +24,17 @@ class LockCost:
 
     @property
     def amount(self) -> float | None:
+        """The extra cost of the lock, or None if the two plans could not be compared."""
         return None if self.free is None else max(0.0, _cost(self.locked) - _cost(self.free))
 
 
 def is_locked(site: Site) -> bool:
+    """Return whether the planner has fixed a site's bank status, its bank or its supplying centre."""
     return site.bank is not None or bool(site.served_by or site.supplied_by)
 
 
 def without_lock(case: Case, site_id: str) -> Case:
+    """Return the case with every lock on one site removed."""
     free = replace(case.site(site_id), bank=None, served_by=None, supplied_by=None)
     return replace(case, sites=tuple(free if site.id == site_id else site for site in case.sites))
 
@@ -70,7 +75,7 @@ def price_lock(
 
 
 def _cheapest(case: Case, *results: Result | None) -> Result | None:
-    """Of those plans that are legal for `case`."""
+    """Return the cheapest of the plans that are legal for `case`, or None if none is."""
     priced = (reprice(result, case) for result in results if result and result.has_plan)
     return min((result for result in priced if result.has_plan), key=_cost, default=None)
 

@@ -19,7 +19,9 @@ LEAST_NOISE = 0.005
 
 
 @dataclass(frozen=True)
-class Extra:
+class MarginalGain:
+    """The urgent units, units and score that one added resource gains over the baseline, and the plan that does so."""
+
     label: str
     plan: Result
     urgent: float
@@ -30,14 +32,16 @@ class Extra:
 
 
 @dataclass(frozen=True)
-class Extras:
+class MarginalGains:
+    """The marginal gain of each added resource that was tried."""
+
     baseline: Result
     """The best plan found with nothing added. Gains are measured from it."""
-    extras: tuple[Extra, ...]
+    extras: tuple[MarginalGain, ...]
 
 
 def variants(case: Case) -> Iterator[tuple[str, Case]]:
-    """Only those that could change something."""
+    """Yield a label and a changed case for each added resource that could improve a dispatch plan."""
     vans = case.records(Vehicle)
     largest, taken = max(vans, key=lambda van: van.capacity), {van.id for van in vans}
     name = next(name for number in count(1) if (name := f"Extra {number}") not in taken)
@@ -51,8 +55,11 @@ def variants(case: Case) -> Iterator[tuple[str, Case]]:
         yield "Pick-ups", case.with_settings(pickups=True)
 
 
-def try_extras(current: Result, seconds_each: float, *, watch: Watch | None = None) -> Extras:
-    """Each starts from the current plan, so none is worse. The case as it stands is searched before and after."""
+def marginal_gains(current: Result, seconds_each: float, *, watch: Watch | None = None) -> MarginalGains:
+    """Measure the gain from each added resource.
+
+    Each search starts from the current plan, so none is worse. The unchanged case is searched before and after.
+    """
     watch, tried = watch or Watch(), list(variants(current.case))
     steps = count()
 
@@ -68,11 +75,13 @@ def try_extras(current: Result, seconds_each: float, *, watch: Watch | None = No
         if watch.cancel.is_set():
             break  # A search cut short would understate its gain.
         plans[label] = plan
-    # A plan that works without the extra owes nothing to it.
+    # A plan that works without the added resource counts towards the baseline.
     baseline = min([control, *_legal_in(current.case, list(plans.values()))], key=rank)
     if not watch.cancel.is_set():
         baseline = search("Checking the gains", current.case, baseline)
-    return Extras(baseline, tuple(_extra(label, plan, baseline, current) for label, plan in plans.items()))
+    return MarginalGains(
+        baseline, tuple(_marginal_gain(label, plan, baseline, current) for label, plan in plans.items())
+    )
 
 
 def _with_vans(case: Case, vans: tuple[Vehicle, ...]) -> Case:
@@ -86,8 +95,8 @@ def _legal_in(case: Case, plans: list[Result]) -> Iterator[Result]:
                 yield priced
 
 
-def _extra(label: str, plan: Result, baseline: Result, current: Result) -> Extra:
-    # The baseline is legal with any extra, and the last search may have lifted it above this plan.
+def _marginal_gain(label: str, plan: Result, baseline: Result, current: Result) -> MarginalGain:
+    # The baseline is legal with any added resource, and the last search may have lifted it above this plan.
     plan = min(plan, baseline, key=rank)
     urgent, score = urgent_sent(plan) - urgent_sent(baseline), (plan.objective or 0) - (baseline.objective or 0)
     urgent_noise = noise = 0.0
@@ -95,4 +104,4 @@ def _extra(label: str, plan: Result, baseline: Result, current: Result) -> Extra
         urgent_noise = urgent_sent(baseline) - urgent_sent(current)
         noise = max(abs((baseline.objective or 0) - (current.objective or 0)), LEAST_NOISE * (baseline.objective or 0))
     is_clear = urgent > urgent_noise or score > noise + 1e-6
-    return Extra(label, plan, urgent, figure(plan, "sent") - figure(baseline, "sent"), score, is_clear)
+    return MarginalGain(label, plan, urgent, figure(plan, "sent") - figure(baseline, "sent"), score, is_clear)

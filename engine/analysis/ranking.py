@@ -9,26 +9,27 @@ from engine.studies.run import status_of
 
 
 def maximises(study: str) -> bool:
-    """Whether a higher objective is better in a study."""
+    """Return whether a higher objective is better in a study."""
     return study_named(study).sense == "max"
 
 
 def figure(result: Result, name: str) -> float:
+    """Return one of a plan's figures by name, or 0 if the result lacks it."""
     return (result.proposal.figures.get(name) if result.proposal else None) or 0
 
 
 def urgent_sent(result: Result) -> float:
-    """What ranks above the objective. It is 0 in a study that has no such rank."""
+    """Return the urgent units sent, which rank above the objective. It is 0 in a study without urgent orders."""
     return figure(result, "urgent_sent")
 
 
 def total_of(result: Result) -> float:
-    """What a planner compares: all costs, which in coverage are more than the objective; or else the score."""
+    """Return the sum of a plan's costs, which in coverage exceeds the objective, or its score if it has no costs."""
     return math.fsum(result.costs.values()) if result.costs else result.objective or 0
 
 
 def rank(result: Result) -> tuple[float, ...]:
-    """The better plan sorts first."""
+    """Return a sort key that puts the better plan first."""
     objective = result.objective or 0
     if not maximises(result.study):
         return round(objective, 7), total_of(result)
@@ -36,16 +37,16 @@ def rank(result: Result) -> tuple[float, ...]:
 
 
 def proving_method(study: str) -> str | None:
-    """`exact` where there is one, since an approximate model can never close the gap."""
+    """Return a method that proves a bound, preferring `exact`, since an approximate model cannot close the gap."""
     methods = study_named(study).methods
     proving = [name for name, method in methods.items() if method.proves]
     return "exact" if "exact" in proving else next(iter(proving), None)
 
 
 def with_best_bound(result: Result, *others: Result) -> Result:
-    """A bound belongs to the inputs, not to a plan. So `others` must have the same inputs as `result`."""
+    """Return the result with the strongest bound that it or `others` proved. All must have the same inputs."""
     if maximises(result.study):
-        return _with_lowest_ceiling(result, others)
+        return _with_lowest_upper_bound(result, others)
     bounds = [each.bound for each in (result, *others) if each.bound is not None]
     if not bounds or not result.has_plan or result.objective is None:
         return result
@@ -53,8 +54,8 @@ def with_best_bound(result: Result, *others: Result) -> Result:
     return replace(result, bound=bound, status=status_of(result.objective, bound))
 
 
-def _with_lowest_ceiling(result: Result, others: tuple[Result, ...]) -> Result:
-    """A ceiling on the score holds only for plans with at least as many urgent units as the one it came with."""
+def _with_lowest_upper_bound(result: Result, others: tuple[Result, ...]) -> Result:
+    """Apply the lowest upper bound. One holds only for plans with at least as many urgent units as its own."""
     peers = [each for each in (result, *others) if urgent_sent(each) <= urgent_sent(result)]
     bounds = [each.bound for each in peers if each.bound is not None]
     if not bounds or not result.has_plan or result.objective is None:

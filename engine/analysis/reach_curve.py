@@ -17,14 +17,14 @@ SHARE_OF_A_SOLVE = 0.4
 
 @dataclass(frozen=True)
 class ReachPoint:
-    """Its figures are None where the reach has no plan; `result.problems` says why."""
+    """The result at one reach. Its figures are None if there is no plan, and `result.problems` says why."""
 
     reach_km: float
     result: Result
 
     @property
     def centres(self) -> float | None:
-        """New ones: the blood centre is not counted."""
+        """The number of new distribution centres, which leaves out the blood centre."""
         return self.figure("banks")
 
     @property
@@ -33,22 +33,24 @@ class ReachPoint:
 
     @property
     def cost(self) -> float | None:
-        """Of both stages, over the horizon."""
+        """The cost of both stages over the horizon."""
         return self.figure("total_cost")
 
     def figure(self, name: str) -> float | None:
+        """Return one of the plan's figures by name, or None if there is no plan."""
         return self.result.proposal.figures[name] if self.result.proposal else None
 
 
 @dataclass(frozen=True)
 class ReachCurve:
+    """The points that finished, the shortest reach first, and the number that were planned."""
+
     points: tuple[ReachPoint, ...]
-    """Those that finished, the shortest reach first."""
     planned: int
 
 
 def default_reaches(case: Case) -> list[float]:
-    """From a third of the case's own reach to twice it."""
+    """Return the reaches to try, from a third of the case's own reach to twice it."""
     reach = case.settings_for("coverage").max_reach_km or MIDDLE_KM
     return sorted({reach if multiple == 1 else float(f"{reach * multiple:.3g}") for multiple in MULTIPLES})
 

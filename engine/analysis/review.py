@@ -31,16 +31,18 @@ class Dependence:
 
 @dataclass(frozen=True, kw_only=True)
 class Review:
+    """The figures that explain why a network plan has its banks, and what its saving depends on."""
+
     problem: NetworkProblem
     floor: float
     """No legal plan pays less than this for handling and stock."""
     banks: tuple[int, ...]
     mergers: tuple[Merger, ...]
     first_bank: FirstBank | None
-    """Only for a plan with no bank."""
+    """It is estimated only for a plan with no bank."""
     saving: float
     dependences: tuple[Dependence, ...]
-    """The strongest first. There are none without a saving."""
+    """The strongest comes first. There are none without a saving."""
 
 
 def review(result: Result) -> Review | None:
@@ -89,7 +91,7 @@ def _dependences(problem: NetworkProblem, proposal: Evaluation, today: Evaluatio
     # Where only some deviations are estimates, they stand for their share of all deviation.
     deviations = np.sqrt(problem.variance)
     share = deviations[[case.index[site] for site in estimated]].sum() / deviations.sum() if estimated else 1.0
-    before, after = (_rises(problem, network, float(share)) for network in (today, proposal))
+    before, after = (_cost_increases(problem, network, float(share)) for network in (today, proposal))
     found = (
         Dependence(name, before[name] - after[name], name in assumed or (name == "demand_sd" and bool(estimated)))
         for name in before
@@ -98,8 +100,8 @@ def _dependences(problem: NetworkProblem, proposal: Evaluation, today: Evaluatio
     return tuple(sorted(found, key=lambda dependence: -abs(dependence.change)))
 
 
-def _rises(problem: NetworkProblem, network: Evaluation, deviation_share: float) -> dict[str, float]:
-    """How much more a network costs when each value, alone, is higher by STEP."""
+def _cost_increases(problem: NetworkProblem, network: Evaluation, deviation_share: float) -> dict[str, float]:
+    """Return how much more a network costs when each value, alone, is higher by STEP."""
     settings, figures = problem.settings, network.figures
 
     def cost(*components: str) -> float:
@@ -130,7 +132,7 @@ def _rises(problem: NetworkProblem, network: Evaluation, deviation_share: float)
 
 
 def _site_costs(problem: NetworkProblem, network: Evaluation) -> Mapping[str, float]:
-    """The costs that follow a setting, which leaves out the sites that have a figure of their own."""
+    """Return the cost that each per-site setting accounts for, leaving out sites with a figure of their own."""
     case, settings, banks = problem.case, problem.settings, network.lists["banks"]
     held = [(bank["site"], bank["safety_stock"] + bank["demand"] / 2 * settings.cycle_stock) for bank in banks]
     held += [(hospital["site"], hospital.get("site_stock") or 0) for hospital in network.lists["hospitals"]]

@@ -12,13 +12,13 @@ from engine.models.budget import Progress, Watch, step_of
 from engine.studies.result import Result
 from engine.studies.solving import reprice, solve, warm_up
 
-# It has far fewer trips to choose from.
+# The centralised search gets the smaller share of the time, since it has far fewer trips to choose from.
 CENTRALISED_SHARE = 0.4
 
 
 @dataclass(frozen=True)
 class Strategies:
-    """Both mappings go by the setting `pickups`."""
+    """The week's plan under each strategy. Both mappings are keyed by the value of the setting `pickups`."""
 
     plans: Mapping[bool, Result]
     faults: Mapping[bool, tuple[Diagnostic, ...]]
@@ -28,7 +28,10 @@ class Strategies:
 def solve_strategies(
     case: Case, time_limit: float, *, earlier: Strategies | None = None, watch: Watch | None = None, **options: Any
 ) -> Strategies:
-    """The centralised plan is a start for the other, so pick-ups never look dearer. `options` are those of `solve`."""
+    """Plan the week without and then with pick-ups, passing `options` on to `solve`.
+
+    The second search starts from the centralised plan, so pick-ups never look dearer.
+    """
     watch = watch or Watch()
     watch.on_progress(Progress("Preparing the search"))
     warm_up("week")
@@ -52,7 +55,7 @@ def solve_strategies(
 
 
 def _cheapest(case: Case, results: list[Result]) -> Result | None:
-    """A plan that the case no longer allows comes last: the search may still mend it."""
+    """Return the cheapest plan under `case`. An illegal plan ranks last, since the search may still mend it."""
     priced = []
     for result in results:
         with suppress(CaseError):

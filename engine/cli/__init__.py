@@ -9,7 +9,6 @@ import typer
 
 from engine.case.diagnostics import CaseError, error
 from engine.cli import commands, output
-from engine.cli.commands import simulate
 from engine.cli.sweep import sweep
 from engine.studies.registry import STUDIES
 
@@ -17,7 +16,7 @@ OpenDashboard = Callable[[str, int | None, bool], None]
 
 
 def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
-    """The dashboard is passed in, since the engine may not import it."""
+    """Build the command with its subcommands. The dashboard is passed in, since the engine may not import it."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
     @app.callback(invoke_without_command=True)
@@ -33,14 +32,13 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
 
     for name, study in STUDIES.items():
         app.command(name, help=study.question)(commands.study_command(name))
-    app.command()(commands.check)
-    app.command()(commands.evaluate)
-    app.command()(sweep)
-    app.command()(simulate)
+    for command in (commands.check, commands.evaluate, sweep, commands.simulate):
+        app.command()(command)
     return app
 
 
 def main(open_dashboard: OpenDashboard, arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command and exit with its status. Bad input prints its diagnostics instead of a traceback."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,4 +1,4 @@
-"""One function a command. Each returns its exit status."""
+"""The commands that solve, evaluate, check and simulate a case. Each returns its exit status."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,24 +9,23 @@ from typer import Option
 from engine.case.diagnostics import Diagnostic, error, has_errors
 from engine.case.draft import Draft, case_of
 from engine.cli import output, services
-from engine.cli.options import (
-    AsJson,
-    Iterations,
-    MethodName,
-    Out,
-    PlanFile,
-    Seed,
-    Solver,
-    StudyName,
-    TimeLimit,
-    reads_case,
-)
-from engine.cli.output import watching
+from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, reads_case
 from engine.reports.files import plan_file
 from engine.studies.solving import solve
 
+if TYPE_CHECKING:
+    from engine.reports.files.risk import RiskReport
+
+PlanFile = Annotated[Path, Option("--plan", metavar="FILE", help="A result's JSON or workbook, edited or not.")]
+StudyName = Annotated[str | None, Option("--study", metavar="STUDY", help="For a plan that does not name its study.")]
+NetworkPlan = Annotated[Path | None, Option("--plan", metavar="FILE", help="A network plan. By default one is made.")]
+SimulationSeed = Annotated[int, Option(metavar="N", min=0, help="For the random days, and for the search.")]
+SimulationOut = Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx or .pdf. Repeatable.")]
+
 
 def study_command(study: str) -> Callable[..., int]:
+    """Return the command that solves the named study."""
+
     @reads_case
     def command(
         draft: Draft,
@@ -41,7 +40,7 @@ def study_command(study: str) -> Callable[..., int]:
     ) -> int:
         output.check_destinations(out or [])
         case = case_of(services.with_roads(draft, osrm))
-        with watching() as watch:
+        with output.watching() as watch:
             result = solve(
                 study, case, method=method, solver=solver, time_limit=time_limit, iterations=iterations,
                 seed=seed, watch=watch,
@@ -77,18 +76,10 @@ def check(draft: Draft, as_json: AsJson = False, osrm: services.OsrmUrl = None) 
     return output.BAD_INPUT if has_errors(checked.problems) else output.DONE
 
 
-if TYPE_CHECKING:
-    from engine.reports.files.risk import RiskReport
-
-GivenPlan = Annotated[Path | None, Option("--plan", metavar="FILE", help="A network plan. By default one is made.")]
-SimulationSeed = Annotated[int, Option(metavar="N", min=0, help="For the random days, and for the search.")]
-SimulationOut = Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx or .pdf. Repeatable.")]
-
-
 @reads_case
 def simulate(
     draft: Draft,
-    plan: GivenPlan = None,
+    plan: NetworkPlan = None,
     method: MethodName = "auto",
     solver: Solver = None,
     time_limit: TimeLimit = None,
@@ -108,7 +99,7 @@ def simulate(
     if plan:
         result = plan_file.evaluate(case, plan, study="network")
     else:
-        with watching() as watch:
+        with output.watching() as watch:
             result = solve(
                 "network", case, method=method, solver=solver, time_limit=time_limit, iterations=iterations,
                 seed=seed, watch=watch,
@@ -116,27 +107,27 @@ def simulate(
     if not result.has_plan:
         reason = "The plan breaks the rules listed. Mend it, or ease them with --set." if plan else "There is no plan."
         return _give_up(RiskReport(result, None, None), reason, as_json=as_json)
-    with watching() as watch:
+    with output.watching() as watch:
         lost = outages.outages(result, watch=watch)
         report = RiskReport(result, simulation.simulate(result, seed=seed, watch=watch), lost)
     if report.simulation is None:
         return _give_up(report, "It was stopped too early.", as_json=as_json)
     unsaved = output.save_each(out or [], lambda path: path.write_bytes(report.render(path.suffix.lower())))
-    _print(report, unsaved, as_json=as_json)
+    _print_report(report, unsaved, as_json=as_json)
     return output.BAD_INPUT if unsaved else output.DONE
 
 
 def _give_up(report: "RiskReport", reason: str, *, as_json: bool) -> int:
-    _print(report, [error(f"Nothing was simulated. {reason}")], as_json=as_json)
+    _print_report(report, [error(f"Nothing was simulated. {reason}")], as_json=as_json)
     return output.NO_PLAN
 
 
-def _print(report: "RiskReport", faults: Sequence[Diagnostic], *, as_json: bool) -> None:
-    from engine.reports.files.risk import as_text
+def _print_report(report: "RiskReport", errors: Sequence[Diagnostic], *, as_json: bool) -> None:
+    from engine.reports.files.risk import section_text
 
     if as_json:
         data = report.to_dict()
-        output.print_json(data | {"problems": [*data["problems"], *(fault.to_dict() for fault in faults)]})
+        output.print_json(data | {"problems": [*data["problems"], *(each.to_dict() for each in errors)]})
     elif sections := report.sections():
-        print(*map(as_text, sections), sep="\n\n")
-    output.print_problems([*report.result.problems, *faults])
+        print(*map(section_text, sections), sep="\n\n")
+    output.print_diagnostics([*report.result.problems, *errors])

@@ -27,15 +27,14 @@ Iterations = Annotated[int | None, Option(metavar="N", help="Count the work inst
 Seed = Annotated[int, Option(metavar="N", help="For the random choices of a search.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result, in the format of the ending.")]
-PlanFile = Annotated[Path, Option("--plan", metavar="FILE", help="A result's JSON or workbook, edited or not.")]
-StudyName = Annotated[str | None, Option("--study", metavar="STUDY", help="For a plan that does not name its study.")]
 
 
-def _reading(shape: str, help: str) -> Any:
+def _option(shape: str, help: str) -> Any:
     return Option(metavar=shape, help=help)
 
 
 def pairs(texts: Sequence[str] | None, flag: str, shape: str = "NAME=VALUE") -> dict[str, str]:
+    """Parse a flag's NAME=VALUE texts into a dictionary, or raise CaseError for those with no equals sign."""
     if faults := [error(f'{flag} takes {shape}, but was given "{text}".') for text in texts or () if "=" not in text]:
         raise CaseError(faults)
     return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in texts or ())}
@@ -44,42 +43,42 @@ def pairs(texts: Sequence[str] | None, flag: str, shape: str = "NAME=VALUE") -> 
 def draft_of(
     cases: Cases,
     changes: Changes = None,
-    table: Annotated[list[str] | None, _reading("FILE=TABLE", "Say which table a file or sheet is.")] = None,
-    column: Annotated[list[str] | None, _reading("TABLE.COLUMN=HEADER", "Say which header holds a column.")] = None,
-    decimal: Annotated[str | None, _reading("point|comma", "The decimal mark, for numbers such as 1.200.")] = None,
-    dates: Annotated[str | None, _reading("dmy|mdy", "The order of dates such as 03/04/2024.")] = None,
-    swap: Annotated[str | None, _reading("all|ROWS", "Exchange latitude and longitude.")] = None,
+    table: Annotated[list[str] | None, _option("FILE=TABLE", "Say which table a file or sheet is.")] = None,
+    column: Annotated[list[str] | None, _option("TABLE.COLUMN=HEADER", "Say which header holds a column.")] = None,
+    decimal: Annotated[str | None, _option("point|comma", "The decimal mark, for numbers such as 1.200.")] = None,
+    dates: Annotated[str | None, _option("dmy|mdy", "The order of dates such as 03/04/2024.")] = None,
+    swap: Annotated[str | None, _option("all|ROWS", "Exchange latitude and longitude.")] = None,
     centre: Annotated[
-        list[str] | None, _reading("SITE|LAT,LON", "Make a site a centre, or add one. Repeatable.")
+        list[str] | None, _option("SITE|LAT,LON", "Make a site a centre, or add one. Repeatable.")
     ] = None,
-    demand_site: Annotated[str | None, _reading("SITE", "The site of a demand table that names none.")] = None,
-    match: Annotated[list[str] | None, _reading("NAME=SITE", "The site that an unmatched name stands for.")] = None,
-    leave_out: Annotated[list[str] | None, _reading("TABLE=ROWS|errors", "Leave rows out: sites=5,9-12.")] = None,
+    demand_site: Annotated[str | None, _option("SITE", "The site of a demand table that names none.")] = None,
+    match: Annotated[list[str] | None, _option("NAME=SITE", "The site that an unmatched name stands for.")] = None,
+    leave_out: Annotated[list[str] | None, _option("TABLE=ROWS|errors", "Leave rows out: sites=5,9-12.")] = None,
     geocoder: services.GeocoderUrl = None,
 ) -> Draft:
-    """Its parameters are the arguments of every command that reads a case."""
-    draft = _opened(cases).with_settings(**pairs(changes, "--set"))
+    """Read the case and apply the reading options. Every command that reads a case takes these parameters."""
+    draft = _open_draft(cases).with_settings(**pairs(changes, "--set"))
     for name, value in pairs(table, "--table", "FILE=TABLE").items():
-        draft = with_table(draft, name, value)
+        draft = _with_table(draft, name, value)
     for name, value in pairs(column, "--column", "TABLE.COLUMN=HEADER").items():
-        draft = with_column(draft, name, value)
+        draft = _with_column(draft, name, value)
     for name, value in pairs(match, "--match", "NAME=SITE").items():
-        draft = with_match(draft, name, value)
+        draft = _with_match(draft, name, value)
     steps: tuple[tuple[str | None, Callable[[Draft, str], Draft]], ...] = (
-        (decimal, with_decimal),
-        (dates, with_dates),
-        (swap, with_swapped),
+        (decimal, _with_decimal),
+        (dates, _with_dates),
+        (swap, _with_swapped),
         (demand_site, Draft.with_demand_site),
-        *((rows, without_rows) for rows in leave_out or () if rows != "errors"),
+        *((rows, _without_rows) for rows in leave_out or () if rows != "errors"),
     )
     for answer, apply in steps:
         draft = apply(draft, answer) if answer else draft
-    draft = services.with_positions(with_centres(draft, centre or ()), geocoder)
+    draft = services.with_positions(_with_centres(draft, centre or ()), geocoder)
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
 
 
-def _opened(cases: Sequence[Path]) -> Draft:
-    """A sample goes by name, since pip puts its files where nobody would look."""
+def _open_draft(cases: Sequence[Path]) -> Draft:
+    """Open the files, or the sample that is named as sample:NAME."""
     name = str(cases[0]).removeprefix("sample:")
     return sample_draft(name) if len(cases) == 1 and name != str(cases[0]) else Draft.from_paths(cases)
 
@@ -101,13 +100,13 @@ def reads_case(command: Callable[..., int]) -> Callable[..., int]:
     return run
 
 
-def with_table(draft: Draft, name: str, table: str) -> Draft:
+def _with_table(draft: Draft, name: str, table: str) -> Draft:
     table = _one_of(table, list(TABLES), "--table")
     sources = {label: s.source for s in draft.sheets for label in (s.grid.tab or s.grid.file, s.source)}
     return draft.with_table(sources[_one_of(Path(name).name, list(sources), "--table")], table)
 
 
-def with_column(draft: Draft, name: str, header: str) -> Draft:
+def _with_column(draft: Draft, name: str, header: str) -> Draft:
     table, _, column = name.rpartition(".")
     sheet = _sheet(draft, table or "sites", "--column")
     table = sheet.table or ""
@@ -115,41 +114,41 @@ def with_column(draft: Draft, name: str, header: str) -> Draft:
     return draft.with_column(table, column, _one_of(header, sheet.header, "--column") if header else None)
 
 
-def with_decimal(draft: Draft, word: str) -> Draft:
+def _with_decimal(draft: Draft, word: str) -> Draft:
     mark = {"point": ".", "comma": ","}.get(word, word)
     if mark not in (".", ","):
         raise CaseError([error(f"--decimal takes point or comma, but was given {quoted(word)}.")])
-    for table in {sheet.table for sheet in draft.sheets if sheet.table}:
+    for table in _tables(draft):
         draft = draft.with_decimal_mark(table, mark)
     return draft
 
 
-def with_dates(draft: Draft, word: str) -> Draft:
+def _with_dates(draft: Draft, word: str) -> Draft:
     order = _one_of(word, ("dmy", "mdy"), "--dates")
-    for table in {sheet.table for sheet in draft.sheets if sheet.table}:
+    for table in _tables(draft):
         draft = draft.with_date_order(table, order)
     return draft
 
 
-def with_swapped(draft: Draft, rows: str) -> Draft:
+def _with_swapped(draft: Draft, rows: str) -> Draft:
     return draft.with_swapped(None if rows == "all" else _rows(rows, _sheet(draft, "sites", "--swap"), "--swap"))
 
 
-def without_rows(draft: Draft, text: str) -> Draft:
+def _without_rows(draft: Draft, text: str) -> Draft:
     table, _, rows = text.rpartition("=")
     sheet = _sheet(draft, table or "sites", "--leave-out")
     return draft.without_rows(sheet.table or "", _rows(rows, sheet, "--leave-out"))
 
 
-def with_match(draft: Draft, name: str, site: str) -> Draft:
-    for table in {sheet.table for sheet in draft.sheets if sheet.table}:
+def _with_match(draft: Draft, name: str, site: str) -> Draft:
+    for table in _tables(draft):
         for column, field in TABLES[table].columns.items():
             if field.refers_to == "sites":
                 draft = draft.with_match(table, column, name, site)
     return draft
 
 
-def with_centres(draft: Draft, texts: Sequence[str]) -> Draft:
+def _with_centres(draft: Draft, texts: Sequence[str]) -> Draft:
     """Return the draft with these sites or points as its centres, in place of any that its files mark."""
     texts = list(dict.fromkeys(text for text in texts if text))
     sites = draft.check().sites if texts else ()
@@ -177,6 +176,10 @@ def _with_centre(draft: Draft, sites: Sequence[Mapping[str, Any]], text: str, *,
     near = nearest(text, [site[key] for site in sites for key in ("id", "name") if site[key]])
     fix = f"Did you mean {quoted(near)}?" if near else "Give an id, a name, or LATITUDE,LONGITUDE."
     raise CaseError([error(f"--centre: there is no site {quoted(text)}. {fix}")])
+
+
+def _tables(draft: Draft) -> set[str]:
+    return {sheet.table for sheet in draft.sheets if sheet.table}
 
 
 def _sheet(draft: Draft, table: str, flag: str) -> Sheet:

@@ -17,45 +17,48 @@ from engine.models.budget import Progress, Watch
 from engine.reports.content.scene import Shapes
 from engine.reports.files.export import SUFFIXES, render
 from engine.reports.text import formats
-from engine.reports.text.diagnostics import problem_lines
+from engine.reports.text.diagnostics import diagnostic_lines
 from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
 
 
 def print_json(data: dict[str, Any]) -> None:
+    """Print the data as one line of strict JSON."""
     print(json.dumps(data, allow_nan=False))
 
 
-def print_problems(problems: Iterable[Diagnostic], case: Case | None = None) -> None:
-    """Print problems to standard error. With the case, warnings that differ only in a site's name count as one."""
-    for line in _problem_lines(problems, case):
+def print_diagnostics(diagnostics: Iterable[Diagnostic], case: Case | None = None) -> None:
+    """Print diagnostics to standard error. With the case, warnings that differ only by site count as one."""
+    for line in _diagnostic_lines(diagnostics, case):
         print(line, file=sys.stderr)
 
 
-def _problem_lines(problems: Iterable[Diagnostic], case: Case | None) -> Iterator[str]:
-    return (f"{first.level}: {line}" for first, line in problem_lines(problems, case, "--json"))
+def _diagnostic_lines(diagnostics: Iterable[Diagnostic], case: Case | None) -> Iterator[str]:
+    return (f"{first.level}: {line}" for first, line in diagnostic_lines(diagnostics, case, "--json"))
 
 
-def refuse(problems: Sequence[Diagnostic], *, as_json: bool) -> int:
+def refuse(diagnostics: Sequence[Diagnostic], *, as_json: bool) -> int:
+    """Print why the input was refused, and return the exit status for bad input."""
     if as_json:
-        print_json({"format": FORMAT, "problems": [problem.to_dict() for problem in problems]})
-    print_problems(problems)
+        print_json({"format": FORMAT, "problems": [each.to_dict() for each in diagnostics]})
+    print_diagnostics(diagnostics)
     return BAD_INPUT
 
 
 def print_checked(checked: Checked) -> None:
+    """Print the tables that were read, the assumptions made and the diagnostics."""
     for account in checked.tables:
         print(account)
     for note in checked.case.notes if checked.case else ():
         print(f"assumed: {note}")
-    for line in _problem_lines(checked.problems, checked.case):
+    for line in _diagnostic_lines(checked.problems, checked.case):
         print(line)
     print("Fix the errors above." if has_errors(checked.problems) else "No errors.")
 
 
 def check_destinations(paths: Sequence[Path], suffixes: Sequence[str] = SUFFIXES) -> None:
-    """Before the solve, so that a slip of the keyboard does not waste it."""
+    """Raise CaseError for an --out path with a wrong ending or folder, before any time is spent on solving."""
     faults = []
     for path in paths:
         if path.suffix.lower() not in suffixes:
@@ -67,7 +70,7 @@ def check_destinations(paths: Sequence[Path], suffixes: Sequence[str] = SUFFIXES
 
 
 def save_each(paths: Sequence[Path], save: Callable[[Path], object]) -> list[Diagnostic]:
-    """Gives a problem for each file that could not be written."""
+    """Call `save` on each path, and return an error for each file that could not be written."""
     unsaved = []
     for path in paths:
         try:
@@ -85,7 +88,7 @@ def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Sha
         print_json(result.to_dict())
     else:
         _print_answer(result)
-    print_problems(result.problems, result.case)
+    print_diagnostics(result.problems, result.case)
     return BAD_INPUT if unsaved else DONE if result.has_plan else NO_PLAN
 
 
@@ -110,8 +113,8 @@ def _print_answer(result: Result) -> None:
     print("\nAssumptions", *(f"- {assumption}" for assumption in result.assumptions), sep="\n")
 
 
-class _Printer:
-    """A terminal gets one line that is rewritten; a log gets one line a stage."""
+class _ProgressPrinter:
+    """Prints progress as one rewritten line on a terminal, or as one line for each stage in a log."""
 
     def __init__(self) -> None:
         self.stage = ""
@@ -128,8 +131,8 @@ class _Printer:
 
 @contextmanager
 def watching() -> Iterator[Watch]:
-    """The first Ctrl+C keeps the best plan so far; a second one ends the program."""
-    watch = Watch(on_progress=_Printer())
+    """Yield a watch that prints progress. The first Ctrl+C keeps the best plan so far; a second ends the program."""
+    watch = Watch(on_progress=_ProgressPrinter())
     if threading.current_thread() is not threading.main_thread():
         yield watch
         return

@@ -26,64 +26,65 @@ MAP_SUFFIXES = (".pdf", ".html", ".png", ".geojson")
 
 
 def shapes_for(result: Result, paths: Sequence[Path], osrm: str | None) -> Shapes:
-    """A failure here costs only the shapes, never the plan."""
+    """Fetch the road shapes of a result's routes if a map is to be saved. A failure only prints a warning."""
     if osrm is None or not any(path.suffix.lower() in MAP_SUFFIXES for path in paths):
         return {}
     from engine.case.services.roads import fetch_shapes
     from engine.reports.views import view_of
 
     try:
-        return fetch_shapes(routes_of(view_of(result).scene), osrm, _Counter("Road shapes"))
+        return fetch_shapes(routes_of(view_of(result).scene), osrm, _ProgressCounter("Road shapes"))
     except CaseError as fault:
-        _say(f"warning: Routes are drawn straight. {fault}")
+        _print_stderr(f"warning: Routes are drawn straight. {fault}")
         return {}
 
 
 def with_roads(draft: Draft, url: str | None) -> Draft:
-    """Raises CaseError if the server fails: a plan on straight lines is not what was asked for."""
+    """Return the draft with road distances from the OSRM server, if one is named. Raise CaseError if it fails."""
     # The command goes on to report a faulty draft in its usual way.
     if url is None or draft.check().case is None:
         return draft
     from engine.case.services.roads import fetch_roads
 
-    roads = fetch_roads(draft, url, _Counter("Road distances"))
+    roads = fetch_roads(draft, url, _ProgressCounter("Road distances"))
     for sheet in roads.replaced:
-        _say(f"warning: {sheet.source} is not used, since --osrm was given.")
+        _print_stderr(f"warning: {sheet.source} is not used, since --osrm was given.")
     return roads.put_in(draft)
 
 
 def with_positions(draft: Draft, url: str | None) -> Draft:
+    """Return the draft with positions for the sites that have only an address, if a geocoder is named."""
     if url is None:
         return draft
     from engine.case.services import geocoding
 
     addresses = geocoding.unplaced(draft)
     if not addresses:
-        _say("No site has an address without a position, so --geocoder was not used.")
+        _print_stderr("No site has an address without a position, so --geocoder was not used.")
         return draft
-    _say(*geocoding.POLICY, f"The policy: {geocoding.POLICY_URL}")
-    lookup = geocoding.look_up(addresses.values(), url, _Counter("Addresses"))
+    _print_stderr(*geocoding.POLICY, f"The policy: {geocoding.POLICY_URL}")
+    lookup = geocoding.look_up(addresses.values(), url, _ProgressCounter("Addresses"))
     if lookup.faults:
         raise CaseError(lookup.faults)
     for row, address in addresses.items():
         if place := lookup.places[address]:
-            _say(f"sites, row {row}: {address} -> {place.label} ({place.latitude}, {place.longitude})")
-    _say(*(f"warning: {problem}" for problem in geocoding.not_found(draft, lookup)), geocoding.CREDIT)
+            _print_stderr(f"sites, row {row}: {address} -> {place.label} ({place.latitude}, {place.longitude})")
+    _print_stderr(*(f"warning: {each}" for each in geocoding.not_found(draft, lookup)), geocoding.CREDIT)
     return geocoding.with_places(draft, lookup)
 
 
-class _Counter:
-    """A line for each tenth of the work."""
+class _ProgressCounter:
+    """Prints a line of progress for each tenth of the work."""
 
-    def __init__(self, doing: str) -> None:
-        self.doing, self.tenth = doing, -1
+    def __init__(self, label: str) -> None:
+        self.label, self.tenth = label, -1
 
     def __call__(self, done: int, total: int) -> None:
         if (tenth := 10 * done // total) != self.tenth:
             self.tenth = tenth
-            _say(f"{self.doing}: {done / total:.0%}")
+            _print_stderr(f"{self.label}: {done / total:.0%}")
 
 
-def _say(*lines: str) -> None:
+def _print_stderr(*lines: str) -> None:
     # A server's words must not carry control codes to the terminal.
     print(*("".join(filter(str.isprintable, line)) for line in lines), sep="\n", file=sys.stderr, flush=True)

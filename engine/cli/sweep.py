@@ -13,17 +13,16 @@ from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.draft import Draft, case_of
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
-from engine.cli.output import watching
 from engine.reports.content.view import ViewTable
 from engine.reports.files.export import SECTION_SUFFIXES, export_sections
 from engine.reports.findings.sweep import sweep_sections
 from engine.studies.registry import STUDIES
 from engine.studies.result import FORMAT
 
-SHAPE = "NAME=V1,V2,..."
+VARY_SYNTAX = "NAME=V1,V2,..."
 STOPPED = "Stopped. Points that were cut short show the best plan known by then."
 Study = Annotated[str, Argument(metavar="STUDY", help=f"One of {', '.join(STUDIES)}.")]
-Vary = Annotated[list[str], Option(metavar=SHAPE, help="A setting or a multiplier, and its values. Repeatable.")]
+Vary = Annotated[list[str], Option(metavar=VARY_SYNTAX, help="A setting or a multiplier, and its values. Repeatable.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Solve on a running Dask cluster.")]
 
 
@@ -48,21 +47,21 @@ def sweep(
     options = Options(
         method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed, scheduler=scheduler
     )
-    with watching() as watch:
+    with output.watching() as watch:
         points = solve_sweep(study, case, values, options, watch=watch)
     unsaved = output.save_each(out or [], lambda path: _save(points, path))
     if as_json:
         output.print_json(_data(points, unsaved))
     else:
         _print(points)
-    output.print_problems([*case.problems, *([warning(STOPPED)] if watch.cancel.is_set() else []), *unsaved])
+    output.print_diagnostics([*case.problems, *([warning(STOPPED)] if watch.cancel.is_set() else []), *unsaved])
     if unsaved:
         return output.BAD_INPUT
     return output.DONE if any(point.result.has_plan for point in points) else output.NO_PLAN
 
 
 def _values(vary: Sequence[str]) -> dict[str, list[str]]:
-    given = pairs(vary, "--vary", SHAPE)
+    given = pairs(vary, "--vary", VARY_SYNTAX)
     if len(given) < len(vary):
         raise CaseError([error("--vary names the same setting twice. Give all its values at once, as in NAME=1,2,3.")])
     if blank := [name for name, text in given.items() if not text]:
@@ -70,9 +69,9 @@ def _values(vary: Sequence[str]) -> dict[str, list[str]]:
     return {name: [value.strip() for value in text.split(",")] for name, text in given.items()}
 
 
-def _data(points: Sequence[SolvedVariant], problems: Sequence[Diagnostic] = ()) -> dict[str, Any]:
-    runs, faults = [point.to_dict() for point in points], [problem.to_dict() for problem in problems]
-    return {"format": FORMAT, "study": points[0].result.study, "runs": runs, "problems": faults}
+def _data(points: Sequence[SolvedVariant], diagnostics: Sequence[Diagnostic] = ()) -> dict[str, Any]:
+    runs, errors = [point.to_dict() for point in points], [each.to_dict() for each in diagnostics]
+    return {"format": FORMAT, "study": points[0].result.study, "runs": runs, "problems": errors}
 
 
 def _save(points: Sequence[SolvedVariant], path: Path) -> None:

@@ -22,7 +22,7 @@ Calls = queue.SimpleQueue[tuple[bytes, threading.Event]]
 
 
 def take_over_pipes() -> Channel:
-    """Keep the pipes for messages alone, since solvers print and may read."""
+    """Reserve standard input and output for messages, so that a solver cannot print to them or read them."""
     channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -30,6 +30,7 @@ def take_over_pipes() -> Channel:
 
 
 def listen(channel: Channel, calls: Calls, scratch: str) -> None:
+    """Queue the server's calls and pass on its stop requests. End this process when the server has gone."""
     cancel = threading.Event()
     for kind, content in channel:
         if kind == "run":
@@ -44,6 +45,8 @@ def listen(channel: Channel, calls: Calls, scratch: str) -> None:
 
 
 def run(channel: Channel, packed_call: bytes, cancel: threading.Event) -> None:
+    """Run one pickled call, and send the server its progress and then its value or error."""
+
     def report(progress: Progress) -> None:
         channel.send("progress", progress)
 
@@ -62,6 +65,7 @@ def run(channel: Channel, packed_call: bytes, cancel: threading.Event) -> None:
 
 
 def main(scratch: str) -> None:
+    """Run the server's calls one at a time, with `scratch` as the temporary folder to remove at the end."""
     channel = take_over_pipes()
     calls: Calls = queue.SimpleQueue()
     threading.Thread(target=listen, args=(channel, calls, scratch), daemon=True).start()

@@ -12,20 +12,23 @@ Kind = Literal["run", "stop", "progress", "done", "failed", "lost"]
 
 
 class Channel:
+    """A pair of pipes that carries pickled messages between the server and one worker."""
+
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         self._incoming = incoming
         self._outgoing = outgoing
         self._lock = threading.Lock()
 
     def send(self, kind: Kind, content: Any = None) -> None:
-        # Pickled whole before writing, so that a failure cannot leave half a message in the pipe.
+        """Send one message. Any thread may call this."""
+        # The content is pickled before writing, so that a failure cannot leave half a message in the pipe.
         data = pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
         with self._lock:
             pickle.dump((kind, data), self._outgoing, pickle.HIGHEST_PROTOCOL)
             self._outgoing.flush()
 
     def __iter__(self) -> Iterator[tuple[Kind, bytes]]:
-        """Messages until the other side has gone. Contents stay packed, since unpacking can fail."""
+        """Yield messages until the other side has gone. Contents stay pickled, since unpickling can fail."""
         with self._incoming:
             while True:
                 try:

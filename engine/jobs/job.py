@@ -25,7 +25,7 @@ class Call:
 
 
 class Job:
-    """Safe to read from any thread. A stopped job that still returns a value ends as "done"."""
+    """The state of one submitted call, which any thread may read. A stopped job that returns a value is "done"."""
 
     def __init__(self, call: Call, wanted: Callable[[], bool]) -> None:
         self.call = call
@@ -49,7 +49,7 @@ class Job:
         return time.monotonic() - self._submitted_at
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Whether the job ended in that time."""
+        """Wait up to `seconds` for the job to end, and return whether it did."""
         return self._ended.wait(seconds)
 
     def stop(self) -> None:
@@ -60,7 +60,7 @@ class Job:
                 self.end("cancelled")
 
     def begin(self) -> bool:
-        """Claim the job for a worker. False if it was stopped first, or another worker has it."""
+        """Claim the job for a worker. Return False if it was stopped first, or another worker has it."""
         with self._lock:
             if self.state != "queued":
                 return False
@@ -68,5 +68,6 @@ class Job:
             return True
 
     def end(self, state: State, value: Any = None, error: Exception | None = None) -> None:
+        """Store the job's outcome and wake whoever waits for it."""
         self.state, self.value, self.error = state, value, error
         self._ended.set()

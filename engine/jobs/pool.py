@@ -1,20 +1,111 @@
-"""Warm workers that take jobs in the order in which they came."""
+"""Worker processes that are kept warm, and the pool that gives them jobs in order of arrival."""
 
 import logging
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 import psutil
 
+from engine.jobs.channel import Channel, Kind, kill_descendants
 from engine.jobs.job import Call, Job, JobError
-from engine.jobs.worker import Worker, WorkerLost
 
 TICK_SECONDS = 0.05
 # A shorter wait than this is not worth the start of another process.
 GROW_AFTER_SECONDS = 1.0
+# This niceness lets pages go first, yet leaves a timed search some of the processor beside a busy page.
+NICENESS = 5
 LOST = "The calculation ended unexpectedly, perhaps for lack of memory. Your data is kept: try again."
+
+
+class WorkerLost(Exception):
+    """The process has ended, or has to be ended."""
+
+
+class Worker:
+    """The server's handle on one worker process, which starts when the handle is made."""
+
+    def __init__(self) -> None:
+        # A temporary folder of its own means that even a killed solver leaves no files.
+        self._scratch = tempfile.mkdtemp(prefix="hemoplan-")
+        try:
+            self._process = _launch(self._scratch)
+        except OSError:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            raise
+        assert self._process.stdout and self._process.stdin
+        self._channel = Channel(self._process.stdout, self._process.stdin)
+        self._inbox: queue.SimpleQueue[tuple[Kind, bytes]] = queue.SimpleQueue()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, kind: Kind, content: Any = None) -> None:
+        """Send the process a message, or raise WorkerLost if it has ended."""
+        try:
+            self._channel.send(kind, content)
+        except OSError as error:
+            raise WorkerLost from error
+
+    def receive(self, seconds: float) -> tuple[Kind | None, Any]:
+        """Return the next message's kind and content, or (None, None) if none comes within `seconds`."""
+        try:
+            kind, content = self._inbox.get(timeout=seconds)
+        except queue.Empty:
+            return None, None
+        if kind == "lost":
+            raise WorkerLost
+        return kind, pickle.loads(content)
+
+    def kill(self) -> None:
+        """End the process and all that it started, and remove their temporary files."""
+        if self.alive:
+            kill_descendants(self._process.pid)
+            self._process.kill()
+        if sys.platform != "win32":
+            # The children of a worker that crashed can be found only by its process group.
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+        with suppress(OSError):
+            assert self._process.stdin
+            self._process.stdin.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _read(self) -> None:
+        # Pipes cannot be polled on Windows, so a thread waits on this one.
+        for message in self._channel:
+            self._inbox.put(message)
+        self._inbox.put(("lost", b""))
+
+
+def _launch(scratch: str) -> subprocess.Popen[bytes]:
+    folders = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch)
+    # With -P the worker imports just what the server can, and nothing from the planner's current folder.
+    path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    # A process group of its own keeps Ctrl+C for the server, which then ends its workers in order.
+    # It stays in our session, since Linux shares the processor evenly between sessions, whatever their priority.
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "engine.jobs", scratch],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, **folders, "PYTHONPATH": path},
+        process_group=None if sys.platform == "win32" else 0,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
 
 
 class Pool:
@@ -51,11 +142,12 @@ class Pool:
         return job
 
     def ahead_of(self, job: Job) -> int:
-        """How many queued jobs go first."""
+        """Return how many queued jobs will start before this one."""
         waiting = self._waiting()
         return waiting.index(job) if job in waiting else 0
 
     def close(self) -> None:
+        """Stop every job and wait until the workers have ended."""
         with self._changed:
             self._closed = True
             for job in self._queue:
@@ -78,7 +170,7 @@ class Pool:
             return list(self._queue)
 
     def _await_job(self) -> Job | None:
-        """The first job in the queue, once there is one; None when the pool closes."""
+        """Wait for a queued job and return the first, or return None when the pool closes."""
         with self._changed:
             while not self._closed:
                 if waiting := self._waiting():
@@ -95,7 +187,7 @@ class Pool:
                 return
 
     def _use_new_worker(self) -> bool:
-        """Run jobs on a new worker until it is lost. False if it never became ready."""
+        """Run jobs on a new worker until it is lost. Return False if it never became ready."""
         try:
             worker = Worker()
         except OSError:
@@ -114,7 +206,7 @@ class Pool:
             worker.kill()
 
     def _run(self, worker: Worker, job: Job) -> bool:
-        """See a job to its end. False if the worker was lost on the way."""
+        """Run a job to its end. Return False if the worker was lost on the way."""
         try:
             worker.send("run", job.call)
             self._follow(worker, job)
@@ -153,17 +245,13 @@ class Pool:
         with self._changed:
             waiting = self._waiting()
             overdue = waiting and waiting[0].seconds > GROW_AFTER_SECONDS
-            # One start at a time: the next worker finds the compiled code that the last one cached.
+            # Workers start one at a time, so that each finds the compiled code that the last one cached.
             if overdue and len(self._ready) == len(self._threads) < self._size and not self._closed:
                 self._add_thread()
 
 
-# Enough for pages to go first, and not so much that a busy page leaves a timed search nothing.
-NICENESS = 5
-
-
 def lower_priority() -> None:
-    """Of this process. The threads and solvers that it goes on to start inherit it."""
+    """Lower this process's priority. The threads and solvers that it starts afterwards inherit it."""
     with suppress(psutil.Error):
         process = psutil.Process()
         process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", max(NICENESS, process.nice())))

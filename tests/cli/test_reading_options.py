@@ -2,7 +2,7 @@ import pytest
 
 from engine.case.diagnostics import error, warning
 from engine.case.samples import sample_case
-from engine.cli.output import print_problems
+from engine.cli.output import print_diagnostics
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_warnings_that_differ_only_in_a_figure_are_joined_when_many(hemoplan, tm
 
 def test_warnings_that_differ_only_in_a_site_are_joined_but_errors_are_not(capsys):
     case = sample_case("turkey")
-    print_problems([kind(f"{site.label} is late.") for kind in (warning, error) for site in case.sites[:7]], case)
+    print_diagnostics([kind(f"{site.label} is late.") for kind in (warning, error) for site in case.sites[:7]], case)
     first, *errors = capsys.readouterr().err.splitlines()
     assert first == "warning: Aegean is late. There are 7 warnings like this; --json lists each."
     assert len(errors) == 7

@@ -17,7 +17,7 @@ MOST_VALUES = 20_000
 
 
 def least_variance(mean: float) -> float:
-    """That of the two whole numbers on either side of the mean."""
+    """Return the least variance that a whole-number demand with this mean can have."""
     return mean % 1 * (1 - mean % 1)
 
 
@@ -61,6 +61,8 @@ GUIDE_STEPS = 1024
 
 @dataclass(frozen=True)
 class Daily:
+    """The distribution from which one hospital's daily demand is drawn."""
+
     kind: str
     draw: Callable[[np.random.Generator, int], Numbers]
     is_matched: bool = True
@@ -68,6 +70,7 @@ class Daily:
 
 
 def daily_demand(weekly_mean: float, weekly_variance: float, history: Series | None, model: str) -> Daily:
+    """Return a hospital's daily demand distribution, from its weekly mean and variance or from its history."""
     mean, variance = weekly_mean / 7, weekly_variance / 7
     if mean <= 0:
         return Daily("steady", lambda _, days: np.zeros(days), is_matched=variance == 0)

@@ -17,6 +17,8 @@ UNITS = {
 
 @dataclass(frozen=True)
 class Estimate:
+    """A simulated value with the ends of its confidence interval."""
+
     value: float
     low: float
     high: float
@@ -24,7 +26,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Figures:
-    """One is None when it has no meaning, such as the age at issue where nothing was issued."""
+    """The simulated measures of service. One is None if it has no meaning, such as an age where nothing was issued."""
 
     service_level: Estimate
     fill_rate: Estimate | None
@@ -38,7 +40,7 @@ class Figures:
 
 
 def figures_of(tallies: Numbers) -> Figures:
-    """`tallies` is [run, tally]."""
+    """Estimate the measures of service from tallies that are indexed by [run, tally]."""
     of, cycles = tallies.T, tallies[:, kernels.CYCLES].sum()
     return Figures(
         service_level=service_level(tallies),
@@ -51,7 +53,10 @@ def figures_of(tallies: Numbers) -> Figures:
 
 
 def service_level(tallies: Numbers, risk: float = RISK) -> Estimate:
-    """The wider of two intervals. The runs' spread allows for linked cycles, Clopper-Pearson for rare shortages."""
+    """Estimate the share of cycles with no shortage, with the wider of two confidence intervals.
+
+    The spread between runs allows for linked cycles, and Clopper-Pearson allows for rare shortages.
+    """
     spread = _ratio(tallies[:, kernels.GOOD_CYCLES], tallies[:, kernels.CYCLES], risk)
     assert spread
     good = tallies[:, kernels.GOOD_CYCLES].sum()

@@ -23,6 +23,8 @@ Kind = Literal["bank", "centre", "whole_centre"]
 
 @dataclass(frozen=True, kw_only=True)
 class Outage:
+    """The effect of losing one bank or centre, with the plan that is left."""
+
     site: str
     name: str
     kind: Kind
@@ -51,7 +53,7 @@ class Outage:
     after: Evaluation
 
     def to_dict(self) -> dict[str, Any]:
-        """With the banks and routes that are left, which are enough to price the plan again."""
+        """Return the outage as JSON data, with the remaining banks and routes so that it can be priced again."""
         plan = {name: [dict(record) for record in self.after.lists[name]] for name in ("banks", "routes")}
         moves = {h["site"]: h["bank"] for h in self.after.lists["hospitals"] if h["site"] in self.emergency_minutes}
         figures = {name: value for name, value in vars(self).items() if name != "after"}
@@ -60,6 +62,8 @@ class Outage:
 
 @dataclass(frozen=True)
 class Outages:
+    """The ranked effects of losing each bank in turn."""
+
     ranked: tuple[Outage, ...]
     """Banks before whole centres, each the worst first: by unserved, units short, out of reach, drive and cost."""
     planned: int

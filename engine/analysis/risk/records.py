@@ -15,6 +15,8 @@ Verdict = Literal["met", "short", "close"]
 
 @dataclass(frozen=True)
 class PlaceOutcome:
+    """The simulated service of one place that holds stock."""
+
     site: str
     name: str
     hospitals: int
@@ -27,13 +29,15 @@ class PlaceOutcome:
 
 @dataclass(frozen=True)
 class NetworkOutcome:
+    """The simulated service of a whole network, and of each place in it."""
+
     verdict: Verdict
     figures: Figures
     places: tuple[PlaceOutcome, ...]
 
     @property
     def short(self) -> list[PlaceOutcome]:
-        """The worst first."""
+        """The places that fall short of the promised service level, the worst first."""
         short = (place for place in self.places if place.verdict == "short")
         return sorted(short, key=lambda place: place.figures.service_level.value)
 
@@ -44,6 +48,8 @@ class NetworkOutcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
+    """The outcomes of the proposed network and today's over the same random days."""
+
     seed: int
     years: float
     """Those played, which are fewer than asked for if it was stopped."""
@@ -58,7 +64,7 @@ class Simulation:
 
 
 def legal_plan(result: Result) -> tuple[NetworkProblem, Plan]:
-    """Raises CaseError unless the result is a network plan that obeys every rule."""
+    """Return a result's problem and plan. Raise CaseError unless it is a network plan that obeys every rule."""
     if result.study != "network" or not result.has_plan:
         raise CaseError([error("Risk is measured for a network plan that obeys every rule. Make or mend one first.")])
     return network_problem(result.case), plan_from_records(result.case, result.lists, strict=True)

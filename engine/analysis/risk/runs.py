@@ -18,10 +18,13 @@ from engine.models.tours import Plan
 
 # Longer lives would only make the shelves larger.
 LONGEST_LIFE = 3650
+SLICE_CELLS = 2_000_000
 
 
 @dataclass(frozen=True)
 class Rhythm:
+    """The replenishment cycle and the shelf life on arrival, both in days."""
+
     cycle: int
     """Days from one top-up to the next."""
     life: int
@@ -38,6 +41,8 @@ class Rhythm:
 
 @dataclass(frozen=True)
 class Place:
+    """A site that holds stock, with the hospitals that draw on it."""
+
     site: int
     hospitals: tuple[int, ...]
     level: float
@@ -45,16 +50,18 @@ class Place:
 
 
 def rhythm_of(settings: Settings) -> Rhythm:
+    """Return the replenishment cycle and shelf life that the settings give, in whole days."""
     cycle = max(1, math.floor(7 * settings.lead_time_weeks + 0.5))
     return Rhythm(cycle, min(settings.life_on_arrival_days, LONGEST_LIFE))
 
 
 def planned_places(problem: NetworkProblem, plan: Plan) -> list[Place]:
+    """Return the places that hold stock in a plan."""
     return _places(problem, {bank: held.hospitals for bank, held in stock_of(problem, plan).items()})
 
 
 def todays_places(problem: NetworkProblem) -> list[Place]:
-    """Read from the case, since routes play no part and a given plan need not come with today's."""
+    """Return the places that hold stock today. They come from the case, since routes play no part."""
     served, banks = defaultdict(list), problem.as_today().pinned_to
     for hospital in problem.hospitals:
         served[int(banks[hospital])].append(hospital)
@@ -72,11 +79,10 @@ def _places(problem: NetworkProblem, served: Mapping[int, Sequence[int]]) -> lis
     return places
 
 
-SLICE_CELLS = 2_000_000
-
-
 @dataclass(frozen=True)
 class Runs:
+    """The demand, length and seed that all the runs of one simulation share."""
+
     demand: Mapping[int, Daily]
     """By hospital."""
     rhythm: Rhythm
@@ -85,11 +91,11 @@ class Runs:
     seed: int
 
     def streams(self, run: int, hospitals: Sequence[int]) -> dict[int, np.random.Generator]:
-        """Each hospital has its own, so its days do not depend on the plan or on any other hospital."""
+        """Return a generator for each hospital, so that its days depend on neither the plan nor other hospitals."""
         return {hospital: np.random.default_rng([self.seed, run, hospital]) for hospital in hospitals}
 
     def tally(self, run: int, places: Sequence[Place], cancel: threading.Event) -> Numbers | None:
-        """[place, tally] of one run, or None if it was stopped."""
+        """Simulate one run and return its tallies, indexed by [place, tally], or None if it was stopped."""
         rhythm, streams = self.rhythm, self.streams(run, list(self.demand))
         shelves, tallies = np.zeros((len(places), rhythm.slots)), np.zeros((len(places), TALLIES))
         for first, cycles in self._slices():

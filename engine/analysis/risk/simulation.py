@@ -60,7 +60,7 @@ RUNS, YEAR_DAYS = 40, 364
 
 
 def simulate(result: Result, *, seed: int = 0, watch: Watch | None = None) -> Simulation | None:
-    """Under the settings of the result's case. Stopping keeps the finished runs; with under two it gives None."""
+    """Simulate a network plan and today's. A stop keeps the finished runs, or returns None if there are under two."""
     watch = watch or Watch()
     problem, plan = legal_plan(result)
     if seed < 0:
@@ -138,6 +138,7 @@ KINDS = {
 
 
 def assumptions(problem: NetworkProblem, runs: Runs) -> Iterator[str]:
+    """Yield a sentence for each assumption that the simulation makes."""
     for name in (name for name in RISK_SETTINGS if name not in problem.case.settings):
         field = SETTINGS[name]
         yield f"{field.label} ({name}) was not given, and is taken as {f'{field.default} {field.unit}'.strip()}."
@@ -165,6 +166,7 @@ def _pooling(problem: NetworkProblem) -> Iterator[str]:
 
 
 def warnings(problem: NetworkProblem, runs: Runs) -> Iterator[str]:
+    """Yield a sentence for each reason to read the simulation's figures with care."""
     settings, rhythm = problem.settings, runs.rhythm
     if settings.lead_time_weeks == 0:
         yield "The lead time is 0, so the plan has no safety stock. It is topped up daily, to one day's mean demand."

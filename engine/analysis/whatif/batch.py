@@ -25,7 +25,7 @@ CUT_SHORT = warning("The search for this point was stopped early, so a better pl
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The limits hold for each variant."""
+    """How and where to solve the variants. The limits hold for each variant separately."""
 
     method: str = "auto"
     solver: str | None = None
@@ -37,6 +37,8 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Variant:
+    """A changed copy of a case, which is solved after all the variants of lower waves."""
+
     name: str
     case: Case
     changes: Mapping[str, Any] = field(default_factory=dict)
@@ -47,12 +49,14 @@ class Variant:
 
 @dataclass(frozen=True, eq=False)
 class SolvedVariant:
+    """A variant's result. If the solve failed or never ran, the result has no plan and says why."""
+
     name: str
     changes: Mapping[str, Any]
     result: Result
-    """One that failed or was never run has no plan, and says why."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the result as JSON data, with the values that were varied."""
         data = self.result.to_dict()
         return data | {"settings": data["settings"] | dict(self.changes), "varied": dict(self.changes)}
 
@@ -60,7 +64,7 @@ class SolvedVariant:
 def solve_all(
     study: str, variants: Sequence[Variant], options: Options, start: Result | None = None, watch: Watch | None = None
 ) -> list[SolvedVariant]:
-    """`start` is for the variants with no neighbour. A stop or a failure keeps whatever has finished."""
+    """Solve each variant, from `start` if it has no neighbour. A stop or a failure keeps whatever has finished."""
     watch = watch or Watch()
     check_options(study, options.method, options.solver, options.time_limit, options.iterations, options.seed)
     results: dict[int, Result] = {}
@@ -87,14 +91,14 @@ def solve_all(
 
 
 def solve_from(study: str, case: Case, starts: Sequence[Result], *, watch: Watch, **options: Any) -> Result:
-    """Runs on a worker. A neighbour's plan that breaks a rule here is still a better start than none."""
+    """Solve on a worker from the best legal plan in `starts`, or from the first if none is legal."""
     legal = [repriced for start in starts if (repriced := priced(start, case))]
     start = min(legal, key=rank) if legal else next(iter(starts), None)
     return solve(study, case, start=start, watch=watch, **options)
 
 
 def priced(result: Result, case: Case) -> Result | None:
-    """A result's plan under another case, if it is legal there."""
+    """Return a result's plan priced under another case, or None if it is not legal there."""
     try:
         repriced = reprice(result, case)
     except CaseError:
@@ -120,28 +124,30 @@ def _finished(
         time.sleep(POLL_SECONDS)
     results = {}
     for number in done:
-        problems: Sequence[Diagnostic] = [error("This was stopped before it finished.")]
+        diagnostics: Sequence[Diagnostic] = [error("This was stopped before it finished.")]
         try:
             result = tasks.pop(number).result()
         except CaseError as fault:
-            result, problems = None, fault.problems
+            result, diagnostics = None, fault.problems
         except Exception as fault:
-            result, problems = None, problems if watch.cancel.is_set() else [error(f"This solve failed: {fault}")]
-        result = result or _without_plan(study, variants[number], options, problems)
+            result = None
+            if not watch.cancel.is_set():
+                diagnostics = [error(f"This solve failed: {fault}")]
+        result = result or _without_plan(study, variants[number], options, diagnostics)
         results[number] = replace(result, problems=(*result.problems, CUT_SHORT)) if watch.cancel.is_set() else result
     return results
 
 
-def _without_plan(study: str, variant: Variant, options: Options, problems: Sequence[Diagnostic]) -> Result:
+def _without_plan(study: str, variant: Variant, options: Options, diagnostics: Sequence[Diagnostic]) -> Result:
     settings = used_by(study, variant.case.settings_for(study))
     return Result(
         study=study, status="no_plan", case=variant.case, settings=settings, method=options.method, seed=options.seed,
-        problems=tuple(problems),
+        problems=tuple(diagnostics),
     )  # fmt: skip
 
 
 def _distinct(results: Sequence[Result]) -> list[Result]:
-    """Neighbours often share a plan, and pricing it once is enough."""
+    """Return one result for each different plan, so that a plan that neighbours share is priced only once."""
 
     def decisions(result: Result) -> str:
         lists = [result.lists, result.today.lists if result.today else {}]

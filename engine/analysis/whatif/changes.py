@@ -18,33 +18,35 @@ MOST_FACTOR, MOST_VEHICLES = 1000, 1000
 
 @dataclass(frozen=True)
 class Multiplier:
+    """A named change to a whole case. `apply` takes the case, the study and the value."""
+
     label: str
     apply: Callable[[Case, str, float], Case]
 
 
-def _rows(case: Case, record: type[TableRow], rows: Any) -> Case:
-    return replace(case, other_tables={**case.other_tables, table_of(record).name: tuple(rows)})
+def _with_rows(case: Case, row_type: type[TableRow], rows: Any) -> Case:
+    return replace(case, other_tables={**case.other_tables, table_of(row_type).name: tuple(rows)})
 
 
 def _scaled(row: Any, factor: float, *columns: str) -> Any:
     return replace(row, **{name: value * factor for name in columns if (value := getattr(row, name)) is not None})
 
 
-def _whole_units(case: Case, record: Any, factor: float) -> Case:
-    """Each product's remainders carry from row to row, or 10% more of many small orders would round to nothing."""
+def _whole_units(case: Case, row_type: Any, factor: float) -> Case:
+    """Scale a table's units, carrying each product's remainder on so that small rows do not round it away."""
     rows, exact = [], dict[str, float]()
-    for row in case.records(record):
+    for row in case.records(row_type):
         before = exact.get(row.product, 0.5)
         exact[row.product] = before + row.units * factor
         rows.append(replace(row, units=math.floor(exact[row.product] + 1e-9) - math.floor(before + 1e-9)))
-    return _rows(case, record, rows) if rows else case
+    return _with_rows(case, row_type, rows) if rows else case
 
 
-def _sites(case: Case, factor: float, *columns: str) -> Case:
+def _scale_sites(case: Case, factor: float, *columns: str) -> Case:
     return replace(case, sites=tuple(_scaled(site, factor, *columns) for site in case.sites))
 
 
-def _costs(case: Case, study: str, factor: float, *names: str) -> Case:
+def _scale_costs(case: Case, study: str, factor: float, *names: str) -> Case:
     settings = case.settings_for(study)
     values = {name: getattr(settings, name) for name in names if name in STUDY_SETTINGS[study]}
     return case.with_settings(**{name: value * factor for name, value in values.items() if value})
@@ -52,12 +54,12 @@ def _costs(case: Case, study: str, factor: float, *names: str) -> Case:
 
 def _demand(case: Case, _: str, factor: float) -> Case:
     demand = tuple(_scaled(row, factor, "demand", "demand_sd", "units") for row in case.demand)
-    return _whole_units(replace(_sites(case, factor, "demand", "demand_sd"), demand=demand), Order, factor)
+    return _whole_units(replace(_scale_sites(case, factor, "demand", "demand_sd"), demand=demand), Order, factor)
 
 
 def _deviation(case: Case, _: str, factor: float) -> Case:
     return replace(
-        _sites(case, factor, "demand_sd"), demand=tuple(_scaled(r, factor, "demand_sd") for r in case.demand)
+        _scale_sites(case, factor, "demand_sd"), demand=tuple(_scaled(r, factor, "demand_sd") for r in case.demand)
     )
 
 
@@ -68,37 +70,39 @@ def _stock(case: Case, _: str, factor: float) -> Case:
 def _supply(case: Case, _: str, factor: float) -> Case:
     if all(site.weekly_supply is None for site in case.sites):
         raise CaseError([error("No centre has a weekly_supply to scale. Enter one in the sites table first.")])
-    return _sites(case, factor, "weekly_supply")
+    return _scale_sites(case, factor, "weekly_supply")
 
 
 def _priorities(case: Case, _: str, factor: float) -> Case:
     sites = tuple(
         replace(site, priority=factor * (1 if site.priority is None else site.priority)) for site in case.sites
     )
-    return _rows(replace(case, sites=sites), Order, (_scaled(row, factor, "priority") for row in case.records(Order)))
+    return _with_rows(
+        replace(case, sites=sites), Order, (_scaled(row, factor, "priority") for row in case.records(Order))
+    )
 
 
 def _holding(case: Case, study: str, factor: float) -> Case:
-    return _sites(_costs(case, study, factor, "holding_cost"), factor, "holding_cost")
+    return _scale_sites(_scale_costs(case, study, factor, "holding_cost"), factor, "holding_cost")
 
 
 def _fixed(case: Case, study: str, factor: float) -> Case:
     names = ("fixed_cost", "setup_cost", "annual_cost")
-    return _sites(_costs(case, study, factor, *names), factor, *names)
+    return _scale_sites(_scale_costs(case, study, factor, *names), factor, *names)
 
 
 def _routing(case: Case, study: str, factor: float) -> Case:
     rates = ("van_cost_per_km", "truck_cost_per_km", "emergency_cost_per_km", "freight_cost_per_unit_km")
-    case = _costs(case, study, factor, *rates, "trip_cost_per_minute")
-    return _rows(case, Vehicle, (_scaled(van, factor, "cost_per_km") for van in case.records(Vehicle)))
+    case = _scale_costs(case, study, factor, *rates, "trip_cost_per_minute")
+    return _with_rows(case, Vehicle, (_scaled(van, factor, "cost_per_km") for van in case.records(Vehicle)))
 
 
 def _fleet(case: Case, study: str, size: float) -> Case:
-    """The first vans of the table, and then copies of its last."""
+    """Set the fleet's size. A table of vans keeps its first rows, and grows by copies of its last."""
     vans = case.records(Vehicle)
     if study == "dispatch" or (study == "depots" and vans and case.settings_for(study).policy == "min_stock"):
         copies = (replace(van, id=f"{van.id} +{n}", row=None) for van in vans[-1:] for n in range(1, int(size)))
-        return _rows(case, Vehicle, [*vans, *copies][: int(size)])
+        return _with_rows(case, Vehicle, [*vans, *copies][: int(size)])
     return case.with_settings(**{{"week": "trucks", "depots": "max_vans", "network": "max_trucks"}[study]: int(size)})
 
 
@@ -108,7 +112,7 @@ MULTIPLIERS = {
     "stock_factor": Multiplier("Stock and supply", _stock),
     "supply_factor": Multiplier("Centres' supply", _supply),
     "priority_factor": Multiplier("Priorities", _priorities),
-    # In the week it is a setting of its own.
+    # In the week study, holding_factor is a setting instead.
     "holding_factor": Multiplier("Holding cost", _holding),
     "fixed_factor": Multiplier("Fixed costs", _fixed),
     "routing_factor": Multiplier("Routing costs", _routing),
@@ -117,18 +121,19 @@ MULTIPLIERS = {
 
 
 def variables_of(study: str) -> dict[str, str]:
-    """Each name that can be varied in a study, with its label."""
+    """Return each name that can be varied in a study, with its label."""
     multipliers = {name: each.label for name, each in MULTIPLIERS.items() if is_multiplier(study, name)}
     names = (*STUDY_SETTINGS[study], *(("total_demand", "demand_cv") if DEMAND in STUDIES[study].requirements else ()))
     return multipliers | {name: SETTINGS[name].label for name in names if name != "currency"}
 
 
 def is_multiplier(study: str, name: str) -> bool:
+    """Return whether a name is one of a study's multipliers, and so not a setting."""
     return name in STUDIES[study].multipliers
 
 
 def changed(case: Case, study: str, changes: Mapping[str, Any]) -> tuple[Case, dict[str, Any]]:
-    """The changed copy, and the changes as they were understood. Values may be typed text. Raises CaseError."""
+    """Return the changed case and the parsed values, which may be given as text. Raise CaseError for a bad one."""
     known = variables_of(study)
     for name in (name for name in changes if name not in known):
         near = nearest(name, known)

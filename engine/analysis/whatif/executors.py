@@ -12,33 +12,38 @@ from engine.jobs.job import Call, Job
 from engine.jobs.pool import Pool
 from engine.models.budget import Watch
 
-CORES_A_SOLVE = 2
+CORES_PER_SOLVE = 2
 CONNECT_SECONDS = 10
 
 
 class Task(Protocol):
+    """A submitted call. Its methods are those of a Dask future."""
+
     def done(self) -> bool: ...
     def cancel(self) -> Any: ...
     def result(self) -> Any:
-        """The value, or None if it was cancelled in time. Raises what the call raised."""
+        """Return the value, or None if the call was cancelled in time. Raise whatever the call raised."""
 
 
 class Executor(Protocol):
+    """Something that runs calls in the background."""
+
     def submit(self, call: Call) -> Task: ...
 
 
 @contextmanager
 def executor_for(scheduler: str | None) -> Iterator[Executor]:
-    executor = _Dask(scheduler) if scheduler else _Local()
+    """Yield an executor on the Dask scheduler at this address, or on local processes if there is none."""
+    executor = _DaskExecutor(scheduler) if scheduler else _LocalExecutor()
     try:
         yield executor
     finally:
         executor.close()
 
 
-class _Local:
+class _LocalExecutor:
     def __init__(self) -> None:
-        self._pool = Pool(max(1, cores() // CORES_A_SOLVE))
+        self._pool = Pool(max(1, cores() // CORES_PER_SOLVE))
 
     def submit(self, call: Call) -> Task:
         return _LocalTask(self._pool.submit(call))
@@ -60,8 +65,8 @@ class _LocalTask:
         return self._job.value
 
 
-class _Dask:
-    """The scheduler runs a task again elsewhere when its worker dies."""
+class _DaskExecutor:
+    """Runs calls on a Dask cluster, whose scheduler runs a task again elsewhere when its worker dies."""
 
     def __init__(self, address: str) -> None:
         try:
@@ -91,7 +96,7 @@ class _Dask:
 
 
 def _run_on_worker(call: Call) -> Any:
-    """A thread cannot be killed, so the solve is told to stop once nobody wants its result."""
+    """Run a call on a Dask worker. Its thread cannot be killed, so a cancelled solve is told to stop."""
     from distributed import get_worker
     from distributed.worker import thread_state
 

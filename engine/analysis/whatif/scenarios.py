@@ -19,11 +19,13 @@ from engine.studies.registry import study_named
 from engine.studies.result import Result
 
 BASE = "As it stands"
+MOST_POINTS = 200
 SITE_CELLS = ("bank", "served_by", "supplied_by", "weekly_supply")
 BANK_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": None}
 
 
 def scenarios_of(case: Case) -> dict[str, list[ScenarioChange]]:
+    """Return the rows of the case's `scenarios` table, grouped by scenario name."""
     by_name = defaultdict(list)
     for change in case.records(ScenarioChange):
         by_name[change.scenario].append(change)
@@ -33,18 +35,18 @@ def scenarios_of(case: Case) -> dict[str, list[ScenarioChange]]:
 def compare_scenarios(
     study: str, case: Case, options: Options, *, start: Result | None = None, watch: Watch | None = None
 ) -> list[SolvedVariant]:
-    """The first point is the case as it stands. Raises CaseError, by row, for a change that makes no sense."""
+    """Solve the case as it stands and then each scenario. Raise CaseError, naming the row, for a bad change."""
     variants = [_variant(study, case, name, rows) for name, rows in scenarios_of(case).items()]
     return solve_all(study, [Variant(BASE, case), *variants], options, start, watch)
 
 
 def _variant(study: str, case: Case, name: str, rows: list[ScenarioChange]) -> Variant:
-    """A change that belongs to another study is passed over, since one table serves them all."""
+    """Apply a scenario's rows. Changes for other studies are skipped, since one table serves them all."""
     given, locks = {}, {}
     for row in rows:
         try:
             if row.site is not None or row.setting in SITE_CELLS:
-                case = _locked(case, row)
+                case = _with_site_change(case, row)
                 locks[f"{row.setting} of {row.site}"] = row.value
             elif row.setting in variables_of(study) or row.setting not in {*SETTINGS, *MULTIPLIERS}:
                 given[row.setting] = row.value or ""
@@ -57,7 +59,7 @@ def _variant(study: str, case: Case, name: str, rows: list[ScenarioChange]) -> V
     return Variant(name, copy, changes | locks, wave=1, neighbours=(0,))
 
 
-def _locked(case: Case, row: ScenarioChange) -> Case:
+def _with_site_change(case: Case, row: ScenarioChange) -> Case:
     if row.site is None or row.setting not in SITE_CELLS:
         cells = "bank, served_by, supplied_by or weekly_supply"
         raise CaseError([error(f"A change to one site needs both a site, and {cells} as its setting.")])
@@ -83,9 +85,6 @@ def _units(value: str | None) -> float | None:
         raise CaseError([error(f"weekly_supply is {quoted(value or '')}. Give units a week, or none.")]) from None
 
 
-MOST_POINTS = 200
-
-
 def sweep(
     study: str,
     case: Case,
@@ -95,7 +94,7 @@ def sweep(
     start: Result | None = None,
     watch: Watch | None = None,
 ) -> list[SolvedVariant]:
-    """One point for each combination, the last name changing fastest. Solving spreads out from the middle."""
+    """Solve every combination of values, from the middle outwards. In the list, the last name changes fastest."""
     study_named(study)
     count = math.prod(len(values) for values in vary.values())
     if not vary or not 0 < count <= MOST_POINTS:
@@ -104,15 +103,15 @@ def sweep(
         )
     cells = list(product(*(range(len(values)) for values in vary.values())))
     middle = [(len(values) - 1) // 2 for values in vary.values()]
-    waves = [_steps(cell, middle) for cell in cells]
+    waves = [_grid_distance(cell, middle) for cell in cells]
     variants = []
     for cell, wave in zip(cells, waves, strict=True):
         copy, changes = changed(case, study, {name: vary[name][at] for name, at in zip(vary, cell, strict=True)})
-        neighbours = tuple(n for n, other in enumerate(cells) if waves[n] < wave and _steps(cell, other) == 1)
+        neighbours = tuple(n for n, other in enumerate(cells) if waves[n] < wave and _grid_distance(cell, other) == 1)
         name = ", ".join(f"{name}={'none' if value is None else value}" for name, value in changes.items())
         variants.append(Variant(name, copy, changes, wave, neighbours))
     return solve_all(study, variants, options, start, watch)
 
 
-def _steps(one: Sequence[int], other: Sequence[int]) -> int:
+def _grid_distance(one: Sequence[int], other: Sequence[int]) -> int:
     return sum(abs(a - b) for a, b in zip(one, other, strict=True))

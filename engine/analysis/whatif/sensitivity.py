@@ -28,7 +28,7 @@ LEVELS = {
 }
 # The chance of a stock-out, relative to the case's: the thesis's 95% and 99% round its 97%.
 RISK_LEVELS = (5 / 3, 1 / 3)
-# For a hundred sites.
+# This time limit suits a case of a hundred sites.
 SECONDS_A_SCENARIO = 1.5
 STEADY_SHARE = 0.8
 FURTHEST_FACTOR = 64
@@ -36,6 +36,8 @@ FURTHEST_FACTOR = 64
 
 @dataclass(frozen=True, eq=False)
 class Driver:
+    """One input of the sensitivity analysis, with the results at its low and high levels."""
+
     name: str
     label: str
     low: SolvedVariant
@@ -46,6 +48,8 @@ class Driver:
 
 @dataclass(frozen=True, eq=False)
 class Regret:
+    """What it costs to keep the chosen plan in one scenario, instead of that scenario's best plan."""
+
     point: SolvedVariant
     kept: Result | None
     """The base plan in that scenario, or failing that its banks with new routes. None if they cannot serve."""
@@ -59,11 +63,13 @@ class Regret:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
+    """The results of lowering and raising each driver in turn."""
+
     base: SolvedVariant
     drivers: tuple[Driver, ...]
-    """The widest swing first."""
+    """The driver that moves the total most comes first."""
     regrets: tuple[Regret, ...]
-    """Empty for a study that chooses no banks."""
+    """There are none in a study that chooses no banks."""
     chosen: Result
     """The plan whose regret and break-evens these are. The search may have found a better one for `base`."""
 
@@ -84,13 +90,14 @@ class Sensitivity:
 
 
 def banks_of(result: Result) -> list[str]:
+    """Return the ids of the banks that a plan opens."""
     return [bank["site"] for bank in result.lists.get("banks", ()) if bank["kind"] == "bank"]
 
 
 def sensitivity(
     study: str, case: Case, options: Options, *, start: Result | None = None, watch: Watch | None = None
 ) -> Sensitivity:
-    """With `start`, regret and break-even are those of that plan, which the planner has chosen."""
+    """Solve the case with each driver low and high. Regrets and break-evens are those of `start`, if it is given."""
     watch, labels, levels = watch or Watch(), variables_of(study), _levels(study, case)
     variants = [Variant(BASE, case)]
     for name, value in ((name, value) for name, pair in levels.items() for value in pair):
@@ -126,7 +133,7 @@ def _swing(base: SolvedVariant, driver: Driver) -> float:
 
 
 def _break_even(chosen: Result, case: Case, name: str) -> float | None:
-    """Both networks keep their routes, so only prices move, and limits are not considered."""
+    """Find by bisection where the saving ends. Both networks keep their routes, and limits are ignored."""
     if chosen.today is None or not chosen.has_plan:
         return None
     risk = 1 - case.settings_for(chosen.study).service_level
@@ -153,15 +160,15 @@ def _break_even(chosen: Result, case: Case, name: str) -> float | None:
 
 def _regrets(chosen: Result, points: list[SolvedVariant], options: Options, watch: Watch) -> tuple[Regret, ...]:
     kept = {point: priced(chosen, point.result.case) for point in points}
-    misfits = [point for point in points if kept[point] is None and point.result.has_plan]
-    if misfits:
-        variants = [Variant(point.name, _with_only(point.result.case, chosen)) for point in misfits]
+    to_reroute = [point for point in points if kept[point] is None and point.result.has_plan]
+    if to_reroute:
+        variants = [Variant(point.name, _with_only_banks_of(point.result.case, chosen)) for point in to_reroute]
         solved = solve_all(chosen.study, variants, options, chosen, step_of(watch, 0, 1, "Rerouting the chosen banks"))
-        kept |= {point: s.result if s.result.has_plan else None for point, s in zip(misfits, solved, strict=True)}
+        kept |= {point: s.result if s.result.has_plan else None for point, s in zip(to_reroute, solved, strict=True)}
     return tuple(Regret(point, result) for point, result in kept.items())
 
 
-def _with_only(case: Case, chosen: Result) -> Case:
+def _with_only_banks_of(case: Case, chosen: Result) -> Case:
     banks = set(banks_of(chosen))
 
     def locked(site: Any) -> Any:
