@@ -12,8 +12,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from streamlit.runtime import media_file_manager
-
 from dashboard.state import preload
 from engine.reports.content.basemap import basemap_around
 
@@ -44,7 +42,6 @@ OPTIONS = {
     "theme.dark.primaryColor": "#E5626C",
     "theme.metricValueFontSize": "1.6rem",
 }
-GRACE_SECONDS = 60.0
 
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
@@ -58,6 +55,8 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
 
     # It mends a private part of Streamlit. A later release may lack that part, and must still start.
     with suppress(ImportError, AttributeError):
+        from dashboard.download_grace import keep_downloads
+
         keep_downloads()
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
@@ -134,25 +133,3 @@ def ignore_closed_pipe() -> None:
     if output is sys.__stdout__ and output is not None and not output.isatty():
         raw = _PipeSafeOutput(output.fileno(), "w", closefd=False)
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), output.encoding, "replace", line_buffering=True)
-
-
-class _LastingDownload(media_file_manager.MediaFileMetadata):
-    """A download that is kept for `GRACE_SECONDS` after Streamlit would have dropped it."""
-
-    _unused_since: float | None = None
-
-    @property
-    def is_marked_for_delete(self) -> bool:
-        return self._unused_since is not None and time.monotonic() - self._unused_since >= GRACE_SECONDS
-
-    def mark_for_delete(self) -> None:
-        self._unused_since = self._unused_since or time.monotonic()
-
-
-def keep_downloads() -> None:
-    """Make Streamlit keep a file that was made on a click for long enough to be downloaded.
-
-    It would drop the file once any two scripts had ended, in any tab. Progress bars end several a second, so downloads
-    would fail whenever somebody is solving.
-    """
-    media_file_manager.MediaFileMetadata = _LastingDownload  # type: ignore[misc]
