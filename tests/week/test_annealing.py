@@ -54,7 +54,7 @@ def test_the_fill_prices_a_timetable_as_evaluate_does(seed):
         claimed = anneal(timetables.data, timetable, timetable, timetable, timetables.work(0), 0, 1.0)
         costs = price(problem, timetables.plan(timetable)).costs
         # The plan leaves out trips that carry nothing, which the timetable still pays for.
-        fares = sum(timetables.data.fare[site, by] for (_, site), by in np.ndenumerate(timetable) if by != NONE)
+        fares = sum(timetables.data.trip_cost[site, by] for (_, site), by in np.ndenumerate(timetable) if by != NONE)
         assert idle + claimed == pytest.approx(sum((costs | {"trucks": fares, "pickups": 0}).values()))
 
 

@@ -16,16 +16,19 @@ from engine.models.coverage.location import Banks, useful_pairs
 from engine.models.coverage.problem import CoverageProblem
 
 ROUNDS, STEPS_A_ROUND = 14, 50
-SLOWING = 0.6
+STEP_DECAY = 0.6
 
 
 def rising_bounds(problem: CoverageProblem, known_cost: float, budget: Budget) -> Iterator[tuple[float, Banks]]:
-    """After each round, the best bound so far and the sites that pay at its prices. `known_cost` sizes the steps."""
+    """Yield, after each round, the best bound so far and the sites that open at its prices.
+
+    The cost of a known plan, `known_cost`, sizes the steps.
+    """
     hospital, site = np.nonzero(useful_pairs(problem))
     cost, count = problem.emergency_cost[hospital, site], len(problem)
     prices = best_prices = np.zeros(count)
     best, banks = -np.inf, Banks()
-    for pace in 2 * SLOWING ** np.arange(ROUNDS):
+    for step_size in 2 * STEP_DECAY ** np.arange(ROUNDS):
         prices = best_prices
         for _ in range(STEPS_A_ROUND):
             if budget.spent:
@@ -35,6 +38,6 @@ def rising_bounds(problem: CoverageProblem, known_cost: float, budget: Budget) -
             is_open = problem.always_open | (problem.candidates & (balance < 0))
             if (bound := float(prices.sum() + balance[is_open].sum())) > best:
                 best, best_prices, banks = bound, prices, tuple(np.flatnonzero(is_open).tolist())
-            lack = problem.is_hospital - np.bincount(hospital[(margins < 0) & is_open[site]], minlength=count)
-            prices = prices + lack * (pace * (known_cost - bound) / max(1, lack @ lack))
+            subgradient = problem.is_hospital - np.bincount(hospital[(margins < 0) & is_open[site]], minlength=count)
+            prices = prices + subgradient * (step_size * (known_cost - bound) / max(1, subgradient @ subgradient))
         yield best, banks

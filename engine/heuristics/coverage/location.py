@@ -11,23 +11,23 @@ from engine.models.siting import Numbers, limit, tolerant
 
 
 def greedy_banks(problem: CoverageProblem) -> Banks:
-    """Every hospital must have a choice. The set reaches them all, but may be over the budget."""
+    """Choose centres that reach every hospital, though perhaps over the budget. Each hospital must have a candidate."""
     covers = [_pruned(problem, covering(problem, (), prices)) for prices in (problem.setup_cost, problem.opening_cost)]
     return min((_extended(problem, banks) for banks in covers), key=lambda banks: location_cost(problem, banks))
 
 
 def covering(problem: CoverageProblem, given: Banks, prices: Numbers) -> list[int]:
-    """The given sites, and then those that reach most of the remaining hospitals for their price."""
+    """Extend the given sites until all hospitals are reached, each time by the site that reaches most for its price."""
     banks = sorted({*given, *np.flatnonzero(problem.always_open).tolist()})
-    waiting = problem.is_hospital & ~problem.choices[:, banks].any(axis=1)
-    while waiting.any():
-        banks.append(int((problem.choices[waiting].sum(axis=0) / (prices + 1e-9)).argmax()))
-        waiting &= ~problem.choices[:, banks[-1]]
+    uncovered = problem.is_hospital & ~problem.choices[:, banks].any(axis=1)
+    while uncovered.any():
+        banks.append(int((problem.choices[uncovered].sum(axis=0) / (prices + 1e-9)).argmax()))
+        uncovered &= ~problem.choices[:, banks[-1]]
     return banks
 
 
 def _pruned(problem: CoverageProblem, banks: list[int]) -> Banks:
-    """Later picks can make an earlier one needless."""
+    """Drop each centre that the others make needless."""
     reach = problem.choices[problem.hospitals]
     offers, kept = reach[:, banks].sum(axis=1), []
     for bank in banks:
@@ -62,7 +62,10 @@ def improved(problem: CoverageProblem, banks: Banks, budget: Budget) -> Banks:
 
 
 def _best_change(problem: CoverageProblem, costs: Numbers, banks: Banks) -> tuple[float, Banks]:
-    """A hospital's two cheapest centres are all that is needed to price every change."""
+    """Return the largest saving from opening, closing or moving one centre, and the centres after that change.
+
+    Each hospital's two cheapest centres are enough to price every change.
+    """
     offers = np.c_[costs[:, list(banks)], np.full(len(costs), np.inf)]
     serving, (paid, next_best) = offers.argmin(axis=1), np.partition(offers, 1, axis=1)[:, :2].T
     spare = tolerant(limit(problem.settings.budget)) - problem.setup_cost[list(banks)].sum()

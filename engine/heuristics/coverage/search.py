@@ -19,10 +19,17 @@ from engine.models.outcome import Outcome
 from engine.models.siting import Numbers
 
 MOST_JOINS_A_PLACE = 40
+Integers = NDArray[np.int64]
+# A van and the longest leg together cost this much, and each limit becomes LIMIT_UNITS to ten times that.
+COST_UNITS, LIMIT_UNITS = 1_000_000, 100_000
+FLOAT_NOISE = 1e-8
+IDLE_STEPS_A_PAIR = 15
+# At first, going over a limit by this share costs as much as a van and the longest leg.
+COSTLY_EXCESS = 0.05
 
 
-def joined(group: Group, tours: Tours) -> Tours:
-    """No tour is turned round, so one-way roads are priced as they are."""
+def _joined_by_savings(group: Group, tours: Tours) -> Tours:
+    """Join tours end to start by Clarke and Wright's savings. None is reversed, so one-way roads stay correct."""
     by_first, by_last = {stops[0]: stops for stops in tours}, {stops[-1]: stops for stops in tours}
     lasts, firsts = list(by_last), list(by_first)
     saved_km = group.km[lasts, :1] + group.km[:1, firsts] - group.km[np.ix_(lasts, firsts)]
@@ -37,14 +44,8 @@ def joined(group: Group, tours: Tours) -> Tours:
     return tuple(by_first.values())
 
 
-Whole = NDArray[np.int64]
-# A van and the longest leg together cost this much, and each limit becomes LIMIT_UNITS to ten times that.
-COST_UNITS, LIMIT_UNITS = 1_000_000, 100_000
-FLOAT_NOISE = 1e-8
-
-
-def problem_data(group: Group) -> pyvrp.ProblemData:
-    """Client n is the group's place n + 1."""
+def _problem_data(group: Group) -> pyvrp.ProblemData:
+    """Translate a group into PyVRP's whole numbers. Client n is the group's place n + 1."""
     roads = np.isfinite(group.km)
     driving = group.km_cost * np.where(roads, group.km, 0)
     scale = COST_UNITS / (group.van_cost + driving.max() or 1)
@@ -52,7 +53,7 @@ def problem_data(group: Group) -> pyvrp.ProblemData:
     costs = np.where(roads, np.rint(driving * scale), 3 * COST_UNITS).astype(np.int64)
     minutes, shift = _minutes(group)
     products = zip(group.loads.T * group.deliveries, group.room * group.deliveries, strict=True)
-    scaled = [_whole(loads, room) for loads, room in products]
+    scaled = [_scaled_to_integers(loads, room) for loads, room in products]
     vans = pyvrp.VehicleType(
         num_available=len(group.places),
         capacity=[room for _, room in scaled],
@@ -64,16 +65,16 @@ def problem_data(group: Group) -> pyvrp.ProblemData:
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], [costs], [minutes])  # type: ignore[list-item]
 
 
-def _whole(needs: Numbers, most: float) -> tuple[Whole, int]:
+def _scaled_to_integers(needs: Numbers, most: float) -> tuple[Integers, int]:
     scale = 10.0 ** math.ceil(math.log10(LIMIT_UNITS / most)) if most else LIMIT_UNITS
     whole = np.ceil(np.minimum(needs * scale, 20 * LIMIT_UNITS) - FLOAT_NOISE)
     return whole.astype(np.int64), math.floor(most * scale + FLOAT_NOISE)
 
 
-def _minutes(group: Group) -> tuple[Whole, int]:
+def _minutes(group: Group) -> tuple[Integers, int]:
     if math.isinf(group.shift):
-        return _whole(np.where(np.isfinite(group.minutes), 0, np.inf), 1)
-    minutes, shift = _whole(group.minutes, group.shift)
+        return _scaled_to_integers(np.where(np.isfinite(group.minutes), 0, np.inf), 1)
+    minutes, shift = _scaled_to_integers(group.minutes, group.shift)
     # A lone visit is known to fit, and rounding must not leave its hospital with no legal tour. What is
     # forgiven here is caught later, when tours are checked on the true figures.
     minutes[0] = np.minimum(minutes[0], shift)
@@ -81,15 +82,11 @@ def _minutes(group: Group) -> tuple[Whole, int]:
     return minutes, shift
 
 
-IDLE_STEPS_A_PAIR = 15
-# At first, going over a limit by this share costs as much as a van and the longest leg.
-COSTLY_EXCESS = 0.05
-
-
 class _Penalties(pyvrp.PenaltyParams):
-    """PyVRP starts halfway to its highest penalty, which at these scales would wall the search in for seconds."""
+    """Lower first penalties. PyVRP's own would keep the search from crossing any limit for seconds at these scales."""
 
     def midpoint_penalties(self, data: pyvrp.ProblemData) -> tuple[list[float], float, float]:
+        """Return the first penalties for excess load, time and distance."""
         vans = data.vehicle_type(0)
         *loads, minutes = (
             COST_UNITS / (COSTLY_EXCESS * max(1, most)) for most in (*vans.capacity, vans.shift_duration)
@@ -98,7 +95,7 @@ class _Penalties(pyvrp.PenaltyParams):
 
 
 class _Stop:
-    """At the end of the budget, on a cancel, or once a group of this size has long stopped improving."""
+    """Stops PyVRP at the end of the budget, on a cancel, or after many steps without a gain."""
 
     def __init__(self, budget: Budget, places: int) -> None:
         self._budget, self._patience = budget, IDLE_STEPS_A_PAIR * places**2
@@ -114,15 +111,16 @@ class _Stop:
 
 
 def solve(group: Group, budget: Budget, starts: Sequence[Tours]) -> Outcome[Tours]:
-    best = min((joined(group, tours) for tours in (*starts, group.inherited(()))), key=group.cost)
+    """Find cheap tours for one centre's hospitals, by the savings heuristic and then PyVRP."""
+    best = min((_joined_by_savings(group, tours) for tours in (*starts, group.inherited(()))), key=group.cost)
     if len(group.places) < 2 or budget.spent:
         return Outcome(best)
     # Joining again recovers an exact fit that the rounding ruled out.
-    return Outcome(min(best, joined(group, _searched(group, budget, best)), key=group.cost))
+    return Outcome(min(best, _joined_by_savings(group, _searched(group, budget, best)), key=group.cost))
 
 
 def _searched(group: Group, budget: Budget, start: Tours) -> Tours:
-    data = problem_data(group)
+    data = _problem_data(group)
     penalties = _Penalties(solutions_between_updates=100, max_penalty=10 * COST_UNITS)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PenaltyBoundWarning)

@@ -17,6 +17,7 @@ NEAR_RATIO = 0.4
 
 
 def decompose(local: LocalSearch) -> Choice:
+    """Build a first plan, then improve and perturb it until the budget ends, and return the best choice seen."""
     to_insertion = local.shift.settings.after_swap == "insertion"
     choice = _first_plan(local, _eligible_vans(local.shift))
     while not local.spent:
@@ -54,7 +55,7 @@ def _first_plan(local: LocalSearch, eligible: dict[int, list[int]]) -> Choice:
 
 
 def _loads(shift: Shift, eligible: dict[int, list[int]], budget: Budget) -> dict[tuple[int, int], float]:
-    """The thesis's model M1: share out stock and space, with no routes or times."""
+    """Solve the thesis's model M1, which shares out stock and van space without regard to routes or times."""
     model = Model()
     groups: dict[tuple[str, int | str, int], list[pulp.LpVariable]] = defaultdict(list)
     units = {(order, van): model.variable() for order in shift.wanted for van in eligible[shift.orders[order].site]}

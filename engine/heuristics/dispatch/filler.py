@@ -1,15 +1,16 @@
-"""A shift in the kernels' terms, and the fast fill as the Python methods call it."""
+"""Translate a shift into the kernels' arrays, and score routes with the fast fill from Python."""
 
 import math
 import statistics
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from engine.heuristics.dispatch.kernels import state
 from engine.heuristics.dispatch.kernels.fill import fill
-from engine.heuristics.dispatch.kernels.state import NONE, ORDER, SITE, TALLY, VAN, VISIT, WAY, Data, Schedule, Work
+from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
 from engine.heuristics.records import structs
 from engine.models.dispatch.plan import Delivery, Plan, Rank, Routes
 from engine.models.dispatch.problem import MOST_VISITS, Shift, Way
@@ -21,38 +22,42 @@ IMPOSSIBLE = Rank(-1, -math.inf, 0)
 
 @dataclass(frozen=True)
 class Choice:
-    """What a search decides. The fill, and at last the exact allocation, decide the rest."""
+    """The routes and the hospitals that collect. The fill, and finally the exact allocation, decide the loads."""
 
     routes: Routes
     collectors: frozenset[int] = frozenset()
 
-    def with_route(self, van: int, stops: Any) -> "Choice":
+    def with_route(self, van: int, stops: Iterable[int]) -> "Choice":
+        """Return a copy in which one van has the given stops."""
         return Choice((*self.routes[:van], tuple(stops), *self.routes[van + 1 :]), self.collectors)
 
 
 def choice_of(shift: Shift, plan: Plan) -> Choice:
+    """Return a plan's routes and collecting hospitals, without its loads."""
     return Choice(plan.routes, frozenset(shift.orders[d.order].site for d in plan.deliveries if d.mode == "collect"))
 
 
 class Filler:
-    """One thread's scratch space."""
+    """Scores choices by loading their vans greedily. It holds scratch space, so each thread needs its own."""
 
-    def __init__(self, shift: Shift, seed: Any, *, short_of_time: bool = False) -> None:
+    def __init__(self, shift: Shift, seed: tuple[int, int], *, short_of_time: bool = False) -> None:
         """When `short_of_time`, irradiated units rank lower by what their extra minutes could earn elsewhere."""
         extra_minutes = min(shift.minutes_per_unit[shift.irradiators], default=0) * short_of_time
         handicap = extra_minutes * statistics.median(order.weight for order in shift.orders)
-        self.shift, self.ways = shift, _ways_in_turn(shift, handicap)
+        self.shift, self.ways = shift, _ways_by_priority(shift, handicap)
         self.data = data = _data(shift, self.ways)
         self.width = MOST_VISITS * len(shift) + 4
-        tally, visits = structs(1, TALLY)[0], structs(len(shift.vans) * self.width, VISIT)
+        tally, visits = structs(1, state.Tally)[0], structs(len(shift.vans) * self.width, state.Visit)
         tally.random = np.random.default_rng(seed).integers(2**63)
         counts = (len(shift), len(shift.vans), len(data.order))
         first_visit, space, wanted = (np.zeros(count, np.int64) for count in counts)
         log = np.zeros(((len(data.way) + len(data.own)) * MOST_VISITS * len(shift.vans) + 1, 4), np.int64)
         self.work = Work(tally, visits, first_visit, space, wanted, data.stock.copy(), log)
+        self._totals = tally  # Reading all its fields with one NumPy call is quicker than reading each.
         self._scratch = self.schedule(Choice(()))
 
     def schedule(self, choice: Choice, into: Schedule | None = None) -> Schedule:
+        """Write a choice as the kernels' arrays, reusing `into` if it is given."""
         vans = len(self.shift.vans)
         into = into or Schedule(
             np.zeros((vans, self.width), np.int64), np.zeros(vans, np.int64), np.zeros(len(self.shift), bool)
@@ -65,19 +70,22 @@ class Filler:
         return into
 
     def choice(self, schedule: Schedule) -> Choice:
+        """Read a choice back from the kernels' arrays."""
         routes = tuple(tuple(row[:size].tolist()) for row, size in zip(schedule.stops, schedule.size, strict=True))
         return Choice(routes, frozenset(np.flatnonzero(schedule.collects).tolist()))
 
     def rank(self, choice: Choice) -> Rank:
+        """Return the rank of a choice once it is loaded, or IMPOSSIBLE if a route breaks a rule."""
         repeats = (
             len(stops) > len(set(stops)) and max(Counter(stops).values()) > MOST_VISITS for stops in choice.routes
         )
         if any(repeats) or not fill(self.data, self.schedule(choice, self._scratch), self.work, 0.0):
             return IMPOSSIBLE
-        urgent, value, driving, *_ = self.work.tally.item()
+        urgent, value, driving, *_ = self._totals.item()
         return Rank(urgent, round(value, 7), -driving)
 
     def plan(self, choice: Choice) -> Plan:
+        """Return the plan that the fill makes of a choice, or the idle plan if a route breaks a rule."""
         self.work.tally.logging = True
         rank = self.rank(choice)
         self.work.tally.logging = False
@@ -91,35 +99,32 @@ class Filler:
         return Plan(choice.routes, tuple(delivery._replace(units=count) for delivery, count in units.items()))
 
 
-def _ways_in_turn(shift: Shift, handicap: float) -> list[Way]:
-    """Urgent first, then by value. A transfer that needs cheaper orders filled first ranks at their joint value."""
+def _ways_by_priority(shift: Shift, handicap: float) -> list[Way]:
+    """Sort the ways with urgent orders first, and then by value.
+
+    A transfer that needs cheaper orders to be filled first ranks at their joint value.
+    """
     ways = Reach(shift).timely_ways
     reachable = {way.order for way in ways if way.mode != "transfer"}
 
-    def turn(way: Way) -> tuple[bool, float, bool, float]:
-        request, cheaper = (
-            shift.orders[way.order],
-            [o for o in shift.filled_first(way) if shift.orders[o].weight < way.value],
-        )
+    def priority(way: Way) -> tuple[bool, float, bool, float]:
+        request = shift.orders[way.order]
+        cheaper = [order for order in shift.filled_first(way) if shift.orders[order].weight < way.value]
         value = way.value * shift.wanted[way.order] + sum(shift.orders[o].weight * shift.wanted[o] for o in cheaper)
         value /= sum(shift.wanted[order] for order in (way.order, *cheaper))
-        return (
-            not request.urgent,
-            -round(value - handicap * (request.irradiated and way.mode != "collect"), 9),
-            request.irradiated,
-            request.deadline,
-        )
+        value -= handicap * (request.irradiated and way.mode != "collect")
+        return not request.urgent, -round(value, 9), request.irradiated, request.deadline
 
-    return sorted((way for way in ways if reachable.issuperset(shift.filled_first(way))), key=turn)
+    return sorted((way for way in ways if reachable.issuperset(shift.filled_first(way))), key=priority)
 
 
 def _data(shift: Shift, ways: list[Way]) -> Data:
     products = {product: number for number, product in enumerate(shift.stock)}
-    order = structs(len(shift.orders), ORDER)
+    order = structs(len(shift.orders), state.Order)
     for number, request in enumerate(shift.orders):
         wanted, product = shift.wanted.get(number, 0), products.get(request.product, 0)
         order[number] = (tolerant(request.deadline), request.site, product, wanted, request.urgent, request.irradiated)
-    own_ways, own, way = defaultdict(list), list[int](), structs(len(ways), WAY)
+    own_ways, own, way = defaultdict(list), list[int](), structs(len(ways), state.Way)
     for number in (number for number, each in enumerate(ways) if each.mode != "transfer"):
         own_ways[ways[number].order].append(number)
     for number, each in enumerate(ways):
@@ -127,7 +132,7 @@ def _data(shift: Shift, ways: list[Way]) -> Data:
         own += [hosts for hosts_order in shift.filled_first(each) for hosts in own_ways[hosts_order]]
         way[number] = (each.value, each.delay, each.order, each.site, first, len(own), each.mode == "collect")
 
-    site, van = structs(len(shift), SITE), structs(len(shift.vans), VAN)
+    site, van = structs(len(shift), state.Site), structs(len(shift.vans), state.Van)
     site.stop_minutes, site.minutes_per_unit = shift.stop_minutes, shift.minutes_per_unit
     for each in (each for each in ways if each.mode == "van"):
         site.worth[each.site] += each.value * shift.wanted[each.order]

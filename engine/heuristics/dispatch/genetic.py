@@ -8,11 +8,14 @@ from engine.heuristics.dispatch.local import LocalSearch
 POPULATION = 30
 MUTATION_ODDS = 0.6
 LOCAL_ROUNDS = 3
-IDLE_CHILDREN = 1500
+MOST_CHILDREN_WITHOUT_GAIN = 1500
 
 
 def evolve(local: LocalSearch) -> Choice:
-    """When a population stops improving, the next one starts from a fresh local search."""
+    """Breed populations until the budget ends, and return the best choice seen.
+
+    When a population stops improving, the next one starts from a fresh local search.
+    """
     while not local.spent:
         leader = local.improved(_random_choice(local), swaps_lead_to_insertion=True)
         for _ in range(LOCAL_ROUNDS):
@@ -26,7 +29,7 @@ def evolve(local: LocalSearch) -> Choice:
 def _breed(local: LocalSearch, members: list[Choice]) -> None:
     ranks = {member: local.rank(member) for member in members}
     idle = 0
-    while idle < IDLE_CHILDREN and not local.spent:
+    while idle < MOST_CHILDREN_WITHOUT_GAIN and not local.spent:
         ranked = sorted(ranks, key=ranks.__getitem__, reverse=True)
         odds = np.arange(len(ranked), 0, -1)
         mother, father = (ranked[number] for number in local.random.choice(len(ranked), 2, p=odds / odds.sum()))
@@ -41,7 +44,7 @@ def _breed(local: LocalSearch, members: list[Choice]) -> None:
 
 
 def _random_choice(local: LocalSearch) -> Choice:
-    """Greedy and randomised: each site in turn joins the van that gains most by it, if any does."""
+    """Take the sites in random order, and give each to the van that gains most by it, if any does."""
     choice = Choice(((),) * len(local.shift.vans), frozenset(local.may_collect))
     for site in local.random.permutation(local.sites).tolist():
         choice = (
@@ -51,7 +54,7 @@ def _random_choice(local: LocalSearch) -> Choice:
 
 
 def _crossed(local: LocalSearch, mother: Choice, father: Choice) -> Choice:
-    """Two-point: between the cuts each route is the mother's, and the father's other stops stand round them."""
+    """Make a two-point crossover, with the mother's stops between the cuts and the father's other stops outside."""
     first, last = sorted(local.random.integers(max(map(len, mother.routes)) + 1, size=2))
     kept = {site for stops in mother.routes for site in stops[first:last]} - set(local.shift.irradiators)
     routes = tuple(
@@ -67,10 +70,10 @@ def _inserted(local: LocalSearch, choice: Choice) -> Choice:
 
 
 def _interchanged(local: LocalSearch, choice: Choice) -> Choice:
-    """Two genes change places: two stops, or a stop and a site that is on no route."""
-    if not (places := local.places(choice)):
+    """Exchange two random stops, or replace a random stop with a random site."""
+    if not (positions := local.positions(choice)):
         return choice
-    one, other = (places[number] for number in local.random.integers(len(places), size=2))
+    one, other = (positions[number] for number in local.random.integers(len(positions), size=2))
     if local.random.random() < 0.5:
         return local.swapped(choice, one, other)
     return local.with_stop(local.without_stop(choice, *one), one[0], int(local.random.choice(local.sites)))

@@ -1,4 +1,4 @@
-"""The dispatch searches as methods. Each chooses routes on every core, and all end in the exact allocation."""
+"""The dispatch study's search methods. Each chooses routes, and then allocates units to them exactly."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -21,26 +21,36 @@ from engine.models.dispatch.timeline import rank_of
 from engine.models.outcome import Outcome
 
 ALLOCATION_SHARE, ALLOCATION_SECONDS = 0.1, 1.5
-Chooser = Callable[[Filler, Budget, tuple[int, int], Choice], Choice]
+# Temperatures, as shares of what an average hospital's orders are worth.
+HOT, WARM, COLD = 0.3, 0.13, 0.015
+# Each run's share of the budget, and the rank of the earlier result that it starts from, if any.
+RUNS = (*[(0.1, None)] * 5, (0.1, 0), (0.1, 1), (0.1, 0), (0.1, 1), (0.1, 0))
+_Chooser = Callable[[Filler, Budget, tuple[int, int], Choice], Choice]
 
 
 def search(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    return _solve(shift, budget, starts, lambda filler, part, _, start: anneal_routes(filler, part, start))
+    """Plan a shift by simulated annealing, with one chain on each core."""
+    return _solve(shift, budget, starts, lambda filler, part, _, start: _anneal_routes(filler, part, start))
 
 
 def decomposition(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Plan a shift without pick-ups by Kurt's five-phase heuristic."""
     alone = replace(shift, settings=replace(shift.settings, pickups=False))
     return _solve(alone, budget, starts, lambda *given: decompose(LocalSearch(*given)), chains=1)
 
 
 def genetic(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Plan a shift by Kurt's hybrid genetic algorithm."""
     return _solve(shift, budget, starts, lambda *given: evolve(LocalSearch(*given)), chains=1)
 
 
 def _solve(
-    shift: Shift, budget: Budget, starts: Sequence[Plan], choose: Chooser, chains: int | None = None
+    shift: Shift, budget: Budget, starts: Sequence[Plan], choose: _Chooser, chains: int | None = None
 ) -> Outcome[Plan]:
-    """Methods that are mostly Python run one chain, since threads would only take turns."""
+    """Choose routes in each chain, load them exactly, and return the best plan.
+
+    Methods that are mostly Python ask for one chain, since threads would only take turns.
+    """
     best = shift.idle()
     for start in starts:
         best = better(shift, best, start)
@@ -67,7 +77,7 @@ def _solve(
 
 
 def _without_idle_stops(shift: Shift, plan: Plan) -> Plan:
-    """A stop where nothing is handled goes, unless it is the quicker way round."""
+    """Remove each stop where nothing is handled, unless the route is quicker by way of it."""
     for van, stops in enumerate(plan.routes):
         for at in reversed(range(len(stops))):
             if not any(d.van == van and at in (d.stop, d.irradiated_at) for d in plan.deliveries):
@@ -90,13 +100,8 @@ def _without(plan: Plan, van: int, at: int) -> Plan:
     return Plan(routes, tuple(map(renumbered, plan.deliveries)))
 
 
-# Temperatures, as shares of what an average hospital's orders are worth.
-HOT, WARM, COLD = 0.3, 0.13, 0.015
-# Each run's share of the budget, and the rank of the earlier result that it starts from, if any.
-RUNS = (*[(0.1, None)] * 5, (0.1, 0), (0.1, 1), (0.1, 0), (0.1, 1), (0.1, 0))
-
-
-def anneal_routes(filler: Filler, budget: Budget, start: Choice) -> Choice:
+def _anneal_routes(filler: Filler, budget: Budget, start: Choice) -> Choice:
+    """Anneal several times from the start, and then again from the best two results at a lower temperature."""
     found, left = [start], 1.0
     for share, rank in RUNS:
         leaders = sorted(set(found), key=lambda choice: (filler.rank(choice), choice.routes), reverse=True)
@@ -113,10 +118,10 @@ def _cool(filler: Filler, budget: Budget, start: Choice, hottest: float, earlier
     worth = sum(shift.orders[order].weight * units for order, units in shift.wanted.items())
     scale = worth / len(shift.own_orders) or 1.0
     stop_minutes = filler.data.minutes[shift.centre].clip(max=120).mean() / 2 + shift.stop_minutes.mean() or 1.0
-    trial, kept, best = (filler.schedule(start) for _ in range(3))
+    trial, current, best = (filler.schedule(start) for _ in range(3))
     to_beat = max(map(filler.rank, earlier))
     # One batch comes whatever the budget, so that a solve that is stopped at once still has a plan.
     for steps, heat in itertools.chain([(STEPS_A_BATCH, hottest)], cooling(budget, hottest, COLD)):
-        anneal(filler.data, trial, kept, best, filler.work, steps, heat * scale, heat * scale / stop_minutes)
+        anneal(filler.data, trial, current, best, filler.work, steps, heat * scale, heat * scale / stop_minutes)
         budget.report(max(to_beat, filler.rank(filler.choice(best))).objective)
     return filler.choice(best)

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from itertools import starmap
 from typing import NamedTuple
 
-from engine.models.week.ledger import settled
+from engine.models.week.ledger import plan_from_shipments
 from engine.models.week.plan import Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 
@@ -15,12 +15,11 @@ DAYS_AHEAD = 3
 
 
 class _Offer(NamedTuple):
-    """A truck with the pick-ups that pay. The best sorts first."""
+    """A truck and the pick-ups from it that save more than they cost. The best offer sorts first."""
 
-    is_free: bool
-    """As against forced."""
-    loss: float
-    order: int
+    is_optional: bool  # A forced truck sorts before any other.
+    loss: float  # The cost of the trips, less the shortage that they avoid.
+    order: int  # The truck's position in the day's list, which breaks ties.
     truck: Trip
     trips: list[Trip]
 
@@ -31,37 +30,38 @@ def greedy_plan(problem: WeekProblem, deadline: float = math.inf) -> Plan:
     Days not reached by the deadline get only their forced trips.
     """
     packer = _Packer(problem)
-    riders: dict[int, dict[Trip, list[Trip]]] = defaultdict(lambda: defaultdict(list))
+    trips_by_truck: dict[int, dict[Trip, list[Trip]]] = defaultdict(lambda: defaultdict(list))
     for trip in problem.possible_trips:
-        riders[trip.day][problem.truck_of(trip)].append(trip)
+        trips_by_truck[trip.day][problem.truck_of(trip)].append(trip)
     for day in problem.days:
         if time.monotonic() > deadline:
             break
-        _send_trucks(problem, packer, day, riders[day])
-    return settled(problem, packer.shipments, packer.served)
+        _send_trucks(problem, packer, day, trips_by_truck[day])
+    return plan_from_shipments(problem, packer.shipments, packer.served)
 
 
 def met_from_opening_stock(problem: WeekProblem) -> Counter[Need]:
+    """Count the units of each need that the site's own stock covers."""
     return _Packer(problem).served
 
 
-def _send_trucks(problem: WeekProblem, packer: "_Packer", day: int, riders: dict[Trip, list[Trip]]) -> None:
+def _send_trucks(problem: WeekProblem, packer: "_Packer", day: int, trips_by_truck: dict[Trip, list[Trip]]) -> None:
     worth = {site: packer.worth(site, day) for site in packer.needs_at}
-    cost = {trip: problem.trip_cost(trip) for trips in riders.values() for trip in trips}
+    cost = {trip: problem.trip_cost(trip) for trips in trips_by_truck.values() for trip in trips}
 
     def offer(order: int, truck: Trip) -> _Offer:
-        gains = {trip: worth.get(trip.site, 0) - cost[trip] for trip in riders[truck]}
+        gains = {trip: worth.get(trip.site, 0) - cost[trip] for trip in trips_by_truck[truck]}
         taken = [trip for trip, gain in gains.items() if trip == truck or gain > 0]
         return _Offer(truck not in problem.forced, -sum(gains[trip] for trip in taken), order, truck, taken)
 
-    waiting, sent = sorted(starmap(offer, enumerate(riders))), 0
+    waiting, sent = sorted(starmap(offer, enumerate(trips_by_truck))), 0
     while waiting and sent < problem.trucks(day):
         # Loading only makes other offers worse, so the first is the best if it has not changed.
         best = offer(waiting[0].order, waiting[0].truck)
         if best != waiting[0]:
             heapq.heapreplace(waiting, best)
             continue
-        if best.is_free and best.loss >= 0:
+        if best.is_optional and best.loss >= 0:
             return
         packer.load(heapq.heappop(waiting).trips)
         worth |= {trip.site: packer.worth(trip.site, day) for trip in best.trips}
@@ -84,11 +84,12 @@ class _Packer:
             self._take(need, need.site, need.day, problem.needs[need])
 
     def worth(self, site: int, day: int) -> float:
-        """Later needs count for less, since a later truck could meet them."""
+        """Estimate the shortage cost that a visit avoids. Later needs count less, as a later truck could meet them."""
         needs = (need for need in self.needs_at[site] if 0 <= need.day - day < DAYS_AHEAD)
         return sum(self.value[n] * (self.problem.needs[n] - self.served[n]) / 4 ** (n.day - day) for n in needs)
 
     def load(self, trips: list[Trip]) -> None:
+        """Load one truck for its trips, with urgent needs first and then the earliest."""
         room = self.room
         wanted = [
             (need, trip)

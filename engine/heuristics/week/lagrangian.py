@@ -12,33 +12,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.models.budget import Budget
+from engine.models.siting import Numbers
 from engine.models.week.evaluate import price
 from engine.models.week.plan import Batch, Need, Plan
 from engine.models.week.problem import WeekProblem
 
-Floats = NDArray[np.float64]
-Places = NDArray[np.intp]
+Indices = NDArray[np.intp]
+
+STEPS = 200
+# After this many steps with no better bound, the steps get shorter.
+PATIENCE, SHRINK = 10, 0.6
+# Beyond this, a single step could outlast a short time limit.
+MOST_CELLS = 1_000_000
 
 
 class Limits(NamedTuple):
-    """One number for each limit that is paid for."""
+    """One number, such as a price or a subgradient, for each constraint that is relaxed."""
 
-    needs: Floats
-    supply: Floats
-    """By product, expiry and day of arrival at the centre. Batches that outlive the plan share the last expiry."""
-    opening: Floats
-    visits: Floats
-    """By site and day."""
+    needs: Numbers  # Each need is met at most once.
+    supply: Numbers  # Each unit is sent once, by product, expiry and arrival. Expiries after the plan count as one.
+    opening: Numbers  # Each batch of the sites' own stock is used at most once.
+    visits: Numbers  # A site that is served has a trip, by site and day.
 
 
-def cells_of(problem: WeekProblem) -> int:
-    """The size of the largest array."""
+def _largest_array(problem: WeekProblem) -> int:
+    """Return the number of cells in the relaxation's largest array."""
     days = len(problem.days)
     return days * max(len(problem.needs), days * len({product for product, _ in problem.products}))
 
 
 class LagrangianRelaxation:
-    """Days count from 0 here."""
+    """The week's relaxed model as arrays, which can be solved at any prices. Its days count from 0."""
 
     def __init__(self, problem: WeekProblem) -> None:
         self._idle_cost = price(problem, Plan()).objective
@@ -93,18 +97,19 @@ class LagrangianRelaxation:
         self._trucks = np.array([problem.trucks(day) for day in problem.days])
 
     def first_prices(self) -> Limits:
+        """Return the starting prices, which are the shortage cost for each need and 0 for the rest."""
         return Limits(
             self._shortage, np.zeros_like(self._supply), np.zeros_like(self._opening), np.zeros(self._visit_shape)
         )
 
     def scales(self) -> Limits:
-        """Weights for a step, since some prices are of a unit and others of a whole visit."""
+        """Return the weights of a step, which differ because some prices are for a unit and others for a visit."""
         daily_units = np.bincount(self._site, self._units, self._visit_shape[0]) / len(self._days)
         needs, supply, opening = (1 / np.maximum(units, 1) for units in (self._units, self._supply, self._opening))
         return Limits(needs, supply, opening, np.maximum(daily_units, 1)[:, None])
 
     def at(self, prices: Limits) -> tuple[float, Limits]:
-        """The bound at these prices, and by how much its answer overshoots each limit."""
+        """Return the bound at these prices, and the amount by which the relaxed solution exceeds each limit."""
         worth, lot = self._best_lots(prices.supply)
         gain = np.maximum(self._saved + worth - prices.needs[:, None], 0) * self._units[:, None]
         visit_worth = np.zeros(self._visit_shape)
@@ -119,16 +124,16 @@ class LagrangianRelaxation:
         drawn = (use_gain > 0) * self._units[self._use_need]
 
         paid = prices.needs @ self._units + np.vdot(prices.supply, self._supply) + prices.opening @ self._opening
-        overshoot = Limits(
+        subgradient = Limits(
             sent.sum(axis=1) + np.bincount(self._use_need, drawn, len(self._units)) - self._units,
             np.bincount(lot.ravel(), sent.ravel(), self._supply.size).reshape(self._supply.shape) - self._supply,
             np.bincount(self._use_lot, drawn, len(self._opening)) - self._opening,
             served - trips_to,
         )
-        return float(self._idle_cost - paid - visit_gain.sum() - use_gain @ drawn - trips_gain), overshoot
+        return float(self._idle_cost - paid - visit_gain.sum() - use_gain @ drawn - trips_gain), subgradient
 
-    def _best_lots(self, prices: Floats) -> tuple[Floats, Places]:
-        """For each need and shipping day: what the best unit to send saves at the centre, and its flat place."""
+    def _best_lots(self, prices: Numbers) -> tuple[Numbers, Indices]:
+        """Return, by need and shipping day, what the best unit saves at the centre and its flat index in the supply."""
         unpaid, arrival = _best_so_far(np.where(self._supply > 0, -prices, -math.inf), axis=2)
         # From the latest expiry backwards, since a need may take any unit that lasts until its day.
         worth, from_last = _best_so_far((self._lying + unpaid)[:, ::-1], axis=1)
@@ -137,8 +142,8 @@ class LagrangianRelaxation:
         lot = np.ravel_multi_index((product, expiry, arrival[product, expiry, self._days]), self._supply.shape)
         return worth[of_need], np.asarray(lot)
 
-    def _best_trucks(self, prices: Floats) -> tuple[float, Floats]:
-        """What each day's best trucks earn with their pick-ups, and how many trips each site then gets each day."""
+    def _best_trucks(self, prices: Numbers) -> tuple[float, Numbers]:
+        """Return what the best trucks earn with their pick-ups, and the number of trips by site and day."""
         gain = prices.ravel()[self._trip_visit] - self._trip_cost
         rides = (gain > 0) | (self._trip_visit == self._trip_truck)
         truck_gain = np.bincount(self._trip_truck, gain * rides, prices.size).reshape(prices.shape)
@@ -148,37 +153,33 @@ class LagrangianRelaxation:
         return float(truck_gain[goes].sum()), trips_to.astype(float)
 
 
-def _best_so_far(values: Floats, axis: int) -> tuple[Floats, Places]:
+def _best_so_far(values: Numbers, axis: int) -> tuple[Numbers, Indices]:
     best = np.maximum.accumulate(values, axis=axis)
-    places: Places = np.indices(values.shape, sparse=True)[axis]
+    places: Indices = np.indices(values.shape, sparse=True)[axis]
     return best, np.maximum.accumulate(np.where(values == best, places, 0), axis=axis)
 
 
-STEPS = 200
-# After this many steps with no better bound, the steps get shorter.
-PATIENCE, SHRINK = 10, 0.6
-# Beyond this, a single step could outlast a short time limit.
-MOST_CELLS = 1_000_000
-
-
 def quick_bound(problem: WeekProblem, cost: float, budget: Budget) -> float:
-    """Subgradient steps, each half made of the last and aimed at a known plan's `cost`. No plan costs less than 0."""
-    if budget.spent or cells_of(problem) > MOST_CELLS:
+    """Return a lower bound on the week's cost by subgradient steps, or 0 if there is no time for any.
+
+    Each direction is the mean of the subgradient and the last direction. A known plan's `cost` sizes the steps.
+    """
+    if budget.spent or _largest_array(problem) > MOST_CELLS:
         return 0.0
     relaxation = LagrangianRelaxation(problem)
     prices, scales = relaxation.first_prices(), relaxation.scales()
-    best, stride, stalled, direction = -np.inf, 1.0, 0, None
+    best, step_size, stalled, direction = -np.inf, 1.0, 0, None
     for _ in range(STEPS):
-        bound, overshoot = relaxation.at(prices)
+        bound, subgradient = relaxation.at(prices)
         best, stalled = (bound, 0) if bound > best else (best, stalled + 1)
         if stalled == PATIENCE:
-            stride, stalled = stride * SHRINK, 0
-        slope = [np.where(at > 0, over, np.maximum(over, 0)) for at, over in zip(prices, overshoot, strict=True)]
-        steepness = sum(np.sum(scale * part**2) for scale, part in zip(scales, slope, strict=True))
-        if budget.spent or bound >= cost or not steepness:
+            step_size, stalled = step_size * SHRINK, 0
+        slope = [np.where(at > 0, over, np.maximum(over, 0)) for at, over in zip(prices, subgradient, strict=True)]
+        squared_norm = sum(np.sum(scale * part**2) for scale, part in zip(scales, slope, strict=True))
+        if budget.spent or bound >= cost or not squared_norm:
             break
         direction = [(old + new) / 2 for old, new in zip(direction or slope, slope, strict=True)]
-        length = stride * (cost - bound) / steepness
+        length = step_size * (cost - bound) / squared_norm
         moves = zip(prices, scales, direction, strict=True)
         prices = Limits(*(np.maximum(at + length * scale * way, 0) for at, scale, way in moves))
     return max(0.0, best)

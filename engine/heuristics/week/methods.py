@@ -1,4 +1,4 @@
-"""`exact`, `decomposition` and `auto` for the week."""
+"""The week study's methods, which combine the greedy plan, annealing, neighbourhood search and the exact model."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -31,7 +31,9 @@ FEW_TRIPS, SOME_TRIPS = 250, 400
 LEAST_PROVING_SECONDS = 25
 
 
-class _Week:
+class _WeekSearch:
+    """The best plan and bound of one solve, with the steps that improve them. Its threads share it."""
+
     def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
         self.problem, self._budget, self._starts = problem, budget, starts
         first = greedy_plan(problem, budget.deadline + GRACE_SECONDS)
@@ -42,7 +44,7 @@ class _Week:
 
     @property
     def model(self) -> WeekModel:
-        """Built on first use, which for a large week takes seconds and may raise OutOfTime."""
+        """Return the exact model. The first call builds it, which can take seconds and may raise OutOfTime."""
         with self._building:
             if self._model is None:
                 self._model = WeekModel(self.problem, self._budget)
@@ -60,32 +62,35 @@ class _Week:
         return self.best.plan
 
     def offer(self, plan: Plan | None) -> None:
+        """Keep a plan if it is the best so far."""
         if plan:
             self.best.offer(plan)
 
     def anneal(self, budget: Budget, *seed: int) -> Plan:
+        """Anneal once from the best plan, and offer and return the result."""
         budget.check()
         plan = annealed(self.timetables, self.plan, budget, (budget.seed, *seed))
         self.offer(plan)
         return plan
 
     def reloaded(self, plan: Plan, budget: Budget) -> Plan:
-        """The same trips with their best loads, which the annealing's fill only comes near."""
+        """Return the plan's trips with their optimal loads, which the annealing's fill only comes near."""
         found = self.model.solve(budget, plan.trips, free=())[0] or plan
         self.offer(found)
         return found
 
     def bound_quickly(self, budget: Budget) -> None:
-        """In case the time ends before a solver has a bound."""
+        """Find a Lagrangian bound, in case the time ends before a solver has one."""
         self.best.raise_bound(quick_bound(self.problem, self.best.cost, budget.part(QUICK_BOUND_SHARE)))
 
     def relax(self, budget: Budget) -> None:
+        """Solve the linear relaxation, which gives a bound and guides the neighbourhoods."""
         relaxed, bound = self.model.relaxed(budget)
         self.relaxed.update(relaxed)
         self.best.raise_bound(bound)
 
     def prove(self, budget: Budget) -> None:
-        """Whole units are asked for only if they are all that keeps the plan from its bound."""
+        """Solve the whole model with fractional units, and again with whole units if only a small gap remains."""
         for whole in (False, True):
             plan, bound = self.model.solve(budget, self.plan.trips, whole=whole)
             self.offer(plan)
@@ -95,38 +100,41 @@ class _Week:
 
 
 def exact(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    return _improved(_whole, problem, replace(budget, solver=budget.solver or "cbc"), starts)
+    """Plan the week by solving the whole model, starting from an annealed plan."""
+    return _improved(_solve_whole, problem, replace(budget, solver=budget.solver or "cbc"), starts)
 
 
 def decomposition(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
+    """Plan half of the days exactly and then the rest, from each end of the week, and keep the better plan."""
     return _improved(_by_halves, problem, budget, starts)
 
 
 def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
     """Annealing finds plans and neighbourhoods improve them; the relaxation and then the whole model bound it."""
-    return _improved(_side_by_side if budget.iterations is None else _in_turn, problem, budget, starts)
+    return _improved(_search_in_parallel if budget.iterations is None else _search_in_turn, problem, budget, starts)
 
 
 def compile_annealing(problem: WeekProblem) -> None:
+    """Run a token annealing, so that the kernels are compiled before a timed solve."""
     annealed(Timetables(problem), Plan(), Budget(iterations=1), (0,))
 
 
 def _improved(
-    improve: Callable[[_Week, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
+    improve: Callable[[_WeekSearch, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
 ) -> Outcome[Plan]:
-    week = _Week(problem, budget, starts)
+    week = _WeekSearch(problem, budget, starts)
     with suppress(OutOfTime):
         improve(week, budget)
     return week.best.outcome()
 
 
-def _whole(week: _Week, budget: Budget) -> None:
+def _solve_whole(week: _WeekSearch, budget: Budget) -> None:
     week.bound_quickly(budget)
     week.anneal(budget.part(0.1))
     week.prove(budget)
 
 
-def _by_halves(week: _Week, budget: Budget) -> None:
+def _by_halves(week: _WeekSearch, budget: Budget) -> None:
     """Kurt, Azizoğlu and Çetinkaya (2023, section 5): plan the first or the last ⌊T/2⌋ + 1 days, then the rest."""
     problem, count = week.problem, len(week.problem.days) // 2 + 1
 
@@ -140,8 +148,8 @@ def _by_halves(week: _Week, budget: Budget) -> None:
             week.offer(plan)
 
 
-def _in_turn(week: _Week, budget: Budget) -> None:
-    """With counted iterations nothing may depend on which thread is ahead."""
+def _search_in_turn(week: _WeekSearch, budget: Budget) -> None:
+    """Search on one thread, so that a run with counted iterations always gives the same plan."""
     week.reloaded(week.anneal(budget), budget)
     week.relax(budget)
     count = min((budget.iterations or 0) // ITERATIONS_A_STEP, len(week.model.trips) // 20)
@@ -152,7 +160,7 @@ def _in_turn(week: _Week, budget: Budget) -> None:
         week.prove(budget.part(0.1))
 
 
-def _walk(week: _Week, chain: int, budget: Budget) -> None:
+def _anneal_and_descend(week: _WeekSearch, chain: int, budget: Budget) -> None:
     """Anneal afresh, descend from there and then from the best plan so far, time after time."""
     steps, run = None, 0
     while not (budget.spent or week.best.settled):
@@ -165,7 +173,7 @@ def _walk(week: _Week, chain: int, budget: Budget) -> None:
             week.offer(better)
 
 
-def _side_by_side(week: _Week, budget: Budget) -> None:
+def _search_in_parallel(week: _WeekSearch, budget: Budget) -> None:
     """One thread improves the plan throughout. The other bounds it, and in between improves it too."""
     finished = threading.Event()
     shared = replace(budget, cancel=finished)
@@ -175,14 +183,14 @@ def _side_by_side(week: _Week, budget: Budget) -> None:
         week.relax(shared)
         has_time = shared.seconds_left > LEAST_PROVING_SECONDS
         if len(week.model.trips) > (SOME_TRIPS if has_time else FEW_TRIPS):
-            _walk(week, 1, shared.part(0.75) if has_time else shared)
+            _anneal_and_descend(week, 1, shared.part(0.75) if has_time else shared)
         elif not week.best.settled:
             week.anneal(shared.part(0.1), 1)
         if not week.best.settled:
             week.prove(shared)
 
     with ThreadPoolExecutor(2) as threads:
-        tasks = [threads.submit(bound), threads.submit(_walk, week, 0, shared)]
+        tasks = [threads.submit(bound), threads.submit(_anneal_and_descend, week, 0, shared)]
         try:
             while not (budget.spent or week.best.settled or all(task.done() for task in tasks)):
                 budget.cancel.wait(0.05)

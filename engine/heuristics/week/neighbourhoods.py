@@ -18,18 +18,18 @@ FIRST_SIZE = 60
 
 
 class Neighbourhoods:
-    """Each kind of neighbourhood grows while its questions are settled in time, and shrinks when they are not."""
+    """A large neighbourhood search. Each kind of neighbourhood grows if it is solved in time, and otherwise shrinks."""
 
     def __init__(self, model: WeekModel, relaxed: Mapping[Trip, float], seed: tuple[int, int]) -> None:
         self.model, self.problem, self.random = model, model.problem, np.random.default_rng(seed)
         self.relaxed = relaxed
-        """It may be filled in later, by another thread."""
+        """The value of each trip in the linear relaxation, which another thread may fill in later."""
         self.day, self.site, _ = np.array(model.trips).reshape(-1, 3).T
         kinds: tuple[Callable[[Trip], np.ndarray], ...] = (self._days, self._sites, self._both)
         self.sizes = dict.fromkeys(kinds, float(FIRST_SIZE))
 
     def descent(self, plan: Plan, budget: Budget, patience: int) -> Iterator[Plan]:
-        """The plan after each step, until `patience` steps in a row have gained next to nothing."""
+        """Yield the plan after each step, until `patience` steps in a row have gained almost nothing."""
         cost, idle = price(self.problem, plan).objective, 0
         while idle < patience and self.model.trips and not budget.spent:
             found = self._step(plan, cost, budget) or plan
@@ -45,11 +45,11 @@ class Neighbourhoods:
         # Trips that the plan or the relaxation makes are the likeliest to matter, and then other sources for a
         # site that is served anyway. They count as nearer.
         rehosting = self.random.choice([0.1, 1.5])
-        doubt = [
+        remoteness = [
             0 if trip in made else 0.3 if self.relaxed.get(trip, 0) > 0.01 else rehosting if trip[:2] in served else 1.5
             for trip in trips
         ]
-        nearest = np.argsort(kind(focus) + doubt * self.random.random(len(trips)))[: round(self.sizes[kind])]
+        nearest = np.argsort(kind(focus) + remoteness * self.random.random(len(trips)))[: round(self.sizes[kind])]
         free = {leg for number in nearest for leg in (trips[number], self.problem.truck_of(trips[number]))}
         columns = len(self.model.arrays.costs)
         if budget.iterations is None:

@@ -2,27 +2,33 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.heuristics.chains import cooling
-from engine.heuristics.records import structs
+from engine.heuristics.records import Structs, structs
 from engine.heuristics.week.greedy import met_from_opening_stock
+from engine.heuristics.week.kernels import state
 from engine.heuristics.week.kernels.anneal import anneal
-from engine.heuristics.week.kernels.state import LOT, NEED, NONE, TALLY, Data, Work
+from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
 from engine.models.budget import Budget
-from engine.models.week.ledger import settled
+from engine.models.week.ledger import plan_from_shipments
 from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 
-Timetable = Any
-Lot = tuple[int, Batch]
+Arrival = tuple[int, Batch]
 """The units of a batch that reach the centre on one day."""
+
+# Temperatures are shares of the cost of an average truck.
+HOT, COLD = 0.35, 0.03
+# Longer runs gain less than several short ones do.
+STEPS_A_SITE_AND_DAY = 1200
+STEPS_AN_ITERATION = 100
 
 
 class Timetables:
-    """Nothing in it changes after it is built, so several threads may use it at once."""
+    """Translates between a week's plans and the kernels' timetables. It never changes, so threads may share it."""
 
     def __init__(self, problem: WeekProblem) -> None:
         self.problem, self._at_hand = problem, met_from_opening_stock(problem)
@@ -31,17 +37,17 @@ class Timetables:
         wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self._column}) - self._at_hand
         self._needs = sorted(wanted, key=lambda need: (-problem.shortage_cost(need), need.product, need))
         self._lots = _lots(problem)
-        need, usable = self._need_records(wanted)
-        lot = structs(len(self._lots), LOT)
+        need, usable = self._need_structs(wanted)
+        lot = structs(len(self._lots), state.Lot)
         for number, lots in enumerate(self._lots):
             day, batch = lots[0]
             lot[number] = (problem.lying_cost(batch, 0), day, sum(problem.arrivals[each] for each in lots))
-        fare, allowed, forced = self._trip_arrays()
+        trip_cost, allowed, forced = self._trip_arrays()
         minutes = problem.travel.minutes[np.ix_(self._sites, self._sites)]
         self.data = Data(
             capacity=int(min(problem.capacity, wanted.total())),
             trucks=np.array([problem.trucks(day) for day in (0, *problem.days)], dtype=float),
-            fare=fare,
+            trip_cost=trip_cost,
             allowed=allowed,
             forced=forced,
             neighbours=np.ascontiguousarray(np.argsort(minutes.T, axis=1, kind="stable")),
@@ -50,8 +56,9 @@ class Timetables:
             usable=usable,
         )
 
-    def work(self, seed: Any, *, logging: bool = False) -> Work:
-        tally, data = structs(1, TALLY)[0], self.data
+    def work(self, seed: int | tuple[int, ...], *, logging: bool = False) -> Work:
+        """Make the scratch space and the random state for one chain."""
+        tally, data = structs(1, state.Tally)[0], self.data
         tally.random, tally.logging = np.random.default_rng(seed).integers(2**63), logging
         latest, room = (np.zeros(data.forced.shape, np.int64) for _ in range(2))
         # Each row of the log meets a need, empties a lot or fills a truck.
@@ -59,7 +66,10 @@ class Timetables:
         return Work(tally, latest, room, np.zeros(len(data.lot), np.int64), log)
 
     def of(self, trips: Iterable[Trip]) -> Timetable:
-        """A site keeps one source a day: a forced one before a free one, and its own truck before a pick-up."""
+        """Return the timetable that makes the given trips and the forced ones.
+
+        A site keeps one source a day. A forced trip wins over a free one, and the site's own truck over a pick-up.
+        """
         timetable, problem = np.full(self.data.forced.shape, NONE), self.problem
         possible = {*trips, *problem.forced}.intersection(problem.possible_trips)
         for trip in sorted(possible, key=lambda trip: (trip in problem.forced, trip.source == problem.centre, trip)):
@@ -72,6 +82,7 @@ class Timetables:
         return timetable
 
     def plan(self, timetable: Timetable) -> Plan:
+        """Return the plan that the fast fill makes of a timetable."""
         work = self.work(0, logging=True)
         anneal(self.data, timetable, timetable, timetable, work, 0, 1.0)
         shipments, served, left = Counter[Shipment](), self._at_hand.copy(), dict(self.problem.arrivals)
@@ -83,7 +94,7 @@ class Timetables:
                 if units := min(wanted, left[lot]):
                     shipments[Shipment(trip, need.product, lot[1].expiry)] += units
                     left[lot], wanted = left[lot] - units, wanted - units
-        return settled(self.problem, shipments, served)
+        return plan_from_shipments(self.problem, shipments, served)
 
     def _cell(self, trip: Trip) -> tuple[int, int, int]:
         return trip.day, self._column[trip.site], self._column[self.problem.truck_of(trip).site]
@@ -92,18 +103,18 @@ class Timetables:
         carrier = timetable[day, column]
         return Trip(day, self._sites[column], self.problem.centre if carrier == column else self._sites[carrier])
 
-    def _trip_arrays(self) -> tuple[Any, Any, Any]:
+    def _trip_arrays(self) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_]]:
         days, sites = len(self.problem.days) + 1, len(self._sites)
-        fare, allowed = np.zeros((sites, sites)), np.zeros((days, sites, sites), dtype=bool)
+        trip_cost, allowed = np.zeros((sites, sites)), np.zeros((days, sites, sites), dtype=bool)
         for trip in self.problem.possible_trips:
             cell = self._cell(trip)
-            allowed[cell], fare[cell[1:]] = True, self.problem.trip_cost(trip)
+            allowed[cell], trip_cost[cell[1:]] = True, self.problem.trip_cost(trip)
         forced = np.zeros((days, sites), dtype=bool)
         for trip in self.problem.forced:
             forced[self._cell(trip)[:2]] = True
-        return fare, allowed, forced
+        return trip_cost, allowed, forced
 
-    def _need_records(self, wanted: Counter[Need]) -> tuple[Any, Any]:
+    def _need_structs(self, wanted: Counter[Need]) -> tuple[Structs[state.Need], NDArray[np.int64]]:
         problem, by_product = self.problem, defaultdict(list)
         for number, ((day, batch), *_) in enumerate(self._lots):
             by_product[batch.product].append((number, day, batch.expiry))
@@ -112,7 +123,7 @@ class Timetables:
             first = len(usable)
             usable += [number for number, arrives, expiry in by_product[product] if arrives <= day <= expiry]
             spans[product, day] = first, len(usable)
-        rows = structs(len(self._needs), NEED)
+        rows = structs(len(self._needs), state.Need)
         for number, need in enumerate(self._needs):
             at_site, at_centre = (problem.holding_cost(site, need.product) for site in (need.site, problem.centre))
             gains = problem.shortage_cost(need) - at_site * need.day, at_site - at_centre
@@ -120,10 +131,11 @@ class Timetables:
         return rows, np.array(usable, dtype=np.int64)
 
 
-def _lots(problem: WeekProblem) -> list[list[Lot]]:
-    """Soonest expiry first, then latest arrival, which leaves the early units for the early trips.
+def _lots(problem: WeekProblem) -> list[list[Arrival]]:
+    """Group the centre's arrivals into lots, sorted by soonest expiry and then by latest arrival.
 
-    Those that arrive together and outlive the plan are alike, and count as one.
+    That order leaves the early units for the early trips. Batches that arrive together and outlive the plan are
+    interchangeable, and form one lot.
     """
     alike, after = defaultdict(list), problem.days[-1] + 1
     for day, batch in sorted(problem.arrivals):
@@ -132,24 +144,17 @@ def _lots(problem: WeekProblem) -> list[list[Lot]]:
     return [alike[key] for key in sorted(alike)]
 
 
-# Temperatures, as shares of the cost of an average truck.
-HOT, COLD = 0.35, 0.03
-# Longer runs gain less than several short ones do.
-STEPS_A_SITE_AND_DAY = 1200
-STEPS_AN_ITERATION = 100
-
-
 def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
-    """One cooling. Its plan need not beat the start, so that a walk can leave the best plan behind."""
+    """Anneal once from a plan. The result may be worse than the start, which lets a search leave a local optimum."""
     data, work = timetables.data, timetables.work(seed)
     if not len(data.need):
         return start
     steps = STEPS_A_SITE_AND_DAY * data.forced[1:].size
     if budget.iterations is not None:
         steps = min(steps, STEPS_AN_ITERATION * budget.iterations)
-    scale = data.fare.diagonal().mean() or 1.0
-    trial, kept, best = timetables.of(start.trips), timetables.of(start.trips), timetables.of(())
+    scale = data.trip_cost.diagonal().mean() or 1.0
+    trial, current, best = timetables.of(start.trips), timetables.of(start.trips), timetables.of(())
     for batch, heat in cooling(budget, HOT, COLD, steps):
-        anneal(data, trial, kept, best, work, batch, heat * scale)
+        anneal(data, trial, current, best, work, batch, heat * scale)
         budget.report(None)
     return timetables.plan(best)

@@ -4,11 +4,10 @@ import math
 
 from engine.heuristics.compiling import entry, inlined, kernel
 from engine.heuristics.dispatch.kernels.fill import empty_return, fill
-from engine.heuristics.dispatch.kernels.state import Data, Schedule, Work
-from engine.heuristics.records import Struct
+from engine.heuristics.dispatch.kernels.state import Data, Schedule, Tally, Work
 from engine.heuristics.rng import below, uniform
 
-MOST_TRIED = 14
+MOST_SITES_SAMPLED = 14
 
 
 @kernel
@@ -48,17 +47,17 @@ def _least_detour(data: Data, schedule: Schedule, van: int, site: int) -> tuple[
 
 
 @inlined
-def _yield_of(data: Data, site: int, detour: float) -> float:
-    """Roughly what a stop is worth for each minute that it takes."""
+def _value_a_minute(data: Data, site: int, detour: float) -> float:
+    """Estimate what a stop is worth for each minute that it takes."""
     return data.site[site].worth / (max(detour, 0.0) + data.site[site].stop_minutes + 1)
 
 
 @kernel
-def _insert(data: Data, schedule: Schedule, now: Struct, van: int, site: int) -> None:
-    """Mostly where the detour is least; sometimes anywhere, since deadlines and irradiation want early stops."""
+def _insert(data: Data, schedule: Schedule, rng: Tally, van: int, site: int) -> None:
+    """Insert a stop, usually at the least detour but sometimes anywhere, since deadlines can favour early stops."""
     row, size = schedule.stops[van], schedule.size[van]
     if _visits(schedule, van, site) < data.most_visits:
-        at = _least_detour(data, schedule, van, site)[1] if uniform(now) < 0.85 else below(now, size + 1)
+        at = _least_detour(data, schedule, van, site)[1] if uniform(rng) < 0.85 else below(rng, size + 1)
         for position in range(size, at, -1):
             row[position] = row[position - 1]
         row[at] = site
@@ -66,34 +65,34 @@ def _insert(data: Data, schedule: Schedule, now: Struct, van: int, site: int) ->
 
 
 @kernel
-def _add(data: Data, schedule: Schedule, now: Struct, van: int) -> None:
-    """The most promising of a few random sites. One that a van visits already promises little."""
+def _add(data: Data, schedule: Schedule, rng: Tally, van: int) -> None:
+    """Add the most valuable of a few random sites to a route. A site that is already visited counts for little."""
     best, chosen = -1.0, data.worth_a_stop[0]
-    for _ in range(1 + below(now, MOST_TRIED)):
-        site, visits = data.worth_a_stop[below(now, len(data.worth_a_stop))], 0
+    for _ in range(1 + below(rng, MOST_SITES_SAMPLED)):
+        site, visits = data.worth_a_stop[below(rng, len(data.worth_a_stop))], 0
         for other in range(len(data.van)):
             visits += _visits(schedule, other, site) * (other == van or not data.site[site].irradiates)
-        promise = _yield_of(data, site, _least_detour(data, schedule, van, site)[0]) / (1 + 20 * visits)
-        if promise > best:
-            best, chosen = promise, site
-    schedule.collects[chosen] &= uniform(now) < 0.05
-    _insert(data, schedule, now, van, chosen)
+        appeal = _value_a_minute(data, site, _least_detour(data, schedule, van, site)[0]) / (1 + 20 * visits)
+        if appeal > best:
+            best, chosen = appeal, site
+    schedule.collects[chosen] &= uniform(rng) < 0.05
+    _insert(data, schedule, rng, van, chosen)
 
 
 @kernel
-def _drop(data: Data, schedule: Schedule, now: Struct, van: int) -> None:
-    """The least promising of a few random stops."""
+def _drop(data: Data, schedule: Schedule, rng: Tally, van: int) -> None:
+    """Remove the least valuable of a few random stops from a route."""
     if schedule.size[van] == 0:
         return
     worst, chosen = math.inf, 0
-    for _ in range(1 + below(now, 4)):
-        at = below(now, schedule.size[van])
+    for _ in range(1 + below(rng, 4)):
+        at = below(rng, schedule.size[van])
         site = schedule.stops[van, at]
-        promise = _yield_of(data, site, _detour(data, schedule, van, site, at - 1, at + 1))
-        if promise < worst:
-            worst, chosen = promise, at
+        appeal = _value_a_minute(data, site, _detour(data, schedule, van, site, at - 1, at + 1))
+        if appeal < worst:
+            worst, chosen = appeal, at
     site = _remove(schedule, van, chosen)
-    schedule.collects[site] = data.site[site].may_collect and uniform(now) < 0.5
+    schedule.collects[site] = data.site[site].may_collect and uniform(rng) < 0.5
 
 
 @kernel
@@ -114,7 +113,8 @@ def _swap_tails(schedule: Schedule, van: int, keep: int, other: int, other_keep:
 
 
 @kernel
-def _repair(data: Data, schedule: Schedule, now: Struct, van: int) -> None:
+def _repair(data: Data, schedule: Schedule, rng: Tally, van: int) -> None:
+    """Drop stops until the van keeps to the limit on visits and, when empty, is back in time."""
     for at in range(schedule.size[van] - 1, -1, -1):
         if _visits(schedule, van, schedule.stops[van, at]) > data.most_visits:
             _remove(schedule, van, at)
@@ -122,37 +122,38 @@ def _repair(data: Data, schedule: Schedule, now: Struct, van: int) -> None:
     while schedule.size[van] > 0 and (
         schedule.size[van] > most or empty_return(data, schedule, van) > data.van[van].return_by
     ):
-        _drop(data, schedule, now, van)
+        _drop(data, schedule, rng, van)
 
 
 @kernel
-def disturb(data: Data, schedule: Schedule, now: Struct) -> None:
-    van, other, choice = below(now, len(data.van)), below(now, len(data.van)), uniform(now)
+def _random_move(data: Data, schedule: Schedule, rng: Tally) -> None:
+    """Toggle a collection, drop and add stops, move or swap a stop, reverse a stretch, or swap two routes' tails."""
+    van, other, choice = below(rng, len(data.van)), below(rng, len(data.van)), uniform(rng)
     size, other_size = schedule.size[van], schedule.size[other]
     if choice < 0.12:
-        site = data.worth_a_stop[below(now, len(data.worth_a_stop))]
+        site = data.worth_a_stop[below(rng, len(data.worth_a_stop))]
         schedule.collects[site] = data.site[site].may_collect and not schedule.collects[site]
         if not data.site[site].may_collect:
-            _drop(data, schedule, now, van)
+            _drop(data, schedule, rng, van)
     elif choice < 0.55 or size == 0:
-        for _ in range(below(now, 3)):
-            _drop(data, schedule, now, van)
-        for _ in range(int(0.9 + 1.5 * uniform(now))):
-            _add(data, schedule, now, van)
+        for _ in range(below(rng, 3)):
+            _drop(data, schedule, rng, van)
+        for _ in range(int(0.9 + 1.5 * uniform(rng))):
+            _add(data, schedule, rng, van)
     elif choice < 0.82:
-        site = _remove(schedule, van, below(now, size))
-        if other != van and other_size > 0 and uniform(now) < 0.5:
-            _insert(data, schedule, now, van, _remove(schedule, other, below(now, other_size)))
-        elif other != van and uniform(now) < 0.5:
-            _add(data, schedule, now, van)
-        _insert(data, schedule, now, other, site)
+        site = _remove(schedule, van, below(rng, size))
+        if other != van and other_size > 0 and uniform(rng) < 0.5:
+            _insert(data, schedule, rng, van, _remove(schedule, other, below(rng, other_size)))
+        elif other != van and uniform(rng) < 0.5:
+            _add(data, schedule, rng, van)
+        _insert(data, schedule, rng, other, site)
     elif van == other or choice < 0.9:
-        whole = uniform(now) < 0.2
-        _reverse(schedule, van, 0 if whole else below(now, size), size - 1 if whole else below(now, size))
+        whole = uniform(rng) < 0.2
+        _reverse(schedule, van, 0 if whole else below(rng, size), size - 1 if whole else below(rng, size))
     else:
-        _swap_tails(schedule, van, below(now, size + 1), other, below(now, other_size + 1))
-    _repair(data, schedule, now, van)
-    _repair(data, schedule, now, other)
+        _swap_tails(schedule, van, below(rng, size + 1), other, below(rng, other_size + 1))
+    _repair(data, schedule, rng, van)
+    _repair(data, schedule, rng, other)
 
 
 @kernel
@@ -174,19 +175,22 @@ def _rank(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> tu
 
 @entry
 def anneal(
-    data: Data, trial: Schedule, kept: Schedule, best: Schedule, work: Work,
+    data: Data, trial: Schedule, current: Schedule, best: Schedule, work: Work,
     steps: int, temperature: float, minute_weight: float,
 ) -> None:  # fmt: skip
-    """No step loses an urgent unit. Among equals, spare minutes count for something. `best` goes by the ranks."""
-    best_rank, rank = _rank(data, best, work, 0.0), _rank(data, kept, work, 0.0)
+    """Take annealing steps from `current`, and keep the schedule with the highest rank in `best`.
+
+    No accepted step loses an urgent unit. A step is judged by its value, less `minute_weight` for each minute driven.
+    """
+    best_rank, rank = _rank(data, best, work, 0.0), _rank(data, current, work, 0.0)
     urgent, score = rank[0], rank[1] + minute_weight * rank[2]
     for _ in range(steps):
-        _copy(kept, trial)
-        disturb(data, trial, work.tally)
+        _copy(current, trial)
+        _random_move(data, trial, work.tally)
         rank = _rank(data, trial, work, urgent)
         trial_score = rank[1] + minute_weight * rank[2]
         if (rank[0], trial_score) > (urgent, score + temperature * math.log(uniform(work.tally))):
-            _copy(trial, kept)
+            _copy(trial, current)
             score, urgent = trial_score, rank[0]
         if rank > best_rank:
             _copy(trial, best)

@@ -8,7 +8,7 @@ from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
 
 @kernel
 def empty_return(data: Data, schedule: Schedule, van: int) -> float:
-    """When the van would be back if it carried nothing."""
+    """Return the time at which a van would be back if it carried nothing."""
     now, at = data.van[van].leaves, data.centre
     for site in schedule.stops[van, : schedule.size[van]]:
         now += data.minutes[at, site] + data.site[site].stop_minutes
@@ -17,8 +17,8 @@ def empty_return(data: Data, schedule: Schedule, van: int) -> float:
 
 
 @kernel
-def _lay_out(data: Data, schedule: Schedule, work: Work, van: int) -> bool:
-    """Time a van's empty run, and chain its visits to their sites. False if it is late even so."""
+def _time_empty_route(data: Data, schedule: Schedule, work: Work, van: int) -> bool:
+    """Time a van's route with no load, link its visits to their sites, and return whether it is back in time."""
     first, size = van * schedule.stops.shape[1], schedule.size[van]
     now, at, irradiator = data.van[van].leaves, data.centre, NONE
     for position in range(size + 1):
@@ -39,7 +39,7 @@ def _lay_out(data: Data, schedule: Schedule, work: Work, van: int) -> bool:
 
 
 @inlined
-def _fitting(units: int, slack: float, minutes_a_unit: float) -> int:
+def _units_in_time(units: int, slack: float, minutes_a_unit: float) -> int:
     if units * minutes_a_unit <= slack:
         return units
     return int(slack / minutes_a_unit) if slack > 0 else 0
@@ -52,9 +52,9 @@ def _unload(data: Data, work: Work, number: int, treated_at: int, home: int, uni
     before = 0.0 if treated_at == NONE else data.site[work.visit[treated_at].site].minutes_per_unit
     after = before + data.site[visit.site].minutes_per_unit
     first = (number if treated_at == NONE else treated_at) + 1
-    units = _fitting(units, latest - visit.arrives, before)
+    units = _units_in_time(units, latest - visit.arrives, before)
     for later in range(first, home + 1):
-        units = _fitting(units, work.visit[later].slack, before if later <= number else after)
+        units = _units_in_time(units, work.visit[later].slack, before if later <= number else after)
     if units > 0:
         for later in range(first, home + 1):
             delay = units * (before if later <= number else after)
@@ -65,7 +65,7 @@ def _unload(data: Data, work: Work, number: int, treated_at: int, home: int, uni
 
 
 @inlined
-def _book(data: Data, work: Work, number: int, units: int, visit: int, treated_at: int) -> None:
+def _count_load(data: Data, work: Work, number: int, units: int, visit: int, treated_at: int) -> None:
     way, tally = data.way[number], work.tally
     order = data.order[way.order]
     work.wanted[way.order] -= units
@@ -95,7 +95,7 @@ def _send(data: Data, schedule: Schedule, work: Work, number: int, units: int) -
     way, width = data.way[number], schedule.stops.shape[1]
     order = data.order[way.order]
     if way.collected:
-        _book(data, work, number, units, NONE, NONE)
+        _count_load(data, work, number, units, NONE, NONE)
         return
     visit = work.first_visit[way.site]
     while visit != NONE and units > 0:
@@ -104,15 +104,15 @@ def _send(data: Data, schedule: Schedule, work: Work, number: int, units: int) -
             home, most = van * width + schedule.size[van], min(units, work.space[van])
             taken = _unload(data, work, visit, treated_at, home, most, order.deadline - way.delay)
             if taken > 0:
-                _book(data, work, number, taken, visit, treated_at)
+                _count_load(data, work, number, taken, visit, treated_at)
                 work.space[van] -= taken
                 units -= taken
         visit = work.visit[visit].next
 
 
 @kernel
-def _host_is_filled(data: Data, schedule: Schedule, work: Work, first: int, end: int) -> bool:
-    """Fill the host's own orders first, out of their turn."""
+def _fill_host(data: Data, schedule: Schedule, work: Work, first: int, end: int) -> bool:
+    """Fill a host's own orders ahead of their turn, and return whether they are all complete."""
     for own in data.own[first:end]:
         units = _sendable(data, schedule, work, own)
         if units > 0:
@@ -125,13 +125,16 @@ def _host_is_filled(data: Data, schedule: Schedule, work: Work, first: int, end:
 
 @entry
 def fill(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> bool:
-    """The outcome is left in `work.tally`. False if a route is too long, or too few urgent units are on time."""
+    """Load a schedule's vans greedily, and leave the totals in `work.tally`.
+
+    Return False if a route is too long, or if fewer than `least_urgent` urgent units are on time.
+    """
     tally = work.tally
     tally.urgent, tally.value, tally.driving, tally.logged = 0.0, 0.0, 0.0, 0
     for site in range(len(data.site)):
         work.first_visit[site] = NONE
     for van in range(len(data.van)):
-        if not _lay_out(data, schedule, work, van):
+        if not _time_empty_route(data, schedule, work, van):
             return False
     for order in range(len(data.order)):
         work.wanted[order] = data.order[order].units
@@ -142,7 +145,7 @@ def fill(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> boo
         if tally.urgent < least_urgent and not data.order[way.order].urgent:
             return False
         if units > 0 and way.end_own > way.first_own:
-            may_pass = _host_is_filled(data, schedule, work, way.first_own, way.end_own)
+            may_pass = _fill_host(data, schedule, work, way.first_own, way.end_own)
             units = _sendable(data, schedule, work, number) if may_pass else 0
         if units > 0:
             _send(data, schedule, work, number, units)

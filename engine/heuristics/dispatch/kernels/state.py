@@ -1,48 +1,110 @@
-"""The records that the dispatch kernels work on."""
+"""The data that the dispatch kernels work on. Times are in minutes.
 
-from typing import Any, NamedTuple
+A search chooses a `Schedule`. The fill then loads its vans from the fixed `Data`, and leaves the outcome in `Work`.
+"""
 
-from engine.heuristics.records import struct_type
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.heuristics.records import Structs
 
 NONE = -1
 
-ORDER = struct_type(floats="deadline", integers="site product units", flags="urgent irradiated")
-WAY = struct_type(floats="value delay", integers="order site first_own end_own", flags="collected")
-SITE = struct_type(floats="stop_minutes minutes_per_unit worth", flags="irradiates may_collect")
-VAN = struct_type(floats="leaves return_by", integers="capacity")
-VISIT = struct_type(floats="arrives slack", integers="site next irradiator")
-TALLY = struct_type(floats="urgent value driving", integers="random logged", flags="logging")
+
+class Order:
+    """One hospital's order for one product."""
+
+    deadline: float  # The time by which the units must be in the hospital's hands.
+    site: int  # The hospital that ordered.
+    product: int  # The product's row in `Data.stock`.
+    units: int  # The units that are still open in this shift.
+    urgent: bool  # It is filled before any routine order, and may draw on the reserve.
+    irradiated: bool  # A van must stop at an irradiating site before it delivers these units.
+
+
+class Way:
+    """One way for an order to travel: by van, by transfer from a host hospital, or by collection."""
+
+    value: float  # What each unit sent this way adds to the objective.
+    delay: float  # The time from the van's arrival until the units are in hand.
+    order: int  # The order's position in `Data.order`.
+    site: int  # The site where a van unloads the units, or the hospital that collects them.
+    first_own: int  # A transfer waits for the host's own orders, whose ways are `Data.own[first_own:end_own]`.
+    end_own: int  # It equals `first_own` if there is nothing to wait for.
+    collected: bool  # The hospital collects the units from the centre.
+
+
+class Site:
+    """What is given about one site."""
+
+    stop_minutes: float  # The time that any stop here takes.
+    minutes_per_unit: float  # The further time for each unit that is unloaded or irradiated here.
+    worth: float  # A rough value of stopping here, which guides the moves but never scores a schedule.
+    irradiates: bool  # Units can be irradiated here.
+    may_collect: bool  # The hospital could collect one of its orders in time.
+
+
+class Van:
+    """One van's hours and size."""
+
+    leaves: float  # The time at which it leaves the centre.
+    return_by: float  # The time by which it must be back.
+    capacity: int  # The most units that it carries.
+
+
+class Visit:
+    """One stop of one van, with the units loaded so far."""
+
+    arrives: float  # The time at which the van arrives.
+    slack: float  # How much later it could arrive without missing a deadline here, or the end of its hours.
+    site: int  # The site of the stop.
+    next: int  # The next visit to the same site, by any van, or NONE.
+    irradiator: int  # The van's latest earlier visit to an irradiating site, or NONE.
+
+
+class Tally:
+    """The totals of the latest fill, and the state of the chain's random numbers."""
+
+    urgent: float  # The urgent units that are on time.
+    value: float  # The objective, which is the value of all the units sent.
+    driving: float  # The minutes that all the vans drive.
+    random: int  # The state of the generator in rng.py.
+    logged: int  # The number of rows of `Work.log` in use.
+    logging: bool  # The fill writes each load to `Work.log`.
 
 
 class Data(NamedTuple):
-    centre: int
-    most_visits: int
-    minutes: Any
-    site: Any
-    van: Any
-    order: Any
-    way: Any
-    """In the order in which the fill tries them."""
-    own: Any
-    """own[way.first_own : way.end_own] are the ways of the host's orders that must be filled first."""
-    stock: Any
-    """For each product: all units, and those that routine orders may take."""
-    worth_a_stop: Any
+    """The shift, which no kernel changes."""
+
+    centre: int  # The site where every van starts and ends.
+    most_visits: int  # The most times that one van may stop at one site.
+    minutes: NDArray[np.float64]  # The driving time from each site to each other.
+    site: Structs[Site]
+    van: Structs[Van]
+    order: Structs[Order]
+    way: Structs[Way]  # The fill tries the ways in this order, which puts urgent orders first.
+    own: NDArray[np.int64]  # Positions in `way`, in the runs that `Way.first_own` and `Way.end_own` mark.
+    stock: NDArray[np.int64]  # Each product's row holds all its units, and those that routine orders may take.
+    worth_a_stop: NDArray[np.int64]  # The sites that a move may add to a route.
 
 
 class Schedule(NamedTuple):
-    stops: Any
-    size: Any
-    collects: Any
+    """The routes and the collecting hospitals, which are all that a search decides."""
+
+    stops: NDArray[np.int64]  # Each van's row holds its sites in order, with room to spare.
+    size: NDArray[np.int64]  # The number of stops of each van.
+    collects: NDArray[np.bool_]  # Whether each site collects its orders instead of having them delivered.
 
 
 class Work(NamedTuple):
-    tally: Any
-    visit: Any
-    """Stop k of van v is visit v * width + k. The one after a van's last stop is its return."""
-    first_visit: Any
-    space: Any
-    wanted: Any
-    stock: Any
-    log: Any
-    """Rows of way, units, visit and irradiating visit."""
+    """One thread's scratch space, which each fill overwrites."""
+
+    tally: Tally
+    visit: Structs[Visit]  # Stop k of van v is at v * stops.shape[1] + k. The van's return follows its last stop.
+    first_visit: NDArray[np.int64]  # The start of each site's list of visits, or NONE. `Visit.next` continues it.
+    space: NDArray[np.int64]  # The units that each van can still take.
+    wanted: NDArray[np.int64]  # The units that each order still lacks.
+    stock: NDArray[np.int64]  # What is left of `Data.stock`.
+    log: NDArray[np.int64]  # Each load's row holds its way, units, visit and irradiating visit.

@@ -1,17 +1,15 @@
-"""Simulated annealing on timetables, priced by the fast fill."""
+"""Simulated annealing on timetables, priced by the fast fill. A guest is a site that picks up from a host's truck."""
 
 import math
-from typing import Any
 
 from engine.heuristics.compiling import entry, kernel
-from engine.heuristics.records import Struct
 from engine.heuristics.rng import below, mostly_small, uniform
 from engine.heuristics.week.kernels.fill import fill
-from engine.heuristics.week.kernels.state import NONE, Data, Work
+from engine.heuristics.week.kernels.state import NONE, Data, Tally, Timetable, Work
 
 
 @kernel
-def _nearest_host(data: Data, timetable: Any, day: int, site: int, other_than: int) -> int:
+def _nearest_host(data: Data, timetable: Timetable, day: int, site: int, other_than: int) -> int:
     for host in data.neighbours[site]:
         if timetable[day, host] == host and host not in (site, other_than) and data.allowed[day, site, host]:
             return host
@@ -19,48 +17,51 @@ def _nearest_host(data: Data, timetable: Any, day: int, site: int, other_than: i
 
 
 @kernel
-def _drop(data: Data, timetable: Any, day: int, site: int) -> None:
-    """Those who fetched from the site go to the next host, if there is one."""
+def _drop(data: Data, timetable: Timetable, day: int, site: int) -> None:
+    """Cancel a site's visit unless it is forced. Its guests move to their nearest other host, if they have one."""
     if data.forced[day, site]:
         return
     had_truck = timetable[day, site] == site
     timetable[day, site] = NONE
-    for rider in range(timetable.shape[1] if had_truck else 0):
-        if timetable[day, rider] == site:
-            timetable[day, rider] = _nearest_host(data, timetable, day, rider, NONE)
+    for guest in range(timetable.shape[1] if had_truck else 0):
+        if timetable[day, guest] == site:
+            timetable[day, guest] = _nearest_host(data, timetable, day, guest, NONE)
 
 
 @kernel
-def _any_truck(timetable: Any, day: int, now: Struct) -> tuple[int, int]:
-    """One of the day's trucks, and how many there are."""
+def _any_truck(timetable: Timetable, day: int, rng: Tally) -> tuple[int, int]:
+    """Return a random site that has a truck on the day, and the number of such sites."""
     chosen, count = NONE, 0
     for site in range(timetable.shape[1]):
         if timetable[day, site] == site:
             count += 1
-            chosen = site if below(now, count) == 0 else chosen
+            chosen = site if below(rng, count) == 0 else chosen
     return chosen, count
 
 
 @kernel
-def _send_truck(data: Data, timetable: Any, day: int, site: int, now: Struct) -> int:
-    """Those for whom it is the nearer host change to it. If all trucks are out, returns the site that loses one."""
+def _send_truck(data: Data, timetable: Timetable, day: int, site: int, rng: Tally) -> int:
+    """Send a truck to a site, and move to it the guests for whom it is a cheaper host.
+
+    If all the day's trucks were out, return the site that loses its truck, and otherwise NONE.
+    """
     if data.forced[day, site] or not data.allowed[day, site, site]:
         return NONE
-    loser, count = _any_truck(timetable, day, now)
-    loser = loser if count >= data.trucks[day] and timetable[day, site] != site else NONE
+    displaced, count = _any_truck(timetable, day, rng)
+    displaced = displaced if count >= data.trucks[day] and timetable[day, site] != site else NONE
     timetable[day, site] = site
-    if loser != NONE:
-        _drop(data, timetable, day, loser)
-    for rider in range(timetable.shape[1]):
-        host = timetable[day, rider]
-        may_change = host not in (NONE, rider) and data.allowed[day, rider, site] and not data.forced[day, rider]
-        if may_change and data.fare[rider, site] < data.fare[rider, host]:
-            timetable[day, rider] = site
-    return loser
+    if displaced != NONE:
+        _drop(data, timetable, day, displaced)
+    for guest in range(timetable.shape[1]):
+        host = timetable[day, guest]
+        may_change = host not in (NONE, guest) and data.allowed[day, guest, site] and not data.forced[day, guest]
+        if may_change and data.trip_cost[guest, site] < data.trip_cost[guest, host]:
+            timetable[day, guest] = site
+    return displaced
 
 
 @kernel
-def _fetch(data: Data, timetable: Any, day: int, site: int) -> bool:
+def _pick_up(data: Data, timetable: Timetable, day: int, site: int) -> bool:
     """Serve a site from the nearest host other than its present one."""
     host = _nearest_host(data, timetable, day, site, timetable[day, site])
     if host == NONE or data.forced[day, site]:
@@ -71,97 +72,102 @@ def _fetch(data: Data, timetable: Any, day: int, site: int) -> bool:
 
 
 @kernel
-def _serve(data: Data, timetable: Any, day: int, site: int, now: Struct) -> None:
-    if timetable[day, site] == NONE and not _fetch(data, timetable, day, site):
-        _send_truck(data, timetable, day, site, now)
+def _serve(data: Data, timetable: Timetable, day: int, site: int, rng: Tally) -> None:
+    if timetable[day, site] == NONE and not _pick_up(data, timetable, day, site):
+        _send_truck(data, timetable, day, site, rng)
 
 
 @kernel
-def _move_visit(data: Data, timetable: Any, day: int, other_day: int, site: int, now: Struct) -> None:
-    """A truck takes its riders along, and mostly changes days with any truck that has to make room for it."""
-    loser = NONE
+def _move_visit(data: Data, timetable: Timetable, day: int, other_day: int, site: int, rng: Tally) -> None:
+    """Move a visit to another day. Most guests follow their truck, and a displaced truck usually takes the old day."""
+    displaced = NONE
     if timetable[day, site] == site:
-        loser = _send_truck(data, timetable, other_day, site, now)
-        for rider in range(timetable.shape[1]):
-            if rider != site and timetable[day, rider] == site and uniform(now) < 0.9:
-                _drop(data, timetable, day, rider)
-                _serve(data, timetable, other_day, rider, now)
+        displaced = _send_truck(data, timetable, other_day, site, rng)
+        for guest in range(timetable.shape[1]):
+            if guest != site and timetable[day, guest] == site and uniform(rng) < 0.9:
+                _drop(data, timetable, day, guest)
+                _serve(data, timetable, other_day, guest, rng)
     else:
-        _serve(data, timetable, other_day, site, now)
+        _serve(data, timetable, other_day, site, rng)
     _drop(data, timetable, day, site)
-    if loser != NONE and uniform(now) < 0.8:
-        _send_truck(data, timetable, day, loser, now)
+    if displaced != NONE and uniform(rng) < 0.8:
+        _send_truck(data, timetable, day, displaced, rng)
 
 
 @kernel
-def _move_truck(data: Data, timetable: Any, day: int, site: int, to: int, now: Struct) -> None:
-    """The site that loses its truck may fetch from the one that gains it."""
+def _move_truck(data: Data, timetable: Timetable, day: int, site: int, to: int, rng: Tally) -> None:
+    """Send a site's truck to another site instead. The first site then usually picks up from the nearest host."""
     if not data.forced[day, site] and not data.forced[day, to] and data.allowed[day, to, to]:
         timetable[day, to] = to
         _drop(data, timetable, day, site)
-        _send_truck(data, timetable, day, to, now)
-        if uniform(now) < 0.8:
-            _fetch(data, timetable, day, site)
+        _send_truck(data, timetable, day, to, rng)
+        if uniform(rng) < 0.8:
+            _pick_up(data, timetable, day, site)
 
 
 @kernel
-def change(data: Data, timetable: Any, day: int, site: int, now: Struct) -> None:
-    """One change to a site on a day."""
-    carrier, draw = timetable[day, site], uniform(now)
-    other_day = day + (1 + mostly_small(now, 2)) * (1 if uniform(now) < 0.5 else -1)
+def _change_visit(data: Data, timetable: Timetable, day: int, site: int, rng: Tally) -> None:
+    """Make one random change to how a site is served on a day."""
+    carrier, draw = timetable[day, site], uniform(rng)
+    other_day = day + (1 + mostly_small(rng, 2)) * (1 if uniform(rng) < 0.5 else -1)
     if carrier == NONE:
         if draw < 0.8:
-            _serve(data, timetable, day, site, now)
+            _serve(data, timetable, day, site, rng)
         else:
-            _send_truck(data, timetable, day, site, now)
+            _send_truck(data, timetable, day, site, rng)
     elif draw < 0.4 and 0 < other_day < len(timetable):
-        _move_visit(data, timetable, day, other_day, site, now)
+        _move_visit(data, timetable, day, other_day, site, rng)
     elif draw < 0.65:
         _drop(data, timetable, day, site)
     elif draw < 0.8:
-        _fetch(data, timetable, day, site)
+        _pick_up(data, timetable, day, site)
     elif carrier == site:
-        _move_truck(data, timetable, day, site, data.neighbours[site, mostly_small(now, timetable.shape[1])], now)
+        _move_truck(data, timetable, day, site, data.neighbours[site, mostly_small(rng, timetable.shape[1])], rng)
     elif draw < 0.9:
-        _move_truck(data, timetable, day, carrier, site, now)
+        _move_truck(data, timetable, day, carrier, site, rng)
     else:
-        _send_truck(data, timetable, day, site, now)
+        _send_truck(data, timetable, day, site, rng)
 
 
 @kernel
-def disturb(data: Data, timetable: Any, now: Struct) -> None:
-    """One change, often with a few more nearby. Most start from a visit, which is what can be moved or dropped."""
+def _random_move(data: Data, timetable: Timetable, rng: Tally) -> None:
+    """Make one random change, often with a few more nearby. Days on which a site is served are favoured."""
     days, sites = len(timetable) - 1, timetable.shape[1]
-    day, site = 1 + below(now, days), below(now, sites)
+    day, site = 1 + below(rng, days), below(rng, sites)
     for _ in range(2):
         if timetable[day, site] == NONE:
-            day, site = 1 + below(now, days), below(now, sites)
-    change(data, timetable, day, site, now)
-    while uniform(now) < 0.5:
-        if uniform(now) < 0.5:
-            day = min(max(day + below(now, 5) - 2, 1), days)
+            day, site = 1 + below(rng, days), below(rng, sites)
+    _change_visit(data, timetable, day, site, rng)
+    while uniform(rng) < 0.5:
+        if uniform(rng) < 0.5:
+            day = min(max(day + below(rng, 5) - 2, 1), days)
         else:
-            site = data.neighbours[site, mostly_small(now, sites)]
-        change(data, timetable, day, site, now)
+            site = data.neighbours[site, mostly_small(rng, sites)]
+        _change_visit(data, timetable, day, site, rng)
 
 
 @kernel
-def _copy(source: Any, target: Any) -> None:
+def _copy(source: Timetable, target: Timetable) -> None:
     for day in range(len(source)):
         for site in range(source.shape[1]):
             target[day, site] = source[day, site]
 
 
 @entry
-def anneal(data: Data, trial: Any, kept: Any, best: Any, work: Work, steps: int, temperature: float) -> float:
-    """Returns the cost of `best`. With no steps, `work` is left with the fill of `kept`."""
-    least, cost = fill(data, best, work), fill(data, kept, work)
+def anneal(
+    data: Data, trial: Timetable, current: Timetable, best: Timetable, work: Work, steps: int, temperature: float
+) -> float:
+    """Take annealing steps from `current`, keep the cheapest timetable in `best`, and return its cost.
+
+    With no steps, `work` is left holding the fill of `current`.
+    """
+    least, cost = fill(data, best, work), fill(data, current, work)
     for _ in range(steps):
-        _copy(kept, trial)
-        disturb(data, trial, work.tally)
+        _copy(current, trial)
+        _random_move(data, trial, work.tally)
         trial_cost = fill(data, trial, work)
         if trial_cost < cost - temperature * math.log(uniform(work.tally)):
-            _copy(trial, kept)
+            _copy(trial, current)
             cost = trial_cost
             if cost < least:
                 _copy(trial, best)

@@ -1,16 +1,15 @@
-"""A fast price for a timetable: load the dearest needs first, each as late as it can go."""
+"""The fast fill prices a timetable by loading the costliest needs first, each on the latest trip that can take it."""
 
 import math
-from typing import Any
 
 from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.week.kernels.state import NONE, Data, Work
+from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
 
 
 @kernel
-def _set_out(data: Data, timetable: Any, work: Work) -> float:
-    """Empty the trucks and restock the centre. Returns the cost of the trips."""
-    fares = 0.0
+def _reset(data: Data, timetable: Timetable, work: Work) -> float:
+    """Empty the trucks and restock the centre. Return the cost of the trips, or infinity if a day has too many."""
+    cost = 0.0
     for day in range(1, len(timetable)):
         trucks = 0
         for site in range(timetable.shape[1]):
@@ -18,25 +17,28 @@ def _set_out(data: Data, timetable: Any, work: Work) -> float:
             work.latest[day, site] = work.latest[day - 1, site] if carrier == NONE else day
             work.room[day, site] = data.capacity
             if carrier != NONE:
-                fares += data.fare[site, carrier]
+                cost += data.trip_cost[site, carrier]
                 trucks += carrier == site
         if trucks > data.trucks[day]:
             return math.inf
     for lot in range(len(data.lot)):
         work.left[lot] = data.lot[lot].units
-    return fares
+    return cost
 
 
 @inlined
-def _note(work: Work, need: int, lot: int, day: int, units: int) -> None:
+def _log_load(work: Work, need: int, lot: int, day: int, units: int) -> None:
     row = work.tally.logged
     work.log[row, 0], work.log[row, 1], work.log[row, 2], work.log[row, 3] = need, lot, day, units
     work.tally.logged += 1
 
 
 @inlined
-def _meet(data: Data, timetable: Any, work: Work, number: int) -> float:
-    """An earlier trip is tried only when the truck is full, since it cannot reach any other lot."""
+def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
+    """Load what one need can get, and return the saving.
+
+    An earlier trip is tried only when the truck is full, since an earlier trip cannot reach any other lot.
+    """
     need = data.need[number]
     day, wanted, earned = work.latest[need.day, need.site], need.units, 0.0
     while day and wanted:
@@ -49,7 +51,7 @@ def _meet(data: Data, timetable: Any, work: Work, number: int) -> float:
                 work.left[lot] -= units
                 wanted, room, earned = wanted - units, room - units, earned + units * (gain + data.lot[lot].gain)
                 if work.tally.logging:
-                    _note(work, number, lot, day, units)
+                    _log_load(work, number, lot, day, units)
                 if not (wanted and room):
                     break
         work.room[day, carrier] = room
@@ -58,10 +60,10 @@ def _meet(data: Data, timetable: Any, work: Work, number: int) -> float:
 
 
 @kernel
-def fill(data: Data, timetable: Any, work: Work) -> float:
-    """What the timetable costs more than doing nothing."""
+def fill(data: Data, timetable: Timetable, work: Work) -> float:
+    """Load a timetable's trucks greedily, and return its cost less the cost of sending nothing."""
     work.tally.logged = 0
-    cost = _set_out(data, timetable, work)
+    cost = _reset(data, timetable, work)
     if cost < math.inf:
         for number in range(len(data.need)):
             cost -= _meet(data, timetable, work, number)

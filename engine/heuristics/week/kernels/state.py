@@ -1,46 +1,67 @@
-"""The records that the week's kernels work on.
+"""The data that the week's kernels work on.
 
-A timetable is an array by day and site. It holds the site whose truck carries that site's units: the site itself
-for a truck of its own, a host for a pick-up, or NONE. Row 0 is unused, so that days count from 1.
+A timetable is an array by day and site. It holds the site's carrier, which is the site whose truck brings its units:
+the site itself for a truck of its own, a host for a pick-up, or NONE. Row 0 is unused, so that days count from 1.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from engine.heuristics.records import struct_type
+import numpy as np
+from numpy.typing import NDArray
 
+from engine.heuristics.records import Structs
+
+Timetable = NDArray[np.int64]
 NONE = -1
 
-NEED = struct_type(floats="gain gain_a_day", integers="site day units first end")
-LOT = struct_type(floats="gain", integers="day units")
-TALLY = struct_type(integers="random logged", flags="logging")
+
+class Need:
+    """One need of a site. A unit of a lot, sent on a day, saves `gain + lot.gain + day * gain_a_day`."""
+
+    gain: float  # The shortage cost of a unit, less the cost of holding it at the site from day 0.
+    gain_a_day: float  # What is saved for each day that the unit waits at the centre instead of at the site.
+    site: int  # The site's column in the timetable.
+    day: int  # The day on which the units are used.
+    units: int  # The units that the site's opening stock does not cover.
+    first: int  # The lots that could meet the need are `Data.usable[first:end]`.
+    end: int
+
+
+class Lot:
+    """Interchangeable units of one product that reach the centre on one day."""
+
+    gain: float  # What a unit would cost in holding and disposal if it stayed at the centre from day 0.
+    day: int  # The day of arrival, which is the first on which the units can be sent.
+    units: int  # The number of units that arrive.
+
+
+class Tally:
+    """The state of the chain's random numbers and of its log."""
+
+    random: int  # The state of the generator in rng.py.
+    logged: int  # The number of rows of `Work.log` in use.
+    logging: bool  # The fill writes each load to `Work.log`.
 
 
 class Data(NamedTuple):
-    capacity: int
-    trucks: Any
-    """By day."""
-    fare: Any
-    """fare[site, carrier] is the cost of that truck or pick-up."""
-    allowed: Any
-    """By day, site and carrier."""
-    forced: Any
-    """By day and site."""
-    neighbours: Any
-    """For each site, all sites, nearest first."""
-    need: Any
-    """Dearest first. A unit of a lot, sent on a day, earns need.gain + lot.gain + day * need.gain_a_day."""
-    lot: Any
-    usable: Any
-    """usable[need.first : need.end] are the lots that could meet a need, in the order in which to take them."""
+    """The week, which no kernel changes."""
+
+    capacity: int  # The most units that one truck carries.
+    trucks: NDArray[np.float64]  # The most trucks that may go out on each day.
+    trip_cost: NDArray[np.float64]  # The cost of a truck or pick-up, by site and carrier.
+    allowed: NDArray[np.bool_]  # Whether a trip is possible, by day, site and carrier.
+    forced: NDArray[np.bool_]  # Whether the planner has fixed the trip, by day and site.
+    neighbours: NDArray[np.intp]  # Each site's row holds all the sites, nearest first.
+    need: Structs[Need]  # The fill meets the needs in this order, which is by falling shortage cost.
+    lot: Structs[Lot]
+    usable: NDArray[np.int64]  # Positions in `lot`. Each need's run is in the order in which to take them.
 
 
 class Work(NamedTuple):
-    tally: Any
-    latest: Any
-    """By day and site: the last day up to then on which the site is served, or 0."""
-    room: Any
-    """By day and carrier."""
-    left: Any
-    """By lot."""
-    log: Any
-    """Rows of need, lot, day and units."""
+    """One thread's scratch space, which each fill overwrites."""
+
+    tally: Tally
+    latest: NDArray[np.int64]  # The last day so far on which a site is served, or 0, by day and site.
+    room: NDArray[np.int64]  # The units that a truck can still take, by day and carrier.
+    left: NDArray[np.int64]  # The units that remain of each lot.
+    log: NDArray[np.int64]  # Each load's row holds its need, lot, day and units.
