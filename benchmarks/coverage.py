@@ -20,7 +20,7 @@ SAMPLE, SECONDS = "cukurova-77", 8
 
 
 def _plain_pyvrp(group: Group, seconds: float) -> Tours:
-    """With its own defaults, whole money and weekly units, which are whole in the sample."""
+    """Route a group with PyVRP's defaults, in whole money and weekly units, which are whole in the sample."""
     loads, room = (np.rint(units * group.deliveries).astype(int).tolist() for units in (group.loads, group.room))
     costs: Any = np.rint(group.km_cost * group.km).astype(int)
     data = pyvrp.ProblemData(
@@ -36,7 +36,7 @@ def _plain_pyvrp(group: Group, seconds: float) -> Tours:
 
 
 def _pyvrp_alone(result: Result) -> float:
-    """The same groups, with all the time for routing them."""
+    """Return the routing cost of the same groups when PyVRP alone has all the time."""
     problem, index = coverage_problem(result.case), result.case.index
     served: dict[int, list[int]] = {index[bank["site"]]: [] for bank in result.lists["banks"]}
     for hospital in (h for h in result.lists["hospitals"] if h["site"] != h["bank"]):
@@ -50,7 +50,7 @@ def _pyvrp_alone(result: Result) -> float:
 
 
 def reaches(data: Path) -> None:
-    """The sample at four reaches in its default 8 s, beside 8 s of PyVRP alone."""
+    """Solve the sample at four reaches in its default 8 s, and compare with 8 s of PyVRP alone."""
     row("km", "status", "location", "% above best", "centres", "vans", "routing", "PyVRP alone", "today's", "seconds")
     for reach in (25, 50, 75, 100):
         result = solve("coverage", sample_case(SAMPLE).with_settings(max_reach_km=reach))
@@ -61,7 +61,7 @@ def reaches(data: Path) -> None:
 
 
 def exact(_: Path) -> None:
-    """The routing model on the sample, 15 s."""
+    """Solve the sample's routing model for 15 s."""
     row("km", "routing", "bound", "seconds")
     for reach in (25, 75):
         result = solve("coverage", sample_case(SAMPLE).with_settings(max_reach_km=reach), method="exact", time_limit=15)
@@ -69,7 +69,7 @@ def exact(_: Path) -> None:
 
 
 def region(data: Path) -> None:
-    """Stage 1 at 1,000 hospitals, with the sample's costs, 10 s."""
+    """Locate centres for 1,000 hospitals in 10 s, with the sample's costs."""
     result = solve("coverage", read_case(data / "cases" / "region-1000"), time_limit=10)
     row("location", "% above bound", "seconds")
     row(result.objective, above(result.objective, result.bound or 0), result.seconds)

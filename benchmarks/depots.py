@@ -8,7 +8,7 @@ from engine import read_case, solve
 
 
 def exact(data: Path) -> None:
-    """Perl's 12 customers, 20 s."""
+    """Solve Perl's 12 customers exactly, with 20 s for each solver."""
     row("case", "solver", "status", "cost", "seconds")
     for name, solver in product(("perl12-plain", "perl12-reorder"), ("cbc", "highs")):
         result = solve("depots", read_case(data / "cases" / name), method="exact", solver=solver, time_limit=20)
@@ -16,7 +16,7 @@ def exact(data: Path) -> None:
 
 
 def reorder(data: Path) -> None:
-    """The two synthetic cases, 10 s."""
+    """Search the two synthetic cases for 10 s with each method."""
     row("case", "method", "% above best known")
     for name, method in product(("reorder-100x10", "reorder-200x20"), ("search", "tabu")):
         result = solve("depots", read_case(data / "cases" / name), method=method, time_limit=10)

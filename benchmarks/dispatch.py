@@ -29,7 +29,7 @@ def _run(data: Path, name: str, pickups: bool, method: str, seconds: float, enou
 
 
 def auto(data: Path) -> None:
-    """The default method, 10 s."""
+    """Run the default method for 10 s on each case."""
     row(*HEADER)
     with watching_memory() as peak:
         for name, pickups in product(CASES, (False, True)):
@@ -38,7 +38,7 @@ def auto(data: Path) -> None:
 
 
 def published(data: Path) -> None:
-    """The thesis's heuristics, 30 s, stopped at 97% of best known."""
+    """Run the thesis's heuristics for 30 s, or until they reach 97% of the best known value."""
     row(*HEADER)
     for name, (method, pickups) in product(CASES, (("decomposition", False), ("genetic", False), ("genetic", True))):
         _run(data, name, pickups, method, 30, 0.97)

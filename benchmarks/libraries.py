@@ -12,14 +12,14 @@ from engine import Case, read_case
 from engine.case.case import Matrix
 from engine.case.tables import Site
 
-PLAIN = {
+ROUTING_ONLY = {
     "handling_cost": 0, "holding_cost": 0, "cycle_stock": False, "allow_direct": False, "centre_is_bank": False,
     "runs_per_week": 1, "van_cost_per_km": 1, "truck_cost_per_km": 1, "stop_minutes": 0,
 }  # fmt: skip
 
 
 def best_known(folder: Path, family: str) -> dict[Path, float]:
-    """The best known value of each file of a family, from the family's own table or else from the common one."""
+    """Return the best known value of each file of a family, from the family's own table or else the common one."""
     if (folder / family / "best_known.csv").exists():
         folder /= family
     with (folder / "best_known.csv").open(encoding="utf-8") as file:
@@ -28,6 +28,7 @@ def best_known(folder: Path, family: str) -> dict[Path, float]:
 
 
 def read(path: Path) -> Case:
+    """Read a benchmark file as a case, in the format that its folder's name indicates."""
     readers: dict[str, Callable[[Path], Case]] = {
         "prins": lambda file: _classic(file, lambda km: np.ceil(100 * km)),
         "barreto": lambda file: _classic(file, lambda km: km),
@@ -49,7 +50,7 @@ def _straight(points: Any) -> Matrix:
 
 def _case(path: Path, bases: Sequence[Site], demands: Any, km: Matrix, **settings: Any) -> Case:
     customers = [Site(id=f"C{n}", demand=float(demand), demand_sd=0, bank=False) for n, demand in enumerate(demands)]
-    return Case(name=path.stem, sites=(*bases, *customers), distances=km, settings=PLAIN | settings)
+    return Case(name=path.stem, sites=(*bases, *customers), distances=km, settings=ROUTING_ONLY | settings)
 
 
 def _depots(capacities: Any, costs: Any) -> list[Site]:

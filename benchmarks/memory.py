@@ -13,17 +13,22 @@ SECONDS_BETWEEN_SAMPLES = 0.2
 
 @dataclass
 class Peak:
+    """The highest memory use seen so far."""
+
     solver_bytes: int = 0
 
     @property
     def megabytes(self) -> int:
-        """This process's peak, which Linux counts in kilobytes, plus that of its solvers together."""
+        """Return this process's peak, which Linux counts in kilobytes, plus that of its solvers together."""
         return (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 + self.solver_bytes) >> 20
 
 
 @contextmanager
 def watching_memory() -> Iterator[Peak]:
-    """Solvers are sampled, because the system's figure for a child includes its parent's memory at the fork."""
+    """Track the peak memory of this process and its solvers while the block runs.
+
+    Solvers are sampled, because the system's figure for a child includes its parent's memory at the fork.
+    """
     peak, done = Peak(), threading.Event()
 
     def sample() -> None:

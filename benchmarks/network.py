@@ -21,7 +21,7 @@ ISTANBUL_BEST_KNOWN = 68532.16
 
 
 def istanbul(_: Path) -> None:
-    """The sample, 10 s, five seeds."""
+    """Solve the sample for 10 s on each of five seeds."""
     row("seed", "cost", "% above best known", "today", "seconds")
     for seed in range(5):
         result = solve("network", sample_case(), time_limit=10, seed=seed)
@@ -30,7 +30,7 @@ def istanbul(_: Path) -> None:
 
 
 def ten_hospitals(_: Path) -> None:
-    """Özkök's 13 smallest instances, 0.5 s each."""
+    """Solve Özkök's 13 smallest instances for 0.5 s each."""
     row("instance", "cost", "published", "seconds")
     for instance in (i for i in ozkok.instances() if i.size == 10):
         result = solve("network", instance.case(), time_limit=0.5)
@@ -50,20 +50,20 @@ def _paper_instances(method: str, seconds: float) -> None:
 
 
 def paper(_: Path) -> None:
-    """Özkök's 65 instances, 5 s each, stopped once within 0.1% of best known."""
+    """Solve Özkök's 65 instances for 5 s each, or until within 0.1% of the best known cost."""
     row("method", "hospitals", "instances missed", "slowest, s")
     _paper_instances("search", 5)
 
 
 def published(_: Path) -> None:
-    """The published heuristics on the same, 10 s each, stopped once within 0.25 of the published total."""
+    """Run the published heuristics on Özkök's instances for 10 s each, or until within 0.25 of the published cost."""
     row("method", "hospitals", "instances missed", "slowest, s")
     for method in ("annealing", "tabu"):
         _paper_instances(method, 10)
 
 
 def exact(_: Path) -> None:
-    """Proofs at 10 hospitals in 30 s, and bounds on the first instance in 60 s."""
+    """Try for proofs at 10 hospitals in 30 s, and for bounds on the first larger instances in 60 s."""
     row("solver", "hospitals", "proved", "bound, % below best known", "slowest, s")
     for solver, size in product(("cbc", "highs"), (10, 20, 100)):
         chosen = [i for i in ozkok.instances() if i.size == size and (size == 10 or i.number == 1)]
@@ -75,7 +75,7 @@ def exact(_: Path) -> None:
 
 
 def regions(data: Path) -> None:
-    """200 hospitals in 30 s and 1,000 in 120 s."""
+    """Solve 200 hospitals in 30 s and 1,000 hospitals in 120 s."""
     row("case", "% above best known", "peak MB")
     for name, seconds in (("region-200", 30), ("region-1000", 120)):
         with watching_memory() as peak:
@@ -84,7 +84,7 @@ def regions(data: Path) -> None:
 
 
 def iteration(data: Path) -> None:
-    """The processor time of one iteration, over a whole cooling of 1,000 iterations a hospital."""
+    """Measure the processor time of one iteration, over a whole cooling of 1,000 iterations a hospital."""
     row("case", "microseconds")
     for name in ("region-200", "region-1000"):
         instance = instance_of(network_problem(read_case(data / "cases" / name)))
@@ -105,27 +105,27 @@ def _library(data: Path, family: str, seconds: float) -> None:
 
 
 def prins(data: Path) -> None:
-    """30 s each, stopped at best known."""
+    """Solve Prins's location-routing files for 30 s each, or until the best known cost."""
     _library(data, "prins", 30)
 
 
 def barreto(data: Path) -> None:
-    """30 s each, stopped at best known."""
+    """Solve Barreto's location-routing files for 30 s each, or until the best known cost."""
     _library(data, "barreto", 30)
 
 
 def nguyen(data: Path) -> None:
-    """10 s each, stopped at best known."""
+    """Solve Nguyen's two-echelon files for 10 s each, or until the best known cost."""
     _library(data, "nguyen", 10)
 
 
 def cordeau(data: Path) -> None:
-    """Several centres and their trucks alone, 30 s each, stopped at best known."""
+    """Solve Cordeau's multi-depot files as centres with trucks, for 30 s each or until the best known cost."""
     _library(data, "cordeau", 30)
 
 
 def working(data: Path) -> None:
-    """Istanbul in 10 s on three seeds, Australia in 120 s and the others in 60 s, each stopped at best known."""
+    """Solve Istanbul for 10 s on three seeds, Australia for 120 s and the rest for 60 s, or until the best known."""
     cases = {data / "cases" / name: best_known_case(data, name) for name in ("istanbul-working", "turkey-national")}
     row("case", "seed", "% above best known", "% below today", "seconds", "peak MB")
     for path, best in (cases | libraries.best_known(data / "benchmarks", "registers")).items():
@@ -145,7 +145,7 @@ def _pyvrp_cost(path: Path, seconds: float, seed: int) -> float:
 
 
 def cvrp(data: Path) -> None:
-    """One-depot cases, 20 s each, beside the best of one PyVRP run a core."""
+    """Solve one-depot files for 20 s each, and compare with the best of one PyVRP run on each core."""
     row("file", "% above best known", "PyVRP's", "% above PyVRP")
     for path, best in libraries.best_known(data / "benchmarks", "cvrp").items():
         ours = solve("network", libraries.read(path), time_limit=20).objective

@@ -32,12 +32,15 @@ DEMAND_FACTORS = {10: 2, 11: 0.5}
 
 @dataclass(frozen=True)
 class Instance:
+    """One of the paper's instances, with its published cost and the best known one."""
+
     size: int
     number: int
     published: float
     best_known: float
 
     def case(self) -> Case:
+        """Build the case from the first `size` hospitals of the Istanbul sample."""
         sites = list(sample_case("istanbul").sites[: self.size + 1])
         for position, site in enumerate(sites[1:], 1):
             demand = _half_up((site.demand or 0) * DEMAND_FACTORS.get(self.number, 1))
@@ -50,6 +53,7 @@ class Instance:
 
 
 def instances() -> list[Instance]:
+    """List the paper's instances in the order of istanbul_paper.csv."""
     with Path(__file__).with_name("istanbul_paper.csv").open(encoding="utf-8") as file:
         return [
             Instance(int(row["size"]), int(row["instance"]), float(row["published"]), float(row["best_known"]))

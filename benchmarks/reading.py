@@ -21,7 +21,7 @@ MOST_GROWTH = 1.5
 COMMAND = (sys.executable, "-c", "from dashboard.launch import main; main()", "check")
 
 
-def write_case(folder: Path, rows: int, suffix: str) -> None:
+def _write_case(folder: Path, rows: int, suffix: str) -> None:
     rng = random.Random(0)
     sites = "".join(f"H{n},{41 + rng.random():.4f},{29 + rng.random():.4f}\n" for n in range(SITES))
     (folder / "sites.csv").write_text("id,latitude,longitude\n" + sites, encoding="utf-8")
@@ -38,8 +38,8 @@ def write_case(folder: Path, rows: int, suffix: str) -> None:
             sheet.write_row(number, 0, line)
 
 
-def measure(folder: Path) -> tuple[float, float]:
-    """Seconds and peak MB of the whole command, start-up included."""
+def _measure(folder: Path) -> tuple[float, float]:
+    """Return the seconds and peak MB of the whole command, including its start-up."""
     start, peak = time.perf_counter(), 0
     process = psutil.Popen([*COMMAND, str(folder)], stdout=subprocess.DEVNULL)
     while process.poll() is None:
@@ -54,6 +54,7 @@ def measure(folder: Path) -> tuple[float, float]:
 
 
 def main() -> None:
+    """Print the time and memory at each size, and fail if a target is missed."""
     sizes = sorted(int(size) for size in sys.argv[1:]) or [50_000, TARGET_ROWS, 200_000]
     row("file", "rows", "seconds", "MB", "µs a row")
     row(*["---"] * 5)
@@ -62,8 +63,8 @@ def main() -> None:
         rates = []
         for rows in sizes:
             with tempfile.TemporaryDirectory() as folder:
-                write_case(Path(folder), rows, suffix)
-                seconds, megabytes = measure(Path(folder))
+                _write_case(Path(folder), rows, suffix)
+                seconds, megabytes = _measure(Path(folder))
             rates.append(1e6 * seconds / rows)
             row(suffix, f"{rows:,}", seconds, round(megabytes), round(rates[-1]))
             missed |= rows <= TARGET_ROWS and (seconds > TARGET_SECONDS or megabytes > TARGET_MB)

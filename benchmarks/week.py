@@ -29,21 +29,12 @@ def _run(data: Path, name: str, pickups: bool, seconds: float, method: str = "au
     result = solve("week", case, method=method, solver=solver, time_limit=seconds)
     best = best_known_case(data, name, f"pickups={str(pickups).lower()}")
     above_bound = above(result.objective, result.bound) if result.bound else "none"
-    row(
-        name,
-        pickups,
-        method,
-        solver,
-        seconds,
-        result.status,
-        above(result.objective, best),
-        above_bound,
-        result.seconds,
-    )
+    outcome = result.status, above(result.objective, best), above_bound, result.seconds
+    row(name, pickups, method, solver, seconds, *outcome)
 
 
 def auto(data: Path) -> None:
-    """The default method."""
+    """Run the default method on the Anatolian cases for 10 to 60 s."""
     row(*HEADER)
     with watching_memory() as peak:
         _run(data, "anatolia-7", False, 20)
@@ -53,21 +44,21 @@ def auto(data: Path) -> None:
 
 
 def decomposition(data: Path) -> None:
-    """The paper's heuristic."""
+    """Run the paper's heuristic for 30 s on each case."""
     row(*HEADER)
     for name in ("anatolia-5", "anatolia-7"):
         _run(data, name, True, 30, "decomposition")
 
 
 def solvers(data: Path) -> None:
-    """CBC beside HiGHS, on the whole model."""
+    """Compare CBC with HiGHS on the whole model, for 30 s each."""
     row(*HEADER)
     for (name, pickups), solver in product((("anatolia-7", False), ("anatolia-5", True)), ("cbc", "highs")):
         _run(data, name, pickups, 30, "exact", solver)
 
 
 def fortnight_case() -> Case:
-    """The sample's week twice over, at 40 sites that each copy one of its sites, with supply and trucks to match."""
+    """Build a case that repeats the sample's week at 40 copies of its sites, with supply and trucks to match."""
     sample, rng = sample_case("anatolia-7"), random.Random(0)
     centre, *hospitals = sample.sites
     copies = {f"S{n}": hospitals[n % len(hospitals)] for n in range(40)}
@@ -76,8 +67,8 @@ def fortnight_case() -> Case:
         shift = [rng.uniform(-0.4, 0.4) for _ in range(2)]
         return replace(site, id=name, latitude=site.latitude + shift[0], longitude=site.longitude + shift[1])
 
-    def twice(record: Any) -> list[Any]:
-        return [record, replace(record, day=record.day + 7)]
+    def twice(table_row: Any) -> list[Any]:
+        return [table_row, replace(table_row, day=table_row.day + 7)]
 
     orders = [replace(o, site=name) for name, s in copies.items() for o in sample.records(Order) if o.site == s.id]
     supply = [replace(units, units=round(units.units * 40 / len(hospitals))) for units in sample.records(Supply)]
@@ -85,12 +76,12 @@ def fortnight_case() -> Case:
     return replace(
         sample.with_settings(days=14, trucks=7),
         sites=(centre, *(moved(name, site) for name, site in copies.items())),
-        other_tables={name: tuple(each for record in rows for each in twice(record)) for name, rows in tables.items()},
+        other_tables={name: tuple(each for one in rows for each in twice(one)) for name, rows in tables.items()},
     )
 
 
 def fortnight(_: Path) -> None:
-    """14 days and 40 sites with pick-ups, 60 s."""
+    """Plan 14 days for 40 sites with pick-ups in 60 s."""
     with watching_memory() as peak:
         result = solve("week", fortnight_case(), time_limit=60)
     row("first plan", "after, s", "cost", "bound", "seconds", "peak MB")

@@ -15,6 +15,7 @@ TOWNS = Path(__file__).resolve().parents[1] / "engine" / "reports" / "data" / "t
 
 
 def main() -> None:
+    """Mark each cell that holds or borders a town, and save the grid."""
     cells = np.zeros((180 * CELLS_A_DEGREE, 360 * CELLS_A_DEGREE), dtype=bool)
     for line in lzma.decompress(TOWNS.read_bytes()).decode().splitlines():
         _, east, north = line.split("\t")

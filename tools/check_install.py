@@ -30,7 +30,7 @@ FIRST_BYTES = {"pdf": b"%PDF", "xlsx": b"PK", "html": b"<"}
 
 
 def install(folder: Path, from_git: bool) -> Path:
-    """A new environment with no extras, so that a dependency that only the tests bring is missed."""
+    """Install into a new environment and return the command. No extras are added, so a missing dependency shows."""
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     source = f"git+{ROOT.as_uri()}"
     if not from_git:
@@ -42,8 +42,8 @@ def install(folder: Path, from_git: bool) -> Path:
     return folder / "venv" / SCRIPTS / "hemoplan"
 
 
-def surroundings(folder: Path, read_only: bool) -> dict[str, Any]:
-    """Options for `subprocess`: an empty folder to work in, and no code or kernels from elsewhere."""
+def subprocess_options(folder: Path, read_only: bool) -> dict[str, Any]:
+    """Return options that run a command in an empty folder, with no code or kernels from elsewhere."""
     work = folder / "work"
     work.mkdir()
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -59,6 +59,7 @@ def surroundings(folder: Path, read_only: bool) -> dict[str, Any]:
 
 
 def check_study(command: Path, options: dict[str, Any], study: str) -> None:
+    """Run a study on its sample, and exit if it fails or writes a bad export."""
     # Every study draws its PDF with the same code, which is slow to load.
     endings = [ending for ending in FIRST_BYTES if ending != "pdf" or study == "network"]
     outs = [f"--out={study}.{ending}" for ending in endings]
@@ -73,6 +74,7 @@ def check_study(command: Path, options: dict[str, Any], study: str) -> None:
 
 
 def check_dashboard(command: Path, options: dict[str, Any]) -> None:
+    """Start the installed dashboard, and wait in Chromium for a plan on its map."""
     with _served(command, options) as url, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(playwright))
         page = offline_context(browser, []).new_page()
@@ -102,6 +104,7 @@ def _served(command: Path, options: dict[str, Any]) -> Iterator[str]:
 
 
 def main() -> None:
+    """Install the project in a temporary folder, and check every study and the dashboard."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--git", action="store_true")
     parser.add_argument("--read-only", action="store_true")
@@ -109,7 +112,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="hemoplan-install-") as name:
         command = install(Path(name), chosen.git)
         print(f"Installed in {time.monotonic() - started:.0f} s", flush=True)
-        options = surroundings(Path(name), chosen.read_only)
+        options = subprocess_options(Path(name), chosen.read_only)
 
         def check(*studies: str) -> None:
             for study in studies:

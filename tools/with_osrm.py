@@ -27,6 +27,7 @@ START_SECONDS = 30
 
 
 def prepare() -> None:
+    """Install OSRM and build its road network, unless that is already done."""
     stamp, wanted = FOLDER / "prepared", " ".join((*WHEELS, platform.machine()))
     if stamp.exists() and stamp.read_text() == wanted:
         return
@@ -41,6 +42,7 @@ def prepare() -> None:
 
 
 def run_quietly(*command: str | Path) -> None:
+    """Run a command, and show its output only if it fails."""
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
     if done.returncode:
         sys.exit(f"{done.stdout}\nCould not prepare OSRM; the reason is above.")
@@ -48,6 +50,7 @@ def run_quietly(*command: str | Path) -> None:
 
 @contextmanager
 def serving() -> Iterator[str]:
+    """Run the server on a free port while the block lasts, and yield its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     options = ("--ip", "127.0.0.1", "--port", str(port), "--threads", "2", "--verbosity", "WARNING")
@@ -62,6 +65,7 @@ def serving() -> Iterator[str]:
 
 
 def await_port(server: subprocess.Popen[bytes], port: int) -> None:
+    """Wait until the server accepts connections, and exit if it never does."""
     deadline = time.monotonic() + START_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
         with socket.socket() as client:
@@ -72,6 +76,7 @@ def await_port(server: subprocess.Popen[bytes], port: int) -> None:
 
 
 def main(command: list[str]) -> int:
+    """Run the command beside the server, and return its exit code."""
     if not command:
         sys.exit(__doc__)
     # So that a cancelled run stops the server too.

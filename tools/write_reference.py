@@ -23,28 +23,21 @@ KINDS = {"text": "text", "yesno": "yes or no", "date": "date or day number", "in
 
 
 def reference() -> str:
+    """Return the Markdown of the reference page."""
     return "\n".join(_lines()) + "\n"
 
 
 def _lines() -> Iterator[str]:
     yield from (INTRODUCTION, "", "## Tables")
     for table in TABLES.values():
-        yield from (
-            "",
-            f"### {table.name}",
-            "",
-            table.help,
-            "",
-            "| Column | Values | Unit | Meaning |",
-            "|---|---|---|---|",
-        )
+        yield from ("", f"### {table.name}", "", table.help, "")
+        yield from ("| Column | Values | Unit | Meaning |", "|---|---|---|---|")
         for name, field in table.columns.items():
             shown = f"`{name.rstrip('_')}`"
             yield f"| {f'**{shown}**' if field.required else shown} | {_values(field)} | {field.unit} | {field.help} |"
     yield from ("", "## Settings", "", SETTINGS_NOTE)
-    groups = [(study, study, names) for study, names in STUDY_SETTINGS.items()] + [
-        ("simulate", "network", RISK_SETTINGS)
-    ]
+    groups = [(study, study, names) for study, names in STUDY_SETTINGS.items()]
+    groups.append(("simulate", "network", RISK_SETTINGS))
     others = [name for name in SETTINGS if not any(name in names for *_, names in groups)]
     for title, study, names in (*groups, ("Working out demand", "network", others)):
         yield from ("", f"### {title}", "", "| Setting | Values | Unit | Default | Meaning |", "|---|---|---|---|---|")
