@@ -73,7 +73,8 @@ def app(monkeypatch):
     monkeypatch.setattr(run, "FIRST_SECONDS", 0.2)
     monkeypatch.setattr(run, "AFTER_CHANGE_SECONDS", 0.2)
     monkeypatch.setattr(run, "LOCK_SECONDS", 0.6)
-    monkeypatch.setattr("dashboard.widgets.map.HEAD_START_SECONDS", 0)
+    monkeypatch.setattr("dashboard.state.week_run.QUICK_SECONDS", 1.5)
+    monkeypatch.setattr("dashboard.widgets.map.FIRST_MAP_SECONDS", 0)
     app = AppTest.from_file(APP, default_timeout=60)
     yield app
     assert not app.exception

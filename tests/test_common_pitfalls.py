@@ -164,12 +164,14 @@ def test_a_reach_that_is_too_short_comes_with_one_that_works(study):
 
 
 @pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.slow
 def test_a_proof_that_runs_out_of_time_is_not_called_optimal(study):
     result = solve(study, sample_case(SAMPLES[study]), method="exact", time_limit=1e-6)
     assert result.status == "feasible"
 
 
 @pytest.mark.parametrize("ending", ["time limit", "stop"])
+@pytest.mark.slow
 def test_no_solver_process_or_file_is_left_behind(monkeypatch, tmp_path, ending):
     started, watch = [], Watch()
 
@@ -192,6 +194,7 @@ def test_no_solver_process_or_file_is_left_behind(monkeypatch, tmp_path, ending)
 
 
 @every_method(STUDIES)
+@pytest.mark.slow
 def test_a_seed_gives_one_plan_on_any_number_of_cores(monkeypatch, study, method):
     points = np.random.default_rng(1).uniform(-20, 20, (3 if method in ("exact", "piecewise") else 12, 2)).tolist()
     case, plans = region(study, points, room=17, fixed_cost=30, trucks=3), []

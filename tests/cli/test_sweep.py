@@ -5,6 +5,7 @@ import pytest
 QUICK = ("--iterations", 20)
 
 
+@pytest.mark.slow
 def test_a_run_for_each_combination(hemoplan, sites, tmp_path):
     vary = ("--vary", "fixed_cost=0,900", "--vary", "demand_factor=1,2")
     files = ("--out", tmp_path / "runs.json", "--out", tmp_path / "runs.xlsx")
@@ -18,6 +19,7 @@ def test_a_run_for_each_combination(hemoplan, sites, tmp_path):
 
 
 @pytest.mark.parametrize(("values", "status"), [("1,none", 0), ("1", 3)])
+@pytest.mark.slow
 def test_a_point_with_no_plan_says_why(hemoplan, sites, values, status):
     done = hemoplan(
         "sweep",

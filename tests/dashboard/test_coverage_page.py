@@ -2,6 +2,7 @@ import pytest
 
 from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
+pytestmark = pytest.mark.slow
 REACH, NO_LIMIT = "slider.coverage.max_reach_km", "unlimited.coverage.max_reach_km"
 
 

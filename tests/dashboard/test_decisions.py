@@ -8,6 +8,8 @@ from tests.dashboard.driving import words
 from tests.dashboard.test_network_page import run_of, settle
 from tests.network.line import line
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def page(app):

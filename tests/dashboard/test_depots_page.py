@@ -6,6 +6,8 @@ from engine.analysis.inventory import compare_designs, ignoring_stock
 from engine.case.samples import sample_case
 from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def page(app):

@@ -6,6 +6,8 @@ from dashboard.state.workspace import Workspace
 from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 from tests.dashboard.files import SHIFT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def page(app, monkeypatch):

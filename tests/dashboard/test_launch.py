@@ -19,6 +19,7 @@ def test_a_port_in_use_gets_a_message(capsys):
     assert "--port" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_server_stops_although_nobody_reads_its_output_any_more(pytestconfig):
     command = [sys.executable, "-m", "dashboard.launch", "--no-browser"]
     with subprocess.Popen(command, cwd=pytestconfig.rootpath, stdout=subprocess.PIPE, text=True) as process:

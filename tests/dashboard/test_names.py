@@ -7,6 +7,7 @@ from engine.studies.registry import STUDIES
 from tests.dashboard.driving import settle, visit
 from tests.reports.awkward import NAME, awkward_files
 
+pytestmark = pytest.mark.slow
 MARKDOWN_FIELDS = ("body", "label", "help", "delta_description")
 
 

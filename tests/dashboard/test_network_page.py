@@ -101,6 +101,7 @@ def test_stop_keeps_the_best_plan(page):
     assert "Stopped" in words(page)
 
 
+@pytest.mark.slow
 def test_a_dead_worker_gives_a_message_and_keeps_the_plan(page):
     run = run_of(page)
     result = run.result

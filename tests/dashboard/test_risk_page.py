@@ -1,4 +1,8 @@
+import pytest
+
 from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
+
+pytestmark = pytest.mark.slow
 
 
 def test_it_answers_unasked_and_says_when_it_is_out_of_date(app):

@@ -1,9 +1,13 @@
 """The samples and the planner's own data, across the pages."""
 
+import pytest
+
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.editor import edited_rows
 from tests.dashboard.driving import settle, visit
 from tests.dashboard.files import DEMAND, HOSPITALS
+
+pytestmark = pytest.mark.slow
 
 
 def case_of(page):

@@ -4,6 +4,8 @@ from dashboard.state.workspace import Workspace
 from tests.dashboard.driving import settle, table_with, visit, words
 from tests.dashboard.files import WEEK
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def page(app):

@@ -6,6 +6,7 @@ from dashboard.state.workspace import Workspace
 from engine.case.tables import ScenarioChange
 from tests.dashboard.driving import finish_background_job, settle, table_with, visit, words
 
+pytestmark = pytest.mark.slow
 SITES = b"id,role,latitude,longitude,demand,demand_sd\nC,centre,41,29,,\nA,,41.02,29.01,100,30\nB,,41.03,29.05,50,20\n"
 
 

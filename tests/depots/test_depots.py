@@ -41,6 +41,7 @@ def test_a_lot_and_its_reorder_point_by_hand():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("kind", "optimum"), [("plain", 355.58), ("reorder", 591.81)])
+@pytest.mark.slow
 def test_perls_optimum_is_found_or_by_tabu_neared(method, kind, optimum):
     result = engine.solve("depots", perl(kind), method=method, iterations=5000)
     assert optimum - 0.005 <= result.objective <= (optimum * 1.05 if method == "tabu" else optimum + 0.005)
@@ -48,6 +49,7 @@ def test_perls_optimum_is_found_or_by_tabu_neared(method, kind, optimum):
 
 
 @pytest.mark.parametrize("seed", range(70))
+@pytest.mark.slow
 def test_methods_against_brute_force(seed):
     case = random_case(seed)
     problem, optimum = depots_problem(case), BruteForce(case).optimum()
@@ -87,6 +89,7 @@ def test_a_case_with_no_depot_site_is_told_so():
         engine.solve("depots", engine.sample_case("istanbul"), iterations=1)
 
 
+@pytest.mark.slow
 def test_exact_on_a_large_case_gives_a_plan_and_says_that_it_proves_nothing():
     result = engine.solve("depots", engine.sample_case("reorder-100x10"), method="exact", iterations=500)
     assert (result.status, result.bound) == ("feasible", None)

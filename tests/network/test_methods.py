@@ -45,6 +45,7 @@ def pooled_bound(case):
 
 # The presolve of HiGHS calls working case 3 infeasible.
 @pytest.mark.parametrize(("draw", "seed"), drawn(range(36), [3, *range(51, 79)]))
+@pytest.mark.slow
 def test_exact_proves_the_brute_force_optimum(draw, seed):
     case, solver = draw(seed), "highs" if seed % 3 or seed == 3 else "cbc"
     optimum = BruteForce(case).optimum()
@@ -54,6 +55,7 @@ def test_exact_proves_the_brute_force_optimum(draw, seed):
 
 
 @pytest.mark.parametrize(("draw", "seed"), drawn(range(40, 58), range(14, 21)))
+@pytest.mark.slow
 def test_piecewise_brackets_the_optimum(draw, seed):
     case, solver = draw(seed), "highs" if seed % 3 else "cbc"
     optimum = BruteForce(case).optimum()
@@ -63,6 +65,7 @@ def test_piecewise_brackets_the_optimum(draw, seed):
 
 
 @pytest.mark.parametrize(("draw", "seed"), drawn(range(100, 180), range(100, 160)))
+@pytest.mark.slow
 def test_the_bound_for_large_cases_is_never_above_the_optimum(draw, seed, monkeypatch):
     if seed % 2:
         # As in a large case, most edges give way to half-edges.
@@ -108,6 +111,7 @@ def test_the_published_heuristics_keep_every_limit_and_lock(method, seed):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_method_reaches_the_first_published_total(method):
     instance = ozkok.instances()[0]
     result = solve("network", instance.case(), method=method, iterations=10_000)
@@ -124,6 +128,7 @@ def test_every_method_honours_a_costly_lock(method):
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.slow
 def test_a_run_that_is_cut_short_is_not_called_optimal(solver):
     instance = next(i for i in ozkok.instances() if i.size == 100)
     result = solve("network", instance.case(), method="exact", solver=solver, time_limit=2)

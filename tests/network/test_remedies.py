@@ -212,6 +212,7 @@ def test_remedies_repeat_when_counted():
     assert remedies_in(first) == remedies_in(second) != []
 
 
+@pytest.mark.slow
 def test_no_search_for_a_remedy_may_run_past_the_time_limit(monkeypatch):
     warm_up("network")
     calls, run_method = [], Method.__call__
@@ -231,6 +232,7 @@ def test_two_separate_causes_get_no_false_remedy():
 
 
 @pytest.mark.parametrize(("constant", "words"), [("PROOF", "simpler model"), ("BOUND", "with no bound")])
+@pytest.mark.slow
 def test_a_case_too_large_to_prove_says_so(monkeypatch, constant, words):
     monkeypatch.setattr(exact, "MOST_SITES_FOR_A_PROOF", 3)
     monkeypatch.setattr(exact, f"MOST_SITES_FOR_A_{constant}", 3)

@@ -26,6 +26,7 @@ def test_search_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("instance", [i for i in ozkok.instances() if i.size == 10], ids=lambda i: str(i.number))
+@pytest.mark.slow
 def test_ten_hospitals_reach_the_published_totals(instance):
     result = solve("network", instance.case(), method="search", iterations=5000)
     assert result.objective == pytest.approx(instance.published, abs=0.25)

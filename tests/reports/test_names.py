@@ -26,6 +26,7 @@ def assert_as_typed(text):
 
 
 @pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.slow
 def test_every_export(study):
     case = replace(case_of(Draft().with_files(awkward_files(study))), name=NAME)
     result = solve(study, case, time_limit=0.2)

@@ -84,6 +84,7 @@ def test_no_plan_and_no_positions():
     assert "There is no map" in first
 
 
+@pytest.mark.slow
 def test_a_thousand_sites_make_a_short_report():
     hospitals = [Site(id=f"H{n}", x=n % 40, y=n // 40, demand=5, demand_sd=1) for n in range(1, 1000)]
     case = replace(line_case(), sites=(line_case().sites[0], *hospitals))

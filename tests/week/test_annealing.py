@@ -58,6 +58,7 @@ def test_the_fill_prices_a_timetable_as_evaluate_does(seed):
         assert idle + claimed == pytest.approx(sum((costs | {"trucks": fares, "pickups": 0}).values()))
 
 
+@pytest.mark.slow
 def test_it_comes_near_the_optimum_of_a_plain_model():
     cases = [random_week(seed) for seed in range(10)]
     ratios = [price(*best_plan(case)).objective / age_indexed_optimum(case) for case in cases]

@@ -32,6 +32,7 @@ def test_with_no_truck_it_is_the_cost_of_doing_nothing():
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.slow
 def test_a_run_with_no_time_for_the_model_still_has_a_bound(monkeypatch, method):
     def too_slow(*_):
         raise OutOfTime

@@ -14,6 +14,8 @@ import engine
 from engine.analysis.whatif.batch import Options
 from engine.analysis.whatif.scenarios import sweep
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cluster(tmp_path):

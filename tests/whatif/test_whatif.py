@@ -24,6 +24,7 @@ def test_a_curve_never_shows_noise_as_a_trend():
     assert len({round(point.result.today.objective, 6) for point in points}) == 1
 
 
+@pytest.mark.slow
 def test_two_names_give_every_combination_and_a_point_with_no_plan_spoils_no_other():
     points = sweep("network", line(), {"capacity": ["10", "none"], "demand_factor": ["1", "2"]}, QUICK)
     assert [tuple(point.changes.values()) for point in points] == [(10, 1), (10, 2), (None, 1), (None, 2)]
@@ -32,6 +33,7 @@ def test_two_names_give_every_combination_and_a_point_with_no_plan_spoils_no_oth
     assert points[3].to_dict()["settings"]["demand_factor"] == 2
 
 
+@pytest.mark.slow
 def test_a_stop_keeps_the_finished_points():
     watch = engine.Watch(lambda progress: progress.fraction and watch.cancel.set())
     points = sweep("network", line(), {"fixed_cost": range(9)}, QUICK, watch=watch)
@@ -56,6 +58,7 @@ def test_a_change_that_makes_no_sense_is_refused(changes, words):
         changed(line(), "network", changes)
 
 
+@pytest.mark.slow
 def test_scenarios_are_saved_with_the_case_and_compared(tmp_path):
     rows = (
         ScenarioChange(scenario="Growth", setting="demand_factor", value="1.5"),
@@ -68,6 +71,7 @@ def test_scenarios_are_saved_with_the_case_and_compared(tmp_path):
     assert (locked.name, locked.result.costs["fixed"] >= 100) == ("Bank at D", True)
 
 
+@pytest.mark.slow
 def test_the_thirteen_instances_with_break_even_and_regret():
     case = line(centre_is_bank=False, van_capacity=15, fixed_cost=20)
     found = sensitivity("network", case, QUICK)
