@@ -1,6 +1,5 @@
 """The bundled land, lakes, borders and town names around an area, so that a map needs no network."""
 
-import lzma
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -9,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.case.towns import towns
 from engine.reports.content.scene import Bounds
 
 DATA = Path(__file__).parents[1] / "data"
@@ -24,18 +24,20 @@ Points = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Basemap:
+    """The land, borders and towns that are drawn under a plan."""
+
     area: Bounds
     land: tuple[Points, ...]
     """Rings, to be filled by the even-odd rule: a ring within another is a lake or an inland sea."""
     borders: tuple[Points, ...]
-    """Between countries, and between the states of Australia, Brazil, Canada and the United States."""
+    """The lines between countries, and between the states of Australia, Brazil, Canada and the United States."""
     towns: tuple[tuple[str, float, float], ...]
-    """Name, longitude and latitude, largest first."""
+    """The name, longitude and latitude of each town, largest first."""
 
 
 @lru_cache(maxsize=8)
 def basemap_around(bounds: Bounds) -> Basemap:
-    """Reaches well past the sites, so that a wide window or a step of zooming out is still filled."""
+    """Return a basemap that reaches well past `bounds`, so that it still fills a map that is zoomed out."""
     west, south, east, north = bounds
     stretch = 1 / max(math.cos(math.radians((south + north) / 2)), 0.2)
     span = max(north - south, (east - west) / stretch, 0.05)
@@ -64,7 +66,7 @@ def _inside(points: Points, area: Bounds) -> NDArray[np.bool_]:
 
 @cache
 def _shapes(name: str) -> tuple[list[Points], Points, Points]:
-    """Every shape in the world, with the lower and upper corners of each."""
+    """Return every shape of one kind in the world, with the lower and upper corners of each."""
     with np.load(DATA / FILES[name]) as data:
         points = np.cumsum(data[f"{name}_steps"], axis=1).T * data["scale"] + data["origin"]
         starts = np.concatenate([[0], np.cumsum(data[f"{name}_lengths"])[:-1]])
@@ -86,7 +88,7 @@ def _shapes_in(name: str, area: Bounds) -> list[Points]:
 
 
 def _clamped(ring: Points, area: Bounds) -> Points:
-    """Pressing outside points onto the area's edge clips a ring and leaves the same side of it land."""
+    """Clip a ring to the area by moving its outside points onto the edge, which keeps the same side of it land."""
     ring = np.clip(ring, area[:2], area[2:])
     # Repeats go first, or a corner would pass for the middle of both its edges and be dropped.
     ring = ring[np.diff(ring, axis=0, prepend=np.inf).any(axis=1)]
@@ -98,7 +100,7 @@ def _clamped(ring: Points, area: Bounds) -> Points:
 
 
 def _runs(line: Points, area: Bounds) -> list[Points]:
-    """The parts of a line within the area, each with one more point at both ends to reach the edge."""
+    """Return the parts of a line within the area, each with one more point at both ends to reach the edge."""
     inside = np.convolve(_inside(line, area), [1, 1, 1])[1:-1] > 0
     edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
     return [line[start:end] for start, end in edges.reshape(-1, 2)]
@@ -109,14 +111,8 @@ def _thinned(points: Points, step: float) -> Points:
     return points[np.concatenate([[True], moved])].round(4)
 
 
-@cache
-def _towns() -> tuple[list[str], Points]:
-    cells = lzma.decompress((DATA / "towns.tsv.xz").read_bytes()).decode().replace("\n", "\t").split("\t")
-    return cells[::3], np.array([cells[1::3], cells[2::3]], dtype=float).T
-
-
 def _towns_in(*areas: Bounds) -> tuple[tuple[str, float, float], ...]:
-    """The largest of each area, so that cities far off do not crowd out the towns among the sites."""
-    names, points = _towns()
+    """Return the largest towns of each area, so that cities far off do not crowd out those among the sites."""
+    names, points = towns()
     chosen = {int(n) for area in areas for n in np.flatnonzero(_inside(points, area))[:TOWNS_PER_AREA]}
     return tuple((names[n], float(points[n, 0]), float(points[n, 1])) for n in sorted(chosen))

@@ -30,7 +30,7 @@ ON_DARK = {
 
 
 def bank_colours(case: Case, banks: Iterable[str]) -> dict[str, str]:
-    """Each bank's colour, by site id.
+    """Return each bank's colour, by site id.
 
     A bank's id picks its colour, so it stays put while other banks open and close. Only when two ids pick
     the same one does the later site give way: to an unused colour, or else to the one used farthest off.

@@ -23,16 +23,21 @@ CROWD = 150
 """With more sites than this, their symbols shrink."""
 LANDMARKS = ("centre", "bank", "lost", "stranded", "unserved", "short")
 """The roles that must stand out from a crowd."""
+Path = tuple[Position, ...]
+Shapes = Mapping[Path, Path]
+"""For a route's stops, the roads through them; empty where there are none."""
 
 
 @dataclass(frozen=True)
 class Symbol:
+    """How the sites of one role are drawn, and what the legend calls them."""
+
     label: str
     shape: Shape
     size: int
     """Its width in pixels."""
     colour: str = colours.NEUTRAL
-    """In the legend, and wherever no bank lends its own."""
+    """The colour in the legend, and of any site that does not take its bank's colour."""
     hollow: bool = False
 
 
@@ -60,6 +65,8 @@ SYMBOLS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
+    """A site on the map, with the notes for its tooltip."""
+
     site: str
     label: str
     position: Position | None
@@ -72,17 +79,19 @@ class Point:
     """Short texts beside the symbol, such as the numbers of stops, each with its colour."""
     notes: tuple[str, ...] = ()
     properties: Mapping[str, Any] = field(default_factory=dict)
-    """Figures for a GIS."""
+    """The figures that the GeoJSON export gives for the site."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
+    """A route, freight link or transfer on the map."""
+
     label: str
     path: tuple[Position, ...]
-    """Stop to stop, or a road's shape. Empty when a stop has no position."""
+    """The positions of the stops, or of the roads between them. It is empty if a stop has no position."""
     colour: str
     dashed: bool = False
-    """For a layer that mixes two kinds of line."""
+    """True to dash this line in a layer whose other lines are solid."""
     notes: tuple[str, ...] = ()
     properties: Mapping[str, Any] = field(default_factory=dict)
 
@@ -99,18 +108,22 @@ class Territory:
 
 @dataclass(frozen=True)
 class Stroke:
+    """The width and opacity of a layer's lines."""
+
     width: float
-    """In pixels."""
+    """The width in pixels."""
     opacity: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layer:
+    """A group of lines or territories that can be shown or hidden together."""
+
     key: str
     label: str
     lines: tuple[Line, ...]
     colour: str = colours.NEUTRAL
-    """For the legend: each line has its own."""
+    """The colour in the legend. On the map, each line has its own."""
     dashed: bool = False
     visible: bool = True
     kind: Literal["route", "freight", "transfer"] = "route"
@@ -137,6 +150,8 @@ class Layer:
 
 @dataclass(frozen=True, kw_only=True)
 class Scene:
+    """Everything that one map shows: its sites, layers and legend."""
+
     points: tuple[Point, ...]
     layers: tuple[Layer, ...] = ()
     planar: bool = False
@@ -146,9 +161,9 @@ class Scene:
     colour_note: str = ""
     """What the colours mean, if not the serving bank."""
     credit: str = ""
-    """Owed for road shapes, or for positions found from addresses."""
+    """The attribution that is owed for road shapes, or for positions found from addresses."""
     note: str = ""
-    """For the legend."""
+    """A remark to show in the legend."""
     nouns: Nouns = BANKS
 
     @property
@@ -173,7 +188,7 @@ class Scene:
 
     @property
     def bounds(self) -> Bounds | None:
-        """None when there is nothing to draw."""
+        """The box around all the sites, or None if no site has a position."""
         positions = [point.position for point in self.points if point.position]
         if not positions:
             return None
@@ -191,9 +206,11 @@ class Places:
         self._positions = grid if self.planar else degrees
 
     def of(self, site_id: str) -> Position | None:
+        """Return a site's position, or None if it has none."""
         return self._positions.get(site_id)
 
     def path(self, site_ids: list[str]) -> tuple[Position, ...]:
+        """Return the positions of the sites in order, or an empty path if any of them has none."""
         if not all(site_id in self._positions for site_id in site_ids):
             return ()
         return tuple(self._positions[site_id] for site_id in site_ids)
@@ -204,15 +221,15 @@ def _complete(rows: Iterable[tuple[str, float | None, float | None]]) -> dict[st
 
 
 def scene_of_case(case: Case, nouns: Nouns = BANKS) -> Scene:
-    """The sites alone, before there is a plan."""
+    """Return a map of the case's sites alone, for use before there is a plan."""
     places = Places(case)
     credit = STREET_CREDIT if any(site.address and site.geocoded is not None for site in case.sites) else ""
-    points = tuple(replace(site_point(site, places), lock=lock_words(case, site, nouns.bank)) for site in case.sites)
+    points = tuple(replace(_site_point(site, places), lock=lock_words(case, site, nouns.bank)) for site in case.sites)
     return Scene(points=points, planar=places.planar, credit=credit, nouns=nouns)
 
 
-def site_point(site: Site, places: Places) -> Point:
-    """A site as the case has it. A study changes its role and colour, and adds notes."""
+def _site_point(site: Site, places: Places) -> Point:
+    """Return a site as a point, to which a study then gives its own role, colour and notes."""
     uses = () if site.demand is None else (f"Uses {formats.quantity(site.demand, 'units a week')}",)
     return Point(
         site=site.id,
@@ -225,19 +242,14 @@ def site_point(site: Site, places: Places) -> Point:
     )
 
 
-Path = tuple[Position, ...]
-Shapes = Mapping[Path, Path]
-"""For a route's stops, the roads through them; empty where there are none."""
-
-
 def routes_of(scene: Scene) -> list[Path]:
-    """The stops of each route that could follow a road."""
+    """List the stops of each route that could be drawn along roads."""
     paths = (line.path for layer in scene.layers if layer.kind == "route" for line in layer.lines)
     return [] if scene.planar else list(dict.fromkeys(path for path in paths if len(set(path)) > 1))
 
 
 def along_roads(scene: Scene, shapes: Shapes | None) -> Scene:
-    """A route with no shape stays straight."""
+    """Redraw the scene's routes along the road `shapes`. A route with no shape stays straight."""
     if not shapes or not any(shapes.get(route) for route in routes_of(scene)):
         return scene
     return replace(scene, layers=tuple(_bent(layer, shapes) for layer in scene.layers), credit=STREET_CREDIT)

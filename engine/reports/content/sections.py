@@ -7,15 +7,17 @@ from engine.reports.content.scene import Scene
 from engine.reports.content.view import Metric, ViewTable
 
 Values = tuple[float | None, ...]
-"""One for each category or x. None leaves a gap."""
+"""A value for each category or x, in which None leaves a gap."""
 
 
 @dataclass(frozen=True)
 class Series:
+    """One named set of values in a chart."""
+
     name: str
     values: Values
     colour: str = ""
-    """Blank for the palette's next."""
+    """If this is blank, the series takes the next colour of the palette."""
     low: Values = ()
     high: Values = ()
     """The ends of each value's interval, for `Intervals`."""
@@ -33,16 +35,20 @@ class _Axes:
 
 @dataclass(frozen=True, kw_only=True)
 class Bars(_Axes):
+    """A bar chart, with its series side by side or stacked."""
+
     categories: tuple[str, ...]
     series: tuple[Series, ...]
     stacked: bool = False
     horizontal: bool = False
-    """For long category names."""
+    """True to lay the bars on their side, which suits long category names."""
     category_title: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lines(_Axes):
+    """A line chart over a numeric axis."""
+
     x: tuple[float, ...]
     series: tuple[Series, ...]
     x_title: str = ""
@@ -71,7 +77,7 @@ Chart = Bars | Lines | Tornado | Intervals
 
 @dataclass(frozen=True, kw_only=True)
 class Section:
-    """Drawn in the order of its fields."""
+    """One titled part of a report, whose contents are drawn in the order of these fields."""
 
     title: str
     sentences: tuple[str, ...] = ()
@@ -87,9 +93,10 @@ class Section:
 
 
 def coloured(chart: Chart) -> list[tuple[Series, str]]:
+    """Pair each series of a chart with its colour, taking one from the palette if it has none."""
     return [(each, each.colour or colours.PALETTE[n % len(colours.PALETTE)]) for n, each in enumerate(chart.series)]
 
 
-def lies_flat(chart: Chart) -> bool:
-    """Whether values run along the horizontal axis."""
+def is_horizontal(chart: Chart) -> bool:
+    """Tell whether a chart's values run along the horizontal axis."""
     return chart.horizontal if isinstance(chart, Bars) else not isinstance(chart, Lines)

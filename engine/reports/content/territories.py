@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.reports.content.basemap import Points
 from engine.reports.content.scene import Territory
 
-Points = NDArray[np.float64]
 Polygon = list[Points]
 """An outer ring, then the rings of its holes."""
 REACH = 0.035

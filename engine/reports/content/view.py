@@ -12,6 +12,8 @@ REVIEW_TITLE = "Before you rely on this plan"
 
 @dataclass(frozen=True)
 class Metric:
+    """A key figure, already formatted, with its label."""
+
     label: str
     value: str
     note: str = ""
@@ -19,6 +21,8 @@ class Metric:
 
 @dataclass(frozen=True)
 class CostRow:
+    """One cost component, in today's network and in the proposal."""
+
     label: str
     today: float | None
     proposal: float | None
@@ -26,10 +30,12 @@ class CostRow:
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table, which knows how to format its cells."""
+
     label: str
     unit: str = ""
     decimals: int | None = None
-    """None for a column of text."""
+    """The decimals to show, or None for a column of text."""
 
     @property
     def heading(self) -> str:
@@ -38,11 +44,14 @@ class Column:
         return f"{self.label} ({self.unit})" if self.unit and not is_period else f"{self.label} {self.unit}".strip()
 
     def text(self, value: Any) -> str:
+        """Format one cell of this column."""
         return str(value or "") if self.decimals is None else formats.number(value, self.decimals)
 
 
 @dataclass(frozen=True)
 class ViewTable:
+    """A titled table for a planner to read."""
+
     title: str
     columns: tuple[Column, ...]
     rows: tuple[tuple[Any, ...], ...]
@@ -51,7 +60,7 @@ class ViewTable:
     """For each row, its colour on the map."""
 
     def records(self) -> list[dict[str, Any]]:
-        """The rows by heading, rounded for show: ready for a data frame."""
+        """Return each row as a dict of rounded values by heading, ready for a data frame."""
         return [
             {
                 column.heading: value if value is None or column.decimals is None else round(value, column.decimals)
@@ -76,7 +85,7 @@ class Handout:
     """Working papers to print. All its slips have the same columns."""
 
     name: str
-    """Of its sheet and its file."""
+    """The name of the handout's sheet in a workbook, and of its file."""
     title: str
     headings: tuple[str, str]
     """What a slip's group and its title are, for listing all slips as one table."""
@@ -87,12 +96,14 @@ class Handout:
 
 @dataclass(frozen=True, kw_only=True)
 class View:
+    """Everything that pages and files show of one result."""
+
     title: str
     headline: str
     """The answer, in words."""
     scene: Scene
     still_scene: Scene | None = None
-    """For paper and pictures, if the layers of `scene` would hide each other there."""
+    """The map for paper and pictures, if the layers of `scene` would hide each other there."""
     alerts: tuple[str, ...] = ()
     """What must be seen before anything else, such as an urgent order that is not met."""
     details: tuple[str, ...] = ()
@@ -123,6 +134,6 @@ class View:
 
     @property
     def cost_decimals(self) -> int:
-        """The same for every row, so that they can be compared at a glance."""
+        """The number of decimals for costs, which is the same in every row so that they are easy to compare."""
         total = self.cost_total
         return 0 if max(total.today or 0, total.proposal or 0) >= 1000 else 2

@@ -59,7 +59,7 @@ SECTION_SUFFIXES = (".pdf", ".html", ".xlsx", ".png")
 
 
 def render(result: Result, suffix: str, shapes: Shapes | None = None, sections: Sequence[Section] = ()) -> bytes:
-    """The content of the file that ends in `suffix`, one of SUFFIXES.
+    """Return the content of a result's file in the format `suffix`, which is one of SUFFIXES.
 
     Maps follow any road `shapes`. Only the PDF takes in `sections`.
     """
@@ -71,7 +71,7 @@ def render(result: Result, suffix: str, shapes: Shapes | None = None, sections: 
 
 
 def render_sections(sections: Sequence[Section], suffix: str, title: str, basis: Result | None = None) -> bytes:
-    """Sections alone, as one of SECTION_SUFFIXES. The assumptions and settings of `basis` follow them.
+    """Return a file of sections in one of SECTION_SUFFIXES, ending with the assumptions and settings of `basis`.
 
     The PNG holds their maps and charts, one under another.
     """

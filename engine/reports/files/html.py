@@ -17,11 +17,13 @@ from engine.studies.result import Result
 
 @cache
 def template(name: str) -> Template:
+    """Load a bundled HTML template that escapes every value put into it."""
     environment = Environment(loader=FunctionLoader(asset), autoescape=True, trim_blocks=True, lstrip_blocks=True)
     return environment.get_template(name)
 
 
 def page_of(result: Result, shapes: Shapes | None = None) -> str:
+    """Return a result as one self-contained HTML page, with an interactive map."""
     view = view_of(result)
     amounts = [amount or 0 for row in view.costs for amount in (row.today, row.proposal)]
     return template("page.html").render(
@@ -41,7 +43,7 @@ def page_of(result: Result, shapes: Shapes | None = None) -> str:
 
 
 def _map_parts(scene: Scene) -> dict[str, str] | None:
-    """What Folium would put in a page's head, body and script."""
+    """Return what Folium would put in a page's head, body and script, or None if there is no map."""
     drawn = folium_map(scene)
     if drawn is None:
         return None
@@ -51,5 +53,5 @@ def _map_parts(scene: Scene) -> dict[str, str] | None:
 
 
 def handout_page(handout: Handout, case_name: str) -> bytes:
-    """Each slip prints on a sheet of paper of its own."""
+    """Return a handout as an HTML page on which each slip prints on its own sheet of paper."""
     return template("handout.html").render(handout=handout, case_name=case_name).encode()

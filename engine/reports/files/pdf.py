@@ -36,9 +36,18 @@ from engine.studies.result import Result
 
 MOST_SENTENCES = 7
 MAP_INCHES = (3.2, 6.0)
+Pictures = list[tuple[str, bytes]]
+SHORT_TABLE = 30
+LARGE_MAP_INCHES = 7.4
+"""The height of the larger map, which still fits on one page with the review."""
+LETTERS_NOTE = (
+    f"This report cannot print every script. A site with such a name is shown by its id, and other such letters as "
+    f"{STAND_IN}. The HTML map and the workbook have them as typed."
+)
 
 
-def front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flowable]:
+def _front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flowable]:
+    """Lay out page 1: the answer, key figures, map and costs."""
     above = [
         paragraph(title, "kicker"),
         paragraph(view.headline, "headline"),
@@ -53,11 +62,6 @@ def front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flow
     # The map takes the room that the words leave, so that the costs stay on the page.
     inches = (HEIGHT - height_of([*above, *below]) - 4) / 72
     return [*above, image(map_picture(view.scene, min(max(inches, MAP_INCHES[0]), MAP_INCHES[1]))), *below]
-
-
-def held_over(view: View) -> tuple[str, ...]:
-    """The sentences for which page 1 had no room."""
-    return (*view.alerts[MOST_SENTENCES:], *view.details[MOST_SENTENCES:])
 
 
 def _first(sentences: Sequence[str]) -> list[str]:
@@ -83,34 +87,29 @@ def _costs(view: View) -> list[Flowable]:
     return [paragraph(title, "caption"), table, paragraph("Rounded figures may not add up exactly.", "small")]
 
 
-Pictures = list[tuple[str, bytes]]
-SHORT_TABLE = 30
-LARGE_MAP_INCHES = 7.4
-"""It still fits on a page with the review."""
-
-
-def review(view: View) -> list[Flowable]:
-    """Set what a planner would ask about the answer, to follow page 1."""
+def _review(view: View) -> list[Flowable]:
+    """Lay out the review of the plan, which follows page 1."""
     return [*heading(REVIEW_TITLE, room=160), *bullets(view.review)] if view.review else []
 
 
-def large_map(view: View) -> list[Flowable]:
+def _large_map(view: View) -> list[Flowable]:
     """Draw a crowded map again, larger than page 1 has room for."""
     if len(view.scene.points) <= CROWD or view.scene.bounds is None:
         return []
     return titled_image("The map, larger", map_picture(view.scene, LARGE_MAP_INCHES), "heading")
 
 
-def details(result: Result, view: View) -> list[Flowable]:
-    parts = bullets(held_over(view))
+def _details(result: Result, view: View) -> list[Flowable]:
+    """Lay out the sentences that did not fit on page 1, the study's own charts and the short tables."""
+    parts = bullets([*view.alerts[MOST_SENTENCES:], *view.details[MOST_SENTENCES:]])
     if result.proposal and result.study in _PICTURES:
         parts += [part for title, png in _PICTURES[result.study](result) for part in titled_image(title, png)]
     parts += [part for table in view.tables if _is_short(table) for part in table_parts(table)]
     return [*heading("Details", room=300), *parts] if parts else []
 
 
-def appendix(view: View) -> list[Flowable]:
-    """Long tables come last, so that they do not stand between a reader and the risks."""
+def _appendix(view: View) -> list[Flowable]:
+    """Lay out the long tables, which come last so that a reader reaches the risks first."""
     parts = [part for table in view.tables if not _is_short(table) for part in table_parts(table)]
     return [*heading("Appendix", room=300), *parts] if parts else []
 
@@ -134,21 +133,17 @@ def _timelines(result: Result) -> Pictures:
 _PICTURES: dict[str, Callable[[Result], Pictures]] = {"week": _stock, "dispatch": _timelines}
 
 
-LETTERS_NOTE = (
-    f"This report cannot print every script. A site with such a name is shown by its id, and other such letters as "
-    f"{STAND_IN}. The HTML map and the workbook have them as typed."
-)
-
-
 def result_pdf(result: Result, shapes: Shapes, sections: Sequence[Section]) -> bytes:
+    """Return the PDF report of a result, with any further `sections` after its details."""
     view = view_of(_with_printable_names(result))
     view = replace(view, scene=along_roads(view.still_scene or view.scene, shapes))
     title = f"{view.title}: {case_title(result.case)}"
-    answer = [*front_page(view, title, sections), *review(view), *large_map(view), *details(result, view)]
-    return document([*answer, *_closing(sections, result), *appendix(view)], title)
+    answer = [*_front_page(view, title, sections), *_review(view), *_large_map(view), *_details(result, view)]
+    return document([*answer, *_closing(sections, result), *_appendix(view)], title)
 
 
 def sections_pdf(sections: Sequence[Section], title: str, basis: Result | None) -> bytes:
+    """Return a PDF of sections, ending with the assumptions and settings of `basis`."""
     return document([paragraph(title, "headline"), *_closing(sections, basis)], title)
 
 
@@ -175,7 +170,7 @@ def _section(section: Section) -> list[Flowable]:
 
 
 def _with_printable_names(result: Result) -> Result:
-    """An id tells a reader more than a row of stand-ins."""
+    """Replace each site name that the font cannot print with the site's id."""
     ids = {site.id for site in result.case.sites if STAND_IN in printable(site.label)}
     sites = tuple(replace(site, name=site.id) if site.id in ids else site for site in result.case.sites)
     lists = {

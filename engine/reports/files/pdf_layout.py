@@ -27,6 +27,21 @@ WIDTH = 72 * canvas.WIDTH
 FONT, BOLD_FONT = "DejaVuSans", "DejaVuSans-Bold"
 pdfmetrics.registerFont(TTFont(FONT, REGULAR))
 pdfmetrics.registerFont(TTFont(BOLD_FONT, BOLD))
+MOST_ROWS = 120
+ROWS_OF_A_LONG_TABLE = 40
+LONGEST_CELL = 600
+LONG_CELL = 80
+MOST_LONG_TEXT = 5000
+"""The characters of long cells, such as lists of stops, that fill a page or two."""
+SHORT_CELL = 11
+"""Up to this many characters, such as "Truck 12", stay on one line."""
+PADDING = 4
+GUTTER = 8
+"""More room before text that follows a number, since the two are set against the same edge."""
+LEFT, TOP, BOTTOM = (A4[0] - WIDTH) / 2, 42, 50
+HEIGHT = A4[1] - TOP - BOTTOM
+# Documents share a font's reader, which keeps its place in the file as it picks out their letters.
+_lock = threading.Lock()
 
 
 def _style(size: float, font: str = FONT, colour: str = INK, **rest: float) -> ParagraphStyle:
@@ -62,48 +77,40 @@ STYLES = {
 
 
 def paragraph(text: str, style: str = "body", swatch: str = "") -> Paragraph:
+    """Set text in one of STYLES, after a small square of the colour `swatch` if one is given."""
     mark = f'<font color="{swatch}">■</font>&nbsp;' if swatch else ""
     bullet = "•" if style in ("bullet", "alert") else None
     return Paragraph(mark + escape(printable(text), quote=False), STYLES[style], bulletText=bullet)
 
 
 def bullets(lines: Iterable[str], style: str = "bullet") -> list[Flowable]:
+    """Set each line as an item of a bulleted list."""
     return [paragraph(line, style) for line in lines]
 
 
 def heading(text: str, style: str = "heading", room: float = 110) -> list[Flowable]:
-    """It starts a new page unless there are `room` points for what it heads."""
+    """Set a heading, on a new page unless `room` points are left for what follows it."""
     return [CondPageBreak(room), paragraph(text, style)] if text else []
 
 
 def image(png: bytes) -> Image:
+    """Scale a PNG to the width of the page's text."""
     return Image(BytesIO(png), WIDTH, 10_000, kind="proportional", mask=None)
 
 
 def titled_image(title: str, png: bytes, style: str = "caption") -> list[Flowable]:
+    """Set a PNG under its title, keeping both on one page."""
     drawn = image(png)
     return [*heading(title, style, drawn.drawHeight + 45), drawn]
 
 
 def height_of(parts: Iterable[Flowable]) -> float:
+    """Measure the height, in points, that the parts take up on a page."""
     return sum(part.wrap(WIDTH, 10_000)[1] + part.getSpaceBefore() + part.getSpaceAfter() for part in parts)
 
 
-MOST_ROWS = 120
-ROWS_OF_A_LONG_TABLE = 40
-LONGEST_CELL = 600
-LONG_CELL = 80
-MOST_LONG_TEXT = 5000
-"""The characters of long cells, such as lists of stops, that fill a page or two."""
-SHORT_CELL = 11
-"""Up to this many characters, such as "Truck 12", stay on one line."""
-PADDING = 4
-GUTTER = 8
-"""More room before text that follows a number, since the two are set against the same edge."""
-
-
 def table_parts(table: ViewTable, rest: str = "The workbook has them all.") -> list[Flowable]:
-    """With its title. Nobody reads twenty pages of rows, so a long table gives only its first."""
+    """Set a table under its title. A long one gives only its first rows, and `rest` says where the others are."""
     if not table.rows:
         return []
     if (shown := rows_that_fit(table)) == len(table.rows):
@@ -123,6 +130,7 @@ def rows_that_fit(table: ViewTable) -> int:
 
 
 def grid(table: ViewTable, *, has_total: bool = False) -> Flowable:
+    """Set all the rows of a table, with the last in bold if `has_total` is set."""
     texts = [[_cut(c.text(value)) for c, value in zip(table.columns, row, strict=True)] for row in table.rows]
     kinds = ["cell" if column.decimals is None else "number" for column in table.columns]
     cells = [[paragraph(c.heading, f"bold {kind}") for c, kind in zip(table.columns, kinds, strict=True)]]
@@ -154,7 +162,7 @@ def _gutter(table: ViewTable, number: int) -> int:
 
 
 def _widths(table: ViewTable, texts: list[list[str]]) -> list[float]:
-    """Each column gets its longest word, and the room left goes to those that would wrap."""
+    """Give each column the width of its longest word, and share the room left among those that would wrap."""
     least, most = [], []
     for number, column in enumerate(table.columns):
         cells, swatch = [row[number] for row in texts], 10 if table.colours and not number else 0
@@ -176,6 +184,7 @@ def _widest(texts: Sequence[str], font: str) -> float:
 
 
 def key_figures(metrics: Sequence[Metric]) -> list[Flowable]:
+    """Set the key figures side by side in a shaded band."""
     if not metrics:
         return []
     rows = [
@@ -195,13 +204,8 @@ def key_figures(metrics: Sequence[Metric]) -> list[Flowable]:
     return [platypus.Table(rows, WIDTH / len(metrics), style=style, spaceBefore=5, spaceAfter=7)]
 
 
-LEFT, TOP, BOTTOM = (A4[0] - WIDTH) / 2, 42, 50
-HEIGHT = A4[1] - TOP - BOTTOM
-# Documents share a font's reader, which keeps its place in the file as it picks out their letters.
-_lock = threading.Lock()
-
-
 def document(story: Sequence[Flowable], title: str) -> bytes:
+    """Build an A4 PDF from its parts, with the title, date and page number at the foot of each page."""
     file = BytesIO()
     frame = Frame(LEFT, BOTTOM, WIDTH, HEIGHT, 0, 0, 0, 0)
     page = PageTemplate(frames=[frame], onPage=partial(_foot, title, datetime.date.today()))

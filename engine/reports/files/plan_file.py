@@ -18,24 +18,25 @@ from engine.studies.registry import study_named
 from engine.studies.result import Result
 
 CUT = " … too long for a cell: see the JSON export"
-"""Ends a cell that could not hold all of its text."""
+"""This ends a cell that could not hold all of its text."""
 _STOP = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?:,|\Z)|([^,]*)(?:,|\Z)')
+_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def join_stops(stops: Iterable[str]) -> str:
-    """Ids between commas. One that a comma or trimming would spoil is quoted, as in a CSV file."""
+    """Join site ids with commas, quoting as in a CSV file any that has a comma, a quote or outer spaces."""
     return ", ".join(_quoted(stop) for stop in stops)
 
 
 def split_stops(cell: str) -> list[str]:
-    """The inverse of `join_stops`. It forgives the stray spaces and commas of a cell edited by hand."""
+    """Split a cell written by `join_stops` into ids, ignoring stray spaces and commas typed by hand."""
     stops = []
     for match in _STOP.finditer(cell):
-        quoted, plain = match.groups()
+        quoted, bare = match.groups()
         if quoted is not None:
             stops.append(quoted.replace('""', '"'))
-        elif plain.strip():
-            stops.append(plain.strip())
+        elif bare.strip():
+            stops.append(bare.strip())
     return stops
 
 
@@ -43,9 +44,6 @@ def _quoted(stop: str) -> str:
     if stop and stop == stop.strip() and not set(stop) & set(',"'):
         return stop
     return '"' + stop.replace('"', '""') + '"'
-
-
-_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def evaluate(case: Case, plan: str | PathLike[str] | Mapping[str, Any] | Result, *, study: str | None = None) -> Result:
@@ -68,7 +66,7 @@ def evaluate(case: Case, plan: str | PathLike[str] | Mapping[str, Any] | Result,
 
 
 def evaluate_file(case: Case, name: str, content: bytes, *, study: str | None = None) -> Result:
-    """A file is known by its content, whatever its name ends in."""
+    """Price the plan in a JSON file or workbook. The content decides the format, whatever the name ends in."""
     try:
         if len(content) > MOST_BYTES:
             raise FileFault(f"The file is over {MOST_BYTES // 10**6} MB. Keep only the lists of the plan.")
@@ -94,7 +92,7 @@ def _from_json(content: bytes) -> dict[str, Any]:
 
 
 def _numbered(data: Mapping[str, Any], *, nested: bool = False) -> dict[str, Any]:
-    """A copy in which each record's `row` is its place in its list, from 1."""
+    """Copy a plan, giving each record a `row` that is its place in its list, counted from 1."""
     copy = dict(data)
     for name, value in data.items():
         if isinstance(value, list | tuple):
@@ -147,7 +145,7 @@ def _records(grid: Grid, shape: PlanList) -> list[dict[str, Any]]:
 
 
 def _value(cell: Cell, field: PlanField) -> Any:
-    """A spreadsheet turns a typed id into a number by itself, so here that is no fault."""
+    """Read a cell as its field's kind. An id may be a number here, since a spreadsheet converts typed digits."""
     text = text_of(cell)
     if field.kind == "sites":
         return split_stops(text)
@@ -164,7 +162,7 @@ def _value(cell: Cell, field: PlanField) -> Any:
 
 
 def _mapping(text: str) -> Any:
-    """One that the export had to cut short counts as not given. Other text is left for the checks to quote."""
+    """Parse a JSON cell. One that the export cut short counts as blank; invalid text is kept for the checks."""
     try:
         return None if text.endswith(CUT) else json.loads(text)
     except (ValueError, RecursionError):

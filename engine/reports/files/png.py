@@ -15,10 +15,12 @@ MARGIN = 40
 
 
 def scene_png(scene: Scene, title: str) -> bytes:
+    """Return a map under its title as a PNG."""
     return _stacked([_words(title, 11), map_picture(scene, 5.4) if scene.bounds else _words(NO_MAP, 8)])
 
 
 def sections_png(sections: Sequence[Section], title: str) -> bytes:
+    """Return the title, answer, map and charts of each section, one under another, as a PNG."""
     parts = [_words(title, 13)]
     for section in sections:
         parts += [_words(section.title, 11), *(_words(answer, 8, "normal") for answer in section.sentences[:1])]
@@ -28,7 +30,7 @@ def sections_png(sections: Sequence[Section], title: str) -> bytes:
 
 
 def section_pictures(section: Section) -> list[tuple[str, bytes]]:
-    """The map and the charts, each with its title."""
+    """Draw a section's map and charts, and return the title and PNG of each."""
     maps = [("", map_picture(section.scene, 4.0))] if section.scene and section.scene.bounds else []
     return [*maps, *((chart.title, chart_picture(chart)) for chart in section.charts if chart.series)]
 

@@ -10,7 +10,7 @@ from engine.case.diagnostics import warning
 from engine.reports.content.sections import Section
 from engine.reports.content.view import ViewTable
 from engine.reports.files.export import render
-from engine.reports.files.sheets import Book
+from engine.reports.files.workbook import Book
 from engine.reports.findings.outages import outage_sections
 from engine.reports.findings.simulation import simulation_sections
 from engine.reports.text.formats import minutes
@@ -23,33 +23,36 @@ MOST_PLACES_IN_PRINT = 15
 
 @dataclass(frozen=True)
 class RiskReport:
+    """A plan together with its simulation and outages, either of which may be missing."""
+
     result: Result
     simulation: Simulation | None
     outages: Outages | None
 
     def sections(self) -> tuple[Section, ...]:
-        """For print, where a long table of places would bury the answer."""
+        """Return the sections to print, which list only the worst places so that the answer is not buried."""
         simulated = simulation_sections(self.simulation, MOST_PLACES_IN_PRINT) if self.simulation else ()
         return (*simulated, *(outage_sections(self.result, self.outages) if self.outages else ()))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the simulation, the outages and the plan as JSON data."""
         data: dict[str, Any] = asdict(self.simulation) if self.simulation else {"proposal": None, "today": None}
         for name in ("proposal", "today"):
             if data[name]:
                 data[name] = _flat(data[name]) | {"places": [_flat(place) for place in data[name]["places"]]}
-        problems = (*self.result.problems, *map(warning, data.pop("warnings", ())))
+        diagnostics = (*self.result.problems, *map(warning, data.pop("warnings", ())))
         return {
             "format": FORMAT,
             **data,
             "settings": {**self.result.settings, **data.get("settings", {})},
             "outages": [outage.to_dict() for outage in self.outages.ranked] if self.outages else [],
             "plan": self.result.to_dict(),
-            "problems": [problem.to_dict() for problem in problems],
+            "problems": [diagnostic.to_dict() for diagnostic in diagnostics],
             "assumptions": [*self.result.assumptions, *data.get("assumptions", ())],
         }
 
     def render(self, suffix: str) -> bytes:
-        """`suffix` is one of SUFFIXES."""
+        """Return the content of the report's file in the format `suffix`, which is one of SUFFIXES."""
         if suffix == ".json":
             return (json.dumps(self.to_dict(), indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
         return self._workbook() if suffix == ".xlsx" else render(self.result, suffix, sections=self.sections())
@@ -82,7 +85,7 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _place_records(network: NetworkOutcome) -> list[dict[str, Any]]:
-    """Shares are in percent, since a sheet shows two decimals."""
+    """List the figures of the whole network and each place, with shares in percent to suit two decimals."""
     whole = {"name": "All places", "stock": network.stock, "verdict": network.verdict}
     records = []
     for record in map(_flat, (whole | {"figures": asdict(network.figures)}, *map(asdict, network.places))):
@@ -99,7 +102,8 @@ def _add_records(book: Book, name: str, records: list[dict[str, Any]]) -> None:
     book.add_table(name, list(records[0]), [list(record.values()) for record in records])
 
 
-def as_text(section: Section) -> str:
+def section_text(section: Section) -> str:
+    """Return a section's sentences, tables and notes as text for a terminal."""
     notes = "\n".join(f"- {note}" for note in section.notes)
     return "\n\n".join(
         filter(None, ["\n".join((section.title, *section.sentences)), *map(_grid, section.tables), notes])

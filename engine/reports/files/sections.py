@@ -9,8 +9,7 @@ from engine.reports.content.view import Column, ViewTable
 from engine.reports.files.html import template
 from engine.reports.files.pdf import sections_pdf
 from engine.reports.files.png import section_pictures, sections_png
-from engine.reports.files.sheets import Book
-from engine.reports.files.workbook import Summary, add_inputs
+from engine.reports.files.workbook import Book, Summary, add_inputs
 from engine.reports.screen.maps import asset
 from engine.reports.views import inputs
 from engine.studies.result import Result

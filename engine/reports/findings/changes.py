@@ -1,7 +1,7 @@
 """How two results differ in words: a change of inputs, the cost of a lock, or what a proof showed."""
 
 from engine.analysis.locks import LockCost
-from engine.analysis.marginal_gains import Extra
+from engine.analysis.marginal_gains import MarginalGain
 from engine.analysis.ranking import figure, maximises, urgent_sent
 from engine.reports.content.view import View
 from engine.reports.text import formats
@@ -10,13 +10,18 @@ from engine.reports.views import common, view_of
 from engine.reports.views.common import cost_difference
 from engine.studies.result import Result
 
+WEAK_GAP = 0.05
+# Quick searches of a hundred hospitals from different seeds differ by about this share, even when each has settled.
+SEARCH_SPREAD = 0.005
+
 
 def standing(result: Result) -> str:
+    """State a dispatch plan's urgent units and score, by which it is ranked."""
     return f"{formats.count(urgent_sent(result), 'urgent unit')} and a score of {formats.number(result.objective)}"
 
 
-def score_change(before: Result, after: Result) -> str:
-    """In the order in which plans rank."""
+def _score_change(before: Result, after: Result) -> str:
+    """Say how the urgent units, all units and score changed, in the order in which they rank plans."""
     pairs = {
         "Urgent units sent": (urgent_sent(before), urgent_sent(after)),
         "All units sent": (figure(before, "sent"), figure(after, "sent")),
@@ -30,7 +35,8 @@ def score_change(before: Result, after: Result) -> str:
     return " ".join(sentences) or "The number of units sent and the score stay the same."
 
 
-def describe_extra(extra: Extra) -> str:
+def describe_extra(extra: MarginalGain) -> str:
+    """Say what one addition to the day's resources would gain, if the gain is clear."""
     if not extra.is_clear:
         if extra.urgent > 0 or extra.score > 1e-6:
             return "No clear gain: the difference is no more than searching again might give."
@@ -44,11 +50,11 @@ def describe_extra(extra: Extra) -> str:
 
 
 def describe_change(before: Result, after: Result) -> str:
-    """The banks opened and closed, and the change in cost or score."""
+    """Say which banks opened and closed between two results, and how the cost or score changed."""
     if after.objective is None:
         return "There is still no plan." if before.objective is None else "There is no longer a plan."
     if maximises(after.study):
-        return score_change(before, after) if before.proposal else f"There is now a plan, with {standing(after)}."
+        return _score_change(before, after) if before.proposal else f"There is now a plan, with {standing(after)}."
     view = view_of(after)
     # The total that the page shows. A study in two stages has only the first in its objective.
     total = view.cost_total.proposal or 0
@@ -81,12 +87,8 @@ def _bank_changes(before: dict[str, str], after: dict[str, str], noun: str) -> s
     return " ".join(sentences) or f"No {noun} opened or closed."
 
 
-WEAK_GAP = 0.05
-# Quick searches of a hundred hospitals from different seeds differ by about this share, even when each has settled.
-SEARCH_SPREAD = 0.005
-
-
 def describe_lock_cost(cost: LockCost) -> str:
+    """Say what the planner's locks cost, compared with a plan that is free of them."""
     return f"{_lock_cost(cost)} {nouns_of(cost.locked.study).left_out}".strip()
 
 
@@ -116,6 +118,7 @@ def _lock_cost(cost: LockCost) -> str:
 
 
 def describe_proof(result: Result) -> str:
+    """Say what an attempt to prove a plan the best has shown."""
     if result.status == "optimal":
         return common.quality(result)
     if (gap := common.gap_of(result)) is None:

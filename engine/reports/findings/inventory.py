@@ -11,6 +11,7 @@ NAMES = ("Designed without stock", "Designed with stock")
 
 
 def describe_designs(designs: Designs) -> str:
+    """Say what is saved by designing the depots with stock in mind."""
     best, blind = designs.with_stock, designs.without_stock
     if not blind.has_plan:
         return " ".join(["The design made without stock breaks a rule once stock is counted.", *common.faults(blind)])
@@ -25,6 +26,7 @@ def describe_designs(designs: Designs) -> str:
 
 
 def designs_table(designs: Designs) -> ViewTable:
+    """List the costs of the designs made without and with stock, side by side."""
     blind, best = view_of(designs.without_stock), view_of(designs.with_stock)
     pairs = zip((*blind.costs, blind.cost_total), (*best.costs, best.cost_total), strict=True)
     rows = tuple(
@@ -37,6 +39,7 @@ def designs_table(designs: Designs) -> ViewTable:
 
 
 def designs_section(designs: Designs) -> Section:
+    """Return the comparison of the two designs as a section of a report."""
     title = "Does it pay to plan with stock in mind?"
     return Section(title=title, sentences=(describe_designs(designs),), tables=(designs_table(designs),))
 

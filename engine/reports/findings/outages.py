@@ -18,7 +18,7 @@ from engine.reports.views.network.scene import network_scene
 from engine.studies.result import Result
 
 
-def outage_scene(result: Result, outage: Outage) -> Scene:
+def _outage_scene(result: Result, outage: Outage) -> Scene:
     """Draw who takes each hospital of a lost bank, or each site of a lost centre."""
     before, places, site_of = network_scene(result, by_bank=True), Places(result.case), result.case.site
     stranded, affected = {*outage.out_of_reach, *outage.unserved}, set(outage.hospitals)
@@ -100,7 +100,7 @@ def outage_sections(result: Result, found: Outages, shown: int = 0) -> tuple[Sec
     section = Section(
         title=TITLE,
         sentences=tuple(sentences),
-        scene=outage_scene(result, found.ranked[shown]),
+        scene=_outage_scene(result, found.ranked[shown]),
         tables=tuple(_ranking(result, group) for group in groups),
         notes=(METHOD, WHOLE_CENTRES) if centres else (METHOD,),
         warning=next((lead for lead, group in zip(leads, groups, strict=True) if _harms(group[0])), ""),

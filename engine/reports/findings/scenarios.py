@@ -21,8 +21,8 @@ MOVED = colours.PALETTE[2]
 SOURCES = ("bank", "centre", "supply")
 
 
-def difference_scene(base: Result, other: Result) -> Scene:
-    """The other plan's sites, grey where nothing changes. Routes that both plans share start hidden."""
+def _difference_scene(base: Result, other: Result) -> Scene:
+    """Draw the `other` plan, with sites that do not change in grey and shared routes hidden at first."""
     before, after = view_of(base).scene, view_of(other).scene
     earlier = {point.site: point for point in before.points}
     points = tuple(_marked(earlier.get(point.site, point), point) for point in after.points)
@@ -50,7 +50,7 @@ def _marked(before: Point, after: Point) -> Point:
 
 
 def _lines(scene: Scene) -> dict[object, Line]:
-    """A route driven the other way round is the same route."""
+    """Index a scene's lines so that a route and its reverse count as the same."""
     return {(layer.key, min(line.path, line.path[::-1])): line for layer in scene.layers for line in layer.lines}
 
 
@@ -60,14 +60,14 @@ def _layer(key: str, label: str, lines: list[Line], colour: str) -> Layer:
 
 
 def scenario_sections(points: Sequence[SolvedVariant]) -> list[Section]:
-    """The comparison, and then a map for each scenario that has a plan. The first point is the base."""
+    """Compare the scenarios with the first, which is the base, and map each one that has a plan."""
     base = points[0]
     mapped = [point for point in points[1:] if point.result.has_plan and base.result.has_plan]
     return [_comparison(points), *(_difference(base, point) for point in mapped)]
 
 
 def describe_row(study: str, case: Case, row: ScenarioChange) -> str:
-    """A row of the `scenarios` table as it was typed, whether or not it makes sense."""
+    """Describe a row of the `scenarios` table as it was typed, whether or not it is valid."""
     if row.site is None:
         return f"{label_of(study, row.setting)}: {row.value or 'none'}"
     site = case.site(row.site).label
@@ -121,5 +121,5 @@ def _difference(base: SolvedVariant, point: SolvedVariant) -> Section:
     return Section(
         title=f"What differs in “{point.name}”",
         sentences=(describe_change(base.result, point.result), f"This scenario changes: {changes}."),
-        scene=difference_scene(base.result, point.result),
+        scene=_difference_scene(base.result, point.result),
     )

@@ -9,7 +9,8 @@ from engine.reports.text import formats
 from engine.reports.text.names import nouns_of
 
 
-def steady_section(found: Sensitivity) -> Section | None:
+def _steady_section(found: Sensitivity) -> Section | None:
+    """Report which sites stay open as the inputs vary."""
     base, shares = found.base.result, found.open_shares
     solved = sum(point.result.has_plan for point in found.points)
     if not shares or solved < 2:
@@ -37,7 +38,8 @@ def steady_section(found: Sensitivity) -> Section | None:
     )
 
 
-def regret_section(found: Sensitivity) -> Section | None:
+def _regret_section(found: Sensitivity) -> Section | None:
+    """Report what keeping the chosen design would cost in each scenario, compared with redesigning."""
     regrets = [regret for regret in found.regrets if regret.point.result.has_plan]
     if not regrets:
         return None
@@ -70,7 +72,8 @@ def regret_section(found: Sensitivity) -> Section | None:
 
 
 def sensitivity_sections(found: Sensitivity) -> list[Section]:
-    sections = (_tornado(found), _break_even(found), steady_section(found), regret_section(found))
+    """Return a sensitivity analysis as sections of a report."""
+    sections = (_tornado(found), _break_even(found), _steady_section(found), _regret_section(found))
     return [section for section in sections if section]
 
 
@@ -94,7 +97,7 @@ def _tornado(found: Sensitivity) -> Section:
 
 
 def _levels(driver: Driver) -> list[str]:
-    """Taken from the scenarios' names, so that the chart and the tables round alike."""
+    """Take an input's levels from the scenarios' names, so that the chart and the tables round alike."""
     return [point.name.removeprefix(driver.label).strip() for point in (driver.low, driver.high)]
 
 

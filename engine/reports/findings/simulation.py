@@ -11,11 +11,13 @@ from engine.reports.text import formats
 from engine.reports.text.formats import count, listing, number, percent
 
 
-def cycle_noun(simulation: Simulation) -> str:
+def _cycle_noun(simulation: Simulation) -> str:
+    """Name the simulation's replenishment cycle, such as "day" or "week"."""
     return {1: "day", 7: "week"}.get(simulation.cycle_days, f"{simulation.cycle_days}-day cycle")
 
 
 def sentences(simulation: Simulation) -> Iterator[str]:
+    """Yield the sentences that sum up a simulation."""
     plan, today = simulation.proposal, simulation.today
     yield _headline(simulation)
     yield from simulation.warnings
@@ -29,8 +31,8 @@ def sentences(simulation: Simulation) -> Iterator[str]:
     yield _losses(simulation)
 
 
-def missed_promise(simulation: Simulation) -> str:
-    """Blank if the plan keeps its service level everywhere."""
+def _missed_promise(simulation: Simulation) -> str:
+    """Warn that the plan misses its service level. The text is blank if it is kept everywhere."""
     plan = simulation.proposal
     return _headline(simulation) if plan.verdict == "short" or plan.short else ""
 
@@ -44,7 +46,7 @@ def _headline(simulation: Simulation) -> str:
     }[plan.verdict]
     but = f" overall, but not at {count(len(plan.short), 'place')}" if plan.short and plan.verdict != "short" else ""
     today = f", against {percent(simulation.today.figures.service_level.value)} today" if simulation.today else ""
-    achieved = f"{percent(plan.figures.service_level.value)} of {cycle_noun(simulation)}s"
+    achieved = f"{percent(plan.figures.service_level.value)} of {_cycle_noun(simulation)}s"
     return f"The plan {verdict}{but}. On average a place has no stock-out in {achieved}{today}."
 
 
@@ -77,7 +79,7 @@ def _losses(simulation: Simulation) -> str:
 
 
 def shown(estimate: Estimate | None, *, is_share: bool) -> str:
-    """Such as "95.93% (95.81 to 96.06)"."""
+    """Format an estimate with its interval, such as "95.93% (95.81 to 96.06)"."""
     if estimate is None:
         return ""
     value, low, high = (number(each * (100 if is_share else 1), 2) for each in vars(estimate).values())
@@ -91,7 +93,7 @@ SHARES = ("service_level", "fill_rate", "expired_share")
 
 
 def simulation_sections(simulation: Simulation, most_places: int | None = None) -> tuple[Section, ...]:
-    """With `most_places`, each network's table keeps only so many of its worst."""
+    """Return a simulation as sections. `most_places` limits each network's table to its worst places."""
     networks = {"Plan": simulation.proposal} | ({"Today": simulation.today} if simulation.today else {})
     played = f"{formats.count(simulation.years, 'simulated year')}, with seed {simulation.seed}"
     life = formats.count(simulation.settings["life_on_arrival_days"], "day")
@@ -107,14 +109,14 @@ def simulation_sections(simulation: Simulation, most_places: int | None = None) 
         charts=(_chart(simulation),),
         tables=(_overall(simulation, networks), *(_places(name, n, most_places) for name, n in networks.items())),
         notes=(method, *simulation.assumptions),
-        warning=missed_promise(simulation),
+        warning=_missed_promise(simulation),
     )
     return (section,)
 
 
 def _labels(simulation: Simulation) -> dict[str, str]:
     return {
-        "service_level": f"{cycle_noun(simulation).capitalize()}s with no stock-out",
+        "service_level": f"{_cycle_noun(simulation).capitalize()}s with no stock-out",
         "fill_rate": "Demand met",
         "expired_share": "Units expired",
         "age_at_issue_days": "Days on the shelf at issue",

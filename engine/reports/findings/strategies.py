@@ -7,6 +7,7 @@ from engine.studies.result import Result
 
 
 def describe_saving(centralised: Result, with_pickups: Result) -> str:
+    """Say what pick-ups save over centralised delivery, and how much of that is certain."""
     currency, cost = common.currency_of(centralised), with_pickups.objective or 0
     difference = common.cost_difference(cost, centralised.objective or 0, currency)
     if difference is None or not difference.is_saving:
@@ -22,7 +23,7 @@ def describe_saving(centralised: Result, with_pickups: Result) -> str:
 
 
 def summary(result: Result) -> tuple[str, ...]:
-    """A few lines on one strategy's plan, for comparing it with the other's."""
+    """Sum up one strategy's plan in a few lines, for comparing it with the other's."""
     assert result.proposal
     figures = counts(result.proposal)
     short, urgent, expired = (formats.number(figures[name], 0) for name in ("short", "urgent_short", "expired"))

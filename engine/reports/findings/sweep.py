@@ -20,6 +20,7 @@ from engine.reports.text import formats
 
 
 def sweep_sections(points: Sequence[SolvedVariant]) -> list[Section]:
+    """Return a sweep as sections of a report."""
     figures, varied = Figures(points), list(points[0].changes)
     study = figures.study
     names = [describe(study, point.changes, " with ") for point in points]
@@ -88,7 +89,7 @@ def _along(
     *,
     bars: bool = False,
 ) -> Chart:
-    """Lines, unless the values are words or out of order. Counts ask for `bars`, since equal lines hide each other."""
+    """Chart values along the sweep as lines, or as bars if its values are words, out of order, or `bars` is set."""
     first = next(iter(points[0].changes))
     x, series = [point.changes[first] for point in points], series_of(numbers)
     if not bars and all(type(value) in (int, float) for value in x) and x in (sorted(x), sorted(x, reverse=True)):

@@ -23,10 +23,14 @@ METHOD_NOTE = (
 )
 
 Numbers = tuple[float | None, ...]
+FACTORS = (0.5, 0.75, 1, 1.5, 2)
+# These settings switch a rule off when they are blank, and are not limits.
+RULES = ("profile", "freight_cost", "road_speed_kmh")
+USUAL = {"fleet_size": ["1", "2", "3", "4", "5"], "service_level": ["0.9", "0.95", "0.97", "0.99"]}
 
 
 class Figures:
-    """Each has one value a point, which is None where there is no plan. There is at least one point."""
+    """The totals, costs and counts of one or more solved variants. A variant with no plan has None for each."""
 
     def __init__(self, points: Sequence[SolvedVariant]) -> None:
         self.results = [point.result for point in points]
@@ -46,12 +50,13 @@ class Figures:
         self.counts, self.outcomes = self._named(STUDIES[self.study].counts), self._named(STUDIES[self.study].outcomes)
 
     def text(self, total: float | None) -> str:
+        """Format a total as a score, or as money with its period."""
         if self.is_score:
             return f"a score of {formats.number(total)}"
         return f"{formats.money(total, self.currency)} {self.period}".strip()
 
     def stacked(self, names: Sequence[str], *, horizontal: bool, category_title: str = "") -> Bars:
-        """A bar a point, made of its cost components."""
+        """Chart each variant as a bar that is made of its cost components."""
         return Bars(
             title=self.title if self.is_score else "Where the money goes",
             value_title=self.title,
@@ -70,25 +75,27 @@ class Figures:
 
 
 def series_of(numbers: Mapping[str, Numbers]) -> tuple[Series, ...]:
+    """Turn named lists of numbers into the series of a chart."""
     return tuple(Series(name, values) for name, values in numbers.items())
 
 
 def table_of(title: str, texts: Mapping[str, Sequence[str]], numbers: Mapping[str, Numbers]) -> ViewTable:
-    """Columns of text, then of numbers. It has no rows if there are no numbers."""
+    """Build a table with columns of text and then of numbers. It has no rows if there are no numbers."""
     columns = (*map(Column, texts), *(Column(label, decimals=_decimals(each)) for label, each in numbers.items()))
     return ViewTable(title, columns, tuple(zip(*texts.values(), *numbers.values(), strict=True)) if numbers else ())
 
 
 def failures(points: Sequence[SolvedVariant], names: Sequence[str]) -> tuple[str, ...]:
-    """A sentence for each reason that points have no plan."""
+    """Return a sentence for each distinct reason why variants have no plan."""
     by_reason: dict[str, list[str]] = {}
     for point, name in zip(points, names, strict=True):
         if not point.result.has_plan:
-            by_reason.setdefault(reason_of(point.result), []).append(name)
+            by_reason.setdefault(_reason_of(point.result), []).append(name)
     return tuple(f"No plan for {formats.listing(names)}. {reason}" for reason, names in by_reason.items())
 
 
-def reason_of(result: Result) -> str:
+def _reason_of(result: Result) -> str:
+    """Say why a result has no plan. The text is blank if it has one."""
     return "" if result.has_plan else " ".join(faults(result)[:2]) or no_plan_headline(result)
 
 
@@ -101,14 +108,8 @@ def _decimals(values: Numbers) -> int:
     return 0 if all(value == round(value) for value in known) or max(map(abs, known)) >= 100 else 1
 
 
-FACTORS = (0.5, 0.75, 1, 1.5, 2)
-# These may be blank without being limits.
-RULES = ("profile", "freight_cost", "road_speed_kmh")
-USUAL = {"fleet_size": ["1", "2", "3", "4", "5"], "service_level": ["0.9", "0.95", "0.97", "0.99"]}
-
-
 def suggested(study: str, case: Case, name: str) -> list[str]:
-    """Valid values around the case's own. None for a setting that is off or nothing."""
+    """Suggest valid values to try around the case's own. A setting that is off or zero has none."""
     if name in USUAL:
         return USUAL[name]
     now = 1.0 if is_multiplier(study, name) else getattr(case.settings_for(study), name)
@@ -121,6 +122,7 @@ def suggested(study: str, case: Case, name: str) -> list[str]:
 
 
 def help_for(study: str, case: Case, name: str) -> str:
+    """Explain an input that can be varied, with its present value if it is a setting."""
     if name == "fleet_size":
         return "The most vehicles that may be used: trucks for the banks and the week, otherwise vans."
     if is_multiplier(study, name):
@@ -141,7 +143,7 @@ def _is_valid(study: str, case: Case, name: str, text: str) -> bool:
 
 
 def label_of(study: str, name: str) -> str:
-    """With its unit, so that a multiplier is never taken for the setting of the same name."""
+    """Name an input that can be varied, marking a multiplier so that it is not taken for a setting."""
     label = variables_of(study).get(name, name)
     if is_multiplier(study, name):
         return label if name == "fleet_size" else f"{label} (multiplier)"
@@ -149,11 +151,13 @@ def label_of(study: str, name: str) -> str:
 
 
 def heading_of(study: str, name: str, currency: str) -> str:
+    """Name an input that can be varied, with its unit, for a column or an axis."""
     unit = "" if is_multiplier(study, name) else formats.unit_text(SETTINGS[name].unit, currency)
     return f"{label_of(study, name)} ({unit})" if unit else label_of(study, name)
 
 
 def value_text(study: str, name: str, value: Any) -> str:
+    """Format one value of an input that is varied."""
     if is_multiplier(study, name) and name != "fleet_size":
         return f"× {formats.number(value)}"
     if value is None and name in RULES:
@@ -164,6 +168,6 @@ def value_text(study: str, name: str, value: Any) -> str:
 
 
 def describe(study: str, changes: Mapping[str, Any], between: str = ", ") -> str:
-    """Such as "Demand × 1.2, Service level 99%"."""
+    """Describe a variant's changes, such as "Demand × 1.2, Service level 99%"."""
     labels = variables_of(study)
     return between.join(f"{labels[name]} {value_text(study, name, value)}" for name, value in changes.items())

@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
-from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Tornado, Values, coloured, lies_flat
+from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Tornado, Values, coloured, is_horizontal
 from engine.reports.pictures.canvas import INK, MUTED, picture, wrapped
 from engine.reports.views.dispatch.day import Day
-from engine.reports.views.drawing import Record
 
 TALLEST = 8.0
 MOST_UPRIGHT_NAMES = 14
@@ -23,9 +23,9 @@ NUMBERS = "{x:,.10g}"
 
 
 def chart_picture(chart: Chart) -> bytes:
-    """Without its title, which the page sets in its own type."""
+    """Draw a chart as a PNG, without its title, which the page sets in its own type."""
     height = 2.3
-    if lies_flat(chart) and not isinstance(chart, Lines):
+    if is_horizontal(chart) and not isinstance(chart, Lines):
         side_by_side = 1 if isinstance(chart, Bars) and chart.stacked else len(chart.series)
         height = min(0.8 + len(chart.categories) * max(0.28, 0.12 * side_by_side), TALLEST)
     return picture(partial(_draw, chart), height)
@@ -39,15 +39,15 @@ def _draw(chart: Chart, figure: Figure) -> None:
     else:
         handles = _intervals(axes, chart) if isinstance(chart, Intervals) else _bars(axes, chart)
         _name_categories(axes, chart)
-    values = axes.xaxis if lies_flat(chart) else axes.yaxis
-    values.set_label_text(wrapped(chart.value_title, 90 if lies_flat(chart) else 30))
+    values = axes.xaxis if is_horizontal(chart) else axes.yaxis
+    values.set_label_text(wrapped(chart.value_title, 90 if is_horizontal(chart) else 30))
     is_whole = not chart.percent and all(value is None or value % 1 == 0 for s in chart.series for value in s.values)
     values.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_whole))
     values.set_major_formatter(PercentFormatter(1) if chart.percent else StrMethodFormatter(NUMBERS))
     values.grid(True)
     names = [series.name for series in chart.series]
     if chart.reference:
-        rule = axes.axvline if lies_flat(chart) else axes.axhline
+        rule = axes.axvline if is_horizontal(chart) else axes.axhline
         handles.append(rule(chart.reference[1], color=MUTED, linestyle=":", linewidth=1))
         names.append(chart.reference[0])
     if len(names) > 1:
@@ -68,7 +68,7 @@ def _lines(axes: Axes, chart: Lines) -> list[Any]:
 
 
 def _rows(count: int, number: int, among: int, room: float) -> NDArray[np.float64]:
-    """Where one of several series stands within each category."""
+    """Return where one of several series stands within each category."""
     return np.arange(count, dtype=np.float64) + room * ((number + 0.5) / among - 0.5)
 
 
@@ -76,7 +76,7 @@ def _bars(axes: Axes, chart: Bars | Tornado) -> list[Any]:
     count, stacked = len(chart.categories), isinstance(chart, Bars) and chart.stacked
     among, base = 1 if stacked else len(chart.series), chart.base if isinstance(chart, Tornado) else 0.0
     above, below = np.zeros(count), np.zeros(count)
-    draw = axes.barh if lies_flat(chart) else axes.bar
+    draw = axes.barh if is_horizontal(chart) else axes.bar
     handles: list[Any] = []
     for number, (series, colour) in enumerate(coloured(chart)):
         lengths = np.nan_to_num(_numbers(series.values) - base)
@@ -101,9 +101,9 @@ def _intervals(axes: Axes, chart: Intervals) -> list[Any]:
 
 def _name_categories(axes: Axes, chart: Bars | Tornado | Intervals) -> None:
     count = max(len(chart.categories), 1)
-    every = math.ceil(count / (60 if lies_flat(chart) else MOST_UPRIGHT_NAMES))
+    every = math.ceil(count / (60 if is_horizontal(chart) else MOST_UPRIGHT_NAMES))
     places, names = range(0, len(chart.categories), every), chart.categories[::every]
-    if lies_flat(chart):
+    if is_horizontal(chart):
         axes.set_yticks(places, [wrapped(name, 40, 2 if count < 26 else 1) for name in names])
         axes.set_ylim(count - 0.5, -0.5)
     else:
@@ -113,6 +113,7 @@ def _name_categories(axes: Axes, chart: Bars | Tornado | Intervals) -> None:
 
 
 def timeline_picture(day: Day, shift: int) -> bytes:
+    """Draw each van's trip in one shift along the clock, as a PNG."""
     return picture(partial(_draw_timeline, day, shift), min(0.6 + 0.42 * len(day.during("routes", shift)), TALLEST))
 
 

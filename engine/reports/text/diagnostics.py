@@ -1,4 +1,4 @@
-"""Problems as lines to read, with a warning that holds for many rows said once."""
+"""Errors and warnings as lines to read, with a warning that holds for many rows said once."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,34 +11,34 @@ MOST_ROWS_NAMED = 5
 _CELL_OR_NUMBER = r'"[^"]*"|\d[\d.,]*'
 
 
-def problem_lines(
-    problems: Iterable[Diagnostic], case: Case | None, full_list: str
+def diagnostic_lines(
+    diagnostics: Iterable[Diagnostic], case: Case | None, full_list: str
 ) -> Iterator[tuple[Diagnostic, str]]:
-    """Give a line for each error and for each kind of warning, beside the first problem that it stands for.
+    """Give a line for each error and for each kind of warning, beside the first diagnostic that it stands for.
 
     With the case, warnings that differ only in a site's name are of one kind. `full_list` names where each is listed.
     """
     names = sorted({site.label for site in case.sites} if case else (), key=len, reverse=True)
     details = re.compile("|".join([*(rf"(?<!\w){re.escape(name)}(?!\w)" for name in names), _CELL_OR_NUMBER]))
-    for alike in _grouped(dict.fromkeys(problems), lambda message: details.sub("", message)):
+    for alike in _grouped(dict.fromkeys(diagnostics), lambda message: details.sub("", message)):
         for same in [alike] if len(alike) > MOST_ROWS_NAMED else _grouped(alike, str):
             yield same[0], _line(same, full_list)
 
 
-def _grouped(problems: Iterable[Diagnostic], wording: Callable[[str], str]) -> list[list[Diagnostic]]:
+def _grouped(diagnostics: Iterable[Diagnostic], wording: Callable[[str], str]) -> list[list[Diagnostic]]:
     groups: dict[object, list[Diagnostic]] = {}
-    for problem in problems:
-        key = (problem.table, problem.column, wording(problem.message)) if problem.level == "warning" else problem
-        groups.setdefault(key, []).append(problem)
+    for diagnostic in diagnostics:
+        kind = diagnostic.table, diagnostic.column, wording(diagnostic.message)
+        groups.setdefault(kind if diagnostic.level == "warning" else diagnostic, []).append(diagnostic)
     return list(groups.values())
 
 
-def _line(problems: Sequence[Diagnostic], full_list: str) -> str:
-    first, *others = problems
+def _line(diagnostics: Sequence[Diagnostic], full_list: str) -> str:
+    first, *others = diagnostics
     if not others:
         return str(first)
-    if any(problem.message != first.message for problem in others):
-        return f"{first} There are {len(problems):,} warnings like this; {full_list} lists each."
-    rows = f"{len(problems):,} rows ({listed((str(problem.row) for problem in problems), MOST_ROWS_NAMED)})"
+    if any(diagnostic.message != first.message for diagnostic in others):
+        return f"{first} There are {len(diagnostics):,} warnings like this; {full_list} lists each."
+    rows = f"{len(diagnostics):,} rows ({listed((str(diagnostic.row) for diagnostic in diagnostics), MOST_ROWS_NAMED)})"
     place = ", ".join(part for part in (first.table, rows, first.column and f"column {first.column}") if part)
     return f"{place}: {first.message}"

@@ -11,7 +11,7 @@ MISSING = "–"
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
-    """With thousands marks. Unless `decimals` is given, small values keep about three digits."""
+    """Format a number with thousands marks. Unless `decimals` is given, small values keep about three digits."""
     if value is None or not math.isfinite(value):
         return MISSING
     if decimals is not None:
@@ -22,7 +22,7 @@ def number(value: float | None, decimals: int | None = None) -> str:
 
 
 def money(value: float | None, currency: str = "", decimals: int | None = None) -> str:
-    """A sign such as $ goes before the amount, a code or a word after it. By default, whole amounts from 100 up."""
+    """Format an amount after a sign such as $, or before a code or word. By default it is whole from 100 up."""
     if value is None or not math.isfinite(value):
         return MISSING
     if decimals is None:
@@ -38,18 +38,19 @@ def _with_currency(amount: str, currency: str) -> str:
 
 
 def percent(share: float) -> str:
-    """A share of 0.012 reads 1.2%. One very near none or all keeps a second decimal, and only all reads 100%."""
+    """Format 0.012 as 1.2%. A share very near 0 or 1 keeps a second decimal, and only 1 reads 100%."""
     if 0.999 < share < 1 - 1e-9:
         return f"{min(share, 0.9999):.2%}"
     return f"{share:z.2%}" if 0 < abs(share) < 0.001 else f"{share:z.1%}"
 
 
 def count(value: float, noun: str) -> str:
-    """Such as "1 bank" or "3 banks"."""
+    """Format a count with its noun, such as "1 bank" or "3 banks"."""
     return f"{number(value, 0)} {noun}{'' if round(value) == 1 else 's'}"
 
 
 def minutes(value: float | None) -> str:
+    """Format a time in whole minutes, such as "12 minutes" or "under a minute"."""
     if value is None or not math.isfinite(value):
         return MISSING
     return "under a minute" if 0 < value < 1 else count(value, "minute")
@@ -61,18 +62,19 @@ def duration(value: float | None) -> str:
 
 
 def quantity(value: float | None, unit: str) -> str:
+    """Format a number with its unit, such as "12.5 km"."""
     return MISSING if value is None else f"{number(value)} {unit}"
 
 
 def unit_text(unit: str, currency: str = "") -> str:
-    """A declared unit, with the word "money" replaced by the case's currency, if it has one."""
+    """Return a declared unit with the word "money" replaced by the case's currency, if it has one."""
     if not unit.startswith("money"):
         return unit
     return f"{currency.strip()}{unit.removeprefix('money')}".strip()
 
 
 def setting_text(value: Any) -> str:
-    """A setting's value in full, since a reader may want to enter it again."""
+    """Format a setting's value in full, since a reader may want to enter it again."""
     if value is None:
         return "no limit"
     if isinstance(value, bool):
@@ -81,7 +83,7 @@ def setting_text(value: Any) -> str:
 
 
 def setting_with_unit(value: Any, unit: str, currency: str = "") -> str:
-    """Such as "1 week", "$300 a week", "× 2" or "no limit". `unit` is as declared."""
+    """Format a setting with its declared unit, such as "1 week", "$300 a week", "× 2" or "no limit"."""
     text = setting_text(value)
     if value is None:
         return text
@@ -94,32 +96,35 @@ def setting_with_unit(value: Any, unit: str, currency: str = "") -> str:
 
 
 def listing(names: list[str], most: int = 4) -> str:
-    """Such as "A, B and C", or "A, B, C and 5 more"."""
+    """Join names as "A, B and C", or as "A, B, C and 5 more" if there are more than `most`."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def choice_text(choice: str) -> str:
+    """Format one of a setting's choices as a label, with spaces and a capital."""
     return choice.replace("_", " ").capitalize()
 
 
 class Calendar:
+    """The days of a week's plan, named by date if the case has dates and by number otherwise."""
+
     def __init__(self, case: Case) -> None:
         days = [*(row.day for row in case.records(Supply)), *(row.day for row in case.records(Order))]
         self.first = min((day for day in days if isinstance(day, datetime.date)), default=None)
         self.days = range(1, case.settings_for("week").days + 1)
 
     def cell(self, day: int) -> datetime.date | int:
-        """As the case's own tables write it."""
+        """Return a day as the case's own tables write it: a date or a number."""
         return self.first + datetime.timedelta(day - 1) if self.first else day
 
     def name(self, day: datetime.date | int) -> str:
-        """Such as "Thu 13 Mar" or "Day 1"."""
+        """Name a day, such as "Thu 13 Mar" or "Day 1"."""
         day = self.cell(day) if isinstance(day, int) else day
         return f"Day {day}" if isinstance(day, int) else f"{day:%a} {day.day} {day:%b}"
 
     def in_full(self, day: int) -> str:
-        """With the year, since frozen products keep for longer than one."""
+        """Name a day with its year, since frozen products keep for more than a year."""
         cell = self.cell(day)
         return self.name(day) if isinstance(cell, int) else f"{self.name(day)} {cell.year}"

@@ -7,13 +7,6 @@ from engine.studies.interface import Nouns
 from engine.studies.registry import STUDIES
 
 BANKS = Nouns()
-
-
-def nouns_of(study: str) -> Nouns:
-    """The words in which a study speaks of its sites and plans."""
-    return STUDIES[study].nouns
-
-
 SAMPLE_TITLES = {
     "istanbul-working": "Istanbul working-rules",
     "cukurova-77": "Çukurova",
@@ -23,18 +16,24 @@ SAMPLE_TITLES = {
 }
 
 
+def nouns_of(study: str) -> Nouns:
+    """Return the words that a study uses for its sites and plans."""
+    return STUDIES[study].nouns
+
+
 def sample_title(name: str) -> str:
+    """Return the title under which a bundled sample is shown."""
     return f"{SAMPLE_TITLES.get(name, name.title())} sample"
 
 
 def case_title(case: Case) -> str:
-    """A planner's own case keeps its name as typed, even if a sample has the same."""
+    """Return a case's title. A planner's own case keeps its name as typed, even if a sample has the same name."""
     is_sample = case.name in SAMPLES and SAMPLES[case.name][0] in case.notes
     return sample_title(case.name) if is_sample else case.name
 
 
 def lock_words(case: Case, site: Site, noun: str = "bank") -> str:
-    """Such as "must be a bank"; blank for a free site."""
+    """Describe a site's locks, such as "must be a bank". The text is blank if it has none."""
     parts = [] if site.bank is None else [f"must be a {noun}" if site.bank else f"must not be a {noun}"]
     for verb, source in (("served", site.served_by), ("supplied", site.supplied_by)):
         if source:

@@ -6,22 +6,27 @@ from typing import Any, NamedTuple
 
 from engine.analysis.ranking import maximises
 from engine.case.case import Case
-from engine.models.evaluation import Evaluation
+from engine.models.evaluation import Evaluation, Record
 from engine.reports.content.view import Column, CostRow, ViewTable
 from engine.reports.text import formats
 from engine.reports.text.names import nouns_of
-from engine.reports.views.drawing import Record
 from engine.studies.result import Result
 
 MOST_FAULTS = 6
 MOST_SITES_NAMED = 10
+Cells = Mapping[Column, str | Callable[[Record], Any]]
+"""For each column, the field of a record that fills it, or how to work its cell out."""
+DESIGN_FIELDS = {"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)}
 
 
 def currency_of(result: Result) -> str:
+    """Return the result's currency, which is blank if the case names none."""
     return str(result.settings.get("currency") or "").strip()
 
 
 class Difference(NamedTuple):
+    """The gap between a cost and a reference cost, formatted for a sentence."""
+
     is_saving: bool
     amount: str
     share: str
@@ -29,7 +34,7 @@ class Difference(NamedTuple):
 
 
 def cost_difference(cost: float, reference: float, currency: str) -> Difference | None:
-    """None when the two are the same."""
+    """Compare a cost with a reference cost, returning None if they are the same."""
     change = abs(cost - reference)
     if change < 0.005:
         return None
@@ -38,6 +43,7 @@ def cost_difference(cost: float, reference: float, currency: str) -> Difference 
 
 
 def no_plan_headline(result: Result) -> str:
+    """Say that there is no plan, and whether it is proved that none exists."""
     if result.status == "infeasible":
         return "No plan can meet all the limits."
     advice = "" if faults(result) else " Allow more time, or loosen a limit."
@@ -45,9 +51,9 @@ def no_plan_headline(result: Result) -> str:
 
 
 def faults(result: Result) -> list[str]:
-    """Why there is no plan and what would give one, or the first rule that a given plan breaks."""
-    problems = [*result.problems, *(result.proposal.broken if result.proposal else ())]
-    messages = list(dict.fromkeys(problem.message for problem in problems if problem.level == "error"))
+    """Explain why there is no plan and what would give one, or name the first rule that a given plan breaks."""
+    diagnostics = [*result.problems, *(result.proposal.broken if result.proposal else ())]
+    messages = list(dict.fromkeys(each.message for each in diagnostics if each.level == "error"))
     if result.proposal:
         return messages[:1]
     rest = len(messages) - MOST_FAULTS
@@ -55,16 +61,18 @@ def faults(result: Result) -> list[str]:
 
 
 def after_broken_rules(plan: Evaluation, answer: str) -> str:
+    """Put the number of rules that a plan breaks, if any, in front of the `answer`."""
     return f"This plan breaks {formats.count(len(plan.broken), 'rule')}. {answer}" if plan.broken else answer
 
 
 def unlike_today(today: Evaluation) -> str:
+    """Warn that today's network breaks limits, so that its cost is not a fair comparison."""
     limits = formats.count(len(today.broken), "limit")
     return f"Today's network breaks {limits}, so its cost is not like for like. {today.broken[0].message}"
 
 
 def chosen_sites(result: Result) -> tuple[str, ...]:
-    """The sites that a design opens, in words: paper has no tooltips. Of many, the largest are named."""
+    """Name the sites that a design opens, or the largest if there are many, since paper has no tooltips."""
     banks = [bank for bank in result.lists["banks"] if bank["kind"] == "bank"]
     if len(banks) > MOST_SITES_NAMED:
         banks.sort(key=lambda bank: -bank["demand"])
@@ -77,7 +85,7 @@ def chosen_sites(result: Result) -> tuple[str, ...]:
 
 
 def quality(result: Result) -> str:
-    """How much better a plan could be, claiming no more than has been proved."""
+    """Say how much better a plan could be, claiming no more than has been proved."""
     nouns, gap = nouns_of(result.study), gap_of(result)
     if result.status == "optimal":
         return f"This is proven to be the {nouns.best} {nouns.plan}, to within 0.01%."
@@ -93,35 +101,32 @@ def quality(result: Result) -> str:
 
 
 def gap_text(gap: float) -> str:
-    """Rounded up, so that the promise stays true."""
+    """Format an optimality gap, rounded up so that the guarantee stays true."""
     return formats.percent(max(math.ceil(1000 * gap - 1e-9), 1) / 1000)
 
 
 def gap_of(result: Result) -> float | None:
-    """By what share the objective could at most improve. None when nothing is proved."""
+    """Return the largest share by which the objective could improve, or None if nothing is proved."""
     if result.bound is None or not result.objective or result.bound <= 0:
         return None
     return abs(1 - result.bound / result.objective)
 
 
 def objective_text(study: str, value: float | None, currency: str) -> str:
+    """Format an objective as money, or as a score for a study that maximises."""
     return f"a score of {formats.number(value)}" if maximises(study) else formats.money(value, currency)
-
-
-Cells = Mapping[Column, str | Callable[[Record], Any]]
-"""For each column, the field of a record that fills it, or how to work its cell out."""
-DESIGN_FIELDS = {"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)}
 
 
 def table_of(
     title: str, records: Sequence[Record], cells: Cells, colour: Callable[[Record], str] | None = None
 ) -> ViewTable:
+    """Build a table with a row for each record and a column for each entry of `cells`."""
     rows = (tuple(record[how] if isinstance(how, str) else how(record) for how in cells.values()) for record in records)
     return ViewTable(title, tuple(cells), tuple(rows), tuple(map(colour, records)) if colour else ())
 
 
 def route_cells(case: Case, figures: Cells) -> Cells:
-    """The stops go last, since a long list of them would push the figures out of view."""
+    """Return the columns of a table of routes. The stops go last, so that they do not push `figures` out of view."""
     return {
         Column("Route"): "route",
         Column("From"): lambda route: case.site(route["base"]).label,
@@ -132,7 +137,7 @@ def route_cells(case: Case, figures: Cells) -> Cells:
 
 
 def cost_rows(result: Result, labels: Mapping[str, str]) -> tuple[CostRow, ...]:
-    """In the order of `labels`. A cost with no label is an error, since leaving it out would falsify the total."""
+    """List the costs in the order of `labels`. One with no label raises, since omitting it would falsify the total."""
     today = result.today.costs if result.today else {}
     names = sorted({*today, *result.costs}, key=list(labels).index)
     return tuple(CostRow(labels[name], today.get(name), result.costs.get(name)) for name in names)

@@ -1,19 +1,19 @@
 """A plan of banks, hospitals and tours on the map. Each study says what its marks tell."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.scene import Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text.names import nouns_of
 from engine.studies.result import Result
 
-Record = Mapping[str, Any]
-
 
 class PlanDrawing(ABC):
+    """The map of a design. A study's subclass supplies the layers and the tooltips."""
+
     def __init__(self, result: Result) -> None:
         self.result, self.case = result, result.case
         self.places = Places(result.case)
@@ -23,18 +23,23 @@ class PlanDrawing(ABC):
         self.colours = colours.bank_colours(result.case, coloured)
 
     @abstractmethod
-    def layers(self) -> tuple[Layer, ...]: ...
+    def layers(self) -> tuple[Layer, ...]:
+        """Return the layers of routes that the map shows."""
 
     @abstractmethod
-    def describe_bank(self, point: Point, bank: Record) -> Point: ...
+    def describe_bank(self, point: Point, bank: Record) -> Point:
+        """Return a bank's point with this study's notes and figures added."""
 
     @abstractmethod
-    def describe_hospital(self, point: Point, hospital: Record) -> Point: ...
+    def describe_hospital(self, point: Point, hospital: Record) -> Point:
+        """Return a served hospital's point with this study's notes and figures added."""
 
     @abstractmethod
-    def route_notes(self, route: Record) -> tuple[str, ...]: ...
+    def route_notes(self, route: Record) -> tuple[str, ...]:
+        """Return the lines of a route's tooltip."""
 
     def scene(self) -> Scene:
+        """Return the map of the plan, or of the sites alone if there is no plan."""
         sites = scene_of_case(self.case, nouns_of(self.result.study))
         if self.result.proposal is None:
             return sites
@@ -46,6 +51,7 @@ class PlanDrawing(ABC):
         )
 
     def lines(self, kind: str) -> tuple[Line, ...]:
+        """Return a line for each route of one kind, such as "van"."""
         return tuple(self._line(route) for route in self.result.lists["routes"] if route["kind"] == kind)
 
     def _point(self, point: Point) -> Point:
@@ -69,5 +75,6 @@ class PlanDrawing(ABC):
         )
 
 
-def noted(point: Point, *notes: str, **properties: Any) -> Point:
+def with_notes(point: Point, *notes: str, **properties: Any) -> Point:
+    """Return a point with more notes for its tooltip and more properties for a GIS."""
     return replace(point, notes=(*point.notes, *notes), properties={**point.properties, **properties})

@@ -10,20 +10,22 @@ from engine.case.settings import SETTINGS
 from engine.reports.content.sections import Section
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.text import formats
-from engine.reports.text.diagnostics import problem_lines
+from engine.reports.text.diagnostics import diagnostic_lines
 from engine.reports.text.names import nouns_of
 from engine.reports.views.common import currency_of
 from engine.studies.assumptions import notes_for, unused_settings
 from engine.studies.result import Result
 
 DISCLAIMER = "Made with Hemoplan, a planning aid. Its figures are estimates from the inputs listed here."
-MOST_PROBLEMS = 12
+MOST_WARNINGS = 12
 WHEN_BLANK = {"freight_cost": "no freight", "road_speed_kmh": "the average speed"}
 """What a blank means, where it is not "no limit"."""
 
 
 @dataclass(frozen=True)
 class SettingRow:
+    """One setting as reports list it, with whether its value was assumed."""
+
     name: str
     label: str
     value: Any
@@ -34,6 +36,7 @@ class SettingRow:
 
 
 def setting_rows(result: Result) -> list[SettingRow]:
+    """List the settings that had a bearing on a result."""
     assumed = result.case.defaulted(result.study)
     currency, unused = currency_of(result), unused_settings(result.case, result.study)
     if result.method != "decomposition":
@@ -55,7 +58,7 @@ def setting_rows(result: Result) -> list[SettingRow]:
 
 
 def _setting_text(field: Field, value: Any, currency: str) -> str:
-    """Shares read as the sentences have them, and choices as the dashboard does."""
+    """Format a setting for a reader, with a share as a percentage and a choice as its label."""
     if field.kind == "choice" and value is not None:
         return formats.choice_text(value)
     if value is not None and 1 in (field.below, field.maximum):
@@ -64,15 +67,17 @@ def _setting_text(field: Field, value: Any, currency: str) -> str:
 
 
 def assumptions_of(result: Result) -> list[str]:
+    """List the case's notes and the result's assumptions, without repeats."""
     return list(dict.fromkeys([*notes_for(result.case, result.study), *result.assumptions]))
 
 
-def problems_of(result: Result) -> list[Diagnostic]:
+def diagnostics_of(result: Result) -> list[Diagnostic]:
+    """List a result's errors and warnings and the rules that its plan breaks, without repeats."""
     return list(dict.fromkeys([*result.problems, *(result.proposal.broken if result.proposal else ())]))
 
 
 def inputs_section(result: Result) -> Section:
-    """For a manager. Settings that were not given are marked in their table, not spelt out one by one."""
+    """Return the section on assumptions and settings. Assumed settings are marked in its table."""
     rows = [row for row in setting_rows(result) if row.value != ""]
     spelt_out = tuple(f"{SETTINGS[row.name].label} ({row.name}) " for row in rows if row.assumed)
     assumptions = [text for text in assumptions_of(result) if not text.startswith(spelt_out)]
@@ -93,11 +98,11 @@ def inputs_section(result: Result) -> Section:
 
 def warning_lines(result: Result, said: Sequence[str] = ()) -> list[str]:
     """List what a reader should check, less what has been `said`. A warning for many rows is given once."""
-    problems = [problem for problem in problems_of(result) if not problem.message.startswith(tuple(said))]
-    return [line for _, line in problem_lines(problems, result.case, "the workbook")]
+    unsaid = [each for each in diagnostics_of(result) if not each.message.startswith(tuple(said))]
+    return [line for _, line in diagnostic_lines(unsaid, result.case, "the workbook")]
 
 
 def _to_check(result: Result, said: list[str]) -> list[str]:
     lines = [f"To check: {line}" for line in warning_lines(result, said)]
-    more = len(lines) - MOST_PROBLEMS
-    return [*lines[:MOST_PROBLEMS], f"The workbook lists {formats.number(more)} more to check."] if more > 0 else lines
+    more = len(lines) - MOST_WARNINGS
+    return [*lines[:MOST_WARNINGS], f"The workbook lists {formats.number(more)} more to check."] if more > 0 else lines

@@ -2,9 +2,9 @@
 
 from engine.reports.content.view import View
 from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
-from engine.reports.views.coverage.scene import CoverageDrawing
+from engine.reports.views.coverage import words
+from engine.reports.views.coverage.scene import coverage_scene
 from engine.reports.views.coverage.tables import coverage_tables
-from engine.reports.views.coverage.words import details, headline, metrics, period
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -18,16 +18,17 @@ COST_LABELS = {
 
 
 def coverage_view(result: Result) -> View:
-    scene = CoverageDrawing(result).scene()
+    """Describe a coverage result for pages and files."""
+    scene = coverage_scene(result)
     return View(
         title="Distribution centres within reach",
-        headline=headline(result),
-        details=details(result),
-        metrics=metrics(result),
+        headline=words.headline(result),
+        details=words.details(result),
+        metrics=words.metrics(result),
         scene=scene,
         costs=cost_rows(result, COST_LABELS),
         tables=coverage_tables(result, scene),
         currency=currency_of(result),
-        period=period(result),
+        period=words.period(result),
         list_fields={**DESIGN_FIELDS, "routes": (*DESIGN_FIELDS["routes"], "loads")},
     )

@@ -3,14 +3,20 @@
 from dataclasses import replace
 
 from engine.models.coverage.plan import supplier_of
+from engine.models.evaluation import Record
 from engine.reports.content import colours
-from engine.reports.content.scene import Layer, Line, Point
+from engine.reports.content.scene import Layer, Line, Point, Scene
 from engine.reports.text import formats
-from engine.reports.views.drawing import PlanDrawing, Record, noted
+from engine.reports.views.drawing import PlanDrawing, with_notes
 from engine.studies.result import Result
 
 
-class CoverageDrawing(PlanDrawing):
+def coverage_scene(result: Result) -> Scene:
+    """Draw the distribution centres, their hospitals, the supply runs and the van routes."""
+    return _Drawing(result).scene()
+
+
+class _Drawing(PlanDrawing):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         # In a given plan, a van may start somewhere that is no distribution centre.
@@ -44,16 +50,16 @@ class CoverageDrawing(PlanDrawing):
         serves = f"Serves {formats.count(bank['hospitals'], 'hospital')} with {formats.count(bank['vans'], 'van')}"
         supplies = f"Supplies {formats.quantity(bank['demand'], 'units a week')}"
         figures = {name: bank[name] for name in ("hospitals", "vans")}
-        point = noted(point, serves, supplies, bank=point.site, demand_served=bank["demand"], **figures)
+        point = with_notes(point, serves, supplies, bank=point.site, demand_served=bank["demand"], **figures)
         if bank["kind"] == "bank" and "centre" in bank:
-            return noted(point, f"Supplied from {self.case.site(bank['centre']).label}", centre=bank["centre"])
+            return with_notes(point, f"Supplied from {self.case.site(bank['centre']).label}", centre=bank["centre"])
         return point
 
     def describe_hospital(self, point: Point, hospital: Record) -> Point:
         source = f"Served from {self.case.site(hospital['bank']).label}"
         drive = f"Emergency drive: {formats.minutes(hospital['emergency_minutes'])}"
         figures = {name: hospital[name] for name in ("bank", "emergency_km", "emergency_minutes")}
-        return noted(point, source, drive, **figures)
+        return with_notes(point, source, drive, **figures)
 
     def route_notes(self, route: Record) -> tuple[str, ...]:
         length = f"{formats.quantity(route['km'], 'km')}, {formats.minutes(route['minutes'])}"

@@ -4,17 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from engine.models.coverage.plan import sent_by_centre, supplier_of
+from engine.models.evaluation import Record
 from engine.reports.content.scene import Scene
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.views.common import Cells, currency_of, route_cells, table_of
 from engine.reports.views.coverage.words import period
-from engine.reports.views.drawing import Record
 from engine.studies.result import Result
 
 KINDS = {"bank": "New", "centre": "Blood centre"}
 
 
 def coverage_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
+    """List the plan in tables, leaving out any that would be empty."""
     if result.proposal is None:
         return ()
     colour_of = {point.site: point.colour for point in scene.points}
@@ -40,7 +41,7 @@ def coverage_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
 
 
 def _centres(result: Result) -> ViewTable:
-    """What each blood centre sends. A lone centre sends everything, and gets no row."""
+    """List what each blood centre sends. A lone centre sends everything, and gets no row."""
     case, banks = result.case, result.lists["banks"]
     sent = sent_by_centre(case, banks)
     today = sent_by_centre(case, result.today.lists["banks"]) if result.today else {}

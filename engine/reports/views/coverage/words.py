@@ -18,10 +18,12 @@ LONG_HOURS = 10
 
 
 def period(result: Result) -> str:
+    """Name the period that the costs cover, such as "over 5 years"."""
     return f"over {formats.count(result.settings['years'], 'year')}"
 
 
 def headline(result: Result) -> str:
+    """State the answer in a sentence or two, or say that there is no plan."""
     plan, today = result.proposal, result.today
     if plan is None:
         return common.no_plan_headline(result)
@@ -37,6 +39,7 @@ def headline(result: Result) -> str:
 
 
 def details(result: Result) -> tuple[str, ...]:
+    """Return the sentences that follow the headline, including what is not modelled."""
     plan = result.proposal
     if plan is None:
         return tuple(common.faults(result))
@@ -45,6 +48,7 @@ def details(result: Result) -> tuple[str, ...]:
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
+    """Return the plan's key figures."""
     plan, today = result.proposal, result.today
     if plan is None:
         return ()
@@ -89,7 +93,7 @@ def _service(result: Result, plan: Evaluation) -> Iterator[str]:
 
 
 def _long_drives(result: Result) -> Iterator[str]:
-    """Nothing limits a supply run, and a van's shift may have no limit set, so the planner is told of long ones."""
+    """Warn of long drives, since nothing limits a supply run and a van's shift may have no limit set."""
     case = result.case
     tours = [(route["minutes"], route["base"]) for route in result.lists["routes"]]
     yield from _over_a_shift(result, tours, "van tour", "from", "Set a limit on the length of a tour.")

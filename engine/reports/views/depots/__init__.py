@@ -2,9 +2,9 @@
 
 from engine.reports.content.view import View
 from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
+from engine.reports.views.depots import words
 from engine.reports.views.depots.scene import depots_scene
 from engine.reports.views.depots.tables import depots_tables
-from engine.reports.views.depots.words import PERIOD, details, headline, metrics
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -21,16 +21,17 @@ COST_LABELS = {
 
 
 def depots_view(result: Result) -> View:
+    """Describe a depots result for pages and files."""
     scene = depots_scene(result)
     return View(
         title="Depots and deliveries",
-        headline=headline(result),
-        details=details(result),
-        metrics=metrics(result),
+        headline=words.headline(result),
+        details=words.details(result),
+        metrics=words.metrics(result),
         scene=scene,
         costs=cost_rows(result, COST_LABELS),
         tables=depots_tables(result, scene),
         currency=currency_of(result),
-        period=PERIOD,
+        period=words.PERIOD,
         list_fields=DESIGN_FIELDS,
     )

@@ -1,12 +1,14 @@
 """A depots plan on the map."""
 
+from engine.models.evaluation import Record
 from engine.reports.content.scene import Layer, Point, Scene
 from engine.reports.text import formats
-from engine.reports.views.drawing import PlanDrawing, Record, noted
+from engine.reports.views.drawing import PlanDrawing, with_notes
 from engine.studies.result import Result
 
 
 def depots_scene(result: Result) -> Scene:
+    """Draw the depots, their hospitals and the van routes."""
     return _Drawing(result).scene()
 
 
@@ -22,10 +24,10 @@ class _Drawing(PlanDrawing):
         if bank["min_stock"]:
             notes.append(f"Holds at least {formats.quantity(bank['min_stock'], 'units')}")
         figures = {name: bank[name] for name in ("hospitals", "vans", "min_stock")}
-        return noted(point, *notes, bank=point.site, demand_served=bank["demand"], **figures)
+        return with_notes(point, *notes, bank=point.site, demand_served=bank["demand"], **figures)
 
     def describe_hospital(self, point: Point, hospital: Record) -> Point:
-        return noted(
+        return with_notes(
             point,
             f"Its depot: {self.case.site(hospital['bank']).label}, on {hospital['route']}",
             f"Gets {formats.quantity(hospital['lot_share'], 'units a delivery')}",

@@ -18,6 +18,7 @@ LOADS: Cells = {Column("Lot size", "units", 0): "lot_size", Column("Trips a week
 
 
 def depots_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
+    """List the plan's depots, routes and hospitals in tables."""
     if result.proposal is None:
         return ()
     colour_of, lists = {point.site: point.colour for point in scene.points}, result.lists

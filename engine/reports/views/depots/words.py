@@ -13,10 +13,12 @@ NOT_MODELLED = "Not modelled: expiry, blood group substitution and hospitals' re
 
 
 def reorders(result: Result) -> bool:
+    """Tell whether the plan uses the reorder policy."""
     return bool(result.settings["policy"] == "reorder")
 
 
 def headline(result: Result) -> str:
+    """State the answer in a sentence or two, or say that there is no plan."""
     plan = result.proposal
     if plan is None:
         return common.no_plan_headline(result)
@@ -28,6 +30,7 @@ def headline(result: Result) -> str:
 
 
 def details(result: Result) -> tuple[str, ...]:
+    """Return the sentences that follow the headline, including what is not modelled."""
     if result.proposal is None:
         return tuple(common.faults(result))
     quality = [common.quality(result)] if result.has_plan else []
@@ -36,6 +39,7 @@ def details(result: Result) -> tuple[str, ...]:
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
+    """Return the plan's key figures."""
     plan = result.proposal
     if plan is None:
         return ()

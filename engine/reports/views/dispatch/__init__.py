@@ -1,8 +1,8 @@
 """How a dispatch result reads."""
 
-from engine.reports.content.view import Handout, View
+from engine.reports.content.view import View
 from engine.reports.views.dispatch import words
-from engine.reports.views.dispatch.handouts import manifests, pickup_list
+from engine.reports.views.dispatch.handouts import dispatch_handouts
 from engine.reports.views.dispatch.scene import dispatch_scene
 from engine.reports.views.dispatch.tables import dispatch_tables
 from engine.studies.result import Result
@@ -16,6 +16,7 @@ LIST_FIELDS = {
 
 
 def dispatch_view(result: Result) -> View:
+    """Describe a dispatch result for pages and files."""
     return View(
         title="Dispatch",
         headline=words.headline(result),
@@ -25,13 +26,6 @@ def dispatch_view(result: Result) -> View:
         metrics=words.metrics(result),
         scene=dispatch_scene(result),
         tables=dispatch_tables(result),
-        handouts=_handouts(result),
+        handouts=dispatch_handouts(result),
         list_fields=LIST_FIELDS,
     )
-
-
-def _handouts(result: Result) -> tuple[Handout, ...]:
-    """Nobody should drive from a plan that breaks the rules."""
-    if not result.has_plan:
-        return ()
-    return (manifests(result), pickup_list(result)) if result.settings["pickups"] else (manifests(result),)

@@ -6,13 +6,15 @@ from functools import cached_property
 
 from engine.case.tables import Order, Vehicle
 from engine.models.dispatch.evaluate import clock
-from engine.models.dispatch.problem import Shift, first_shift
+from engine.models.dispatch.problem import Shift, dispatch_problem
+from engine.models.evaluation import Record
 from engine.reports.content import colours
-from engine.reports.views.drawing import Record
 from engine.studies.result import Result
 
 
 class Day:
+    """A dispatch result, with look-ups by shift, van and site."""
+
     def __init__(self, result: Result) -> None:
         self.case, self.lists = result.case, result.lists
         last = max(result.settings["shifts"] or 1, *(order.shift or 1 for order in self.case.records(Order)))
@@ -23,30 +25,35 @@ class Day:
 
     @cached_property
     def first(self) -> Shift:
-        return first_shift(self.case)
+        return dispatch_problem(self.case)
 
     def clock(self, shift: int, minute: float) -> str:
+        """Return the time of day at a given minute of a shift."""
         return clock(replace(self.first, number=shift), minute) or ""
 
     def shift_name(self, shift: int) -> str:
+        """Name a shift by its start, and by its number if the day has several."""
         start = self.clock(shift, 0)
         return f"Shift {shift}, from {start}" if len(self.shifts) > 1 else f"Shift from {start}"
 
     def van_name(self, record: Record) -> str:
+        """Name a record's van, with its shift if the day has several."""
         return f"{record['vehicle']}, shift {record['shift']}" if len(self.shifts) > 1 else str(record["vehicle"])
 
     def name(self, site: str) -> str:
+        """Return the name of the site with this id."""
         return self.case.site(site).label
 
     def during(self, name: str, shift: int | None) -> list[Record]:
-        """With no shift, the whole day's."""
+        """Return the records of the list `name` for one shift, or for the whole day if `shift` is None."""
         return [row for row in self.lists[name] if shift in (None, row["shift"])]
 
     def of_route(self, name: str, route: Record) -> list[Record]:
+        """Return the records of the list `name` that belong to one van's route."""
         return [row for row in self.during(name, route["shift"]) if row["vehicle"] == route["vehicle"]]
 
     def short_after(self, shift: int | None) -> list[Record]:
-        """What is still wanted when a shift ends. The list of unfilled orders only has the end of the day."""
+        """List what is still wanted when a shift ends. The result's own list only covers the end of the day."""
         if shift is None:
             return list(self.lists["unfilled"])
         sent: Counter[str] = Counter()
@@ -59,11 +66,11 @@ class Day:
         ]
 
     def source(self, pickup: Record) -> str:
-        """The site from which a hospital fetches these units."""
+        """Return the site from which a hospital fetches the units of a pick-up."""
         return str(pickup["via"] or self.first.id(self.first.centre))
 
     def fills_by(self, field: str) -> list[Record]:
-        """The day's units by `site` or by `product`, the worst served first."""
+        """Total the units ordered and sent by `site` or by `product`, with the worst served first."""
         groups = defaultdict(list)
         for fill in self.lists["fills"]:
             if fill["ordered"]:
@@ -76,11 +83,13 @@ class Day:
 
 
 def urgency(delivery: Record) -> str:
+    """Return the note that marks a delivery as urgent and gives its deadline, if either applies."""
     due = f"by {delivery['deadline_clock']}" if delivery["deadline_clock"] else ""
     return f"URGENT {due}".strip() if delivery["urgent"] else due
 
 
 def irradiation(delivery: Record) -> str:
+    """Return the note that says whether a delivery is irradiated or must be irradiated by the hospital."""
     if delivery["hospital_must_irradiate"]:
         return "NOT IRRADIATED: the hospital must irradiate"
     return "IRRADIATED" if delivery["irradiated"] else ""

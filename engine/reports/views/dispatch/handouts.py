@@ -4,17 +4,25 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from engine.models.evaluation import Record
 from engine.reports.content.view import Column, Handout, Slip, ViewTable
 from engine.reports.text import formats
 from engine.reports.views.common import Cells, table_of
 from engine.reports.views.dispatch.day import Day, irradiation, urgency
-from engine.reports.views.drawing import Record
 from engine.studies.result import Result
 
 COLUMNS = (*map(Column, ("Stop", "Arrive", "Do", "Order", "Product")), Column("Units", decimals=0), Column("Note"))
 
 
+def dispatch_handouts(result: Result) -> tuple[Handout, ...]:
+    """Return the papers to print. A plan that breaks the rules has none, so that nobody drives from it."""
+    if not result.has_plan:
+        return ()
+    return (manifests(result), pickup_list(result)) if result.settings["pickups"] else (manifests(result),)
+
+
 def manifests(result: Result) -> Handout:
+    """Return the drivers' manifests, with a slip for each van in each shift."""
     day = Day(result)
     return Handout(
         name="manifests",
@@ -66,6 +74,7 @@ OWN_DUTY = (
 
 
 def pickup_list(result: Result) -> Handout:
+    """Return the slips that tell each hospital what to fetch, from where and when."""
     day, fetched = Day(result), defaultdict(list)
     for row in (row for row in result.lists["deliveries"] if row["mode"] != "van"):
         fetched[row["shift"], row["site"]].append(row)

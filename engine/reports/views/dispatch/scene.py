@@ -3,11 +3,12 @@
 from collections import Counter
 from dataclasses import replace
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text import formats
 from engine.reports.views.dispatch.day import Day
-from engine.reports.views.drawing import Record, noted
+from engine.reports.views.drawing import with_notes
 from engine.studies.result import Result
 
 PICKUPS = {"transfer": ("Fetched from a host", colours.TRUCK), "collect": ("Collected at the centre", colours.CENTRE)}
@@ -15,6 +16,7 @@ _ROLES = {"van": "served", "transfer": "fetching", "collect": "collecting"}
 
 
 def dispatch_scene(result: Result, shift: int | None = None) -> Scene:
+    """Draw the vans' routes and the pick-ups of one shift, or of the whole day if `shift` is None."""
     scene = scene_of_case(result.case)
     if result.proposal is None:
         return scene
@@ -48,7 +50,9 @@ def _point(day: Day, point: Point, lists: tuple[list[Record], ...], *, is_mixed:
     notes = [f"Gets {formats.count(units, 'unit')}"]
     if short:
         notes.append(f"{formats.count(short, 'unit')} short, {formats.number(urgent, 0)} urgent")
-    return noted(replace(point, role=role, colour=colour), *notes, received=units, short=short, urgent_short=urgent)
+    return with_notes(
+        replace(point, role=role, colour=colour), *notes, received=units, short=short, urgent_short=urgent
+    )
 
 
 def _van(day: Day, places: Places, route: Record, number: int) -> Layer:

@@ -1,9 +1,9 @@
 """Who goes short and why, what each van does, and the fill."""
 
+from engine.models.evaluation import Record
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.views.common import Cells, table_of
 from engine.reports.views.dispatch.day import Day
-from engine.reports.views.drawing import Record
 from engine.studies.result import Result
 
 _FILL: Cells = {
@@ -15,6 +15,7 @@ _FILL: Cells = {
 
 
 def dispatch_tables(result: Result) -> tuple[ViewTable, ...]:
+    """List the unfilled orders, the vans and the fill rates in tables."""
     if result.proposal is None:
         return ()
     day = Day(result)

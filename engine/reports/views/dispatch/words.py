@@ -21,6 +21,7 @@ MOST_URGENT_NAMED = 5
 
 
 def headline(result: Result) -> str:
+    """State the answer in a sentence or two, or say that there is no plan."""
     plan = result.proposal
     if plan is None:
         return common.no_plan_headline(result)
@@ -37,6 +38,7 @@ def headline(result: Result) -> str:
 
 
 def alerts(result: Result) -> tuple[str, ...]:
+    """Return the warnings that a dispatcher must see before anything else."""
     if result.proposal is None:
         return ()
     day, urgent = Day(result), [row for row in result.lists["unfilled"] if row["urgent"]]
@@ -52,6 +54,7 @@ def alerts(result: Result) -> tuple[str, ...]:
 
 
 def details(result: Result) -> tuple[str, ...]:
+    """Return the sentences that follow the headline, including what is not modelled."""
     if result.proposal is None:
         return tuple(common.faults(result))
     day, quality = Day(result), [common.quality(result)] if result.has_plan else []
@@ -59,6 +62,7 @@ def details(result: Result) -> tuple[str, ...]:
 
 
 def briefing(result: Result) -> tuple[str, ...]:
+    """Describe each van's trip in a line, for use where there is no map."""
     if result.proposal is None:
         return ()
     day = Day(result)
@@ -71,6 +75,7 @@ def briefing(result: Result) -> tuple[str, ...]:
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
+    """Return the plan's key figures."""
     if result.proposal is None:
         return ()
     figures = {name: formats.number(value, 0) for name, value in result.proposal.figures.items()}

@@ -2,10 +2,10 @@
 
 from engine.reports.content.view import View
 from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
+from engine.reports.views.network import words
 from engine.reports.views.network.review import review_of
 from engine.reports.views.network.scene import network_scene
 from engine.reports.views.network.tables import network_tables
-from engine.reports.views.network.words import PERIOD, alerts, details, headline, metrics
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -25,18 +25,19 @@ LIST_FIELDS = {**DESIGN_FIELDS, "centres": ("site",), "centre_transfers": ("from
 
 
 def network_view(result: Result) -> View:
+    """Describe a network result for pages and files."""
     scene = network_scene(result)
     return View(
         title="Blood bank network",
-        headline=headline(result),
-        alerts=alerts(result),
-        details=details(result),
+        headline=words.headline(result),
+        alerts=words.alerts(result),
+        details=words.details(result),
         review=review_of(result),
-        metrics=metrics(result),
+        metrics=words.metrics(result),
         scene=scene,
         costs=cost_rows(result, COST_LABELS),
         tables=network_tables(result, scene),
         currency=currency_of(result),
-        period=PERIOD,
+        period=words.PERIOD,
         list_fields=LIST_FIELDS,
     )

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.scene import Layer, Line, Point, Position, Scene, Territory
 from engine.reports.text import formats
-from engine.reports.views.drawing import PlanDrawing, Record, noted
+from engine.reports.views.drawing import PlanDrawing, with_notes
 from engine.reports.views.network.words import has_several_centres
 from engine.studies.result import Result
 
@@ -64,7 +65,7 @@ class _Drawing(PlanDrawing):
             notes.append(f"By {bank['supply']} from {self.case.site(bank['centre']).label}")
         if bank.get("supply") == "freight" and point.role == "direct":
             point = replace(point, role="remote", colour=self.centre_colours.get(bank["centre"], colours.FREIGHT))
-        return noted(point, *notes, bank=point.site, demand_served=bank["demand"], **figures)
+        return with_notes(point, *notes, bank=point.site, demand_served=bank["demand"], **figures)
 
     def describe_hospital(self, point: Point, hospital: Record) -> Point:
         drive = f"Emergency drive: {formats.minutes(hospital['emergency_minutes'])}"
@@ -72,7 +73,7 @@ class _Drawing(PlanDrawing):
         notes = [f"Its bank: {self.case.site(hospital['bank']).label}", drive]
         if hospital.get("site_stock"):
             notes.append(f"Stock on site: {formats.quantity(hospital['site_stock'], 'units')}")
-        return noted(point, *notes, **{name: hospital[name] for name in names if name in hospital})
+        return with_notes(point, *notes, **{name: hospital[name] for name in names if name in hospital})
 
     def route_notes(self, route: Record) -> tuple[str, ...]:
         km = formats.quantity(route["km"], "km")
@@ -129,7 +130,7 @@ class _Drawing(PlanDrawing):
         }
         notes = (f"{words} {formats.quantity(units, 'units')}" for words, units in amounts.items() if units is not None)
         figures = {name: centre[name] for name in ("weekly_supply", "received", "sent_on")}
-        return noted(
+        return with_notes(
             replace(point, colour=self.centre_colours.get(point.site, point.colour)),
             f"Its territory has {formats.count(centre['hospitals'], 'hospital')}",
             *notes,

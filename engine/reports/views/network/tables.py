@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.scene import Scene
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.views.common import Cells, currency_of, route_cells, table_of
-from engine.reports.views.drawing import Record
 from engine.reports.views.network.words import has_several_centres
 from engine.studies.result import Result
 
@@ -25,6 +25,8 @@ def network_tables(result: Result, scene: Scene) -> tuple[ViewTable, ...]:
 
 
 class _Listing:
+    """The tables of a network plan, with a method for each."""
+
     def __init__(self, result: Result, scene: Scene) -> None:
         self.result, self.lists = result, result.lists
         self.colour_of = {point.site: point.colour for point in scene.points}
@@ -108,7 +110,7 @@ class _Listing:
         return table_of("Freight", freight, cells, lambda route: self.colour_of[route["stops"][0]])
 
     def hospitals(self) -> ViewTable:
-        """The largest come first, since a report prints only the start of a long table."""
+        """List the hospitals, largest first, since a report prints only the start of a long table."""
         own_stock = {bank["site"]: bank["safety_stock"] for bank in self.lists["banks"]}
         delivered_by = {
             stop: "Freight" if route["kind"] == "freight" else route["route"]

@@ -23,6 +23,7 @@ def has_several_centres(result: Result) -> bool:
 
 
 def headline(result: Result) -> str:
+    """State the answer in a sentence or two, or say that there is no plan."""
     plan = result.proposal
     if plan is None:
         return common.no_plan_headline(result)
@@ -51,6 +52,7 @@ def alerts(result: Result) -> tuple[str, ...]:
 
 
 def details(result: Result) -> tuple[str, ...]:
+    """Return the sentences that follow the headline, including what is not modelled."""
     plan = result.proposal
     if plan is None:
         return tuple(common.faults(result))
@@ -65,6 +67,7 @@ def details(result: Result) -> tuple[str, ...]:
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
+    """Return the plan's key figures."""
     plan, today = result.proposal, result.today
     if plan is None:
         return ()
@@ -91,7 +94,7 @@ def _longest_drive(plan: Evaluation) -> float | None:
 
 
 def _safety_stock(plan: Evaluation) -> float:
-    """What hospitals keep between vans counts too, or pooling would seem to free more blood than it does."""
+    """Total the safety stock, including what hospitals keep, so that the gain from pooling is not overstated."""
     return (plan.figures["safety_stock"] or 0) + (plan.figures.get("site_stock") or 0)
 
 
@@ -103,7 +106,7 @@ def _longest_truck_tour(result: Result, plan: Evaluation) -> Metric:
 
 @lru_cache(maxsize=2)
 def _no_bank_pays(result: Result) -> bool:
-    """A plan with no bank shows this only if a search was free to open them, and the review finds none."""
+    """Tell whether the plan has no bank although the search was free to open one, and the review finds none."""
     is_barred = result.settings.get("max_banks") == 0 or any(
         site.role != "centre" and (site.bank is False or site.served_by) for site in result.case.sites
     )
@@ -163,7 +166,7 @@ def _emergency(plan: Evaluation) -> str:
 
 
 def _service(result: Result, plan: Evaluation) -> str:
-    """How the hospitals get their blood."""
+    """Say how the hospitals get their blood."""
     kinds = {bank["site"]: bank["kind"] for bank in plan.lists["banks"]}
     hospitals = plan.lists["hospitals"]
     by_van = [kinds[hospital["bank"]] for hospital in hospitals if hospital["bank"] != hospital["site"]]
@@ -184,7 +187,7 @@ def _service(result: Result, plan: Evaluation) -> str:
 
 
 def _supply(result: Result, plan: Evaluation) -> Iterator[str]:
-    """What leaves the centres other than on a tour."""
+    """Describe what leaves the centres other than on a tour."""
     if freight := _count(plan, "freight_sites"):
         yield (
             f"Freight by air, rail or courier supplies {formats.count(freight, 'site')} that no truck can reach, "

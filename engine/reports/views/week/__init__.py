@@ -3,10 +3,10 @@
 from engine.reports.content.view import View
 from engine.reports.text.formats import Calendar
 from engine.reports.views.common import cost_rows, currency_of
-from engine.reports.views.week.handouts import loading_list
+from engine.reports.views.week import words
+from engine.reports.views.week.handouts import week_handouts
 from engine.reports.views.week.scene import trips_scene, week_scene
 from engine.reports.views.week.tables import week_tables
-from engine.reports.views.week.words import details, headline, metrics, period
 from engine.studies.result import Result
 
 COST_LABELS = {
@@ -29,18 +29,18 @@ LIST_FIELDS = {
 
 
 def week_view(result: Result) -> View:
+    """Describe a week's result for pages and files."""
     return View(
         title="The week's shipments",
-        headline=headline(result),
-        details=details(result),
-        metrics=metrics(result),
+        headline=words.headline(result),
+        details=words.details(result),
+        metrics=words.metrics(result),
         scene=week_scene(result),
         still_scene=trips_scene(result, Calendar(result.case).days) if result.proposal else None,
         costs=cost_rows(result, COST_LABELS),
         tables=week_tables(result),
-        # Nobody should load a truck from a plan that breaks the rules.
-        handouts=(loading_list(result),) if result.has_plan else (),
+        handouts=week_handouts(result),
         currency=currency_of(result),
-        period=period(result),
+        period=words.period(result),
         list_fields=LIST_FIELDS,
     )

@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.sections import Bars, Series
 from engine.reports.text.formats import Calendar
-from engine.reports.views.drawing import Record
 
 # The most days left in each band, its name and its colour.
 BANDS = (
@@ -20,6 +20,7 @@ BANDS = (
 
 
 def stock_bars(closing_stock: Iterable[Record], calendar: Calendar) -> Bars:
+    """Chart each day's closing stock, stacked by the days that it has left."""
     units: Counter[tuple[str, int]] = Counter()
     for row in closing_stock:
         units[next(name for most, name, _ in BANDS if row["days_left"] <= most), row["day"]] += row["units"]

@@ -2,16 +2,22 @@
 
 from collections import Counter
 
+from engine.models.evaluation import Record
 from engine.reports.content.view import Column, Handout, Slip
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
 from engine.reports.views.common import Cells, table_of
-from engine.reports.views.drawing import Record
 from engine.reports.views.week.words import is_rough, strategy
 from engine.studies.result import Result
 
 
+def week_handouts(result: Result) -> tuple[Handout, ...]:
+    """Return the papers to print. A plan that breaks the rules has none, so that nobody loads a truck from it."""
+    return (loading_list(result),) if result.has_plan else ()
+
+
 def loading_list(result: Result) -> Handout:
+    """Return the loading list, with a slip for each truck trip."""
     calendar = Calendar(result.case)
     loads: dict[tuple[int, str], list[Record]] = {
         (trip["day"], trip["site"]): [] for trip in result.lists["trips"] if trip["via"] is None
@@ -37,7 +43,7 @@ def loading_list(result: Result) -> Handout:
 
 
 def _packing_order(row: Record) -> tuple[bool, str, str, int]:
-    """Each hospital's units together, since they are boxed together; the truck's own stop first."""
+    """Sort a truck's own stop first, and keep each hospital's units together since they are boxed together."""
     return bool(row["via"]), row["site"], row["product"], row["last_day"]
 
 

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
-from engine.reports.views.drawing import Record, noted
+from engine.reports.views.drawing import with_notes
 from engine.studies.result import Result
 
 
 def week_scene(result: Result) -> Scene:
-    """Each day is a layer in its own colour."""
+    """Draw the week's trips, with each day as a layer in its own colour."""
     if result.proposal is None:
         return scene_of_case(result.case)
     calendar, layers = Calendar(result.case), []
@@ -24,7 +25,7 @@ def week_scene(result: Result) -> Scene:
 
 
 def trips_scene(result: Result, days: Sequence[int]) -> Scene:
-    """Trucks and pick-ups are the layers, whatever their day."""
+    """Draw the trips of the given days, with the trucks and the pick-ups as separate layers."""
     calendar, trips = Calendar(result.case), _on(result, "trips", days)
 
     def layer(key: str, label: str, role: str, *, fetched: bool) -> Layer:
@@ -57,7 +58,7 @@ def _sites(result: Result, days: Sequence[int]) -> Scene:
         if lacking:
             notes.append(f"{formats.count(lacking, 'unit')} short, {formats.number(urgent, 0)} urgent")
         point = replace(point, role=role, colour=SYMBOLS[role].colour)
-        return noted(point, *notes, received=units, short=lacking, urgent_short=urgent)
+        return with_notes(point, *notes, received=units, short=lacking, urgent_short=urgent)
 
     return replace(scene, points=tuple(map(described, scene.points)))
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
+from engine.models.evaluation import Record
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.text.formats import Calendar
 from engine.reports.views.common import Cells, currency_of, table_of
-from engine.reports.views.drawing import Record
 from engine.reports.views.week.words import UNKNOWN_CAUSE
 from engine.studies.result import Result
 
 
 def week_tables(result: Result) -> tuple[ViewTable, ...]:
+    """List the week day by day, and then its shortages, expiries and trips, in tables."""
     if result.proposal is None:
         return ()
     case, lists, calendar = result.case, result.lists, Calendar(result.case)

@@ -21,24 +21,28 @@ ROUGH_GAP = 0.05
 
 
 def counts(plan: Evaluation) -> dict[str, int]:
+    """Return the plan's figures as whole numbers."""
     return {name: round(value or 0) for name, value in plan.figures.items()}
 
 
 def period(result: Result) -> str:
+    """Name the period that the costs cover, such as "over 7 days"."""
     return f"over {formats.count(result.settings['days'], 'day')}"
 
 
 def strategy(result: Result) -> str:
+    """Name the plan's strategy, which depends on whether pick-ups are allowed."""
     return STRATEGIES[bool(result.settings["pickups"])]
 
 
 def is_rough(result: Result) -> bool:
-    """Whether a much cheaper plan has not been ruled out."""
+    """Tell whether a much cheaper plan has not been ruled out."""
     searched = result.status == "feasible" and result.method != "given"
     return searched and (result.bound or 0) < (1 - ROUGH_GAP) * (result.objective or 0)
 
 
 def headline(result: Result) -> str:
+    """State the answer in a sentence or two, or say that there is no plan."""
     plan = result.proposal
     if plan is None:
         return common.no_plan_headline(result)
@@ -54,6 +58,7 @@ def headline(result: Result) -> str:
 
 
 def details(result: Result) -> tuple[str, ...]:
+    """Return the sentences that follow the headline, including what is not modelled."""
     if result.proposal is None:
         return tuple(common.faults(result))
     quality = [common.quality(result)] if result.has_plan else []
@@ -63,6 +68,7 @@ def details(result: Result) -> tuple[str, ...]:
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
+    """Return the plan's key figures."""
     plan = result.proposal
     if plan is None:
         return ()
