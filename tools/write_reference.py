@@ -8,6 +8,7 @@ from engine.analysis.whatif.changes import MULTIPLIERS
 from engine.case.fields import Field
 from engine.case.settings import LARGEST, PROFILES, RISK_SETTINGS, SETTINGS, STUDY_SETTINGS, defaults_for
 from engine.case.tables import TABLES
+from engine.studies.registry import STUDIES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Tables and settings
@@ -48,7 +49,9 @@ def _lines() -> Iterator[str]:
     yield from _profile_lines()
     yield from ("", "## Multipliers", "", "For [sweeps and scenarios](whatif.md) only.", "")
     yield from ("| Name | Changes | Studies |", "|---|---|---|")
-    yield from (f"| `{name}` | {each.label} | {', '.join(each.studies)} |" for name, each in MULTIPLIERS.items())
+    for name, multiplier in MULTIPLIERS.items():
+        studies = ", ".join(study.name for study in STUDIES.values() if name in study.multipliers)
+        yield f"| `{name}` | {multiplier.label} | {studies} |"
 
 
 def _profile_lines() -> Iterator[str]:
