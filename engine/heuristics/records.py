@@ -38,19 +38,11 @@ def _dtype(declaration: type) -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-def structs(shape: int | tuple[int, ...], declaration: Any) -> Any:
+def structs(shape: int | tuple[int, ...], declaration: type) -> Any:
     """Make an array of zeroed structs."""
-    return np.zeros(shape, declaration if isinstance(declaration, np.dtype) else _dtype(declaration)).view(np.recarray)
+    return np.zeros(shape, _dtype(declaration)).view(np.recarray)
 
 
 def copy_of(struct: Any) -> Any:
     """Copy one struct, so that it can be changed."""
     return struct.copy()
-
-
-def struct_type(floats: str = "", integers: str = "", flags: str = "", **vectors: int) -> np.dtype[Any]:
-    """Each text lists field names. Each of `vectors` is a field of that many floats."""
-    fields: list[Any] = [(name, "f8") for name in floats.split()]
-    fields += [(name, "f8", (length,)) for name, length in vectors.items()]
-    fields += [(name, "i8") for name in integers.split()] + [(name, "?") for name in flags.split()]
-    return np.dtype(fields, align=True)
