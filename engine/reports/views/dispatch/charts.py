@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from engine.models.evaluation import Record
 from engine.reports.screen.chart_kinds import Heatmap, Stop, Timeline, Trip
 from engine.reports.text import formats
 from engine.reports.views.dispatch.day import Day
-from engine.models.evaluation import Record
 
 MOST_TICKS = 12
 
