@@ -4,7 +4,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from engine.reports.content.basemap import basemap_around
-from engine.reports.pictures.ground import Ground
+from engine.reports.pictures.map import Ground
 
 
 def is_land(basemap, x, y):
