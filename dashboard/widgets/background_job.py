@@ -44,11 +44,10 @@ class BackgroundJob:
         return (self.plan and self.plan.lists) == (plan and plan.lists)
 
 
-def start_job(run: StudyRun, key: str, call_for: Callable[[Case], Call]) -> BackgroundJob:
+def start_job(run: StudyRun, key: str, call_for: Callable[[Case], Call]) -> None:
     """Submit the call for the planner's current case, and keep the job under `key` while other pages are open."""
     case, plan = current_workspace().case, None if run.out_of_date else run.result
-    st.session_state[key] = started = BackgroundJob(run.submit(call_for(case)), case, plan)
-    return started
+    st.session_state[key] = BackgroundJob(run.submit(call_for(case)), case, plan)
 
 
 def follow_job(

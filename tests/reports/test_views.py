@@ -138,4 +138,4 @@ def test_costs_side_by_side_have_the_same_decimals():
     view = replace(
         view_of(result_of(line_case(currency=""))), costs=(CostRow("Big", None, 4016.2), CostRow("Small", None, 16.34))
     )
-    assert plotly_chart(cost_chart(view).data[0].text == ("4,016", "16"))
+    assert cost_chart(view).labels[0] == ("4,016", "16")

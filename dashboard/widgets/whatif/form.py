@@ -68,7 +68,8 @@ def start_whatif(
     workspace, key = current_workspace(), f"whatif.{run.study}.{kind}"
     options = {"start": None if run.out_of_date else run.result}
     target = f"engine.analysis.whatif.{target}"
-    started = start_job(run, key, lambda case: Call(target, (run.study, case, *arguments), options))
+    start_job(run, key, lambda case: Call(target, (run.study, case, *arguments), options))
+    started: BackgroundJob = st.session_state[key]
     st.session_state[f"{key}.sections"] = sections = cache(lambda: describe(started.value) if started.value else [])
 
     def current_sections() -> list[Section]:

@@ -43,7 +43,9 @@ def plotly_chart(chart: ScreenChart) -> go.Figure:
             figure = _labelled_bars(chart)
         case _:
             figure = _series_chart(chart)
-    return figure.update_layout(**LAYOUT).update_xaxes(**AXIS).update_yaxes(**AXIS)
+    # Step lines can be zoomed, since their first range may leave out the early values.
+    axis = AXIS | {"fixedrange": not isinstance(chart, Steps)}
+    return figure.update_layout(**LAYOUT).update_xaxes(**axis).update_yaxes(**axis)
 
 
 def escape_plotly(text: str) -> str:
