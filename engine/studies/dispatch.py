@@ -10,7 +10,7 @@ from engine.case.tables import Order, Site, Stock, Vehicle
 from engine.models.budget import Budget
 from engine.models.dispatch.evaluate import evaluate
 from engine.models.dispatch.plan import Plan
-from engine.models.dispatch.problem import Shift, first_shift, impossible_orders, plans_from_records
+from engine.models.dispatch.problem import Shift, dispatch_problem, impossible_orders, plans_from_records
 from engine.models.dispatch.reach import stock_bound
 from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
@@ -53,12 +53,12 @@ def warm_up(method: str) -> None:
         "vehicles": (Vehicle(id="v", capacity=1),),
     }
     case = Case(sites=(Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0)), other_tables=tables)
-    METHODS["search"](first_shift(case), Budget(iterations=1))
+    METHODS["search"](dispatch_problem(case), Budget(iterations=1))
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
-    first = first_shift(case)
+    first = dispatch_problem(case)
     empty = _empty_result(first, run.method)
     earlier = plans_from_records(first, start.lists, strict=False) if start and start.proposal else []
     shift, plans = first, list[Plan]()
@@ -81,7 +81,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
-    first = first_shift(case)
+    first = dispatch_problem(case)
     return with_own_plan(
         _empty_result(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict))
     )

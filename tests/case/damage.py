@@ -32,7 +32,7 @@ BUILDERS = (
     "engine.models.coverage.problem:coverage_problem",
     "engine.models.depots.problem:depots_problem",
     "engine.models.week.problem:week_problem",
-    "engine.models.dispatch.problem:first_shift",
+    "engine.models.dispatch.problem:dispatch_problem",
 )
 ODD_CELLS = (
     *("", " ", "0", "-1", "0.5", "1,5", "1.200", "1e308", "1e-320", "1e999", "nan", "inf", "9" * 30, "9" * 5000),

@@ -7,7 +7,7 @@ import engine
 from engine.case.tables import Vehicle
 from engine.formulations.dispatch import exact
 from engine.models.budget import Budget
-from engine.models.dispatch.problem import first_shift
+from engine.models.dispatch.problem import dispatch_problem
 from engine.models.dispatch.timeline import rank_of
 from engine.reports.views.inputs import setting_rows
 from engine.studies.dispatch import METHODS
@@ -38,7 +38,7 @@ def test_times_and_value_by_hand():
 @pytest.mark.parametrize("seed", range(24))
 def test_exact_and_search_equal_brute_force(seed):
     case = random_shift(seed)
-    first, best = first_shift(case), brute_force(case)
+    first, best = dispatch_problem(case), brute_force(case)
     outcome = exact.solve(first, Budget(solver="cbc" if seed % 4 == 0 else "highs"), [])
     assert rank_of(first, outcome.plan) == pytest.approx(best, abs=1e-5)
     assert outcome.bound == pytest.approx(best[1], abs=1e-3)
