@@ -10,9 +10,9 @@ class Fix:
     """An answer that a page can offer beside a problem. `Draft.with_fix` applies it."""
 
     label: str
-    action: Literal["decimal", "dates", "match", "swap"]
+    action: Literal["decimal", "dates", "match", "swap", "meaning"]
     value: str = ""
-    """The decimal mark, the order of dates, or the id that was probably meant."""
+    """The decimal mark, the order of dates, the id that was probably meant, or what a column is."""
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,11 @@ class Draft:
             mapping[TABLES[table].columns[column].name] = position
         return self._edited(replace(sheet, mapping=mapping))
 
+    def with_meaning(self, table: str, header: str, answer: str) -> Self:
+        """Say what a column is, what unit it is in, or that it is to be ignored. A blank answer undoes it."""
+        sheets = (editing.with_meaning(s, header, answer) if s.table == table else s for s in self.sheets)
+        return replace(self, sheets=tuple(sheets))
+
     def with_decimal_mark(self, table: str, mark: str) -> Self:
         """Settle numbers such as 1.200: "." or ",", or "" to go by the file again."""
         return self._edited(replace(self._sheet_or_blank(table), decimal_mark=mark))
@@ -206,6 +211,8 @@ class Draft:
     def with_fix(self, problem: Diagnostic, fix: Fix) -> Self:
         """Apply one of a problem's `fixes`."""
         table, column = problem.table or "sites", problem.column or ""
+        if fix.action == "meaning":
+            return self.with_meaning(table, column, fix.value)
         if fix.action == "decimal":
             return self.with_decimal_mark(table, fix.value)
         if fix.action == "dates":

@@ -11,6 +11,7 @@ from engine.case.fields import Field
 from engine.case.reading.cells.numbers import readings
 from engine.case.reading.cells.values import choice_of
 from engine.case.reading.files.grid import Cell, as_cell, filled, text_of
+from engine.case.reading.frame import EXTRAS, IGNORE
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.case.towns import town_at
@@ -81,6 +82,17 @@ def with_left_out(sheet: Sheet, numbers: set[int]) -> Sheet:
     rows = {number: row for number, row in every if number not in numbers}
     left_out = {number: row for number, row in every if number in numbers}
     return replace(sheet, rows=rows, left_out=left_out, earlier_marks=sheet.marks())
+
+
+def with_meaning(sheet: Sheet, header: str, answer: str) -> Sheet:
+    """Return the sheet with the planner's answer about one header. A blank answer removes the earlier one."""
+    meanings = {text: said for text, said in {**sheet.meanings, header: answer}.items() if said}
+    is_column = answer in TABLES[sheet.table or ""].columns
+    mapping = dict(sheet.mapping)
+    if header in sheet.header and (is_column or answer in (*EXTRAS, IGNORE)):
+        mapping = {name: at for name, at in mapping.items() if sheet.header[at] != header}
+        mapping |= {answer: sheet.header.index(header)} if is_column else {}
+    return replace(sheet, mapping=mapping, meanings=meanings)
 
 
 def with_swapped(sheet: Sheet, numbers: Iterable[int] | None) -> Sheet:
@@ -168,11 +180,11 @@ def _unused(label: str, sheet: Sheet) -> str:
 
 
 def bad_rows(problems: Iterable[Diagnostic], sheets: Sequence[Sheet]) -> dict[str, set[int]]:
-    """Return the rows that have an error, by table. A question about decimal marks or date order does not count."""
+    """Return the rows that have an error, by table. A question about a whole column does not count."""
     rows = {sheet.table: sheet.rows for sheet in reversed(sheets) if not sheet.is_square}
     bad = defaultdict(set)
     for problem in problems:
-        if problem.level != "error" or any(fix.action in ("decimal", "dates") for fix in problem.fixes):
+        if problem.level != "error" or any(fix.action in ("decimal", "dates", "meaning") for fix in problem.fixes):
             continue
         if problem.table and problem.row and problem.row in rows.get(problem.table, ()):
             bad[problem.table].add(problem.row)

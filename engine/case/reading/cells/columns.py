@@ -7,9 +7,10 @@ from typing import Any
 from engine.case.diagnostics import Diagnostic, Fix, error, warning
 from engine.case.fields import Field
 from engine.case.reading.cells.dates import settle_order
-from engine.case.reading.cells.numbers import readings, settle_mark
+from engine.case.reading.cells.numbers import marks_shown, readings, settle_mark
 from engine.case.reading.cells.values import BadValue, band_value, is_error, is_placeholder, means_unknown, parse
 from engine.case.reading.files.grid import Cell, text_of
+from engine.case.reading.frame import Column, Frame
 from engine.case.reading.layout.header import rank
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import Table
@@ -38,13 +39,18 @@ class Columns:
         return (dict(zip(names, cells, strict=True)) for cells in zip(self.rows, *self.values.values(), strict=True))
 
 
-def read_columns(sheet: Sheet, table: Table, may_lack: Sequence[str] = ()) -> tuple[Columns, list[Diagnostic]]:
-    """Parse every mapped column of a sheet. The required columns in `may_lack` may be absent."""
+def read_columns(source: Frame | Sheet, table: Table, may_lack: Sequence[str] = ()) -> tuple[Columns, list[Diagnostic]]:
+    """Parse each of the table's columns that a frame or sheet has. The required ones in `may_lack` may be absent."""
+    frame = source if isinstance(source, Frame) else Frame.of(source)
+    sheet, rows = frame.sheet, frame.rows
     required = [name for name, field in table.columns.items() if field.required and name not in may_lack]
-    problems = check_header(sheet, table, required)
-    rows = list(sheet.rows)
-    cells = {name: sheet.cells_at(position) for name, position in sheet.mapping.items()}
-    shown = sheet.marks()
+    problems = check_header(frame, table, required)
+    cells = {name: column.cells for name in table.columns if (column := frame.get(name))}
+    shown = {
+        name: frozenset(marks_shown(column, table.columns[name])) or sheet.earlier_marks.get(name, frozenset())
+        for name, column in cells.items()
+        if table.columns[name].kind in ("number", "integer")
+    }
     in_file = {mark for marks in shown.values() for mark in marks}
     values = {}
     for name, field in table.columns.items():
@@ -133,19 +139,15 @@ def doubtful_decimals(
     return []
 
 
-def check_header(sheet: Sheet, table: Table, required: Sequence[str]) -> list[Diagnostic]:
+def check_header(frame: Frame, table: Table, required: Sequence[str]) -> list[Diagnostic]:
     """Report required columns that are missing, and unused ones that look useful."""
-    problems = []
+    sheet, problems = frame.sheet, []
     for name in required:
-        if name not in sheet.mapping:
+        if not frame.get(name):
             message = f"{sheet.source} has no {name} column. Add it, or rename one of: {headers_of(sheet)}."
             problems.append(error(message, table.name, sheet.header_row, name))
-    for position, header in enumerate(sheet.header):
-        if (
-            header
-            and position not in sheet.mapping.values()
-            and (problem := _check_unused_column(sheet, table, position, header))
-        ):
+    for column in frame.columns:
+        if column.header and not column.meaning and (problem := _check_unused_column(frame, table, column)):
             problems.append(problem)
     return problems
 
@@ -155,15 +157,17 @@ def headers_of(sheet: Sheet) -> str:
     return listed(quoted(header) for header in sheet.header if header)
 
 
-def _check_unused_column(sheet: Sheet, table: Table, position: int, header: str) -> Diagnostic | None:
+def _check_unused_column(frame: Frame, table: Table, unused: Column) -> Diagnostic | None:
     """Report an unused column if it repeats a header or looks like one that the table lacks."""
-    for name, used in sheet.mapping.items():
-        twins = fold(header) == fold(sheet.header[used]) and rank(header, table.columns[name]) is not None
-        if twins and sheet.cells_at(position) != sheet.cells_at(used):
+    sheet, header = frame.sheet, unused.header
+    used = {name: column for name in table.columns if (column := frame.get(name))}
+    for name, column in used.items():
+        twins = fold(header) == fold(column.header) and rank(header, table.columns[name]) is not None
+        if twins and unused.cells != column.cells:
             message = f"Two columns are headed {quoted(header)}, and they differ. Delete or rename one."
             return error(message, table.name, sheet.header_row, name)
     # An address is only looked for when there are no positions, and "Address 2" or "Email address" is not it.
-    absent = [name for name in table.columns if name not in (*sheet.mapping, "address") and len(name) > 4]
+    absent = [name for name in table.columns if name not in (*used, "address") and len(name) > 4]
     meant = nearest(header, absent, 0.8) or next((name for name in absent if name in words_of(header)), None)
     if meant is None:
         return None

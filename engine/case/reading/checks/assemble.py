@@ -8,16 +8,34 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, warning
 from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, check_clock_times
 from engine.case.reading.cells.columns import Columns, check_header, headers_of, read_columns
+from engine.case.reading.cells.meanings import apply_meanings, name_products
 from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.cells.settings import change_settings, read_settings
+from engine.case.reading.cells.units import convert_units
 from engine.case.reading.checks.demand import check_series, history_notes, read_demand, with_demand
 from engine.case.reading.checks.sites import check_positions, make_ids
 from engine.case.reading.files.grid import MOST_SITES
+from engine.case.reading.frame import Context, Frame, Step
+from engine.case.reading.layout.adding_up import add_up
+from engine.case.reading.layout.classify import ask_about_unread, classify
+from engine.case.reading.layout.double_counts import drop_double_counts
 from engine.case.reading.layout.matrix import read_matrix
 from engine.case.reading.layout.non_data_rows import data_rows
+from engine.case.reading.layout.reshape import stack, unpivot
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.case.words import listed
+
+STEPS: tuple[Step, ...] = (
+    unpivot,
+    classify,
+    drop_double_counts,
+    name_products,
+    convert_units,
+    apply_meanings,
+    ask_about_unread,
+)
+"""What is done to a table of records, in order, before its cells are parsed."""
 
 
 @dataclass(frozen=True)
@@ -88,15 +106,16 @@ def check_sheets(
     problems, notes = list(faults), list(notes)
     if refusal := _too_large(sheets):
         return Checked(None, (*problems, refusal), (), tuple(map(account_of, sheets)))
-    used = _one_sheet_a_table(sheets, problems)
-    tables = _read_row_tables(used, problems, notes)
-    directories = {name: Directory(table) for name, table in tables.items() if any(table.values.get("id", ()))}
-    for table in tables.values():
-        problems += resolve_references(table, directories) + duplicate_keys(table)
-    if "demand" in used:
-        tables["demand"], found = read_demand(used["demand"], directories, notes)
-        problems += found
+    by_table = _sheets_by_table(sheets, problems)
+    used = {table: own[0] for table, own in by_table.items()}
     parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
+    directories: dict[str, Directory] = {}
+    tables = {}
+    # The other tables name sites and products, so those two are read first.
+    for table in sorted(by_table, key=lambda table: (table != "sites", table != "products")):
+        if TABLES[table].layout == "records":
+            context = Context(parts["settings"], directories, problems, notes)
+            tables[table] = _read_table(by_table[table], context)
     problems += _check_times_of_day(tables, parts["settings"])
     if _check_sites(used, tables, problems):
         for table_name, sheet in used.items():
@@ -127,8 +146,8 @@ def _too_many_sites(count: int) -> Diagnostic:
     return error(f"There are {count:,} sites; the most is {MOST_SITES:,}. Split the region.", "sites")
 
 
-def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> dict[str, Sheet]:
-    used: dict[str, Sheet] = {}
+def _sheets_by_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> dict[str, list[Sheet]]:
+    used: dict[str, list[Sheet]] = {}
     for sheet in sheets:
         if sheet.table is None:
             message = f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
@@ -137,24 +156,35 @@ def _one_sheet_a_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> d
             # An empty sheet in a workbook is a part of the template that was not needed.
             if not sheet.grid.tab:
                 problems.append(warning(f"{sheet.source} has no rows, so it was not used.", sheet.table))
-        elif sheet.table in used:
-            message = f"Both {used[sheet.table].source} and {sheet.source} hold this table. Keep one, or join them."
+        elif sheet.table in used and TABLES[sheet.table].layout != "records":
+            message = f"Both {used[sheet.table][0].source} and {sheet.source} hold this table. Keep one, or join them."
             problems.append(error(message, sheet.table))
         else:
-            used[sheet.table], found = data_rows(sheet)
+            kept, found = data_rows(sheet)
+            used.setdefault(sheet.table, []).append(kept)
             problems += [warning(remark, sheet.table) for remark in sheet.grid.remarks] + found
     return used
 
 
-def _read_row_tables(used: Mapping[str, Sheet], problems: list[Diagnostic], notes: list[str]) -> dict[str, Columns]:
-    tables = {}
-    for name, sheet in used.items():
-        if TABLES[name].layout == "records" and name != "demand":
-            tables[name], found = read_columns(sheet, TABLES[name], may_lack=("id",) if name == "sites" else ())
-            problems += found
-    if "sites" in tables and "id" not in tables["sites"].given:
-        notes.append(make_ids(tables["sites"]))
-    return tables
+def _read_table(sheets: Sequence[Sheet], context: Context) -> Columns:
+    """Take the sheets of one table through the steps, parse their cells and look up the rows that they name."""
+    frame = stack(sheets, context)
+    for step in () if frame.sheet.grid.is_ours else STEPS:
+        frame = step(frame, context)
+    name = frame.table.name
+    if name == "demand":
+        columns, found = read_demand(frame, context)
+        context.problems += found
+        return columns
+    columns, found = read_columns(frame, frame.table, may_lack=("id",) if name == "sites" else ())
+    if name == "sites" and "id" not in columns.given:
+        context.notes.append(make_ids(columns))
+    if any(columns.values.get("id", ())):
+        context.directories[name] = Directory(columns)
+    context.problems += found + resolve_references(columns, context.directories)
+    columns = add_up(columns, context)
+    context.problems += duplicate_keys(columns)
+    return columns
 
 
 def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], problems: list[Diagnostic]) -> bool:
@@ -178,7 +208,7 @@ def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], probl
 def _read_settings(sheet: Sheet | None, changes: Mapping[str, Any], problems: list[Diagnostic]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if sheet is not None:
-        problems += check_header(sheet, TABLES["settings"], ["setting", "value"])
+        problems += check_header(Frame.of(sheet), TABLES["settings"], ["setting", "value"])
         if len(sheet.mapping) == 2:
             names, values = (sheet.cells_at(sheet.mapping[column]) for column in ("setting", "value"))
             rows = zip(sheet.rows, names, values, strict=True)

@@ -12,6 +12,7 @@ from engine.case.reading.cells.columns import Columns, headers_of, read_columns
 from engine.case.reading.cells.months import Dated, as_weekly, check_months, dates_of, errors_at, is_monthly
 from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.files.grid import MOST_HISTORY_YEARS
+from engine.case.reading.frame import Context, Frame
 from engine.case.reading.layout.cross_table import read_cross_table
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES, Demand, Site
@@ -22,15 +23,15 @@ Totals = tuple[float, float | None]
 _YEARS = range(1990, 2100)
 
 
-def read_demand(
-    sheet: Sheet, directories: Mapping[str, Directory], notes: list[str]
-) -> tuple[Columns, list[Diagnostic]]:
+def read_demand(frame: Frame, context: Context) -> tuple[Columns, list[Diagnostic]]:
     """Read and check weekly figures, a history or monthly totals, in rows or as a cross table."""
+    sheet, directories, notes = frame.sheet, context.directories, context.notes
     sites = directories.get("sites")
-    if wide := read_cross_table(sheet, directories):
+    has_figures = frame.get("demand") or ((units := frame.get("units")) and units.position is None)
+    if not has_figures and (wide := read_cross_table(sheet, directories)):
         demand, dated, problems = wide.demand, wide.dated, wide.problems
     else:
-        demand, problems = read_columns(sheet, TABLES["demand"], may_lack=("site",))
+        demand, problems = read_columns(frame, TABLES["demand"], may_lack=("site",))
         dated = dates_of(demand)
     problems += _give_to_one_site(demand, sheet, sites)
     problems += resolve_references(demand, directories) + duplicate_keys(demand) + _check_figures(demand, sheet)

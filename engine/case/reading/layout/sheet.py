@@ -39,6 +39,8 @@ class Sheet:
     """The site that a table with no site column is about."""
     earlier_marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
     """The decimal marks that each column proved before it was edited."""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """The planner's answers by header: what the column is, its unit, or that it is to be ignored."""
 
     @property
     def source(self) -> str:
