@@ -36,6 +36,7 @@ def test_times_and_value_by_hand():
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_exact_and_search_equal_brute_force(seed):
     case = random_shift(seed)
     first, best = dispatch_problem(case), brute_force(case)
@@ -49,6 +50,7 @@ def test_exact_and_search_equal_brute_force(seed):
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "exact"])
 @pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.slow
 def test_no_method_is_late_overloads_oversends_or_skips_irradiation(method, seed):
     case = random_shift(seed, hospitals=7, orders=20, most_units=5, vans=3)
     result = engine.solve("dispatch", case, method=method, iterations=300)

@@ -103,6 +103,7 @@ def test_products_in_proportion_share_one_square_root():
 
 @pytest.mark.parametrize("method", ["annealing", "tabu"])
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_the_published_heuristics_keep_every_limit_and_lock(method, seed):
     case = random_case(seed)
     optimum = BruteForce(case).optimum()

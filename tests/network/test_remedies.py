@@ -94,6 +94,7 @@ def test_with_no_obstacle_the_search_has_a_bank_and_a_centre_for_every_site():
 
 
 @pytest.mark.parametrize(("cases", "seeds"), [(tight_cases, range(40)), (tight_working_cases, range(30))])
+@pytest.mark.slow
 def test_each_remedy_works_and_is_the_least(cases, seeds):
     offered = 0
     for case in cases(seeds):

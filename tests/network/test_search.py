@@ -18,6 +18,7 @@ from tests.network.line import line
 
 
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.slow
 def test_search_equals_brute_force(seed):
     case = random_case(seed)
     result = solve("network", case, method="search", iterations=4000)

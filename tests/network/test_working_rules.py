@@ -131,6 +131,7 @@ def test_a_tour_of_over_ten_hours_is_flagged_whatever_the_settings():
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.slow
 def test_search_equals_brute_force(seed):
     case = working_case(seed, hospitals=4 + seed % 2)
     result = solve("network", case, method="search", iterations=4000)
@@ -170,6 +171,7 @@ def test_the_kernels_find_the_cheapest_transfers_among_many_centres():
 
 @pytest.mark.parametrize("method", ["annealing", "tabu"])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_published_heuristics_honour_the_rules(method, seed):
     case = working_case(seed)
     result, best = solve("network", case, method=method, iterations=3000), BruteForce(case).optimum()
