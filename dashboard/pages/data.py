@@ -21,6 +21,7 @@ with st.container():
     verdict(workspace)
     review.errors_to_fix(workspace)
     find_addresses(workspace)
+    review.tables_read(workspace)
     review.warnings_to_review(workspace)
     review.rows_left_out(workspace)
 with st.container():

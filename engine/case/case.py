@@ -20,6 +20,8 @@ from engine.case.tables import TABLES, Demand, Product, Site, TableRow, table_of
 from engine.case.words import quoted
 
 Matrix = NDArray[np.float64]
+Answers = Mapping[str, Mapping[str, str]]
+"""What the planner said about columns, by table and then by header."""
 R = TypeVar("R", bound=TableRow)
 
 
@@ -76,6 +78,8 @@ class Case:
     """Those of `notes` that follow from the tables, and so are made again at each reading."""
     origins: Mapping[str, str] = field(default_factory=dict)
     """Where a table's figures came from, such as a routing server, by table."""
+    answers: Answers = field(default_factory=dict)
+    """They are kept so that the next file with the same headers raises no question."""
     estimates: Estimates | None = None
     """The cells of `sites` that were worked out, not given."""
 

@@ -25,15 +25,17 @@ class Diagnostic:
     row: int | None = None
     column: str | None = None
     fixes: tuple[Fix, ...] = ()
+    source: str = ""
+    """The file or sheet that has the row, if the table was joined from several."""
 
     def __str__(self) -> str:
-        place = [self.table, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        place = [self.table, self.source, self.row and f"row {self.row}", self.column and f"column {self.column}"]
         where = ", ".join(part for part in place if part)
         return f"{where}: {self.message}" if where else self.message
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the diagnostic as JSON values, without `fixes` if it has none."""
-        return {name: value for name, value in asdict(self).items() if value != ()}
+        """Return the diagnostic as JSON values, without `fixes` or `source` if it has none."""
+        return {name: value for name, value in asdict(self).items() if value != () and (value or name != "source")}
 
     def offering(self, *fixes: Fix) -> "Diagnostic":
         """Return a copy that offers these fixes."""

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import Any, Self
 
-from engine.case.case import Case, Matrix
+from engine.case.case import Answers, Case, Matrix
 from engine.case.diagnostics import CaseError, Diagnostic, Fix, error
 from engine.case.reading import editing
-from engine.case.reading.checks.assemble import Account, Checked, check_sheets
+from engine.case.reading.checks.assemble import Checked, check_sheets
+from engine.case.reading.checks.summary import Account
 from engine.case.reading.files.grid import FileFault, Grid
 from engine.case.reading.files.loading import AnyPath, File, read_grids, read_paths
+from engine.case.reading.frame import IGNORE
 from engine.case.reading.layout.recognise import (
     histories_among,
     orders_beside_supply,
@@ -38,6 +40,8 @@ class Draft:
     faults: tuple[Diagnostic, ...] = ()
     """Files of the latest batch that could not be read."""
     notes: tuple[str, ...] = ()
+    answers: Answers = field(default_factory=dict)
+    """They also hold for a later file that has the same headers."""
 
     @classmethod
     def from_paths(cls, paths: Iterable[AnyPath]) -> Self:
@@ -61,7 +65,7 @@ class Draft:
     def check(self) -> Checked:
         """Read and check every sheet, and make the case if there is no error."""
         sheets = (*self._implied_sites(), *self.sheets)
-        return check_sheets(sheets, self.settings, self.faults, self.name, self.notes)
+        return check_sheets(sheets, self.settings, self.faults, self.name, self.notes, self.answers)
 
     # Files
 
@@ -109,18 +113,28 @@ class Draft:
     def with_column(self, table: str, column: str, header: str | None) -> Self:
         """Say which header holds a column, or with None that none does."""
         sheet = self._sheet_or_blank(table)
+        if header is not None and header not in sheet.header:
+            # Only a later sheet of the table has this header.
+            return self.with_meaning(table, header, column)
         position = None if header is None else sheet.header.index(header)
         if position is not None and column in ("latitude", "longitude") and holds_positions(sheet, position):
             return self._edited(split_positions(sheet, position))
         mapping = {name: at for name, at in sheet.mapping.items() if name != column and at != position}
         if position is not None:
             mapping[TABLES[table].columns[column].name] = position
-        return self._edited(replace(sheet, mapping=mapping))
+        # Otherwise the header that held the column until now might be recognised again by its values.
+        former = sheet.header[sheet.mapping[column]] if column in sheet.mapping and header is None else None
+        draft = self.with_meaning(table, former, IGNORE) if former else self
+        draft = draft.with_meaning(table, header, column) if header else draft
+        return draft._edited(replace(draft._sheet_or_blank(table), mapping=mapping))
 
     def with_meaning(self, table: str, header: str, answer: str) -> Self:
         """Say what a column is, what unit it is in, or that it is to be ignored. A blank answer undoes it."""
         sheets = (editing.with_meaning(s, header, answer) if s.table == table else s for s in self.sheets)
-        return replace(self, sheets=tuple(sheets))
+        own = {text: said for text, said in self.answers.get(table, {}).items() if text != header}
+        if answer and any(s.table == table and header in s.header for s in self.sheets):
+            own[header] = answer
+        return replace(self, sheets=tuple(sheets), answers={**self.answers, table: own})
 
     def with_decimal_mark(self, table: str, mark: str) -> Self:
         """Settle numbers such as 1.200: "." or ",", or "" to go by the file again."""
@@ -165,14 +179,21 @@ class Draft:
     def with_rows_back(self, table: str, rows: Iterable[int] | None = None) -> Self:
         """Take back some of the rows that were left out, or all."""
         still_out = set() if rows is None else set(self.left_out(table)) - set(rows)
-        return self._edited(editing.with_left_out(self._sheet_or_blank(table), still_out))
+        first = self.sheet(table)
+        sheets = (
+            editing.with_left_out(s, still_out) if s is first or (s.table == table and rows is None) else s
+            for s in self.sheets
+        )
+        return replace(self, sheets=tuple(sheets))
 
     def without_bad_rows(self) -> Self:
         """Leave out every row that has an error, and then the rows that depended on those."""
         draft = self
         while bad := editing.bad_rows(draft.check().problems, draft.sheets):
-            for table, rows in bad.items():
-                draft = draft.without_rows(table, rows)
+            sheets = (
+                editing.with_left_out(s, {*s.left_out, *bad[s.source]}) if s.source in bad else s for s in draft.sheets
+            )
+            draft = replace(draft, sheets=tuple(sheets))
         return draft
 
     # The planner's answers
@@ -202,7 +223,8 @@ class Draft:
 
     def with_match(self, table: str, column: str, text: str, id: str) -> Self:
         """Put an id in every cell of a column that holds a name which matched nothing."""
-        return self.with_cells(table, {n: {column: id} for n, t in self._texts(table, column).items() if t == text})
+        sheets = (editing.with_match(s, column, text, id) if s.table == table else s for s in self.sheets)
+        return replace(self, sheets=tuple(sheets))
 
     def with_swapped(self, rows: Iterable[int] | None = None) -> Self:
         """Exchange latitude and longitude in some rows of the sites, or in all."""
@@ -221,9 +243,10 @@ class Draft:
             return self.with_swapped(None if problem.row is None else [problem.row])
         if problem.row is None:
             return self.with_demand_site(fix.value)
-        if (sheet := self._sheet_or_blank(table)).header_row == problem.row:
+        sheet = editing.sheet_of(problem, self.sheets) or self._sheet_or_blank(table)
+        if sheet.header_row == problem.row:
             return self._edited(replace(sheet, header=tuple(fix.value if h == column else h for h in sheet.header)))
-        return self.with_match(table, column, self._texts(table, column)[problem.row], fix.value)
+        return self.with_match(table, column, editing.texts_of(sheet, column).get(problem.row, ""), fix.value)
 
     def with_travel(self, km: Matrix, minutes: Matrix, note: str) -> Self:
         """Install both travel tables, in the order of `check().sites`. Infinity or NaN means no road."""
@@ -243,7 +266,7 @@ class Draft:
             name = grid.tab or grid.file
             ours = replace(grid, origin=about.origins.get(name, ""), is_ours=name in TABLES)
             sheets.append(sheet_from(ours, TABLES.get(name) or recognise(grid, only_sheet=False)))
-        return type(self)(about.name, tuple(sheets), about.settings, notes=about.notes)
+        return type(self)(about.name, tuple(sheets), about.settings, notes=about.notes, answers=about.answers)
 
     def _implied_sites(self) -> tuple[Sheet, ...]:
         """With a travel table and no sites, its labels are the sites."""
@@ -251,9 +274,6 @@ class Draft:
             return ()
         travel = next((s for s in self.sheets if s.table and TABLES[s.table].layout == "matrix"), None)
         return (sites,) if travel and (sites := sites_from_labels(travel)) else ()
-
-    def _texts(self, table: str, column: str) -> dict[int, str]:
-        return {row["row"]: " ".join(row[column].split()) for row in self.rows(table)}
 
     def _sheet_or_blank(self, table: str) -> Sheet:
         return self.sheet(table) or sheet_from(Grid(table, (tuple(TABLES[table].columns),)), TABLES[table])
@@ -263,10 +283,16 @@ class Draft:
         sheets = tuple(sheet if s is old else s for s in self.sheets) if old else (*self.sheets, sheet)
         return replace(self, sheets=sheets)
 
+    def _with_earlier_answers(self, sheet: Sheet) -> Sheet:
+        for header, answer in self.answers.get(sheet.table or "", {}).items():
+            if header in sheet.header:
+                sheet = editing.with_meaning(sheet, header, answer)
+        return sheet
+
     def _with_sheets(self, new: list[Sheet]) -> Self:
         tables, sources = {sheet.table for sheet in new} - {None}, {sheet.source for sheet in new}
         kept = [sheet for sheet in self.sheets if sheet.table not in tables and sheet.source not in sources]
-        sheets = histories_among([*kept, *new])
+        sheets = histories_among([*kept, *map(self._with_earlier_answers, new)])
         draft = replace(self, sheets=sheets, settings={} if "settings" in tables else self.settings)
         if sites := next((sheet for sheet in new if sheet.table == "sites"), None):
             # The name and the notes described the old sites.

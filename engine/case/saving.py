@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.case.case import Case, Matrix
+from engine.case.case import Answers, Case, Matrix
 from engine.case.reading.cells.settings import setting_cell
 from engine.case.reading.checks.demand import totals_by_site
 from engine.case.reading.files.grid import Cell, FileFault, Grid, Row, as_cell, text_of
@@ -26,13 +26,14 @@ class About:
     """Where each table's figures came from, by table."""
     settings: dict[str, Any]
     """The settings of a case with no settings table, which must go on taking a profile or the sample's limits."""
+    answers: Answers
 
 
 def about_of(case: Case) -> About:
     """Return what must be saved beside a case's tables, without notes that reading makes again."""
     notes = tuple(note for note in case.as_given().notes if note not in case.derived_notes)
     settings = {name: setting_cell(value) for name, value in case.settings.items()} if case.sample_limits else {}
-    return About(case.name, notes, dict(case.origins), settings)
+    return About(case.name, notes, dict(case.origins), settings, case.answers)
 
 
 def _about_rows(case: Case) -> tuple[Row, ...]:
@@ -44,6 +45,11 @@ def _about_rows(case: Case) -> tuple[Row, ...]:
         *(("note", note) for note in about.notes),
         *(("origin", note, table) for table, note in about.origins.items()),
         *(("setting", value, name) for name, value in about.settings.items()),
+        *(
+            ("column", said, f"{table}.{header}")
+            for table, own in about.answers.items()
+            for header, said in own.items()
+        ),
     )
 
 
@@ -63,7 +69,11 @@ def read_about(grid: Grid) -> About:
     if float(version) > FORMAT:
         fix = f"This release reads up to format {FORMAT}: update Hemoplan."
         raise FileFault(f"The case was saved by a newer Hemoplan, in format {version}. {fix}")
-    return About("".join(values("name")) or "case", values("note"), named("origin"), named("setting"))
+    answers: dict[str, dict[str, str]] = {}
+    for place, answer in named("column").items():
+        table, _, header = place.partition(".")
+        answers.setdefault(table, {})[header] = answer
+    return About("".join(values("name")) or "case", values("note"), named("origin"), named("setting"), answers)
 
 
 def tables_of(case: Case) -> dict[str, tuple[Row, ...]]:

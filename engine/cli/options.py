@@ -12,6 +12,7 @@ from typer import Argument, Option
 from engine.case.diagnostics import CaseError, error
 from engine.case.draft import Draft
 from engine.case.reading.cells.numbers import pair
+from engine.case.reading.frame import EXTRAS, IGNORE
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.samples import sample_draft
 from engine.case.tables import TABLES
@@ -27,6 +28,8 @@ Iterations = Annotated[int | None, Option(metavar="N", help="Count the work inst
 Seed = Annotated[int, Option(metavar="N", help="For the random choices of a search.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result, in the format of the ending.")]
+
+_FIGURE = re.compile(r"\d+(?:\.\d+)?")
 
 
 def _option(shape: str, help: str) -> Any:
@@ -44,7 +47,9 @@ def draft_of(
     cases: Cases,
     changes: Changes = None,
     table: Annotated[list[str] | None, _option("FILE=TABLE", "Say which table a file or sheet is.")] = None,
-    column: Annotated[list[str] | None, _option("TABLE.COLUMN=HEADER", "Say which header holds a column.")] = None,
+    column: Annotated[
+        list[str] | None, _option("TABLE.MEANING=HEADER", "Say what a column is, or ignore it: orders.ignore=Ward.")
+    ] = None,
     decimal: Annotated[str | None, _option("point|comma", "The decimal mark, for numbers such as 1.200.")] = None,
     dates: Annotated[str | None, _option("dmy|mdy", "The order of dates such as 03/04/2024.")] = None,
     swap: Annotated[str | None, _option("all|ROWS", "Exchange latitude and longitude.")] = None,
@@ -60,8 +65,9 @@ def draft_of(
     draft = _open_draft(cases).with_settings(**pairs(changes, "--set"))
     for name, value in pairs(table, "--table", "FILE=TABLE").items():
         draft = _with_table(draft, name, value)
-    for name, value in pairs(column, "--column", "TABLE.COLUMN=HEADER").items():
-        draft = _with_column(draft, name, value)
+    for text in column or ():
+        # They are taken one by one, since several columns may each be ignored.
+        draft = _with_column(draft, *pairs([text], "--column", "TABLE.COLUMN=HEADER").popitem())
     for name, value in pairs(match, "--match", "NAME=SITE").items():
         draft = _with_match(draft, name, value)
     steps: tuple[tuple[str | None, Callable[[Draft, str], Draft]], ...] = (
@@ -107,11 +113,23 @@ def _with_table(draft: Draft, name: str, table: str) -> Draft:
 
 
 def _with_column(draft: Draft, name: str, header: str) -> Draft:
-    table, _, column = name.rpartition(".")
-    sheet = _sheet(draft, table or "sites", "--column")
-    table = sheet.table or ""
-    column = _one_of(column, list(TABLES[table].columns), "--column")
-    return draft.with_column(table, column, _one_of(header, sheet.header, "--column") if header else None)
+    table, _, meaning = name.partition(".") if "." in name else ("sites", "", name)
+    table = _sheet(draft, table or "sites", "--column").table or ""
+    headers = list(dict.fromkeys(text for s in draft.sheets if s.table == table for text in s.header))
+    known = [*TABLES[table].columns, *EXTRAS, IGNORE]
+    if folded(meaning) not in known or (header and folded(header) not in map(folded, headers)):
+        # A question has answers of its own, such as "280 mL", and may be about something other than a column.
+        for problem in draft.check().problems:
+            offered = [fix.value for fix in problem.fixes if fix.action == "meaning" and problem.table == table]
+            if offered and folded(problem.column or "") == folded(header):
+                is_own_figure = _FIGURE.sub("0", folded(meaning)) in (_FIGURE.sub("0", folded(o)) for o in offered)
+                has_figure = is_own_figure and _FIGURE.search(meaning) and meaning not in offered
+                answer = meaning if has_figure else _one_of(meaning, offered, "--column")
+                return draft.with_meaning(table, problem.column or "", answer)
+    meaning = _one_of(meaning, known, "--column")
+    if meaning not in TABLES[table].columns:
+        return draft.with_meaning(table, _one_of(header, headers, "--column"), meaning)
+    return draft.with_column(table, meaning, _one_of(header, headers, "--column") if header else None)
 
 
 def _with_decimal(draft: Draft, word: str) -> Draft:

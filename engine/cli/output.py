@@ -1,6 +1,7 @@
 """What the commands print and save, and how Ctrl+C stops them."""
 
 import json
+import shlex
 import signal
 import sys
 import threading
@@ -35,7 +36,16 @@ def print_diagnostics(diagnostics: Iterable[Diagnostic], case: Case | None = Non
 
 
 def _diagnostic_lines(diagnostics: Iterable[Diagnostic], case: Case | None) -> Iterator[str]:
-    return (f"{first.level}: {line}" for first, line in diagnostic_lines(diagnostics, case, "--json"))
+    for first, line in diagnostic_lines(diagnostics, case, "--json"):
+        yield f"{first.level}: {line}"
+        for fix in first.fixes:
+            if fix.action == "meaning":
+                yield f"  {fix.label}: --column {_as_argument(f'{first.table}.{fix.value}={first.column}')}"
+
+
+def _as_argument(text: str) -> str:
+    """Quote text so that it can be pasted into a shell. Double quotes work on Windows too, where they are enough."""
+    return text if shlex.quote(text) == text else shlex.quote(text) if set(text) & set('"$`!\\') else f'"{text}"'
 
 
 def refuse(diagnostics: Sequence[Diagnostic], *, as_json: bool) -> int:

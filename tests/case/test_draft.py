@@ -41,7 +41,7 @@ def test_the_planner_can_say_what_a_file_and_a_header_are(draft, errors):
     assert errors(told.check()) == [("demand", 1, "site"), ("demand", 1, "demand")]
     checked = told.with_column("demand", "site", "who").with_column("demand", "demand", "how much").check()
     assert checked.case.site("007").demand == 5
-    assert str(checked.tables[1]) == "demand: 1 row from export.csv (who -> site, how much -> demand)"
+    assert str(checked.tables[1]).startswith("demand: 1 row from export.csv (who -> site, how much -> demand)")
 
 
 def test_new_sites_replace_the_samples_and_its_notes():

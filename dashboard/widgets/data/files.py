@@ -43,7 +43,7 @@ def _uploader(workspace: Workspace) -> None:
 
     # No list of endings: a file is known by its content, whatever its name.
     st.file_uploader(
-        "Add your files as they are (CSV, TSV, Excel, ODS or GeoJSON), or a saved case",
+        "Add your files as they are (CSV, TSV, Excel, ODS, GeoJSON or KML), or a saved case",
         accept_multiple_files=True,
         max_upload_size=MOST_BYTES // 10**6,
         key=key,

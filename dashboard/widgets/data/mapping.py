@@ -8,7 +8,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.demand import asks_whose
 from dashboard.widgets.text import escape_markdown
 from engine.case.draft import Draft
-from engine.case.reading.checks.assemble import account_of
+from engine.case.reading.checks.summary import account_of
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.reports.text import formats
@@ -90,8 +90,10 @@ def _columns(workspace: Workspace, sheet: Sheet, table: str, key: str) -> None:
     if len(main) < len(every):
         with st.expander("More columns"):
             _choosers(workspace, sheet, table, [name for name in every if name not in main], key)
-    account = account_of(sheet)
-    for label, headers in (("Along the top", account.across), ("Not used", account.unused)):
+    account = next((each for each in workspace.checked.tables if each.source == sheet.source), account_of(sheet))
+    mapped = {sheet.header[at] for at in sheet.mapping.values()}
+    others = tuple(f"{header} as {name}" for header, name in account.columns.items() if header not in mapped)
+    for label, headers in (("Also read", others), ("Along the top", account.across), ("Not used", account.unused)):
         if headers:
             st.caption(escape_markdown(f"{label}: {formats.listing(list(headers), 30)}"))
 

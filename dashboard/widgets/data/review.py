@@ -14,7 +14,7 @@ from dashboard.widgets.data.sites_map import POSITION
 from dashboard.widgets.text import bullets, escape_markdown
 from engine.case.diagnostics import Diagnostic, Fix
 from engine.case.draft import Draft
-from engine.case.reading.editing import bad_rows, editor_columns, editor_rows
+from engine.case.reading.editing import bad_rows, editor_columns, editor_rows, is_question, sheet_of
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.reports.text import formats
@@ -92,12 +92,15 @@ def _suggested_fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: 
 
     distinct = _distinct(problems)
     for number, problem in enumerate(distinct[:MOST_SHOWN]):
-        with st.container(horizontal=True, vertical_alignment="center", border=True):
-            st.markdown(escape_markdown(problem), width="stretch")
-            for choice, fix in enumerate(problem.fixes):
-                st.button(
-                    escape_markdown(fix.label), key=f"fix.{key}.{number}.{choice}", on_click=apply, args=(problem, fix)
-                )
+        # A question about a column has longer answers, so they go below it.
+        asks = problem.fixes[0].action == "meaning"
+        with st.container(horizontal=not asks, vertical_alignment="center", border=True):
+            words = f"**{str(problem.table).capitalize()}.** {escape_markdown(problem.message)}"
+            st.markdown(words if asks else escape_markdown(problem), width="stretch")
+            with st.container(horizontal=True, width="content"):
+                for choice, fix in enumerate(problem.fixes):
+                    label = escape_markdown(fix.label)
+                    st.button(label, key=f"fix.{key}.{number}.{choice}", on_click=apply, args=(problem, fix))
     if len(distinct) > MOST_SHOWN:
         st.caption(f"{len(distinct) - MOST_SHOWN:,} more suggestions follow as you settle these.")
     swapped = [problem.row for problem in distinct if problem.row and problem.fixes[0].action == "swap"]
@@ -175,6 +178,26 @@ def warnings_to_review(workspace: Workspace) -> None:
             )
 
 
+def tables_read(workspace: Workspace) -> None:
+    """Say what was understood from each of the planner's tables, and list their answers with a way to undo each."""
+    summaries = [account for account in workspace.checked.tables if account.summary]
+    if workspace.draft_is_sample or not summaries:
+        return
+
+    def undo(table: str, header: str) -> None:
+        workspace.apply(workspace.draft.with_meaning(table, header, ""))
+
+    with st.container(border=True):
+        st.caption("What was read. Check it against your own totals.")
+        lines = (f"**{str(a.table).replace('_', ' ').capitalize()}:** {escape_markdown(a.summary)}" for a in summaries)
+        st.markdown("  \n".join(lines))
+        answers = {(s.table or "", header): said for s in workspace.draft.sheets for header, said in s.meanings.items()}
+        for number, ((table, header), said) in enumerate(answers.items()):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(escape_markdown(f'Your answer about "{header}" in {table}: {said}.'), width="content")
+                st.button("Undo", key=f"undo.{number}", on_click=undo, args=(table, header), icon=":material/undo:")
+
+
 def rows_left_out(workspace: Workspace) -> None:
     """List the rows that the planner left out, with a button to take back those of each table."""
 
@@ -202,10 +225,10 @@ def _fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> No
 
 
 def _is_in_a_row(problem: Diagnostic, draft: Draft) -> bool:
-    """Say whether a diagnostic is about one row. A doubt over numbers or dates only quotes a row as an example."""
+    """Say whether a diagnostic is about one row that can be edited here, which those of a table's first sheet can."""
     sheet = draft.sheet(problem.table) if problem.table else None
-    is_doubt = any(fix.action in ("decimal", "dates") for fix in problem.fixes)
-    return sheet is not None and problem.row in sheet.rows and not is_doubt
+    is_elsewhere = bool(problem.source) and sheet_of(problem, draft.sheets) is not sheet
+    return sheet is not None and problem.row in sheet.rows and not is_elsewhere and not is_question(problem)
 
 
 def _overflow(problems: Sequence[Diagnostic | str]) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 from engine.case.diagnostics import Diagnostic
@@ -12,6 +12,7 @@ from engine.case.reading.cells.numbers import readings
 from engine.case.reading.cells.values import choice_of
 from engine.case.reading.files.grid import Cell, as_cell, filled, text_of
 from engine.case.reading.frame import EXTRAS, IGNORE
+from engine.case.reading.layout.header import map_columns
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.case.towns import town_at
@@ -92,7 +93,26 @@ def with_meaning(sheet: Sheet, header: str, answer: str) -> Sheet:
     if header in sheet.header and (is_column or answer in (*EXTRAS, IGNORE)):
         mapping = {name: at for name, at in mapping.items() if sheet.header[at] != header}
         mapping |= {answer: sheet.header.index(header)} if is_column else {}
+    elif not answer and header in sheet.header and header in sheet.meanings:
+        # The header goes back to the column that its own words suggest, if that is still free.
+        at = sheet.header.index(header)
+        found = map_columns(sheet.header, TABLES[sheet.table or ""], list(islice(sheet.rows.values(), 200)))
+        mapping = {name: place for name, place in mapping.items() if place != at}
+        mapping |= {name: place for name, place in found.items() if place == at and name not in mapping}
     return replace(sheet, mapping=mapping, meanings=meanings)
+
+
+def texts_of(sheet: Sheet, column: str) -> dict[int, str]:
+    """Return a column's text in each row, or nothing if the sheet lacks the column."""
+    at = editor_columns(sheet).get(column)
+    cells = () if at is None else sheet.cells_at(at)
+    return {number: " ".join(text_of(cell).split()) for number, cell in zip(sheet.rows, cells, strict=False)}
+
+
+def with_match(sheet: Sheet, column: str, text: str, id: str) -> Sheet:
+    """Return the sheet with an id in each cell of a column that holds this text."""
+    changes = {number: {column: id} for number, own in texts_of(sheet, column).items() if own == text}
+    return with_cells(sheet, changes) if changes else sheet
 
 
 def with_swapped(sheet: Sheet, numbers: Iterable[int] | None) -> Sheet:
@@ -179,13 +199,22 @@ def _unused(label: str, sheet: Sheet) -> str:
     return next(text for n in count(1) if (text := label if n == 1 else f"{label} {n}") not in taken)
 
 
+def sheet_of(problem: Diagnostic, sheets: Sequence[Sheet]) -> Sheet | None:
+    """Return the sheet that a diagnostic is about, or None."""
+    own = (sheet for sheet in sheets if sheet.table and sheet.table == problem.table)
+    return next((sheet for sheet in own if problem.source in ("", sheet.source)), None)
+
+
+def is_question(problem: Diagnostic) -> bool:
+    """Return whether a diagnostic asks about a whole column, and at most quotes a row as an example."""
+    return any(fix.action in ("decimal", "dates", "meaning") for fix in problem.fixes)
+
+
 def bad_rows(problems: Iterable[Diagnostic], sheets: Sequence[Sheet]) -> dict[str, set[int]]:
-    """Return the rows that have an error, by table. A question about a whole column does not count."""
-    rows = {sheet.table: sheet.rows for sheet in reversed(sheets) if not sheet.is_square}
+    """Return the rows that have an error, by the source of their sheet. A question does not count."""
     bad = defaultdict(set)
     for problem in problems:
-        if problem.level != "error" or any(fix.action in ("decimal", "dates", "meaning") for fix in problem.fixes):
-            continue
-        if problem.table and problem.row and problem.row in rows.get(problem.table, ()):
-            bad[problem.table].add(problem.row)
+        sheet = sheet_of(problem, sheets) if problem.level == "error" and not is_question(problem) else None
+        if sheet and not sheet.is_square and problem.row in sheet.rows:
+            bad[sheet.source].add(problem.row or 0)
     return bad

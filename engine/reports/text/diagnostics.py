@@ -28,7 +28,7 @@ def diagnostic_lines(
 def _grouped(diagnostics: Iterable[Diagnostic], wording: Callable[[str], str]) -> list[list[Diagnostic]]:
     groups: dict[object, list[Diagnostic]] = {}
     for diagnostic in diagnostics:
-        kind = diagnostic.table, diagnostic.column, wording(diagnostic.message)
+        kind = diagnostic.table, diagnostic.source, diagnostic.column, wording(diagnostic.message)
         groups.setdefault(kind if diagnostic.level == "warning" else diagnostic, []).append(diagnostic)
     return list(groups.values())
 
@@ -40,5 +40,7 @@ def _line(diagnostics: Sequence[Diagnostic], full_list: str) -> str:
     if any(diagnostic.message != first.message for diagnostic in others):
         return f"{first} There are {len(diagnostics):,} warnings like this; {full_list} lists each."
     rows = f"{len(diagnostics):,} rows ({listed((str(diagnostic.row) for diagnostic in diagnostics), MOST_ROWS_NAMED)})"
-    place = ", ".join(part for part in (first.table, rows, first.column and f"column {first.column}") if part)
+    place = ", ".join(
+        part for part in (first.table, first.source, rows, first.column and f"column {first.column}") if part
+    )
     return f"{place}: {first.message}"

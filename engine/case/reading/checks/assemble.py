@@ -1,10 +1,11 @@
 """Run every check on a set of sheets, and make the case if none fails."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from engine.case.case import Case
+from engine.case.case import Answers, Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, warning
 from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, check_clock_times
 from engine.case.reading.cells.columns import Columns, check_header, headers_of, read_columns
@@ -14,17 +15,19 @@ from engine.case.reading.cells.settings import change_settings, read_settings
 from engine.case.reading.cells.units import convert_units
 from engine.case.reading.checks.demand import check_series, history_notes, read_demand, with_demand
 from engine.case.reading.checks.sites import check_positions, make_ids
+from engine.case.reading.checks.summary import Account, ColumnUse, account_of, table_summary, travel_summary
 from engine.case.reading.files.grid import MOST_SITES
-from engine.case.reading.frame import Context, Frame, Step
+from engine.case.reading.frame import IGNORE, Context, Frame, Step
 from engine.case.reading.layout.adding_up import add_up
 from engine.case.reading.layout.classify import ask_about_unread, classify
 from engine.case.reading.layout.double_counts import drop_double_counts
+from engine.case.reading.layout.joined_rows import JoinedRows
 from engine.case.reading.layout.matrix import read_matrix
 from engine.case.reading.layout.non_data_rows import data_rows
 from engine.case.reading.layout.reshape import stack, unpivot
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
-from engine.case.words import listed
+from engine.case.words import listed, quoted
 
 STEPS: tuple[Step, ...] = (
     unpivot,
@@ -39,38 +42,13 @@ STEPS: tuple[Step, ...] = (
 
 
 @dataclass(frozen=True)
-class Account:
-    """What was read from one file or sheet."""
+class _Read:
+    """A table after its steps, with what its account needs."""
 
-    table: str | None
-    """None when the sheet is not used."""
-    source: str
-    header_row: int
-    rows: int
-    columns: Mapping[str, str]
-    """The column that each header holds. It is empty for a square of distances or times."""
-    unused: tuple[str, ...]
-    """The other headers."""
-    across: tuple[str, ...] = ()
-    """The sites, dates or products along the top of a cross table."""
-
-    def __str__(self) -> str:
-        if self.table is None:
-            return f"not used: {self.source}"
-        columns = [name if header == name else f"{header} -> {name}" for header, name in self.columns.items()]
-        columns += [f"along the top: {listed(self.across, 4)}"] if self.across else []
-        unused = f"; not used: {listed(self.unused)}" if self.unused else ""
-        rows = "1 row" if self.rows == 1 else f"{self.rows:,} rows"
-        return f"{self.table}: {rows} from {self.source} ({', '.join(columns) or 'no named columns'}{unused})"
-
-
-def account_of(sheet: Sheet) -> Account:
-    """Summarise which table a sheet was read as, and which of its columns were used."""
-    columns = {sheet.header[at]: name for name, at in sheet.mapping.items() if name != "units" or not sheet.across}
-    across = tuple(sheet.header[at] for at in sheet.across)
-    used = {*columns, *across}
-    unused = () if sheet.is_square else tuple(h for h in sheet.header if h and h not in used)
-    return Account(sheet.table, sheet.source, sheet.header_row, len(sheet.rows), columns, unused, across)
+    columns: Columns
+    use: ColumnUse | None
+    """None for a saved case, which takes no steps."""
+    left_out: Counter[str]
 
 
 @dataclass(frozen=True)
@@ -101,6 +79,7 @@ def check_sheets(
     faults: Sequence[Diagnostic],
     name: str,
     notes: Sequence[str],
+    answers: Answers,
 ) -> Checked:
     """Read and check all sheets, with `changes` on top of their settings. Bad data never raises."""
     problems, notes = list(faults), list(notes)
@@ -110,12 +89,14 @@ def check_sheets(
     used = {table: own[0] for table, own in by_table.items()}
     parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
     directories: dict[str, Directory] = {}
-    tables = {}
+    read = {}
     # The other tables name sites and products, so those two are read first.
     for table in sorted(by_table, key=lambda table: (table != "sites", table != "products")):
         if TABLES[table].layout == "records":
-            context = Context(parts["settings"], directories, problems, notes)
-            tables[table] = _read_table(by_table[table], context)
+            context = Context(parts["settings"], directories, notes=notes)
+            read[table] = _read_table(by_table[table], context)
+            problems += context.problems
+    tables = {table: each.columns for table, each in read.items()}
     problems += _check_times_of_day(tables, parts["settings"])
     if _check_sites(used, tables, problems):
         for table_name, sheet in used.items():
@@ -128,12 +109,29 @@ def check_sheets(
     if not has_errors(problems):
         case = _make_case(tables, parts, problems)
         case = _with_notes(replace(case, name=name, sample_limits=_lacks_settings(used.get("settings"))), notes, used)
-        case = _with_estimates(case, problems)
+        case = _with_estimates(_with_answers(case, used, answers), problems)
         for row, site in zip(sites, case.sites if case else (), strict=False):
             row.update(demand=site.demand, demand_sd=site.demand_sd)
-    kept = {sheet.source: sheet for sheet in used.values()}
-    accounts = tuple(account_of(kept.get(sheet.source, sheet)) for sheet in sheets)
-    return Checked(case, _in_order(problems), tuple(sites), accounts)
+    kept = {sheet.source: sheet for own in by_table.values() for sheet in own}
+    summaries = {by_table[table][-1].source: text for table, text in _summaries(read, parts, case, problems).items()}
+    accounts = []
+    for sheet in sheets:
+        use = read[sheet.table].use if sheet.table in read and sheet.source in kept else None
+        account = account_of(kept.get(sheet.source, sheet), use)
+        accounts.append(replace(account, summary=summaries.get(sheet.source, "")))
+    return Checked(case, _in_order(problems), tuple(sites), tuple(accounts))
+
+
+def _summaries(
+    read: Mapping[str, _Read], parts: Mapping[str, Any], case: Case | None, problems: Sequence[Diagnostic]
+) -> dict[str, str]:
+    """Sum up each table that has no error, since the totals of the others may be wrong."""
+    faulty = {problem.table for problem in problems if problem.level == "error"}
+    summaries = {n: table_summary(t.columns, t.left_out, case) for n, t in read.items() if n not in faulty}
+    for name, unit in (("distances", "km"), ("times", "minutes")):
+        if parts.get(name) is not None and name not in faulty:
+            summaries[name] = travel_summary(parts[name], unit)
+    return summaries
 
 
 def _too_large(sheets: Sequence[Sheet]) -> Diagnostic | None:
@@ -161,16 +159,41 @@ def _sheets_by_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> dic
             problems.append(error(message, sheet.table))
         else:
             kept, found = data_rows(sheet)
+            if sum(other.table == sheet.table for other in sheets) > 1:
+                found = [replace(problem, source=sheet.source) for problem in found]
             used.setdefault(sheet.table, []).append(kept)
             problems += [warning(remark, sheet.table) for remark in sheet.grid.remarks] + found
     return used
 
 
-def _read_table(sheets: Sequence[Sheet], context: Context) -> Columns:
-    """Take the sheets of one table through the steps, parse their cells and look up the rows that they name."""
-    frame = stack(sheets, context)
+def _read_table(sheets: Sequence[Sheet], context: Context) -> _Read:
+    """Take the sheets of one table through the steps, and then parse their cells."""
+    frame, use = stack(sheets, context), ColumnUse()
+    joined = JoinedRows(frame)
+    frame = joined.numbered_apart(frame)
     for step in () if frame.sheet.grid.is_ours else STEPS:
         frame = step(frame, context)
+        use.see(frame)
+    columns = _parse(frame, context)
+    context.problems = [joined.placed(problem) for problem in context.problems]
+    columns.rows = joined.own_numbers(columns.rows)
+    if frame.table.name == "orders":
+        _name_orders_of_one_row(columns)
+    return _Read(columns, use if use.remaining else None, context.left_out)
+
+
+def _name_orders_of_one_row(orders: Columns) -> None:
+    """An order with no id takes its row's number, so those that share a number become 5.1, 5.2 and so on."""
+    sharing, seen = Counter(orders.rows), Counter[int]()
+    ids = orders.values["id"] = list(orders.values["id"])
+    for at, row in enumerate(orders.rows):
+        seen[row] += 1
+        if ids[at] is None and sharing[row] > 1:
+            ids[at] = f"{row}.{seen[row]}"
+
+
+def _parse(frame: Frame, context: Context) -> Columns:
+    """Parse a table's cells, and look up the rows of other tables that they name."""
     name = frame.table.name
     if name == "demand":
         columns, found = read_demand(frame, context)
@@ -258,6 +281,20 @@ def _with_notes(case: Case, notes: Sequence[str], used: Mapping[str, Sheet]) -> 
     return replace(
         case, notes=tuple(dict.fromkeys([*notes, *left_out, *derived])), derived_notes=derived, origins=origins
     )
+
+
+def _with_answers(case: Case, used: Mapping[str, Sheet], earlier: Answers) -> Case:
+    """Keep the planner's answers about columns with the case, and say in its notes what they were."""
+    answers, notes = {table: dict(own) for table, own in earlier.items()}, []
+    for table, sheet in used.items():
+        # An answer about one file's rows, such as its hidden ones, does not hold for the next file.
+        own = {header: answer for header, answer in sheet.meanings.items() if header in sheet.header}
+        answers[table] = answers.get(table, {}) | own
+        for header, answer in own.items():
+            said = "ignored" if answer == IGNORE else f"read as {quoted(answer)}"
+            notes.append(f"The column {quoted(header)} of {table} was {said}, as you chose.")
+    answers = {table: own for table, own in answers.items() if own}
+    return replace(case, answers=answers, notes=tuple(dict.fromkeys([*case.notes, *notes])))
 
 
 def _with_estimates(case: Case, problems: list[Diagnostic]) -> Case | None:
