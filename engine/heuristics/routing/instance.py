@@ -100,7 +100,7 @@ def instance_from(
 
     hospitals, candidates = (np.flatnonzero(flags).astype(np.int64) for flags in (site.is_hospital, site.may_run_vans))
     nothing = np.zeros((len(site), 0))
-    other_variance = np.ascontiguousarray((nothing if other_variance is None else other_variance)[order])
+    other_variance = np.ascontiguousarray((nothing if other_variance is None else other_variance)[order], dtype=float)
     supply = supply or CentreLinks([], structs(nothing.shape, Link), np.zeros((0, 0)), nothing)
     centres, link = np.argsort(order)[supply.centres].astype(np.int64), supply.link[order].copy(order="C")
     near_centres = _near_centres(centres, link["is_barred"], supply.round_trips[order])
