@@ -24,8 +24,9 @@ import xlwt
 
 from engine.case.diagnostics import CaseError
 from engine.case.draft import Draft
-from engine.case.samples import FOLDER, STUDIES, sample_case
+from engine.case.samples import FOLDER, sample_case
 from engine.case.saving import case_workbook
+from engine.studies.registry import STUDIES
 
 BUILDERS = (
     "engine.models.network.problem:network_problem",

@@ -14,7 +14,7 @@ from engine.formulations.network import exact
 from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import network_problem
 from engine.studies.interface import Method
-from engine.studies.remedies import levers_of
+from engine.studies.remedies import relaxations_of
 from engine.studies.solving import warm_up
 from tests.network.brute_force import BruteForce, random_case, working_case
 from tests.network.line import line
@@ -181,7 +181,7 @@ def test_a_locked_depot_beyond_every_truck_is_an_obstacle():
 
 def test_only_changes_that_could_help_are_tried():
     case = two_centres(100, road_speed_kmh=80, freight_cost=150).with_site("A", supplied_by="E")
-    levers = levers_of(case, used_by("network", case.settings_for("network")))
+    levers = relaxations_of(case, used_by("network", case.settings_for("network")))
     names = {lever.name for group in levers for lever in group}
     assert names == {"max_reach_km", "supplied_by", "weekly_supply", "centre_transfers"}
 
