@@ -107,7 +107,7 @@ def stock(result: Result) -> None:
     rows, case = result.lists["closing_stock"], result.case
     st.subheader("Stock through the week", anchor=False)
     left, right = st.columns(2)
-    products = list(dict.fromkeys(product.id for product in case.products))
+    products = list(dict.fromkeys(row["product"] for row in rows))
     product = left.selectbox("Product", products, None, key="stock.product", placeholder="All products")
     site = right.selectbox(
         "Held at", list(case.index), None, lambda id: case.site(id).label, "stock.site", placeholder="All sites"

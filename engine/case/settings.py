@@ -185,6 +185,9 @@ class Settings:
     )  # fmt: skip
     shifts: int | None = declare("integer", "In the day. The orders' last shift counts anyway.", minimum=1, maximum=24)
     shift_start: str = declare("text", "When the first shift starts, for clock times.", default="08:00")
+    shift_date: str = declare(
+        "text", "Such as 2025-03-31, for telling which stock has expired. Blank takes the orders' day.", default=""
+    )
     shift_minutes: float = declare(
         "number", "From the start of one shift to the next, for clock times.", "minutes",
         label="Time between shifts", minimum=1, maximum=1440, default=240,
@@ -272,7 +275,7 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
     "dispatch": (
         "pickups", "max_pickup_minutes", "urgent_deadline_minutes", "urgent_bonus", "transfer_discount",
         "collect_discount", "stop_minutes", "minutes_per_unit", "speed_kmh", "road_factor", "shifts", "shift_start",
-        "shift_minutes", "after_swap", "road_speed_kmh", "town_km",
+        "shift_date", "shift_minutes", "after_swap", "road_speed_kmh", "town_km",
     ),
 }  # fmt: skip
 

@@ -6,8 +6,20 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from engine.case import aliases
+from engine.case.blood import COMPONENTS
 from engine.case.fields import Field, declare, declare_like, fields_of
 from engine.case.settings import LARGEST, SETTINGS
+
+_EXPIRES = (
+    "expiry", "expiry date", "expiration", "expiration date", "exp date", "exp", "use by", "expires on", "outdate",
+    "son kullanma tarihi", "skt", "miad", "caducidad", "fecha de caducidad", "vencimiento", "fecha de vencimiento",
+    "validade", "data de validade", "péremption", "date de péremption", "verfall", "verfallsdatum", "verfalldatum",
+    "ablaufdatum", "haltbar bis",
+)  # fmt: skip
+_STOCK_DATE = (
+    "as of", "as at", "count date", "inventory date", "snapshot date", "report date", "stok tarihi", "sayım tarihi",
+    "fecha de inventario", "data do estoque", "date du stock", "date d'inventaire", "bestandsdatum", "stichtag",
+)  # fmt: skip
 
 
 def _override(setting: str) -> Any:
@@ -25,6 +37,10 @@ def _product() -> Any:
 
 def _day(help: str, **details: Any) -> Any:
     return declare("date", f"{help}: a day number from 1, or a date.", aliases=("date", *aliases.DATE), **details)
+
+
+def _expires(help: str) -> Any:
+    return declare("date", f"The last day on which the units can be used. {help}", aliases=_EXPIRES)
 
 
 def _units(help: str) -> Any:
@@ -144,6 +160,11 @@ class Product(TableRow):
     """A blood product, or its costs at one site."""
 
     id: str = declare("text", "The product's name or code.", required=True, aliases=(*aliases.PRODUCT, "name"))
+    component: str | None = declare("choice", "Blank takes it from the id.", choices=COMPONENTS)
+    group: str | None = declare(
+        "text", "The blood group, such as A+. A row with none, here or in its id, holds for every group.",
+        aliases=("blood group",),
+    )  # fmt: skip
     compartment: float | None = declare(
         "number", "How much of the product a van holds. Blank means no limit.", "units",
         above=0, maximum=LARGEST, aliases=("compartment capacity", "compartment size", "bölme"),
@@ -169,7 +190,10 @@ class Supply(TableRow):
 
     day: datetime.date | int | None = _day("When it reaches the centre")  # noqa: RUF009
     product: str = _product()
-    age: int = declare("integer", "1 is fresh.", "days", minimum=1, maximum=100_000, required=True, aliases=aliases.AGE)
+    age: int | None = declare(
+        "integer", "1 is fresh. Give this or expires.", "days", minimum=1, maximum=100_000, aliases=aliases.AGE
+    )
+    expires: datetime.date | int | None = _expires("It stands in place of age.")  # noqa: RUF009
     units: int = _units("How many arrive.")
     site: str | None = _site("Filled in for opening stock at a hospital.")
 
@@ -234,12 +258,20 @@ class Vehicle(TableRow):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Stock(TableRow):
-    """The units of one product at the centre."""
+    """Units of one product in stock. The rows of a product add up."""
 
     product: str = _product()
-    units: int = _units("How many are at the centre.")
+    units: int = _units("How many there are.")
     reserve: int | None = declare(
         "integer", "How many only urgent orders may take.", "units", minimum=0, maximum=10**9, aliases=aliases.RESERVE
+    )
+    site: str | None = _site(
+        "Where they lie. Blank is the centre, and only the centre's units are sent.",
+        aliases=("site id", "site name", "hospital", "held at"),
+    )
+    expires: datetime.date | int | None = _expires("Expired units are never sent.")  # noqa: RUF009
+    stock_date: datetime.date | int | None = declare(  # noqa: RUF009
+        "date", "When the stock was counted. It is the shift's date, if nothing else gives that.", aliases=_STOCK_DATE
     )
 
 
@@ -335,13 +367,13 @@ TABLES = {table.name: table for table in (
     ),
     Table(
         "supply", Supply, "What reaches the centre each day, and the hospitals' opening stock.", (),
-        ("supplies", "arrivals", "tedarik", "arz"), known_by=(("product", "age", "units"),),
+        ("supplies", "arrivals", "tedarik", "arz"), known_by=(("product", "age", "units"), ("day", "product", "expires", "units")),
     ),
     Table(
         "orders", Order, "What each hospital orders.", ("id",), aliases.ORDERS_TABLE,
         known_by=(("site", "product", "units"),),
     ),
-    Table("stock", Stock, "What the centre has at the start of the day.", ("product",), ("inventory", "stok")),
+    Table("stock", Stock, "What the centre has at the start of the day.", (), ("inventory", "stok")),
     Table("trip_locks", TripLock, "Trips of the week that are forced or barred."),
     Table("trucks_out", TrucksOut, "Trucks that are out of service on a day."),
     Table(

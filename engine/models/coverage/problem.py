@@ -19,13 +19,14 @@ After Göçmen and Erol (2018).
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.case.blood import general_product
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.travel import travel_for
@@ -51,8 +52,10 @@ class Products:
 def products_of(case: Case, totals: Numbers) -> Products:
     """Split each site's total demand by product, in the demand table's shares, so a changed total carries over."""
     room = {product.id: limit(product.compartment) for product in case.products}
+    # A group with no compartment of its own shares its product's.
+    room = {name: size for name, size in room.items() if np.isfinite(size) or not general_product(name, room)}
     lone = next(iter(room)) if len(room) == 1 else UNSPECIFIED
-    weights = _weights(case)
+    weights = _weights(case, room)
     mixes = {site: weights.get(case.sites[site].id) or {lone: 1.0} for site in np.flatnonzero(totals).tolist()}
     names = tuple(dict.fromkeys([*room, *(name for mix in mixes.values() for name in mix)])) or (UNSPECIFIED,)
     weekly = np.zeros((len(totals), len(names)))
@@ -61,15 +64,18 @@ def products_of(case: Case, totals: Numbers) -> Products:
     return Products(names, np.array([room.get(name, np.inf) for name in names], dtype=float), weekly)
 
 
-def _weights(case: Case) -> dict[str, dict[str, float]]:
+def _weights(case: Case, room: Container[str]) -> dict[str, dict[str, float]]:
     """Weekly figures where a site has them, else its dated history."""
     stated: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     dated: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for row in case.demand:
-        if row.product and row.demand:
-            stated[row.site][row.product] += row.demand
-        elif row.product and row.units:
-            dated[row.site][row.product] += row.units
+        name = row.product and (
+            row.product if row.product in room else general_product(row.product, room) or row.product
+        )
+        if name and row.demand:
+            stated[row.site][name] += row.demand
+        elif name and row.units:
+            dated[row.site][name] += row.units
     return dated | stated
 
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from engine.case.diagnostics import Diagnostic
+from engine.case.reading.cells.clock import minute_of_day
 from engine.case.words import amount
 from engine.models.dispatch.plan import Plan
-from engine.models.dispatch.problem import Shift, minute_of_day
+from engine.models.dispatch.problem import Shift
 from engine.models.dispatch.reach import Reach
 from engine.models.dispatch.rules import broken_rules
 from engine.models.dispatch.timeline import Timeline, timeline_of, way_of

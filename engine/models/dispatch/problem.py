@@ -1,7 +1,6 @@
 """One shift: what is ordered, what is in stock, and each way in which an order could travel."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +9,14 @@ from typing import Any, NamedTuple
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
+from engine.case.reading.cells.clock import minute_of_day
 from engine.case.reading.cells.references import same_blood_group, spelled_as_in
 from engine.case.settings import Settings
 from engine.case.tables import Order, Stock, Vehicle
 from engine.case.travel import travel_for
 from engine.case.words import nearest, quoted
 from engine.models.dispatch.plan import Delivery, Mode, Plan
+from engine.models.dispatch.stock import check_expiry, stock_at_centre, stock_left_out
 from engine.models.evaluation import Record
 from engine.models.operations import check_order_sites, missing_tables, one_centre
 from engine.models.siting import Numbers, Siting, limit, tolerant
@@ -188,25 +189,19 @@ def dispatch_problem(case: Case) -> Shift:
     ):
         raise CaseError(diagnostics)
     given_ids = {order.id for order in case.records(Order)}
-    orders = tuple(_request(case, settings, order, n, given_ids) for n, order in enumerate(case.records(Order), 2))
+    stock, reserve = stock_at_centre(case)
+    orders = tuple(_request(case, order, n, given_ids, stock) for n, order in enumerate(case.records(Order), 2))
     vans = tuple(
         Van(van.id, math.floor(tolerant(van.capacity)), van.available_from or 0.0, limit(van.return_by))
         for van in case.records(Vehicle)
     )
-    stock = {row.product: row.units for row in case.records(Stock)}
-    reserve = {row.product: row.reserve or 0 for row in case.records(Stock)}
     wanted = {number: order.units for number, order in enumerate(orders) if order.shift == 1 and order.units}
     return Shift(case, settings, travel_for(case, settings), one_centre(case), orders, vans, stock, reserve, wanted)
 
 
-def minute_of_day(clock: str) -> int | None:
-    """Convert a time such as "08:30" to minutes after midnight, or return None if it is not a time."""
-    found = re.fullmatch(r"([01]?\d|2[0-3])(?:[:.h]([0-5]\d)(?::00)?)?", clock.strip())
-    return int(found[1]) * 60 + int(found[2] or 0) if found else None
-
-
 def impossible_orders(shift: Shift) -> Iterator[Diagnostic]:
-    """Yield a warning for each order whose product is not stocked or cannot be irradiated."""
+    """Yield a warning for each order whose product is not stocked or cannot be irradiated, and for unusable stock."""
+    yield from stock_left_out(shift.case)
     for order in shift.orders:
         if order.product not in shift.stock:
             near = nearest(order.product, same_blood_group(order.product, shift.stock))
@@ -220,7 +215,8 @@ def impossible_orders(shift: Shift) -> Iterator[Diagnostic]:
             yield warning(f"{message} Add such a site, or clear the cell.", "orders", order.row, "irradiated")
 
 
-def _request(case: Case, settings: Settings, order: Order, row: int, given_ids: set[str | None]) -> Request:
+def _request(case: Case, order: Order, row: int, given_ids: set[str | None], stock: Mapping[str, int]) -> Request:
+    settings = case.settings_for("dispatch")
     priority = next(p for p in (order.priority, case.site(order.site).priority, 1.0) if p is not None)
     usual_deadline = settings.urgent_deadline_minutes if order.urgent else math.inf
     made_id = str(order.row or row)
@@ -231,7 +227,7 @@ def _request(case: Case, settings: Settings, order: Order, row: int, given_ids: 
         row=order.row,
         shift=order.shift or 1,
         site=case.index[order.site],
-        product=spelled_as_in(order.product, [row.product for row in case.records(Stock)]),
+        product=spelled_as_in(order.product, stock),
         units=order.units,
         urgent=bool(order.urgent),
         irradiated=bool(order.irradiated),
@@ -242,6 +238,7 @@ def _request(case: Case, settings: Settings, order: Order, row: int, given_ids: 
 
 def _check_case(case: Case, settings: Settings) -> Iterator[Diagnostic]:
     yield from check_order_sites(case)
+    yield from check_expiry(case)
     if minute_of_day(settings.shift_start) is None:
         message = f"{quoted(settings.shift_start)} is not a time of day. Write it like 08:30."
         yield error(message, "settings", column="shift_start")

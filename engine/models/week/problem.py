@@ -4,10 +4,11 @@ import datetime
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cache, cached_property
 from typing import Any
 
+from engine.case.blood import general_product
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import Settings
@@ -163,13 +164,14 @@ def week_problem(case: Case) -> WeekProblem:
     if diagnostics := list(missing_tables(case, "week", Product, Supply, Order)):
         raise CaseError(diagnostics)
     settings, centre = case.settings_for("week"), one_centre(case)
-    products = {(product.id, product.site): product for product in case.products}
+    products = _product_rows(case)
     first_date = min((d for row in _rows(case, Supply, Order) if isinstance(d := row.day, datetime.date)), default=None)
 
     def day_of(row: Any) -> int:
         return (row.day - first_date).days + 1 if first_date and isinstance(row.day, datetime.date) else row.day or 1
 
     diagnostics = [*_check_products(case, products), *_check_days(case, first_date), *_check_ages(case, products)]
+    diagnostics = diagnostics or list(_check_expiry(case, products, first_date))
     if diagnostics := [*diagnostics, *check_order_sites(case)]:
         raise CaseError(diagnostics)
 
@@ -181,7 +183,9 @@ def week_problem(case: Case) -> WeekProblem:
         needs[Need(day_of(order), place(order.site), order.product, bool(order.urgent))] += order.units
     arrivals: Counter[tuple[int, Batch]] = Counter()
     for row in case.records(Supply):
-        expiry = day_of(row) + (products[row.product, None].shelf_life_days or 0) - row.age
+        # Services count the day of collection as 0, so a batch may come with one day more than a fresh one has here.
+        left = (products[row.product, None].shelf_life_days or 0) - (row.age or 1)
+        expiry = day_of(row) + (left if row.expires is None else min(left, _days_left(row, first_date)))
         arrivals[day_of(row), Batch(place(row.site), row.product, expiry)] += row.units
     trucks_out: Counter[int] = Counter()
     for out in case.records(TrucksOut):
@@ -200,6 +204,24 @@ def _rows(case: Case, *row_types: Any) -> list[Any]:
     return [row for row_type in row_types for row in case.records(row_type)]
 
 
+def _product_rows(case: Case) -> dict[tuple[str, str | None], Product]:
+    """Return the products' rows by id and site. A group takes from its product's row whatever its own leaves blank."""
+    rows = {(product.id, product.site): product for product in case.products}
+    ids = {product.id for product in case.products}
+    for name in dict.fromkeys(row.product for row in _rows(case, Supply, Order)):
+        general = general_product(name, ids)
+        for shared in (product for product in case.products if product.id == general):
+            own = asdict(rows[name, shared.site]) if (name, shared.site) in rows else {"id": name}
+            rows[name, shared.site] = replace(shared, **{key: cell for key, cell in own.items() if cell is not None})
+    return rows
+
+
+def _days_left(row: Any, first_date: datetime.date | None) -> int:
+    """Return the days from a batch's arrival to its expiry."""
+    gap = row.expires - (row.day or first_date or 1)
+    return gap.days if first_date else gap
+
+
 def _check_products(case: Case, products: dict[tuple[str, str | None], Product]) -> Iterator[Diagnostic]:
     ordered = {order.product for order in case.records(Order)}
     used = ordered | {row.product for row in case.records(Supply)}
@@ -207,7 +229,7 @@ def _check_products(case: Case, products: dict[tuple[str, str | None], Product])
         if (row.product, None) not in products:
             message = f'"{row.product}" has no row with a blank site in the products table. Add one.'
             yield error(message, table_of(type(row)).name, row.row, "product")
-    for product in (product for product in case.products if product.id in used):
+    for product in (product for product in products.values() if product.id in used):
         general = products.get((product.id, None), product)
         if product.site is None and product.shelf_life_days is None:
             yield error(
@@ -224,9 +246,27 @@ def _check_products(case: Case, products: dict[tuple[str, str | None], Product])
 def _check_ages(case: Case, products: dict[tuple[str, str | None], Product]) -> Iterator[Diagnostic]:
     for row in case.records(Supply):
         life = product.shelf_life_days if (product := products.get((row.product, None))) else None
-        if life is not None and row.age > life:
+        if row.age is None and row.expires is None:
+            yield error("This batch has neither an age nor an expiry date. Enter one.", "supply", row.row, "age")
+        elif life is not None and (row.age or 1) > life:
             message = f"An age of {row.age} is past the shelf life of {row.product}, {life} days."
             yield error(f"{message} Correct the age, or remove the row.", "supply", row.row, "age")
+
+
+def _check_expiry(
+    case: Case, products: dict[tuple[str, str | None], Product], first_date: datetime.date | None
+) -> Iterator[Diagnostic]:
+    for row in (row for row in case.records(Supply) if row.expires is not None):
+        life = products[row.product, None].shelf_life_days or 0
+        if isinstance(row.expires, datetime.date) != (first_date is not None):
+            fault = f"{row.expires} mixes day numbers with dates. Use one or the other in every table."
+        elif (left := _days_left(row, first_date)) < 0:
+            fault = f"This batch expires on {row.expires}, before its day in the plan. Correct it, or remove the row."
+        elif left > life:
+            fault = f"This batch has {left} days left, but the shelf life of {row.product} is {life}. Correct one."
+        else:
+            continue
+        yield error(fault, "supply", row.row, "expires")
 
 
 def _check_days(case: Case, first_date: datetime.date | None) -> Iterator[Diagnostic]:

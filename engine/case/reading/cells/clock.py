@@ -30,6 +30,22 @@ def is_clock(text: str) -> bool:
     return bool(_CLOCK.fullmatch(text) or _LEADING_ZERO.fullmatch(text))
 
 
+def clock_minute(text: str) -> int | None:
+    """Return the minutes after midnight of a text that can only be a time of day, and otherwise None."""
+    bare = re.sub(r"^(?:by|before|until) | ?(?:uhr|hrs|hs)$|(?<=:\d\d) ?h$", "", text.lower().replace(".m.", "m"))
+    is_time = is_clock(bare) or text.lower().endswith("uhr") or re.fullmatch(r"\d\d?\.\d\d ?[ap]m", bare)
+    return minute_of_day(bare) if is_time else None
+
+
+def minute_of_day(clock: str) -> int | None:
+    """Convert a time such as "08:30" or "2 pm" to minutes after midnight, or return None if it is not a time."""
+    found = re.fullmatch(r"(\d\d?)(?:[:.,h]?([0-5]\d)(?::[0-5]\d)?|h)? ?(?:([ap])m)?", clock.strip().lower())
+    if not found or int(found[1]) > (12 if found[3] else 23 if int(found[2] or 0) else 24):
+        return None
+    hour = int(found[1]) % 12 + 12 * (found[3] == "p") if found[3] else int(found[1])
+    return hour * 60 + int(found[2] or 0)
+
+
 def check_clock_times(table: str, cells: Iterable[Minutes], settings: Mapping[str, Any]) -> list[Diagnostic]:
     """Warn of minutes that look like times of day. One that is plausible as minutes needs a second sign."""
     cells = [cell for cell in cells if 0 < cell.value <= 2400]

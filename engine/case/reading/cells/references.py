@@ -1,10 +1,10 @@
 """Cells that name a row of another table, and the keys that must be unique for that to work."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+from engine.case.blood import product_name, split_product
 from engine.case.diagnostics import Diagnostic, Fix, error
 from engine.case.reading.cells.columns import Columns
 from engine.case.words import folded, nearest, quoted
@@ -12,7 +12,6 @@ from engine.case.words import folded, nearest, quoted
 # Each suggestion scans the whole table; a file of unknown names must not take quadratic time.
 MOST_COMPARISONS = 100_000
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "----")
-_BLOOD_GROUP = re.compile(r"(?<![a-z0-9])(?:ab|a|b|o|0)(?![a-z0-9])|\+|-(?![a-z0-9])|po[sz]|neg")
 
 
 class Directory:
@@ -27,7 +26,7 @@ class Directory:
         for lookup, words in zip(self._loose, (ids, columns.values.get("name", ())), strict=True):
             for id, word in zip(ids, words, strict=False):
                 if id is not None and word:
-                    lookup[match_key(word)].add(id)
+                    lookup[self._key(word)].add(id)
         self._comparisons = 0
         self.rows = dict(zip(ids, columns.rows, strict=True))
 
@@ -35,8 +34,21 @@ class Directory:
         """Return the ids that the text could mean: exactly, else as a loosely spelt id, else as a name."""
         if text in self.ids:
             return {text}
-        word = match_key(text)
-        return self._loose[0].get(word) or self._loose[1].get(word) or set()
+        word = self._key(text)
+        return self._loose[0].get(word) or self._loose[1].get(word) or self._groups_of_a_product(text)
+
+    def _key(self, text: str) -> str:
+        return _product_key(text) if self.table == "products" else match_key(text)
+
+    def _groups_of_a_product(self, text: str) -> set[str]:
+        """A row for RBC holds for all its groups, so "rbc A+" is found as "RBC A+"."""
+        if self.table != "products":
+            return set()
+        rest, group = split_product(text)
+        if group is None and text.endswith((" O", " A", " B", " AB")):
+            rest, group = text.rsplit(" ", 1)
+        ids = self._loose[0].get(match_key(rest), ()) if group else ()
+        return {f"{id} {group}" for id in ids}
 
     def find(self, text: str) -> str | None:
         """Return the one id that the text means, or None if it fits no row or several."""
@@ -57,19 +69,24 @@ class Directory:
     def _candidates(self, text: str) -> list[str]:
         if self.table != "products":
             return [*self.ids, *self._names]
-        return same_blood_group(text, self.ids)
+        group = split_product(text)[1]
+        general = [product_name(id, group) for id in self.ids if group and not split_product(id)[1]]
+        return [*same_blood_group(text, self.ids), *general]
 
 
 def same_blood_group(product: str, others: Iterable[str]) -> list[str]:
     """Return the names with the product's blood group, so that A- is never suggested for A+."""
-    group = _BLOOD_GROUP.findall(match_key(product))
-    return [other for other in others if _BLOOD_GROUP.findall(match_key(other)) == group]
+    return [other for other in others if split_product(other)[1] == split_product(product)[1]]
 
 
 def spelled_as_in(product: str, others: Collection[str]) -> str:
-    """Return the one other name that differs only in case, accents or dashes; else the name itself."""
-    alike = [] if product in others else [other for other in others if match_key(other) == match_key(product)]
+    """Return the one other name that differs only in case, accents or its group's spelling; else the name itself."""
+    alike = [] if product in others else [other for other in others if _product_key(other) == _product_key(product)]
     return alike[0] if len(alike) == 1 else product
+
+
+def _product_key(name: str) -> str:
+    return match_key(product_name(name))
 
 
 def match_key(text: str) -> str:

@@ -7,9 +7,10 @@ from typing import Any
 
 from engine.case.case import Answers, Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, warning
+from engine.case.reading.cells.blood_groups import name_products
 from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, check_clock_times
 from engine.case.reading.cells.columns import Columns, check_header, headers_of, read_columns
-from engine.case.reading.cells.meanings import apply_meanings, name_products
+from engine.case.reading.cells.meanings import apply_meanings
 from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.cells.settings import change_settings, read_settings
 from engine.case.reading.cells.units import convert_units

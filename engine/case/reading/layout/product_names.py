@@ -3,6 +3,7 @@
 import re
 
 from engine.case import aliases
+from engine.case.blood import split_product
 from engine.case.fields import Field
 from engine.case.reading.layout.header import is_unit_of
 from engine.case.words import folded, words_of
@@ -10,7 +11,6 @@ from engine.case.words import folded, words_of
 _COMPONENT_OF = {folded(word): component for component, words in aliases.COMPONENTS.items() for word in words}
 _KIND_OF = {folded(word): kind for kind, words in aliases.PRODUCT_KINDS.items() for word in words}
 _KNOWN = {*_COMPONENT_OF, *_KIND_OF, *map(folded, aliases.PRODUCT_NAME_PARTS)}
-_GROUP = re.compile(r"(?<![a-z0-9])(ab|a|b|o|0) ?(?:rh ?d? ?)?\(?([-+\N{MINUS SIGN}\N{EN DASH}]|po[sz]|neg)[a-z]*\)?")
 _USE = re.compile(r"\s+(used|issued|transfused|usage|demand)\b", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*\w[^()\[\]]*[)\]]$|\s+units\b.*", re.IGNORECASE)
 _OTHER_MEASURE = re.compile(r"[%$€£₺]|\b(eur|usd|gbp|tl|try|min)\b", re.IGNORECASE)
@@ -41,9 +41,9 @@ def _meaning(name: str) -> tuple[set[str], set[str], set[str]]:
     return (
         {_COMPONENT_OF[word] for word in words if word in _COMPONENT_OF},
         {_KIND_OF[word] for word in words if word in _KIND_OF},
-        {abo.replace("0", "o") + ("+" if sign[0] in "+p" else "-") for abo, sign in _GROUP.findall(folded(name))},
+        {group} if (group := split_product(name)[1]) else set(),
     )
 
 
 def _words_beside_group(name: str) -> list[str]:
-    return words_of(_GROUP.sub(" ", folded(name)))
+    return words_of(split_product(name)[0])
