@@ -10,23 +10,24 @@ from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, wa
 from engine.case.reading.cells.blood_groups import name_products
 from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, check_clock_times
 from engine.case.reading.cells.columns import Columns, check_header, headers_of, read_columns
+from engine.case.reading.cells.conversion import convert_units
 from engine.case.reading.cells.meanings import apply_meanings
 from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.cells.settings import change_settings, read_settings
-from engine.case.reading.cells.units import convert_units
 from engine.case.reading.checks.demand import check_series, history_notes, read_demand, with_demand
 from engine.case.reading.checks.sites import check_positions, make_ids
 from engine.case.reading.checks.summary import Account, ColumnUse, account_of, table_summary, travel_summary
 from engine.case.reading.files.grid import MOST_SITES
 from engine.case.reading.frame import IGNORE, Context, Frame, Step
 from engine.case.reading.layout.adding_up import add_up
-from engine.case.reading.layout.classify import ask_about_unread, classify
+from engine.case.reading.layout.classify import classify
 from engine.case.reading.layout.double_counts import drop_double_counts
 from engine.case.reading.layout.joined_rows import JoinedRows
 from engine.case.reading.layout.matrix import read_matrix
 from engine.case.reading.layout.non_data_rows import data_rows
 from engine.case.reading.layout.reshape import stack, unpivot
 from engine.case.reading.layout.sheet import Sheet
+from engine.case.reading.layout.unread import ask_about_unread
 from engine.case.tables import TABLES
 from engine.case.words import listed, quoted
 
