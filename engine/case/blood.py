@@ -22,16 +22,17 @@ _LETTERS, _NUMERAL = "(?:ab|a|b|o|0)", "(?:iv|i{1,3})"
 _LABEL = r"(?:(?:blood )?(?:group|type)|grupo|groupe|(?:blut)?gruppe|grubu?|tipo)[ :]*"
 _ABO = rf"(?:{_LABEL})?(?P<abo>{_LETTERS}(?: ?\({_NUMERAL}\))?|{_NUMERAL}(?: ?\({_LETTERS}\))?)"
 # In the Russian words, the letter o is Latin, as `_LOOKALIKES` leaves it.
-_SIGN = r"po[sz](?:iti[fv][a-z]?)?|n[eé]g(?:ati[fv][a-z]?)?|пoл[^\W\d]*|oтр[^\W\d]*|[-+](?: ?ve)?"  # noqa: RUF001
+_SIGN = r"po[sz](?:iti[fv][a-z]?)?|n[eé]g(?:ati[fv][a-z]?)?|пoл[^\W\d]*|oтр[^\W\d]*|[-+](?: ?ve)?"
 # The hyphen in "Rh-positiv" is no minus, so a sign in words is looked for past any hyphen.
 _RH = (
     r"(?:(?:rh[eé]sus|rh|резус)[ -]?(?:faktor|factor)? ?(?:\(d\)|d)?|d)?"
-    rf"(?:[ _:.-]*(?=\(?[pnп]|\(?oтр)|[ _:]*)(?P<open>\( ?)?(?P<rh>{_SIGN})\.?(?(open) ?\))"  # noqa: RUF001
+    rf"(?:[ _:.-]*(?=\(?[pnп]|\(?oтр)|[ _:]*)(?P<open>\( ?)?(?P<rh>{_SIGN})\.?(?(open) ?\))"
 )
 _GROUP = rf"{_ABO}(?:[ _/,]*|[ -]+(?=r)){_RH}"
 _WHOLE_GROUP, _WHOLE_ABO, _WHOLE_RH = (re.compile(pattern, re.IGNORECASE) for pattern in (_GROUP, _ABO, _RH))
-# A digit, a point or a hyphenated word beside it shows that a match is part of a code, as in "B-12".
-_GROUP_IN_NAME = re.compile(rf"(?<![^\W_])(?<!\d[.,]){_GROUP}(?![^\W_])", re.IGNORECASE)
+# A digit, a point or a hyphenated word beside it shows that a match is part of a code, as in "B-12", and a dash
+# with a space on each side only parts two words.
+_GROUP_IN_NAME = re.compile(rf"(?<![^\W_])(?<!\d[.,]){_GROUP}(?![^\W_])(?!(?<= -) \w)", re.IGNORECASE)
 _SHORT = re.compile(r"(AB|A|B|O)([PN])")
 _LAST_WORD = re.compile(rf"(.+?)[ _,-]+(?i:{_LABEL})?\(?((?:AB|A|B|O|0)[PN]?)\)?")
 
@@ -77,7 +78,7 @@ def split_product(name: str) -> tuple[str, str | None]:
     if len(matches) == 1 and (group := _group(matches[0])):
         spaced = " ".join(name.split())
         rest = re.sub(r"\( *\)|\[ *\]", "", f"{spaced[: matches[0].start()]} {spaced[matches[0].end() :]}")
-        return " ".join(rest.split()).strip(" _,;:/-\N{EN DASH}").replace(" ,", ","), group
+        return re.sub(r",? ,", ",", " ".join(rest.split())).strip(" _,;:/-\N{EN DASH}"), group
     # A lone letter is a group only after a component: "Plasma A" has one, and "Product A" has none.
     if not matches and (last := _LAST_WORD.fullmatch(text)) and component_of(last[1]):
         return " ".join(name.split())[: last.end(1)], group_in(last[2]) or abo_in(last[2])

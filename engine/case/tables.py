@@ -367,7 +367,8 @@ TABLES = {table.name: table for table in (
     ),
     Table(
         "supply", Supply, "What reaches the centre each day, and the hospitals' opening stock.", (),
-        ("supplies", "arrivals", "tedarik", "arz"), known_by=(("product", "age", "units"), ("day", "product", "expires", "units")),
+        ("supplies", "arrivals", "tedarik", "arz"),
+        known_by=(("product", "age", "units"), ("day", "product", "expires", "units")),
     ),
     Table(
         "orders", Order, "What each hospital orders.", ("id",), aliases.ORDERS_TABLE,

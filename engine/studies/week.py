@@ -8,6 +8,7 @@ from typing import Any
 from engine.case.case import Case
 from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
+from engine.case.words import listed
 from engine.models.week.evaluate import evaluate
 from engine.models.week.problem import WeekProblem, plan_from_records, week_problem
 from engine.studies.assumptions import empty_result, with_own_plan
@@ -100,6 +101,10 @@ def _warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
     for column in ("centre_holding_cost", "site_holding_cost", "disposal_cost"):
         if blank := sum(getattr(product, column) is None for product in case.products if product.site is None):
             yield warning(f"This is blank for {blank} of the products, and counts as 0.", "products", column=column)
+    supplied = {batch.product for _, batch in problem.arrivals}
+    if lacking := sorted({need.product for need in problem.needs} - supplied):
+        message = f"Some orders are for products with no supply, and get nothing: {listed(lacking)}."
+        yield warning(f"{message} Each blood group is a product of its own.", "orders", column="product")
     if any(order.irradiated or order.deadline_minutes for order in case.records(Order)):
         yield warning("Irradiation and deadlines are planned by dispatch, and are left out here.", "orders")
 

@@ -30,8 +30,8 @@ def workbook(name, rows):
 @pytest.mark.parametrize("cell", ["08:30", "8:30 AM", "08.30", "0830", "8h30", datetime.time(8, 30)])
 def test_a_time_of_day_is_not_taken_for_minutes(cell):
     (problem,) = checked(**workbook("vehicles", [("id", "capacity", "return_by"), ("V", 5, cell)])).problems
-    assert (problem.level, problem.row, problem.column) == ("error", 2, "return_by")
-    assert "minutes from the start of the shift" in problem.message
+    assert problem.level == "error"
+    assert '"return_by" holds times of day' in problem.message
 
 
 def test_a_time_cell_gives_the_start_of_the_shift():
