@@ -13,6 +13,8 @@ from engine.case.reading.checks.summary import Account
 from engine.case.reading.files.grid import FileFault, Grid
 from engine.case.reading.files.loading import AnyPath, File, read_grids, read_paths
 from engine.case.reading.frame import IGNORE
+from engine.case.reading.layout.personal import without_personal
+from engine.case.reading.layout.header_rows import flatten_header
 from engine.case.reading.layout.recognise import (
     histories_among,
     orders_beside_supply,
@@ -78,7 +80,7 @@ class Draft:
         sheets: list[Sheet] = []
         for name, data in files:
             try:
-                grids = [grid for grid in read_grids(name, data) if grid.tab != GUIDE_SHEET]
+                grids = [flatten_header(grid) for grid in read_grids(name, data) if grid.tab != GUIDE_SHEET]
                 about = next((read_about(grid) for grid in grids if grid.tab == ABOUT_SHEET), None)
             except FileFault as fault:
                 faults.append(error(f"{name}: {fault}"))
@@ -89,7 +91,7 @@ class Draft:
             alone = len(grids) == 1
             for grid in grids:
                 known = TABLES[table] if table and alone else recognise(grid, only_sheet=alone)
-                sheets.append(sheet_from(grid, known))
+                sheets.append(sheet_from(without_personal(grid, known), known))
         sheets = sheets if table else orders_beside_supply(sheets, draft.sheets)
         return replace(draft._with_sheets(sheets), faults=tuple(faults))
 
@@ -246,7 +248,8 @@ class Draft:
         sheet = editing.sheet_of(problem, self.sheets) or self._sheet_or_blank(table)
         if sheet.header_row == problem.row:
             return self._edited(replace(sheet, header=tuple(fix.value if h == column else h for h in sheet.header)))
-        return self.with_match(table, column, editing.texts_of(sheet, column).get(problem.row, ""), fix.value)
+        name = editing.unmatched_name(sheet, problem)
+        return self if name is None else self.with_match(table, column, name, fix.value)
 
     def with_travel(self, km: Matrix, minutes: Matrix, note: str) -> Self:
         """Install both travel tables, in the order of `check().sites`. Infinity or NaN means no road."""

@@ -13,7 +13,6 @@ from engine.case.reading.cells.months import Dated, as_weekly, check_months, dat
 from engine.case.reading.cells.references import Directory, duplicate_keys, resolve_references
 from engine.case.reading.files.grid import MOST_HISTORY_YEARS
 from engine.case.reading.frame import Context, Frame
-from engine.case.reading.layout.cross_table import read_cross_table
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES, Demand, Site
 from engine.case.words import quoted
@@ -21,22 +20,21 @@ from engine.case.words import quoted
 Totals = tuple[float, float | None]
 
 _YEARS = range(1990, 2100)
+_NO_FIGURE = "There is no figure here, so the row counts as no use."
 
 
 def read_demand(frame: Frame, context: Context) -> tuple[Columns, list[Diagnostic]]:
     """Read and check weekly figures, a history or monthly totals, in rows or as a cross table."""
     sheet, directories, notes = frame.sheet, context.directories, context.notes
     sites = directories.get("sites")
-    has_figures = frame.get("demand") or ((units := frame.get("units")) and units.position is None)
-    if not has_figures and (wide := read_cross_table(sheet, directories)):
-        demand, dated, problems = wide.demand, wide.dated, wide.problems
-    else:
-        demand, problems = read_columns(frame, TABLES["demand"], may_lack=("site",))
-        dated = dates_of(demand)
+    demand, problems = read_columns(frame, TABLES["demand"], may_lack=("site",))
+    dated = dates_of(demand)
     problems += _give_to_one_site(demand, sheet, sites)
     problems += resolve_references(demand, directories) + duplicate_keys(demand) + _check_figures(demand, sheet)
     if not is_monthly(dated, sheet):
         return demand, problems + _check_dates(dated)
+    # A month with no figure has its own rule and its own warning.
+    problems = [problem for problem in problems if problem.message != _NO_FIGURE]
     problems += check_months(demand, dated, sheet)
     if not has_errors(problems) and any(units is not None for units in demand.values["units"]):
         demand, found, note = as_weekly(demand)
@@ -88,7 +86,7 @@ def _check_figures(demand: Columns, sheet: Sheet) -> list[Diagnostic]:
 
 def _no_figure(row: int, column: str) -> Diagnostic:
     if column == "units":
-        return warning("There is no figure here, so the row counts as no use.", "demand", row, column)
+        return warning(_NO_FIGURE, "demand", row, column)
     return error("This cell is empty. Fill it in or leave the row out.", "demand", row, column)
 
 

@@ -49,6 +49,12 @@ class Grid:
     """Where the figures came from, if not from the planner. It becomes a note of the case."""
     is_ours: bool = False
     """True if Hemoplan wrote it, so that a site called "Total" or "from" is only a site."""
+    hidden: bool = False
+    """True for a sheet that the workbook does not show."""
+    hidden_rows: frozenset[int] = frozenset()
+    """The numbers of the rows that are hidden or filtered out, and that hold anything."""
+    merged: tuple[tuple[int, int, int, int], ...] = ()
+    """The top row, left column, bottom row and right column of each merged cell, counting from 0."""
 
     @property
     def source(self) -> str:

@@ -6,24 +6,29 @@ from pathlib import Path
 
 from engine.case.diagnostics import Diagnostic, error
 from engine.case.reading.files.grid import MOST_BYTES, FileFault, Grid, filled
+from engine.case.reading.files.kml import kml_in, read_kml
 from engine.case.reading.files.text import read_delimited
 from engine.case.reading.files.workbook import SIGNATURES, read_workbook
 
 AnyPath = str | PathLike[str]
 File = tuple[str, bytes]
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson", ".kml", ".kmz")
 
 
 def read_grids(name: str, data: bytes) -> list[Grid]:
     """Return a grid for every sheet of a file that holds anything. Raises FileFault."""
     if len(data) > MOST_BYTES:
         raise FileFault(f"The file is over {MOST_BYTES // 10**6} MB. Remove the columns that are not needed.")
-    grids = read_workbook(name, data) if data.startswith(SIGNATURES) else [read_delimited(name, data)]
+    if kml := kml_in(data):
+        grids = [read_kml(name, kml)]
+    else:
+        grids = read_workbook(name, data) if data.startswith(SIGNATURES) else [read_delimited(name, data)]
     grids = [grid for grid in grids if any(map(filled, grid.rows))]
     if not grids:
         raise FileFault("The file is empty. Fill it in or leave it out.")
-    return grids
+    # Where two sheets hold one table, the planner edits the first, which should be one that they can see.
+    return sorted(grids, key=lambda grid: grid.hidden)
 
 
 def read_paths(paths: Iterable[AnyPath]) -> tuple[list[File], list[Diagnostic]]:

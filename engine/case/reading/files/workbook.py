@@ -6,6 +6,7 @@ import struct
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from engine.case.reading.files.grid import (
     MOST_CELLS,
@@ -18,11 +19,15 @@ from engine.case.reading.files.grid import (
     Grid,
     Row,
     as_cell,
+    filled,
 )
 from engine.case.reading.files.workbook_parts import (
     Format,
     attribute,
     column_number,
+    hidden_rows,
+    large_sheets,
+    merged_in_ods,
     ods_cells,
     pieces,
     stored_sheets,
@@ -39,6 +44,7 @@ _MOST_SPAN_FOR_A_USED_CELL = 10
 _XLSX_CONTENT = rb"[^<>]*(?<!/)>\s*<(?!/)"
 _XLSX_PLACED = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)??r=["']([A-Za-z]{1,7})(\d+)""" + _XLSX_CONTENT)
 _XLSX_ANY = re.compile(rb"<(?:\w+:)?c\b" + _XLSX_CONTENT)
+_LAST_BYTES = 50_000
 _XLS_VALUES = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
 _XLS_RUN_OF_NUMBERS = 0x00BD
 
@@ -46,7 +52,10 @@ Failed = dict[tuple[int, int], str]
 """The error that each cell shows, by row and column from 0."""
 
 _NO_VALUE = "#NO SAVED VALUE!"
-_XLSX_CELL = re.compile(rb"<c ([^<>]*[^/<>])>(<f\b[^<>]*/>|<f\b[^<>]*>[^<]*</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>")
+_XLSX_CELL = re.compile(
+    rb"<(?:\w+:)?c\s([^<>]*[^/<>])>\s*(<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?:\w+:)?f>))?\s*"
+    rb"(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v>([^<]*)</(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
+)
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -76,6 +85,31 @@ def _check_size(tab: str, height: int, width: int) -> None:
         raise FileFault(f"Sheet {tab} spans {span}. Remove the columns that are not needed.")
 
 
+def _check_large_sheet(tab: str, chunks: Iterable[bytes]) -> None:
+    """Refuse an XLSX sheet as soon as it is seen to pass the limit on cells, without holding it in memory.
+
+    Only the last cells of each chunk and those to the right of all before them are looked at, which is quick.
+    """
+    height = width = cells = 0
+    for chunk in chunks:
+        places = re.findall(_right_of(width) + _XLSX_CONTENT, chunk) + _XLSX_PLACED.findall(chunk[-_LAST_BYTES:])
+        height = max([height, *(int(row) for _, row in places)])
+        width = max([width, *(column_number(letters) + 1 for letters, _ in places)])
+        # Cells need not give their place, and then can only be counted.
+        cells += 0 if places else chunk.count(b"</c>") + chunk.count(b"</x:c>")
+        if max(height * width, cells) > MOST_CELLS:
+            corner = f", up to {_cell_name(height - 1, width - 1)}" if places else ""
+            fix = "Remove the columns that are not needed, and clear any cell outside the table."
+            raise FileFault(f"Sheet {tab} spans over {MOST_CELLS:,} cells{corner}. {fix}")
+
+
+def _right_of(width: int) -> bytes:
+    """Return a pattern for the place of a cell beyond the first `width` columns: longer letters, or later ones."""
+    last = _cell_name(0, width - 1).removesuffix("1")
+    later = [f"{last[:at]}[{chr(ord(c) + 1)}-Z][A-Z]{{{len(last) - at - 1}}}" for at, c in enumerate(last) if c < "Z"]
+    return rf' r="({"|".join([*later, f"[A-Z]{{{len(last) + 1},7}}"])})(\d+)'.encode()
+
+
 def _measured(blocks: Iterable[Block]) -> tuple[tuple[int, int], tuple[int, int], tuple[int, int]]:
     """Return the lowest cell, the rightmost cell, and how many rows and columns hold anything."""
     lowest = rightmost = (0, 0)
@@ -88,6 +122,8 @@ def _measured(blocks: Iterable[Block]) -> tuple[tuple[int, int], tuple[int, int]
         latest, corner = rows, (rows[-1], columns[-1])
         lowest = max(lowest, corner)
         rightmost = corner if corner[1] > rightmost[1] else rightmost
+        if used_rows * len(used_columns) > MOST_CELLS:
+            break
     return lowest, rightmost, (used_rows, len(used_columns))
 
 
@@ -127,7 +163,8 @@ def _failed_cells(format: Format, sheet: bytes) -> Failed:
 
 def _failed_in_xlsx(xml: bytes) -> Failed:
     failed: Failed = {}
-    if b't="e"' not in xml and b"</f>" not in xml:
+    xml = xml.replace(b"t='e'", b't="e"').replace(b"t='str'", b't="str"')
+    if not any(sign in xml for sign in (b't="e"', b"</f>", b":f>")):
         return failed
     for cell in _XLSX_CELL.finditer(xml):
         tag, formula, value = cell.groups()
@@ -178,9 +215,9 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def _grids(name: str, data: bytes) -> list[Grid]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    failed = _inspected(data)
+    inspected = _inspected(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     grids = []
     for tab in book.sheets_metadata:
@@ -195,17 +232,35 @@ def _grids(name: str, data: bytes) -> list[Grid]:
             tuple(["" if cell == "" else as_cell(cell) for cell in row])
             for row in sheet.to_python(skip_empty_area=False)
         ]
-        grids.append(Grid(name, _with_failed(rows, failed.get(tab.name, {})), tab=tab.name))
+        stored = inspected.get(tab.name, _Stored({}, [], []))
+        unseen = frozenset(
+            at + 1 for run in stored.hidden for at in range(len(rows))[run.start : run.stop] if filled(rows[at])
+        )
+        merged = (*stored.merged, *((*first, *last) for first, last in sheet.merged_cell_ranges or ()))
+        is_hidden = tab.visible != SheetVisibleEnum.Visible
+        cells = _with_failed(rows, stored.failed)
+        grids.append(Grid(name, cells, tab=tab.name, hidden=is_hidden, hidden_rows=unseen, merged=merged))
     return grids
 
 
-def _inspected(data: bytes) -> dict[str, Failed]:
-    """Check that each sheet is safe to load, and return the failed cells by sheet name."""
-    failed = {}
+class _Stored(NamedTuple):
+    """What a stored sheet says that the workbook reader does not tell."""
+
+    failed: Failed
+    hidden: list[range]
+    merged: list[tuple[int, int, int, int]]
+
+
+def _inspected(data: bytes) -> dict[str, _Stored]:
+    """Check that each sheet is safe to load, and return what else it holds, by sheet name."""
+    for tab, chunks in large_sheets(data):
+        _check_large_sheet(tab, chunks)
+    inspected = {}
     for tab, format, sheet in stored_sheets(data):
         _check_extent(tab, format, sheet)
-        failed[tab] = _failed_cells(format, sheet)
-    return failed
+        merged = merged_in_ods(sheet) if format == "ods" else []
+        inspected[tab] = _Stored(_failed_cells(format, sheet), hidden_rows(format, sheet), merged)
+    return inspected
 
 
 def _with_failed(rows: list[Row], failed: Failed) -> tuple[Row, ...]:

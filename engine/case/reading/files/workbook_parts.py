@@ -6,12 +6,16 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import Literal
 
 Format = Literal["xlsx", "ods", "xls"]
 
 _XLS_START, _XLS_END, _XLS_SHEET_NAME = 0x0809, 0x000A, 0x0085
+_XLS_ROW, _XLS_HIDDEN = 0x0208, 0x20
+_CHUNK_BYTES = 4_000_000
+_ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
+_HIDDEN = re.compile(rb"""\shidden=["'](?:1|true)|:visibility=["'](?:collapse|filter)""")
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell")
 
 
@@ -26,6 +30,44 @@ def stored_sheets(data: bytes) -> Iterator[tuple[str, Format, bytes]]:
             yield from ((attribute(table, "name"), "ods", table) for table in tables)
         else:
             yield from ((name, "xlsx", archive.read(path)) for name, path in _xlsx_paths(archive))
+
+
+def large_sheets(data: bytes) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """Yield the name of each large sheet of an XLSX file, and its XML in chunks that are unpacked on demand."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name, path in _xlsx_paths(archive):
+            if archive.getinfo(path).file_size > _CHUNK_BYTES:
+                with archive.open(path) as stream:
+                    yield name, iter(partial(stream.read, _CHUNK_BYTES), b"")
+
+
+def hidden_rows(format: Format, sheet: bytes) -> list[range]:
+    """Return the runs of rows, counting from 0, that a stored sheet hides or filters out."""
+    if format == "xls":
+        rows = (body for kind, body in xls_records(sheet) if kind == _XLS_ROW and len(body) > 12)
+        numbers = [int.from_bytes(body[:2], "little") for body in rows if body[12] & _XLS_HIDDEN]
+        return [range(number, number + 1) for number in numbers]
+    if (b"table:visibility=" if format == "ods" else b"hidden=") not in sheet:
+        return []
+    hidden, rows = [], range(0)
+    for tag in re.findall(rb"<(?:table:table-row|(?:\w+:)?row)(?:\s[^<>]*)?/?>", sheet):
+        start = int(place[1]) - 1 if (place := _ROW_NUMBER.search(tag)) else rows.stop
+        rows = range(start, start + _repeats(tag, "rows"))
+        if _HIDDEN.search(tag):
+            hidden.append(rows)
+    return hidden
+
+
+def merged_in_ods(table: bytes) -> list[tuple[int, int, int, int]]:
+    """Return the top row, left column, bottom row and right column of each merged cell, counting from 0."""
+    merged = []
+    for rows, columns, cell in ods_cells(table) if b"-spanned" in table else ():
+        down, along = (int(attribute(cell, f"number-{what}-spanned") or 1) for what in ("rows", "columns"))
+        if down * along > 1:
+            merged.append((rows.start, columns.start, rows.start + down - 1, columns.start + along - 1))
+    return merged
 
 
 def pieces(xml: bytes, opening: bytes) -> Iterator[bytes]:

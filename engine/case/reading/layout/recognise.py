@@ -1,24 +1,34 @@
 """Which table a grid is, and the sheet that it then makes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+from engine.case.reading.cells.dates import month_of
 from engine.case.reading.cells.references import match_key
 from engine.case.reading.cells.settings import setting_named
 from engine.case.reading.files.grid import Grid, filled, text_of
 from engine.case.reading.layout.header import find_header, map_columns
+from engine.case.reading.layout.header_rows import with_merged_cells
+from engine.case.reading.layout.headings import is_heading
 from engine.case.reading.layout.non_data_rows import data_rows
 from engine.case.reading.layout.shapes import with_history_columns, with_position_column
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, folded, words_of
 
+_TRAVEL_WORDS = {
+    "distances": r"kms?|kilomet\w+|miles?|met(re|er|ro)s?|distan\w+|mesafe\w*|uzaklik\w*|entfernung\w*",
+    "times": r"mins?|minut\w+|hours?|times?|dura[tc]\w+|durees?|dakika|sure(si|ler|leri)?|ti?empos?|temps|\w*zeit(en)?",
+}
 _ORDERS_OWN = {"urgent", "deadline_minutes", "priority"}
 
 
 def sheet_from(grid: Grid, table: Table | None) -> Sheet:
     """Read a grid as the given table: find its header, map its columns and number its rows."""
+    if grid.hidden and table and table.layout != "records":
+        grid = replace(grid, remarks=(*grid.remarks, f"{grid.source} is hidden, but was used."))
     our_square = grid.is_ours and table is not None and table.layout == "matrix" and grid.rows[0][:1] == ("id",)
     at = 0 if our_square else find_header(grid.rows, table)
     header = grid.rows[at]
@@ -30,6 +40,7 @@ def sheet_from(grid: Grid, table: Table | None) -> Sheet:
         at, header, mapping = at - 1, ("setting", "value"), {"setting": 0, "value": 1}
     rows = {number: row for number, row in enumerate(grid.rows[at + 1 :], at + 2) if filled(row)}
     sheet = Sheet(grid, table.name if table else None, tuple(map(text_of, header)), at + 1, rows, mapping)
+    sheet = with_merged_cells(sheet)
     if sheet.table == "sites":
         return with_position_column(sheet)
     return with_history_columns(sheet) if sheet.table == "demand" else sheet
@@ -63,13 +74,56 @@ def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
         # A sheet "Hospitals" in demand.xlsx: the columns decide between the two names.
         return next((table for table in named if _has_columns(grid, table)), named[0])
     hinted = _named({word for name in names for word in words_of(name)})
+    if is_square_of_places(grid):
+        return hinted if hinted and hinted.layout == "matrix" else _travel_in_title(grid)
     fitting = [table for table in TABLES.values() if _has_columns(grid, table)]
+    if not hinted and (whole := _part_of(grid, fitting)):
+        return whole
+    hinted = hinted or _named(_title_words(grid))
     if {table.layout for table in fitting} == {"matrix"} and len(fitting) > 1:
         # "from, to, value" could be km or minutes: only the name can say.
         return hinted if hinted in fitting else None
     if fitting or (hinted and hinted.layout == "matrix"):
         return _likeliest(grid, fitting, hinted) if fitting else hinted
     return _by_cells(grid, hinted)
+
+
+def is_square_of_places(grid: Grid) -> bool:
+    """Return whether the same labels run along the top and down the side, as in a table of distances."""
+    if not any(map(filled, grid.rows)):
+        return False
+    at = find_header(grid.rows, None)
+    along = {folded(text_of(cell)) for cell in grid.rows[at][1:]} - {""}
+    sides = [
+        {folded(text_of(row[side])) for row in grid.rows[at + 1 : at + 6000] if len(row) > side} - {""}
+        for side in (0, 1)
+    ]
+    return any(len(along & down) >= max(3, 0.7 * len(along | down)) for down in sides)
+
+
+def _title_words(grid: Grid, *, corner: bool = False) -> set[str]:
+    at = find_header(grid.rows, None)
+    cells = [cell for row in grid.rows[:at] for cell in row] + list(grid.rows[at][:corner])
+    return {word for cell in cells for word in words_of(text_of(cell))}
+
+
+def _travel_in_title(grid: Grid) -> Table | None:
+    """Tell distances from times by the words above a square, in its corner or in the name of its file."""
+    words = _title_words(grid, corner=True) | set(words_of(f"{grid.tab} {PurePath(grid.file).stem}"))
+    found = [name for name, signs in _TRAVEL_WORDS.items() if any(re.fullmatch(signs, word) for word in words)]
+    return TABLES[found[0]] if len(found) == 1 else None
+
+
+def _part_of(grid: Grid, fitting: list[Table]) -> Table | None:
+    """Return the table of which a sheet holds one month, site or product, going by the name of its workbook."""
+    whole = _named(set(words_of(PurePath(grid.file).stem))) if grid.tab else None
+    if whole is None and month_of(grid.tab) and not _ORDERS_OWN & _columns(grid, TABLES["orders"]):
+        whole = TABLES["demand"] if "site" in _columns(grid, TABLES["demand"]) else None
+    if whole is None or whole.name not in ("demand", "orders", "stock", "supply"):
+        return None
+    found = len(_columns(grid, whole))
+    is_likeliest = all(found >= len(_columns(grid, table)) for table in fitting)
+    return whole if is_likeliest and found + any(map(is_heading, sheet_from(grid, None).header)) > 1 else None
 
 
 def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]:

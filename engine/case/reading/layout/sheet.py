@@ -9,6 +9,7 @@ from engine.case.reading.cells.dates import names_a_time
 from engine.case.reading.cells.numbers import marks_shown
 from engine.case.reading.files.grid import Cell, Grid, Row
 from engine.case.reading.layout.header import is_derived
+from engine.case.reading.layout.headings import LEVELS, is_heading
 from engine.case.reading.layout.product_names import product_in
 from engine.case.tables import TABLES
 from engine.case.words import fold, words_of
@@ -54,9 +55,13 @@ class Sheet:
 
     @cached_property
     def across(self) -> tuple[int, ...]:
-        """The positions of demand's columns that are each for one product or date, or that may each be for one site."""
-        if self.table != "demand" or "demand" in self.mapping:
+        """The positions of the columns that are each for one product, group or date, or may each be for one site."""
+        if self.table not in ("demand", "orders", "stock", "supply") or "demand" in self.mapping:
             return ()
+        headings = tuple(at for at in self._free if LEVELS in self.header[at] or is_heading(self.header[at]))
+        is_plain_demand = self.table == "demand" and (self.products_across or self._dates_across or not headings)
+        if not is_plain_demand:
+            return () if "units" in self.mapping else headings
         if self.products_across:
             return tuple(self.products_across)
         if "date" not in self.mapping:
