@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
+from typing import Literal
 
 from engine.case import aliases
 from engine.case.fields import Field
 from engine.case.reading.cells.values import choice_of
-from engine.case.reading.files.grid import Row, filled, text_of
+from engine.case.reading.files.grid import Cell, Row, filled, text_of
+from engine.case.reading.layout.contents import Contents
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, words_of
 
@@ -24,17 +26,47 @@ _UNIT_WORDS = {
 _CURRENCIES = {"eur", "usd", "gbp", "tl", "try"}
 _TOTALS = set(map(fold, aliases.TOTALS))
 _DERIVED = set(map(fold, (*aliases.DERIVED, *aliases.DAY, *aliases.MONTH, *aliases.YEAR)))
+_LINKS = {"of", "the", "de", "del", "do", "da", "dos", "das", "la", "el", "du", "des", "l", "der"}
+_CAMEL_HUMP = re.compile(r"(?<=[a-zçğıöşü])(?=[A-ZÇİÖŞÜ])")
+_NAME_WORDS = ("name", "nm", "nome", "nombre", "nom", "adı", "ismi")
+_NOT_THE_SITE = (
+    "parent", "trust", "owner", "contact", "director", "manager", "officer", "city", "town", "county", "district",
+    "region", "state", "street", "il", "ilçe", "mahalle", "município", "bairro", "barrio", "provincia", "calle",
+    "commune", "lits",
+)  # fmt: skip
+
+
+@lru_cache(maxsize=20_000)
+def header_words(header: str) -> tuple[str, ...]:
+    """Split a header into words, in snake_case and camelCase too, without links such as "of" and "de"."""
+    return tuple(word for word in words_of(_CAMEL_HUMP.sub(" ", header[:200])) if word not in _LINKS)
+
+
+def names(header: str, phrases: tuple[str, ...]) -> bool:
+    """Return whether the header is one of the phrases, in any order of words."""
+    return any(fold(header) == fold(phrase) or _key(header) == _key(phrase) for phrase in phrases)
+
+
+def mentions(header: str, phrases: tuple[str, ...]) -> bool:
+    """Return whether the header has all the words of one of the phrases."""
+    words = set(header_words(header))
+    return any(words.issuperset(header_words(phrase)) for phrase in phrases)
+
+
+def _key(header: str) -> str:
+    """Return what "Nome do hospital" and "hospital_nome" have in common."""
+    return " ".join(sorted(header_words(header))) or fold(header)
 
 
 def rank(header: str, field: Field) -> int | None:
     """Return 0 if the header is the column's name, more for each less likely alias, and None for no match."""
-    names = _names(field)
-    if (found := names.get(fold(header))) is not None:
+    known = _names(field)
+    if (found := known.get(fold(header), known.get(_key(header)))) is not None:
         return found
     # "Demand (units a week)" is the demand column; "Demand (units a day)" must not be.
     remark = " ".join(_BRACKETS.findall(header))
     if remark and (field.kind == "date" or field.takes_bands or is_unit_of(remark, field)):
-        return names.get(fold(_BRACKETS.sub("", header)))
+        return known.get(fold(_BRACKETS.sub("", header)))
     return None
 
 
@@ -68,14 +100,16 @@ def is_unit_of(text: str, field: Field) -> bool:
 
 @cache
 def _names(field: Field) -> dict[str, int]:
-    names = dict.fromkeys(fold(name) for name in (field.name, *field.aliases))
-    return {name: position for position, name in enumerate(names)}
+    spellings = list(enumerate((field.name, *field.aliases)))[::-1]
+    # A header in other words' order is an alias, however well it fits.
+    return {_key(name): at + 1 for at, name in spellings} | {fold(name): at for at, name in spellings}
 
 
 def known_headers(row: Row) -> int:
     """Count the cells that are the header of a column of any table."""
     known = _all_names(tuple(TABLES))
-    return sum(isinstance(cell, str) and fold(_BRACKETS.sub("", cell[:100])) in known for cell in row[:200])
+    texts = [_BRACKETS.sub("", cell[:100]) for cell in row[:200] if isinstance(cell, str)]
+    return sum(fold(text) in known or _key(text) in known for text in texts)
 
 
 @cache
@@ -97,7 +131,59 @@ def map_columns(header: Row, table: Table, body: Sequence[Row] = ()) -> dict[str
     for _, _, position, name in sorted(matches):
         if name not in mapping and position not in mapping.values():
             mapping[name] = position
+    if table.name == "sites" and body:
+        mapping = _with_name(header, body, _with_degrees(body, mapping))
     return {name: mapping[name] for name in table.columns if name in mapping}
+
+
+def _with_name(header: Row, body: Sequence[Row], mapping: dict[str, int]) -> dict[str, int]:
+    """Find the sites' names under a header that is no alias, by its words or else by its cells."""
+    if "name" in mapping:
+        return mapping
+    found = []
+    for at, text in enumerate(map(text_of, header[:200])):
+        cells = [text_of(cell) for cell in _cells(body, at) if cell != ""]
+        if at in mapping.values() or len(set(cells)) < 0.8 * len(body) or mentions(text, _NOT_THE_SITE):
+            continue
+        contents = Contents(cells)
+        signs = (contents.share("hospital") > 0.5) + mentions(text, _NAME_WORDS)
+        if signs and not contents.share("number") and not mentions(text, (*aliases.FREE_TEXT, "url", "website", "web")):
+            found.append((-signs, at))
+    return {**mapping, "name": min(found)[1]} if found else mapping
+
+
+def _with_degrees(body: Sequence[Row], mapping: dict[str, int]) -> dict[str, int]:
+    """Read X and Y as a map program writes them, east first, if they cannot well be km."""
+    if not {"x", "y"} <= mapping.keys() or {"latitude", "longitude"} & mapping.keys():
+        return mapping
+    if degrees_in(_cells(body, mapping["x"]), _cells(body, mapping["y"])) != "surely":
+        return mapping
+    return {{"x": "longitude", "y": "latitude"}.get(name, name): at for name, at in mapping.items()}
+
+
+def degrees_in(x_cells: Sequence[Cell], y_cells: Sequence[Cell]) -> Literal["surely", "perhaps", ""]:
+    """Say whether X and Y are degrees. As km, the sites would huddle far from the grid's origin."""
+    xs, ys = ([figure for cell in cells if (figure := figure_in(cell)) is not None] for cells in (x_cells, y_cells))
+    if min(len(xs), len(ys)) < 2 or 2 * sum(figure % 1 > 0 for figure in xs + ys) <= len(xs + ys):
+        return ""
+    east, north = max(map(abs, xs)), max(map(abs, ys))
+    spread = max(max(xs) - min(xs), max(ys) - min(ys))
+    if max(east, north) > 180 or min(east, north) > 90 or spread > 30:
+        return ""
+    if spread < 2 and max(east, north) > 5 and north <= 90:
+        return "surely"
+    is_fine = 2 * sum(round(figure, 2) != figure for figure in xs) > len(xs)
+    return "perhaps" if is_fine or max(east, north) > 2 * spread else ""
+
+
+def figure_in(cell: Cell) -> float | None:
+    """Return a cell's number, with either decimal mark, or None. This is for a first look at a column only."""
+    text = text_of(cell).replace(",", ".")
+    return float(text) if re.fullmatch(r"-?\d{1,15}(\.\d+)?", text) else None
+
+
+def _cells(body: Sequence[Row], position: int) -> list[Cell]:
+    return [row[position] for row in body if position < len(row)]
 
 
 def _is_sparse(position: int, body: Sequence[Row]) -> bool:
