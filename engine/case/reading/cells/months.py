@@ -3,6 +3,7 @@
 import calendar
 import datetime
 import math
+import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,6 +19,8 @@ from engine.case.reading.layout.sheet import Sheet
 from engine.case.words import listed, quoted
 
 _FEWEST_MONTHS = 3
+# At five units a month, chance alone leaves fewer than one month in a hundred without use.
+_NEVER_IDLE = 5
 _ADD_YEAR = "Write months like 2024-03, or add a column headed year."
 
 
@@ -85,7 +88,7 @@ def as_weekly(demand: Columns) -> tuple[Columns, list[Diagnostic], str]:
     """Turn monthly totals into a weekly row for each site and product. Also return warnings and a note."""
     rows, weekly = list(demand.dicts()), {}
     recorded: dict[str, set[int]] = defaultdict(set)
-    units = defaultdict(list)
+    units: dict[tuple[str, str | None], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for row in rows:
         key = row["site"], row["product"]
         if row["date"] is None:
@@ -93,7 +96,7 @@ def as_weekly(demand: Columns) -> tuple[Columns, list[Diagnostic], str]:
         elif row["units"] is not None:
             weekly.setdefault(key, row | {"date": None, "units": None, "demand_sd": None})
             recorded[row["site"]].add(_month_index(row["date"]))
-            units[key].append(row["units"])
+            units[key][_month_index(row["date"])] += row["units"]
     # By the figures and not the dates, since a template lists months that are still to come.
     every = _span({month for months in recorded.values() for month in months})
     # An unbroken record that is shorter than the table's began late or ended early.
@@ -101,12 +104,16 @@ def as_weekly(demand: Columns) -> tuple[Columns, list[Diagnostic], str]:
         site: _span(own) if len(_span(own)) == len(own) >= _FEWEST_MONTHS else every for site, own in recorded.items()
     }
     problems = []
-    for key, totals in units.items():
-        weekly[key]["demand"] = 7 * math.fsum(totals) / sum(map(_days_in, spans[key[0]]))
-    for site, own in recorded.items():
-        if absent := [_month_name(month) for month in every if month not in own]:
-            rule = "Those count as no use" if spans[site] == every else "Its demand comes from its own months alone"
-            problems.append(warning(f"{quoted(site)} has no figure for {listed(absent, 4)}. {rule}.", "demand"))
+    for (site, product), totals in units.items():
+        # Where use is steady, a month with no figure was not reported. Where it is rare, there was none.
+        is_steady = len(totals) > 1 and statistics.median(totals.values()) >= _NEVER_IDLE
+        months = list(totals if is_steady else spans[site])
+        weekly[site, product]["demand"] = 7 * math.fsum(totals.values()) / sum(map(_days_in, months))
+        if absent := [_month_name(month) for month in every if month not in totals]:
+            own = "Its demand comes from its own months alone. Write 0 for a month with no use"
+            rule = "Those count as no use" if len(months) > len(totals) else own
+            figure = f"figure of {quoted(product)}" if product and totals.keys() != recorded[site] else "figure"
+            problems.append(warning(f"{quoted(site)} has no {figure} for {listed(absent, 4)}. {rule}.", "demand"))
     note = (
         f"Weekly demand comes from monthly totals, {_month_name(every[0])} to {_month_name(every[-1])}: "
         "seven times their sum over the months' days. They give no weekly deviation."

@@ -35,6 +35,7 @@ STEPS: tuple[Step, ...] = (
     unpivot,
     classify,
     drop_double_counts,
+    add_up,
     name_products,
     convert_units,
     apply_meanings,
@@ -51,6 +52,8 @@ class _Read:
     use: ColumnUse | None
     """None for a saved case, which takes no steps."""
     left_out: Counter[str]
+    chosen: int
+    """How many more rows the planner left out."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,7 @@ def _summaries(
 ) -> dict[str, str]:
     """Sum up each table that has no error, since the totals of the others may be wrong."""
     faulty = {problem.table for problem in problems if problem.level == "error"}
-    summaries = {n: table_summary(t.columns, t.left_out, case) for n, t in read.items() if n not in faulty}
+    summaries = {n: table_summary(t.columns, t.left_out, t.chosen, case) for n, t in read.items() if n not in faulty}
     for name, unit in (("distances", "km"), ("times", "minutes")):
         if parts.get(name) is not None and name not in faulty:
             summaries[name] = travel_summary(parts[name], unit)
@@ -181,7 +184,7 @@ def _read_table(sheets: Sequence[Sheet], context: Context) -> _Read:
     columns.rows = joined.own_numbers(columns.rows)
     if frame.table.name == "orders":
         _name_orders_of_one_row(columns)
-    return _Read(columns, use if use.remaining else None, context.left_out)
+    return _Read(columns, use if use.remaining else None, context.left_out, sum(len(s.left_out) for s in sheets))
 
 
 def _name_orders_of_one_row(orders: Columns) -> None:
@@ -207,7 +210,6 @@ def _parse(frame: Frame, context: Context) -> Columns:
     if any(columns.values.get("id", ())):
         context.directories[name] = Directory(columns)
     context.problems += found + resolve_references(columns, context.directories)
-    columns = add_up(columns, context)
     context.problems += duplicate_keys(columns)
     return columns
 
