@@ -227,8 +227,8 @@ def _fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: str) -> No
 def _is_in_a_row(problem: Diagnostic, draft: Draft) -> bool:
     """Say whether a diagnostic is about one row that can be edited here, which those of a table's first sheet can."""
     sheet = draft.sheet(problem.table) if problem.table else None
-    is_elsewhere = bool(problem.source) and sheet_of(problem, draft.sheets) is not sheet
-    return sheet is not None and problem.row in sheet.rows and not is_elsewhere and not is_question(problem)
+    is_there = sheet is not None and sheet_of(problem, draft.sheets) is sheet and problem.row in sheet.rows
+    return is_there and not is_question(problem)
 
 
 def _overflow(problems: Sequence[Diagnostic | str]) -> None:

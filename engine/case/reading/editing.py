@@ -16,6 +16,7 @@ from engine.case.reading.layout.header import map_columns
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.case.towns import town_at
+from engine.case.words import quoted
 
 ROW = "row"
 
@@ -102,17 +103,34 @@ def with_meaning(sheet: Sheet, header: str, answer: str) -> Sheet:
     return replace(sheet, mapping=mapping, meanings=meanings)
 
 
-def texts_of(sheet: Sheet, column: str) -> dict[int, str]:
-    """Return a column's text in each row, or nothing if the sheet lacks the column."""
-    at = editor_columns(sheet).get(column)
-    cells = () if at is None else sheet.cells_at(at)
-    return {number: " ".join(text_of(cell).split()) for number, cell in zip(sheet.rows, cells, strict=False)}
-
-
 def with_match(sheet: Sheet, column: str, text: str, id: str) -> Sheet:
-    """Return the sheet with an id in each cell of a column that holds this text."""
-    changes = {number: {column: id} for number, own in texts_of(sheet, column).items() if own == text}
-    return with_cells(sheet, changes) if changes else sheet
+    """Return the sheet with an id in place of a name, in the given column or wherever else the sheet holds it."""
+    if column not in sheet.mapping and sheet.grid.tab == text:
+        return replace(sheet, grid=replace(sheet.grid, tab=id))
+    # A column that was recognised by its values is not in the mapping.
+    places = {sheet.mapping[column]} if column in sheet.mapping else set(range(len(sheet.header)))
+    places -= {at for name, at in sheet.mapping.items() if name != column}
+    cells = {cell for at in places for cell in set(sheet.cells_at(at)) if _one_line(cell) == text}
+    if not cells:
+        return sheet
+    rows = {
+        number: tuple(id if cell in cells and at in places else cell for at, cell in enumerate(row))
+        for number, row in sheet.rows.items()
+    }
+    return replace(sheet, rows=rows)
+
+
+def unmatched_name(sheet: Sheet, problem: Diagnostic) -> str | None:
+    """Return the name that a diagnostic could not match: a cell of its row, or else the sheet's own name."""
+    row = sheet.rows.get(problem.row or 0, ())
+    if (at := sheet.mapping.get(problem.column or "")) is not None and at < len(row):
+        return _one_line(row[at])
+    names = map(_one_line, (*row, sheet.grid.tab))
+    return next((name for name in names if name and problem.message.startswith(quoted(name))), None)
+
+
+def _one_line(cell: Cell) -> str:
+    return " ".join(text_of(cell).split())
 
 
 def with_swapped(sheet: Sheet, numbers: Iterable[int] | None) -> Sheet:
@@ -200,9 +218,9 @@ def _unused(label: str, sheet: Sheet) -> str:
 
 
 def sheet_of(problem: Diagnostic, sheets: Sequence[Sheet]) -> Sheet | None:
-    """Return the sheet that a diagnostic is about, or None."""
-    own = (sheet for sheet in sheets if sheet.table and sheet.table == problem.table)
-    return next((sheet for sheet in own if problem.source in ("", sheet.source)), None)
+    """Return the sheet that a diagnostic is about, or None if that cannot be told."""
+    own = [s for s in sheets if s.table and s.table == problem.table and problem.source in ("", s.source)]
+    return own[0] if len(own) == 1 else None
 
 
 def is_question(problem: Diagnostic) -> bool:

@@ -85,9 +85,15 @@ def read_column(
     cells: Sequence[Cell], rows: Sequence[int], field: Field, mark: str, table: str, seen: ParseCache
 ) -> tuple[list[Any], list[Diagnostic]]:
     """Parse one column's cells under a decimal mark or date order, and report each bad cell."""
+    distinct = set(cells)
+    # A set takes True for 1, so a column with yes/no cells is read cell by cell, as is one with faults.
+    if bool not in set(map(type, cells)):
+        seen.update((cell, _read_cell(cell, field, mark)) for cell in distinct - seen.keys())
+        if not any(seen[cell][1] for cell in distinct):
+            return list(map({cell: seen[cell][0] for cell in distinct}.__getitem__, cells)), []
     values, problems = [], []
     for row, cell in zip(rows, cells, strict=True):
-        if isinstance(cell, float | bool):
+        if isinstance(cell, bool):
             value, problem = _read_cell(cell, field, mark)
         else:
             value, problem = seen.get(cell) or seen.setdefault(cell, _read_cell(cell, field, mark))
@@ -127,6 +133,8 @@ def doubtful_decimals(
     cells: list[Cell], values: list[Any], rows: list[int], field: Field, table: str
 ) -> list[Diagnostic]:
     """Warn of a lone 1.200 among whole numbers, which may be 1200 although other columns have points."""
+    if not any(isinstance(cell, str) and ("." in cell or "," in cell) for cell in set(cells)):
+        return []
     if not any(text_of(cell).isdigit() and value for cell, value in zip(cells, values, strict=True)):
         return []
     for row, cell, value in zip(rows, cells, values, strict=True):

@@ -75,14 +75,16 @@ def account_of(sheet: Sheet, use: ColumnUse | None = None) -> Account:
     return Account(sheet.table, sheet.source, sheet.header_row, len(sheet.rows), columns, unused, tuple(across))
 
 
-def table_summary(columns: Columns, left_out: Counter[str], case: Case | None) -> str:
-    """Sum a table up in a sentence, with the rows that were left out by their reasons."""
+def table_summary(columns: Columns, left_out: Counter[str], chosen: int, case: Case | None) -> str:
+    """Sum a table up in a sentence, with the rows left out: by reason, and `chosen` more by the planner."""
     name = columns.table.name
     parts = list(_PARTS[name](columns, case)) if name in _PARTS else [_count(len(columns.rows), "row")]
     for reason, count in (+left_out).items():
-        # A total is a row of the file, but never was an order or a van.
-        noun = "row" if "total" in reason else _ROW_NAMES.get(name, "row")
+        # A total or a repeat is a row of the file, but never was an order or a van.
+        noun = "row" if "total" in reason or "repeated" in reason else _ROW_NAMES.get(name, "row")
         parts.append(_count(count, f"{reason} {noun}") + " left out")
+    if chosen:
+        parts.append(f"{_count(chosen, 'row')} left out by you")
     return "; ".join(parts) + "."
 
 
