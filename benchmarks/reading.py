@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
 import psutil
@@ -18,6 +19,7 @@ SITES = 200
 TARGET_ROWS, TARGET_SECONDS, TARGET_MB = 100_000, 5, 500
 # Time for each row may grow this much from the smallest size to the largest, and still count as linear.
 MOST_GROWTH = 1.5
+SHEET = "xl/worksheets/sheet1.xml"
 COMMAND = (sys.executable, "-c", "from dashboard.launch import main; main()", "check")
 
 
@@ -38,7 +40,24 @@ def _write_case(folder: Path, rows: int, suffix: str) -> None:
             sheet.write_row(number, 0, line)
 
 
-def _measure(folder: Path) -> tuple[float, float]:
+def _write_oversized(folder: Path) -> None:
+    """Write a workbook that passes the limit on cells only in its last rows, and that unpacks to 300 MB."""
+    _write_case(folder, 1, "xlsx")
+    with zipfile.ZipFile(folder / "demand.xlsx") as small:
+        parts = {name: small.read(name) for name in small.namelist()}
+    start, end = parts.pop(SHEET).split(b"</sheetData>")
+    line = "".join(f'<c r="{column}#"><v>1</v></c>' for column in (*"ABCDEFGHIJ", "AF"))
+    with zipfile.ZipFile(folder / "demand.xlsx", "w", zipfile.ZIP_DEFLATED) as large:
+        for name, part in parts.items():
+            large.writestr(name, part)
+        with large.open(SHEET, "w") as sheet:
+            sheet.write(start)
+            for number in range(3, 950_000):
+                sheet.write(f'<row r="#">{line}</row>'.replace("#", str(number)).encode())
+            sheet.write(b"</sheetData>" + end)
+
+
+def _measure(folder: Path, status: int = 0) -> tuple[float, float]:
     """Return the seconds and peak MB of the whole command, including its start-up."""
     start, peak = time.perf_counter(), 0
     process = psutil.Popen([*COMMAND, str(folder)], stdout=subprocess.DEVNULL)
@@ -48,8 +67,8 @@ def _measure(folder: Path) -> tuple[float, float]:
         except psutil.NoSuchProcess:
             continue
         time.sleep(0.01)
-    if process.wait():
-        raise SystemExit("The generated case was refused.")
+    if process.wait() != status:
+        raise SystemExit(f"The generated case was {'not ' * bool(status)}refused.")
     return time.perf_counter() - start, peak / 1e6
 
 
@@ -69,6 +88,11 @@ def main() -> None:
             row(suffix, f"{rows:,}", seconds, round(megabytes), round(rates[-1]))
             missed |= rows <= TARGET_ROWS and (seconds > TARGET_SECONDS or megabytes > TARGET_MB)
         missed |= rates[-1] > MOST_GROWTH * rates[0]
+    with tempfile.TemporaryDirectory() as folder:
+        _write_oversized(Path(folder))
+        seconds, megabytes = _measure(Path(folder), status=2)
+    row("xlsx, refused", "950,000", seconds, round(megabytes), "")
+    missed |= seconds > TARGET_SECONDS or megabytes > TARGET_MB
     if missed:
         raise SystemExit("A target was missed.")
 

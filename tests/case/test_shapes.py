@@ -9,6 +9,7 @@ from engine.case.draft import Draft
 from engine.case.reading.files import workbook, workbook_parts
 from engine.case.reading.files.grid import FileFault
 from engine.case.reading.files.loading import read_grids
+from engine.case.tables import Order, Stock
 
 WEEK = [f"2024-01-0{day}" for day in range(1, 8)]
 
@@ -78,22 +79,34 @@ def test_demand_is_the_same_in_every_layout(draft, text):
 def test_orders_and_stock_with_labels_along_the_top(draft):
     orders = "id,site,RBC,Platelets,Total\nO1,007,6,2,8\nO2,NA,0,3,3\n"
     case = case_of(draft(orders=orders, stock="product,A+,O neg\nRBC,5,\nFFP,1,2\n"))
-    assert [(o.site, o.product, o.units) for o in case.orders] == [
+    assert [(o.site, o.product, o.units) for o in case.records(Order)] == [
         ("007", "RBC", 6),
         ("007", "Platelets", 2),
         ("NA", "Platelets", 3),
     ]
-    assert {s.product: s.units for s in case.stock} == {"RBC A+": 5, "FFP A+": 1, "FFP O-": 2}
+    assert {s.product: s.units for s in case.records(Stock)} == {"RBC A+": 5, "FFP A+": 1, "FFP O-": 2}
 
 
-def test_a_second_header_row_that_is_not_understood_is_never_added_up(draft):
-    assert draft(stock=",Free,,Quarantined,\nproduct,A+,O-,A+,O-\nRBC,5,1,2,2\n").check().case is None
+def test_a_row_of_the_header_that_is_not_understood_is_asked_about(draft):
+    unsure = draft(stock=",Free,,Quarantined,\nproduct,A+,O-,A+,O-\nRBC,5,1,2,3\n")
+    asked = question(unsure)
+    stocks = [case_of(unsure.with_fix(asked, fix)).records(Stock) for fix in asked.fixes]
+    assert [[row.units for row in stock] for stock in stocks] == [[5, 1], [2, 3], [7, 4]]
+
+
+def test_urgency_in_the_header_of_orders(draft):
+    orders = case_of(draft(orders=",RBC,,FFP,\nsite,Routine,STAT,Routine,STAT\n007,5,1,,3\n")).records(Order)
+    assert [(o.product, o.units, bool(o.urgent)) for o in orders] == [
+        ("RBC", 5, False),
+        ("RBC", 1, True),
+        ("FFP", 3, True),
+    ]
 
 
 def test_a_bad_cell_in_a_grid_of_orders_can_be_corrected(draft, errors):
     bad = draft(orders="site,RBC,FFP\n007,2.5,1\n")
     assert errors(bad.check()) == [("orders", 2, "RBC")]
-    assert [order.units for order in case_of(bad.with_cell("orders", 2, "RBC", "2")).orders] == [2, 1]
+    assert [order.units for order in case_of(bad.with_cell("orders", 2, "RBC", "2")).records(Order)] == [2, 1]
 
 
 def days_along(count):
@@ -111,6 +124,7 @@ def days_along(count):
             name: "date,units\n" + "".join(f"{day},{n}\n" for day in WEEK)
             for name, n in (("007", 3), ("North", 1), ("Total", 4))
         },
+        {"RBC": "site,A+,O-\n007,10,5\nNA,3,1", "FFP": "site,A+,O-\n007,4,2\nNA,2,1"},
         {"RBC": "site,demand\n007,15\nNA,4", "Plasma": "site,demand\n007,6\nNA,3"},
     ],
 )
@@ -120,7 +134,7 @@ def test_a_sheet_for_each_month_site_or_product(draft, sheets):
 
 def test_orders_on_a_sheet_for_each_hospital(draft):
     data = book({"007": "product,units\nRBC,4", "North": "product,units\nRBC,5"})
-    assert [(o.site, o.units) for o in case_of(draft().with_files([("orders.xlsx", data)])).orders] == [
+    assert [(o.site, o.units) for o in case_of(draft().with_files([("orders.xlsx", data)])).records(Order)] == [
         ("007", 4),
         ("NA", 5),
     ]

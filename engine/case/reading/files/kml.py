@@ -24,7 +24,7 @@ def kml_in(data: bytes) -> bytes | None:
                 return None
             with archive.open(min(names, key=lambda name: name.count("/"))) as stream:
                 kml = stream.read(MOST_BYTES + 1)
-    except Exception:  # noqa: BLE001
+    except Exception:
         # A damaged archive fails in many ways, and the workbook reader has the message for it.
         return None
     if len(kml) > MOST_BYTES:

@@ -15,7 +15,7 @@ _HXL_COLUMNS = {
     "latitude": r"#geo.*\+lat", "longitude": r"#geo.*\+lon", "date": r"#date$", "id": r"#loc.*\+(code|id)",
     "name": r"#loc(.*\+name|$)", "product": r"#item(.*\+name|$)", "beds": r"#.*\+beds$",
 }  # fmt: skip
-_FIGURE = re.compile(r"-?\d[\d.,]*")
+_FIGURE = re.compile(r"-?(?!0\d)\d[\d.,]*")
 _YEAR = re.compile(r"(19|20)\d\d")
 _AMOUNTS = ("units", "demand", "demand_sd", "reserve", "size", "weekly_supply", "count")
 

@@ -22,6 +22,7 @@ _TRAVEL_WORDS = {
     "distances": r"kms?|kilomet\w+|miles?|met(re|er|ro)s?|distan\w+|mesafe\w*|uzaklik\w*|entfernung\w*",
     "times": r"mins?|minut\w+|hours?|times?|dura[tc]\w+|durees?|dakika|sure(si|ler|leri)?|ti?empos?|temps|\w*zeit(en)?",
 }
+_OF_UNITS = ("demand", "orders", "stock", "supply")
 _ORDERS_OWN = {"urgent", "deadline_minutes", "priority"}
 
 
@@ -79,7 +80,8 @@ def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
     fitting = [table for table in TABLES.values() if _has_columns(grid, table)]
     if not hinted and (whole := _part_of(grid, fitting)):
         return whole
-    hinted = hinted or _named(_title_words(grid))
+    if not hinted and (titled := _named(_title_words(grid))) and titled.name in _OF_UNITS:
+        hinted = titled if titled in fitting or _has_units(grid, titled) else None
     if {table.layout for table in fitting} == {"matrix"} and len(fitting) > 1:
         # "from, to, value" could be km or minutes: only the name can say.
         return hinted if hinted in fitting else None
@@ -119,11 +121,20 @@ def _part_of(grid: Grid, fitting: list[Table]) -> Table | None:
     whole = _named(set(words_of(PurePath(grid.file).stem))) if grid.tab else None
     if whole is None and month_of(grid.tab) and not _ORDERS_OWN & _columns(grid, TABLES["orders"]):
         whole = TABLES["demand"] if "site" in _columns(grid, TABLES["demand"]) else None
-    if whole is None or whole.name not in ("demand", "orders", "stock", "supply"):
+    if whole is None or whole.name not in _OF_UNITS:
         return None
     found = len(_columns(grid, whole))
     is_likeliest = all(found >= len(_columns(grid, table)) for table in fitting)
-    return whole if is_likeliest and found + any(map(is_heading, sheet_from(grid, None).header)) > 1 else None
+    return whole if is_likeliest and _has_units(grid, whole) else None
+
+
+def _has_units(grid: Grid, table: Table) -> bool:
+    """Return whether a grid has a label of the table's rows, and figures or headings beside it."""
+    found, header = _columns(grid, table), tuple(map(text_of, grid.rows[find_header(grid.rows, table)]))
+    has_figures = (
+        found & {"units", "demand"} or any(map(is_heading, header[:50])) or (month_of(grid.tab) and "28" in header)
+    )
+    return bool(found & {"site", "product", "date", "day"} and has_figures)
 
 
 def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]:

@@ -11,7 +11,8 @@ from engine.case.reading.cells.dates import date_readings, names_a_time
 from engine.case.reading.cells.references import match_key
 from engine.case.reading.files.grid import Cell, text_of
 from engine.case.reading.frame import IGNORE, Column, Context, Frame
-from engine.case.reading.layout.cross_table import date_column, month_named, unpivot
+from engine.case.reading.layout.column_heads import date_column, month_named
+from engine.case.reading.layout.cross_table import unpivot
 from engine.case.reading.layout.header import is_rate_header
 from engine.case.reading.layout.headings import is_group, week_in
 from engine.case.reading.layout.product_names import product_in
@@ -85,14 +86,14 @@ def _as_shown(frame: Frame, context: Context) -> Frame:
 
 def _with_labels_carried_down(frame: Frame, context: Context) -> Frame:
     """Fill in a site or product that is written once above its rows, as a pivot table or a merged cell exports it."""
-    if frame.table.name not in ("demand", "orders", "stock", "supply"):
+    if frame.table.name not in ("demand", "orders", "stock", "supply") or len(frame.columns) < 2:
         return frame
     column = frame.columns[0]
     is_needed = column.meaning in ("site", "product") and frame.table.columns[column.meaning].required
     if not is_needed or 2 * column.cells.count("") < len(column.cells):
         return frame
     labels = [cell for cell in column.cells if cell != ""]
-    if len(labels) < 2 or len(set(labels)) < len(labels) or "" in (column.cells[0], *frame.columns[1:][0].cells):
+    if len(labels) < 2 or len(set(labels)) < len(labels) or "" in (column.cells[0], *frame.columns[1].cells):
         return frame
     cells: list[Cell] = []
     for cell in column.cells:
