@@ -34,10 +34,10 @@ def test_swapped_coordinates_are_flagged(draft):
     assert (problem.row, "swapped" in problem.message) == (4, True)
 
 
-def test_demand_in_another_unit_is_not_taken_as_weekly(draft):
+def test_demand_in_another_unit_is_converted_to_weekly(draft):
     checked = draft(sites="id,x,y,Demand (per day)\nA,1,2,30\n").check()
-    assert checked.case.sites[0].demand is None
-    assert "units a week" in checked.problems[0].message
+    assert checked.case.sites[0].demand == 210
+    assert any("converted to units a week" in problem.message for problem in checked.problems)
 
 
 def test_demand_is_summed_and_variances_add(draft):

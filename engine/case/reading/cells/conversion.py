@@ -21,7 +21,9 @@ _QUANTITY |= set(words_of("consumption consumo consommation tüketim transfused 
 _VOLUME = {"volume", "vol", "hacim", "volumen"}
 _FILLERS = set(words_of("total avg average mean blood of de du toplam ortalama kan media promedio moyenne sangre sang"))
 _YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d(?:[-/ ]\d{2,4})?", re.IGNORECASE)
-_PERIODS = {f"A {name}": name for name in ("day", "week", "month", "year")}
+_SPAN = re.compile(r"\b\d{1,3}[ -]?[^\W\d]{3,}")
+_PERIODS = {f"A {name}": name for name in ("day", "week", "month", "quarter", "year")}
+_VALUE = set(words_of(" ".join(("value", *aliases.VALUE))))
 _USUAL_VOLUMES = (200, 250, 280, 300, 450)
 
 
@@ -86,13 +88,15 @@ def _find_figures(frame: Frame) -> Frame:
         if not is_open or not any(text_of(cell)[:1].isdigit() for cell in column.cells[:200]):
             continue
         stated = {unit.measure for unit in units_in(f"{column.header} ({column.answer})")}
-        words = set(without_units(_YEAR.sub("", column.header)).split()) - _FILLERS
+        words = {word for word in without_units(_YEAR.sub("", column.header)).split() if not word.isdigit()} - _FILLERS
         counts = words <= _QUANTITY | _VOLUME and bool(words or stated & {"count", "volume"})
         name = None
-        if counts and "demand" in fields and not is_history and ("period" in stated or _YEAR.search(column.header)):
+        if counts and "demand" in fields and not is_history and ("period" in stated or _names_a_span(column.header)):
             name = None if frame.get("units") else "demand"
         elif counts and (stated & {"volume", "count"} or words & _VOLUME):
             name = "units" if is_history or "demand" not in fields else "demand" if words - _VOLUME else None
+        elif is_history and words and words <= _VALUE:
+            name = "units"
         elif words:
             name = next((n for n, field in fields.items() if _is_named(column.header, field)), None)
         if name in fields and not frame.get(name) and not (name == "units" and frame.get("demand")):
@@ -153,7 +157,8 @@ def _in_own_unit(frame: Frame, column: Column, beside: Sequence[Column], context
 def _period_of_table(frame: Frame, column: Column, context: Context) -> Unit | None:
     """Return the period that the title or the file's name gives for demand. Ask if they only hint at one."""
     grid = frame.sheet.grid
-    hints = [column.header] if _YEAR.search(column.header) else []
+    hints = [column.header] if _names_a_span(column.header) else []
+    hints += [frame.title] if frame.table.name == "demand" and _spans(frame.title) else []
     for text in (frame.title, grid.tab, PurePath(grid.file).stem):
         if not (periods := [unit for unit in units_in(text) if unit.measure == "period"]):
             continue
@@ -165,16 +170,26 @@ def _period_of_table(frame: Frame, column: Column, context: Context) -> Unit | N
         hints.append(text)
     if frame.table.name == "demand":
         spare = [other for other in frame.columns if other.meaning in ("", "period") and other.cells]
-        hints += [f"{c.header} {text_of(c.cells[0])}" for c in spare if _is_year_column(c)]
+        hints += [f"{c.header} {text_of(c.cells[0])}" for c in spare if _gives_a_period(c)]
     if hints:
         message = f"{quoted(hints[0])} suggests that {quoted(column.header)} may not be for a week. What is it for?"
-        context.ask(frame, column.header, message, _PERIODS)
+        context.ask(frame, column.header, message, {span: span for span in _spans(hints[0])} | _PERIODS)
     return None
 
 
-def _is_year_column(column: Column) -> bool:
-    is_period = column.meaning == "period" or fold(column.header) in map(fold, aliases.PERIODS)
-    return is_period and all(_YEAR.fullmatch(text) for text in _texts(column) or {""})
+def _spans(text: str) -> list[str]:
+    return [span for span in _SPAN.findall(text) if unit_in(span, "period")]
+
+
+def _names_a_span(header: str) -> bool:
+    return bool(_YEAR.search(header) or _spans(header))
+
+
+def _gives_a_period(column: Column) -> bool:
+    """Return whether a spare column says which year, quarter or number of days the figures are for."""
+    unit = unit_in(column.header, "period") if is_only_a_unit(column.header) else None
+    is_period = column.meaning == "period" or unit or fold(column.header) in map(fold, aliases.PERIODS)
+    return bool(is_period and _texts(column)) and unit != UNITS["week"]
 
 
 def _millilitres(answer: str) -> float | None:

@@ -65,6 +65,9 @@ def _plain(text: str) -> str:
 @lru_cache(maxsize=5000)
 def units_in(text: str) -> tuple[Unit, ...]:
     """Return every unit that a header, a title or a cell states. The "hour" of "rush hour" is none."""
+    several = re.fullmatch(r"(?:per )?([1-9]\d{0,2})[ -]?([a-z]{3,})", _plain(text))
+    if several and (unit := _UNITS.get(several[2])) and unit.measure == "period":
+        return (Unit("period", f"{several[1]}-{unit.name} period", int(several[1]) * unit.size),)
     plain = _NO_UNIT.sub(" ", _plain(text)).strip()
     found = []
     for match in re.finditer(r"[^\W_]+", plain):
@@ -94,4 +97,4 @@ def without_units(text: str) -> str:
 
 def is_only_a_unit(text: str) -> bool:
     """Return whether a cell states a unit and nothing else, as "mL" and "units per month" do."""
-    return bool(units_in(text)) and not without_units(text)
+    return bool(units_in(text)) and not without_units(text).strip("0123456789")

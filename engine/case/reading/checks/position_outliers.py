@@ -52,11 +52,13 @@ def position_outliers(points: dict[int, Point]) -> list[Diagnostic]:
 
 def swaps_out_of_range(sites: Columns, sheet: Sheet) -> list[Diagnostic]:
     """Offer a swap for latitudes beyond 90 degrees that would be valid as longitudes."""
-    cells = zip(sites.rows, sheet.cells_at(sheet.mapping["latitude"]), sites.values["longitude"], strict=True)
+    # The sheet may have rows that are no sites, such as subtotals, so its cells are looked up by row.
+    at = sheet.mapping.get("latitude")
+    typed = {} if at is None else dict(zip(sheet.rows, sheet.cells_at(at), strict=True))
     rows = []
-    for row, north, east in cells:
+    for row, east in zip(sites.rows, sites.values["longitude"], strict=True):
         if (row, "latitude") in sites.unread and east is not None and abs(east) <= 90:
-            found = readings(text_of(north), sites.table.columns["longitude"]).values()
+            found = readings(text_of(typed.get(row, "")), sites.table.columns["longitude"]).values()
             rows += [row] * any(abs(value) <= 180 for value in found)
     if len(rows) > max(1, len(sites.rows) / 2):
         return [warning("Latitude and longitude look swapped in the whole table.", "sites").offering(_SWAP_ALL)]

@@ -60,7 +60,14 @@ def add_up(frame: Frame, context: Context) -> Frame:
 def unit_numbers(frame: Frame) -> Column | None:
     """Return the column that gives each unit of blood its own number, if there is one."""
     for column in frame.columns:
-        if column.meaning in ("", IGNORE) and _UNIT_NUMBER.fullmatch(fold(column.header.replace("#", "no"))):
+        header = fold(column.header.replace("#", "no"))
+        if column.meaning in ("", "unit") and re.fullmatch(f"{_UNIT}|id", header) and frame.table.name != "orders":
+            # A header as vague as "Bag" counts only over codes that are nearly all different.
+            codes = [text_of(cell) for cell in column.cells[:200]]
+            is_stock = header != "id" or frame.table.name != "demand"
+            if is_stock and all(re.search(r"\d{4}", code) for code in codes) and len(set(codes)) > 0.6 * len(codes):
+                return column
+        elif column.meaning in ("", IGNORE) and _UNIT_NUMBER.fullmatch(header):
             texts = {text_of(cell) for cell in column.cells[:200]} - {""}
             # "No. unidades" is a quantity, and "Unit code" may be a ward's.
             if not texts or (min(map(len, texts)) > 1 and 3 * len(texts) > len(column.cells[:200])):
@@ -105,7 +112,7 @@ def _add_wards(frame: Frame, context: Context) -> Frame:
         return frame
     added = _first_of_each(frame, keys)
     for column in sums:
-        parts = defaultdict(list)
+        parts: dict[tuple[Cell, ...], list[float]] = defaultdict(list)
         for key, cell, figure in zip(keys, column.cells, figures_of(frame, column), strict=True):
             if (figure is None and cell != "") or (figure or 0) < 0:
                 # The rows stay apart, so that the bad cell is reported where it stands.

@@ -23,12 +23,12 @@ _USE = "issued and used"
 # The first that fits wins, so "issued and returned" is a return and "not transfused" is no use.
 _MOVEMENTS = {name: re.compile(rf"\b(?:{stems})") for name, stems in {
     "unused": r"not\b|non\b|nao\b|nicht|no \w+ad[oa]s?\b|un(?:used|met|filled)|cancel|void|iptal|annul|anulad|storn"
-    r"|short|stock ?outs?\b|reaction|patients?\b|rate\b|percent",
+    r"|short|stockouts?\b|reaction|patients?\b|rate\b|percent",
     "returned": r"return|rtn\b|iade|devol|devuel|retour|retorn|ruck(?:gabe|nahme|lauf)|zuruck",
     "discarded": r"discard|wast|expir|outdat|destr|dispos|imha|miad|descart|desech|caduc|vencid|perd|perim|detrui"
     r"|jete|verw[ou]rf|verfall|vernicht|entsorg",
     "stock": r"stock|stok|inventor|inventa|balance|on hand|existencia|estoque|saldo|bestand",
-    "other": r"cross ?match|reserv|transfer|adjust|quarant|tested|ajuste|umlager",
+    "other": r"cross ?match|reserv|adjust|quarant|tested|ajuste",
     "requested": r"request|order|demand|talep|isten|istem|solicit|pedid|command|bestell|angeford",
     "received": r"recei|collect|donat|in$|giris|gelen|entrad|recib|receb|recu|recep|entree|eingang",
     "used": r"transfus|transfuz|transfund|used\b|usage|use$|consum|consomm|utili[sz]|kullan|verbrauch",
@@ -119,13 +119,20 @@ def _has_serial(frame: Frame, distinct: int) -> bool:
 
 
 def _movement(label: str) -> str:
+    """Return what a label counts, or "" if it is unknown or may be read in two ways, as "Stock out" may."""
     words = " ".join(words_of(label))
-    return next((name for name, stems in _MOVEMENTS.items() if stems.search(words)), "")
+    # "Issued from stock" is an issue, so the words before a preposition are tried first.
+    for text in (re.split(r" (?:from|to|on|for|by|del?|do|du|aus|an|a) ", words)[0], words):
+        if found := [name for name, stems in _MOVEMENTS.items() if stems.search(text)]:
+            is_mixed = found[0] in ("stock", "requested", "received") and found[-1] in _WANTED["demand"]
+            return "" if is_mixed or "transfer" in text else found[0]
+    return ""
 
 
 def _keep_one_movement(frame: Frame, column: Column, context: Context) -> Frame:
     """Keep only the rows that count what the table is about, if a column tells issues from returns or stock."""
     table, is_known = frame.table.name, column.meaning in ("movement", "indicator")
+    is_known |= not column.meaning and column.answer != "" and column.answer in (_EVERY_ROW, _USE, *column.cells)
     if not is_known and (table != "demand" or column.meaning not in ("", "status")):
         return frame
     if len(cells := set(column.cells)) > (500 if is_known else 12):
@@ -136,7 +143,11 @@ def _keep_one_movement(frame: Frame, column: Column, context: Context) -> Frame:
         return frame
     chosen = [label for label in kinds if label and words_of(label) == words_of(column.answer)]
     chosen = chosen or {_EVERY_ROW: list(kinds), _USE: wanted}.get(column.answer, [])
-    if not chosen and (not wanted or not all(kinds.values()) or _overlap(wanted, kinds)):
+    # Under an unknown header, "Stock" beside "Transfusion" may be the purpose of an issue.
+    is_doubtful = (
+        not is_known and len(wanted) < len(kinds) and not {"returned", "discarded", "unused"} & {*kinds.values()}
+    )
+    if not chosen and (is_doubtful or not wanted or not all(kinds.values()) or _overlap(wanted, kinds)):
         options = {f"Only {quoted(label)}": label for label in [*wanted, *kinds][:8] if label}
         options |= {"Issued and used, added up": _USE} if len(wanted) > 1 and table == "demand" else {}
         message = f"{quoted(column.header)} says what each row counts: {listed(map(quoted, kinds))}."

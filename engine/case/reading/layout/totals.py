@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from engine.case import aliases
+from engine.case.blood import split_product
 from engine.case.diagnostics import warning
 from engine.case.reading.cells.conversion import figures_of
 from engine.case.reading.files.grid import Cell, text_of
@@ -31,6 +32,7 @@ _MOST_LABELS = 20_000
 
 def drop_totals(frame: Frame, context: Context) -> Frame:
     """Leave out each row that is marked as a total in any column, if other rows give its parts."""
+    frame = _with_groups_apart(frame)
     marks = {at: found for at, column in enumerate(frame.columns) if (found := _marks(frame, column, context))}
     if not marks:
         return frame
@@ -65,6 +67,18 @@ def drop_totals(frame: Frame, context: Context) -> Frame:
     return frame.keep([row not in totals for row in range(len(frame.rows))]) if totals else frame
 
 
+def _with_groups_apart(frame: Frame) -> Frame:
+    """Move the group to a column of its own if "RBC" stands beside "RBC A+", since it may be their total."""
+    product = frame.get("product")
+    if not product or frame.table.name != "demand" or frame.get("group") or frame.get("abo"):
+        return frame
+    names = {cell: split_product(text_of(cell)) for cell in set(product.cells)}
+    if not any(group and name and name in names for name, group in names.values()):
+        return frame
+    frame = frame.with_column(replace(product, cells=[names[cell][0] for cell in product.cells]))
+    return frame.with_column(Column("group", [names[cell][1] or "" for cell in product.cells], "group"))
+
+
 def _marks(frame: Frame, column: Column, context: Context) -> dict[Cell, bool]:
     """Return the labels that may mark a total, each with whether it can mean nothing else."""
     if column.meaning not in ("", "ignore", *_KEYS, *_NAMES) or len(labels := set(column.cells)) > _MOST_LABELS:
@@ -81,7 +95,7 @@ def _marks(frame: Frame, column: Column, context: Context) -> dict[Cell, bool]:
             marks[label] = set(words) <= _TOTAL | _QUALIFIERS and not is_code
     # A weekly row with no product is a site's total by definition, and is checked as one later.
     may_be_blank = ("group", "abo") if frame.get("demand") and not frame.get("date") else ("product", "group", "abo")
-    if "" in labels and len(labels) > 1 and column.meaning in may_be_blank:
+    if "" in labels and len(labels) > 1 and column.meaning in may_be_blank and frame.table.name != "orders":
         marks[""] = False
     return marks
 
@@ -149,6 +163,10 @@ class _Sums:
         if names_a_part and column.meaning in (*_KEYS, *_NAMES):
             return True
         is_likely = names_a_part or (bool(words) and words[-1] in _TOTAL and (column.meaning != "" or len(counts) > 2))
+        # Several sites that are all unknown and all called a total are the subtotals of regions.
+        is_likely |= column.meaning == "site" and any(
+            self.frame.columns[at] is column and len(own) > 1 for at, own in self.marks.items()
+        )
         return bool(counts) and sum(map(bool, counts)) >= 0.8 * len(counts) and (max(counts) > 1 or is_likely)
 
     @cached_property
