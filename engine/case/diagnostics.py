@@ -10,9 +10,9 @@ class Fix:
     """An answer that a page can offer beside a problem. `Draft.with_fix` applies it."""
 
     label: str
-    action: Literal["decimal", "dates", "match", "swap", "meaning"]
+    action: Literal["decimal", "dates", "match", "swap", "meaning", "table"]
     value: str = ""
-    """The decimal mark, the order of dates, the id that was probably meant, or what a column is."""
+    """The decimal mark, the order of dates, the id that was probably meant, or what a column or sheet is."""
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,13 @@ class Diagnostic:
     column: str | None = None
     fixes: tuple[Fix, ...] = ()
     source: str = ""
-    """The file or sheet that has the row, if the table was joined from several."""
+    """The file or sheet that has the row, if the table was joined from several or is not known."""
 
     def __str__(self) -> str:
         place = [self.table, self.source, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        if any(fix.action in ("meaning", "table") for fix in self.fixes):
+            # A question is about a whole column, or none, and its own words say which.
+            place = [self.table]
         where = ", ".join(part for part in place if part)
         return f"{where}: {self.message}" if where else self.message
 

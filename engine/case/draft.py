@@ -13,8 +13,8 @@ from engine.case.reading.checks.summary import Account
 from engine.case.reading.files.grid import FileFault, Grid
 from engine.case.reading.files.loading import AnyPath, File, read_grids, read_paths
 from engine.case.reading.frame import IGNORE
-from engine.case.reading.layout.personal import without_personal
 from engine.case.reading.layout.header_rows import flatten_header
+from engine.case.reading.layout.personal import without_personal
 from engine.case.reading.layout.recognise import (
     histories_among,
     orders_beside_supply,
@@ -96,7 +96,9 @@ class Draft:
         return replace(draft._with_sheets(sheets), faults=tuple(faults))
 
     def with_table(self, source: str, table: str) -> Self:
-        """Say which table a file or sheet is. It is read afresh, without its edits."""
+        """Say which table a file or sheet is, or to ignore it. It is read afresh, without its edits."""
+        if table == IGNORE:
+            return self.without(source)
         return self._with_sheets([sheet_from(s.grid, TABLES[table]) for s in self.sheets if s.source == source])
 
     def without(self, source: str) -> Self:
@@ -235,6 +237,8 @@ class Draft:
     def with_fix(self, problem: Diagnostic, fix: Fix) -> Self:
         """Apply one of a problem's `fixes`."""
         table, column = problem.table or "sites", problem.column or ""
+        if fix.action == "table":
+            return self.with_table(problem.source, fix.value)
         if fix.action == "meaning":
             return self.with_meaning(table, column, fix.value)
         if fix.action == "decimal":

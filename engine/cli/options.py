@@ -4,8 +4,9 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import filterfalse
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple, Self
 
 from typer import Argument, Option
 
@@ -29,7 +30,7 @@ Seed = Annotated[int, Option(metavar="N", help="For the random choices of a sear
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result, in the format of the ending.")]
 
-_FIGURE = re.compile(r"\d+(?:\.\d+)?")
+_VOLUME = re.compile(r"\d{1,4}(?:\.\d+)? ?ml", re.IGNORECASE)
 
 
 def _option(shape: str, help: str) -> Any:
@@ -65,9 +66,10 @@ def draft_of(
     draft = _open_draft(cases).with_settings(**pairs(changes, "--set"))
     for name, value in pairs(table, "--table", "FILE=TABLE").items():
         draft = _with_table(draft, name, value)
-    for text in column or ():
-        # They are taken one by one, since several columns may each be ignored.
-        draft = _with_column(draft, *pairs([text], "--column", "TABLE.COLUMN=HEADER").popitem())
+    # They are taken one by one, since several columns may each be ignored.
+    said = [_Answer.of(draft, text) for text in column or ()]
+    for each in filter(_Answer.is_meaning, said):
+        draft = _with_column(draft, each)
     for name, value in pairs(match, "--match", "NAME=SITE").items():
         draft = _with_match(draft, name, value)
     steps: tuple[tuple[str | None, Callable[[Draft, str], Draft]], ...] = (
@@ -79,6 +81,9 @@ def draft_of(
     )
     for answer, apply in steps:
         draft = apply(draft, answer) if answer else draft
+    # Some questions arise only once the options above have been applied.
+    for each in filterfalse(_Answer.is_meaning, said):
+        draft = _with_answer(draft, each)
     draft = services.with_positions(_with_centres(draft, centre or ()), geocoder)
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
 
@@ -107,29 +112,50 @@ def reads_case(command: Callable[..., int]) -> Callable[..., int]:
 
 
 def _with_table(draft: Draft, name: str, table: str) -> Draft:
-    table = _one_of(table, list(TABLES), "--table")
+    table = _one_of(table, [*TABLES, IGNORE], "--table")
     sources = {label: s.source for s in draft.sheets for label in (s.grid.tab or s.grid.file, s.source)}
     return draft.with_table(sources[_one_of(Path(name).name, list(sources), "--table")], table)
 
 
-def _with_column(draft: Draft, name: str, header: str) -> Draft:
-    table, _, meaning = name.partition(".") if "." in name else ("sites", "", name)
-    table = _sheet(draft, table or "sites", "--column").table or ""
-    headers = list(dict.fromkeys(text for s in draft.sheets if s.table == table for text in s.header))
-    known = [*TABLES[table].columns, *EXTRAS, IGNORE]
-    if folded(meaning) not in known or (header and folded(header) not in map(folded, headers)):
-        # A question has answers of its own, such as "280 mL", and may be about something other than a column.
-        for problem in draft.check().problems:
-            offered = [fix.value for fix in problem.fixes if fix.action == "meaning" and problem.table == table]
-            if offered and folded(problem.column or "") == folded(header):
-                is_own_figure = _FIGURE.sub("0", folded(meaning)) in (_FIGURE.sub("0", folded(o)) for o in offered)
-                has_figure = is_own_figure and _FIGURE.search(meaning) and meaning not in offered
-                answer = meaning if has_figure else _one_of(meaning, offered, "--column")
-                return draft.with_meaning(table, problem.column or "", answer)
-    meaning = _one_of(meaning, known, "--column")
-    if meaning not in TABLES[table].columns:
-        return draft.with_meaning(table, _one_of(header, headers, "--column"), meaning)
-    return draft.with_column(table, meaning, _one_of(header, headers, "--column") if header else None)
+class _Answer(NamedTuple):
+    """One --column option, with what its table allows."""
+
+    table: str
+    meaning: str
+    header: str
+    meanings: list[str]
+    headers: list[str]
+
+    @classmethod
+    def of(cls, draft: Draft, text: str) -> Self:
+        name, header = pairs([text], "--column", "TABLE.COLUMN=HEADER").popitem()
+        table, _, meaning = name.partition(".") if "." in name else ("", "", name)
+        table = _sheet(draft, table or "sites", "--column").table or ""
+        headers = dict.fromkeys(each for sheet in draft.sheets if sheet.table == table for each in sheet.header)
+        return cls(table, meaning, header, [*TABLES[table].columns, *EXTRAS, IGNORE], list(headers))
+
+    def is_meaning(self) -> bool:
+        """Return whether it says what one of the file's columns is, which needs no question."""
+        return self.meaning in self.meanings and folded(self.header) in ("", *map(folded, self.headers))
+
+
+def _with_column(draft: Draft, said: _Answer) -> Draft:
+    meaning = _one_of(said.meaning, said.meanings, "--column")
+    if meaning not in TABLES[said.table].columns:
+        return draft.with_meaning(said.table, _one_of(said.header, said.headers, "--column"), meaning)
+    header = _one_of(said.header, said.headers, "--column") if said.header else None
+    return draft.with_column(said.table, meaning, header)
+
+
+def _with_answer(draft: Draft, said: _Answer) -> Draft:
+    """Apply one of a question's own answers. Where "280 mL" is offered, "265 mL" will do too."""
+    for problem in draft.check().problems:
+        offered = [fix.value for fix in problem.fixes if fix.action == "meaning" and problem.table == said.table]
+        if offered and folded(problem.column or "") == folded(said.header):
+            is_volume = _VOLUME.fullmatch(said.meaning) and any(map(_VOLUME.fullmatch, offered))
+            answer = said.meaning if is_volume else _one_of(said.meaning, offered, "--column")
+            return draft.with_meaning(said.table, problem.column or "", answer)
+    return _with_column(draft, said)
 
 
 def _with_decimal(draft: Draft, word: str) -> Draft:

@@ -41,6 +41,8 @@ def _diagnostic_lines(diagnostics: Iterable[Diagnostic], case: Case | None) -> I
         for fix in first.fixes:
             if fix.action == "meaning":
                 yield f"  {fix.label}: --column {_as_argument(f'{first.table}.{fix.value}={first.column}')}"
+            elif fix.action == "table":
+                yield f"  {fix.label}: --table {_as_argument(f'{first.source}={fix.value}')}"
 
 
 def _as_argument(text: str) -> str:

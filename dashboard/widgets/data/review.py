@@ -93,10 +93,9 @@ def _suggested_fixes(workspace: Workspace, problems: Sequence[Diagnostic], key: 
     distinct = _distinct(problems)
     for number, problem in enumerate(distinct[:MOST_SHOWN]):
         # A question about a column has longer answers, so they go below it.
-        asks = problem.fixes[0].action == "meaning"
+        asks = problem.fixes[0].action in ("meaning", "table")
         with st.container(horizontal=not asks, vertical_alignment="center", border=True):
-            words = f"**{str(problem.table).capitalize()}.** {escape_markdown(problem.message)}"
-            st.markdown(words if asks else escape_markdown(problem), width="stretch")
+            st.markdown(escape_markdown(problem), width="stretch")
             with st.container(horizontal=True, width="content"):
                 for choice, fix in enumerate(problem.fixes):
                     label = escape_markdown(fix.label)
@@ -179,16 +178,16 @@ def warnings_to_review(workspace: Workspace) -> None:
 
 
 def tables_read(workspace: Workspace) -> None:
-    """Say what was understood from each of the planner's tables, and list their answers with a way to undo each."""
+    """Say what was understood from each table, and list the planner's answers with a way to undo each."""
     summaries = [account for account in workspace.checked.tables if account.summary]
-    if workspace.draft_is_sample or not summaries:
+    if not summaries:
         return
 
     def undo(table: str, header: str) -> None:
         workspace.apply(workspace.draft.with_meaning(table, header, ""))
 
     with st.container(border=True):
-        st.caption("What was read. Check it against your own totals.")
+        st.caption("The sample's tables" if workspace.draft_is_sample else "Check these against your own totals.")
         lines = (f"**{str(a.table).replace('_', ' ').capitalize()}:** {escape_markdown(a.summary)}" for a in summaries)
         st.markdown("  \n".join(lines))
         answers = {(s.table or "", header): said for s in workspace.draft.sheets for header, said in s.meanings.items()}

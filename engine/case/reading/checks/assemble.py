@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from engine.case.case import Answers, Case
-from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors, warning
+from engine.case.diagnostics import CaseError, Diagnostic, Fix, error, has_errors, warning
 from engine.case.reading.cells.blood_groups import name_products
 from engine.case.reading.cells.clock import FROM_SHIFT_START, Minutes, check_clock_times
 from engine.case.reading.cells.columns import Columns, check_header, headers_of, read_columns
@@ -25,6 +25,7 @@ from engine.case.reading.layout.double_counts import drop_double_counts
 from engine.case.reading.layout.joined_rows import JoinedRows
 from engine.case.reading.layout.matrix import read_matrix
 from engine.case.reading.layout.non_data_rows import data_rows
+from engine.case.reading.layout.recognise import is_square_of_places
 from engine.case.reading.layout.reshape import stack, unpivot
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.reading.layout.unread import ask_about_unread
@@ -152,7 +153,9 @@ def _too_many_sites(count: int) -> Diagnostic:
 def _sheets_by_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> dict[str, list[Sheet]]:
     used: dict[str, list[Sheet]] = {}
     for sheet in sheets:
-        if sheet.table is None:
+        if sheet.table is None and is_square_of_places(sheet.grid):
+            problems.append(_ask_about_square(sheet, sheets))
+        elif sheet.table is None:
             message = f"{sheet.source} was not used: its name and its headers ({headers_of(sheet)}) fit no table."
             problems.append(warning(f"{message} To use it, name it one of: {', '.join(TABLES)}."))
         elif not sheet.rows and not sheet.left_out and sheet.table not in ("sites", "settings"):
@@ -166,9 +169,20 @@ def _sheets_by_table(sheets: Sequence[Sheet], problems: list[Diagnostic]) -> dic
             kept, found = data_rows(sheet)
             if sum(other.table == sheet.table for other in sheets) > 1:
                 found = [replace(problem, source=sheet.source) for problem in found]
-            used.setdefault(sheet.table, []).append(kept)
+            # A long history that loses no row is not held twice.
+            used.setdefault(sheet.table, []).append(replace(kept, rows=sheet.rows) if kept.rows == sheet.rows else kept)
             problems += [warning(remark, sheet.table) for remark in sheet.grid.remarks] + found
     return used
+
+
+def _ask_about_square(square: Sheet, sheets: Sequence[Sheet]) -> Diagnostic:
+    """Ask what a square of places holds. It stops the run if travel would otherwise be by straight lines."""
+    given = {sheet.table for sheet in sheets}
+    tables = {"distances": "It holds distances", "times": "It holds driving times"}
+    fixes = [Fix(label, "table", table) for table, label in tables.items() if table not in given]
+    message = f"{square.source} was not used: it looks like a travel table, but does not say of distances or times."
+    problem = replace((warning if given & tables.keys() else error)(message), source=square.source)
+    return problem.offering(*fixes, Fix("Ignore it", "table", IGNORE))
 
 
 def _read_table(sheets: Sequence[Sheet], context: Context) -> _Read:
@@ -217,7 +231,7 @@ def _parse(frame: Frame, context: Context) -> Columns:
 def _check_sites(used: Mapping[str, Sheet], tables: Mapping[str, Columns], problems: list[Diagnostic]) -> bool:
     """Check the sites table, and return whether travel tables can be read against it."""
     if "sites" not in tables:
-        # After a file that could not be read, this would only distract.
+        # After a file that could not be read or told, this would only distract.
         if not any(problem.level == "error" and problem.table is None for problem in problems):
             fix = "Add a file or sheet named sites, with the columns id, latitude and longitude."
             problems.append(error(f"There is no table of sites. {fix}", "sites"))
