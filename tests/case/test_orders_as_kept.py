@@ -169,3 +169,28 @@ def test_supply_expires_on_its_date():
     assert [(day, batch.expiry) for day, batch in problem.arrivals] == [(2, 4)]
     with pytest.raises(CaseError, match="before its day"):
         week_problem(case_of(**tables, supply="day,product,expires,units|2025-03-04,RBC,2025-03-03,5"))
+
+
+def test_a_code_or_a_time_beside_a_word_does_not_hide_it():
+    case = case_of("orders.urgent=c", orders=orders_with("1 - Emergency;STAT (1 hour);3. Routine"))
+    assert column(case, Order, "urgent") == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "minutes"),
+    [
+        ("due", "1030;930", [150, 90]),
+        ("due", "0.4375;9.15", [150, 75]),
+        ("due", "510;630", [510, 630]),
+        ("within", "1:30;2:00", [90, 120]),
+    ],
+)
+def test_bare_numbers_are_times_only_where_minutes_make_no_sense(header, cells, minutes):
+    tables = {"orders": orders_with(cells, header), "settings": "setting,value|shift_start,08:00"}
+    assert column(case_of(f"orders.deadline_minutes={header}", **tables), Order, "deadline_minutes") == minutes
+
+
+def test_fridges_are_no_sites_and_reserved_units_are_not_stock():
+    case = case_of(stock="product,units,location,reserved|RBC,1,Fridge 1,no|RBC,2,Fridge 2,no|RBC,4,Fridge 2,yes")
+    assert [(row.units, row.site) for row in case.records(Stock)] == [(1, None), (2, None)]
+    assert errors(draft(stock="product,units,location|RBC,1,Fridge 1|RBC,2,Quarantine fridge"))

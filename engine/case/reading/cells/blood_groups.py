@@ -10,6 +10,7 @@ from engine.case.reading.files.grid import Cell, text_of
 from engine.case.reading.frame import IGNORE, Column, Context, Frame
 from engine.case.words import fold, quoted, words_of
 
+_MOST_PROBLEMS = 200
 _PARTS = ("group", "abo", "rh")
 _RH_AS_YES_NO = {"yes": "+", "no": "-", "1": "+", "0": "-"}
 _NO_GROUP = {"", "any", "all", "untyped", "mixed", "farketmez", "cualquiera", "qualquer", "tous", "alle", "beliebig"}
@@ -30,6 +31,10 @@ def name_products(frame: Frame, context: Context) -> Frame:
 
 def _names(frame: Frame, product: Column, context: Context) -> list[Cell]:
     parts = [column for column in frame.columns if column.meaning in _PARTS]
+    if not parts:
+        spelt = {cell: product_name(cell) for cell in set(product.cells) if isinstance(cell, str)}
+        is_spelt = all(cell == name for cell, name in spelt.items())
+        return product.cells if is_spelt else [spelt.get(c, c) if isinstance(c, str) else c for c in product.cells]
     keys = list(zip(product.cells, *(column.cells for column in parts), strict=True))
     names: dict[tuple[Cell, ...], Cell] = {}
     for key in dict.fromkeys(keys):
@@ -46,7 +51,10 @@ def _names(frame: Frame, product: Column, context: Context) -> list[Cell]:
         # A blank product among named ones stays blank, so that it is reported.
         is_missing = not name and product.position is not None and "demand" not in frame.table.columns
         names[key] = product_name(name, group) if group and not is_missing else key[0]
-        if len(context.problems) > 200:
+        # Among rows that name only a group, a blank would be taken for the total of the others.
+        if product.position is None and not name and not group and text_of(key[1]):
+            names[key] = "no group"
+        if len(context.problems) > _MOST_PROBLEMS:
             break
     return [names.get(key, key[0]) for key in keys]
 

@@ -4,24 +4,25 @@ import re
 from dataclasses import replace
 
 from engine.case.diagnostics import error
+from engine.case.reading.cells.clock import is_clock
 from engine.case.reading.cells.dates import date_readings, settle_order
 from engine.case.reading.cells.shift_times import read_deadlines, read_van_hours
 from engine.case.reading.cells.statuses import drop_by_status, read_order_words, read_ranks
 from engine.case.reading.files.grid import Cell, text_of
-from engine.case.reading.frame import IGNORE, Context, Frame
-from engine.case.words import folded, listed, quoted
+from engine.case.reading.frame import IGNORE, Column, Context, Frame
+from engine.case.words import folded, listed, quoted, words_of
 
 MOST_VANS_A_ROW = 200
-_STORAGE = re.compile(
-    r"\b(?:fridge|refrigera|freezer|shelf|rack|drawer|agitator|incubator|cold ?room|dolap|dolab|buzdolab|raf\b|nevera"
-    r"|congela|geladeira|estante|frigo|kuhl|gefrier|regal\b)"
-)
+_STORAGE = words_of("""fridge refrigerator freezer shelf rack drawer agitator incubator cold room dolap buzdolabı raf
+    nevera refrigerador congelador geladeira estante frigo réfrigérateur congélateur kühlschrank
+    gefrierschrank regal""")
+_DAYS_LEFT = re.compile(r"days|left|remaining|kalan|dias|jours|\btage")
 
 
 def apply_meanings(frame: Frame, context: Context) -> Frame:
     """Read the columns that say which rows count, how urgent they are, when they are due and where units lie."""
     steps = (
-        _available_as_number, drop_by_status, read_order_words, read_ranks, read_deadlines, read_van_hours,
+        _available_as_figure, drop_by_status, read_order_words, read_ranks, read_deadlines, read_van_hours,
         _one_row_a_van, _place_of_stock, _expiry_dates, _one_stock_date,
     )  # fmt: skip
     for step in steps:
@@ -29,13 +30,16 @@ def apply_meanings(frame: Frame, context: Context) -> Frame:
     return frame
 
 
-def _available_as_number(frame: Frame, context: Context) -> Frame:
-    """Take a column of how many are available, where a yes or no was expected, in place of the total."""
+def _available_as_figure(frame: Frame, context: Context) -> Frame:
+    """Read a column that says how many are available, or when, where a yes or no was expected."""
     column = frame.get("available")
     meaning = {"vehicles": "count", "stock": "units", "supply": "units"}.get(frame.table.name)
     if column is None or meaning is None:
         return frame
     texts = {text_of(cell) for cell in set(column.cells)} - {""}
+    if meaning == "count" and texts and all(":" in text for text in texts):
+        hours = "available_from" if all(map(is_clock, texts)) else "shift_hours"
+        return frame if frame.get(hours) else frame.with_column(replace(column, meaning=hours), instead_of=column)
     if not all(text.isdecimal() for text in texts) or texts <= {"0", "1"}:
         return frame
     if total := frame.get(meaning):
@@ -48,6 +52,8 @@ def _one_row_a_van(frame: Frame, context: Context) -> Frame:
     count = frame.get("count")
     if count is None or frame.table.name != "vehicles":
         return frame
+    if not frame.get("id"):
+        frame = _with_van_names(frame)
     counts = []
     for row, text in zip(frame.rows, map(text_of, count.cells), strict=True):
         found = re.fullmatch(r"(\d{1,3})(?:[.,]0)?", text)
@@ -67,17 +73,34 @@ def _one_row_a_van(frame: Frame, context: Context) -> Frame:
     return replace(frame, rows=[frame.rows[at] for at, _ in vans], columns=columns, tabs=tabs).without("count")
 
 
+def _with_van_names(frame: Frame) -> Frame:
+    """Name the vans of a table that has no ids after their type, or else after their row."""
+    for column in frame.columns:
+        is_type = re.search(r"typ|tip|model|tur\b", folded(column.header)) and not column.meaning
+        if is_type and len(set(column.cells) - {""}) == len(frame.rows):
+            return frame.with_column(replace(column, meaning="id"), instead_of=column)
+    return frame.with_column(Column("id", [f"Type {n} van" for n in range(1, len(frame.rows) + 1)], "id"))
+
+
+def _is_storage(column: Column) -> bool:
+    """Return whether a column names nothing but fridges and shelves, which tell nothing about the site."""
+    texts = [folded(text_of(cell)) for cell in set(column.cells) if cell != ""]
+    named = (set(re.findall(r"[^\W\d_]{2,}", text)) - {"no"} for text in texts)
+    return bool(texts) and all(words and words.issubset(_STORAGE) for words in named)
+
+
 def _place_of_stock(frame: Frame, context: Context) -> Frame:
     """Take a column of places as the site where units lie, unless it only names fridges and shelves."""
+    if frame.table.name not in ("stock", "supply"):
+        return frame
+    frame = replace(
+        frame, columns=tuple(c for c in frame.columns if c.meaning not in ("", "location") or not _is_storage(c))
+    )
     column, sites = frame.get("location"), context.directories.get("sites")
-    if column is None or sites is None or frame.table.name not in ("stock", "supply"):
+    if column is None or sites is None or frame.get("site"):
         return frame
     texts = [text for text in dict.fromkeys(map(text_of, column.cells)) if text]
     unknown = [text for text in texts if not sites.matches(text)]
-    if len(unknown) == len(texts) and all(_STORAGE.search(folded(text)) for text in texts):
-        return frame.without("location")
-    if frame.get("site"):
-        return frame
     if len(unknown) < len(texts) or column.answer:
         return frame.with_column(replace(column, meaning="site"), instead_of=column)
     message = (
@@ -93,6 +116,9 @@ def _expiry_dates(frame: Frame, context: Context) -> Frame:
     column = frame.get("expiry")
     if column and "expires" in frame.table.columns and not frame.get("expires"):
         frame = frame.with_column(replace(column, meaning="expires"), instead_of=column)
+    if (column := frame.get("expires")) and _DAYS_LEFT.search(folded(column.header)):
+        message = f"The column {quoted(column.header)} counts days that are left. Give the expiry dates instead."
+        context.problems.append(error(message, frame.table.name, frame.sheet.header_row, column.header))
     if frame.table.name == "supply" and not (frame.get("age") or frame.get("expires")):
         message = f"{frame.sheet.source} has no age column. Add it, or a column expires with the expiry dates."
         context.problems.append(error(message, "supply", frame.sheet.header_row, "age"))
@@ -106,7 +132,11 @@ def _one_stock_date(frame: Frame, context: Context) -> Frame:
         return frame
     order = frame.sheet.date_order or settle_order(column.cells)
     readings = {cell: date_readings(cell) for cell in set(column.cells)}
-    days = {cell: str(found.get(order) or found.get("dmy", "")).zfill(10) for cell, found in readings.items() if found}
+    days = {
+        cell: str(found[order] if order in found else next(iter(found.values()))).zfill(10)
+        for cell, found in readings.items()
+        if found
+    }
     if len(set(days.values())) < 2:
         return frame
     if column.answer == "latest":

@@ -18,7 +18,11 @@ _START = "shift start time"
 _SPAN = re.compile(r"(?:from |de |von |das )?(.+?) ?(?:-|\N{EN DASH}|\N{EM DASH}| to | a | as | bis |/) ?(.+)")
 _HOURS = re.compile(r"(\d\d?(?:[.,]\d+)?) ?(?:h|hrs?|hours?|saat|horas?|heures?|std|stunden)?")
 _TIME_AFTER_DATE = re.compile(r"(.{6,}?)[t ,]+(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)")
-_DIGITS = re.compile(r"(\d\d?)[.,](\d\d)|(\d\d?)(\d\d)")
+_DIGITS = re.compile(r"\d\d?[.,]?\d\d")
+_MINUTES = re.compile(r"\d{3}")
+_EARLIEST = 5 * 60
+_OF_A_SHIFT = re.compile(r"shift|start|\bend|vardiya|mesai|turno|inicio|\bfi[nm]\b|debut|schicht|beginn")
+_DURATION = re.compile(r"within|duration|lead time|icinde|dentro de|plazo|prazo|delai|innerhalb")
 
 
 def read_deadlines(frame: Frame, context: Context) -> Frame:
@@ -36,6 +40,9 @@ def read_deadlines(frame: Frame, context: Context) -> Frame:
     times, dates = _times(column), _dates(column, frame.sheet.date_order)
     if not times:
         return frame
+    if _DURATION.search(folded(column.header)) and not dates and all(minute < _EARLIEST for minute in times.values()):
+        context.notes.append(f"{quoted(column.header)} was read as hours and minutes from the start of the shift.")
+        return frame.with_column(replace(column, cells=[float(times[c]) if c in times else c for c in column.cells]))
     if (start := _shift_start(frame, column, context)) is None:
         return frame.without("deadline_minutes")
     length = context.settings.get("shift_minutes", SETTINGS["shift_minutes"].default)
@@ -123,13 +130,21 @@ def _times(column: Column) -> dict[Cell, int]:
         dated = _TIME_AFTER_DATE.fullmatch(text)
         if (minute := clock_minute(dated[2] if dated else text)) is not None:
             times[cell] = minute
-    # 14.30 and 1430 are times only if the whole column is written so, under a header that is not one for minutes.
-    if fold(column.header) != fold(column.meaning) and "min" not in fold(column.header) and not column.unit:
-        rest = {cell: _DIGITS.fullmatch(text) for cell, text in texts.items() if cell not in times}
-        parts = {cell: [int(part) for part in found.groups() if part] for cell, found in rest.items() if found}
-        if len(parts) == len(rest) and all(10 <= hour < 24 and minute < 60 for hour, minute in parts.values()):
-            times |= {cell: 60 * hour + minute for cell, (hour, minute) in parts.items()}
+    rest = {cell: _bare_time(text, column) for cell, text in texts.items() if cell not in times}
+    # Such numbers are times only if the whole column is written so, under a header that is not one for minutes.
+    is_minutes = fold(column.header) == fold(column.meaning) or "min" in fold(column.header) or column.unit
+    if not is_minutes and None not in rest.values() and (times or not all(map(_MINUTES.fullmatch, texts.values()))):
+        times |= {cell: minute for cell, minute in rest.items() if minute is not None}
     return times
+
+
+def _bare_time(text: str, column: Column) -> int | None:
+    """Read a number that may be a time: 14.30, 1430, a spreadsheet's 0.4375, or for a van the hour alone."""
+    if re.fullmatch(r"0[.,]\d+", text):
+        return round(_DAY * float(text.replace(",", ".")))
+    is_time = _DIGITS.fullmatch(text) or (len(text) <= 2 and _OF_A_SHIFT.search(folded(column.header)))
+    minute = minute_of_day(text) if is_time else None
+    return minute if minute is not None and minute >= _EARLIEST else None
 
 
 def _dates(column: Column, order: str) -> dict[Cell, datetime.date]:

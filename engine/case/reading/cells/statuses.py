@@ -34,6 +34,9 @@ _ROUTINE = _PLAIN | _words("""elective, planned, scheduled, stock, stock order, 
     standing order, low, elektif, planlı, rutina, rutinario, ordinario, ordinaria, programado, programada, electivo,
     rotina, eletivo, eletiva, programmé, programmée, normale, courant, elektiv, geplant, regulär, planmäßig""")
 _IRRADIATED = re.compile(r"irr|irrad|irradi(?:at|ad|e|ac).*|isinl(?:i|an.*|ama)|bestrahl.*|gamma|xray")
+# A code in front and a time in brackets, as in "1 - STAT (60 min)", leave the word's sense as it is.
+_TRIMMINGS = re.compile(r"^[Pp]?\d+ ?[-.:=)] ?(?=[^\W\d])| ?\([<\d][^()]*\)$")
+_CANCELLED_BY = re.compile(r"(\w+) (?:by|por|par|pelo|pela|durch|vom) .+")
 _LEVELS = _by_word(
     high="high, yüksek, alta, alto, haute, élevée, hoch",
     medium="medium, normal, standard, orta, media, medio, moyenne, normale, mittel",
@@ -41,7 +44,10 @@ _LEVELS = _by_word(
 )
 _WEIGHTS = {"high": 3.0, "medium": 2.0, "low": 1.0}
 _RANK = re.compile(r"(?:p|#|priority|rank)? ?(\d{1,4})(?:st|nd|rd|th|\.0?)?(?: ?[-=:(] ?[a-z].*)?")
-_HIGHER_IS_FIRST = re.compile(r"(?<!\d)1 ?(?:=|is|:) ?(?:the )?(?:low|least)|(?:[2-9]|10) ?(?:=|is|:) ?(?:the )?high")
+_HIGHER_IS_FIRST = re.compile(
+    r"(?<!\d)1 ?(?:=|is|:) ?(?:the )?(?:low|least|baj|baix|bas|faible|niedrig|(?:en )?dusuk)"
+    r"|(?:[2-9]|10) ?(?:=|is|:) ?(?:the )?high"
+)
 
 _CANCELLED = """cancelled, canceled, cancel, void, voided, withdrawn, rejected, refused, declined, deleted, iptal,
     iptal edildi, reddedildi, cancelado, anulado, rechazado, rejeitado, recusado, annulé, refusé, rejeté, storniert,
@@ -51,6 +57,7 @@ _DELIVERED = """delivered, fulfilled, filled, completed, complete, done, closed,
     enviado, despachado, servido, cerrado, transfundido, entregue, concluído, atendido, livré, expédié, terminé,
     délivré, transfusé, geliefert, ausgeliefert, erledigt, abgeschlossen, versandt, ausgegeben, transfundiert"""
 _OPEN = """open, new, pending, active, confirmed, approved, accepted, requested, ordered, submitted, placed, waiting,
+    in progress, processing, in process, hazırlanıyor, en proceso, em andamento, en cours, in bearbeitung,
     outstanding, unfilled, backorder, backordered, ok, açık, yeni, bekliyor, beklemede, bekleyen, onaylandı, aktif,
     abierto, nuevo, pendiente, confirmado, aprobado, activo, solicitado, aberto, em aberto, novo, pendente, aprovado,
     ativo, ouvert, nouveau, en attente, confirmé, validé, actif, offen, neu, ausstehend, bestätigt, aktiv, bestellt"""
@@ -92,6 +99,7 @@ _STATUSES = {
 
 def urgency_of(text: str) -> bool | None:
     """Return True for a word such as STAT, False for one such as routine, and None for any other."""
+    text = _TRIMMINGS.sub("", text)
     words, is_negated = _without_negation(text)
     if "".join(words) in _URGENT or (words and _URGENT.issuperset(words)):
         return not is_negated
@@ -111,7 +119,8 @@ def irradiation_of(text: str) -> bool | None:
 def status_of(text: str, table: str) -> str | None:
     """Return `KEEP` for a status under which a row counts, else why it does not, or None for an unknown word."""
     known = _STATUSES.get(table, {})
-    word = fold(text)
+    text = _TRIMMINGS.sub("", text)
+    word = fold(found[1] if (found := _CANCELLED_BY.fullmatch(folded(text))) else text)
     # Spanish, Portuguese and French participles agree with their noun.
     if status := known.get(word) or known.get(re.sub(r"a$", "o", word)) or known.get(word.removesuffix("e")):
         return status
@@ -134,6 +143,7 @@ def drop_by_status(frame: Frame, context: Context) -> Frame:
     """Leave out the rows that are cancelled, already delivered or not available, and count them."""
     if frame.table.name not in _STATUSES:
         return frame
+    frame = replace(frame, columns=tuple(_as_status(column, frame.table.name) for column in frame.columns))
     while column := frame.get("status") or frame.get("available"):
         answers = {"Keep these rows": KEEP, "Leave them out": "skip"}
         read = _status_reader(column, frame.table.name)
@@ -142,6 +152,16 @@ def drop_by_status(frame: Frame, context: Context) -> Frame:
         frame = replace(frame, columns=tuple(each for each in frame.columns if each is not column))
         frame = frame.keep([status in (KEEP, None) for status in statuses])
     return frame
+
+
+def _as_status(column: Column, table: str) -> Column:
+    """Take a column of yes and no as a status if its header is one, as "Cancelled" is."""
+    if column.answer or column.meaning not in ("", "reserve") or status_of(column.header, table) in (None, KEEP):
+        return column
+    # Under such a header, 0 and 1 may be counts of units.
+    texts = set(map(text_of, set(column.cells))) - {""}
+    is_flag = texts and all(_yes_or_no(text) is not None and not text.isdecimal() for text in texts)
+    return replace(column, meaning="status") if is_flag else column
 
 
 def _status_reader(column: Column, table: str) -> Callable[[str], str | None]:
