@@ -102,9 +102,15 @@ def test_demand_is_counted_once_and_by_the_week(draft, name):
         ("site,demand (4 weeks)\nN,280\nT,84", "demand (4 weeks)", "4 weeks"),
         ("site,demand,days\nN,3650,365\nT,1095,365", "demand", "year"),
         (log("site,purpose,units", "N,Transfusion,8", "N,Stock,2", "T,Stock,3"), "purpose", "all rows"),
+        (log("site,product,units", "N,FFP,2", "N,RBC A+,8", "N,Total RBC,8", "T,FFP,3"), "rows of Total RBC", "drop"),
+        (
+            log("site,indicator,units", "N,RBC issued,10", "N,Total issued,10", "N,Expired,1", "T,RBC issued,3"),
+            "rows of Total issued",
+            "drop",
+        ),
         ("site,year,demand\nN,2024,3650\nT,2024,1095", "demand", "year"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_figures_with_two_readings_are_asked_about(draft, text, column, answer):
     made = draft(sites=SITES, demand=text)

@@ -52,7 +52,7 @@ def drop_totals(frame: Frame, context: Context) -> Frame:
                 alone[at] |= {row for row in own if keeps and not sums.parts(row)[0]}
                 totals |= set(own) - alone[at]
                 context.problems += [warning(text, frame.table.name, frame.rows[row]) for row, text in sums.gaps(own)]
-            elif sums.bear_out(own, column, label):
+            elif sums.bear_out(own, column, label) or _is_said_to_be_a_total(frame, column, label, own, sums, context):
                 totals |= {row for row in own if sums.parts(row)[0] or column.meaning not in _KEYS[1:5]}
     for at, lone in alone.items():
         column = frame.columns[at]
@@ -98,6 +98,20 @@ def _marks(frame: Frame, column: Column, context: Context) -> dict[Cell, bool]:
     if "" in labels and len(labels) > 1 and column.meaning in may_be_blank and frame.table.name != "orders":
         marks[""] = False
     return marks
+
+
+def _is_said_to_be_a_total(
+    frame: Frame, column: Column, label: Cell, rows: Sequence[int], sums: "_Sums", context: Context
+) -> bool:
+    """Ask about a label such as "Total red cells" that the figures do not settle, since nothing else checks it."""
+    is_open = label != "" and column.meaning in ("product", "indicator", "movement") and frame.table.name != "products"
+    if not is_open or not any(sums.parts(row)[0] for row in rows):
+        return False
+    name = f"rows of {text_of(label)}"
+    if (answer := frame.sheet.meanings.get(name)) not in ("drop", "keep"):
+        message = f"Does {quoted(text_of(label))} under {quoted(column.header)} add up other rows of the table?"
+        context.ask(frame, name, message, {"Yes, leave it out": "drop", "No, count it": "keep"})
+    return answer == "drop"
 
 
 class _Sums:
