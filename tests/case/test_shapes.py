@@ -60,6 +60,7 @@ def question(draft):
         ",Jan 2024,,Feb 2024,\nsite,RBC,FFP,RBC,FFP\n007,62,31,58,29\nNA,31,0,29,0\n",
         "site,product,A+,O-\n007,RBC,10,5\n007,FFP,4,2\nNA,RBC,4,3\n",
         "site,blood group,RBC,FFP\n007,A+,10,5\n007,O-,4,2\nNA,A+,4,3\n",
+        ",RBC,PLT\nsite,units,units\n007,15,6\nNA,4,3\n",
         "product,007,North\nRBC,15,4\nFFP,6,3\n",
         "site,Week 1,Week 2,Week 3,Total\n007,20,21,22,63\nNA,7,7,7,21\n",
         "Hastane,51. Hafta,52. Hafta,1. Hafta\n007,20,21,22\nNA,7,7,7\n",
@@ -94,6 +95,21 @@ def test_a_row_of_the_header_that_is_not_understood_is_asked_about(draft):
     assert [[row.units for row in stock] for stock in stocks] == [[5, 1], [2, 3], [7, 4]]
 
 
+def test_an_unknown_column_among_the_products_is_asked_about(draft):
+    unsure = draft(orders="site,RBC,Octaplas\n007,3,2\n")
+    asked = question(unsure)
+    assert [len(case_of(unsure.with_fix(asked, fix)).other_tables["orders"]) for fix in asked.fixes] == [2, 1]
+
+
+def test_a_missing_week_is_not_taken_for_no_use(draft):
+    assert "between weeks 1 and 3" in question(draft(demand="site,Week 1,Week 3\n007,7,7\n")).message
+
+
+def test_a_hidden_column_is_named(draft):
+    data = book({"demand": "site,RBC,FFP\n007,3,1"}, lambda sheet: sheet.set_column("C:E", options={"hidden": True}))
+    assert any(p.message.endswith("others: C.") for p in draft().with_files([("a.xlsx", data)]).check().problems)
+
+
 def test_urgency_in_the_header_of_orders(draft):
     orders = case_of(draft(orders=",RBC,,FFP,\nsite,Routine,STAT,Routine,STAT\n007,5,1,,3\n")).records(Order)
     assert [(o.product, o.units, bool(o.urgent)) for o in orders] == [
@@ -119,6 +135,7 @@ def days_along(count):
         {"Jan 2024": "site,units\n007,93\nNA,31", "Feb 2024": "units,site\n87,007\n29,NA"},
         {"Ocak": "site,RBC,FFP\n007,62,31\nNA,31,0", "Şubat": "site,RBC,FFP\n007,56,28\nNA,28,0"},
         {"Jan 2024": days_along(31), "Feb 2024": days_along(29)},
+        {"Jan 2024": "site,units\n007,93\nNA,31"},
         {"Week 1": "site,units\n007,20\nNA,7", "Week 2": "site,units\n007,22\nNA,7"},
         {
             name: "date,units\n" + "".join(f"{day},{n}\n" for day in WEEK)

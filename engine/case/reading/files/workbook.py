@@ -5,6 +5,7 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ from engine.case.reading.files.workbook_parts import (
     Format,
     attribute,
     column_number,
+    hidden_columns,
     hidden_rows,
     large_sheets,
     merged_in_ods,
@@ -33,6 +35,7 @@ from engine.case.reading.files.workbook_parts import (
     stored_sheets,
     xls_records,
 )
+from engine.case.words import listed
 
 Block = tuple[range, Sequence[int]]
 """Rows, and the columns in rising order that hold a value in each of them. Both count from 0."""
@@ -232,14 +235,10 @@ def _grids(name: str, data: bytes) -> list[Grid]:
             tuple(["" if cell == "" else as_cell(cell) for cell in row])
             for row in sheet.to_python(skip_empty_area=False)
         ]
-        stored = inspected.get(tab.name, _Stored({}, [], []))
-        unseen = frozenset(
-            at + 1 for run in stored.hidden for at in range(len(rows))[run.start : run.stop] if filled(rows[at])
-        )
+        stored = inspected.get(tab.name, _Stored({}, [], [], []))
         merged = (*stored.merged, *((*first, *last) for first, last in sheet.merged_cell_ranges or ()))
-        is_hidden = tab.visible != SheetVisibleEnum.Visible
-        cells = _with_failed(rows, stored.failed)
-        grids.append(Grid(name, cells, tab=tab.name, hidden=is_hidden, hidden_rows=unseen, merged=merged))
+        grid = Grid(name, _with_failed(rows, stored.failed), tab=tab.name, merged=merged)
+        grids.append(_with_hidden(replace(grid, hidden=tab.visible != SheetVisibleEnum.Visible), stored))
     return grids
 
 
@@ -247,7 +246,8 @@ class _Stored(NamedTuple):
     """What a stored sheet says that the workbook reader does not tell."""
 
     failed: Failed
-    hidden: list[range]
+    hidden_rows: list[range]
+    hidden_columns: list[range]
     merged: list[tuple[int, int, int, int]]
 
 
@@ -259,8 +259,22 @@ def _inspected(data: bytes) -> dict[str, _Stored]:
     for tab, format, sheet in stored_sheets(data):
         _check_extent(tab, format, sheet)
         merged = merged_in_ods(sheet) if format == "ods" else []
-        inspected[tab] = _Stored(_failed_cells(format, sheet), hidden_rows(format, sheet), merged)
+        inspected[tab] = _Stored(
+            _failed_cells(format, sheet), hidden_rows(format, sheet), hidden_columns(sheet), merged
+        )
     return inspected
+
+
+def _with_hidden(grid: Grid, stored: _Stored) -> Grid:
+    """Mark the hidden rows that hold anything, and remark on such columns."""
+    height, width = range(len(grid.rows)), range(len(grid.rows[0]))
+    rows = frozenset(
+        at + 1 for run in stored.hidden_rows for at in height[run.start : run.stop] if filled(grid.rows[at])
+    )
+    columns = [at for run in stored.hidden_columns for at in width[run.start : run.stop]]
+    letters = [_cell_name(0, at).removesuffix("1") for at in columns if any(row[at] != "" for row in grid.rows)]
+    remark = f"Hidden columns of {grid.source} were read like the others: {listed(letters)}."
+    return replace(grid, hidden_rows=rows, remarks=(remark,) if letters else ())
 
 
 def _with_failed(rows: list[Row], failed: Failed) -> tuple[Row, ...]:

@@ -46,8 +46,8 @@ def large_sheets(data: bytes) -> Iterator[tuple[str, Iterator[bytes]]]:
 def hidden_rows(format: Format, sheet: bytes) -> list[range]:
     """Return the runs of rows, counting from 0, that a stored sheet hides or filters out."""
     if format == "xls":
-        rows = (body for kind, body in xls_records(sheet) if kind == _XLS_ROW and len(body) > 12)
-        numbers = [int.from_bytes(body[:2], "little") for body in rows if body[12] & _XLS_HIDDEN]
+        records = (body for kind, body in xls_records(sheet) if kind == _XLS_ROW and len(body) > 12)
+        numbers = [int.from_bytes(body[:2], "little") for body in records if body[12] & _XLS_HIDDEN]
         return [range(number, number + 1) for number in numbers]
     if (b"table:visibility=" if format == "ods" else b"hidden=") not in sheet:
         return []
@@ -58,6 +58,12 @@ def hidden_rows(format: Format, sheet: bytes) -> list[range]:
         if _HIDDEN.search(tag):
             hidden.append(rows)
     return hidden
+
+
+def hidden_columns(sheet: bytes) -> list[range]:
+    """Return the runs of columns, counting from 0, that a stored XLSX sheet hides."""
+    tags = re.findall(rb"<(?:\w+:)?col\s[^<>]*>", sheet[: max(sheet.find(b"sheetData"), 0)])
+    return [range(int(attribute(t, "min") or 1) - 1, int(attribute(t, "max") or 0)) for t in tags if _HIDDEN.search(t)]
 
 
 def merged_in_ods(table: bytes) -> list[tuple[int, int, int, int]]:

@@ -7,11 +7,12 @@ from engine.case import aliases
 from engine.case.reading.cells.dates import NO_YEAR, Month, month_of, names_a_time
 from engine.case.reading.cells.numbers import readings
 from engine.case.reading.cells.statuses import urgency_of
+from engine.case.reading.cells.units import unit_in
 from engine.case.reading.files.grid import text_of
-from engine.case.reading.frame import IGNORE, Column, Context, Frame
-from engine.case.reading.layout.header import is_derived
+from engine.case.reading.frame import EXTRAS, IGNORE, Column, Context, Frame
+from engine.case.reading.layout.header import is_derived, known_headers
 from engine.case.reading.layout.headings import LEVELS, is_group, week_in
-from engine.case.reading.layout.product_names import product_in
+from engine.case.reading.layout.product_names import mentions_product, product_in
 from engine.case.reading.layout.week_numbers import week_column
 from engine.case.tables import TABLES, Table
 from engine.case.words import listed, quoted, words_of
@@ -22,7 +23,7 @@ Heads = dict[int, dict[str, str]]
 QUANTITY_WORDS = set(words_of(" ".join((*aliases.UNITS, *aliases.DEMAND, "blood products transfused"))))
 _PERIOD_WORDS = set(words_of(" ".join(aliases.PERIODS)))
 UNITS = TABLES["demand"].columns["units"]
-NOT_UNDERSTOOD, _ALL = "header rows", "all"
+NOT_UNDERSTOOD, _ALL, _PRODUCT = "header rows", "all", "one_product"
 
 
 def date_column(table: Table) -> str:
@@ -47,6 +48,23 @@ def heads_of(frame: Frame, context: Context) -> Heads:
         rest = {at: flat.get(at, header) for at, header in parts.items() if at not in heads}
         return heads | (_one_level(frame, rest, context) if not heads else _products(frame, rest, context))
     return _one_level(frame, parts, context) or _sites(frame, free, context)
+
+
+def other_products(frame: Frame, heads: Heads, context: Context) -> Heads:
+    """Ask about each unknown column of figures among the products, and return those that the planner counts."""
+    if any(list(labels) != ["product"] for labels in heads.values()):
+        return {}
+    others = {}
+    for at, column in enumerate(frame.columns):
+        header, words = column.header, words_of(column.header)
+        is_known = known_headers((header, *words)) or {*words} & {*EXTRAS} or is_derived(header) or unit_in(header)
+        is_open = at > min(heads) and at not in heads and header and not (column.meaning or column.answer)
+        if column.answer == _PRODUCT:
+            others[at] = {"product": header}
+        elif is_open and not (is_known or mentions_product(header)) and holds_figures(column):
+            message = f"The column {quoted(header)} stands among the products. Say whether it is one."
+            context.ask(frame, header, message, {"It is a product": _PRODUCT, "Ignore it": IGNORE})
+    return others
 
 
 def chosen_heads(frame: Frame, heads: Heads, context: Context) -> tuple[Frame, Heads]:

@@ -20,6 +20,7 @@ from engine.case.reading.layout.column_heads import (
     chosen_heads,
     heads_of,
     holds_figures,
+    other_products,
 )
 from engine.case.reading.layout.header import is_derived, is_month_header, position_of
 from engine.case.reading.layout.headings import LEVELS
@@ -41,8 +42,8 @@ def unpivot(frame: Frame, context: Context) -> Frame:
         heads = heads_of(wide, context)
         # A history may show one or two products of interest beside its total.
         if heads and not (units and frame.get("date") and "product" in heads[min(heads)]):
-            frame = _unfolded(*chosen_heads(wide, heads, context), context)
-    return with_weeks_as_dates(frame) if frame.table.name == "demand" and not frame.get("date") else frame
+            frame = _unfolded(*chosen_heads(wide, heads | other_products(wide, heads, context), context), context)
+    return with_weeks_as_dates(frame, context) if frame.table.name == "demand" and not frame.get("date") else frame
 
 
 def _unfolded(frame: Frame, heads: Heads, context: Context) -> Frame:
@@ -150,7 +151,7 @@ def _repeated(frame: Frame, heads: Heads, context: Context) -> list[Diagnostic]:
         or [
             _at_header(frame, at, f"{quoted(one)} and {quoted(other)} may count the same units twice. {fix}")
             for (_, one), (at, other) in combinations(names.items(), 2)
-            if may_overlap(one, other)
+            if mentions_product(one) and mentions_product(other) and may_overlap(one, other)
         ][:1]
     )
 

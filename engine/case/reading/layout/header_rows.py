@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise
 
 from engine.case.reading.files.grid import Cell, Grid, Row, filled, text_of
 from engine.case.reading.layout.header import HEADER_SEARCH_ROWS, is_derived, known_headers
@@ -46,7 +46,7 @@ def _is_hxl(row: Row) -> bool:
 
 def _tagged(header: Row, tags: Row) -> Row:
     """Name a column by its HXL tag where its own header is missing or unknown."""
-    names = []
+    names: list[Cell] = []
     for text, tag in zip(_padded(header, len(tags)), _padded(tags, len(header)), strict=True):
         meant = next((name for name, pattern in _HXL_COLUMNS.items() if re.match(pattern, text_of(tag).lower())), "")
         is_known = known_headers((text,)) or meant in (*header, *names)
@@ -70,7 +70,9 @@ def _joined(grid: Grid, at: int, lower: Row) -> Row | None:
     upper, below = (list(map(text_of, _padded(row, width))) for row in (grid.rows[at], lower))
     if _is_data(grid.rows[at]) or _is_data(lower) or not any(upper[1:]) or filled(lower) < 2:
         return None
-    spread = list(accumulate(upper, lambda last, text: text or last))
+    spread = upper.copy()
+    for place in range(1, width):
+        spread[place] = upper[place] or spread[place - 1]
     for top, left, _, right in grid.merged:
         if top == at and right > left:
             # A merged label ends where its cell does.
@@ -92,7 +94,11 @@ def _joined(grid: Grid, at: int, lower: Row) -> Row | None:
         LEVELS.join((over, text)) if need or (text and is_derived(over) and any(needed)) else text or own
         for own, over, text, need in zip(upper, spread, below, needed, strict=True)
     ]
-    tells_apart = len(set(names)) > len(set(below)) and repeated and spans - {""}
+    tells_apart = (
+        len(set(names)) > len(set(below))
+        and repeated
+        and (spans - {""} or all(map(is_heading, filter(None, upper[1:]))))
+    )
     has_headings = any(need and is_heading(over) for need, over in zip(needed, spread, strict=True)) and spans - {""}
     has_tall_cells = any(top == at < bottom for top, _, bottom, _ in grid.merged)
     fills_gaps = known_headers(tuple(names)) > max(known_headers(lower), known_headers(grid.rows[at]))

@@ -84,7 +84,7 @@ def recognise(grid: Grid, *, only_sheet: bool) -> Table | None:
         hinted = titled if titled in fitting or _has_units(grid, titled) else None
     if {table.layout for table in fitting} == {"matrix"} and len(fitting) > 1:
         # "from, to, value" could be km or minutes: only the name can say.
-        return hinted if hinted in fitting else None
+        return hinted if hinted in fitting else _travel_in_title(grid)
     if fitting or (hinted and hinted.layout == "matrix"):
         return _likeliest(grid, fitting, hinted) if fitting else hinted
     return _by_cells(grid, hinted)
@@ -110,7 +110,7 @@ def _title_words(grid: Grid, *, corner: bool = False) -> set[str]:
 
 
 def _travel_in_title(grid: Grid) -> Table | None:
-    """Tell distances from times by the words above a square, in its corner or in the name of its file."""
+    """Tell distances from times by the words above the table, in its corner or in the name of its file."""
     words = _title_words(grid, corner=True) | set(words_of(f"{grid.tab} {PurePath(grid.file).stem}"))
     found = [name for name, signs in _TRAVEL_WORDS.items() if any(re.fullmatch(signs, word) for word in words)]
     return TABLES[found[0]] if len(found) == 1 else None
@@ -134,7 +134,7 @@ def _has_units(grid: Grid, table: Table) -> bool:
     has_figures = (
         found & {"units", "demand"} or any(map(is_heading, header[:50])) or (month_of(grid.tab) and "28" in header)
     )
-    return bool(found & {"site", "product", "date", "day"} and has_figures)
+    return bool(has_figures and (found & {"site", "product", "date", "day"} or is_heading(grid.tab)))
 
 
 def orders_beside_supply(new: list[Sheet], kept: Sequence[Sheet]) -> list[Sheet]:

@@ -30,9 +30,8 @@ def stack(sheets: Sequence[Sheet], context: Context) -> Frame:
     """Join the sheets that hold one table. A sheet's name gives its rows the site, product or date that they lack."""
     frames = [_as_shown(Frame.of(sheet), context) for sheet in _wanted(sheets, context)]
     if len(frames) == 1:
-        return frames[0] if frames[0].sheet.grid.is_ours else _in_its_month(frames[0])
-    # Each sheet may have other dates or products along its top.
-    frames = [_in_its_month(unpivot(frame, context)) for frame in frames]
+        return frames[0] if frames[0].sheet.grid.is_ours else _alone(frames[0], context)
+    frames = [_unfolded_apart(frame, context) for frame in frames]
     labelled = _with_names(frames, context)
     first, sources = frames[0], [frame.sheet.source for frame in frames]
     if not _are_parts(labelled, is_named=labelled is not frames) and first.sheet.meanings.get("sheets") != "join":
@@ -41,6 +40,23 @@ def stack(sheets: Sequence[Sheet], context: Context) -> Frame:
         return first
     context.notes.append(f"The {first.table.name} table joins {listed((_name(frame.sheet) for frame in frames), 12)}.")
     return _joined(labelled)
+
+
+def _alone(frame: Frame, context: Context) -> Frame:
+    """Use the name of a table's only sheet where the table could not be read without it."""
+    lacks_site = frame.table.name in ("demand", "orders") and not (frame.get("site") or frame.sheet.only_site)
+    lacks_month = month_named(frame) and not frame.get("date")
+    if frame.sheet.grid.tab and frame.get("units") and (lacks_site or lacks_month):
+        [frame] = _with_names([frame], context)
+    return _in_its_month(frame)
+
+
+def _unfolded_apart(frame: Frame, context: Context) -> Frame:
+    """Unfold one of several sheets, which may each have other labels along the top, and name it in what is reported."""
+    start = len(context.problems)
+    frame = _in_its_month(unpivot(frame, context))
+    context.problems[start:] = [replace(problem, source=frame.sheet.source) for problem in context.problems[start:]]
+    return frame
 
 
 def _name(sheet: Sheet) -> str:

@@ -1,16 +1,19 @@
 """Histories whose rows are numbered weeks, given dates."""
 
+import datetime
 from dataclasses import replace
+from itertools import pairwise
 
 from engine.case import aliases
+from engine.case.diagnostics import error
 from engine.case.reading.files.grid import Cell, text_of
-from engine.case.reading.frame import Column, Frame
+from engine.case.reading.frame import Column, Context, Frame
 from engine.case.reading.layout.header import position_of
 from engine.case.reading.layout.headings import WEEK_WORDS, first_days, week_in
 from engine.case.words import words_of
 
 
-def with_weeks_as_dates(frame: Frame) -> Frame:
+def with_weeks_as_dates(frame: Frame, context: Context) -> Frame:
     """Date each row of a history by the first day of its numbered week."""
     column, years = week_column(frame), year_column(frame)
     figures = frame.get("units") or frame.get("demand")
@@ -24,6 +27,12 @@ def with_weeks_as_dates(frame: Frame) -> Frame:
     days = first_days(weeks.values())
     if len(days) == 1 and frame.sheet.grid.tab and week_in(frame.sheet.grid.tab):
         return frame
+    starts = sorted(
+        (day.toordinal() if isinstance(day, datetime.date) else int(day), n) for (_, n), day in days.items()
+    )
+    if gap := next(((a, b) for (one, a), (other, b) in pairwise(starts) if other - one > 7), None):
+        message = f"There is no week between weeks {gap[0]} and {gap[1]}. Add it, with zeros if nothing was used."
+        context.problems.append(error(message, "demand", frame.sheet.header_row, column.header))
     # One week alone is a weekly figure, and not a history of one day.
     made = [replace(figures, meaning="units" if len(days) > 1 else "demand")]
     made += [Column(column.header, [days[weeks[pair]] for pair in pairs], "date")] * (len(days) > 1)
