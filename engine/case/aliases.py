@@ -22,9 +22,9 @@ NAME = _words("""site name, hospital name, facility name, blood bank name, organ
     nombre del establecimiento, establecimiento, nom de l'hôpital, nom de l'établissement, nom du site, établissement,
     hôpital, raison sociale, nome do hospital, nome fantasia, nome do estabelecimento, estabelecimento, krankenhaus,
     krankenhausname, klinik, klinikname, einrichtung, standort, standortname, institution, institution name,
-    nome oficial, nombre oficial, official name, nome da unidade, unidade de saúde, unidad de salud, nombre de la unidad,
-    unidad médica, centro de salud, no fantasia, razão social, razón social, denominación, denominação, designação,
-    instituição, institución, unidade, unidad""")
+    nome oficial, nombre oficial, official name, nome da unidade, unidade de saúde, unidad de salud,
+    nombre de la unidad, unidad médica, centro de salud, no fantasia, razão social, razón social, denominación,
+    denominação, designação, instituição, institución, unidade, unidad""")
 BARE_NAME = _words("name, ad, adı, isim, nombre, nom, nome")
 # A bare "id" comes last: beside a hospital column it numbers the rows.
 SITE = (
@@ -143,8 +143,8 @@ RH = _words("rh, rhd, rhesus, rh factor, rh type, rh group, factor rh, fator rh,
 URGENCY = _words("urgency, stat, aciliyet, urgencia, dringlichkeit, notfall, emergencia")
 RANK = _words("rank, ranking, priority rank, priority order, öncelik sırası, orden de prioridad, rango, rang")
 HIGHEST = _words("highest, high, first, top, most, yüksek, alta, máxima, mayor, maior, haute, höchste")
-STATUS = _words("""status, order status, unit status, stock status, vehicle status, durum, durumu, sipariş durumu,
-    estado, estatus, estado del pedido, situación, situação, statut, état, zustand""")
+STATUS = _words("""status, order status, unit status, stock status, vehicle status, state, durum, durumu,
+    sipariş durumu, estado, estatus, estado del pedido, situación, situação, statut, état, zustand""")
 WITHDRAWN = _words("""cancelled, canceled, void, deleted, active, quarantine, quarantined, hold, out of service, iptal,
     cancelado, anulado, annulé, storniert, gesperrt""")
 MOVEMENT = _words("""transaction, transaction type, movement, movement type, fate, disposition, işlem, işlem türü,
@@ -153,9 +153,10 @@ MOVEMENT = _words("""transaction, transaction type, movement, movement type, fat
 INDICATOR = _words("indicator, data element, measure, metric, gösterge, indicador, indicateur, indikator, kennzahl")
 PERIOD = _words("per, period, period type, frequency, basis, dönem, periyot, período, por, période, par, zeitraum, pro")
 UNIT = _words("unit, uom, unit of measure, birim, unidad, unidade, unidad de medida, unidade de medida, unité, einheit")
-EXPIRY = _words("""expiry, expires, expiry date, expiration, expiration date, exp, exp date, use by, outdate, skt, miat,
-    son kullanma, son kullanma tarihi, caducidad, fecha de caducidad, vencimiento, fecha de vencimiento, validade,
-    data de validade, vencimento, péremption, date de péremption, verfall, verfallsdatum, haltbar bis""")
+EXPIRY = _words("""expiry, expires, expiry date, expiration, expiration date, exp, exp date, use by, best before,
+    outdate, skt, miat, son kullanma, son kullanma tarihi, caducidad, fecha de caducidad, vencimiento,
+    fecha de vencimiento, validade, data de validade, vencimento, péremption, date de péremption, verfall,
+    verfallsdatum, haltbar bis""")
 NEEDED_BY = _words("""needed by, need by, required by, due, due by, due time, due date, deliver by, delivery time,
     time required, time needed, date required, date needed, needed at, required at, latest, deadline, teslim saati,
     en geç, hora límite, hora de entrega, fecha límite, prazo, heure limite, heure de livraison, échéance, benötigt bis,
@@ -165,7 +166,7 @@ LOCATION = _words("""location, storage location, current location, place, held a
 SOURCE = _words("""from, source, origin, supplier, collected, collection, issuing, kaynak, origen, origem, proveedor,
     fornecedor, origine, fournisseur, herkunft, lieferant""")
 ISSUED = _words("issue, issued, dispatched, shipped, çıkış, salida, saída, délivrance, sortie, ausgabe")
-COUNT = _words("""count, number, quantity, qty, how many, number of vans, number of vehicles, no of vehicles, vans,
+COUNT = _words("""count, n, number, quantity, qty, how many, number of vans, number of vehicles, no of vehicles, vans,
     vehicles, adet, sayı, araç sayısı, cantidad, quantidade, qtd, nombre de véhicules, quantité, anzahl""")
 AVAILABLE = _words("""available, availability, in service, active, operational, müsait, uygun, aktif, disponible,
     disponibilidad, disponível, activo, ativo, en service, verfügbar, einsatzbereit""")
@@ -179,36 +180,37 @@ PRODUCT_CODE = _words("""product code, component code, product description, item
     código do produto, code produit, produktcode""")
 PART_OF_QUANTITY = _words("""units, quantity, qty, delivered, issued, sent, supplied, outstanding, remaining, allocated,
     returned, reserved, expired, crossmatched, miktar, kalan, cantidad, entregadas, quantidade, entregues, quantité,
-    menge, geliefert""")
+    menge, geliefert, pack size, per pack, per box""")
 
 # Words in the headers of columns that never stop a run: free text, and what only describes a row.
 FREE_TEXT = _words("""note, notes, comment, comments, remark, remarks, memo, address, street, postcode, zip, phone,
     telephone, tel, mobile, fax, email, e mail, contact, notlar, açıklama, adres, telefon, nota, notas, observación,
     observaciones, comentario, comentarios, dirección, teléfono, observação, observações, obs, endereço, telefone,
     remarque, remarques, commentaire, adresse, téléphone, bemerkung, bemerkungen, kommentar, notiz, anschrift""")
-DESCRIPTIVE = _words("""id, no, nr, num, unit number, bag number, pack number, ref, reference, serial, barcode, din,
-    donation, batch, lot, segment, code, isbt, row, line, ward, department, dept, specialty, speciality, room, bed,
-    clinician, doctor, physician, consultant, nurse, technician, tech, operator, user, staff, driver, courier, requester,
-    requested by, ordered by, issued by, entered by, checked by, approved by, created, entered, updated, modified,
-    printed, exported, placed, ordered, order date, order time, request date, request time, issue time, issue date,
-    time issued, issued at, stock date, report date, as of, collected, collection, bled, drawn, prepared, fridge,
-    freezer, shelf, rack, storage, temperature, temp, price, cost, invoice, supplier, manufacturer, make, model, fuel,
-    plate, registration, region, district, city, county, weekday, indication, reason, cmv, kell, hbs, phenotype,
-    anticoagulant, servis, bölüm, doktor, hekim, kullanıcı, personel, şoför, sürücü, barkod, kodu, numarası, dolap, raf,
-    fiyat, bağış, sipariş tarihi, istem tarihi, istem saati, çıkış saati, servicio, sala, médico, usuario, conductor,
-    lote, código, donación, extracción, nevera, precio, fecha de pedido, hora de pedido, hora de salida, número de bolsa,
-    número de unidad, setor, enfermaria, leito, motorista, doação, coleta, geladeira, preço, hora de saída, service,
-    médecin, prescripteur, chauffeur, prélèvement, prix, numéro de poche, station, abteilung, arzt, fahrer, charge,
-    konservennummer, entnahme, entnahmedatum, kühlschrank, preis, bestelldatum, bestellzeit""")
+DESCRIPTIVE = _words("""unit number, bag number, pack number, serial, barcode, din, donation, batch, lot, segment, isbt,
+    ward, department, dept, specialty, speciality, room, bed, clinician, doctor, physician, consultant, nurse,
+    technician, tech, operator, user, staff, driver, courier, requester, requested by, ordered by, issued by,
+    entered by, checked by, approved by, created, entered, updated, modified, printed, exported, placed, ordered,
+    order date, order time, request date, request time, issue time, issue date, time issued, issued at, stock date,
+    report date, as of, collected, collection, bled, drawn, prepared, fridge, freezer, shelf, rack, storage,
+    temperature, temp, price, cost, invoice, supplier, manufacturer, make, model, fuel, plate, registration, region,
+    district, city, county, weekday, indication, reason, cmv, kell, hbs, phenotype, anticoagulant, servis, bölüm,
+    doktor, hekim, kullanıcı, personel, şoför, sürücü, barkod, dolap, raf, fiyat, bağış, sipariş tarihi, istem tarihi,
+    istem saati, çıkış saati, servicio, sala, médico, usuario, conductor, lote, donación, extracción, nevera, precio,
+    fecha de pedido, hora de pedido, hora de salida, número de bolsa, número de unidad, setor, enfermaria, leito,
+    motorista, doação, coleta, geladeira, preço, hora de saída, service, médecin, prescripteur, chauffeur, prélèvement,
+    prix, numéro de poche, station, abteilung, arzt, fahrer, charge, konservennummer, entnahme, entnahmedatum,
+    kühlschrank, preis, bestelldatum, bestellzeit, refrigerated, cooled, gps""")
+NUMBERING = _words("id, no, nr, num, ref, reference, code, row, line, kodu, numarası, código")
 TELLING = (*STATUS, *URGENCY, *PRIORITY, *BLOOD_GROUP, *ABO, *EXPIRY, *MOVEMENT, *WITHDRAWN, *INDICATOR)
-TELLING += _words("priority, urgent, irradiated, units, quantity, qty, vans, vehicles, shift, type, needed, required")
+TELLING += _words("priority, urgent, irradiated, level, units, quantity, qty, vans, vehicles, shift, needed, required")
 """Words that make a header matter although it also has a descriptive one, as in "Status code"."""
 
 IDENTITY = _words("""first name, last name, given name, family name, sex, gender, national id, social security number,
-    medical record number, medical record no, nhs number, nhs no, chi number,
-    encounter, admission no, soyad, soyadı, ad soyad, adı soyadı,
-    tc, tc no, tc kimlik, tc kimlik no, kimlik no, protokol no, doğum tarihi, cinsiyet, tanı, apellido, apellidos,
-    nombre y apellidos, fecha de nacimiento, sexo, historia clínica, nhc, cédula, sobrenome, data de nascimento,
-    nascimento, prontuário, cns, nome da mãe, prénom, nom de naissance, date de naissance, sexe, ipp, nir, diagnostic,
-    vorname, nachname, geburtsdatum, geschlecht, fallnummer, versichertennummer, diagnose""")
+    medical record number, medical record no, nhs number, nhs no, chi number, encounter, admission no, soyad, soyadı,
+    ad soyad, adı soyadı, tc, tc no, tc kimlik, tc kimlik no, kimlik no, protokol no, doğum tarihi, cinsiyet, tanı,
+    apellido, apellidos, nombre y apellidos, fecha de nacimiento, sexo, historia clínica, nhc, cédula, sobrenome,
+    data de nascimento, nascimento, prontuário, cns, nome da mãe, prénom, nom de naissance, date de naissance, sexe,
+    ipp, nir, diagnostic, vorname, nachname, geburtsdatum, geschlecht, fallnummer, versichertennummer, geb datum,
+    reserved for, crossmatched for, transfused to, no historia, n historia, número historia, diagnose""")
 """Headers that are about a patient or a donor without saying so."""

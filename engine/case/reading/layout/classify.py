@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.case import aliases
-from engine.case.reading.files.grid import text_of
+from engine.case.reading.cells.statuses import urgency_of
 from engine.case.reading.frame import EXTRAS, IGNORE, Column, Context, Frame
 from engine.case.reading.layout.contents import Contents
 from engine.case.reading.layout.header import header_words, mentions, names
@@ -73,6 +73,11 @@ def declared_name(meaning: str, frame: Frame) -> str:
     return "expires" if meaning == "expiry" and "expires" in frame.table.columns else meaning
 
 
+def is_descriptive(header: str) -> bool:
+    """Return whether a header names something that only describes a row, such as a ward, a shelf or a price."""
+    return mentions(header, aliases.DESCRIPTIVE) and not mentions(header, aliases.TELLING)
+
+
 def _is_open(meaning: str, frame: Frame) -> bool:
     rivals = {"group": ("abo",), "abo": ("group",), "location": ("site",), "date": ("demand",)}.get(meaning, ())
     return not any(frame.get(name) for name in (meaning, *rivals))
@@ -95,19 +100,25 @@ def _reconsidered(column: Column, frame: Frame) -> Column:
     contents = Contents(column.cells)
     if column.meaning == "priority" and contents.share("urgency") >= 0.3 and not frame.get("urgent"):
         return replace(column, meaning="urgent")
-    if column.meaning == "units" and contents.share("unit") == 1:
+    if column.meaning == "units" and contents.texts and _is_no_quantity(column.header, contents):
         return replace(column, meaning="")
     if column.meaning == "group" and contents.is_abo:
         return replace(column, meaning="abo")
     return column
 
 
+def _is_no_quantity(header: str, contents: Contents) -> bool:
+    """A column headed "Issued" may hold dates, and one headed "Issued by" holds initials."""
+    is_other = mentions(header, aliases.DESCRIPTIVE) and not contents.share("number")
+    return is_other or contents.share("unit", "date", "clock") == 1
+
+
 def _by_header(column: Column, contents: Contents, frame: Frame, context: Context) -> Iterator[str]:
     for meaning, headers, kinds in _BY_HEADER:
-        if names(column.header, headers) and (not kinds or contents.share(*kinds) >= 0.5):
-            # A column headed "Unit" may hold each bag's number.
-            if meaning != "units" or all(len(text) < 4 for text in contents.texts):
-                yield meaning
+        # A column headed "Unit" may hold each bag's number.
+        is_too_long = meaning == "units" and any(len(text) > 3 for text in contents.texts)
+        if names(column.header, headers) and (not kinds or contents.share(*kinds) >= 0.5) and not is_too_long:
+            yield meaning
     words = header_words(column.header)
     if "1" in words and mentions(column.header, ("priority", *aliases.PRIORITY)):
         first = words[words.index("1") + 1 :][:3]
@@ -119,23 +130,22 @@ def _by_values(column: Column, contents: Contents, frame: Frame, context: Contex
     header = column.header
     if contents.share("product") >= 0.8:
         yield "product"
-    if _share_of_sites(contents, context) > 0.5 or (
-        _share_of_sites(contents, context) and names(header, aliases.LOCATION)
-    ):
-        # In a log, the place that a unit came from is not where it is or where it went.
-        if not mentions(header, aliases.SOURCE):
-            yield from ("site", "location")
-    if mentions(header, aliases.DESCRIPTIVE) and not mentions(header, aliases.TELLING):
+    least = 0 if names(header, aliases.LOCATION) else 0.5
+    # The place that a unit came from is not where it is or where it went.
+    if _share_of_sites(contents, context) > least and not mentions(header, aliases.SOURCE):
+        yield from ("site", "location")
+    if contents.share("group") >= 0.8:
+        yield "group"
+    if is_descriptive(header):
         if contents.share("date") > 0.8 and mentions(header, aliases.ISSUED) and frame.table.name == "demand":
             yield "date"
         return
-    if contents.share("group") >= 0.8:
-        yield "group"
     if contents.is_abo:
         yield "abo"
-    if contents.share("rh") == 1 and any(word.startswith("rh") for word in header_words(f"{header} {contents.texts}")):
+    if contents.share("rh") == 1 and _is_rh(column, contents, frame):
         yield "rh"
-    if contents.share("urgency") >= 0.5:
+    is_known = all(urgency_of(text) is not None for text in contents.texts)
+    if contents.share("urgency") >= 0.5 or (is_known and contents.of_kind("urgency")):
         yield "urgent"
     if contents.of_kind("irradiation") and not contents.of_kind("product"):
         yield "irradiated"
@@ -146,6 +156,15 @@ def _by_values(column: Column, contents: Contents, frame: Frame, context: Contex
         yield "shift_hours"
     if contents.share("date") >= 0.8 and mentions(header, aliases.EXPIRY):
         yield "expiry"
+    if contents.share("date") >= 0.8 and mentions(header, aliases.ISSUED):
+        yield "date"
+
+
+def _is_rh(column: Column, contents: Contents, frame: Frame) -> bool:
+    """A test's result is positive or negative too, so the column must say Rh or follow the ABO group."""
+    abo = frame.get("abo")
+    follows = abo is not None and abo.position is not None and column.position == abo.position + 1
+    return follows or any(word.startswith("rh") for word in header_words(" ".join((column.header, *contents.texts))))
 
 
 def _by_header_alone(column: Column, contents: Contents, frame: Frame, context: Context) -> Iterator[str]:
@@ -159,4 +178,4 @@ def _share_of_sites(contents: Contents, context: Context) -> float:
     sites = context.directories.get("sites")
     if sites is None or contents.share("number") > 0.5 or contents.share("abo") == 1:
         return 0.0
-    return sum(bool(sites.matches(text_of(text))) for text in contents.texts) / len(contents.texts)
+    return sum(bool(sites.matches(text)) for text in contents.texts) / len(contents.texts)

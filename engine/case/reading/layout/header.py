@@ -17,7 +17,7 @@ from engine.case.words import fold, words_of
 HEADER_SEARCH_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HARMLESS = {"per", "a", "in", "optional", "required", "decimal", "deg", "wgs84", "yes", "no", "min", "wk"}
-_HARMLESS |= {"dd", "dms", "degree", "derece", "grados", "degres", "graus", "grad", "por", "par", "pro", "n", "e"}
+_HARMLESS |= {"dd", "dms", "degree", "derece", "grados", "degres", "graus", "grad", "por", "par", "pro", "n", "e", "y"}
 _UNIT_WORDS = {
     "units": {"unit", "bags", "unite", "adet", "unidades", "unites", "einheiten"},
     "week": {"weekly", "hafta", "haftalik", "semana", "semanal", "semaine", "woche"},
@@ -153,10 +153,10 @@ def _with_name(header: Row, body: Sequence[Row], mapping: dict[str, int]) -> dic
 
 
 def _with_degrees(body: Sequence[Row], mapping: dict[str, int]) -> dict[str, int]:
-    """Read X and Y as a map program writes them, east first, if they cannot well be km."""
+    """Read X and Y as a map program writes them, east first, if they could be degrees. A doubt is asked about later."""
     if not {"x", "y"} <= mapping.keys() or {"latitude", "longitude"} & mapping.keys():
         return mapping
-    if degrees_in(_cells(body, mapping["x"]), _cells(body, mapping["y"])) != "surely":
+    if not degrees_in(_cells(body, mapping["x"]), _cells(body, mapping["y"])):
         return mapping
     return {{"x": "longitude", "y": "latitude"}.get(name, name): at for name, at in mapping.items()}
 
@@ -173,7 +173,7 @@ def degrees_in(x_cells: Sequence[Cell], y_cells: Sequence[Cell]) -> Literal["sur
     if spread < 2 and max(east, north) > 5 and north <= 90:
         return "surely"
     is_fine = 2 * sum(round(figure, 2) != figure for figure in xs) > len(xs)
-    return "perhaps" if is_fine or max(east, north) > 2 * spread else ""
+    return "perhaps" if (is_fine and spread < 20) or max(east, north) > 2 * spread else ""
 
 
 def figure_in(cell: Cell) -> float | None:

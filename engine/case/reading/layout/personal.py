@@ -7,7 +7,7 @@ from operator import itemgetter
 from engine.case import aliases
 from engine.case.reading.files.grid import Cell, Grid, text_of
 from engine.case.reading.layout.contents import Contents
-from engine.case.reading.layout.header import find_header, header_words, map_columns, rank
+from engine.case.reading.layout.header import find_header, header_words, map_columns, names, rank
 from engine.case.tables import TABLES, Table
 from engine.case.words import fold, listed, quoted, words_of
 
@@ -17,8 +17,8 @@ _PERSON = re.compile(
     r"|receptora?|doadora?|utente|dador|donneur|receveur|spender\w*|empfanger\w*"
 )
 _PLACES = set(words_of("hospital site facility centre center clinic centro hastane kurum etablissement klinik"))
-_IDENTITY = set(map(fold, aliases.IDENTITY))
 _IDENTITY_WORDS = set(words_of("mrn dob ssn birth birthdate surname forename cpf dni tckn diagnosis diagnostico"))
+_IDENTITY_WORDS |= set(words_of("nascimento nacimiento naissance doğum kimlik apellido apellidos prontuário"))
 _BARE_NAMES = set(map(fold, (*aliases.BARE_NAME, "full name", "nombre completo", "nome completo")))
 # A British log means the patient's number by this, and a list of hospitals means the hospital's.
 _CASE_NUMBERS = {"hospitalno", "hospitalnumber", "hospno", "hospitalnum"}
@@ -39,6 +39,7 @@ def without_personal(grid: Grid, table: Table | None) -> Grid:
     rows = tuple(blanked(row + padding)[: len(row)] for row in grid.rows[top:])
     headers = listed((quoted(text_of(grid.rows[top][at])) for at in sorted(dropped)), 20)
     remark = f"Patient and donor columns were dropped on reading, and are neither kept nor saved: {headers}."
+    remark += " If one of them is not about people, give it another header."
     return replace(grid, rows=grid.rows[:top] + rows, remarks=(*grid.remarks, remark))
 
 
@@ -58,14 +59,16 @@ def _personal_columns(grid: Grid, top: int, table: Table | None) -> set[int]:
     doubtful = {at for at, header in headers.items() if fold(header) in _BARE_NAMES | _CASE_NUMBERS}
     sites = [at for at, header in headers.items() if at not in doubtful and rank(header, site) is not None]
     sites = [at for at in sites if fold(headers[at]) != "id"]
-    for at in doubtful if sites else ():
+    for at in doubtful:
         # A hospital's own name or number is the same on all its rows.
         varies = all(len(set(zip(cells(s), cells(at), strict=True))) > len(set(cells(s))) for s in sites)
-        if varies or found:
+        is_spare = bool(sites) and (varies or table is TABLES["orders"])
+        if (is_spare or found) and Contents(cells(at)).share("product") <= 0.5:
             found.add(at)
     if table and table.name in ("orders", "demand"):
         found |= {at for at, header in headers.items() if fold(header) in map(fold, ("age", *aliases.AGE[2:]))}
-    found = {at for at in found if Contents(cells(at)).share("hospital") <= 0.5}
+    # A "recipient" may be a hospital.
+    found = {at for at in found if Contents(cells(at)).share("hospital") <= 0.3}
     # "Patient group" may be all that says which blood is needed, and by itself it identifies nobody.
     others = [Contents(cells(at)) for at in headers if at not in found] if found else []
     for kinds in (("group", "abo"), ("group", "rh"), ("urgency",), ("irradiation",)):
@@ -76,10 +79,9 @@ def _personal_columns(grid: Grid, top: int, table: Table | None) -> set[int]:
 
 def _is_personal(header: str) -> bool:
     words = header_words(header)
-    if fold(header) in _IDENTITY or _IDENTITY_WORDS.intersection(words):
-        return True
     is_place = bool(_PLACES.intersection(words)) and not {"no", "number"}.intersection(words)
-    return any(map(_PERSON.fullmatch, words)) and not is_place
+    identifies = names(header, aliases.IDENTITY) or bool(_IDENTITY_WORDS.intersection(words))
+    return (identifies or any(map(_PERSON.fullmatch, words))) and not is_place
 
 
 def _names_someone(header: str) -> bool:

@@ -15,33 +15,28 @@ _PLANNING_COLUMNS = ("bank", "fixed_cost", "handling_cost", "holding_cost", "set
 
 def settle_site_columns(frame: Frame, context: Context) -> Frame:
     """Say or ask how X and Y are read, and ask whether a capacity is a number of beds."""
-    frame = _with_both_axes(frame)
-    _report_degrees(frame, context)
+    frame = _settle_axes(frame, context)
     _ask_about_beds(frame, context)
     return frame
 
 
-def _with_both_axes(frame: Frame) -> Frame:
-    """An answer about X holds for Y too."""
+def _settle_axes(frame: Frame, context: Context) -> Frame:
+    """X and Y were mapped as degrees if they could be. An answer about X holds for Y too."""
     x, y = (next((c for c in frame.columns if fold(c.header) == axis), None) for axis in "xy")
-    partner = {"x": "y", "longitude": "latitude", "latitude": "longitude"}.get(x.answer) if x else None
-    if y is None or y.answer or partner is None:
+    if x is None or y is None or y.answer:
         return frame
-    return frame.with_column(replace(y, meaning=partner), instead_of=y)
-
-
-def _report_degrees(frame: Frame, context: Context) -> None:
-    answers = {"X is the longitude": "longitude", "X is the latitude": "latitude", "They are km": "x"}
-    x, y = (next((c for c in frame.columns if fold(c.header) == axis), None) for axis in "xy")
-    if x is None or y is None or x.answer or y.answer:
-        return
+    if x.answer == "x":
+        return frame.with_column(replace(y, meaning="y"), instead_of=y)
+    if x.answer or (x.meaning, y.meaning) != ("longitude", "latitude"):
+        return frame
     both = f"{quoted(x.header)} and {quoted(y.header)}"
-    if x.meaning in ("longitude", "latitude"):
-        message = f"{both} were read as degrees of {x.meaning} and {y.meaning}. Check the sites on the map."
-        others = {label: answer for label, answer in answers.items() if answer != x.meaning}
-        context.ask(frame, x.header, message, others, stop=False)
-    elif x.meaning == "x" and not frame.get("latitude") and degrees_in(x.cells, y.cells):
-        context.ask(frame, x.header, f"{both} could be degrees, or km on a flat grid. Say which.", answers)
+    if degrees_in(x.cells, y.cells) == "perhaps":
+        message = f"{both} could be degrees of longitude and latitude, or km on a flat grid. Say which."
+        context.ask(frame, x.header, message, {"They are degrees": "longitude", "They are km": "x"})
+    else:
+        message = f"{both} were read as degrees of longitude and latitude. Check the sites on the map."
+        context.ask(frame, x.header, message, {"They are km": "x"}, stop=False)
+    return frame
 
 
 def _ask_about_beds(frame: Frame, context: Context) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.case import aliases
 from engine.case.diagnostics import warning
 from engine.case.reading.frame import IGNORE, Column, Context, Frame
-from engine.case.reading.layout.classify import MEANINGS, declared_name
+from engine.case.reading.layout.classify import MEANINGS, declared_name, is_descriptive
 from engine.case.reading.layout.contents import Contents
 from engine.case.reading.layout.header import mentions, names
 from engine.case.words import fold, listed, quoted
@@ -93,20 +93,22 @@ def _doubt(column: Column, contents: Contents, frame: Frame, read: list[Column])
     header, table = column.header, frame.table.name
     if column.meaning:
         return f"seems to be {_LABELS.get(column.meaning, column.meaning)}, which could not be applied", ()
-    if mentions(header, aliases.FREE_TEXT):
+    if mentions(header, aliases.FREE_TEXT) or is_descriptive(header):
         return None
-    is_descriptive = mentions(header, aliases.DESCRIPTIVE) and not mentions(header, aliases.TELLING)
-    if contents.share("number") == 1 and (doubt := _doubt_about_figures(header, frame, is_descriptive)):
+    # Neither the hour at which a unit was used nor its expiry date bears on demand.
+    if table == "demand" and (contents.share("clock") >= 0.8 or mentions(header, aliases.EXPIRY)):
+        return None
+    is_numbering = mentions(header, aliases.NUMBERING) and not mentions(header, aliases.TELLING)
+    if contents.share("number") == 1 and not is_numbering and (doubt := _doubt_about_figures(header, frame)):
         return doubt
-    if is_descriptive:
-        return None
     if contents.is_abo and table != "vehicles":
         return "seems to hold blood groups", ("abo",)
+    # A product's full name may repeat its group, or say that it is irradiated.
+    if contents.share("product") >= 0.5 and _repeats(column, frame.get("product")):
+        return None
     for kinds, (reason, meanings) in _BY_VALUES.items():
         if contents.share(*kinds) >= 0.3 and any(_is_possible(name, frame) for name in meanings):
-            # A product's full name may repeat its group, or say that it is irradiated.
-            if not _repeats(column, frame.get("product")) or contents.share("product") < 0.5:
-                return reason, meanings
+            return reason, meanings
     for words, (reason, meanings) in _BY_HEADER.items():
         if mentions(header, words) and any(_is_possible(name, frame) for name in meanings):
             return reason, meanings
@@ -116,17 +118,18 @@ def _doubt(column: Column, contents: Contents, frame: Frame, read: list[Column])
         return "holds dates", ("day", "expiry")
     if table == "vehicles":
         return ("may say which vans can go", ("available",)) if contents.share("yesno") == 1 else None
-    if rows := _rows_told_apart(column, frame, read):
-        meanings = ("product", "site", "location", "indicator", "date", "day")
+    if not is_numbering and (rows := _rows_told_apart(column, frame, read)):
+        place = "location" if table in ("stock", "supply") else "site"
+        meanings = ("product", place, "indicator", "date", "day")
         return f"tells apart rows {rows[0]} and {rows[1]}, which would otherwise be added up", meanings
     return None
 
 
-def _doubt_about_figures(header: str, frame: Frame, is_descriptive: bool) -> Doubt | None:
+def _doubt_about_figures(header: str, frame: Frame) -> Doubt | None:
     """Return why a column of numbers could be the quantity, or could alter it."""
     table, units = frame.table.name, frame.get("units")
-    if is_descriptive:
-        return None
+    if table == "vehicles" and mentions(header, aliases.SHIFT_HOURS):
+        return "may limit the working hours", ("shift_hours",)
     if table == "vehicles":
         return ("may be a number of vans", ("count",)) if mentions(header, aliases.COUNT) else None
     if units is not None and units.position is None and set(units.cells) <= {1, "1"}:
