@@ -101,6 +101,11 @@ def test_an_unknown_column_among_the_products_is_asked_about(draft):
     assert [len(case_of(unsure.with_fix(asked, fix)).other_tables["orders"]) for fix in asked.fixes] == [2, 1]
 
 
+def test_a_first_row_without_figures_is_not_a_header(draft):
+    orders = case_of(draft(orders="site,RBC,FFP\n007,-,-\nNA,1,2\n")).other_tables["orders"]
+    assert [order.product for order in orders] == ["RBC", "FFP"]
+
+
 def test_a_missing_week_is_not_taken_for_no_use(draft):
     assert "between weeks 1 and 3" in question(draft(demand="site,Week 1,Week 3\n007,7,7\n")).message
 

@@ -94,11 +94,9 @@ def _joined(grid: Grid, at: int, lower: Row) -> Row | None:
         LEVELS.join((over, text)) if need or (text and is_derived(over) and any(needed)) else text or own
         for own, over, text, need in zip(upper, spread, below, needed, strict=True)
     ]
-    tells_apart = (
-        len(set(names)) > len(set(below))
-        and repeated
-        and (spans - {""} or all(map(is_heading, filter(None, upper[1:]))))
-    )
+    # Under a row of products, "units, units" is a header, while "-, -" may be a hospital that orders nothing.
+    repeats_header = known_headers(tuple(repeated)) and all(map(is_heading, filter(None, upper[1:])))
+    tells_apart = len(set(names)) > len(set(below)) and repeated and (spans - {""} or repeats_header)
     has_headings = any(need and is_heading(over) for need, over in zip(needed, spread, strict=True)) and spans - {""}
     has_tall_cells = any(top == at < bottom for top, _, bottom, _ in grid.merged)
     fills_gaps = known_headers(tuple(names)) > max(known_headers(lower), known_headers(grid.rows[at]))
