@@ -123,8 +123,8 @@ TOTALS = _words("""total, totals, grand total, subtotal, sum, toplam, genel topl
 
 VEHICLE = ("vehicle", "van", "plate", "name", "araç", "plaka", "vehículo", "véhicule", "veículo", "fahrzeug")
 AGE = ("age days", "age in days", "yaş", "edad", "âge", "idade", "alter")
-ORDER_ID = ("order", "order id", "order no", "order number", "sipariş no", "pedido", "commande", "bestellung")
-ORDER_ID += _words("request id, request no, istem no, número de pedido, no pedido, id pedido, bestellnummer")
+ORDER_ID = _words("""order, order id, order no, order number, sipariş no, pedido, commande, bestellung, request id,
+    request no, istem no, número de pedido, no pedido, id pedido, bestellnummer""")
 SHIFT = ("vardiya", "turno", "équipe", "schicht")
 URGENT = ("emergency", "acil", "urgente", "urgence", "dringend")
 IRRADIATED = ("irradiation", "ışınlanmış", "ışınlı", "irradiado", "irradié", "bestrahlt")

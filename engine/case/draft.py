@@ -272,7 +272,8 @@ class Draft:
         for grid in grids:
             name = grid.tab or grid.file
             ours = replace(grid, origin=about.origins.get(name, ""), is_ours=name in TABLES)
-            sheets.append(sheet_from(ours, TABLES.get(name) or recognise(grid, only_sheet=False)))
+            table = TABLES.get(name) or recognise(grid, only_sheet=False)
+            sheets.append(sheet_from(without_personal(ours, table), table))
         return type(self)(about.name, tuple(sheets), about.settings, notes=about.notes, answers=about.answers)
 
     def _implied_sites(self) -> tuple[Sheet, ...]:
