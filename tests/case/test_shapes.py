@@ -61,6 +61,7 @@ def question(draft):
         "site,product,A+,O-\n007,RBC,10,5\n007,FFP,4,2\nNA,RBC,4,3\n",
         "site,blood group,RBC,FFP\n007,A+,10,5\n007,O-,4,2\nNA,A+,4,3\n",
         ",RBC,PLT\nsite,units,units\n007,15,6\nNA,4,3\n",
+        ",RBC,,FFP,\n\nsite,A+,O-,A+,O-\n\n007,10,5,4,2\nNA,3,2,1,1\n",
         "product,007,North\nRBC,15,4\nFFP,6,3\n",
         "site,Week 1,Week 2,Week 3,Total\n007,20,21,22,63\nNA,7,7,7,21\n",
         "Hastane,51. Hafta,52. Hafta,1. Hafta\n007,20,21,22\nNA,7,7,7\n",

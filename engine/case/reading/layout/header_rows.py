@@ -28,13 +28,14 @@ def flatten_header(grid: Grid) -> Grid:
         has_header = tags - 1 in top and filled(grid.rows[tags - 1]) > 1
         header = _tagged(grid.rows[tags - 1] if has_header else (), grid.rows[tags])
         changes = {tags: (), tags - has_header: header}
-    elif first := next((at for at in top if at - 2 in top and _is_data(grid.rows[at])), 0):
-        header = grid.rows[first - 1]
-        for at in range(first - 2, max(first - 4, -1), -1):
+    elif (first := next((place for place, at in enumerate(top) if _is_data(grid.rows[at])), 0)) > 1:
+        *above, last = top[:first][-3:]
+        header = grid.rows[last]
+        for at in reversed(above):
             if not (joined := _joined(grid, at, header)):
                 break
             header = joined
-            changes |= {at: (), first - 1: header}
+            changes |= {at: (), last: header}
     if not changes:
         return grid
     return replace(grid, rows=tuple(changes.get(at, row) for at, row in enumerate(grid.rows)))
