@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.analysis.risk import kernels, runs
-from engine.analysis.risk.demand import daily_demand
+from engine.simulation.demand import daily_demand
 from engine.analysis.risk.simulation import simulate
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError

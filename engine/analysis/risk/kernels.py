@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.heuristics.compiling import entry, inlined
+from engine.jit.compiling import entry
+from engine.jit.compiling import inlined
 
 Numbers = NDArray[np.float64]
 
@@ -57,13 +58,3 @@ def play(demand: Numbers, level: float, first: int, cycle: int, life: int, shelf
         tally[LOST] += lost
         tally[CYCLES] += 1
         tally[GOOD_CYCLES] += lost <= DUST * level
-
-
-@entry
-def look_up(draws: Numbers, values: Numbers, bounds: Numbers, guide: NDArray[np.intp]) -> None:
-    """Turn uniform draws into values, in place. `guide` says where to start for each equal share of 0 to 1."""
-    for day in range(len(draws)):
-        at = guide[int(draws[day] * len(guide))]
-        while at < len(bounds) and bounds[at] <= draws[day]:
-            at += 1
-        draws[day] = values[at]

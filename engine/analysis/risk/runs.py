@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.risk.demand import Daily
+from engine.simulation.demand import Daily
 from engine.analysis.risk.kernels import CLOSING, OPENING, TALLIES, play
 from engine.case.settings import Settings
 from engine.models.network.problem import NetworkProblem

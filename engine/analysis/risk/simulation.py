@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.analysis.risk.demand import FEWEST_HISTORY_DAYS, daily_demand
+from engine.simulation.demand import FEWEST_HISTORY_DAYS
+from engine.simulation.demand import daily_demand
 from engine.analysis.risk.figures import RISK, Estimate, figures_of, service_level
 from engine.analysis.risk.kernels import CYCLES, GOOD_CYCLES, TALLIES, play
 from engine.analysis.risk.records import NetworkOutcome, PlaceOutcome, Simulation, Verdict, legal_plan

@@ -11,7 +11,7 @@ import numpy as np
 from engine.heuristics.dispatch.kernels import state
 from engine.heuristics.dispatch.kernels.fill import fill
 from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
-from engine.heuristics.records import structs
+from engine.jit.structs import structs
 from engine.models.dispatch.plan import Delivery, Plan, Rank, Routes
 from engine.models.dispatch.problem import MOST_VISITS, Shift, Way
 from engine.models.dispatch.reach import Reach

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from engine.heuristics.chains import cooling
-from engine.heuristics.records import copy_of, structs
+from engine.jit.structs import copy_of
+from engine.jit.structs import structs
 from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.anneal import anneal
 from engine.heuristics.routing.kernels.edits import load

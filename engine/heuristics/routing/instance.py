@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.heuristics.records import structs
+from engine.jit.structs import structs
 from engine.heuristics.routing.kernels.state import NONE, Data, Limits, Link, Site
 from engine.models.siting import Flags, Numbers, Siting
 

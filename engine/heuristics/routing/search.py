@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from engine.heuristics.chains import chain_count, share_out
-from engine.heuristics.records import copy_of
+from engine.jit.structs import copy_of
 from engine.heuristics.routing.chain import Candidate, Chain, first_plan, scale_of
 from engine.heuristics.routing.instance import Instance
 from engine.models.budget import Budget

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.heuristics.records import structs
+from engine.jit.structs import structs
 from engine.heuristics.routing.instance import CentreLinks, Instance, instance_from, no_limits, site_structs
 from engine.heuristics.routing.kernels.state import NONE, Link, Route
 from engine.models.depots.problem import DepotsProblem

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.heuristics.chains import cooling
-from engine.heuristics.records import Structs, structs
+from engine.jit.structs import Structs
+from engine.jit.structs import structs
 from engine.heuristics.week.greedy import met_from_opening_stock
 from engine.heuristics.week.kernels import state
 from engine.heuristics.week.kernels.anneal import anneal

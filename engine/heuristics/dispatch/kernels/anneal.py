@@ -2,10 +2,13 @@
 
 import math
 
-from engine.heuristics.compiling import entry, inlined, kernel
+from engine.jit.compiling import entry
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
 from engine.heuristics.dispatch.kernels.fill import empty_return, fill
 from engine.heuristics.dispatch.kernels.state import Data, Schedule, Tally, Work
-from engine.heuristics.rng import below, uniform
+from engine.jit.rng import below
+from engine.jit.rng import uniform
 
 MOST_SITES_SAMPLED = 14
 

@@ -2,7 +2,9 @@
 
 import math
 
-from engine.heuristics.compiling import entry, inlined, kernel
+from engine.jit.compiling import entry
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
 from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
 
 

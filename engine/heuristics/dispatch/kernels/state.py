@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.heuristics.records import Structs
+from engine.jit.structs import Structs
 
 NONE = -1
 

@@ -6,8 +6,12 @@ get a trial: a few dozen steps nearby, after which the whole of it is kept or un
 
 import math
 
-from engine.heuristics.compiling import by_reference, entry, kernel
-from engine.heuristics.rng import below, mostly_small, uniform
+from engine.jit.compiling import by_reference
+from engine.jit.compiling import entry
+from engine.jit.compiling import kernel
+from engine.jit.rng import below
+from engine.jit.rng import mostly_small
+from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.pricing import excess_of, score, total_excess
 from engine.heuristics.routing.kernels.recreate import recreate

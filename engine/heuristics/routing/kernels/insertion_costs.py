@@ -2,8 +2,9 @@
 
 import math
 
-from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.rng import uniform
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
+from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import empty_route, may_join, set_base
 from engine.heuristics.routing.kernels.pricing import (
     bank_cost,

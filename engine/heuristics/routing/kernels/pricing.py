@@ -2,7 +2,7 @@
 
 import math
 
-from engine.heuristics.compiling import inlined
+from engine.jit.compiling import inlined
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,

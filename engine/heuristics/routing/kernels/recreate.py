@@ -2,8 +2,9 @@
 
 import math
 
-from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.rng import uniform
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
+from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, set_base, spare_van
 from engine.heuristics.routing.kernels.insertion_costs import (
     bank_count_price,

@@ -2,8 +2,10 @@
 
 import math
 
-from engine.heuristics.compiling import kernel
-from engine.heuristics.rng import below, mostly_small, uniform
+from engine.jit.compiling import kernel
+from engine.jit.rng import below
+from engine.jit.rng import mostly_small
+from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, position_of
 from engine.heuristics.routing.kernels.insertion_costs import detour_price
 from engine.heuristics.routing.kernels.recreate import start_van

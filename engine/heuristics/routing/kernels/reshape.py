@@ -2,8 +2,9 @@
 
 import math
 
-from engine.heuristics.compiling import kernel
-from engine.heuristics.rng import mostly_small, uniform
+from engine.jit.compiling import kernel
+from engine.jit.rng import mostly_small
+from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import (
     add_stop,
     await_bank,

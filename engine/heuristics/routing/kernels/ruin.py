@@ -1,7 +1,9 @@
 """Remove strings of neighbouring stops, after Christiaens and Vanden Berghe (2020)."""
 
-from engine.heuristics.compiling import inlined, kernel
-from engine.heuristics.rng import below, uniform
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
+from engine.jit.rng import below
+from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import await_bank, await_truck, close_bank, position_of, remove_stop
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 from engine.heuristics.routing.kernels.supply import set_centre

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.heuristics.records import Structs
+from engine.jit.structs import Structs
 from engine.models.siting import Flags, Numbers
 
 Integers = NDArray[np.int64]

@@ -5,7 +5,8 @@ Nothing here runs unless `limits.has_working_rules` is set.
 
 import math
 
-from engine.heuristics.compiling import inlined, kernel
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
 from engine.heuristics.routing.kernels.journal import journal_change
 from engine.heuristics.routing.kernels.pricing import excess
 from engine.heuristics.routing.kernels.state import (

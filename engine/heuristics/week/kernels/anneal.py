@@ -2,8 +2,11 @@
 
 import math
 
-from engine.heuristics.compiling import entry, kernel
-from engine.heuristics.rng import below, mostly_small, uniform
+from engine.jit.compiling import entry
+from engine.jit.compiling import kernel
+from engine.jit.rng import below
+from engine.jit.rng import mostly_small
+from engine.jit.rng import uniform
 from engine.heuristics.week.kernels.fill import fill
 from engine.heuristics.week.kernels.state import NONE, Data, Tally, Timetable, Work
 

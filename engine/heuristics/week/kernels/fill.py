@@ -2,7 +2,8 @@
 
 import math
 
-from engine.heuristics.compiling import inlined, kernel
+from engine.jit.compiling import inlined
+from engine.jit.compiling import kernel
 from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
 
 

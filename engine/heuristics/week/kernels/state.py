@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.heuristics.records import Structs
+from engine.jit.structs import Structs
 
 Timetable = NDArray[np.int64]
 NONE = -1

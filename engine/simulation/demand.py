@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from scipy import stats
+from scipy.special import gammaln, xlog1py, xlogy
 
-from engine.analysis.risk.kernels import look_up
 from engine.case.history import Series
-from engine.models.siting import Numbers
+from engine.simulation.kernels import Numbers, look_up
 
-TAIL = 1e-13
+# The tail of a count falls by a factor e over about variance / mean values. This many such lengths are listed.
+TAIL_LENGTHS = 30
 MOST_VALUES = 20_000
+FEWEST_HISTORY_DAYS = 28
+GUIDE_STEPS = 1024
 
 
 def least_variance(mean: float) -> float:
@@ -28,25 +30,33 @@ def count_chances(mean: float, variance: float) -> tuple[Numbers, Numbers] | Non
     """
     if variance <= least_variance(mean):
         return math.floor(mean) + np.arange(2.0), np.array([1 - mean % 1, mean % 1])
-    if variance > mean * (1 + 1e-6):
-        law = stats.nbinom(mean**2 / (variance - mean), mean / variance)
-    else:
-        law = stats.poisson(mean)
-    spread = math.sqrt(max(mean, variance))
-    if spread > MOST_VALUES / 10 or variance / mean > MOST_VALUES / 10:
+    spread, dispersion = math.sqrt(max(mean, variance)), max(1, variance / mean)
+    low, high = max(0, math.floor(mean - 9 * spread)), mean + 9 * spread + TAIL_LENGTHS * dispersion
+    if high - low > MOST_VALUES:
         return None
-    low, high = max(0, math.floor(mean - 9 * spread)), law.isf(TAIL) + 1
-    if not high - low <= MOST_VALUES:
-        return None
-    values = np.arange(low, high + 1, dtype=float)
-    return values, _binomial_blend(values, mean, variance) if variance < mean * (1 - 1e-6) else law.pmf(values)
+    values = np.arange(low, high, dtype=float)
+    if variance < mean * (1 - 1e-6):
+        return values, _binomial_blend(values, mean, variance)
+    # SciPy's own distributions take a millisecond each to set up, and a case may have 24,000 products.
+    if variance <= mean * (1 + 1e-6):
+        return values, np.exp(xlogy(values, mean) - mean - gammaln(values + 1))
+    size = mean**2 / (variance - mean)
+    ways = gammaln(values + size) - gammaln(size) - gammaln(values + 1)
+    return values, np.exp(ways + size * math.log(1 / dispersion) + xlog1py(values, -1 / dispersion))
+
+
+def _binomial(values: Numbers, trials: int, mean: float) -> Numbers:
+    failures = np.maximum(trials - values, 0)
+    ways = gammaln(trials + 1) - gammaln(values + 1) - gammaln(failures + 1)
+    logs = ways + xlogy(values, mean / trials) + xlog1py(failures, -mean / trials)
+    return np.exp(np.where(values <= trials, logs, -np.inf))
 
 
 def _binomial_blend(values: Numbers, mean: float, variance: float) -> Numbers:
     trials = math.floor(mean**2 / (mean - variance))
-    wide, wide_variance = stats.binom.pmf(values, trials + 1, mean / (trials + 1)), mean * (1 - mean / (trials + 1))
+    wide, wide_variance = _binomial(values, trials + 1, mean), mean * (1 - mean / (trials + 1))
     if trials >= mean:
-        narrow, narrow_variance = stats.binom.pmf(values, trials, mean / trials), mean * (1 - mean / trials)
+        narrow, narrow_variance = _binomial(values, trials, mean), mean * (1 - mean / trials)
     else:
         narrow, narrow_variance = np.maximum(0, 1 - abs(values - mean)), least_variance(mean)
     if wide_variance <= narrow_variance:
@@ -55,8 +65,6 @@ def _binomial_blend(values: Numbers, mean: float, variance: float) -> Numbers:
     return share * wide + (1 - share) * narrow
 
 
-FEWEST_HISTORY_DAYS = 28
-GUIDE_STEPS = 1024
 
 
 @dataclass(frozen=True)
@@ -76,6 +84,8 @@ def daily_demand(weekly_mean: float, weekly_variance: float, history: Series | N
         return Daily("steady", lambda _, days: np.zeros(days), is_matched=variance == 0)
     if model == "normal":
         return _normal(mean, math.sqrt(variance))
+    if model == "gamma":
+        return _rounded_gamma(mean, variance)
     if model != "counts" and history and _tells_of_days(history):
         return _resampled(history.units, mean, variance)
     is_possible = variance >= least_variance(mean) * (1 - 1e-9)
@@ -84,6 +94,14 @@ def daily_demand(weekly_mean: float, weekly_variance: float, history: Series | N
     if variance == 0:
         return Daily("steady", lambda _, days: np.full(days, mean))
     return Daily("gamma", lambda rng, days: rng.gamma(mean**2 / variance, variance / mean, days))
+
+
+def _rounded_gamma(mean: float, variance: float) -> Daily:
+    """Rounding biases the mean of a small demand, most of whose days fall below a half."""
+    if variance == 0:
+        return Daily("gamma", lambda _, days: np.full(days, float(round(mean))), is_matched=mean == round(mean))
+    shape, scale = mean**2 / variance, variance / mean
+    return Daily("gamma", lambda rng, days: rng.gamma(shape, scale, days).round(), is_matched=mean >= 1)
 
 
 def _tells_of_days(history: Series) -> bool:

@@ -128,7 +128,7 @@ def _compiled_once(dispatcher: Any) -> Any:
 @cache
 def _cache_folder(package: Path) -> str | None:
     """A writable folder named for all the package's source: Numba itself watches only the entry's file."""
-    shared = [Path(__file__).with_name(name) for name in ("compiling.py", "rng.py", "records.py")]
+    shared = [Path(__file__).with_name(name) for name in ("compiling.py", "rng.py", "structs.py")]
     source = b"".join(path.read_bytes() for path in [*shared, *sorted(package.glob("*.py"))])
     name = hashlib.sha256(source).hexdigest()[:16]
     for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("hemoplan"))):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.heuristics.compiling import inlined
-from engine.heuristics.records import Struct
+from engine.jit.compiling import inlined
+from engine.jit.structs import Struct
 
 # Knuth's 64-bit linear congruential generator. Only its high bits are used.
 _MULTIPLIER = np.uint64(6364136223846793005)
