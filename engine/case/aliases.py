@@ -116,6 +116,8 @@ CHOICES = {
     "centre": _words("""center, blood centre, blood center, regional centre, regional center, merkez, kan merkezi,
         centro, zentrum, zentrale"""),
     "hospital": _words("hastane, hôpital, krankenhaus"),
+    "oldest_first": _words("oldest, fifo, fefo"),
+    "newest_first": _words("newest, freshest, freshest first, lifo"),
     "depot": _words("depo, depósito, warehouse, lager"),
 }
 TOTALS = _words("""total, totals, grand total, subtotal, sum, toplam, genel toplam, ara toplam, summe, gesamt,

@@ -227,9 +227,54 @@ class Settings:
         label="Assumed variation of demand", minimum=0, maximum=10, default=0.25,
     )  # fmt: skip
 
+    substitution: str = declare(
+        "choice", "compatible lets a suitable blood group stand in for the one asked for.",
+        label="Other blood groups", choices=("none", "compatible"), default="none",
+    )  # fmt: skip
+    substitution_discount: float = declare(
+        "number", "The share of a unit's worth that is lost for each step down the list of suitable groups.",
+        label="Reluctance to substitute", minimum=0, maximum=1, default=0.05,
+    )  # fmt: skip
+    group_shares: str = declare(
+        "text", "Splits demand that has no blood group: istanbul, england, us, india, or eight shares in the order "
+        "O+ O- A+ A- B+ B- AB+ AB-.", label="Blood group shares", default="",
+    )  # fmt: skip
+
+    target: str = declare(
+        "choice", "fill_rate: the cheapest levels that meet the target. cost: the cheapest levels, shortage included.",
+        label="Aim", choices=("fill_rate", "cost"), default="fill_rate",
+    )  # fmt: skip
+    target_fill_rate: float = declare(
+        "number", "The share of each product's demand to meet from the shelf.",
+        label="Target fill rate", minimum=0.5, below=1, default=0.99,
+    )  # fmt: skip
+    order_days: str = declare(
+        "text", "When a place orders, such as Mon Wed Fri. Blank is every day.", label="Ordering days", default=""
+    )
+    order_lead_days: int = declare(
+        "integer", "From an order to its arrival. With 0 it arrives at once.", "days",
+        label="Order lead time", minimum=0, maximum=60, default=1,
+    )  # fmt: skip
+    max_order: float | None = _limit("Largest order", "Of one product, by one hospital on one day.", "units")
+    issue_order: str = declare(
+        "choice", "Which units a place uses first.",
+        label="Units used first", choices=("oldest_first", "newest_first"), default="oldest_first",
+    )  # fmt: skip
+    unit_cost: float = _cost("Cost of a unit", "For a product that has none of its own.", "a unit", 100)
+    shortage_cost: float = _cost("Shortage cost", "For a product that has none of its own.", "a unit", 0)
+    disposal_cost: float = _cost("Disposal cost", "For a product that has none of its own.", "a unit", 0)
+    site_holding_cost: float | None = declare(
+        "number", "For a product that has none of its own. Blank is a seventh of holding_cost.", "money a unit a night",
+        label="Overnight holding cost", minimum=0, maximum=LARGEST,
+    )  # fmt: skip
+
     life_on_arrival_days: int = declare(
         "integer", "The days on which a unit can still be used, counting the day that it arrives.", "days",
         label="Shelf life on arrival", minimum=1, maximum=1_000_000, default=35,
+    )  # fmt: skip
+    rotate_days: int = declare(
+        "integer", "A van takes units with at most this many days left back to the bank. With 0 it takes none.", "days",
+        label="Rotate ageing units", minimum=0, maximum=1000, default=0,
     )  # fmt: skip
     simulated_years: int = declare(
         "integer", "More years give narrower margins of error.", "years",
@@ -237,7 +282,7 @@ class Settings:
     )  # fmt: skip
     demand_model: str = declare(
         "choice", "How a day's use is drawn. auto: a hospital's own history if it has one, else whole counts.",
-        label="Daily demand", choices=("auto", "counts", "history", "normal"), default="auto",
+        label="Daily demand", choices=("auto", "counts", "history", "normal", "gamma"), default="auto",
     )  # fmt: skip
 
     @property
@@ -256,7 +301,7 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "max_route_minutes", "max_reach_minutes", "max_reach_km", "vans_per_bank", "max_trucks",
         "min_banks", "max_banks", "speed_kmh", "road_factor", "stop_minutes", "road_speed_kmh", "town_km",
         "profile", "max_truck_minutes", "truck_stop_minutes", "freight_cost", "freight_cost_per_unit_km",
-        "split_loads", "site_stock", "emergency_cost_per_km", "centre_transfers",
+        "split_loads", "site_stock", "emergency_cost_per_km", "centre_transfers", "group_shares",
     ),
     "depots": (
         "currency", "policy", "fixed_cost", "handling_cost", "holding_cost", "dispatch_cost", "order_cost",
@@ -266,13 +311,20 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
     "coverage": (
         "currency", "setup_cost", "annual_cost", "van_annual_cost", "van_cost_per_km", "years", "interest_rate",
         "urgent_share", "deliveries_per_week", "max_reach_km", "max_reach_minutes", "max_route_minutes", "budget",
-        "speed_kmh", "road_factor", "stop_minutes", "road_speed_kmh", "town_km",
+        "speed_kmh", "road_factor", "stop_minutes", "road_speed_kmh", "town_km", "group_shares",
+    ),
+    "levels": (
+        "currency", "target", "target_fill_rate", "order_days", "order_lead_days", "max_order", "issue_order",
+        "life_on_arrival_days", "group_shares", "substitution", "substitution_discount", "unit_cost", "holding_cost",
+        "site_holding_cost", "shortage_cost", "disposal_cost", "demand_model",
     ),
     "week": (
+        "substitution", "substitution_discount",
         "currency", "days", "trucks", "truck_capacity", "trip_cost_per_minute", "urgent_penalty", "holding_factor",
         "shortage_factor", "pickups", "max_pickup_minutes", "speed_kmh", "road_factor", "road_speed_kmh", "town_km",
     ),
     "dispatch": (
+        "substitution", "substitution_discount",
         "pickups", "max_pickup_minutes", "urgent_deadline_minutes", "urgent_bonus", "transfer_discount",
         "collect_discount", "stop_minutes", "minutes_per_unit", "speed_kmh", "road_factor", "shifts", "shift_start",
         "shift_date", "shift_minutes", "after_swap", "road_speed_kmh", "town_km",
@@ -284,7 +336,6 @@ RISK_SETTINGS = ("life_on_arrival_days", "simulated_years", "demand_model")
 
 # Where a study's own sample differs from the Istanbul sample.
 STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
-    "network": {},
     "depots": {
         "fixed_cost": 600, "handling_cost": 0, "holding_cost": 0.5, "van_cost_per_km": 1, "service_level": 0.975,
         "lead_time_weeks": 0.02739726, "van_capacity": 150, "route_capacity": 3000,
@@ -319,7 +370,7 @@ PROFILES: dict[str, dict[str, Any]] = {
 CITY_KM = 60
 
 # Their defaults change no rule or cost, so they are no assumption to review.
-NEUTRAL = ("holding_factor", "shortage_factor", "shift_minutes", "after_swap")
+NEUTRAL = ("holding_factor", "shortage_factor", "shift_minutes", "after_swap", "substitution", "substitution_discount")
 
 
 def defaults_for(study: str, *, with_limits: bool, profile: str | None = None) -> dict[str, Any]:
@@ -327,7 +378,7 @@ def defaults_for(study: str, *, with_limits: bool, profile: str | None = None) -
 
     The sample's limits apply only to a case with no settings table, and a profile only to the network study.
     """
-    values = {name: field.default for name, field in SETTINGS.items()} | STUDY_DEFAULTS[study]
+    values = {name: field.default for name, field in SETTINGS.items()} | STUDY_DEFAULTS.get(study, {})
     values = {name: value if with_limits or not SETTINGS[name].is_limit else None for name, value in values.items()}
     return values | PROFILES[profile] | {"profile": profile} if profile and study == "network" else values
 

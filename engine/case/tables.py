@@ -100,6 +100,10 @@ class Site(TableRow):
         "text", "The id of the centre that supplies this site today. Blank is the nearest.",
         refers_to="sites", aliases=aliases.CURRENT_CENTRE,
     )  # fmt: skip
+    order_days: str | None = declare("text", "For levels: when the site orders, such as Mon Wed Fri.")
+    stocked_from: str | None = declare(
+        "text", "For levels: the id of the bank that the hospital orders from. Blank is the centre.", refers_to="sites"
+    )
     fixed_cost: float | None = _override("fixed_cost")
     handling_cost: float | None = _override("handling_cost")
     holding_cost: float | None = _override("holding_cost")
@@ -177,6 +181,10 @@ class Product(TableRow):
         maximum=100_000,
         aliases=("shelf life", "raf ömrü"),
     )
+    life_on_arrival_days: int | None = declare_like(
+        SETTINGS["life_on_arrival_days"], default=None, aliases=("life on arrival", "remaining life")
+    )
+    unit_cost: float | None = _amount("For levels: for each unit ordered.", "money a unit", aliases=("unit price",))
     centre_holding_cost: float | None = _amount("For a night at the centre.", "money a unit")
     site_holding_cost: float | None = _amount("For a night at a hospital.", "money a unit")
     shortage_cost: float | None = _amount("For a routine unit that is ordered and not there.", "money a unit")
@@ -212,6 +220,7 @@ class Order(TableRow):
     units: int = _units("How many are ordered.")
     urgent: bool | None = declare("yesno", "Urgent units come first.", aliases=aliases.URGENT)
     irradiated: bool | None = declare("yesno", "For dispatch: it must be irradiated.", aliases=aliases.IRRADIATED)
+    exact_group: bool | None = declare("yesno", "Yes rules out every other blood group.", aliases=("group specific",))
     deadline_minutes: float | None = _amount(
         "For dispatch, from the start of the shift.", "minutes", aliases=("deadline",)
     )
@@ -273,6 +282,16 @@ class Stock(TableRow):
     stock_date: datetime.date | int | None = declare(  # noqa: RUF009
         "date", "When the stock was counted. It is the shift's date, if nothing else gives that.", aliases=_STOCK_DATE
     )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Compatibility(TableRow):
+    """One donor group that suits one patient group."""
+
+    component: str = declare("choice", "Its rows replace its usual lists.", required=True, choices=COMPONENTS)
+    patient: str = declare("text", "The patient's group, such as A+.", required=True, aliases=("recipient",))
+    donor: str = declare("text", "A group that the patient may be given.", required=True)
+    rank: int = declare("integer", "0 is the first choice.", minimum=0, maximum=100, required=True)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -375,6 +394,10 @@ TABLES = {table.name: table for table in (
         known_by=(("site", "product", "units"),),
     ),
     Table("stock", Stock, "What the centre has at the start of the day.", (), ("inventory", "stok")),
+    Table(
+        "compatibility", Compatibility, "The service's own lists of suitable blood groups.",
+        ("component", "patient", "donor"),
+    ),
     Table("trip_locks", TripLock, "Trips of the week that are forced or barred."),
     Table("trucks_out", TrucksOut, "Trucks that are out of service on a day."),
     Table(

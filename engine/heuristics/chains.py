@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import accumulate
 from typing import TypeVar
 
 from engine.models.budget import Budget
@@ -24,15 +25,22 @@ def chain_count(budget: Budget) -> int:
     return cores() if budget.iterations is None else CHAINS_WHEN_COUNTED
 
 
-def share_out(tasks: Sequence[Callable[[Budget], Value]], budget: Budget) -> list[Value]:
-    """Give every task an equal part of the budget. More tasks than chains run in waves."""
+def share_out(
+    tasks: Sequence[Callable[[Budget], Value]], budget: Budget, weights: Sequence[float] | None = None
+) -> list[Value]:
+    """Give every task an equal part of the budget, or of the time in proportion to `weights`.
+
+    More tasks than chains run in waves.
+    """
     width = chain_count(budget)
     waves = math.ceil(len(tasks) / width)
+    left = list(accumulate(reversed(weights or ())))[::-1]
 
     def run(number: int) -> Value:
         if budget.iterations is not None:
             return tasks[number](replace(budget, iterations=math.ceil(budget.iterations / waves)))
-        return tasks[number](budget.part(1 / (waves - number // width)))
+        share = min(1, width * weights[number] / left[number]) if weights else 1 / (waves - number // width)
+        return tasks[number](budget.part(share))
 
     with ThreadPoolExecutor(cores()) as threads:
         try:

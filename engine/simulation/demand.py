@@ -4,17 +4,22 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln, xlog1py, xlogy
 
 from engine.case.history import Series
+from engine.case.product_demand import ProductDemand
+from engine.simulation.forecast import FEWEST_HISTORY_DAYS, Forecast
 from engine.simulation.kernels import Numbers, look_up
 
 # The tail of a count falls by a factor e over about variance / mean values. This many such lengths are listed.
 TAIL_LENGTHS = 30
 MOST_VALUES = 20_000
-FEWEST_HISTORY_DAYS = 28
+# A forecast's drift is drawn afresh for each spell of this many days.
+DRIFT_DAYS = 56
 GUIDE_STEPS = 1024
 
 
@@ -63,8 +68,6 @@ def _binomial_blend(values: Numbers, mean: float, variance: float) -> Numbers:
         return wide
     share = (variance - narrow_variance) / (wide_variance - narrow_variance)
     return share * wide + (1 - share) * narrow
-
-
 
 
 @dataclass(frozen=True)
@@ -135,3 +138,43 @@ def _resampled(units: Numbers, mean: float, variance: float) -> Daily:
     # Stretching the days apart would make some negative. A random factor with a mean of one does not.
     noise = (variance - own) / (own + mean**2)
     return Daily("history", lambda rng, days: rng.choice(values, days) * rng.gamma(1 / noise, noise, days))
+
+
+@dataclass(frozen=True, eq=False)
+class WeekdayDemand:
+    """A product's daily demand at one place, which may differ by weekday. The arrays start on Monday."""
+
+    means: Numbers
+    variances: Numbers
+    model: str = "auto"
+    drift: float = 0.0
+    """The standard deviation, as a share of the mean, of a factor that lasts for weeks."""
+
+    @classmethod
+    def of(cls, days: NDArray[np.float32]) -> Self:
+        """Measure whole weeks of days that start on a Monday."""
+        weeks = days.reshape(-1, 7).astype(float)
+        return cls(weeks.mean(axis=0), weeks.var(axis=0))
+
+    def draw(self, rng: np.random.Generator, days: int) -> Numbers:
+        """Draw some days, of which the first is a Monday."""
+        drawn, kinds = np.zeros(days), 1 if np.ptp(self.means) == np.ptp(self.variances) == 0 else 7
+        for weekday in range(kinds):
+            daily = daily_demand(7 * self.means[weekday], 7 * self.variances[weekday], None, self.model)
+            drawn[weekday::kinds] = daily.draw(rng, len(drawn[weekday::kinds]))
+        if not self.drift:
+            return drawn
+        factors = rng.gamma(self.drift**-2, self.drift**2, math.ceil(days / DRIFT_DAYS)).repeat(DRIFT_DAYS)[:days]
+        # Rounding at random keeps the units whole and the mean as it was.
+        return np.floor(drawn * factors + rng.random(days))
+
+
+def weekday_demand(demand: ProductDemand, forecast: Forecast | None, model: str) -> WeekdayDemand:
+    """Return a product's demand by weekday, from its forecast if it has one. Its units are whole by default."""
+    model = "counts" if model in ("auto", "history") else model
+    if forecast is None or demand.history is None:
+        return WeekdayDemand(np.full(7, demand.mean / 7), np.full(7, demand.variance / 7), model)
+    # This is the group's share of the history, times any what-if's factor.
+    factor = demand.mean / demand.history.weekly_mean
+    spread = demand.variance / (demand.history.weekly_deviation or math.inf) ** 2 or factor
+    return WeekdayDemand(forecast.means * factor, forecast.variances * spread, model, forecast.drift)

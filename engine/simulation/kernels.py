@@ -82,6 +82,7 @@ class Stock(NamedTuple):
     ring: Numbers  # [place, product, last day modulo its length]. The length is a power of two.
     due: Numbers  # [place, product, day of arrival modulo its length]. The length is a power of two.
     tally: Structs[Tally]  # [place, product].
+    arrivals: NDArray[np.float32]  # [day, 0, product]: the fresh units that arrive, on as many days as it has.
     trips: Numbers  # [place]: the days on which its own shelves fell short, or on which its bank then sent units.
 
 
@@ -147,6 +148,8 @@ def _receive(stock: Stock, place: int, product: int, units: float, day: int) -> 
     else:
         _put(stock, place, product, day + stock.shelf[place, product].life - 1, units)
         stock.tally[place, product].bought += units
+        if day < len(stock.arrivals):
+            stock.arrivals[day, 0, product] += units
 
 
 @inlined

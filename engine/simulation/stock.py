@@ -38,7 +38,10 @@ class Simulator:
     """
 
     def __init__(
-        self, rules: Sequence[Rules], life: Sequence[int] | NDArray[np.int64], substitutes: Sequence[tuple[int, int, int]] = ()
+        self,
+        rules: Sequence[Rules],
+        life: Sequence[int] | NDArray[np.int64],
+        substitutes: Sequence[tuple[int, int, int]] = (),
     ) -> None:
         lives = np.minimum(life, LONGEST_LIFE)
         shape = (len(rules), lives.shape[-1])
@@ -56,6 +59,7 @@ class Simulator:
             ring=np.zeros((*shape, 1 << int(lives.max()).bit_length())),
             due=np.zeros((*shape, 1 << int(place.lead.max()).bit_length())),
             tally=structs(shape, kernels.Tally).view(np.ndarray),
+            arrivals=np.zeros((0, 1, shape[1]), np.float32),
             trips=np.zeros(len(rules)),
         )
         self.day = 0
@@ -100,3 +104,10 @@ class Simulator:
         self.clear_tallies()
         self.play(demand[warm_up:])
         return self.tally
+
+    def arrivals(self, demand: Days) -> Days:
+        """Start again from empty shelves, and return the fresh units that arrive, by [day, 0, product]."""
+        usual, self._stock = self._stock, self._stock._replace(arrivals=np.zeros_like(demand[:, :1], np.float32))
+        self.run(demand, 0)
+        arrivals, self._stock = self._stock.arrivals, usual
+        return arrivals

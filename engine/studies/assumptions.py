@@ -12,7 +12,7 @@ from engine.models.evaluation import Evaluation
 from engine.studies.result import Result, Status
 
 
-def assumptions(case: Case, study: str, travel: Travel) -> tuple[str, ...]:
+def assumptions(case: Case, study: str, travel: Travel | None) -> tuple[str, ...]:
     """Return one sentence for each thing that a study of this case takes for granted."""
     currency = case.settings_for(study).currency
     unused = unused_settings(case, study)
@@ -20,13 +20,15 @@ def assumptions(case: Case, study: str, travel: Travel) -> tuple[str, ...]:
     source = f"the {case.profile} profile" if study == "network" and case.profile else "the sample"
     defaulted = [_why_this_profile(case)] if values.pop("profile", None) else []
     defaulted += [_defaulted(name, value, currency, source) for name, value in values.items()]
-    travel_note = travel.note.partition(" Minutes ")[0] if not _uses_minutes(study) else travel.note
+    if travel is None:
+        return (*notes_for(case, study), *defaulted)
+    travel_note = travel.note if _uses_minutes(study) else travel.note.partition(" Minutes ")[0]
     return (*notes_for(case, study), travel_note, *defaulted)
 
 
 def notes_for(case: Case, study: str) -> list[str]:
     """The case's notes, less the estimate of deviations where no safety stock rests on it."""
-    if "service_level" in STUDY_SETTINGS[study]:
+    if {"service_level", "target_fill_rate"} & set(STUDY_SETTINGS[study]):
         return list(case.notes)
     warnings = [problem.message for problem in case.problems if problem.column == "demand_sd"]
     return [note for note in case.notes if not any(warning.startswith(note) for warning in warnings)]
@@ -69,7 +71,9 @@ def _defaulted(name: str, value: Any, currency: str, source: str) -> str:
     return f"{field.label} ({name}) was not given, and is taken from {source}: {with_unit}."
 
 
-def empty_result(study: str, case: Case, travel: Travel, method: str, warnings: Iterable[Diagnostic] = ()) -> Result:
+def empty_result(
+    study: str, case: Case, travel: Travel | None, method: str, warnings: Iterable[Diagnostic] = ()
+) -> Result:
     """Make a result with no plan, which already lists its settings, warnings and assumptions."""
     return Result(
         study=study,

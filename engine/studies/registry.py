@@ -1,10 +1,13 @@
 """The one list of the studies, in the order of the menu."""
 
 from engine.case.diagnostics import CaseError, error
-from engine.studies import coverage, depots, dispatch, network, week
+from engine.studies import coverage, depots, dispatch, levels, network, week
 from engine.studies.interface import Study
 
-STUDIES = {study.name: study for study in (network.STUDY, coverage.STUDY, depots.STUDY, week.STUDY, dispatch.STUDY)}
+STUDIES = {
+    study.name: study
+    for study in (network.STUDY, coverage.STUDY, depots.STUDY, levels.STUDY, week.STUDY, dispatch.STUDY)
+}
 
 
 def study_named(name: str) -> Study:

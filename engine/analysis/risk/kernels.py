@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.jit.compiling import entry
-from engine.jit.compiling import inlined
+from engine.jit.compiling import entry, inlined
 
 Numbers = NDArray[np.float64]
 

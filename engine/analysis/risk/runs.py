@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.simulation.demand import Daily
 from engine.analysis.risk.kernels import CLOSING, OPENING, TALLIES, play
 from engine.case.settings import Settings
 from engine.models.network.problem import NetworkProblem
 from engine.models.network.stock import stock_of
 from engine.models.siting import Numbers
 from engine.models.tours import Plan
+from engine.simulation.demand import Daily
 
 # Longer lives would only make the shelves larger.
 LONGEST_LIFE = 3650

@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.simulation.demand import FEWEST_HISTORY_DAYS
-from engine.simulation.demand import daily_demand
 from engine.analysis.risk.figures import RISK, Estimate, figures_of, service_level
 from engine.analysis.risk.kernels import CYCLES, GOOD_CYCLES, TALLIES, play
 from engine.analysis.risk.records import NetworkOutcome, PlaceOutcome, Simulation, Verdict, legal_plan
@@ -18,6 +16,7 @@ from engine.case.words import listed
 from engine.models.budget import Progress, Watch
 from engine.models.network.problem import NetworkProblem
 from engine.models.siting import Numbers
+from engine.simulation.demand import FEWEST_HISTORY_DAYS, daily_demand
 from engine.studies.result import Result
 
 # Enough cycles to see this many shortages at the promised level, which fixes their rate within about 10%.

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from engine.heuristics.chains import cooling
-from engine.jit.structs import copy_of
-from engine.jit.structs import structs
 from engine.heuristics.routing.instance import Instance
 from engine.heuristics.routing.kernels.anneal import anneal
 from engine.heuristics.routing.kernels.edits import load
 from engine.heuristics.routing.kernels.pricing import LEAST_EXCESS
 from engine.heuristics.routing.kernels.state import NONE, RULES, CentreNode, Control, Place, State, Total, Work
+from engine.jit.structs import copy_of, structs
 from engine.models.budget import Budget
 from engine.models.tours import Plan, Tour
 

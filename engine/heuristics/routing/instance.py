@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.jit.structs import structs
 from engine.heuristics.routing.kernels.state import NONE, Data, Limits, Link, Site
+from engine.jit.structs import structs
 from engine.models.siting import Flags, Numbers, Siting
 
 NEAR_SITES = 400

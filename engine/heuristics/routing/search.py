@@ -13,9 +13,9 @@ from functools import partial
 import numpy as np
 
 from engine.heuristics.chains import chain_count, share_out
-from engine.jit.structs import copy_of
 from engine.heuristics.routing.chain import Candidate, Chain, first_plan, scale_of
 from engine.heuristics.routing.instance import Instance
+from engine.jit.structs import copy_of
 from engine.models.budget import Budget
 from engine.models.tours import Plan
 

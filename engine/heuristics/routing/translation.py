@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.jit.structs import structs
 from engine.heuristics.routing.instance import CentreLinks, Instance, instance_from, no_limits, site_structs
 from engine.heuristics.routing.kernels.state import NONE, Link, Route
+from engine.jit.structs import structs
 from engine.models.depots.problem import DepotsProblem
 from engine.models.network.problem import NetworkProblem
 from engine.models.paths import shortest_round_trips

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.heuristics.chains import cooling
-from engine.jit.structs import Structs
-from engine.jit.structs import structs
 from engine.heuristics.week.greedy import met_from_opening_stock
 from engine.heuristics.week.kernels import state
 from engine.heuristics.week.kernels.anneal import anneal
 from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
+from engine.jit.structs import Structs, structs
 from engine.models.budget import Budget
 from engine.models.week.ledger import plan_from_shipments
 from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip

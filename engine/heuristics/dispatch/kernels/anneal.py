@@ -2,13 +2,10 @@
 
 import math
 
-from engine.jit.compiling import entry
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
 from engine.heuristics.dispatch.kernels.fill import empty_return, fill
 from engine.heuristics.dispatch.kernels.state import Data, Schedule, Tally, Work
-from engine.jit.rng import below
-from engine.jit.rng import uniform
+from engine.jit.compiling import entry, inlined, kernel
+from engine.jit.rng import below, uniform
 
 MOST_SITES_SAMPLED = 14
 

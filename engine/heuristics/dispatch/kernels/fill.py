@@ -2,10 +2,8 @@
 
 import math
 
-from engine.jit.compiling import entry
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
 from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
+from engine.jit.compiling import entry, inlined, kernel
 
 
 @kernel

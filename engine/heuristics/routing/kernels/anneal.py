@@ -6,12 +6,6 @@ get a trial: a few dozen steps nearby, after which the whole of it is kept or un
 
 import math
 
-from engine.jit.compiling import by_reference
-from engine.jit.compiling import entry
-from engine.jit.compiling import kernel
-from engine.jit.rng import below
-from engine.jit.rng import mostly_small
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.journal import copy_changes, copy_state
 from engine.heuristics.routing.kernels.pricing import excess_of, score, total_excess
 from engine.heuristics.routing.kernels.recreate import recreate
@@ -30,6 +24,8 @@ from engine.heuristics.routing.kernels.state import (
     Work,
 )
 from engine.heuristics.routing.kernels.supply import settle_transfers
+from engine.jit.compiling import by_reference, entry, kernel
+from engine.jit.rng import below, mostly_small, uniform
 
 HAND_OVER_ODDS = 0.03
 REWIRE_ODDS = 0.12

@@ -5,9 +5,6 @@ Each change is made with the common edits, priced by the common score, and then 
 
 import math
 
-from engine.jit.compiling import by_reference
-from engine.jit.compiling import entry
-from engine.jit.compiling import kernel
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, empty_route, open_bank, set_base
 from engine.heuristics.routing.kernels.journal import copy_changes
 from engine.heuristics.routing.kernels.pricing import score
@@ -23,6 +20,7 @@ from engine.heuristics.routing.kernels.state import (
     Work,
 )
 from engine.heuristics.routing.kernels.supply import set_centre, settle_transfers
+from engine.jit.compiling import by_reference, entry, kernel
 from engine.models.siting import Flags
 
 # Smaller gains are rounding, and chasing them could go round in circles.

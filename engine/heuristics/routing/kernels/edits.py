@@ -1,13 +1,10 @@
 """The only functions that change a state. Each keeps the prices and the journal up to date."""
 
-from engine.jit.compiling import by_reference
-from engine.jit.compiling import entry
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
 from engine.heuristics.routing.kernels.journal import journal_change
 from engine.heuristics.routing.kernels.pricing import price_bank, price_route, visit_cost
 from engine.heuristics.routing.kernels.state import NONE, Data, Integers, State, Work
 from engine.heuristics.routing.kernels.supply import set_centre
+from engine.jit.compiling import by_reference, entry, inlined, kernel
 
 
 @inlined

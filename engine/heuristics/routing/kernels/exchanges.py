@@ -2,11 +2,6 @@
 
 import math
 
-from engine.jit.compiling import by_reference
-from engine.jit.compiling import entry
-from engine.jit.compiling import kernel
-from engine.jit.rng import below
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.classic import LEAST_GAIN, keep_if_below, loss_of
 from engine.heuristics.routing.kernels.edits import add_stop, position_of, remove_stop
 from engine.heuristics.routing.kernels.insertion_costs import detour_price
@@ -18,6 +13,8 @@ from engine.heuristics.routing.kernels.state import (
     State,
     Work,
 )
+from engine.jit.compiling import by_reference, entry, kernel
+from engine.jit.rng import below, uniform
 
 NEIGHBOURS = 8
 SHORTEST_TENURE, LONGEST_TENURE = 5, 10

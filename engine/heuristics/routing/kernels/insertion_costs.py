@@ -2,9 +2,6 @@
 
 import math
 
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import empty_route, may_join, set_base
 from engine.heuristics.routing.kernels.pricing import (
     bank_cost,
@@ -31,6 +28,8 @@ from engine.heuristics.routing.kernels.state import (
     Work,
 )
 from engine.heuristics.routing.kernels.supply import full_loads_for, supply_price
+from engine.jit.compiling import inlined, kernel
+from engine.jit.rng import uniform
 
 NEAR_STOPS = 10
 FARTHEST_LOOK = 48

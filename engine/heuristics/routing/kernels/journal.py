@@ -1,10 +1,7 @@
 """Undo in proportion to what a step changed, so that a step costs the same in a large case."""
 
-from engine.jit.compiling import by_reference
-from engine.jit.compiling import entry
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
 from engine.heuristics.routing.kernels.state import State, Work
+from engine.jit.compiling import by_reference, entry, inlined, kernel
 
 
 @inlined

@@ -2,7 +2,6 @@
 
 import math
 
-from engine.jit.compiling import inlined
 from engine.heuristics.routing.kernels.state import (
     BANK_LOAD,
     KINDS,
@@ -20,6 +19,7 @@ from engine.heuristics.routing.kernels.state import (
     State,
     Total,
 )
+from engine.jit.compiling import inlined
 
 # Any excess counts for at least this, so that a hair's overload is not nearly free.
 LEAST_EXCESS = 0.1

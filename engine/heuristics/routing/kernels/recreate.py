@@ -2,9 +2,6 @@
 
 import math
 
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, set_base, spare_van
 from engine.heuristics.routing.kernels.insertion_costs import (
     bank_count_price,
@@ -28,6 +25,8 @@ from engine.heuristics.routing.kernels.state import (
     Work,
 )
 from engine.heuristics.routing.kernels.supply import set_centre
+from engine.jit.compiling import inlined, kernel
+from engine.jit.rng import uniform
 
 
 @inlined

@@ -2,10 +2,6 @@
 
 import math
 
-from engine.jit.compiling import kernel
-from engine.jit.rng import below
-from engine.jit.rng import mostly_small
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import add_stop, close_bank, open_bank, position_of
 from engine.heuristics.routing.kernels.insertion_costs import detour_price
 from engine.heuristics.routing.kernels.recreate import start_van
@@ -17,6 +13,8 @@ from engine.heuristics.routing.kernels.state import (
     State,
     Work,
 )
+from engine.jit.compiling import kernel
+from engine.jit.rng import below, mostly_small, uniform
 
 MOST_GATHERED = 30
 

@@ -2,9 +2,6 @@
 
 import math
 
-from engine.jit.compiling import kernel
-from engine.jit.rng import mostly_small
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import (
     add_stop,
     await_bank,
@@ -22,6 +19,8 @@ from engine.heuristics.routing.kernels.state import (
     State,
     Work,
 )
+from engine.jit.compiling import kernel
+from engine.jit.rng import mostly_small, uniform
 
 FORWARDS, BACKWARDS = True, False
 

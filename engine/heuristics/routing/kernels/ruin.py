@@ -1,12 +1,10 @@
 """Remove strings of neighbouring stops, after Christiaens and Vanden Berghe (2020)."""
 
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
-from engine.jit.rng import below
-from engine.jit.rng import uniform
 from engine.heuristics.routing.kernels.edits import await_bank, await_truck, close_bank, position_of, remove_stop
 from engine.heuristics.routing.kernels.state import NONE, Data, State, Work
 from engine.heuristics.routing.kernels.supply import set_centre
+from engine.jit.compiling import inlined, kernel
+from engine.jit.rng import below, uniform
 
 MEAN_REMOVED = 10.0
 LONGEST_STRING = 10.0

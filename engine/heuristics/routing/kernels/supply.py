@@ -5,8 +5,6 @@ Nothing here runs unless `limits.has_working_rules` is set.
 
 import math
 
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
 from engine.heuristics.routing.kernels.journal import journal_change
 from engine.heuristics.routing.kernels.pricing import excess
 from engine.heuristics.routing.kernels.state import (
@@ -20,6 +18,7 @@ from engine.heuristics.routing.kernels.state import (
     State,
     Work,
 )
+from engine.jit.compiling import inlined, kernel
 
 # Fewer units than this are what rounding leaves in the running sums.
 LEAST_UNITS = 1e-7

@@ -2,13 +2,10 @@
 
 import math
 
-from engine.jit.compiling import entry
-from engine.jit.compiling import kernel
-from engine.jit.rng import below
-from engine.jit.rng import mostly_small
-from engine.jit.rng import uniform
 from engine.heuristics.week.kernels.fill import fill
 from engine.heuristics.week.kernels.state import NONE, Data, Tally, Timetable, Work
+from engine.jit.compiling import entry, kernel
+from engine.jit.rng import below, mostly_small, uniform
 
 
 @kernel

@@ -2,9 +2,8 @@
 
 import math
 
-from engine.jit.compiling import inlined
-from engine.jit.compiling import kernel
 from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
+from engine.jit.compiling import inlined, kernel
 
 
 @kernel

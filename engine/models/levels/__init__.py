@@ -1,0 +1,1 @@
+"""The levels study: how much of each product each place should keep."""
