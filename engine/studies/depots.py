@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.case.case import Case
 from engine.case.diagnostics import Diagnostic, warning
+from engine.case.product_demand import product_demand
 from engine.case.tables import Site, Vehicle
 from engine.models.depots.evaluate import evaluate
 from engine.models.depots.infeasibility import infeasibility_proofs
@@ -74,6 +75,12 @@ def _warnings(problem: DepotsProblem) -> Iterator[Diagnostic]:
     if problem.reorders and problem.case.records(Vehicle):
         yield warning(
             "The vehicles table is used only under the min_stock policy. Here all vans are alike.", "vehicles"
+        )
+    if problem.reorders and any(len(own) > 1 for own in product_demand(problem.case).values()):
+        yield warning(
+            "This study keeps one safety stock for all products and blood groups on a tour, which understates what "
+            "they need. The levels study sizes each of them.",
+            "demand",
         )
     yield from problem.idle_demand()
 

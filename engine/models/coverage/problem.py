@@ -18,8 +18,7 @@ A = Σ (1 + interest_rate)^-t for t = 1…years, and P = A · 52 · van_cost_per
 After Göçmen and Erol (2018).
 """
 
-from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,11 +28,11 @@ from numpy.typing import NDArray
 from engine.case.blood import general_product
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
+from engine.case.product_demand import UNNAMED, product_demand
 from engine.case.travel import travel_for
 from engine.case.words import quoted
 from engine.models.siting import Flags, Numbers, Siting, limit, tolerant
 
-UNSPECIFIED = "all products"
 WEEKS_A_YEAR = 52
 MOST_DIRECT_LOADS = 2000
 
@@ -54,29 +53,16 @@ def products_of(case: Case, totals: Numbers) -> Products:
     room = {product.id: limit(product.compartment) for product in case.products}
     # A group with no compartment of its own shares its product's.
     room = {name: size for name, size in room.items() if np.isfinite(size) or not general_product(name, room)}
-    lone = next(iter(room)) if len(room) == 1 else UNSPECIFIED
-    weights = _weights(case, room)
-    mixes = {site: weights.get(case.sites[site].id) or {lone: 1.0} for site in np.flatnonzero(totals).tolist()}
-    names = tuple(dict.fromkeys([*room, *(name for mix in mixes.values() for name in mix)])) or (UNSPECIFIED,)
-    weekly = np.zeros((len(totals), len(names)))
-    for site, mix in mixes.items():
-        weekly[site] = np.array([mix.get(name, 0.0) for name in names]) * (totals[site] / sum(mix.values()))
-    return Products(names, np.array([room.get(name, np.inf) for name in names], dtype=float), weekly)
-
-
-def _weights(case: Case, room: Container[str]) -> dict[str, dict[str, float]]:
-    """Weekly figures where a site has them, else its dated history."""
-    stated: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    dated: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for row in case.demand:
-        name = row.product and (
-            row.product if row.product in room else general_product(row.product, room) or row.product
-        )
-        if name and row.demand:
-            stated[row.site][name] += row.demand
-        elif name and row.units:
-            dated[row.site][name] += row.units
-    return dated | stated
+    weekly: dict[str, Numbers] = {name: np.zeros(len(totals)) for name in room}
+    for site, demand in product_demand(case).items():
+        whole = sum(own.mean for own in demand.values())
+        for product, own in demand.items() if whole else ():
+            name = product if product in room else general_product(product, (*room, UNNAMED)) or product
+            column = weekly.setdefault(name, np.zeros(len(totals)))
+            column[case.index[site]] += own.mean * (totals[case.index[site]] / whole)
+    weekly = weekly or {UNNAMED: np.zeros(len(totals))}
+    compartments = np.array([room.get(name, np.inf) for name in weekly], dtype=float)
+    return Products(tuple(weekly), compartments, np.column_stack(list(weekly.values())))
 
 
 @dataclass(frozen=True, eq=False)
