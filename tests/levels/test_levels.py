@@ -77,7 +77,7 @@ def test_a_bank_covers_its_hospitals_orders():
     result = solve("levels", case_for_network(case, network), iterations=500)
     outcomes = {record["site"]: record for record in result.lists["outcomes"]}
     assert [sum(r["site"] == site for r in result.lists["levels"]) for site in "ABD"] == [1, 5, 5]
-    assert outcomes["A"]["bought"] == pytest.approx(160, rel=0.03)
+    assert outcomes["A"]["bought"] - sum(r["expired"] for r in outcomes.values()) == pytest.approx(160, rel=0.01)
     assert (outcomes["B"]["bank"], outcomes["B"]["bought"]) == ("A", 0)
     assert all(record["meets_target"] for record in outcomes.values())
 
