@@ -10,8 +10,10 @@ from engine.case.tables import Order, Site, Stock, Vehicle
 from engine.models.budget import Budget
 from engine.models.dispatch.evaluate import evaluate
 from engine.models.dispatch.plan import Plan
-from engine.models.dispatch.problem import Shift, dispatch_problem, impossible_orders, plans_from_records
+from engine.models.dispatch.problem import Shift, dispatch_problem, impossible_orders
 from engine.models.dispatch.reach import stock_bound
+from engine.models.dispatch.records import plans_from_records
+from engine.models.dispatch.substitutes import with_closest_groups
 from engine.models.evaluation import Evaluation
 from engine.models.outcome import Outcome
 from engine.studies.assumptions import empty_result, with_own_plan
@@ -32,7 +34,7 @@ _SHIFT, _POSITION = {"shift": PlanField("number", optional=True)}, PlanField("nu
 PLAN_LISTS = {
     "routes": PlanList({"vehicle": PlanField("text"), **_SHIFT, "stops": PlanField("sites")}),
     "deliveries": PlanList({
-        "order": PlanField("text"), **_SHIFT, "units": PlanField("number"),
+        "order": PlanField("text"), "product": PlanField("text", optional=True), **_SHIFT, "units": PlanField("number"),
         "mode": PlanField("text", ("van", "transfer", "collect")),
         "vehicle": PlanField("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
     }),
@@ -64,7 +66,7 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     shift, plans = first, list[Plan]()
     for number in range(first.shifts):
         outcome = _plan_shift(shift, run, earlier[number : number + 1])
-        plans.append(outcome.plan or shift.idle())
+        plans.append(with_closest_groups(shift, outcome.plan or shift.idle()))
         shift = shift.after(plans[-1])
     priced = [evaluate(first, day) for day in (plans, earlier, [first.idle()] * first.shifts) if day]
     best = max((evaluation for evaluation in priced if not evaluation.broken), key=_rank)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -73,6 +74,42 @@ def random_shift(seed, hospitals=2, orders=3, most_units=2, vans=1):
     return Case(sites=sites, times=minutes, settings=SETTINGS | {"pickups": seed % 2 == 1}, other_tables=tables)
 
 
+RED_CELLS = {
+    "O-": ["O-"], "O+": ["O+", "O-"], "A-": ["A-", "O-"], "A+": ["A+", "A-", "O+", "O-"],
+    "AB+": ["AB+", "AB-", "A+", "A-", "B+", "B-", "O+", "O-"],
+}  # fmt: skip
+PLASMA = {"O": ["O", "A", "B", "AB"], "A": ["A", "AB"], "AB": ["AB"]}
+DONORS = {
+    f"{name} {patient}": [f"{name} {donor}" for donor in donors]
+    for name, lists in (("RBC", RED_CELLS), ("FFP", PLASMA))
+    for patient, donors in lists.items()
+}
+
+
+def with_groups(case, seed, products=tuple(DONORS), most_stock=2):
+    """The same shift with blood groups, scarce stock and substitution."""
+    rng = random.Random(seed)
+    tables = {
+        "orders": tuple(
+            replace(order, product=rng.choice(products), exact_group=rng.random() < 0.15)
+            for order in case.records(Order)
+        ),
+        "stock": tuple(
+            Stock(product=p, units=rng.randint(0, most_stock), reserve=rng.choice([0, 0, 1])) for p in products
+        ),
+    }
+    return replace(case, other_tables={**case.other_tables, **tables}).with_settings(substitution="compatible")
+
+
+def donor_ranks(case, order):
+    """The rank of each product that may fill an order."""
+    ranks = {order.product: 0}
+    if case.settings.get("substitution") == "compatible" and not order.exact_group:
+        donors = enumerate(DONORS[order.product])
+        ranks |= {donor: rank for rank, donor in donors if order.urgent or donor not in ("RBC O-", "FFP AB")}
+    return ranks
+
+
 def checked_rank(case, routes, deliveries):
     """Urgent units, objective and minus the driving of one shift; None if any rule is broken."""
     orders, given = {order.id: order for order in case.records(Order)}, case.settings
@@ -94,10 +131,11 @@ def checked_rank(case, routes, deliveries):
     sent = Counter()
     for delivery in deliveries:
         sent[delivery["order"]] += delivery["units"]
-    for stock in case.records(Stock):
-        taking = [order for order in orders.values() if order.product == stock.product]
-        routine = sum(sent[order.id] for order in taking if not order.urgent)
-        if sum(sent[order.id] for order in taking) > stock.units or routine > max(0, stock.units - stock.reserve):
+    stocks = {stock.product: stock for stock in case.records(Stock)}
+    for name in {d["product"] for d in deliveries}:
+        stock, taking = stocks.get(name), [d for d in deliveries if d["product"] == name]
+        routine = sum(d["units"] for d in taking if not orders[d["order"]].urgent)
+        if not stock or sum(d["units"] for d in taking) > stock.units or routine > max(0, stock.units - stock.reserve):
             return None
     collectors = {orders[d["order"]].site for d in deliveries if d["mode"] == "collect"}
     value = 0
@@ -112,8 +150,10 @@ def checked_rank(case, routes, deliveries):
             and d["irradiated_at"] < d["stop"]
             and stops[d["vehicle"]][d["irradiated_at"]] == "I"
         )
+        rank = donor_ranks(case, order).get(d["product"])
         if (
-            sent[order.id] > order.units
+            rank is None
+            or sent[order.id] > order.units
             or in_hand > (order.deadline_minutes or (30 if order.urgent else math.inf)) + 1e-6
             or (d["mode"] == "van") != (source == order.site)
             or (d["mode"] != "van" and not (given["pickups"] and case.site(order.site).can_collect and leg <= 12))
@@ -122,12 +162,13 @@ def checked_rank(case, routes, deliveries):
             or (
                 d["mode"] == "transfer"
                 and not order.urgent
-                and any(sent[o.id] < o.units for o in hosts_own if o.product == order.product)
+                and any(sent[o.id] < o.units for o in hosts_own if o.product == d["product"])
             )
         ):
             return None
         discount = {"van": 0, "transfer": 0.1, "collect": 0.2}[d["mode"]] * leg / 12
-        value += d["units"] * ((order.priority or case.site(order.site).priority) + 10 * order.urgent) * (1 - discount)
+        weight = (order.priority or case.site(order.site).priority) + 10 * order.urgent
+        value += d["units"] * weight * (1 - discount) * (1 - 0.05 * rank)
     return sum(units for order, units in sent.items() if orders[order].urgent), round(value, 6), -round(driving, 6)
 
 
@@ -154,7 +195,9 @@ def brute_force(case):
                     if site != "I"
                 ]
             ways = [way for way in ways if case.settings["pickups"] or way["mode"] == "van"]
-            choices += [[None, *({"order": order.id, "units": 1, **way} for way in ways)]] * order.units
+            stocked = [s.product for s in case.records(Stock) if s.units and s.product in donor_ranks(case, order)]
+            units = [{"order": order.id, "product": name, "units": 1, **way} for way in ways for name in stocked]
+            choices += [[None, *units]] * order.units
         ranks = (checked_rank(case, routes, [unit for unit in units if unit]) for units in product(*choices))
         best = max(best, *filter(None, ranks))
     return best

@@ -1,7 +1,8 @@
 """Who gets what, for routes that are given or are still to be chosen.
 
 A van is a row of slots, each filled by at most one site. units[way, van, slot] is what travels that way and is
-unloaded in that slot. An irradiated order's units are also counted in an earlier slot, at an irradiation site.
+unloaded in that slot; an order has ways for each product that may fill it.
+An irradiated order's units are also counted in an earlier slot, at an irradiation site.
 Arrival times add up the driving, the stops and the minutes for each unit handled. A switch for each slot and
 deadline must be on for units to use it, and then holds the arrival to that deadline.
 """
@@ -63,12 +64,12 @@ class Allocation:
         for (way, van, slot), variable in self.units.items():
             units = round(value_of(variable))
             if van is None or not self.shift.orders[way.order].irradiated:
-                deliveries.append(Delivery(way.order, units, way.mode, van, slot))
+                deliveries.append(Delivery(way.order, way.product, units, way.mode, van, slot))
                 continue
             for at in range(slot or 0):
                 taken = min(units, ready[van, at])
                 ready[van, at], units = ready[van, at] - taken, units - taken
-                deliveries.append(Delivery(way.order, taken, way.mode, van, slot, at))
+                deliveries.append(Delivery(way.order, way.product, taken, way.mode, van, slot, at))
         return Plan(routes, tuple(delivery for delivery in deliveries if delivery.units))
 
     def _load(self, van: int) -> None:
@@ -101,7 +102,7 @@ class Allocation:
         model.require(pulp.lpSum(load) <= most)
 
     def _unload(self, way: Way, van: int, slot: int, fills: Term) -> pulp.LpVariable:
-        most = min(self.shift.wanted[way.order], self.shift.available(way.order))
+        most = min(self.shift.wanted[way.order], self.shift.available(way.order, way.product))
         self.units[way, van, slot] = units = self.model.variable(most, whole=True)
         if isinstance(fills, pulp.LpVariable):
             self.model.require(units <= most * fills)
@@ -125,13 +126,13 @@ class Allocation:
             request = shift.orders[way.order]
             by_order[way.order].append(units)
             by_way[way].append(units)
-            by_product[request.product].append(units)
-            routine[request.product] += [] if request.urgent else [units]
+            by_product[way.product].append(units)
+            routine[way.product] += [] if request.urgent else [units]
         for order, parts in by_order.items():
             model.require(pulp.lpSum(parts) <= shift.wanted[order])
         for product, parts in by_product.items():
             model.require(pulp.lpSum(parts) <= shift.stock[product])
-            model.require(pulp.lpSum(routine[product]) <= max(0, shift.stock[product] - shift.reserve[product]))
+            model.require(pulp.lpSum(routine[product]) <= shift.unreserved(product))
 
         collects = model.binaries(dict.fromkeys(way.site for way in by_way if way.mode == "collect"))
         is_filled = model.binaries(dict.fromkeys(own for way in by_way for own in shift.filled_first(way)))

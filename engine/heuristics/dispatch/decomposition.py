@@ -58,17 +58,22 @@ def _loads(shift: Shift, eligible: dict[int, list[int]], budget: Budget) -> dict
     """Solve the thesis's model M1, which shares out stock and van space without regard to routes or times."""
     model = Model()
     groups: dict[tuple[str, int | str, int], list[pulp.LpVariable]] = defaultdict(list)
-    units = {(order, van): model.variable() for order in shift.wanted for van in eligible[shift.orders[order].site]}
-    for (order, van), variable in units.items():
-        product = shift.orders[order].product
+    units = {
+        (order, product, van): model.variable()
+        for order, products in shift.choices.items()
+        for product in products
+        for van in eligible[shift.orders[order].site]
+    }
+    worth = {key: shift.orders[key[0]].weight * shift.worth_kept(*key[:2]) for key in units}
+    for (order, product, van), variable in units.items():
         groups["order", order, shift.wanted[order]].append(variable)
         groups["product", product, shift.stock.get(product, 0)].append(variable)
         groups["van", van, shift.vans[van].capacity].append(variable)
     for (*_, most), variables in groups.items():
         model.require(pulp.lpSum(variables) <= most)
-    model.setObjective(weighted((-shift.orders[order].weight, variable) for (order, _), variable in units.items()))
+    model.setObjective(weighted((-worth[key], variable) for key, variable in units.items()))
     solver.solve(model, budget)
     loads: dict[tuple[int, int], float] = defaultdict(float)
-    for (order, van), variable in units.items():
+    for (order, _, van), variable in units.items():
         loads[shift.orders[order].site, van] += value_of(variable)
     return loads

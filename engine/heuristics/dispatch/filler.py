@@ -14,7 +14,7 @@ from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
 from engine.jit.structs import structs
 from engine.models.dispatch.plan import Delivery, Plan, Rank, Routes
 from engine.models.dispatch.problem import MOST_VISITS, Shift, Way
-from engine.models.dispatch.reach import Reach
+from engine.models.dispatch.reach import Reach, share_stock
 from engine.models.siting import tolerant
 
 IMPOSSIBLE = Rank(-1, -math.inf, 0)
@@ -95,53 +95,82 @@ class Filler:
         for number, count, visit, treated_at in self.work.log[: self.work.tally.logged].tolist():
             van, stop = (None, None) if visit == NONE else divmod(visit, self.width)
             at = None if treated_at == NONE else treated_at % self.width
-            units[Delivery(self.ways[number].order, 0, self.ways[number].mode, van, stop, at)] += count
+            way = self.ways[number]
+            units[Delivery(way.order, way.product, 0, way.mode, van, stop, at)] += count
         return Plan(choice.routes, tuple(delivery._replace(units=count) for delivery, count in units.items()))
 
 
 def _ways_by_priority(shift: Shift, handicap: float) -> list[Way]:
     """Sort the ways with urgent orders first, and then by value.
 
-    A transfer that needs cheaper orders to be filled first ranks at their joint value.
+    A transfer that needs cheaper orders to be filled first ranks at their joint value. A substitute that the best
+    sharing of the stock does not use ranks after the others, since it would take what another order needs more.
     """
     ways = Reach(shift).timely_ways
     reachable = {way.order for way in ways if way.mode != "transfer"}
 
-    def priority(way: Way) -> tuple[bool, float, bool, float]:
+    unneeded = _unneeded_substitutes(shift, ways)
+
+    def priority(way: Way) -> tuple[bool, bool, float, bool, float]:
         request = shift.orders[way.order]
         cheaper = [order for order in shift.filled_first(way) if shift.orders[order].weight < way.value]
         value = way.value * shift.wanted[way.order] + sum(shift.orders[o].weight * shift.wanted[o] for o in cheaper)
         value /= sum(shift.wanted[order] for order in (way.order, *cheaper))
         value -= handicap * (request.irradiated and way.mode != "collect")
-        return not request.urgent, -round(value, 9), request.irradiated, request.deadline
+        return (
+            not request.urgent,
+            (way.order, way.product) in unneeded,
+            -round(value, 9),
+            request.irradiated,
+            request.deadline,
+        )
 
     return sorted((way for way in ways if reachable.issuperset(shift.filled_first(way))), key=priority)
+
+
+def _unneeded_substitutes(shift: Shift, ways: list[Way]) -> set[tuple[int, str]]:
+    """Return the orders and substitutes that would not be paired if the vans could carry everything."""
+    substitutes = {(way.order, way.product) for way in ways if way.product != shift.orders[way.order].product}
+    if not substitutes:
+        return set()
+    # One more urgent unit must outweigh whatever it displaces, along a chain through every product.
+    urgency = 1 + len(shift.stock) * max(way.value for way in ways)
+    values: dict[tuple[int, str], float] = defaultdict(float)
+    for way in ways:
+        pair = way.order, way.product
+        values[pair] = max(values[pair], way.value + urgency * shift.orders[way.order].urgent)
+    shares = share_stock(shift, values, math.inf)
+    return {pair for pair in substitutes if not shares[pair]}
 
 
 def _data(shift: Shift, ways: list[Way]) -> Data:
     products = {product: number for number, product in enumerate(shift.stock)}
     order = structs(len(shift.orders), state.Order)
     for number, request in enumerate(shift.orders):
-        wanted, product = shift.wanted.get(number, 0), products.get(request.product, 0)
-        order[number] = (tolerant(request.deadline), request.site, product, wanted, request.urgent, request.irradiated)
+        wanted = shift.wanted.get(number, 0)
+        order[number] = (tolerant(request.deadline), request.site, wanted, request.urgent, request.irradiated)
     own_ways, own, way = defaultdict(list), list[int](), structs(len(ways), state.Way)
     for number in (number for number, each in enumerate(ways) if each.mode != "transfer"):
         own_ways[ways[number].order].append(number)
     for number, each in enumerate(ways):
         first = len(own)
         own += [hosts for hosts_order in shift.filled_first(each) for hosts in own_ways[hosts_order]]
-        way[number] = (each.value, each.delay, each.order, each.site, first, len(own), each.mode == "collect")
+        product, is_collected = products[each.product], each.mode == "collect"
+        way[number] = (each.value, each.delay, each.order, product, each.site, first, len(own), is_collected)
 
     site, van = structs(len(shift), state.Site), structs(len(shift.vans), state.Van)
     site.stop_minutes, site.minutes_per_unit = shift.stop_minutes, shift.minutes_per_unit
+    best_by_van: dict[int, Way] = {}
     for each in (each for each in ways if each.mode == "van"):
+        best_by_van.setdefault(each.order, each)
+    for each in best_by_van.values():
         site.worth[each.site] += each.value * shift.wanted[each.order]
     site.worth[shift.irradiators] += site.worth.mean()
     site.irradiates[shift.irradiators] = True
     site.may_collect[[each.site for each in ways if each.mode == "collect"]] = True
     # With no hours given, a finite limit still rules out a route that needs a missing road.
     van[:] = [(each.leaves, min(tolerant(each.return_by), 1e300), each.capacity) for each in shift.vans]
-    stock = [(units, max(0, units - shift.reserve[product])) for product, units in shift.stock.items()]
+    stock = [(units, shift.unreserved(product)) for product, units in shift.stock.items()]
     minutes = np.array(shift.travel.minutes, dtype=float, order="C")
     useful = {each.site for each in ways} | set(shift.irradiators)
     # On a table of times, the way round by another site can be the quicker one, or the only one.

@@ -9,9 +9,11 @@ Routes = tuple[tuple[int, ...], ...]
 
 
 class Delivery(NamedTuple):
-    """A delivery is some units of one order that travel by one mode, van and stop."""
+    """A delivery is some units of one product, for one order, that travel by one mode, van and stop."""
 
     order: int
+    product: str
+    """The product that is sent, which may be a substitute for the one ordered."""
     units: float
     mode: Mode
     van: int | None = None

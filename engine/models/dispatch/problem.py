@@ -2,22 +2,22 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.reading.cells.clock import minute_of_day
 from engine.case.reading.cells.references import same_blood_group, spelled_as_in
 from engine.case.settings import Settings
+from engine.case.substitution import Substitution
 from engine.case.tables import Order, Stock, Vehicle
 from engine.case.travel import travel_for
 from engine.case.words import nearest, quoted
-from engine.models.dispatch.plan import Delivery, Mode, Plan
+from engine.models.dispatch.plan import Mode, Plan
 from engine.models.dispatch.stock import check_expiry, stock_at_centre, stock_left_out
-from engine.models.evaluation import Record
 from engine.models.operations import check_order_sites, missing_tables, one_centre
 from engine.models.siting import Numbers, Siting, limit, tolerant
 
@@ -35,6 +35,7 @@ class Request(NamedTuple):
     units: int
     urgent: bool
     irradiated: bool
+    exact_group: bool
     deadline: float
     weight: float
 
@@ -49,9 +50,10 @@ class Van(NamedTuple):
 
 
 class Way(NamedTuple):
-    """How an order could travel."""
+    """How the units of one product could travel to fill an order."""
 
     order: int
+    product: str
     mode: Mode
     site: int
     """Where a van unloads it, or the collecting hospital."""
@@ -72,6 +74,7 @@ class Shift(Siting):
     reserve: Mapping[str, int]
     wanted: Mapping[int, int]
     """The units still open in this shift, by order."""
+    substitution: Substitution
     number: int = 1
 
     @property
@@ -97,34 +100,69 @@ class Shift(Siting):
         return dict(by_site)
 
     @cached_property
+    def choices(self) -> dict[int, list[str]]:
+        """For each open order, its own product and then the stocked ones that may stand in for it, best first."""
+        return {order: [self.orders[order].product, *self.substitutes(order)] for order in self.wanted}
+
+    def substitutes(self, order: int) -> list[str]:
+        """Return the other stocked products that may fill an order, best first."""
+        ordered = self.orders[order].product
+        others = (product for product in self.stock if product != ordered and self.substitution.is_on)
+        allowed = (product for product in others if not self.why_not_product(order, product))
+        return sorted(allowed, key=lambda product: self.substitution.rank(ordered, product) or 0)
+
+    @cached_property
     def ways(self) -> list[Way]:
         """Every way that the rules allow for an order that has some stock. A van may still be too late for it."""
         hosts = [site for site in self.own_orders if self.case.sites[site].can_host]
         ways = []
-        for order in (order for order in self.wanted if self.available(order) > 0):
-            site = self.orders[order].site
+        for order, choices in self.choices.items():
+            site, products = self.orders[order].site, [product for product in choices if self.available(order, product)]
             options: list[tuple[Mode, int]] = [("van", site), ("collect", site), *(("transfer", h) for h in hosts)]
-            ways += [self.way(order, *option) for option in options if not self.why_not(order, *option)]
+            allowed = (option for option in options if products and not self.why_not(order, *option))
+            ways += [self.way(order, product, *option) for option in allowed for product in products]
         return [way for way in ways if way.delay <= tolerant(self.orders[way.order].deadline)]
 
-    def available(self, order: int) -> int:
-        """The stock that an order could take, if it were the only one."""
-        request = self.orders[order]
-        kept = 0 if request.urgent else self.reserve.get(request.product, 0)
-        return max(0, self.stock.get(request.product, 0) - kept)
+    def unreserved(self, product: str) -> int:
+        """Return the stock of a product that routine orders may take."""
+        return max(0, self.stock.get(product, 0) - self.reserve.get(product, 0))
 
-    def way(self, order: int, mode: Mode, site: int) -> Way:
-        """Return the value and delay of sending an order by this mode through this site."""
+    def available(self, order: int, product: str) -> int:
+        """Return the stock of a product that an order could take, if it were the only one."""
+        return self.stock.get(product, 0) if self.orders[order].urgent else self.unreserved(product)
+
+    def worth_kept(self, order: int, product: str) -> float:
+        """Return the share of a unit's value that is left when this product fills the order."""
+        rank = self.substitution.rank(self.orders[order].product, product) or 0
+        return max(0.0, 1 - self.substitution.discount * rank)
+
+    def why_not_product(self, order: int, product: str) -> str | None:
+        """Return the reason why no plan may fill the order with this product, or None if there is none."""
+        request, rules = self.orders[order], self.substitution
+        if rules.rank(request.product, product) is None:
+            return "it is not compatible" if rules.is_on else "substitution is off"
+        if (
+            rules.rank_for_order(request.product, product, urgent=request.urgent, exact_group=request.exact_group)
+            is None
+        ):
+            return "the order is for its exact group" if request.exact_group else "it stands in only on urgent orders"
+        if not request.urgent and self.worth_kept(order, product) < 1e-9:
+            return "substitution_discount leaves it no worth on a routine order"
+        return None
+
+    def way(self, order: int, product: str, mode: Mode, site: int) -> Way:
+        """Return the value and delay of filling an order with this product, by this mode through this site."""
         request, minutes, settings = self.orders[order], self.travel.minutes, self.settings
+        value = request.weight * self.worth_kept(order, product)
         if mode == "van":
-            return Way(order, mode, site, request.weight, 0.0)
+            return Way(order, product, mode, site, value, 0.0)
         source, discount = (
             (site, settings.transfer_discount) if mode == "transfer" else (self.centre, settings.collect_discount)
         )
         leg = float(minutes[source, request.site])
         share = leg / limit(settings.max_pickup_minutes) if 0 < leg < math.inf and settings.max_pickup_minutes else 0
         delay = leg if mode == "transfer" else leg + float(minutes[request.site, self.centre])
-        return Way(order, mode, site, request.weight * (1 - discount * share), delay)
+        return Way(order, product, mode, site, value * (1 - discount * share), delay)
 
     def why_not(self, order: int, mode: Mode, site: int) -> str | None:
         """Return the reason why no plan may send the order this way, or None if there is none."""
@@ -140,7 +178,7 @@ class Shift(Siting):
         ):
             return f"{self.name(site)} is not another hospital that can host and has orders of its own"
         leg = self.travel.minutes[site if mode == "transfer" else self.centre, hospital]
-        if math.isinf(self.way(order, mode, site).delay):
+        if math.isinf(self.way(order, self.orders[order].product, mode, site).delay):
             return "there is no road"
         return (
             "the leg is longer than max_pickup_minutes"
@@ -150,10 +188,9 @@ class Shift(Siting):
 
     def filled_first(self, way: Way) -> list[int]:
         """The host's own orders that must be filled before routine units may pass through it."""
-        request = self.orders[way.order]
-        if way.mode != "transfer" or request.urgent:
+        if way.mode != "transfer" or self.orders[way.order].urgent:
             return []
-        return [own for own in self.own_orders.get(way.site, ()) if self.orders[own].product == request.product]
+        return [own for own in self.own_orders.get(way.site, ()) if self.orders[own].product == way.product]
 
     def sent(self, plan: Plan) -> Counter[int]:
         """Return the units that a plan sends for each order."""
@@ -165,9 +202,16 @@ class Shift(Siting):
     def left_after(self, plan: Plan) -> Counter[str]:
         """Return the stock of each product that a plan leaves."""
         left = Counter(self.stock)
-        for order, units in self.sent(plan).items():
-            left[self.orders[order].product] -= units
+        for delivery in plan.deliveries:
+            left[delivery.product] -= int(delivery.units)
         return left
+
+    def routine_taken(self, plan: Plan) -> Counter[str]:
+        """Return the units of each product that a plan sends for routine orders."""
+        units: Counter[str] = Counter()
+        for delivery in plan.deliveries:
+            units[delivery.product] += 0 if self.orders[delivery.order].urgent else int(delivery.units)
+        return units
 
     def after(self, plan: Plan) -> "Shift":
         """Return the next shift, to which unfilled routine orders and leftover stock carry over."""
@@ -196,17 +240,20 @@ def dispatch_problem(case: Case) -> Shift:
         for van in case.records(Vehicle)
     )
     wanted = {number: order.units for number, order in enumerate(orders) if order.shift == 1 and order.units}
-    return Shift(case, settings, travel_for(case, settings), one_centre(case), orders, vans, stock, reserve, wanted)
+    travel, substitution = travel_for(case, settings), Substitution(case, "dispatch")
+    return Shift(case, settings, travel, one_centre(case), orders, vans, stock, reserve, wanted, substitution)
 
 
 def impossible_orders(shift: Shift) -> Iterator[Diagnostic]:
     """Yield a warning for each order whose product is not stocked or cannot be irradiated, and for unusable stock."""
     yield from stock_left_out(shift.case)
-    for order in shift.orders:
+    yield from shift.substitution.check(order.product for order in shift.orders)
+    for number, order in enumerate(shift.orders):
         if order.product not in shift.stock:
+            gets = "only substitutes" if shift.substitutes(number) else "nothing"
             near = nearest(order.product, same_blood_group(order.product, shift.stock))
             fix = f"Did you mean {quoted(near)}?" if near else "Add it there, or correct this cell."
-            message = f"{quoted(order.product)} is not in the stock table, so order {order.id} gets nothing. {fix}"
+            message = f"{quoted(order.product)} is not in the stock table, so order {order.id} gets {gets}. {fix}"
             yield warning(message, "orders", order.row, "product")
         if order.irradiated and not shift.irradiators:
             message = (
@@ -231,6 +278,7 @@ def _request(case: Case, order: Order, row: int, given_ids: set[str | None], sto
         units=order.units,
         urgent=bool(order.urgent),
         irradiated=bool(order.irradiated),
+        exact_group=bool(order.exact_group),
         deadline=usual_deadline if order.deadline_minutes is None else order.deadline_minutes,
         weight=priority + settings.urgent_bonus * bool(order.urgent),
     )
@@ -252,69 +300,3 @@ def _check_case(case: Case, settings: Settings) -> Iterator[Diagnostic]:
             "These orders are for several days, and dispatch plans one. Keep one day's rows, or use the week study."
         )
         yield error(message, "orders", other.row, "day")
-
-
-class _BadRecord(Exception):
-    """A record does not fit the case. The arguments are the message and the column."""
-
-
-def plans_from_records(first: Shift, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> list[Plan]:
-    """Rebuild each shift's plan. A record that does not fit is an error if `strict`, and otherwise dropped."""
-    reader, diagnostics = _Reader(first), list[Diagnostic]()
-    for name, read in (("routes", reader.add_route), ("deliveries", reader.add_delivery)):
-        for record in lists[name]:
-            try:
-                read(record)
-            except _BadRecord as bad:
-                diagnostics.append(error(bad.args[0], name, record.get("row"), bad.args[1]))
-    if strict and diagnostics:
-        raise CaseError(diagnostics)
-    return [Plan(tuple(routes), tuple(sent)) for routes, sent in zip(reader.routes, reader.deliveries, strict=True)]
-
-
-class _Reader:
-    def __init__(self, first: Shift) -> None:
-        self.sites = first.case.index
-        self.vans = {van.id: number for number, van in enumerate(first.vans)}
-        self.orders = {order.id: number for number, order in enumerate(first.orders)}
-        self.routes: list[list[tuple[int, ...]]] = [[()] * len(first.vans) for _ in range(first.shifts)]
-        self.deliveries: list[list[Delivery]] = [[] for _ in range(first.shifts)]
-
-    def add_route(self, record: Record) -> None:
-        routes, van = self.routes[self._shift(record)], _find(self.vans, record.get("vehicle"), "vehicle")
-        if routes[van]:
-            raise _BadRecord("This van has a route in this shift already. Merge the two rows.", "vehicle")
-        routes[van] = tuple(_find(self.sites, stop, "stops") for stop in record["stops"])
-
-    def add_delivery(self, record: Record) -> None:
-        shift, order = self._shift(record), _find(self.orders, record["order"], "order")
-        delivery = Delivery(order, record["units"], record["mode"])
-        if record["mode"] != "collect":
-            van = _find(self.vans, record.get("vehicle"), "vehicle")
-            stops = len(self.routes[shift][van])
-            if not stops:
-                raise _BadRecord(
-                    "This van has no route in this shift. Give it one, or remove its deliveries.", "vehicle"
-                )
-            irradiated_at = None if record.get("irradiated_at") is None else _position(record, "irradiated_at", stops)
-            delivery = delivery._replace(van=van, stop=_position(record, "stop", stops), irradiated_at=irradiated_at)
-        if delivery.units:
-            self.deliveries[shift].append(delivery)
-
-    def _shift(self, record: Record) -> int:
-        number = 1 if record.get("shift") is None else record["shift"]
-        if number not in range(1, len(self.routes) + 1):
-            raise _BadRecord(f"The day has shifts 1 to {len(self.routes)}. Give one of them.", "shift")
-        return int(number) - 1
-
-
-def _find(known: Mapping[str, int], name: Any, column: str) -> int:
-    if name not in known:
-        raise _BadRecord(f'The case has no "{name}". Use an id from its tables.', column)
-    return known[name]
-
-
-def _position(record: Record, column: str, stops: int) -> int:
-    if record.get(column) not in range(stops):
-        raise _BadRecord(f"Give a position among the van's {stops} stops, counted from 0.", column)
-    return int(record[column])

@@ -1,9 +1,11 @@
 """What could reach an order if it were the only one, and the bound that follows."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+
+import numpy as np
 
 from engine.models.dispatch.problem import Shift, Way
 from engine.models.paths import shortest_from
@@ -48,32 +50,42 @@ class Reach:
 def stock_bound(shifts: Iterable[Shift]) -> tuple[int, float]:
     """The most urgent units, and the highest objective, that stock and van space allow, each taken alone.
 
-    `shifts` are the day's shifts as they would be if nothing were ever sent. The limits nest (an order in its
-    product's routine share, in its stock, in the vans' space), so taking the best units first is exact.
+    `shifts` are the day's shifts as they would be if nothing were ever sent.
     """
-    values: dict[int, float] = {}
+    values: dict[tuple[int, str], float] = {}
     space = 0.0
     for shift in (shifts := list(shifts)):
         for way in Reach(shift).timely_ways:
-            values[way.order] = max(values.get(way.order, 0), way.value)
+            values[way.order, way.product] = max(values.get((way.order, way.product), 0), way.value)
             space += math.inf if way.mode == "collect" else 0
         space += sum(van.capacity for van in shift.vans)
     first = shifts[0]
-    urgent = _best_first(first, {order: 1 for order in values if first.orders[order].urgent}, space)
-    return round(urgent), _best_first(first, values, space)
+    urgent = share_stock(first, {pair: 1 for pair in values if first.orders[pair[0]].urgent}, space)
+    best = share_stock(first, values, space)
+    return sum(urgent.values()), math.fsum(units * values[pair] for pair, units in best.items())
 
 
-def _best_first(shift: Shift, values: dict[int, float], space: float) -> float:
-    left = Counter(shift.stock)
-    free = {product: max(0, units - shift.reserve.get(product, 0)) for product, units in left.items()}
-    total = 0.0
-    for order in sorted(values, key=lambda order: -values[order]):
-        request = shift.orders[order]
-        units = int(
-            min(request.units, left[request.product], space, math.inf if request.urgent else free[request.product])
-        )
-        left[request.product] -= units
-        free[request.product] -= 0 if request.urgent else units
-        space -= units
-        total += units * values[order]
-    return total
+def share_stock(shift: Shift, values: dict[tuple[int, str], float], space: float) -> dict[tuple[int, str], int]:
+    """Return the units for each order and product that give the highest value, if routes and times are ignored.
+
+    This is a flow from the orders through each product's routine share and its stock to the vans' space, so the
+    linear programme has a solution in whole units.
+    """
+    # SciPy's optimisers are slow to load, and opening a result does not need them.
+    from scipy.optimize import linprog
+    from scipy.sparse import coo_array
+
+    if not values:
+        return {}
+    limits: dict[tuple[str, int | str, float], list[int]] = defaultdict(list)
+    for column, (order, product) in enumerate(values):
+        limits["order", order, shift.wanted.get(order, shift.orders[order].units)].append(column)
+        limits["stock", product, shift.stock[product]].append(column)
+        if not shift.orders[order].urgent:
+            limits["routine", product, shift.unreserved(product)].append(column)
+        if math.isfinite(space):
+            limits["space", 0, space].append(column)
+    cells = np.array([(row, column) for row, columns in enumerate(limits.values()) for column in columns])
+    rows, gains = coo_array((np.ones(len(cells)), tuple(cells.T))), np.array(list(values.values()), dtype=float)
+    solved = linprog(-gains, A_ub=rows, b_ub=[most for *_, most in limits], method="highs-ds")
+    return {pair: round(float(units)) for pair, units in zip(values, solved.x, strict=True)}

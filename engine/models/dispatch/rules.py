@@ -17,7 +17,7 @@ def broken_rules(shift: Shift, plan: Plan) -> Iterator[Diagnostic]:
     """Yield an error for each rule that the plan breaks."""
     timeline, sent = timeline_of(shift, plan), shift.sent(plan)
     yield from _vans(shift, plan, timeline)
-    yield from _amounts(shift, sent)
+    yield from _amounts(shift, plan, sent)
     collectors = {shift.orders[delivery.order].site for delivery in plan.deliveries if delivery.mode == "collect"}
     for delivery in plan.deliveries:
         for fault in _delivery_violations(shift, plan, timeline, delivery, sent, collectors):
@@ -40,20 +40,16 @@ def _vans(shift: Shift, plan: Plan, timeline: Timeline) -> Iterator[Diagnostic]:
                 yield error(f"{van.id} stops at {shift.name(site)} more often than it may.")
 
 
-def _amounts(shift: Shift, sent: Counter[int]) -> Iterator[Diagnostic]:
-    taken: Counter[str] = Counter()
-    routine: Counter[str] = Counter()
+def _amounts(shift: Shift, plan: Plan, sent: Counter[int]) -> Iterator[Diagnostic]:
     for order, units in sent.items():
-        request = shift.orders[order]
-        taken[request.product] += units
-        routine[request.product] += 0 if request.urgent else units
-        yield from over(f"Order {request.id} gets", units, "units", "what is open of it", shift.wanted.get(order, 0))
-    for product, units in taken.items():
-        stock = shift.stock.get(product, 0)
-        yield from over("The plan sends", units, f"units of {product}", "the stock", stock)
-        if units <= stock:
-            free = max(0, stock - shift.reserve.get(product, 0))
-            yield from over("Routine orders take", routine[product], f"units of {product}", "stock less reserve", free)
+        name = shift.orders[order].id
+        yield from over(f"Order {name} gets", units, "units", "what is open of it", shift.wanted.get(order, 0))
+    left = shift.left_after(plan)
+    for product, routine in shift.routine_taken(plan).items():
+        stock, what = shift.stock.get(product, 0), f"units of {product}"
+        yield from over("The plan sends", stock - left[product], what, "the stock", stock)
+        if left[product] >= 0:
+            yield from over("Routine orders take", routine, what, "stock less reserve", shift.unreserved(product))
 
 
 def _delivery_violations(
@@ -62,12 +58,14 @@ def _delivery_violations(
     request, way = shift.orders[delivery.order], way_of(shift, plan, delivery)
     if delivery.units % 1 or delivery.units < 0:
         yield "gets units that are not whole, or negative"
+    if reason := shift.why_not_product(delivery.order, delivery.product):
+        yield f"is for {request.product}, and cannot take {delivery.product}: {reason}"
     if reason := shift.why_not(delivery.order, delivery.mode, way.site):
         yield f"cannot go by {delivery.mode}: {reason}"
     elif exceeds(minute := timeline.in_hand(delivery, way), request.deadline):
         yield f"arrives after {amount(minute, request.deadline)} minutes; its deadline is {amount(request.deadline)}"
     if any(sent[own] < shift.wanted[own] for own in shift.filled_first(way)):
-        yield f"passes through {shift.name(way.site)}, whose own orders for {request.product} are not filled"
+        yield f"passes through {shift.name(way.site)}, whose own orders for {delivery.product} are not filled"
     if delivery.van is None or delivery.stop is None:
         return
     if request.site in collectors:

@@ -59,7 +59,7 @@ def site_of(shift: Shift, plan: Plan, delivery: Delivery) -> int:
 
 def way_of(shift: Shift, plan: Plan, delivery: Delivery) -> Way:
     """Return the way that a delivery travels."""
-    return shift.way(delivery.order, delivery.mode, site_of(shift, plan, delivery))
+    return shift.way(delivery.order, delivery.product, delivery.mode, site_of(shift, plan, delivery))
 
 
 def rank_of(shift: Shift, plan: Plan) -> Rank:

@@ -69,8 +69,8 @@ def _count_load(data: Data, work: Work, number: int, units: int, visit: int, tre
     way, tally = data.way[number], work.tally
     order = data.order[way.order]
     work.wanted[way.order] -= units
-    work.stock[order.product, 0] -= units
-    work.stock[order.product, 1] -= 0 if order.urgent else units
+    work.stock[way.product, 0] -= units
+    work.stock[way.product, 1] -= 0 if order.urgent else units
     tally.urgent += units if order.urgent else 0
     tally.value += units * way.value
     if tally.logging:
@@ -85,9 +85,7 @@ def _sendable(data: Data, schedule: Schedule, work: Work, number: int) -> int:
     order = data.order[way.order]
     if way.collected != schedule.collects[order.site] or not (way.collected or work.first_visit[way.site] != NONE):
         return 0
-    return min(
-        work.wanted[way.order], work.stock[order.product, 0], work.stock[order.product, 0 if order.urgent else 1]
-    )
+    return min(work.wanted[way.order], work.stock[way.product, 0], work.stock[way.product, 0 if order.urgent else 1])
 
 
 @inlined

@@ -18,7 +18,6 @@ class Order:
 
     deadline: float  # The time by which the units must be in the hospital's hands.
     site: int  # The hospital that ordered.
-    product: int  # The product's row in `Data.stock`.
     units: int  # The units that are still open in this shift.
     urgent: bool  # It is filled before any routine order, and may draw on the reserve.
     irradiated: bool  # A van must stop at an irradiating site before it delivers these units.
@@ -30,6 +29,7 @@ class Way:
     value: float  # What each unit sent this way adds to the objective.
     delay: float  # The time from the van's arrival until the units are in hand.
     order: int  # The order's position in `Data.order`.
+    product: int  # The row in `Data.stock` of the product that is sent, which may be a substitute.
     site: int  # The site where a van unloads the units, or the hospital that collects them.
     first_own: int  # A transfer waits for the host's own orders, whose ways are `Data.own[first_own:end_own]`.
     end_own: int  # It equals `first_own` if there is nothing to wait for.

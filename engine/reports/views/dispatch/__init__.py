@@ -9,7 +9,7 @@ from engine.studies.result import Result
 
 LIST_FIELDS = {
     "routes": ("vehicle", "shift", "stops"),
-    "deliveries": ("order", "shift", "units", "mode", "vehicle", "stop", "irradiated_at"),
+    "deliveries": ("order", "product", "shift", "units", "mode", "vehicle", "stop", "irradiated_at"),
     "visits": ("vehicle", "shift", "stop", "site"),
     "unfilled": ("order", "site", "product", "units", "cause", "reason"),
 }

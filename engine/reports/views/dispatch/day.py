@@ -65,6 +65,23 @@ class Day:
             if order.units > sent[order.id] and (order.shift == shift or (order.shift < shift and not order.urgent))
         ]
 
+    @cached_property
+    def substitutes(self) -> list[Record]:
+        """The deliveries of another product than the one ordered."""
+        return [row for row in self.lists["deliveries"] if row.get("substitute_for")]
+
+    def group_records(self) -> list[Record]:
+        """Total the units of each product that are wanted, short, issued, and received as substitutes."""
+        totals: dict[str, Counter[str]] = defaultdict(Counter)
+        for fill in self.lists["fills"]:
+            totals[fill["product"]].update(wanted=fill["ordered"], short=max(0, fill["ordered"] - fill["sent"]))
+        for row in self.lists["deliveries"]:
+            totals[row["product"]].update(issued=row["units"])
+        for row in self.substitutes:
+            totals[row["substitute_for"]].update(substituted=row["units"])
+        names = ("wanted", "short", "issued", "substituted")
+        return [{"product": product} | {name: total[name] for name in names} for product, total in totals.items()]
+
     def source(self, pickup: Record) -> str:
         """Return the site from which a hospital fetches the units of a pick-up."""
         return str(pickup["via"] or self.first.id(self.first.centre))
@@ -86,6 +103,12 @@ def urgency(delivery: Record) -> str:
     """Return the note that marks a delivery as urgent and gives its deadline, if either applies."""
     due = f"by {delivery['deadline_clock']}" if delivery["deadline_clock"] else ""
     return f"URGENT {due}".strip() if delivery["urgent"] else due
+
+
+def substitution(delivery: Record) -> str:
+    """Return the note that marks a substitute for the hospital's laboratory, if the delivery is one."""
+    ordered = delivery.get("substitute_for")
+    return f"SUBSTITUTE for {ordered}: laboratory to accept" if ordered else ""
 
 
 def irradiation(delivery: Record) -> str:

@@ -8,7 +8,7 @@ from engine.models.evaluation import Record
 from engine.reports.content.view import Column, Handout, Slip, ViewTable
 from engine.reports.text import formats
 from engine.reports.views.common import Cells, table_of
-from engine.reports.views.dispatch.day import Day, irradiation, urgency
+from engine.reports.views.dispatch.day import Day, irradiation, substitution, urgency
 from engine.studies.result import Result
 
 COLUMNS = (*map(Column, ("Stop", "Arrive", "Do", "Order", "Product")), Column("Units", decimals=0), Column("Note"))
@@ -18,7 +18,9 @@ def dispatch_handouts(result: Result) -> tuple[Handout, ...]:
     """Return the papers to print. A plan that breaks the rules has none, so that nobody drives from it."""
     if not result.has_plan:
         return ()
-    return (manifests(result), pickup_list(result)) if result.settings["pickups"] else (manifests(result),)
+    pickups = [pickup_list(result)] if result.settings["pickups"] else []
+    notes = [delivery_notes(result)] if Day(result).substitutes else []
+    return manifests(result), *pickups, *notes
 
 
 def manifests(result: Result) -> Handout:
@@ -45,13 +47,17 @@ def _at_stop(day: Day, visit: Record, deliveries: list[Record]) -> Iterator[tupl
     irradiated = [row for row in deliveries if row["irradiated_at"] == visit["stop"]]
     unloaded = [row for row in deliveries if row["stop"] == visit["stop"]]
     for row in irradiated:
-        yield *where, "IRRADIATE", row["order"], row["product"], row["units"], f"Reload for stop {row['stop'] + 1}"
+        note = ", ".join(filter(None, (f"Reload for stop {row['stop'] + 1}", substitution(row))))
+        yield *where, "IRRADIATE", row["order"], row["product"], row["units"], note
     for row in unloaded:
         task = f"Set aside for {day.name(row['site'])}" if row["via"] else "Deliver"
-        note = ", ".join(filter(None, (urgency(row), irradiation(row))))
-        yield *where, task, row["order"], row["product"], row["units"], note
+        yield *where, task, row["order"], row["product"], row["units"], _marks(row)
     if not irradiated and not unloaded:
         yield *where, "Pass through", "", "", None, ""
+
+
+def _marks(delivery: Record) -> str:
+    return ", ".join(filter(None, (urgency(delivery), irradiation(delivery), substitution(delivery))))
 
 
 def _notes(route: Record, deliveries: list[Record]) -> tuple[str, ...]:
@@ -64,6 +70,8 @@ def _notes(route: Record, deliveries: list[Record]) -> tuple[str, ...]:
     notes.append(f"Load {formats.count(route['load'], 'unit')}: {parts}." if load else "This van carries nothing.")
     if irradiated := sum(row["units"] for row in deliveries if row["irradiated"]):
         notes.insert(1, f"{formats.count(irradiated, 'unit')} must be IRRADIATED on the way, before delivery.")
+    if substitutes := sum(row["units"] for row in deliveries if substitution(row)):
+        notes.append(f"The load has {formats.count(substitutes, 'SUBSTITUTE unit')}. Pick the product that is listed.")
     return tuple(notes)
 
 
@@ -107,9 +115,34 @@ def _cells(day: Day) -> Cells:
         Column("Order"): "order",
         Column("Product"): "product",
         Column("Units", decimals=0): "units",
-        Column("Note"): lambda row: ", ".join(filter(None, (urgency(row), irradiation(row)))),
+        Column("Note"): _marks,
     }
 
 
 def _pickup_notes(rows: list[Record]) -> tuple[str, ...]:
     return (OWN_DUTY,) if any(row["hospital_must_irradiate"] for row in rows) else ()
+
+
+def delivery_notes(result: Result) -> Handout:
+    """Return a note of all that it receives for each hospital that gets a substitute, for its laboratory to sign."""
+    day = Day(result)
+    cells: Cells = {
+        Column("Arrives"): "arrives_clock",
+        Column("Van"): lambda row: row["vehicle"] or "Collected",
+        Column("Order"): "order",
+        Column("Product sent"): "product",
+        Column("Units", decimals=0): "units",
+        Column("Note"): _marks,
+    }
+    slips = []
+    for shift, site in sorted({(row["shift"], row["site"]) for row in day.substitutes}):
+        rows = [row for row in day.during("deliveries", shift) if row["site"] == site]
+        slips.append(Slip(day.shift_name(shift), table_of(day.name(site), rows, cells), _pickup_notes(rows)))
+    return Handout(
+        name="delivery_notes",
+        title="Delivery note",
+        note="Units marked SUBSTITUTE are not of the group ordered. Your laboratory must accept them before use.",
+        headings=("Shift", "Hospital"),
+        slips=tuple(slips),
+        signatures=("Handed over by", "Accepted for the laboratory by"),
+    )

@@ -23,6 +23,7 @@ def dispatch_tables(result: Result) -> tuple[ViewTable, ...]:
     return (
         _unfilled(day),
         _left_out(day),
+        *([_substitutes(day)] if day.substitutes else []),
         _vans(day),
         table_of("Fill by hospital", day.fills_by("site"), {**hospital, **_FILL}),
         table_of("Fill by product", day.fills_by("product"), {Column("Product"): "product", **_FILL}),
@@ -65,6 +66,19 @@ def _left_out(day: Day) -> ViewTable:
         Column("Cause, by product"): reasons,
     }
     return table_of("Hospitals that get nothing", [total for total in day.fills_by("site") if not total["sent"]], cells)
+
+
+def _substitutes(day: Day) -> ViewTable:
+    cells: Cells = {
+        Column("Order"): "order",
+        Column("Urgency"): lambda row: "URGENT" if row["urgent"] else "Routine",
+        **_shift(day),
+        Column("Hospital"): lambda row: day.name(row["site"]),
+        Column("Ordered"): "substitute_for",
+        Column("Sent instead"): "product",
+        Column("Units", decimals=0): "units",
+    }
+    return table_of("Substitutes", day.substitutes, cells)
 
 
 def _vans(day: Day) -> ViewTable:

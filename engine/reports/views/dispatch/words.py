@@ -13,10 +13,7 @@ RANKING = (
     "Who gets what: first the most urgent units on time; then the highest score, to which each unit adds its "
     "priority, plus a bonus if urgent and less a discount if fetched; then the least driving."
 )
-NOT_MODELLED = (
-    "Not modelled: blood group substitution (an order is met only by the very product ordered), "
-    "hospitals' receiving hours, and orders that arrive in mid-shift."
-)
+NOT_MODELLED = "Not modelled: hospitals' receiving hours, and orders that arrive in mid-shift."
 MOST_URGENT_NAMED = 5
 
 
@@ -58,7 +55,8 @@ def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
         return tuple(common.faults(result))
     day, quality = Day(result), [common.quality(result)] if result.has_plan else []
-    return (*common.faults(result), *_own_irradiation(day), *_shortfalls(day), RANKING, *quality, NOT_MODELLED)
+    notes = (*_own_irradiation(day), *_shortfalls(day), _substitution(day))
+    return (*common.faults(result), *notes, RANKING, *quality, NOT_MODELLED)
 
 
 def briefing(result: Result) -> tuple[str, ...]:
@@ -101,6 +99,19 @@ def _own_irradiation(day: Day) -> Iterator[str]:
             f"Irradiation is the hospital's own duty at {formats.listing(names, len(names))}: "
             "units collected from the centre are not irradiated."
         )
+
+
+def _substitution(day: Day) -> str:
+    if day.case.settings_for("dispatch").substitution != "compatible":
+        return "Substitution is off, so an order is met only by the very product ordered."
+    if not day.substitutes:
+        return "Compatible blood groups may stand in for each other, but this plan sends no substitute."
+    units = formats.count(sum(row["units"] for row in day.substitutes), "unit")
+    hospitals = formats.count(len({row["site"] for row in day.substitutes}), "hospital")
+    return (
+        f"The plan sends {units} of another blood group than the one ordered, to {hospitals}. "
+        "Each scores a little less, and is marked on the papers for the hospital's laboratory to accept."
+    )
 
 
 def _shortfalls(day: Day) -> Iterator[str]:
