@@ -61,6 +61,13 @@ def read(files):
     return checked.case
 
 
+def planners_tables(case):
+    """The corner says km, since trips of random length would otherwise be asked about."""
+    tables = tables_of(case)
+    header, *rows = tables["distances"]
+    return tables | {"distances": (("km", *header[1:]), *rows)}
+
+
 def as_text(tables, separator, mark, encoding):
     for name, rows in tables.items():
         stream = io.StringIO()
@@ -93,20 +100,20 @@ def as_workbook(tables, engine):
 @quick
 @given(case=cases())
 def test_text_files(case, form):
-    assert content(read(as_text(tables_of(case), *form))) == content(case)
+    assert content(read(as_text(planners_tables(case), *form))) == content(case)
 
 
 @pytest.mark.parametrize("engine", ["xlsxwriter", "odf", "xlwt"])
 @quick
 @given(case=cases())
 def test_workbooks(case, engine):
-    assert content(read(as_workbook(tables_of(case), engine))) == content(case)
+    assert content(read(as_workbook(planners_tables(case), engine))) == content(case)
 
 
 @quick
 @given(case=cases())
 def test_geojson(case):
-    tables = tables_of(case)
+    tables = planners_tables(case)
     header, *rows = tables.pop("sites")
     features = []
     for row in rows:

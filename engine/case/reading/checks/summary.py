@@ -52,11 +52,14 @@ class ColumnUse:
 
     def __init__(self) -> None:
         self.meanings: dict[str, str] = {}
+        self.down: set[str] | None = None
+        """The headers that were still columns after the first step, which unfolds a cross table."""
         self.remaining: set[str] = set()
 
     def see(self, frame: Frame) -> None:
         """Take note of the frame that a step has returned."""
         self.remaining = {column.header for column in frame.columns}
+        self.down = self.remaining if self.down is None else self.down
         for column in frame.columns:
             if column.meaning and column.meaning != IGNORE:
                 self.meanings.setdefault(column.header, column.meaning)
@@ -69,8 +72,9 @@ def account_of(sheet: Sheet, use: ColumnUse | None = None) -> Account:
     others = [] if sheet.is_square else [h for h in sheet.header if h and h not in columns and h not in across]
     if use:
         columns |= {header: use.meanings[header] for header in others if header in use.meanings}
-        # A column that is gone, and never had a meaning of its own, was unfolded into rows.
-        across += [header for header in others if header not in columns and header not in use.remaining]
+        gone = [header for header in others if header not in columns and header not in use.remaining]
+        across += [header for header in gone if header not in (use.down or ())]
+        columns |= {header: header for header in gone if header not in across}
     unused = tuple(header for header in others if header not in columns and header not in across)
     return Account(sheet.table, sheet.source, sheet.header_row, len(sheet.rows), columns, unused, tuple(across))
 
@@ -120,13 +124,15 @@ def _orders(orders: Columns, _: Case | None) -> Iterator[str]:
     yield _count(_total(orders.values["units"]), "unit") + "".join(shares)
 
 
-def _stock(stock: Columns, _: Case | None) -> Iterator[str]:
+def _stock(stock: Columns, case: Case | None) -> Iterator[str]:
     products = _count(len(_distinct(stock, "product")), "product")
     yield f"{_count(_total(stock.values['units']), 'unit')} of {products}{_days(stock, 'day')}"
     if reserve := _total(stock.values.get("reserve", ())):
         yield f"{_figure(reserve)} of them kept for urgent orders"
-    if places := _distinct(stock, "site"):
-        yield f"{_figure(_units_with(stock, 'site'))} of them held at {listed(sorted(places), 3)}"
+    others = {site.id for site in case.sites if site.role != "centre"} if case else set()
+    places = zip(stock.values["units"], stock.values["site"], strict=True)
+    if away := _total(units for units, site in places if site in others):
+        yield f"{_figure(away)} of them away from the centre"
 
 
 def _vehicles(vehicles: Columns, _: Case | None) -> Iterator[str]:
