@@ -10,7 +10,8 @@ from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.case.words import listed
 from engine.models.week.evaluate import evaluate
-from engine.models.week.problem import WeekProblem, plan_from_records, week_problem
+from engine.models.week.problem import WeekProblem, week_problem
+from engine.models.week.records import plan_from_records
 from engine.studies.assumptions import empty_result, with_own_plan
 from engine.studies.interface import CENTRE, ORDERS_TABLE, PRODUCTS_TABLE, SUPPLY_TABLE, Method, Study
 from engine.studies.plan_lists import PlanField, PlanList
@@ -30,7 +31,9 @@ _UNITS = {"product": PlanField("text"), "age": PlanField("number"), "units": Pla
 PLAN_LISTS = {
     "trips": PlanList(_AT | _VIA),
     "shipments": PlanList(_AT | _VIA | _UNITS),
-    "use": PlanList(_AT | _UNITS | {"urgent": PlanField("flag", optional=True)}),
+    "use": PlanList(
+        _AT | _UNITS | {"urgent": PlanField("flag", optional=True), "ordered": PlanField("text", optional=True)}
+    ),
 }
 
 
@@ -102,9 +105,13 @@ def _warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
         if blank := sum(getattr(product, column) is None for product in case.products if product.site is None):
             yield warning(f"This is blank for {blank} of the products, and counts as 0.", "products", column=column)
     supplied = {batch.product for _, batch in problem.arrivals}
-    if lacking := sorted({need.product for need in problem.needs} - supplied):
+    if lacking := sorted({need.product for need in problem.needs if supplied.isdisjoint(problem.ranks(need))}):
         message = f"Some orders are for products with no supply, and get nothing: {listed(lacking)}."
-        yield warning(f"{message} Each blood group is a product of its own.", "orders", column="product")
+        reason = "No substitute that they may take is supplied either."
+        if not problem.substitution.is_on:
+            reason = "Each blood group is a product of its own, unless substitution is set to compatible."
+        yield warning(f"{message} {reason}", "orders", column="product")
+    yield from problem.substitution.check(sorted(supplied | {need.product for need in problem.needs}))
     if any(order.irradiated or order.deadline_minutes for order in case.records(Order)):
         yield warning("Irradiation and deadlines are planned by dispatch, and are left out here.", "orders")
 

@@ -8,7 +8,8 @@ from engine.formulations.week.model import WeekModel
 from engine.heuristics.week.greedy import greedy_plan
 from engine.models.budget import Budget
 from engine.models.week.evaluate import price
-from engine.models.week.problem import plan_from_records, week_problem
+from engine.models.week.problem import week_problem
+from engine.models.week.records import plan_from_records
 from tests.week.cases import age_indexed_optimum, random_week, week
 
 FRESH = [{"day": 1, "age": 1, "units": 10}]

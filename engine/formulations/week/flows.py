@@ -7,16 +7,19 @@
 
     Σ_group sent[need, ·, day] ≤ units[need] · (the site is served that day)
     Σ sent + Σ drawn ≤ units[need];   a group is never overdrawn;   the loads add up to what is sent
+    Σ sent + Σ drawn, of products of a rank above 0, ≤ the need's units that are not marked exact_group
     a truck's own load and its pick-ups' ≤ truck_capacity · made[truck];   made[pick-up] ≤ made[its truck]
 
 The objective starts from doing nothing, and each unit sent or drawn earns back its shortage, and the holding and
-disposal that it would have paid where it lay. Batches that outlive the plan are one group.
+disposal that it would have paid where it lay. A substitute earns less, by its substitution cost. Batches that outlive
+the plan are one group.
 """
 
 import bisect
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import pulp
@@ -98,19 +101,23 @@ def _meet_needs(problem: WeekProblem, flows: Flows, budget: Budget) -> None:
         opening[batch.site, batch.product].append((day, batch))
     for need, units in problem.needs.items():
         budget.check()
-        parts: list[pulp.LpVariable] = []
+        ranks = problem.ranks(need)
+        parts: list[tuple[str, pulp.LpVariable]] = []
+        lasting = [(group, first) for product in ranks for group, first in groups[product] if group.expiry >= need.day]
         for day in (day for day in range(1, need.day + 1) if (need.site, day) in served):
-            usable = [group for group, first in groups[need.product] if first <= day and group.expiry >= need.day]
-            sent = {(need, group, day): model.variable(units) for group in usable}
+            sent = {(need, group, day): model.variable(units) for group, first in lasting if first <= day}
             if sent:
                 model.require(pulp.lpSum(sent.values()) <= units * served[need.site, day])
             flows.sent.update(sent)
-            parts += sent.values()
-        for batch in dict.fromkeys(b for day, b in opening[need.site, need.product] if day <= need.day <= b.expiry):
+            parts += [(group.product, part) for (_, group, _), part in sent.items()]
+        at_hand = (arrival for product in ranks for arrival in opening[need.site, product])
+        for batch in dict.fromkeys(batch for day, batch in at_hand if day <= need.day <= batch.expiry):
             flows.drawn[need, batch] = model.variable(units)
-            parts.append(flows.drawn[need, batch])
+            parts.append((batch.product, flows.drawn[need, batch]))
         if len(parts) > 1:
-            model.require(pulp.lpSum(parts) <= units)
+            model.require(pulp.lpSum(part for _, part in parts) <= units)
+        if need in problem.exact_units and (substitutes := [part for product, part in parts if ranks[product]]):
+            model.require(pulp.lpSum(substitutes) <= problem.most_substitutes(need))
 
 
 def _never_overdrawn(model: Model, arrivals: list[tuple[int, int]], takings: list[tuple[int, pulp.LpVariable]]) -> None:
@@ -139,9 +146,9 @@ def _limit_opening_stock(problem: WeekProblem, flows: Flows) -> None:
     for (day, batch), units in problem.arrivals.items():
         arrivals[batch].append((day, units))
     for (need, group, _), sent in flows.sent.items() if takings else ():
-        sent_to[need].append((group.expiry, sent))
+        sent_to[need, group.product].append((group.expiry, sent))
     for (need, batch), drawn in flows.drawn.items():
-        sent_to[need].append((batch.expiry, drawn))
+        sent_to[need, batch.product].append((batch.expiry, drawn))
     needs = defaultdict(list)
     for need, batch in flows.drawn:
         needs[batch].append(need)
@@ -152,7 +159,7 @@ def _limit_opening_stock(problem: WeekProblem, flows: Flows) -> None:
         at_first = sum(units for day, units in arrivals[batch] if day == first)
         model.require(pulp.lpSum(drawn for _, drawn in taken) >= at_first * used_up)
         for need in needs[batch]:
-            younger = pulp.lpSum(units for expiry, units in sent_to[need] if expiry > batch.expiry)
+            younger = pulp.lpSum(units for expiry, units in sent_to[need, batch.product] if expiry > batch.expiry)
             model.require(younger <= problem.needs[need] * used_up)
 
 
@@ -186,12 +193,16 @@ def _limit_trucks(problem: WeekProblem, flows: Flows) -> None:
 
 
 def _cost(problem: WeekProblem, flows: Flows, budget: Budget) -> pulp.LpAffineExpression:
+    @cache
+    def saved(need: Need, product: str) -> float:
+        return problem.shortage_cost(need) - problem.substitution_cost(need, product)
+
     terms = [(problem.trip_cost(trip), made) for trip, made in flows.made.items()]
     for (need, group, day), sent in flows.sent.items():
         budget.check()
-        waiting = problem.holding_cost(need.site, need.product) * (need.day - day)
+        waiting = problem.holding_cost(need.site, group.product) * (need.day - day)
         lying = problem.lying_cost(Batch(problem.centre, *group), day)
-        terms.append((waiting - problem.shortage_cost(need) - lying, sent))
+        terms.append((waiting - saved(need, group.product) - lying, sent))
     for (need, batch), drawn in flows.drawn.items():
-        terms.append((-problem.shortage_cost(need) - problem.lying_cost(batch, need.day), drawn))
+        terms.append((-saved(need, batch.product) - problem.lying_cost(batch, need.day), drawn))
     return weighted(terms) + price(problem, Plan()).objective

@@ -13,8 +13,8 @@ from engine.formulations.solver import GAP, solve_arrays
 from engine.formulations.solver.arrays import Vector, arrays_of
 from engine.formulations.week.flows import Flows, Group, flows_of
 from engine.models.budget import Budget
-from engine.models.week.ledger import plan_from_shipments
-from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
+from engine.models.week.ledger import deliveries, plan_from_shipments
+from engine.models.week.plan import Choice, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 
 # A trip seldom brings units for needs further ahead than this.
@@ -49,24 +49,10 @@ class _FixedFlows:
         return ~is_open[self.site, self.day], values
 
     def _sent(self, plan: Plan) -> Counter[tuple[Need, Group, int]]:
-        """A plan does not say which shipment meets which need. Pairing the latest of each always fits."""
-        shipped: dict[Batch, list[list[int]]] = defaultdict(list)
-        for (trip, product, expiry), units in sorted(plan.shipments.items()):
-            shipped[Batch(trip.site, product, expiry)].append([trip.day, int(units)])
         sent: Counter[tuple[Need, Group, int]] = Counter()
-        for (need, expiry), used in sorted(plan.use.items(), reverse=True):
-            waiting, groups, wanted = (
-                shipped[Batch(need.site, need.product, expiry)],
-                self.groups[need.product],
-                int(used),
-            )
-            while waiting and wanted:
-                day, left = waiting[-1]
-                taken = min(wanted, left)
-                sent[need, groups[bisect.bisect_right(groups, (need.product, expiry)) - 1], day] += taken
-                wanted, waiting[-1][1] = wanted - taken, left - taken
-                if taken == left:
-                    waiting.pop()
+        for (trip, product, expiry), need, units in deliveries(plan):
+            groups = self.groups[product]
+            sent[need, groups[bisect.bisect_right(groups, (product, expiry)) - 1], trip.day] += int(units)
         return Counter({key: units for key, units in sent.items() if key in self.position})
 
 
@@ -127,9 +113,9 @@ class WeekModel:
     def _plan(self, values: Vector) -> Plan:
         """Rounding down keeps every limit, so even a solution with parts of units gives a legal plan."""
         units = np.floor(values + 1e-4).astype(int)
-        served: Counter[Need] = Counter()
-        for (need, _), drawn in _positive(self.flows.drawn, units[self._drawn]):
-            served[need] += drawn
+        served: Counter[Choice] = Counter()
+        for (need, batch), drawn in _positive(self.flows.drawn, units[self._drawn]):
+            served[Choice(need, batch.product)] += drawn
         room: dict[tuple[int, int], dict[Trip, int]] = defaultdict(dict)
         for trip, load in _positive(self.flows.load, units[self._load] * (values[self._made] > 0.5)):
             room[trip.site, trip.day][trip] = load
@@ -139,7 +125,7 @@ class WeekModel:
         for (need, group, day), wanted in sorted(sent, key=lambda item: (item[0][2], not item[0][0].urgent)):
             for shipment, count in _pack(group, shelves[group], room[need.site, day], wanted):
                 shipments[shipment] += count
-                served[need] += count
+                served[Choice(need, group.product)] += count
         return plan_from_shipments(self.problem, shipments, served)
 
 

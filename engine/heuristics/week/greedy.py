@@ -8,7 +8,7 @@ from itertools import starmap
 from typing import NamedTuple
 
 from engine.models.week.ledger import plan_from_shipments
-from engine.models.week.plan import Need, Plan, Shipment, Trip
+from engine.models.week.plan import Choice, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 
 DAYS_AHEAD = 3
@@ -37,11 +37,12 @@ def greedy_plan(problem: WeekProblem, deadline: float = math.inf) -> Plan:
         if time.monotonic() > deadline:
             break
         _send_trucks(problem, packer, day, trips_by_truck[day])
+    packer.substitute_from_opening_stock()
     return plan_from_shipments(problem, packer.shipments, packer.served)
 
 
-def met_from_opening_stock(problem: WeekProblem) -> Counter[Need]:
-    """Count the units of each need that the site's own stock covers."""
+def met_from_opening_stock(problem: WeekProblem) -> Counter[Choice]:
+    """Count the units of each need that the site's own stock of the product ordered covers."""
     return _Packer(problem).served
 
 
@@ -73,7 +74,9 @@ class _Packer:
         self.problem = problem
         self.room = int(min(problem.capacity, sum(problem.needs.values())))
         self.shipments: Counter[Shipment] = Counter()
-        self.served: Counter[Need] = Counter()
+        self.served: Counter[Choice] = Counter()
+        self.unmet = dict(problem.needs)
+        self.substitutes_left = {need: problem.most_substitutes(need) for need in problem.needs}
         self.needs_at: dict[int, list[Need]] = defaultdict(list)
         self.value = {need: problem.shortage_cost(need) for need in problem.needs}
         self.shelves: dict[tuple[int, str], list[list[int]]] = defaultdict(list)
@@ -81,34 +84,53 @@ class _Packer:
             self.shelves[batch.site, batch.product].append([day, batch.expiry, units])
         for need in sorted(problem.needs, key=lambda need: (not need.urgent, need)):
             self.needs_at[need.site].append(need)
-            self._take(need, need.site, need.day, problem.needs[need])
+            self._take(need, need.product, need.site, need.day, problem.needs[need])
 
     def worth(self, site: int, day: int) -> float:
         """Estimate the shortage cost that a visit avoids. Later needs count less, as a later truck could meet them."""
         needs = (need for need in self.needs_at[site] if 0 <= need.day - day < DAYS_AHEAD)
-        return sum(self.value[n] * (self.problem.needs[n] - self.served[n]) / 4 ** (n.day - day) for n in needs)
+        return sum(self.value[n] * self.unmet[n] / 4 ** (n.day - day) for n in needs)
 
     def load(self, trips: list[Trip]) -> None:
-        """Load one truck for its trips, with urgent needs first and then the earliest."""
+        """Load one truck for its trips: urgent needs first, then the earliest, and a day's substitutes last."""
         room = self.room
         wanted = [
-            (need, trip)
+            (need, product, trip)
             for trip in trips
             for need in self.needs_at[trip.site]
             if need.day >= trip.day and (need.urgent or need.day - trip.day < DAYS_AHEAD)
+            for product in self._products(need)
         ]
-        for need, trip in sorted(wanted, key=lambda pair: (not pair[0].urgent, pair[0].day, -self.value[pair[0]])):
+        for need, product, trip in sorted(wanted, key=lambda load: self._turn(*load[:2])):
             if not room:
                 return
-            for expiry, units in self._take(need, self.problem.centre, trip.day, room):
-                self.shipments[Shipment(trip, need.product, expiry)] += units
+            for expiry, units in self._take(need, product, self.problem.centre, trip.day, room):
+                self.shipments[Shipment(trip, product, expiry)] += units
                 room -= units
 
-    def _take(self, need: Need, site: int, day: int, most: int) -> list[tuple[int, int]]:
-        taken, wanted = [], min(most, self.problem.needs[need] - self.served[need])
-        for arrival in self.shelves[site, need.product] if wanted else ():
+    def substitute_from_opening_stock(self) -> None:
+        """Meet what is still short with the other groups that each site has left of its own stock."""
+        for site, needs in self.needs_at.items():
+            for need in needs:
+                for product in self._products(need):
+                    self._take(need, product, site, need.day, self.unmet[need])
+
+    def _products(self, need: Need) -> list[str]:
+        """The products for a need, less the substitutes that cost as much as the shortage."""
+        ranks = self.problem.ranks(need).items()
+        return [p for p, rank in ranks if not rank or self.problem.substitution_cost(need, p) < self.value[need]]
+
+    def _turn(self, need: Need, product: str) -> tuple[bool, int, bool, int, float]:
+        return not need.urgent, need.day, product != need.product, self.problem.ranks(need)[product], -self.value[need]
+
+    def _take(self, need: Need, product: str, site: int, day: int, most: int) -> list[tuple[int, int]]:
+        is_limited = self.problem.ranks(need)[product] > 0
+        taken, wanted = [], min(most, self.unmet[need], self.substitutes_left[need] if is_limited else most)
+        for arrival in self.shelves[site, product] if wanted else ():
             if arrival[2] and arrival[0] <= day and arrival[1] >= need.day and (units := min(wanted, arrival[2])):
                 arrival[2], wanted = arrival[2] - units, wanted - units
-                self.served[need] += units
+                self.served[Choice(need, product)] += units
+                self.unmet[need] -= units
+                self.substitutes_left[need] -= units if is_limited else 0
                 taken.append((arrival[1], units))
         return taken

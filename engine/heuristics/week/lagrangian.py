@@ -1,7 +1,8 @@
 """A lower bound for the week that needs no solver: a Lagrangian relaxation of its flow model.
 
 Trucks have no capacity, and three limits are paid for instead of kept: a need is met once, a unit is used once, and a
-site that is served has a trip. Each day then simply takes its best trucks. Any prices of 0 or more give a true bound.
+site that is served has a trip. A need that may take some substitutes may take any number. Each day then simply takes
+its best trucks. Any prices of 0 or more give a true bound.
 """
 
 import math
@@ -37,8 +38,8 @@ class Limits(NamedTuple):
 
 def _largest_array(problem: WeekProblem) -> int:
     """Return the number of cells in the relaxation's largest array."""
-    days = len(problem.days)
-    return days * max(len(problem.needs), days * len({product for product, _ in problem.products}))
+    days, choices = len(problem.days), sum(len(problem.ranks(need)) for need in problem.needs)
+    return days * max(choices, days * len({product for product, _ in problem.products}))
 
 
 class LagrangianRelaxation:
@@ -48,16 +49,24 @@ class LagrangianRelaxation:
         self._idle_cost = price(problem, Plan()).objective
         self._days = np.arange(len(problem.days))
         products = {name: n for n, name in enumerate(dict.fromkeys(name for name, _ in problem.products))}
-        needs = [(need.site, need.day - 1, products[need.product]) for need in problem.needs]
-        self._site, self._day, self._product = np.array(needs, np.intp).reshape(-1, 3).T
+        self._site = np.array([need.site for need in problem.needs], np.intp)
         self._units = np.array(list(problem.needs.values()), float)
         self._shortage = np.array([problem.shortage_cost(need) for need in problem.needs], float)
-        holding = np.array([problem.holding_cost(need.site, need.product) for need in problem.needs], float)
-        waiting = self._day[:, None] - self._days
-        self._saved = np.where(waiting >= 0, self._shortage[:, None] - holding[:, None] * waiting, -math.inf)
+        self._read_choices(problem, products)
         self._read_supply(problem, products)
         self._read_opening_stock(problem)
         self._read_trips(problem)
+
+    def _read_choices(self, problem: WeekProblem, products: dict[str, int]) -> None:
+        """List each product that may meet each need, with what a unit of it saves by shipping day."""
+        choices = [(n, need, product) for n, need in enumerate(problem.needs) for product in problem.ranks(need)]
+        places = [(number, need.day - 1, products[product]) for number, need, product in choices]
+        self._need, self._day, self._product = np.array(places, np.intp).reshape(-1, 3).T
+        self._first_choice = np.flatnonzero(np.diff(self._need, prepend=-1))
+        saved = self._shortage[self._need] - [problem.substitution_cost(need, product) for _, need, product in choices]
+        holding = np.array([problem.holding_cost(need.site, product) for _, need, product in choices], float)
+        waiting = self._day[:, None] - self._days
+        self._saved = np.where(waiting >= 0, saved[:, None] - holding[:, None] * waiting, -math.inf)
 
     def _read_supply(self, problem: WeekProblem, products: dict[str, int]) -> None:
         days = len(self._days)
@@ -73,10 +82,13 @@ class LagrangianRelaxation:
     def _read_opening_stock(self, problem: WeekProblem) -> None:
         needs_at: dict[tuple[int, str], list[tuple[int, Need]]] = defaultdict(list)
         for number, need in enumerate(problem.needs):
-            needs_at[need.site, need.product].append((number, need))
+            for product in problem.ranks(need):
+                needs_at[need.site, product].append((number, need))
         stock: list[tuple[int, Batch]] = [key for key in problem.arrivals if key[1].site != problem.centre]
         uses = {
-            (lot, number): problem.shortage_cost(need) + problem.lying_cost(batch, need.day)
+            (lot, number): problem.shortage_cost(need)
+            - problem.substitution_cost(need, batch.product)
+            + problem.lying_cost(batch, need.day)
             for lot, (day, batch) in enumerate(stock)
             for number, need in needs_at[batch.site, batch.product]
             if day <= need.day <= batch.expiry
@@ -110,8 +122,8 @@ class LagrangianRelaxation:
 
     def at(self, prices: Limits) -> tuple[float, Limits]:
         """Return the bound at these prices, and the amount by which the relaxed solution exceeds each limit."""
-        worth, lot = self._best_lots(prices.supply)
-        gain = np.maximum(self._saved + worth - prices.needs[:, None], 0) * self._units[:, None]
+        worth, lot = self._best_choices(prices.supply)
+        gain = np.maximum(worth - prices.needs[:, None], 0) * self._units[:, None]
         visit_worth = np.zeros(self._visit_shape)
         np.add.at(visit_worth, self._site, gain)
         # A visit that only one trip can make needs no price of its own: that trip earns all of it.
@@ -132,8 +144,17 @@ class LagrangianRelaxation:
         )
         return float(self._idle_cost - paid - visit_gain.sum() - use_gain @ drawn - trips_gain), subgradient
 
+    def _best_choices(self, prices: Numbers) -> tuple[Numbers, Indices]:
+        """Return, by need and shipping day, all that the best unit of any product saves, and its index in supply."""
+        at_centre, lot = self._best_lots(prices)
+        worth = self._saved + at_centre
+        if len(self._need) == len(self._units):
+            return worth, lot
+        best = np.maximum.reduceat(worth, self._first_choice)
+        return best, np.maximum.reduceat(np.where(worth == best[self._need], lot, 0), self._first_choice)
+
     def _best_lots(self, prices: Numbers) -> tuple[Numbers, Indices]:
-        """Return, by need and shipping day, what the best unit saves at the centre and its flat index in the supply."""
+        """Return, by choice and shipping day, what the best unit saves at the centre and its flat index in supply."""
         unpaid, arrival = _best_so_far(np.where(self._supply > 0, -prices, -math.inf), axis=2)
         # From the latest expiry backwards, since a need may take any unit that lasts until its day.
         worth, from_last = _best_so_far((self._lying + unpaid)[:, ::-1], axis=1)

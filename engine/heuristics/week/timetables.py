@@ -14,7 +14,7 @@ from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
 from engine.jit.structs import Structs, structs
 from engine.models.budget import Budget
 from engine.models.week.ledger import plan_from_shipments
-from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
+from engine.models.week.plan import Batch, Choice, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 
 Arrival = tuple[int, Batch]
@@ -34,10 +34,14 @@ class Timetables:
         self.problem, self._at_hand = problem, met_from_opening_stock(problem)
         self._sites = sorted({trip.site for trip in problem.possible_trips})
         self._column = {site: column for column, site in enumerate(self._sites)}
-        wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self._column}) - self._at_hand
-        self._needs = sorted(wanted, key=lambda need: (-problem.shortage_cost(need), need.product, need))
+        wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self._column})
+        wanted -= Counter({need: units for (need, _), units in self._at_hand.items()})
+        self._choices = sorted((Choice(need, p) for need in wanted for p in problem.ranks(need)), key=self._turn)
         self._lots = _lots(problem)
-        need, usable = self._need_structs(wanted)
+        choice, usable = self._choice_structs({need: number for number, need in enumerate(wanted)})
+        at_first = structs(len(wanted), state.Wanted)
+        for number, (need, units) in enumerate(wanted.items()):
+            at_first[number] = units, problem.most_substitutes(need)
         lot = structs(len(self._lots), state.Lot)
         for number, lots in enumerate(self._lots):
             day, batch = lots[0]
@@ -51,7 +55,8 @@ class Timetables:
             allowed=allowed,
             forced=forced,
             neighbours=np.ascontiguousarray(np.argsort(minutes.T, axis=1, kind="stable")),
-            need=need,
+            wanted=at_first,
+            choice=choice,
             lot=lot,
             usable=usable,
         )
@@ -61,9 +66,9 @@ class Timetables:
         tally, data = structs(1, state.Tally)[0], self.data
         tally.random, tally.logging = np.random.default_rng(seed).integers(2**63), logging
         latest, room = (np.zeros(data.forced.shape, np.int64) for _ in range(2))
-        # Each row of the log meets a need, empties a lot or fills a truck.
-        log = np.zeros((len(data.need) + len(data.lot) + room.size, 4), np.int64)
-        return Work(tally, latest, room, np.zeros(len(data.lot), np.int64), log)
+        # Each row of the log ends a choice, empties a lot or fills a truck.
+        log = np.zeros((len(data.choice) + len(data.lot) + room.size, 4), np.int64)
+        return Work(tally, latest, room, data.wanted.copy(), np.zeros(len(data.lot), np.int64), log)
 
     def of(self, trips: Iterable[Trip]) -> Timetable:
         """Return the timetable that makes the given trips and the forced ones.
@@ -86,15 +91,23 @@ class Timetables:
         work = self.work(0, logging=True)
         anneal(self.data, timetable, timetable, timetable, work, 0, 1.0)
         shipments, served, left = Counter[Shipment](), self._at_hand.copy(), dict(self.problem.arrivals)
-        for need_number, lot_number, day, wanted in work.log[: work.tally.logged].tolist():
-            need = self._needs[need_number]
-            served[need] += wanted
+        for choice_number, lot_number, day, wanted in work.log[: work.tally.logged].tolist():
+            need, product = choice = self._choices[choice_number]
+            served[choice] += wanted
             trip = self._trip(timetable, day, self._column[need.site])
             for lot in self._lots[lot_number]:
                 if units := min(wanted, left[lot]):
-                    shipments[Shipment(trip, need.product, lot[1].expiry)] += units
+                    shipments[Shipment(trip, product, lot[1].expiry)] += units
                     left[lot], wanted = left[lot] - units, wanted - units
         return plan_from_shipments(self.problem, shipments, served)
+
+    def _saved(self, choice: Choice) -> float:
+        return self.problem.shortage_cost(choice.need) - self.problem.substitution_cost(*choice)
+
+    def _turn(self, choice: Choice) -> tuple[float, bool, int, str, Need]:
+        """Sort the greatest saving first, and among equals the product ordered before any substitute."""
+        need, product = choice
+        return -self._saved(choice), product != need.product, self.problem.ranks(need)[product], product, need
 
     def _cell(self, trip: Trip) -> tuple[int, int, int]:
         return trip.day, self._column[trip.site], self._column[self.problem.truck_of(trip).site]
@@ -114,20 +127,22 @@ class Timetables:
             forced[self._cell(trip)[:2]] = True
         return trip_cost, allowed, forced
 
-    def _need_structs(self, wanted: Counter[Need]) -> tuple[Structs[state.Need], NDArray[np.int64]]:
+    def _choice_structs(self, numbers: dict[Need, int]) -> tuple[Structs[state.Choice], NDArray[np.int64]]:
         problem, by_product = self.problem, defaultdict(list)
         for number, ((day, batch), *_) in enumerate(self._lots):
             by_product[batch.product].append((number, day, batch.expiry))
         usable, spans = list[int](), {}
-        for product, day in dict.fromkeys((need.product, need.day) for need in self._needs):
+        for product, day in dict.fromkeys((product, need.day) for need, product in self._choices):
             first = len(usable)
             usable += [number for number, arrives, expiry in by_product[product] if arrives <= day <= expiry]
             spans[product, day] = first, len(usable)
-        rows = structs(len(self._needs), state.Need)
-        for number, need in enumerate(self._needs):
-            at_site, at_centre = (problem.holding_cost(site, need.product) for site in (need.site, problem.centre))
-            gains = problem.shortage_cost(need) - at_site * need.day, at_site - at_centre
-            rows[number] = (*gains, self._column[need.site], need.day, wanted[need], *spans[need.product, need.day])
+        rows = structs(len(self._choices), state.Choice)
+        for number, choice in enumerate(self._choices):
+            need, product = choice
+            at_site, at_centre = (problem.holding_cost(site, product) for site in (need.site, problem.centre))
+            gains = self._saved(choice) - at_site * need.day, at_site - at_centre
+            which = self._column[need.site], need.day, numbers[need], problem.ranks(need)[product]
+            rows[number] = (*gains, *which, *spans[product, need.day])
         return rows, np.array(usable, dtype=np.int64)
 
 
@@ -147,7 +162,7 @@ def _lots(problem: WeekProblem) -> list[list[Arrival]]:
 def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
     """Anneal once from a plan. The result may be worse than the start, which lets a search leave a local optimum."""
     data, work = timetables.data, timetables.work(seed)
-    if not len(data.need):
+    if not len(data.choice):
         return start
     steps = STEPS_A_SITE_AND_DAY * data.forced[1:].size
     if budget.iterations is not None:

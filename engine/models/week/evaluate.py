@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 from engine.models.evaluation import Evaluation, Records, finite
-from engine.models.week.ledger import Ledger, ledger_of
-from engine.models.week.plan import Batch, Need, Plan, Trip
+from engine.models.week.ledger import Ledger, deliveries, ledger_of
+from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
 from engine.models.week.problem import WeekProblem
 from engine.models.week.rules import broken_rules
 
@@ -21,16 +21,16 @@ class _Causes:
         self.problem, self.ledger, self.made = problem, ledger, set(plan.trips)
         self.trucks_used = Counter(trip.day for trip in self.made if trip.source == problem.centre)
         self.spare = self._spare_batches()
-        self.first_spare = cache(self._first_spare)
+        self.first_spare, self.choices = cache(self._first_spare), cache(self._choices)
         self.suppliable: dict[int, list[Need]] = defaultdict(list)
         for need, units in ledger.short.items():
-            if units > 0 and self.first_spare(need.product, need.day) <= need.day:
+            if units > 0 and self._first_spare_for(need) <= need.day:
                 self.suppliable[need.site].append(need)
         self.too_dear = self._open_days()
 
     def of_shortage(self, need: Need) -> str | None:
         """Return why a need goes short, or None if no single cause is certain."""
-        first = self.first_spare(need.product, need.day)
+        first = self._first_spare_for(need)
         if first > need.day:
             return NO_SUPPLY
         days = [too_dear for day, too_dear in self.too_dear[need.site].items() if first <= day <= need.day]
@@ -45,12 +45,23 @@ class _Causes:
         wanting = [
             need
             for need in self.ledger.short
-            if need.product == batch.product and arrival <= need.day <= batch.expiry
-            if batch.site in (problem.centre, need.site)
+            if arrival <= need.day <= batch.expiry and batch.site in (problem.centre, need.site)
+            if batch.product in self.choices(need)
         ]
         # An order that came when none of the batch was left, before more of it arrived, could not have had it.
         causes = [cause for need in wanting if (cause := self.of_shortage(need)) != NO_SUPPLY]
         return causes[0] if causes else NO_DEMAND if batch.site == problem.centre or not wanting else None
+
+    def _choices(self, need: Need) -> dict[str, float]:
+        """The products that could still meet a unit of a need, and what each would save."""
+        problem, shortage = self.problem, self.problem.shortage_cost(need)
+        has_room = self.ledger.substituted.get(need, 0) < problem.most_substitutes(need)
+        ranks = problem.ranks(need) if need in problem.needs else {need.product: 0}
+        saved = {product: shortage - problem.substitution_cost(need, product) for product in ranks}
+        return {product: gain for product, gain in saved.items() if not ranks[product] or (has_room and gain > 0)}
+
+    def _first_spare_for(self, need: Need) -> float:
+        return min(self.first_spare(product, need.day) for product in self.choices(need))
 
     def _spare_batches(self) -> dict[str, list[tuple[int, int]]]:
         """For each product, the first day and the expiry of the centre's batches that are never all sent."""
@@ -87,8 +98,11 @@ class _Causes:
         return sum(self.problem.trip_cost(leg) for leg in {trip, self.problem.truck_of(trip)} - self.made)
 
     def _most_saved(self, site: int, day: int) -> float:
-        needs = (need for need in self.suppliable[site] if self.first_spare(need.product, need.day) <= day <= need.day)
-        return sum(self.problem.shortage_cost(need) * self.ledger.short[need] for need in needs)
+        def saved(need: Need) -> float:
+            choices = self.choices(need).items()
+            return max((gain for product, gain in choices if self.first_spare(product, need.day) <= day), default=0)
+
+        return sum(saved(need) * self.ledger.short[need] for need in self.suppliable[site] if day <= need.day)
 
 
 def price(problem: WeekProblem, plan: Plan, ledger: Ledger | None = None) -> Evaluation:
@@ -109,6 +123,8 @@ def price(problem: WeekProblem, plan: Plan, ledger: Ledger | None = None) -> Eva
         "shortage": math.fsum(cost for urgent, cost in short if not urgent),
         "urgent_shortage": math.fsum(cost for urgent, cost in short if urgent),
     }
+    if problem.substitution.is_on:
+        costs["substitution"] = math.fsum(problem.substitution_cost(u.need, u.product) * n for u, n in plan.use.items())
     broken = tuple(broken_rules(problem, plan, ledger))
     return Evaluation(objective=math.fsum(costs.values()), costs=costs, figures={}, lists={}, broken=broken)
 
@@ -127,6 +143,8 @@ def evaluate(problem: WeekProblem, plan: Plan) -> Evaluation:
         "urgent_short": sum(record["units"] for record in lists["shortages"] if record["urgent"]),
         "expired": sum(ledger.expired.values()),
     }
+    if problem.substitution.is_on:
+        figures["substituted"] = sum(units for use, units in plan.use.items() if use.product != use.need.product)
     return Evaluation(
         objective=priced.objective, costs=priced.costs, figures=figures, lists=lists, broken=priced.broken
     )
@@ -142,6 +160,15 @@ def _leg(problem: WeekProblem, trip: Trip) -> dict[str, Any]:
     }
 
 
+def _replaced_products(plan: Plan) -> dict[Shipment, dict[str, float]]:
+    """For each shipment that holds substitutes, how many of its units stand in for each product ordered."""
+    replaced: dict[Shipment, dict[str, float]] = defaultdict(dict)
+    for shipment, need, units in deliveries(plan):
+        if need.product != shipment.product:
+            replaced[shipment][need.product] = replaced[shipment].get(need.product, 0) + units
+    return replaced
+
+
 def _decisions(problem: WeekProblem, plan: Plan, ledger: Ledger) -> dict[str, Records]:
     trips = (
         _leg(problem, trip)
@@ -154,15 +181,18 @@ def _decisions(problem: WeekProblem, plan: Plan, ledger: Ledger) -> dict[str, Re
         }
         for trip in sorted(plan.trips)
     )
+    replaced = _replaced_products(plan) if problem.substitution.is_on else {}
     shipments = (
         _leg(problem, trip)
         | {"product": product, "age": problem.age(product, expiry, trip.day), "units": units, "last_day": expiry}
+        | ({"stands_in_for": replaced.get(Shipment(trip, product, expiry))} if replaced else {})
         for (trip, product, expiry), units in sorted(plan.shipments.items())
     )
     use = (
         _at(problem, day, site)
         | {"product": product, "age": problem.age(product, expiry, day), "units": n, "urgent": urgent}
-        for ((day, site, product, urgent), expiry), n in sorted(plan.use.items())
+        | {"ordered": ordered}
+        for ((day, site, ordered, urgent), product, expiry), n in sorted(plan.use.items())
     )
     return {"trips": tuple(trips), "shipments": tuple(shipments), "use": tuple(use)}
 

@@ -1,10 +1,10 @@
 """Where every unit is on each day, and the plan that follows from what a method has decided."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip, Use
+from engine.models.week.plan import Batch, Choice, Need, Plan, Shipment, Trip, Use
 from engine.models.week.problem import WeekProblem
 
 
@@ -17,6 +17,8 @@ class Ledger:
     overdrawn: list[tuple[int, Batch, float]]
     """The day, batch and units wherever a plan takes more than is there."""
     short: dict[Need, float]
+    substituted: dict[Need, float]
+    """The units of a rank above 0 that each need is given."""
     loads: dict[Trip, float]
     """What each trip brings to its own site."""
     truck_loads: dict[Trip, float]
@@ -41,9 +43,12 @@ def ledger_of(problem: WeekProblem, plan: Plan) -> Ledger:
         changes[trip.day][Batch(trip.site, product, expiry)] += units
         loads[trip] += units
         truck_loads[problem.truck_of(trip)] += units
-    for (need, expiry), units in plan.use.items():
-        changes[need.day][Batch(need.site, need.product, expiry)] -= units
+    substituted: dict[Need, float] = defaultdict(int)
+    for (need, product, expiry), units in plan.use.items():
+        changes[need.day][Batch(need.site, product, expiry)] -= units
         unmet[need] = unmet.get(need, 0) - units
+        if problem.substitution.rank(need.product, product):
+            substituted[need] += units
 
     stock: dict[int, dict[Batch, float]] = {}
     overdrawn = []
@@ -53,11 +58,28 @@ def ledger_of(problem: WeekProblem, plan: Plan) -> Ledger:
             held[batch] = held.get(batch, 0) + change
         overdrawn += [(day, batch, -units) for batch, units in held.items() if units < 0]
         stock[day] = {batch: units for batch, units in sorted(held.items()) if units > 0 and batch.expiry >= day}
-    return Ledger(stock, overdrawn, {need: n for need, n in sorted(unmet.items()) if n}, dict(loads), dict(truck_loads))
+    short = {need: units for need, units in sorted(unmet.items()) if units}
+    return Ledger(stock, overdrawn, short, dict(substituted), dict(loads), dict(truck_loads))
 
 
-def plan_from_shipments(problem: WeekProblem, shipments: Mapping[Shipment, int], served: Mapping[Need, int]) -> Plan:
-    """Build a plan that meets up to `served` of each need, oldest units first, and sends nothing unused."""
+def deliveries(plan: Plan) -> Iterator[tuple[Shipment, Need, float]]:
+    """Yield the units of each shipment that meet each need.
+
+    A plan does not say which shipment meets which need. Pairing the latest of each always fits.
+    """
+    shipped: dict[Batch, list[Shipment]] = defaultdict(list)
+    for shipment in sorted(plan.shipments):
+        shipped[Batch(shipment.trip.site, shipment.product, shipment.expiry)].append(shipment)
+    left = dict(plan.shipments)
+    for (need, product, expiry), wanted in sorted(plan.use.items(), reverse=True):
+        for shipment in reversed(shipped[Batch(need.site, product, expiry)]):
+            if shipment.trip.day <= need.day and (units := min(wanted, left[shipment])) > 0:
+                wanted, left[shipment] = wanted - units, left[shipment] - units
+                yield shipment, need, units
+
+
+def plan_from_shipments(problem: WeekProblem, shipments: Mapping[Shipment, int], served: Mapping[Choice, int]) -> Plan:
+    """Build a plan that meets up to `served` of each choice, oldest units first, and sends nothing unused."""
     arriving: dict[int, list[tuple[Batch, int]]] = defaultdict(list)
     for (day, batch), units in problem.arrivals.items():
         arriving[day].append((batch, units))
@@ -65,15 +87,15 @@ def plan_from_shipments(problem: WeekProblem, shipments: Mapping[Shipment, int],
         arriving[trip.day].append((Batch(trip.site, product, expiry), units))
     shelves: dict[tuple[int, str], Counter[int]] = defaultdict(Counter)
     use, used = {}, Counter[Batch]()
-    for need in sorted(served, key=lambda need: (need.day, not need.urgent, need)):
+    for need, product in sorted(served, key=lambda choice: (choice.need.day, not choice.need.urgent, choice)):
         for day in [day for day in arriving if day <= need.day]:
             for batch, units in arriving.pop(day):
                 shelves[batch.site, batch.product][batch.expiry] += units
-        shelf, wanted = shelves[need.site, need.product], served[need]
+        shelf, wanted = shelves[need.site, product], served[Choice(need, product)]
         for expiry in sorted(expiry for expiry in shelf if expiry >= need.day):
             if units := min(wanted, shelf[expiry]):
-                use[Use(need, expiry)] = units
-                used[Batch(need.site, need.product, expiry)] += units
+                use[Use(need, product, expiry)] = units
+                used[Batch(need.site, product, expiry)] += units
                 shelf[expiry] -= units
                 wanted -= units
 

@@ -31,10 +31,18 @@ class Need(NamedTuple):
     urgent: bool
 
 
-class Use(NamedTuple):
-    """A use is the units of one expiry that meet one need."""
+class Choice(NamedTuple):
+    """A choice is a product that may meet a need: the one that was ordered, or a substitute."""
 
     need: Need
+    product: str
+
+
+class Use(NamedTuple):
+    """A use is the units of one product and expiry that meet one need."""
+
+    need: Need
+    product: str
     expiry: int
 
 

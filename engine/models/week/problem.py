@@ -2,22 +2,22 @@
 
 import datetime
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from engine.case.blood import general_product
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import Settings
+from engine.case.substitution import Substitution
 from engine.case.tables import Order, Product, Supply, TripLock, TrucksOut, table_of
 from engine.case.travel import Travel, travel_for
-from engine.models.evaluation import Record
 from engine.models.operations import check_order_sites, missing_tables, one_centre
 from engine.models.siting import limit, named, tolerant
-from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip, Use
+from engine.models.week.plan import Batch, Need, Trip
 
 DATED_TABLES = (Supply, Order, TripLock, TrucksOut)
 
@@ -37,6 +37,9 @@ class WeekProblem:
     """By day: supply at the centre, and opening stock at the sites."""
     locks: Mapping[Trip, bool]
     trucks_out: Mapping[int, float]
+    substitution: Substitution
+    exact_units: Mapping[Need, int]
+    """The units of each need whose orders are marked `exact_group`."""
     first_date: datetime.date | None = None
 
     @property
@@ -90,8 +93,31 @@ class WeekProblem:
 
     def shortage_cost(self, need: Need) -> float:
         """Return the cost of each unit of a need that is not met."""
-        cost = self._rate(need.site, need.product, "shortage_cost") * self.settings.shortage_factor
+        cost = self._routine_shortage_cost(need)
         return cost * self.settings.urgent_penalty if need.urgent else cost
+
+    def substitution_cost(self, need: Need, product: str) -> float:
+        """Return the cost of meeting a unit of a need with this product. It is 0 for one that the rules reject."""
+        rank = self.substitution.rank(need.product, product)
+        return self.substitution.discount * rank * self._routine_shortage_cost(need) if rank else 0.0
+
+    def most_substitutes(self, need: Need) -> int:
+        """Return how many units of a need may be of a rank above 0."""
+        return self.needs.get(need, 0) - self.exact_units.get(need, 0)
+
+    def ranks(self, need: Need) -> Mapping[str, int]:
+        """Return the rank of each product that may meet a need. The one ordered is first, and the best follow."""
+        return self._ranks[need.product, need.urgent, not self.most_substitutes(need)]
+
+    @cached_property
+    def _ranks(self) -> dict[tuple[str, bool, bool], dict[str, int]]:
+        supplied, ranks = {batch.product for _, batch in self.arrivals}, {}
+        for key in {(need.product, need.urgent, not self.most_substitutes(need)) for need in self.needs}:
+            ordered, urgent, exact = key
+            rank_of = partial(self.substitution.rank_for_order, ordered, urgent=urgent, exact_group=exact)
+            allowed = sorted((rank, sent) for sent in supplied if (rank := rank_of(sent)) is not None)
+            ranks[key] = {ordered: 0} | {sent: rank for rank, sent in allowed}
+        return ranks
 
     def minutes(self, trip: Trip) -> float:
         """Return the driving time from a trip's source to its site."""
@@ -154,6 +180,9 @@ class WeekProblem:
             trucks_out={day: self.trucks_out.get(day, 0) if day in days else math.inf for day in self.days},
         )
 
+    def _routine_shortage_cost(self, need: Need) -> float:
+        return self._rate(need.site, need.product, "shortage_cost") * self.settings.shortage_factor
+
     def _rate(self, site: int, product: str, column: str) -> float:
         rows = self.products.get((product, self.id(site))), self.products[product, None]
         return next((rate for row in rows if row and (rate := getattr(row, column)) is not None), 0.0)
@@ -179,8 +208,11 @@ def week_problem(case: Case) -> WeekProblem:
         return centre if site is None else case.index[site]
 
     needs: Counter[Need] = Counter()
+    exact_units: Counter[Need] = Counter()
     for order in case.records(Order):
-        needs[Need(day_of(order), place(order.site), order.product, bool(order.urgent))] += order.units
+        need = Need(day_of(order), place(order.site), order.product, bool(order.urgent))
+        needs[need] += order.units
+        exact_units[need] += order.units if order.exact_group else 0
     arrivals: Counter[tuple[int, Batch]] = Counter()
     for row in case.records(Supply):
         # Services count the day of collection as 0, so a batch may come with one day more than a fresh one has here.
@@ -193,7 +225,7 @@ def week_problem(case: Case) -> WeekProblem:
     locks = [(lock, Trip(day_of(lock), place(lock.site), place(lock.via))) for lock in case.records(TripLock)]
     problem = WeekProblem(
         case, settings, travel_for(case, settings), centre, products, +needs, +arrivals,
-        {trip: lock.trip for lock, trip in locks}, trucks_out, first_date,
+        {trip: lock.trip for lock, trip in locks}, trucks_out, Substitution(case, "week"), +exact_units, first_date,
     )  # fmt: skip
     if diagnostics := list(_check_locks(problem, locks)):
         raise CaseError(diagnostics)
@@ -298,46 +330,3 @@ def _check_locks(problem: WeekProblem, locks: list[tuple[TripLock, Trip]]) -> It
             yield error(
                 f"This trip cannot be forced: {reason}. Change or remove the row.", "trip_locks", lock.row, "trip"
             )
-
-
-def plan_from_records(problem: WeekProblem, lists: Mapping[str, Sequence[Record]], *, strict: bool) -> Plan:
-    """Rebuild a plan from a result's lists. A record that does not fit is an error if `strict`, else dropped."""
-    diagnostics: list[Diagnostic] = []
-    index = problem.case.index
-
-    def fitting(name: str) -> list[Record]:
-        found = [(record, _check_record(problem, name, record)) for record in lists[name]]
-        diagnostics.extend(fault for _, fault in found if fault)
-        return [record for record, fault in found if not fault]
-
-    def trip(record: Record) -> Trip:
-        return Trip(int(record["day"]), index[record["site"]], index.get(record.get("via") or "", problem.centre))
-
-    def expiry(record: Record) -> int:
-        return int(record["day"] + problem.shelf_life(record["product"]) - record["age"])
-
-    shipments: dict[Shipment, float] = defaultdict(int)
-    for record in fitting("shipments"):
-        shipments[Shipment(trip(record), record["product"], expiry(record))] += record["units"]
-    use: dict[Use, float] = defaultdict(int)
-    for record in fitting("use"):
-        need = Need(int(record["day"]), index[record["site"]], record["product"], bool(record.get("urgent")))
-        use[Use(need, expiry(record))] += record["units"]
-    trips = tuple(trip(record) for record in fitting("trips"))
-    if strict and diagnostics:
-        raise CaseError(diagnostics)
-    return Plan(trips, {key: n for key, n in shipments.items() if n}, {key: n for key, n in use.items() if n})
-
-
-def _check_record(problem: WeekProblem, name: str, record: Record) -> Diagnostic | None:
-    row = record.get("row")
-    if record["day"] not in problem.days:
-        return error(f"The plan covers days 1 to {problem.days[-1]}. Give one of them.", name, row, "day")
-    for column in ("site", "via"):
-        if record.get(column) and record[column] not in problem.case.index:
-            return error("The case has no such site. Use an id from the sites table.", name, row, column)
-    if name != "trips" and (record["product"], None) not in problem.products:
-        return error("The case has no such product. Use an id from the products table.", name, row, "product")
-    if name != "trips" and record["age"] % 1:
-        return error("An age is a whole number of days.", name, row, "age")
-    return None

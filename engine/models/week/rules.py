@@ -7,7 +7,7 @@ from engine.case.diagnostics import Diagnostic, error
 from engine.case.words import amount
 from engine.models.tours import over
 from engine.models.week.ledger import Ledger
-from engine.models.week.plan import Batch, Plan, Trip
+from engine.models.week.plan import Batch, Need, Plan, Trip
 from engine.models.week.problem import WeekProblem
 
 
@@ -16,6 +16,7 @@ def broken_rules(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[D
     yield from _trips(problem, plan, ledger)
     yield from _trucks(problem, plan, ledger)
     yield from _units(problem, plan, ledger)
+    yield from _groups(problem, plan, ledger)
     yield from _oldest_first(problem, plan, ledger)
     yield from _sent_but_unused(problem, plan)
 
@@ -54,7 +55,7 @@ def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnos
     if any(units % 1 or units < 0 for units in (*plan.shipments.values(), *plan.use.values())):
         yield error("Units must be whole, and not negative.")
     moved = [(s.trip.day, s.product, s.expiry) for s in plan.shipments]
-    for day, product, expiry in sorted({*moved, *((u.need.day, u.need.product, u.expiry) for u in plan.use)}):
+    for day, product, expiry in sorted({*moved, *((u.need.day, u.product, u.expiry) for u in plan.use)}):
         if expiry < day:
             yield error(f"On day {day}, {product} is sent or used at age {problem.age(product, expiry, day)}: expired.")
     for day, (site, product, expiry), units in ledger.overdrawn:
@@ -66,9 +67,31 @@ def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnos
             yield error(f"On day {need.day}, {problem.name(need.site)} uses {what} than it ordered.")
 
 
+def _groups(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
+    for need, product in sorted({(need, product) for need, product, _ in plan.use if product != need.product}):
+        if reason := _why_no_substitute(problem, need, product):
+            yield error(f"On day {need.day}, {problem.name(need.site)} uses {product} for {need.product}: {reason}.")
+    for need, units in ledger.substituted.items():
+        if need in problem.exact_units and units > (most := problem.most_substitutes(need)):
+            what = f"another group for {amount(units)} of its units of {need.product}"
+            yield error(f"On day {need.day}, {problem.name(need.site)} uses {what}; exact_group allows {most}.")
+
+
+def _why_no_substitute(problem: WeekProblem, need: Need, product: str) -> str | None:
+    substitution = problem.substitution
+    if not substitution.is_on:
+        return "substitution is off, so only the product ordered may be used"
+    if substitution.rank(need.product, product) is None:
+        return "it is not compatible"
+    if substitution.rank_for_order(need.product, product, urgent=need.urgent, exact_group=False) is None:
+        return "universal units stand in for another group only on urgent orders"
+    return None
+
+
 def _oldest_first(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     oldest = {(day, b.site, b.product): b.expiry for day, held in ledger.stock.items() for b in reversed(held)}
-    skipped = {(n.day, n.site, n.product) for n, expiry in plan.use if oldest.get(n[:3], expiry) < expiry}
+    used = (((need.day, need.site, product), expiry) for need, product, expiry in plan.use)
+    skipped = {shelf for shelf, expiry in used if oldest.get(shelf, expiry) < expiry}
     for day, site, product in sorted(skipped):
         yield error(f"On day {day}, {problem.name(site)} uses {product} while it keeps older units. Oldest go first.")
 
@@ -77,8 +100,8 @@ def _sent_but_unused(problem: WeekProblem, plan: Plan) -> Iterator[Diagnostic]:
     unused: dict[Batch, float] = defaultdict(int)
     for (trip, product, expiry), units in plan.shipments.items():
         unused[Batch(trip.site, product, expiry)] += units
-    for (need, expiry), units in plan.use.items():
-        unused[Batch(need.site, need.product, expiry)] -= units
+    for (need, product, expiry), units in plan.use.items():
+        unused[Batch(need.site, product, expiry)] -= units
     for batch, units in unused.items():
         if units > 0:
             what = f"{amount(units)} units of {batch.product}"

@@ -23,28 +23,33 @@ def _reset(data: Data, timetable: Timetable, work: Work) -> float:
             return math.inf
     for lot in range(len(data.lot)):
         work.left[lot] = data.lot[lot].units
+    for need in range(len(data.wanted)):
+        work.wanted[need].units = data.wanted[need].units
+        work.wanted[need].substitutes = data.wanted[need].substitutes
     return cost
 
 
 @inlined
-def _log_load(work: Work, need: int, lot: int, day: int, units: int) -> None:
+def _log_load(work: Work, choice: int, lot: int, day: int, units: int) -> None:
     row = work.tally.logged
-    work.log[row, 0], work.log[row, 1], work.log[row, 2], work.log[row, 3] = need, lot, day, units
+    work.log[row, 0], work.log[row, 1], work.log[row, 2], work.log[row, 3] = choice, lot, day, units
     work.tally.logged += 1
 
 
 @inlined
 def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
-    """Load what one need can get, and return the saving.
+    """Load what one need can get of one product, and return the saving.
 
     An earlier trip is tried only when the truck is full, since an earlier trip cannot reach any other lot.
     """
-    need = data.need[number]
-    day, wanted, earned = work.latest[need.day, need.site], need.units, 0.0
+    choice = data.choice[number]
+    need = work.wanted[choice.need]
+    most = min(need.units, need.substitutes) if choice.rank else need.units
+    day, wanted, earned = work.latest[choice.day, choice.site], most, 0.0
     while day and wanted:
-        carrier, gain = timetable[day, need.site], need.gain + day * need.gain_a_day
+        carrier, gain = timetable[day, choice.site], choice.gain + day * choice.gain_a_day
         room = work.room[day, carrier]
-        for at in range(need.first, need.end):
+        for at in range(choice.first, choice.end):
             lot = data.usable[at]
             units = min(wanted, room, work.left[lot])
             if units and data.lot[lot].day <= day and gain + data.lot[lot].gain > 0:
@@ -55,7 +60,10 @@ def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
                 if not (wanted and room):
                     break
         work.room[day, carrier] = room
-        day = 0 if room else work.latest[day - 1, need.site]
+        day = 0 if room else work.latest[day - 1, choice.site]
+    need.units -= most - wanted
+    if choice.rank:
+        need.substitutes -= most - wanted
     return earned
 
 
@@ -65,6 +73,6 @@ def fill(data: Data, timetable: Timetable, work: Work) -> float:
     work.tally.logged = 0
     cost = _reset(data, timetable, work)
     if cost < math.inf:
-        for number in range(len(data.need)):
+        for number in range(len(data.choice)):
             cost -= _meet(data, timetable, work, number)
     return cost

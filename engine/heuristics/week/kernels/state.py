@@ -15,16 +15,24 @@ Timetable = NDArray[np.int64]
 NONE = -1
 
 
-class Need:
-    """One need of a site. A unit of a lot, sent on a day, saves `gain + lot.gain + day * gain_a_day`."""
+class Choice:
+    """One product for one need. A unit of a lot, sent on a day, saves `gain + lot.gain + day * gain_a_day`."""
 
-    gain: float  # The shortage cost of a unit, less the cost of holding it at the site from day 0.
+    gain: float  # The shortage cost of a unit, less its substitution cost and its holding at the site from day 0.
     gain_a_day: float  # What is saved for each day that the unit waits at the centre instead of at the site.
     site: int  # The site's column in the timetable.
     day: int  # The day on which the units are used.
-    units: int  # The units that the site's opening stock does not cover.
+    need: int  # The position in `Data.wanted`.
+    rank: int  # The product's place among those that suit the need, from 0.
     first: int  # The lots that could meet the need are `Data.usable[first:end]`.
     end: int
+
+
+class Wanted:
+    """What one need may still take."""
+
+    units: int  # The units that neither the site's opening stock nor a load covers.
+    substitutes: int  # The most of them that may be of a rank above 0.
 
 
 class Lot:
@@ -52,7 +60,8 @@ class Data(NamedTuple):
     allowed: NDArray[np.bool_]  # Whether a trip is possible, by day, site and carrier.
     forced: NDArray[np.bool_]  # Whether the planner has fixed the trip, by day and site.
     neighbours: NDArray[np.intp]  # Each site's row holds all the sites, nearest first.
-    need: Structs[Need]  # The fill meets the needs in this order, which is by falling shortage cost.
+    wanted: Structs[Wanted]  # What each need may take before anything is loaded.
+    choice: Structs[Choice]  # The fill tries the choices in this order, which is by falling saving.
     lot: Structs[Lot]
     usable: NDArray[np.int64]  # Positions in `lot`. Each need's run is in the order in which to take them.
 
@@ -63,5 +72,6 @@ class Work(NamedTuple):
     tally: Tally
     latest: NDArray[np.int64]  # The last day so far on which a site is served, or 0, by day and site.
     room: NDArray[np.int64]  # The units that a truck can still take, by day and carrier.
+    wanted: Structs[Wanted]  # What each need may still take.
     left: NDArray[np.int64]  # The units that remain of each lot.
-    log: NDArray[np.int64]  # Each load's row holds its need, lot, day and units.
+    log: NDArray[np.int64]  # Each load's row holds its choice, lot, day and units.

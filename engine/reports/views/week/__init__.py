@@ -17,11 +17,12 @@ COST_LABELS = {
     "disposal": "Disposing of expired units",
     "shortage": "Routine shortages",
     "urgent_shortage": "Urgent shortages",
+    "substitution": "Giving another blood group",
 }
 LIST_FIELDS = {
     "trips": ("day", "site", "via"),
     "shipments": ("day", "site", "via", "product", "age", "units"),
-    "use": ("day", "site", "product", "age", "units", "urgent"),
+    "use": ("day", "site", "product", "age", "units", "urgent", "ordered"),
     "shortages": ("day", "site", "product", "units", "urgent", "cause"),
     "expiries": ("day", "site", "product", "units", "cause"),
     "closing_stock": ("day", "site", "product", "days_left", "units"),

@@ -1,6 +1,7 @@
 """What goes on each truck, and for whom."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from engine.models.evaluation import Record
 from engine.reports.content.view import Column, Handout, Slip
@@ -9,6 +10,10 @@ from engine.reports.text.formats import Calendar
 from engine.reports.views.common import Cells, table_of
 from engine.reports.views.week.words import is_rough, strategy
 from engine.studies.result import Result
+
+_SUBSTITUTE_CELLS: Cells = {
+    Column("Laboratory to accept"): lambda row: f"SUBSTITUTE for {row['ordered']}" if row["ordered"] else ""
+}
 
 
 def week_handouts(result: Result) -> tuple[Handout, ...]:
@@ -23,14 +28,16 @@ def loading_list(result: Result) -> Handout:
         (trip["day"], trip["site"]): [] for trip in result.lists["trips"] if trip["via"] is None
     }
     for row in result.lists["shipments"]:
-        loads[row["day"], row["via"] or row["site"]].append(row)
+        loads[row["day"], row["via"] or row["site"]].extend(_lines(row))
+    has_substitutes = any(row["ordered"] for rows in loads.values() for row in rows)
+    cells = _cells(result, calendar) | (_SUBSTITUTE_CELLS if has_substitutes else {})
     numbers: Counter[int] = Counter()
     slips = []
     for (day, host), rows in loads.items():
         numbers[day] += 1
         title = f"Truck {numbers[day]} to {result.case.site(host).label}"
-        table = table_of(title, sorted(rows, key=_packing_order), _cells(result, calendar))
-        slips.append(Slip(calendar.in_full(day), table, _notes(result, rows)))
+        table = table_of(title, sorted(rows, key=_packing_order), cells)
+        slips.append(Slip(calendar.in_full(day), table, (*_notes(result, rows), *_substitute_notes(rows))))
     rough = " The plan may be far from the cheapest." if is_rough(result) else ""
     return Handout(
         name="loading_list",
@@ -38,13 +45,31 @@ def loading_list(result: Result) -> Handout:
         note=f"Strategy: {strategy(result).lower()}.{rough} A unit may be used up to and on its use-by day.",
         headings=("Day", "Truck"),
         slips=tuple(slips),
-        signatures=("Loaded by", "Checked by", "Received by"),
+        signatures=(
+            "Loaded by",
+            "Checked by",
+            "Received by",
+            *(["Substitutes accepted by"] if has_substitutes else []),
+        ),
     )
 
 
-def _packing_order(row: Record) -> tuple[bool, str, str, int]:
+def _lines(shipment: Record) -> Iterator[Record]:
+    """Split a shipment, so that its substitutes for each product have a line of their own."""
+    replaced = shipment.get("stands_in_for") or {}
+    for ordered, units in {"": shipment["units"] - sum(replaced.values()), **replaced}.items():
+        if units:
+            yield {**shipment, "ordered": ordered, "units": units}
+
+
+def _substitute_notes(rows: list[Record]) -> tuple[str, ...]:
+    units = sum(row["units"] for row in rows if row["ordered"])
+    return (f"{formats.count(units, 'substitute unit')}, for the laboratory to accept before use.",) if units else ()
+
+
+def _packing_order(row: Record) -> tuple[bool, str, str, str, int]:
     """Sort a truck's own stop first, and keep each hospital's units together since they are boxed together."""
-    return bool(row["via"]), row["site"], row["product"], row["last_day"]
+    return bool(row["via"]), row["site"], row["product"], row["ordered"], row["last_day"]
 
 
 def _cells(result: Result, calendar: Calendar) -> Cells:

@@ -6,12 +6,12 @@ from engine.models.evaluation import Record
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.text.formats import Calendar
 from engine.reports.views.common import Cells, currency_of, table_of
-from engine.reports.views.week.words import UNKNOWN_CAUSE
+from engine.reports.views.week.words import UNKNOWN_CAUSE, substitutes
 from engine.studies.result import Result
 
 
 def week_tables(result: Result) -> tuple[ViewTable, ...]:
-    """List the week day by day, and then its shortages, expiries and trips, in tables."""
+    """List the week day by day, and then its shortages, substitutes, expiries and trips, in tables."""
     if result.proposal is None:
         return ()
     case, lists, calendar = result.case, result.lists, Calendar(result.case)
@@ -34,11 +34,14 @@ def week_tables(result: Result) -> tuple[ViewTable, ...]:
         Column("One way", "minutes", 0): "minutes",
         cost: "cost",
     }
+    swap: Cells = {Column("Ordered"): "ordered", Column("Given"): "product", Column("Units", decimals=0): "units"}
+    swaps = substitutes(result)
     shortages = sorted(lists["shortages"], key=lambda row: (not row["urgent"], row["day"]))
     trips = sorted(lists["trips"], key=lambda row: (row["day"], row["via"] or row["site"], bool(row["via"])))
     return (
         _day_by_day(result, calendar),
         table_of("Shortages", shortages, {**urgency, **where, **loss}),
+        *([table_of("Substitutes", swaps, {**where, **urgency, **swap})] if swaps else []),
         table_of("Expiries", sorted(lists["expiries"], key=lambda row: row["day"]), {**where, **loss}),
         table_of("Trips", trips, {**where, **trip}),
     )

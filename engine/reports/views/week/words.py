@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from engine.models.evaluation import Evaluation
+from engine.models.evaluation import Evaluation, Record
 from engine.reports.content.view import Metric
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
@@ -11,10 +11,7 @@ from engine.reports.views import common
 from engine.studies.result import Result
 
 STRATEGIES = {False: "Centralised", True: "With pick-ups"}
-NOT_MODELLED = (
-    "Not modelled: blood group substitution (an order is met only by the very product ordered), "
-    "hospitals' receiving hours, and a truck that calls at several sites."
-)
+NOT_MODELLED = "Not modelled: hospitals' receiving hours, and a truck that calls at several sites."
 UNKNOWN_CAUSE = "no single cause"
 MOST_URGENT_NAMED = 3
 ROUGH_GAP = 0.05
@@ -64,7 +61,13 @@ def details(result: Result) -> tuple[str, ...]:
     quality = [common.quality(result)] if result.has_plan else []
     if is_rough(result):
         quality.append("Search for longer before you rely on this plan.")
-    return (*common.faults(result), *_urgent_shortages(result), *_losses(result), *quality, NOT_MODELLED)
+    findings = (*_urgent_shortages(result), *_losses(result), *_substitution(result))
+    return (*common.faults(result), *findings, *quality, NOT_MODELLED)
+
+
+def substitutes(result: Result) -> list[Record]:
+    """Return the rows of `use` in which the product is not the one ordered. Older results do not record the order."""
+    return [row for row in result.lists["use"] if row.get("ordered") not in (None, row["product"])]
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -108,6 +111,18 @@ def _urgent_shortages(result: Result) -> Iterator[str]:
         )
     if len(urgent) > MOST_URGENT_NAMED:
         yield f"The table of shortages has {formats.count(len(urgent) - MOST_URGENT_NAMED, 'more urgent order')}."
+
+
+def _substitution(result: Result) -> Iterator[str]:
+    if units := sum(row["units"] for row in substitutes(result)):
+        yield (
+            f"The plan uses {formats.count(units, 'unit')} of another blood group than was ordered. "
+            "The hospital's laboratory must accept each substitute."
+        )
+    elif result.settings.get("substitution") == "compatible":
+        yield "Other blood groups are allowed, but the plan uses none."
+    else:
+        yield "An order is met only by the very product ordered, since other blood groups are not allowed."
 
 
 def _losses(result: Result) -> Iterator[str]:
