@@ -123,9 +123,10 @@ def test_exact_and_search_equal_brute_force(seed):
 def test_units_are_conserved_and_compatible_in_every_shift(method, seed):
     case = with_groups(random_shift(seed, hospitals=5, orders=30, most_units=3, vans=3), seed, most_stock=9)
     orders = [replace(order, shift=1 + number % 2) for number, order in enumerate(case.records(Order))]
-    case = replace(case, other_tables={**case.other_tables, "orders": tuple(orders)})
+    stock = tuple(row for row in case.records(Stock) if row.product not in ("RBC A+", "RBC AB+", "FFP O"))
+    case = replace(case, other_tables={**case.other_tables, "orders": tuple(orders), "stock": stock})
     result = plan(case, method)
-    lists, stock, value, received = result.lists, case.records(Stock), 0, Counter()
+    lists, value, received = result.lists, 0, Counter()
     assert any(d["substitute_for"] for d in lists["deliveries"])
     for number in (1, 2):
         routes, deliveries = (
