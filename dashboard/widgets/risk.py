@@ -42,7 +42,7 @@ def risk_findings(run: StudyRun) -> None:
     with stock:
         st.subheader(simulation.TITLE, anchor=False)
         simulation_job = _analyse(
-            run, "risk.simulation", SIMULATE, "Simulate again", partial(_is_for_settings, run, case)
+            run, "risk.simulation", SIMULATE, "Simulate again", partial(is_for_settings, run, case)
         )
         details = _simulation(simulation_job)
     with banks:
@@ -118,7 +118,7 @@ def _offer(run: StudyRun, simulation_job: BackgroundJob | None, outage_job: Back
     def report() -> RiskReport | None:
         """Build the report on demand, since a job may end or a setting change while another page is open."""
         simulated = (
-            simulation_job.value if simulation_job and _is_for_settings(run, workspace.case, simulation_job) else None
+            simulation_job.value if simulation_job and is_for_settings(run, workspace.case, simulation_job) else None
         )
         tried = outage_job.value if outage_job and _is_for_plan(run, outage_job) else None
         started = simulation_job if simulated else outage_job if tried else None
@@ -126,6 +126,9 @@ def _offer(run: StudyRun, simulation_job: BackgroundJob | None, outage_job: Back
 
     findings.expect("network", "risk", workspace.case, lambda: found.sections() if (found := report()) else ())
     if current := report():
+        if current.simulation:
+            # This simulation is longer than the Network page's check, and the report needs only one.
+            findings.register("network", "promise", workspace.case, ())
         with st.container(horizontal=True):
             for suffix, label in DOWNLOADS.items():
                 file = partial(current.render, suffix)
@@ -136,6 +139,8 @@ def _is_for_plan(run: StudyRun, started: BackgroundJob) -> bool:
     return started.is_about(run.result) and run.is_for(started.case)
 
 
-def _is_for_settings(run: StudyRun, case: Case, started: BackgroundJob) -> bool:
-    now, then = case.settings_for("network"), started.case.settings_for("network")
-    return _is_for_plan(run, started) and all(getattr(now, name) == getattr(then, name) for name in RISK_SETTINGS)
+def is_for_settings(run: StudyRun, case: Case, started: BackgroundJob) -> bool:
+    """Say whether a simulation is of the plan shown, with the simulation's settings as they are in `case`."""
+    # A life that is not given differs by product, so giving the default is a change too.
+    now, then = ([each.settings.get(name) for name in RISK_SETTINGS] for each in (case, started.case))
+    return _is_for_plan(run, started) and now == then

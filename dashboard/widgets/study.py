@@ -45,10 +45,12 @@ def study_answer(run: StudyRun, hint: str, figures: Callable[[], None] | None = 
     return view
 
 
-def study_result(run: StudyRun, analysis: Callable[[StudyRun], None] | None = None) -> None:
+def study_result(
+    run: StudyRun, analysis: Callable[[StudyRun], None] | None = None, check: Callable[[StudyRun], None] | None = None
+) -> None:
     """Draw a design study's answer, map, chart, tables and inputs.
 
-    `analysis` draws what only this study has, under the map.
+    `analysis` draws what only this study has, below the downloads. `check` draws a verdict right under the map.
     """
     plan = run.result
     view = study_answer(run, "Move a slider, or click a site to decide for it.")
@@ -58,6 +60,9 @@ def study_result(run: StudyRun, analysis: Callable[[StudyRun], None] | None = No
         shapes = road_shapes(view.scene, notice)
         with place:
             show_map(along_roads(view.scene, shapes), key=f"map.{run.study}", on_click=note_click)
+    with st.container():
+        if check:
+            check(run)
     with st.container():
         if view:
             result.review(view)

@@ -331,8 +331,8 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
     ),
 }  # fmt: skip
 
-# Only the simulation reads these, so changing one leaves a network plan up to date.
-RISK_SETTINGS = ("life_on_arrival_days", "simulated_years", "demand_model")
+# The simulation reads these and the network study does not, so changing one leaves a network plan up to date.
+RISK_SETTINGS = ("life_on_arrival_days", "simulated_years", "demand_model", "rotate_days", "substitution")
 
 # Where a study's own sample differs from the Istanbul sample.
 STUDY_DEFAULTS: dict[str, dict[str, Any]] = {

@@ -16,6 +16,7 @@ from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors
 from engine.case.draft import Checked
 from engine.models.budget import Progress, Watch
 from engine.reports.content.scene import Shapes
+from engine.reports.content.sections import Section
 from engine.reports.files.export import SUFFIXES, render
 from engine.reports.text import formats
 from engine.reports.text.diagnostics import diagnostic_lines
@@ -94,7 +95,9 @@ def save_each(paths: Sequence[Path], save: Callable[[Path], object]) -> list[Dia
 
 def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Shapes | None = None) -> int:
     """Save and print a result. It is printed even if a file cannot be written."""
-    unsaved = save_each(paths, lambda path: path.write_bytes(render(result, path.suffix, shapes)))
+    unsaved = save_each(
+        paths, lambda path: path.write_bytes(render(result, path.suffix, shapes, _findings(result, path)))
+    )
     result = replace(result, problems=(*result.problems, *unsaved))
     if as_json:
         print_json(result.to_dict())
@@ -102,6 +105,17 @@ def deliver(result: Result, paths: Sequence[Path], *, as_json: bool, shapes: Sha
         _print_answer(result)
     print_diagnostics(result.problems, result.case)
     return BAD_INPUT if unsaved else DONE if result.has_plan else NO_PLAN
+
+
+def _findings(result: Result, path: Path) -> Sequence[Section]:
+    """A network's report says whether the plan keeps its service level in a short simulation."""
+    if path.suffix.lower() != ".pdf" or result.study != "network" or not result.has_plan:
+        return ()
+    from engine.analysis.risk.simulation import check_promise
+    from engine.reports.findings.promise import promise_sections
+
+    found = check_promise(result)
+    return promise_sections(found) if found else ()
 
 
 def _print_answer(result: Result) -> None:

@@ -39,7 +39,8 @@ class Shelf:
     oldest: int  # No unit's last day is before this one.
     newest: int  # No unit's last day is after this one.
     unmet: float  # What is left of today's demand.
-    lost_this_cycle: bool  # Demand has been lost since the last ordering day.
+    lost_this_cycle: bool  # Demand has been lost since the last ordering day, here or at this bank's hospitals.
+    gave_back: bool  # Today's van took ageing units away, so it brings the bank's freshest in their place.
 
 
 class Tally:
@@ -128,10 +129,10 @@ def _issue(stock: Stock, place: int, product: int, wanted: float, day: int) -> f
 
 @kernel
 def _move(stock: Stock, source: int, target: int, product: int, wanted: float, latest_day: int) -> float:
-    """Move units whose last day is no later than `latest_day`, oldest first, and return how many moved."""
+    """Move units while the oldest has a last day no later than `latest_day`, and return how many moved."""
     shelf, moved = stock.shelf[source, product], 0.0
     while moved < wanted - LEAST_UNITS and shelf.units > 0 and shelf.oldest <= latest_day:
-        units, last_day = _take(stock, source, product, wanted - moved, False)
+        units, last_day = _take(stock, source, product, wanted - moved, stock.shelf[target, product].gave_back)
         _put(stock, target, product, last_day, units)
         moved += units
     stock.tally[source, product].passed_on += moved
@@ -211,6 +212,7 @@ def _cover_shortage(stock: Stock, place: int, day: int) -> None:
         if shelf.unmet > LEAST_UNITS:
             stock.tally[place, product].short += shelf.unmet
             shelf.lost_this_cycle = True
+            stock.shelf[BANK, product].lost_this_cycle |= stock.place[place].from_bank
 
 
 @inlined
@@ -228,7 +230,8 @@ def _rotate(stock: Stock, day: int) -> None:
         rules = stock.place[place]
         for product in range(stock.shelf.shape[1] if rules.rotate_days else 0):
             if stock.level[place, day % rules.period, product] != NO_ORDER:
-                _move(stock, place, BANK, product, np.inf, day + rules.rotate_days - 1)
+                moved = _move(stock, place, BANK, product, np.inf, day + rules.rotate_days - 1)
+                stock.shelf[place, product].gave_back = moved > 0
 
 
 @entry

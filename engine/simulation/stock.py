@@ -94,12 +94,16 @@ class Simulator:
         self.tally.view(float).fill(0)
         self.trips.fill(0)
 
-    def run(self, demand: Days, warm_up: int) -> NDArray[np.void]:
-        """Start again from empty shelves, and return the tallies of the days after the warm-up."""
+    def restart(self) -> None:
+        """Empty the shelves and go back to day 0. The levels and tallies stay."""
         self.day = 0
         np.asarray(self._stock.shelf).view(np.uint8)[:] = self._empty_shelves.view(np.uint8)
         self._stock.ring.fill(0)
         self._stock.due.fill(0)
+
+    def run(self, demand: Days, warm_up: int) -> NDArray[np.void]:
+        """Start again from empty shelves, and return the tallies of the days after the warm-up."""
+        self.restart()
         self.play(demand[:warm_up])
         self.clear_tallies()
         self.play(demand[warm_up:])

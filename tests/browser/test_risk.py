@@ -1,8 +1,8 @@
-"""The Risk page, on the Istanbul sample."""
+"""The Risk page, and the Network page's check of the service level, on the Istanbul sample."""
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import first_map, press, see, type_in
+from tests.browser.steps import first_map, pick, press, see, type_in
 
 
 def test_the_answer_an_outage_on_the_map_and_a_shorter_life(page, dashboard_url):
@@ -14,3 +14,10 @@ def test_the_answer_an_outage_on_the_map_and_a_shorter_life(page, dashboard_url)
     see(page, "Out of date.")
     press(page, "Simulate again")
     see(page, "a shelf life of 10 days on arrival")
+
+
+def test_the_network_page_says_what_closes_the_gap(page, dashboard_url):
+    page.goto(dashboard_url)
+    see(page, "In simulation the plan misses its service level")
+    pick(page, "Where to add stock")
+    see(page, "simulated years")

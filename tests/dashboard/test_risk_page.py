@@ -23,3 +23,17 @@ def test_it_answers_unasked_and_says_when_it_is_out_of_date(app):
     visit(visit(app, "data"), "risk")
     assert app.session_state["risk.simulation"] is work
     assert not app.warning
+
+
+def test_the_network_page_checks_its_promise_and_gives_way_to_a_search(app):
+    settle(visit(app, "network"), "network")
+    check, run = app.run().session_state["network.promise"], app.session_state["run.network"]
+    assert check.job.wait(180)
+    assert "would close the gap" in " ".join(each.value for each in app.run().warning)
+    (section,) = app.session_state["findings.network"]["promise"].sections()
+    assert "against the promised 97%" in section.warning
+
+    assert check.job.wanted()
+    run.improve()
+    assert not check.job.wanted()
+    run.stop()

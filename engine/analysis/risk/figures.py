@@ -2,17 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
 
+import numpy as np
 from scipy import special
 
-from engine.analysis.risk import kernels
 from engine.models.siting import Numbers
 
 RISK = 0.05
-UNITS = {
-    "opening": kernels.OPENING, "received": kernels.RECEIVED, "demand": kernels.DEMAND, "issued": kernels.ISSUED,
-    "lost": kernels.LOST, "expired": kernels.EXPIRED, "closing": kernels.CLOSING,
-}  # fmt: skip
+
+
+class Count(IntEnum):
+    """The position of each total that a run keeps, for a place together with its hospitals."""
+
+    OPENING, RECEIVED, DEMAND, ISSUED, LOST, EXPIRED, CLOSING, SUBSTITUTED, FETCHED = range(9)
+    AGE_DAYS, STOCK_DAYS, CYCLES, GOOD_CYCLES, TRIPS = range(9, 14)
+
+
+UNITS = {count.name.lower(): count for count in Count if count <= Count.FETCHED}
 
 
 @dataclass(frozen=True)
@@ -37,18 +44,21 @@ class Figures:
     days_of_stock: Estimate | None
     """At the end of an average day."""
     units: dict[str, float]
+    emergency_trips: float
+    """From a bank to a hospital that has run out, in all the years."""
 
 
 def figures_of(tallies: Numbers) -> Figures:
-    """Estimate the measures of service from tallies that are indexed by [run, tally]."""
-    of, cycles = tallies.T, tallies[:, kernels.CYCLES].sum()
+    """Estimate the measures of service from tallies that are indexed by [run, Count]."""
+    of, cycles = tallies.T, tallies[:, Count.CYCLES].sum()
     return Figures(
         service_level=service_level(tallies),
-        fill_rate=_share(of[kernels.ISSUED], of[kernels.DEMAND], cycles),
-        expired_share=_share(of[kernels.EXPIRED], of[kernels.EXPIRED] + of[kernels.ISSUED], cycles),
-        age_at_issue_days=_ratio(of[kernels.AGE_DAYS], of[kernels.ISSUED]),
-        days_of_stock=_ratio(of[kernels.STOCK_DAYS], of[kernels.DEMAND]),
+        fill_rate=_share(np.maximum(0, of[Count.DEMAND] - of[Count.LOST]), of[Count.DEMAND], cycles),
+        expired_share=_share(of[Count.EXPIRED], of[Count.EXPIRED] + of[Count.ISSUED], cycles),
+        age_at_issue_days=_ratio(of[Count.AGE_DAYS], of[Count.ISSUED]),
+        days_of_stock=_ratio(of[Count.STOCK_DAYS], of[Count.DEMAND]),
         units={name: float(of[tally].sum()) for name, tally in UNITS.items()},
+        emergency_trips=float(of[Count.TRIPS].sum()),
     )
 
 
@@ -57,10 +67,10 @@ def service_level(tallies: Numbers, risk: float = RISK) -> Estimate:
 
     The spread between runs allows for linked cycles, and Clopper-Pearson allows for rare shortages.
     """
-    spread = _ratio(tallies[:, kernels.GOOD_CYCLES], tallies[:, kernels.CYCLES], risk)
+    spread = _ratio(tallies[:, Count.GOOD_CYCLES], tallies[:, Count.CYCLES], risk)
     assert spread
-    good = tallies[:, kernels.GOOD_CYCLES].sum()
-    bad = tallies[:, kernels.CYCLES].sum() - good
+    good = tallies[:, Count.GOOD_CYCLES].sum()
+    bad = tallies[:, Count.CYCLES].sum() - good
     low = float(special.betaincinv(good, bad + 1, risk / 2)) if good else 0.0
     high = float(special.betaincinv(good + 1, bad, 1 - risk / 2)) if bad else 1.0
     return Estimate(spread.value, min(low, spread.low), min(1.0, max(high, spread.high)))

@@ -28,12 +28,61 @@ class PlaceOutcome:
 
 
 @dataclass(frozen=True)
+class ProductOutcome:
+    """The simulated service of one product, at all the places that use it."""
+
+    product: str
+    life_on_arrival_days: int
+    """The shortest, where it differs by place."""
+    verdict: Verdict
+    figures: Figures
+
+
+@dataclass(frozen=True)
+class Raise:
+    """One top-up level that is too low for the promise."""
+
+    site: str
+    name: str
+    product: str
+    level: float
+    level_needed: int
+    weekly_cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gap:
+    """The stock that would bring a plan up to its promise, and the cost of holding it."""
+
+    units: float
+    weekly_cost: float
+    currency: str
+    raises: tuple[Raise, ...]
+    beyond_stock: tuple[str, ...]
+    """The products for which no level is enough at some place. Those levels are left as they are."""
+    figures: Figures
+    """Of the plan with the raised levels, over the same days."""
+
+
+@dataclass(frozen=True)
 class NetworkOutcome:
     """The simulated service of a whole network, and of each place in it."""
 
     verdict: Verdict
     figures: Figures
     places: tuple[PlaceOutcome, ...]
+    products: tuple[ProductOutcome, ...]
+
+    @property
+    def misses_promise(self) -> bool:
+        """Whether the whole, a place or a product is clearly below the promised service level."""
+        return self.verdict == "short" or bool(self.short or self.short_products)
+
+    @property
+    def short_products(self) -> list[ProductOutcome]:
+        """The products that fall short of the promised service level, the worst first."""
+        short = (product for product in self.products if product.verdict == "short")
+        return sorted(short, key=lambda product: product.figures.service_level.value)
 
     @property
     def short(self) -> list[PlaceOutcome]:
@@ -59,6 +108,10 @@ class Simulation:
     settings: dict[str, Any]
     proposal: NetworkOutcome
     today: NetworkOutcome | None
+    gap: Gap | None
+    """None if the plan keeps its promise, or if the work was stopped first."""
+    without_rotation: Figures | None
+    """The plan over the same days with `rotate_days` at 0. None if nothing is rotated."""
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
 

@@ -2,117 +2,142 @@
 
 import math
 import threading
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.risk.kernels import CLOSING, OPENING, TALLIES, play
-from engine.case.settings import Settings
-from engine.models.network.problem import NetworkProblem
-from engine.models.network.stock import stock_of
+from engine.analysis.risk.figures import Count
+from engine.analysis.risk.places import Network, Place, set_levels
 from engine.models.siting import Numbers
-from engine.models.tours import Plan
-from engine.simulation.demand import Daily
+from engine.simulation.stock import Days, Simulator
 
-# Longer lives would only make the shelves larger.
-LONGEST_LIFE = 3650
 SLICE_CELLS = 2_000_000
+LONGEST_WARM_UP_DAYS = 728
+# Enough cycles to see this many shortages at the promised level, which fixes their rate within about 10%.
+SHORTAGES, MOST_DAYS = 400, 400_000
+# In a large case each level is tried on fewer cycles, so that one try of them all plays about this many product-days.
+SEARCH_CELLS, FEWEST_SEARCH_CYCLES = 10_000_000, 200
+WIDENINGS = 6
+# No run has this number, so levels are chosen on other days than those that judge them.
+SEARCH_RUN = 40
 
-
-@dataclass(frozen=True)
-class Rhythm:
-    """The replenishment cycle and the shelf life on arrival, both in days."""
-
-    cycle: int
-    """Days from one top-up to the next."""
-    life: int
-
-    @property
-    def slots(self) -> int:
-        return self.life // self.cycle + 2
-
-    @property
-    def warm_up(self) -> int:
-        """Cycles played before counting begins, since a run starts with nothing but fresh units."""
-        return math.ceil(min(4 * self.life, 728) / self.cycle)
-
-
-@dataclass(frozen=True)
-class Place:
-    """A site that holds stock, with the hospitals that draw on it."""
-
-    site: int
-    hospitals: tuple[int, ...]
-    level: float
-    """What it is topped up to, with all its products and its hospitals' own stock counted as one."""
-
-
-def rhythm_of(settings: Settings) -> Rhythm:
-    """Return the replenishment cycle and shelf life that the settings give, in whole days."""
-    cycle = max(1, math.floor(7 * settings.lead_time_weeks + 0.5))
-    return Rhythm(cycle, min(settings.life_on_arrival_days, LONGEST_LIFE))
-
-
-def planned_places(problem: NetworkProblem, plan: Plan) -> list[Place]:
-    """Return the places that hold stock in a plan."""
-    return _places(problem, {bank: held.hospitals for bank, held in stock_of(problem, plan).items()})
-
-
-def todays_places(problem: NetworkProblem) -> list[Place]:
-    """Return the places that hold stock today. They come from the case, since routes play no part."""
-    served, banks = defaultdict(list), problem.as_today().pinned_to
-    for hospital in problem.hospitals:
-        served[int(banks[hospital])].append(hospital)
-    return _places(problem, served)
-
-
-def _places(problem: NetworkProblem, served: Mapping[int, Sequence[int]]) -> list[Place]:
-    """A place with no demand is left out: its perfect record would flatter the whole."""
-    weeks, places = rhythm_of(problem.settings).cycle / 7, []
-    for site, hospitals in sorted(served.items()):
-        if demand := math.fsum(problem.demand[list(hospitals)]):
-            safety = problem.safety_factor * problem.deviation(hospitals)
-            safety += math.fsum(problem.site_stock[[hospital for hospital in hospitals if hospital != site]])
-            places.append(Place(site, tuple(hospitals), demand * weeks + safety))
-    return places
+Stocked = tuple[Place, Simulator]
 
 
 @dataclass(frozen=True)
 class Runs:
     """The demand, length and seed that all the runs of one simulation share."""
 
-    demand: Mapping[int, Daily]
-    """By hospital."""
-    rhythm: Rhythm
+    network: Network
     cycles: int
     """In each run, after its warm-up."""
+    warm_up: int
+    """The cycles played before counting begins, since a run starts with nothing but fresh units."""
     seed: int
+    cancel: threading.Event
 
-    def streams(self, run: int, hospitals: Sequence[int]) -> dict[int, np.random.Generator]:
-        """Return a generator for each hospital, so that its days depend on neither the plan nor other hospitals."""
+    def count(self, run: int, stocked: Sequence[Stocked]) -> Numbers | None:
+        """Simulate one run and return its counts by [place, product, Count], or None if it was stopped."""
+        streams = self._streams(run, list(self.network.daily))
+        for _, simulator in stocked:
+            simulator.restart()
+        for first, cycles in self._slices():
+            if first == self.warm_up:
+                opening = [simulator.units.sum(axis=0) for _, simulator in stocked]
+                for _, simulator in stocked:
+                    simulator.clear_tallies()
+            days = {hospital: self._draw(hospital, rng, cycles) for hospital, rng in streams.items()}
+            for place, simulator in stocked:
+                if self.cancel.is_set():
+                    return None
+                simulator.play(_by_shelf(place, days))
+        return np.array([_counts(*each, units) for each, units in zip(stocked, opening, strict=True)])
+
+    def levels_needed(self, place: Place, promise: float) -> Numbers | None:
+        """Return each product's least level that reaches the promise, or None if the work was stopped.
+
+        It is the planned level if that will do, else a whole number, and infinite if none will. It is found by
+        playing the days again, since units that expire in mid-cycle defeat any formula.
+        """
+        network, cycle = self.network, self.network.cycle
+        affordable = max(FEWEST_SEARCH_CYCLES, SEARCH_CELLS // (size_of(network) * cycle))
+        cycles = self.warm_up + min(math.ceil(SHORTAGES / (1 - promise)), MOST_DAYS // cycle, affordable)
+        streams = self._streams(SEARCH_RUN, place.hospitals)
+        days = _by_shelf(place, {hospital: self._draw(hospital, rng, cycles) for hospital, rng in streams.items()})
+        simulator = network.simulator(place, network.problem.settings.rotate_days)
+        step = np.ceil(place.deviation * math.sqrt(cycle / 7) / 4 + 0.5)
+        # Each product's `low` is known to fail, and its `high` to do. All products are tried at once.
+        low, high, trial = np.floor(place.levels), np.full(len(step), np.inf), place.levels
+        for tries in range(1000):
+            if self.cancel.is_set():
+                return None
+            set_levels(simulator, trial)
+            own = simulator.run(days, self.warm_up * cycle)[0]
+            will_do = own["good_cycles"] >= promise * own["cycles"]
+            high = np.where(will_do, np.minimum(high, trial), high)
+            low = np.where(will_do, low, np.maximum(low, np.floor(trial)))
+            is_widening, is_halving = np.isinf(high) & (tries < WIDENINGS), np.isfinite(high) & (high - low > 1)
+            if not (is_widening | is_halving).any():
+                break
+            settled = np.where(np.isinf(high), place.levels, high)
+            wider = low + step * 4.0 ** min(tries, WIDENINGS)
+            trial = np.select([is_widening, is_halving], [wider, np.floor((low + high) / 2)], settled)
+        return high
+
+    def _streams(self, run: int, hospitals: Sequence[int]) -> dict[int, np.random.Generator]:
+        """Each hospital has a generator of its own, so that its days do not depend on the plan."""
         return {hospital: np.random.default_rng([self.seed, run, hospital]) for hospital in hospitals}
 
-    def tally(self, run: int, places: Sequence[Place], cancel: threading.Event) -> Numbers | None:
-        """Simulate one run and return its tallies, indexed by [place, tally], or None if it was stopped."""
-        rhythm, streams = self.rhythm, self.streams(run, list(self.demand))
-        shelves, tallies = np.zeros((len(places), rhythm.slots)), np.zeros((len(places), TALLIES))
-        for first, cycles in self._slices():
-            if cancel.is_set():
-                return None
-            if first == rhythm.warm_up:
-                tallies[:] = 0
-                tallies[:, OPENING] = shelves.sum(axis=1)
-            days = {site: self.demand[site].draw(rng, cycles * rhythm.cycle) for site, rng in streams.items()}
-            for place, shelf, tally in zip(places, shelves, tallies, strict=True):
-                wanted = np.sum([days[hospital] for hospital in place.hospitals], axis=0)
-                play(wanted, place.level, first, rhythm.cycle, rhythm.life, shelf, tally)
-        tallies[:, CLOSING] = shelves.sum(axis=1)
-        return tallies
+    def _draw(self, hospital: int, rng: np.random.Generator, cycles: int) -> Days:
+        days = np.zeros((cycles * self.network.cycle, len(self.network.products)), np.float32)
+        for column, daily in self.network.daily[hospital].items():
+            days[:, column] = daily.draw(rng, len(days))
+        return days
 
     def _slices(self) -> Iterator[tuple[int, int]]:
-        step, start = max(1, SLICE_CELLS // (len(self.demand) * self.rhythm.cycle)), self.rhythm.warm_up
-        for begin, end in ((0, start), (start, start + self.cycles)):
+        step = max(1, SLICE_CELLS // (size_of(self.network) * self.network.cycle))
+        for begin, end in ((0, self.warm_up), (self.warm_up, self.warm_up + self.cycles)):
             for first in range(begin, end, step):
                 yield first, min(step, end - first)
+
+
+def size_of(network: Network) -> int:
+    """Return the number of products at all hospitals."""
+    return len(network.daily) * len(network.products)
+
+
+def warm_up_cycles(network: Network, places: Sequence[Place]) -> int:
+    """Return the cycles after which the ages of the units no longer show that a run began with fresh ones."""
+    return math.ceil(min(4 * max(place.lives.max() for place in places), LONGEST_WARM_UP_DAYS) / network.cycle)
+
+
+def _by_shelf(place: Place, days: Mapping[int, Days]) -> Days:
+    """A hospital that keeps no stock of its own uses the place's shelves."""
+    pooled = np.zeros(days[place.hospitals[0]].shape)
+    for hospital in (hospital for hospital in place.hospitals if hospital not in place.on_site):
+        pooled += days[hospital]
+    return np.stack([pooled, *(days[hospital] for hospital in place.on_site)], axis=1, dtype=np.float32)
+
+
+def _counts(place: Place, simulator: Simulator, opening: Numbers) -> Numbers:
+    """Add up the tallies of a place and its hospitals, by [product, Count]."""
+    tally, counts = simulator.tally, np.zeros((len(opening), len(Count)))
+    for count, name in _SUMS.items():
+        counts[:, count] = tally[name].sum(axis=0)
+    counts[:, Count.AGE_DAYS] = place.lives * counts[:, Count.ISSUED] - tally["days_left"].sum(axis=0)
+    # A product that nobody here uses is left out: its perfect record would flatter the rest.
+    counts[:, Count.CYCLES] = tally["cycles"][0] * (place.demand > 0)
+    counts[:, Count.GOOD_CYCLES] = tally["good_cycles"][0] * (place.demand > 0)
+    counts[:, Count.OPENING], counts[:, Count.CLOSING] = opening, simulator.units.sum(axis=0)
+    # One trip may bring several products, so it is shared between them by the days on which each was needed.
+    needed = tally["short_days"][1:].sum(axis=0)
+    counts[:, Count.TRIPS] = simulator.trips[1:].sum() * needed / max(1, needed.sum())
+    return counts
+
+
+_SUMS = {
+    Count.DEMAND: "demand", Count.ISSUED: "issued", Count.LOST: "short", Count.EXPIRED: "expired",
+    Count.RECEIVED: "bought", Count.STOCK_DAYS: "kept", Count.SUBSTITUTED: "substituted",
+    Count.FETCHED: "emergency_units",
+}  # fmt: skip

@@ -39,7 +39,11 @@ class RiskReport:
         data: dict[str, Any] = asdict(self.simulation) if self.simulation else {"proposal": None, "today": None}
         for name in ("proposal", "today"):
             if data[name]:
-                data[name] = _flat(data[name]) | {"places": [_flat(place) for place in data[name]["places"]]}
+                data[name] = _flat(data[name]) | {
+                    key: list(map(_flat, data[name][key])) for key in ("places", "products")
+                }
+        if data.get("gap"):
+            data["gap"] = _flat(data["gap"])
         diagnostics = (*self.result.problems, *map(warning, data.pop("warnings", ())))
         return {
             "format": FORMAT,
@@ -64,6 +68,11 @@ class RiskReport:
         for name in ("proposal", "today"):
             if network := getattr(self.simulation, name, None):
                 _add_records(book, name, _place_records(network))
+        if self.simulation and len(products := self.simulation.proposal.products) > 1:
+            names = ("product", "life_on_arrival_days", "verdict")
+            _add_records(book, "products", [_figure_record(asdict(product), names) for product in products])
+        if data.get("gap") and data["gap"]["raises"]:
+            _add_records(book, "stock_to_add", data["gap"]["raises"])
         if data["outages"]:
             _add_records(book, "outages", [_outage_record(outage) for outage in data["outages"]])
         book.add_table("settings", ("setting", "value"), list(data["settings"].items()))
@@ -85,17 +94,22 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _place_records(network: NetworkOutcome) -> list[dict[str, Any]]:
-    """List the figures of the whole network and each place, with shares in percent to suit two decimals."""
+    """List the figures of the whole network and each place."""
     whole = {"name": "All places", "stock": network.stock, "verdict": network.verdict}
-    records = []
-    for record in map(_flat, (whole | {"figures": asdict(network.figures)}, *map(asdict, network.places))):
-        row = {name: record.get(name) for name in ("site", "name", "hospitals", "verdict", "stock", "stock_needed")}
-        for name in ("service_level", "fill_rate", "expired_share", "age_at_issue_days", "days_of_stock"):
-            label, scale = (name, 1) if "days" in name else (f"{name}_percent", 100)
-            for end, heading in (("value", label), ("low", f"{label}_low"), ("high", f"{label}_high")):
-                row[heading] = record[name] and record[name][end] * scale
-        records.append(row | {f"units_{name}": units for name, units in record["units"].items()})
-    return records
+    names = ("site", "name", "hospitals", "verdict", "stock", "stock_needed")
+    records = (whole | {"figures": asdict(network.figures)}, *map(asdict, network.places))
+    return [_figure_record(record, names) for record in records]
+
+
+def _figure_record(record: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    """Lay out some fields and then the figures, with shares in percent to suit two decimals."""
+    row, figures = {name: record.get(name) for name in names}, record["figures"]
+    for name in ("service_level", "fill_rate", "expired_share", "age_at_issue_days", "days_of_stock"):
+        label, scale = (name, 1) if "days" in name else (f"{name}_percent", 100)
+        for end, heading in (("value", label), ("low", f"{label}_low"), ("high", f"{label}_high")):
+            row[heading] = figures[name] and figures[name][end] * scale
+    units = {f"units_{name}": units for name, units in figures["units"].items()}
+    return row | units | {"emergency_trips": figures["emergency_trips"]}
 
 
 def _add_records(book: Book, name: str, records: list[dict[str, Any]]) -> None:

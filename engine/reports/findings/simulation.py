@@ -2,39 +2,39 @@
 
 from collections.abc import Iterator
 
-from engine.analysis.risk.figures import Estimate
+from engine.analysis.risk.figures import Estimate, Figures
 from engine.analysis.risk.records import NetworkOutcome, PlaceOutcome, Simulation
 from engine.reports.content import colours
 from engine.reports.content.sections import Intervals, Section, Series
 from engine.reports.content.view import Column, Metric, ViewTable
+from engine.reports.findings.promise import cycle_noun, gap_sentences, gap_tables
 from engine.reports.text import formats
 from engine.reports.text.formats import count, listing, number, percent
-
-
-def _cycle_noun(simulation: Simulation) -> str:
-    """Name the simulation's replenishment cycle, such as "day" or "week"."""
-    return {1: "day", 7: "week"}.get(simulation.cycle_days, f"{simulation.cycle_days}-day cycle")
 
 
 def sentences(simulation: Simulation) -> Iterator[str]:
     """Yield the sentences that sum up a simulation."""
     plan, today = simulation.proposal, simulation.today
     yield _headline(simulation)
+    yield from gap_sentences(simulation)
     yield from simulation.warnings
     if simulation.stopped:
         yield f"Stopped early, after {count(simulation.years, 'year')}: margins are wider, and stock needed is missing."
     yield from _shortfalls(simulation, plan, "In the plan")
+    if len(plan.products) > 1 and (short := plan.short_products):
+        names = [f"{each.product} ({percent(each.figures.service_level.value)})" for each in short]
+        yield f"The plan is below the promise for {len(short):,} of {len(plan.products):,} products: {listing(names)}."
     if today:
         yield from _shortfalls(simulation, today, "Today")
     if plan.short and not simulation.warnings and simulation.settings["demand_model"] != "normal":
         yield "Safety stock allows for a bell curve, but not for lumpy demand or for units that expire."
     yield _losses(simulation)
+    yield from _between_tiers(simulation)
 
 
 def _missed_promise(simulation: Simulation) -> str:
     """Warn that the plan misses its service level. The text is blank if it is kept everywhere."""
-    plan = simulation.proposal
-    return _headline(simulation) if plan.verdict == "short" or plan.short else ""
+    return " ".join((_headline(simulation), *gap_sentences(simulation))) if simulation.proposal.misses_promise else ""
 
 
 def _headline(simulation: Simulation) -> str:
@@ -44,10 +44,14 @@ def _headline(simulation: Simulation) -> str:
         "met": f"reaches {promise}",
         "close": f"matches {promise}, within the margin of error",
     }[plan.verdict]
-    but = f" overall, but not at {count(len(plan.short), 'place')}" if plan.short and plan.verdict != "short" else ""
+    missed = (
+        f"at {count(len(plan.short), 'place')}" if plan.short else f"for {count(len(plan.short_products), 'product')}"
+    )
+    but = f" overall, but not {missed}" if plan.misses_promise and plan.verdict != "short" else ""
+    of_product = " of a given product" if len(plan.products) > 1 else ""
     today = f", against {percent(simulation.today.figures.service_level.value)} today" if simulation.today else ""
-    achieved = f"{percent(plan.figures.service_level.value)} of {_cycle_noun(simulation)}s"
-    return f"The plan {verdict}{but}. On average a place has no stock-out in {achieved}{today}."
+    achieved = f"{percent(plan.figures.service_level.value)} of {cycle_noun(simulation)}s"
+    return f"The plan {verdict}{but}. On average a place has no stock-out{of_product} in {achieved}{today}."
 
 
 def _shortfalls(simulation: Simulation, network: NetworkOutcome, lead: str) -> Iterator[str]:
@@ -61,11 +65,12 @@ def _shortfalls(simulation: Simulation, network: NetworkOutcome, lead: str) -> I
     if worst.stock_needed:
         found += f": it needs a top-up level of {count(worst.stock_needed, 'unit')}, not {number(worst.stock)}"
     extras = [place.stock_needed - place.stock for place in short if place.stock_needed]
-    if len(extras) == len(short) > 1:
+    if len(extras) == len(short) > 1 and network is not simulation.proposal:
         more = f"{count(max(1, sum(extras)), 'more unit')} in all ({percent(sum(extras) / network.stock)})"
         found += f". About {more} would bring every one up to it"
     yield f"{found}."
-    if not simulation.stopped and (beyond := [place.name for place in short if not place.stock_needed]):
+    beyond = [place.name for place in short if not place.stock_needed]
+    if beyond and not simulation.stopped and not (simulation.gap and simulation.gap.beyond_stock):
         yield f"{lead}, more stock would not be enough at {listing(beyond)}: units expire before the next top-up."
 
 
@@ -76,6 +81,23 @@ def _losses(simulation: Simulation) -> str:
         return f"{plan} ({number(today.figures.units[tally] / simulation.years, 0)} today)" if today else plan
 
     return f"In an average year the plan runs short by {a_year('lost')}, and discards {a_year('expired')} as expired."
+
+
+def _between_tiers(simulation: Simulation) -> Iterator[str]:
+    plan, years = simulation.proposal.figures, simulation.years
+    if plan.emergency_trips:
+        trips, units = (
+            count(plan.emergency_trips / years, "emergency trip"),
+            count(plan.units["fetched"] / years, "unit"),
+        )
+        yield f"Hospitals that run out between vans need {trips} a year from their banks, which bring {units}."
+    if substituted := plan.units["substituted"]:
+        yield f"Another blood group meets {percent(substituted / plan.units['demand'])} of demand."
+    if without := simulation.without_rotation:
+        rotating = f"Rotating units with at most {count(simulation.settings['rotate_days'], 'day')} left"
+        before, after = (round(each.units["expired"] / years) for each in (without, plan))
+        change = f"saves {count(before - after, 'unit')} a year" if before > after else "saves nothing"
+        yield f"{rotating} {change}: {after:,} expire, against {before:,} without it."
 
 
 def shown(estimate: Estimate | None, *, is_share: bool) -> str:
@@ -90,13 +112,17 @@ TITLE = "Will the stock last?"
 MOST_CHARTED = 12
 VERDICTS = {"met": "Reached", "short": "Not reached", "close": "Within the margin"}
 SHARES = ("service_level", "fill_rate", "expired_share")
+_MEASURES = (
+    Column("Met", "%", 2), Column("Expired", "%", 2), Column("Age at issue", "days", 1), Column("Stock", "days", 1),
+)  # fmt: skip
 
 
 def simulation_sections(simulation: Simulation, most_places: int | None = None) -> tuple[Section, ...]:
     """Return a simulation as sections. `most_places` limits each network's table to its worst places."""
     networks = {"Plan": simulation.proposal} | ({"Today": simulation.today} if simulation.today else {})
     played = f"{formats.count(simulation.years, 'simulated year')}, with seed {simulation.seed}"
-    life = formats.count(simulation.settings["life_on_arrival_days"], "day")
+    lives = sorted({product.life_on_arrival_days for product in simulation.proposal.products})
+    life = (f"{lives[0]} to " if len(lives) > 1 else "") + count(lives[-1], "day")
     method = (
         f"From {played} and a shelf life of {life} on arrival. Every network sees the same days. Ranges are 95% "
         "confidence intervals: they cover chance, not errors in the data. A single place is judged on a wider range, "
@@ -107,7 +133,12 @@ def simulation_sections(simulation: Simulation, most_places: int | None = None) 
         sentences=tuple(sentences(simulation)),
         metrics=_metrics(simulation),
         charts=(_chart(simulation),),
-        tables=(_overall(simulation, networks), *(_places(name, n, most_places) for name, n in networks.items())),
+        tables=(
+            _overall(simulation, networks),
+            *gap_tables(simulation, most_places),
+            *_products(simulation),
+            *(_places(name, n, most_places) for name, n in networks.items()),
+        ),
         notes=(method, *simulation.assumptions),
         warning=_missed_promise(simulation),
     )
@@ -116,7 +147,7 @@ def simulation_sections(simulation: Simulation, most_places: int | None = None) 
 
 def _labels(simulation: Simulation) -> dict[str, str]:
     return {
-        "service_level": f"{_cycle_noun(simulation).capitalize()}s with no stock-out",
+        "service_level": f"{cycle_noun(simulation).capitalize()}s with no stock-out",
         "fill_rate": "Demand met",
         "expired_share": "Units expired",
         "age_at_issue_days": "Days on the shelf at issue",
@@ -163,14 +194,34 @@ def _overall(simulation: Simulation, networks: dict[str, NetworkOutcome]) -> Vie
         for name, label in _labels(simulation).items()
     ]
     rows.append(("Units held after a top-up", *(formats.number(network.stock) for network in networks.values())))
+    if any(trips := [network.figures.emergency_trips / simulation.years for network in networks.values()]):
+        rows.append(("Emergency trips from banks, a year", *(formats.number(each, 0) for each in trips)))
     return ViewTable("All places together", (Column("Figure"), *map(Column, networks)), tuple(rows))
+
+
+def _products(simulation: Simulation) -> Iterator[ViewTable]:
+    if len(simulation.proposal.products) > 1:
+        columns = (
+            Column("Product"), Column("Promise"), Column("No stock-out"), Column("Life on arrival", "days", 0),
+            *_MEASURES,
+        )  # fmt: skip
+        rows = tuple(
+            (
+                p.product,
+                VERDICTS[p.verdict],
+                shown(p.figures.service_level, is_share=True),
+                p.life_on_arrival_days,
+                *_measures(p.figures),
+            )
+            for p in simulation.proposal.products
+        )
+        yield ViewTable("Plan: each product", columns, rows)
 
 
 def _places(name: str, network: NetworkOutcome, most: int | None) -> ViewTable:
     columns = (
         Column("Place"), Column("Promise"), Column("No stock-out"), Column("Top-up level", decimals=1),
-        Column("Level needed", decimals=0), Column("Met", "%", 2), Column("Expired", "%", 2),
-        Column("Age at issue", "days", 1), Column("Stock", "days", 1),
+        Column("Level needed", decimals=0), *_MEASURES,
     )  # fmt: skip
     places = _worst_first(network)[:most]
     which = "each place" if len(places) == len(network.places) else f"the lowest {most} of {len(network.places):,}"
@@ -178,11 +229,10 @@ def _places(name: str, network: NetworkOutcome, most: int | None) -> ViewTable:
 
 
 def _row(place: PlaceOutcome) -> tuple[object, ...]:
-    def value(estimate: Estimate | None, scale: float = 1) -> float | None:
-        return None if estimate is None else estimate.value * scale
+    service = shown(place.figures.service_level, is_share=True)
+    return place.name, VERDICTS[place.verdict], service, place.stock, place.stock_needed, *_measures(place.figures)
 
-    of = place.figures
-    return (
-        place.name, VERDICTS[place.verdict], shown(of.service_level, is_share=True), place.stock, place.stock_needed,
-        value(of.fill_rate, 100), value(of.expired_share, 100), value(of.age_at_issue_days), value(of.days_of_stock),
-    )  # fmt: skip
+
+def _measures(of: Figures) -> tuple[float | None, ...]:
+    scaled = ((of.fill_rate, 100), (of.expired_share, 100), (of.age_at_issue_days, 1), (of.days_of_stock, 1))
+    return tuple(None if estimate is None else estimate.value * scale for estimate, scale in scaled)
