@@ -25,6 +25,7 @@ from engine.models.week.records import plan_from_records
 from engine.reports.files.export import render
 from engine.reports.files.plan_file import evaluate_file
 from engine.reports.views import view_of
+from engine.reports.views.week.tables import group_records
 from tests.week.cases import random_week, week
 
 RANKS = {
@@ -266,3 +267,10 @@ def test_a_plan_that_does_not_say_what_was_ordered_still_evaluates():
     with pytest.raises(engine.CaseError) as refusal:
         engine.evaluate(case, data)
     assert [(problem.table, problem.column) for problem in refusal.value.problems] == [("use", "ordered")]
+
+
+def test_shortage_counts_by_the_group_ordered_and_issues_by_the_group_given():
+    assert group_records(plan(a_positive({"RBC O-": 2}, {"units": 3, "urgent": True}))) == [
+        {"product": "RBC A+", "wanted": 3, "short": 1, "issued": 0, "substituted": 2},
+        {"product": "RBC O-", "wanted": 0, "short": 0, "issued": 2, "substituted": 0},
+    ]

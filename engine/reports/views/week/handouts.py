@@ -30,7 +30,7 @@ def loading_list(result: Result) -> Handout:
     for row in result.lists["shipments"]:
         loads[row["day"], row["via"] or row["site"]].extend(_lines(row))
     has_substitutes = any(row["ordered"] for rows in loads.values() for row in rows)
-    cells = _cells(result, calendar) | (_SUBSTITUTE_CELLS if has_substitutes else {})
+    cells = {**_cells(result, calendar), **(_SUBSTITUTE_CELLS if has_substitutes else {})}
     numbers: Counter[int] = Counter()
     slips = []
     for (day, host), rows in loads.items():

@@ -1,5 +1,6 @@
 """A week day by day, and its shortages, expiries and trips by name."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from engine.models.evaluation import Record
@@ -45,6 +46,19 @@ def week_tables(result: Result) -> tuple[ViewTable, ...]:
         table_of("Expiries", sorted(lists["expiries"], key=lambda row: row["day"]), {**where, **loss}),
         table_of("Trips", trips, {**where, **trip}),
     )
+
+
+def group_records(result: Result) -> list[Record]:
+    """For each product, count the units wanted, short and issued, and those of its orders that a substitute met."""
+    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    for row in result.lists.get("use", ()):
+        ordered = row.get("ordered") or row["product"]
+        totals[ordered].update(wanted=row["units"], substituted=row["units"] if ordered != row["product"] else 0)
+        totals[row["product"]].update(issued=row["units"])
+    for row in result.lists.get("shortages", ()):
+        totals[row["product"]].update(wanted=row["units"], short=row["units"])
+    fields = "wanted", "short", "issued", "substituted"
+    return [{"product": product, **{name: units[name] for name in fields}} for product, units in totals.items()]
 
 
 def _day_by_day(result: Result, calendar: Calendar) -> ViewTable:
