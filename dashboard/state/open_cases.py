@@ -5,7 +5,7 @@ from engine.studies.registry import STUDIES
 
 # The samples on offer, in order, each with the study that it was made for.
 STUDY_OF = dict.fromkeys((OPENING_SAMPLE, "turkey", "istanbul"), "network")
-STUDY_OF |= {study.sample: name for name, study in STUDIES.items()}
+STUDY_OF |= {study.sample: name for name, study in STUDIES.items() if study.sample not in STUDY_OF}
 
 
 class OpenCases:
@@ -39,6 +39,8 @@ class OpenCases:
     def choose_sample(self, name: str) -> Workspace:
         """Return a sample's workspace, and make it the one that its study's page shows."""
         self.sample_of[STUDY_OF[name]] = name
+        # Levels can be set for the Network page's plan, so the two pages show the same sample.
+        self.sample_of["levels"] = self.sample_of["network"]
         return self.sample(name)
 
     def for_study(self, study: str) -> Workspace:

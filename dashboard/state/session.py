@@ -9,6 +9,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.state import preload
+from dashboard.state.levels_run import LevelsRun
 from dashboard.state.open_cases import OpenCases
 from dashboard.state.run import StudyRun
 from dashboard.state.week_run import WeekRun
@@ -18,7 +19,7 @@ from engine.jobs.job import Call, Job
 
 # A tab that loses its connection for less than this keeps its solve.
 RECONNECT_SECONDS = 5.0
-RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun}
+RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun, "levels": LevelsRun}
 
 
 def current_workspace() -> Workspace:
@@ -47,12 +48,16 @@ def open_workspace(workspace: Workspace) -> Workspace:
 
 def current_run(study: str) -> StudyRun:
     """Return the study's run, brought up to date with the current case."""
-    workspace, key = current_workspace(), f"run.{study}"
-    if key not in st.session_state:
-        st.session_state[key] = RUN_OF.get(study, StudyRun)(study, _submit_for_this_tab())
-    run: StudyRun = st.session_state[key]
+    workspace, run = current_workspace(), kept_run(study, study)
     run.follow(workspace.case)
     return run
+
+
+def kept_run(study: str, name: str) -> StudyRun:
+    """Return the run that this tab keeps under a name, which the caller must bring up to date."""
+    if (key := f"run.{name}") not in st.session_state:
+        st.session_state[key] = RUN_OF.get(study, StudyRun)(study, _submit_for_this_tab())
+    return st.session_state[key]
 
 
 def _submit_for_this_tab() -> Callable[[Call], Job]:

@@ -37,6 +37,12 @@ def heading(question: str) -> None:
 
 def open_study(study: str, question: str) -> StudyRun:
     """Draw the heading and give the study's run. The page ends here if the data lacks what the study needs."""
+    open_data(study, question)
+    return current_run(study)
+
+
+def open_data(study: str, question: str) -> None:
+    """Draw the heading and open the study's data, as `open_study` does, but start no search."""
     st.session_state[LAST_STUDY] = study
     open_cases = current_open_cases()
     workspace = open_workspace(open_cases.for_study(study))
@@ -50,7 +56,6 @@ def open_study(study: str, question: str) -> StudyRun:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.info("This page shows its sample. Your own data is kept, and the other pages still use it.")
                 st.button("Use my data", key="sample.leave", on_click=open_cases.on_sample.discard, args=(study,))
-    return current_run(study)
 
 
 def _ask_for(needs: list[Requirement], study: str, *, offer_sample: bool) -> None:

@@ -113,12 +113,15 @@ def _slider(study: str, field: Field) -> None:
         st.caption(f"Sites with a value of their own ({own}) keep it.")
 
 
-def all_settings(study: str) -> None:
-    """Draw every setting of the study, folded away. Those on sliders are here too, for typing exact values."""
+def all_settings(study: str, without: Sequence[str] = ()) -> None:
+    """Draw the settings of the study, folded away, `without` those that have a box elsewhere on the page.
+
+    Those on sliders are here too, for typing exact values.
+    """
     groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Working rules": [], "Other settings": []}
     # The profile has a chooser of its own, and the speed on the open road follows the rules for trucks.
     for name in sorted(STUDY_SETTINGS[study], key=lambda name: name in ("road_speed_kmh", "town_km")):
-        if name != "profile":
+        if name not in ("profile", *without):
             groups[_group(study, SETTINGS[name])].append(SETTINGS[name])
     for title, fields in ((title, fields) for title, fields in groups.items() if fields):
         with st.expander(title):

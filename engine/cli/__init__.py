@@ -31,7 +31,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
             open_dashboard(host, port, browser)
 
     for name, study in STUDIES.items():
-        app.command(name, help=study.question)(commands.study_command(name))
+        app.command(name, help=study.question)(commands.levels if name == "levels" else commands.study_command(name))
     for command in (commands.check, commands.evaluate, sweep, commands.simulate):
         app.command()(command)
     return app

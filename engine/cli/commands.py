@@ -1,16 +1,20 @@
 """The commands that solve, evaluate, check and simulate a case. Each returns its exit status."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from engine.case.diagnostics import Diagnostic, error, has_errors
+from engine.case.case import Case
+from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors
 from engine.case.draft import Draft, case_of
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, reads_case
 from engine.reports.files import plan_file
+from engine.studies.levels import case_for_network
+from engine.studies.result import Result
 from engine.studies.solving import solve
 
 if TYPE_CHECKING:
@@ -19,6 +23,10 @@ if TYPE_CHECKING:
 PlanFile = Annotated[Path, Option("--plan", metavar="FILE", help="A result's JSON or workbook, edited or not.")]
 StudyName = Annotated[str | None, Option("--study", metavar="STUDY", help="For a plan that does not name its study.")]
 NetworkPlan = Annotated[Path | None, Option("--plan", metavar="FILE", help="A network plan. By default one is made.")]
+UnderNetwork = Annotated[
+    Path | None, Option("--network", metavar="PLAN", help="For levels: take places and delivery days from this plan.")
+]
+DoorSheets = Annotated[Path | None, Option(metavar="FILE", help="Save a sheet for each refrigerator door, as .html.")]
 SimulationSeed = Annotated[int, Option(metavar="N", min=0, help="For the random days, and for the search.")]
 SimulationOut = Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx or .pdf. Repeatable.")]
 
@@ -51,17 +59,77 @@ def study_command(study: str) -> Callable[..., int]:
 
 
 @reads_case
+def levels(
+    draft: Draft,
+    network: UnderNetwork = None,
+    door_sheets: DoorSheets = None,
+    method: MethodName = "auto",
+    solver: Solver = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    out: Out = None,
+    osrm: services.OsrmUrl = None,
+) -> int:
+    """Choose the stock levels of each place."""
+    output.check_destinations(out or [])
+    _check_door_sheets(door_sheets)
+    case = under_network(case_of(services.with_roads(draft, osrm)), network)
+    with output.watching() as watch:
+        result = solve(
+            "levels", case, method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed,
+            watch=watch,
+        )  # fmt: skip
+    return _deliver_with_sheets(result, door_sheets, out or [], as_json=as_json)
+
+
+def under_network(case: Case, plan: Path | None, study: str | None = None) -> Case:
+    """Return the case with the places and delivery days of the network plan in a file, if one is named."""
+    if plan and study not in (None, "levels"):
+        raise CaseError([error(f"--network is only for the study levels, not {study}. Leave it out.")])
+    return case_for_network(case, plan_file.evaluate(case, plan, study="network")) if plan else case
+
+
+def _check_door_sheets(path: Path | None) -> None:
+    if path and (path.suffix.lower() != ".html" or not path.parent.is_dir() or path.is_dir()):
+        raise CaseError([error(f"--door-sheets {path}: name a file that ends in .html, in a folder that exists.")])
+
+
+def _deliver_with_sheets(result: Result, path: Path | None, out: Sequence[Path], *, as_json: bool) -> int:
+    unsaved = []
+    if path and result.has_plan:
+        # These are imported here so that the other commands do not wait for the libraries that draw.
+        from engine.reports.files.html import handout_page
+        from engine.reports.text.names import case_title
+        from engine.reports.views import view_of
+
+        page = handout_page(view_of(result).handouts[0], case_title(result.case))
+        unsaved = output.save_each([path], lambda path: path.write_bytes(page))
+    status = output.deliver(replace(result, problems=(*result.problems, *unsaved)), out, as_json=as_json)
+    return output.BAD_INPUT if unsaved else status
+
+
+@reads_case
 def evaluate(
     draft: Draft,
     plan: PlanFile,
     study: StudyName = None,
+    network: UnderNetwork = None,
+    door_sheets: DoorSheets = None,
     as_json: AsJson = False,
     out: Out = None,
     osrm: services.OsrmUrl = None,
 ) -> int:
     """Price a given plan and list the rules that it breaks."""
     output.check_destinations(out or [])
-    result = plan_file.evaluate(case_of(services.with_roads(draft, osrm)), plan, study=study)
+    _check_door_sheets(door_sheets)
+    case = under_network(case_of(services.with_roads(draft, osrm)), network, study)
+    result = plan_file.evaluate(case, plan, study=study or ("levels" if network else None))
+    if door_sheets:
+        if result.study != "levels":
+            raise CaseError([error(f"--door-sheets needs a plan of levels, but this is one of {result.study}.")])
+        return _deliver_with_sheets(result, door_sheets, out or [], as_json=as_json)
     return output.deliver(result, out or [], as_json=as_json, shapes=services.shapes_for(result, out or [], osrm))
 
 

@@ -12,6 +12,7 @@ from engine.analysis.whatif.scenarios import sweep as solve_sweep
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.draft import Draft, case_of
 from engine.cli import output, services
+from engine.cli.commands import UnderNetwork, under_network
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
 from engine.reports.content.view import ViewTable
 from engine.reports.files.export import SECTION_SUFFIXES, export_sections
@@ -32,6 +33,7 @@ def sweep(
     study: Study,
     vary: Vary,
     scheduler: Scheduler = None,
+    network: UnderNetwork = None,
     method: MethodName = "auto",
     solver: Solver = None,
     time_limit: TimeLimit = None,
@@ -43,7 +45,7 @@ def sweep(
 ) -> int:
     """Solve a study for every combination of some values. Limits hold for each one."""
     output.check_destinations(out or [], (".json", *SECTION_SUFFIXES))
-    values, case = _values(vary), case_of(services.with_roads(draft, osrm))
+    values, case = _values(vary), under_network(case_of(services.with_roads(draft, osrm)), network, study)
     options = Options(
         method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed, scheduler=scheduler
     )

@@ -57,6 +57,7 @@ SYMBOLS = {
     "collecting": Symbol("Collects at the centre", "diamond", 15, colours.CENTRE),
     "idle": Symbol("No delivery", "circle", 10, hollow=True),
     "short": Symbol("Urgent order short", "triangle", 20, colours.ALERT),
+    "below_target": Symbol("Below the target", "triangle", 14, colours.ALERT),
     "depot": Symbol("Possible depot", "diamond", 16),
     "closed": Symbol("Depot left closed", "diamond", 14, hollow=True),
     "irradiation": Symbol("Irradiation site", "cross", 15),

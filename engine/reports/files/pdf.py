@@ -23,6 +23,8 @@ from engine.reports.files.pdf_layout import (
     titled_image,
 )
 from engine.reports.files.png import section_pictures
+from engine.reports.findings.groups import group_sections
+from engine.reports.findings.hospital import levels_sections
 from engine.reports.pictures.canvas import STAND_IN, printable
 from engine.reports.pictures.charts import chart_picture, timeline_picture
 from engine.reports.pictures.map import NO_MAP, map_picture
@@ -32,6 +34,7 @@ from engine.reports.text.names import case_title
 from engine.reports.views import inputs, view_of
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.week.charts import stock_bars
+from engine.reports.views.week.tables import group_records
 from engine.studies.result import Result
 
 MOST_SENTENCES = 7
@@ -131,11 +134,18 @@ def _timelines(result: Result) -> Pictures:
 
 
 _PICTURES: dict[str, Callable[[Result], Pictures]] = {"week": _stock, "dispatch": _timelines}
+# These sections need no further search, so every report of the study has them.
+_FINDINGS: dict[str, Callable[[Result], Sequence[Section]]] = {
+    "levels": levels_sections,
+    "week": lambda result: group_sections(result.case, "week", group_records(result)),
+}
 
 
 def result_pdf(result: Result, shapes: Shapes, sections: Sequence[Section]) -> bytes:
     """Return the PDF report of a result, with any further `sections` after its details."""
     view = view_of(_with_printable_names(result))
+    if result.proposal and result.study in _FINDINGS:
+        sections = [*_FINDINGS[result.study](result), *sections]
     view = replace(view, scene=along_roads(view.still_scene or view.scene, shapes))
     title = f"{view.title}: {case_title(result.case)}"
     answer = [*_front_page(view, title, sections), *_review(view), *_large_map(view), *_details(result, view)]
