@@ -9,14 +9,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.case.history import Series
 from engine.simulation.smoothing import (
+    FURTHEST_WEEKS,
     MEAN,
     MODELS,
     MOST_WEEKS,
     SEASON_WEEKS,
     SLOW_LEVEL,
+    Model,
     Numbers,
     Origins,
     origins_of,
@@ -100,12 +103,12 @@ def forecast_of(history: Series) -> Forecast | None:
 
     # The weekdays' shares are judged on each week's true total, so that they do not depend on the model of totals.
     true_totals = totals.take(origins.ahead, mode="clip")[None]
-    pattern = list(patterns)[_simplest([_scores(used, origins, true_totals, own)[0] for own in patterns.values()])]
-    scores = _scores(used, origins, paths, patterns[pattern])
-    best = _simplest(scores.tolist())
-    name, path, shares, score = models[best].name + pattern, paths[best], patterns[pattern], scores[best]
+    pattern = list(patterns)[_simplest([_squares(used, origins, true_totals, own).mean() for own in patterns.values()])]
+    squares = _squares(used, origins, paths, patterns[pattern])
+    best = _best_model(models, squares)
+    name, path, shares, score = models[best].name + pattern, paths[best], patterns[pattern], squares[best].mean()
     plain_shares = _shares(origins.weights(MEAN)[0] @ used)
-    plain_score = _scores(used, origins, paths[:1], plain_shares)[0]
+    plain_score = _squares(used, origins, paths[:1], plain_shares).mean()
     if score > plain_score and not is_sparse:
         name, path, shares, score = MEAN.name + next(iter(patterns)), paths[0], plain_shares, plain_score
 
@@ -161,12 +164,20 @@ def _shares(means: Numbers) -> Numbers:
     return np.divide(means, totals, out=np.full(means.shape, 1 / means.shape[1]), where=totals > 0)
 
 
-def _scores(used: Numbers, origins: Origins, paths: Numbers, shares: Numbers) -> Numbers:
-    """The mean squared error of a day over the coming weeks of every origin, for each of some forecasts of totals."""
+def _squares(used: Numbers, origins: Origins, paths: Numbers, shares: Numbers) -> Numbers:
+    """A day's mean squared error in the coming weeks of every origin, by [forecast of totals, week tested]."""
     is_known, totals = origins.is_known[:, :COMING_WEEKS], paths[:, :, :COMING_WEEKS]
     actual = used.take(origins.ahead[:, :COMING_WEEKS], axis=0, mode="clip")[is_known]
     errors = actual - totals[:, is_known, None] * shares[is_known.nonzero()[0]]
-    return np.einsum("mwd,mwd->m", errors, errors) / actual.size
+    return np.einsum("mwd,mwd->mw", errors, errors) / used.shape[1]
+
+
+def _best_model(models: Sequence[Model], squares: Numbers) -> int:
+    """A trend must win in both halves of the backtest, or a single step up would be carried on as growth."""
+    has_trend = np.array([model.trend_rate > 0 for model in models])
+    halves = np.array([half.mean(axis=1) for half in np.array_split(squares, 2, axis=1)])
+    wins_twice = (halves < halves[:, ~has_trend].min(axis=1, keepdims=True)).all(axis=0)
+    return _simplest(np.where(wins_twice | ~has_trend, squares.mean(axis=1), np.inf).tolist())
 
 
 def _simplest(scores: Sequence[float]) -> int:
@@ -195,4 +206,11 @@ def _spread(
     own, tested = np.maximum(squares, 0) / count / (1 + lasting) * growth, len(used) - origins.weeks[0]
     variances = (tested * own + POOLED_WEEKS * own.sum() * means / means.sum()) / (tested + POOLED_WEEKS)
     by_week = (misses**2).sum(axis=0) / np.maximum(is_known.sum(axis=0), 1) * growth
-    return variances, math.sqrt(lasting), np.maximum.accumulate(np.maximum(by_week[:COMING_WEEKS], variances.sum()))
+    beyond = np.maximum(0, by_week[:COMING_WEEKS] - variances.sum()) * _widening(np.arange(1, COMING_WEEKS + 1), tested)
+    drift = math.sqrt(lasting * _widening(FURTHEST_WEEKS / 2, tested))
+    return variances, drift, variances.sum() + np.maximum.accumulate(beyond)
+
+
+def _widening(weeks: ArrayLike, tested: int) -> Numbers:
+    """A backtest holds few separate spells of so many weeks, so their variance is widened much as Student's t is."""
+    return 1 + 2 / np.maximum(2, np.divide(tested, weeks))

@@ -17,7 +17,7 @@ MOST_ORIGINS = 52
 YEAR_WEEKS, SEASON_WEEKS = 365.25 / 7, 104
 HARMONICS = 2
 # A trend fades by this factor each week, so that a short rise is not carried on for ever.
-DAMPING = 0.95
+DAMPING = 0.98
 
 
 @dataclass(frozen=True)
