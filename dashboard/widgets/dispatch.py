@@ -10,6 +10,7 @@ from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.data.editor import table_editor
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.downloads import downloads, show_handout
+from dashboard.widgets.groups import show_groups
 from dashboard.widgets.map import show_map, wait_for_first_map
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_chart, show_tables
@@ -127,6 +128,8 @@ def _below_the_map(run: StudyRun, plan: Result, view: View, shift: int) -> None:
     with st.container():
         # The chart has the fill already.
         show_tables([table for table in view.tables if not table.title.startswith("Fill")])
+    with st.container():
+        show_groups(run, day.group_records())
     with st.container():
         _marginal_gains(run)
     with st.container():

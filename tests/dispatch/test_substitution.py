@@ -14,6 +14,7 @@ from engine.models.dispatch.timeline import rank_of
 from engine.reports.files.export import render
 from engine.reports.files.plan_file import evaluate_file
 from engine.reports.views import view_of
+from engine.reports.views.dispatch.day import Day
 from engine.studies.dispatch import METHODS
 from tests.dispatch.cases import brute_force, checked_rank, random_shift, shift, with_groups
 
@@ -104,6 +105,14 @@ def test_every_paper_marks_a_substitute_and_the_workbook_keeps_it():
         rows = [row for slip in handout.slips for row in slip.table.rows]
         assert rows and all("RBC O+" in row and "SUBSTITUTE for RBC A+" in row[-1] for row in rows)
     assert evaluate_file(case, "plan.xlsx", render(result, ".xlsx")).lists == result.lists
+
+
+def test_shortage_counts_by_the_group_ordered_and_issues_by_the_group_sent():
+    result = plan(grouped([{"product": "RBC A+", "units": 6, "urgent": True}], {"RBC A+": 1, "RBC O-": 3}))
+    assert Day(result).group_records() == [
+        {"product": "RBC A+", "wanted": 6, "short": 2, "issued": 1, "substituted": 3},
+        {"product": "RBC O-", "wanted": 0, "short": 0, "issued": 3, "substituted": 0},
+    ]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -138,6 +138,7 @@ _PICTURES: dict[str, Callable[[Result], Pictures]] = {"week": _stock, "dispatch"
 _FINDINGS: dict[str, Callable[[Result], Sequence[Section]]] = {
     "levels": levels_sections,
     "week": lambda result: group_sections(result.case, "week", group_records(result)),
+    "dispatch": lambda result: group_sections(result.case, "dispatch", Day(result).group_records()),
 }
 
 
