@@ -37,9 +37,11 @@ def default_seconds(case: Case) -> float:
 
 
 def warm_up(method: str) -> None:
-    """Compile the simulator on a tiny case."""
+    """Load the forecasts' library, and compile the simulator on a tiny case."""
     from engine.models.levels.problem import levels_problem
+    from engine.simulation import forecast
 
+    forecast.warm_up()
     METHODS[method](levels_problem(Case(sites=(Site(id="h", demand=7, demand_sd=3),))), Budget(iterations=1))
 
 
