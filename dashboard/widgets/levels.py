@@ -121,7 +121,7 @@ def _network_switch(case: Case) -> bool:
 
 
 def _run_under_the_network(case: Case) -> StudyRun:
-    """This run is kept apart from the plain one, which the what-ifs use. The page ends here until there is a network."""
+    """This run is kept apart from the plain one, which what-ifs use. The page ends here until there is a network."""
     network, run = current_run("network"), kept_run("levels", "levels.network")
     assert isinstance(run, LevelsRun)
     if network.job:

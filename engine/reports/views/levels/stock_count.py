@@ -46,7 +46,7 @@ class StockCount:
 
 
 def stock_count(result: Result) -> StockCount:
-    """Add up the stock table by place and product. Where the day is in doubt, nothing is counted and a fault says why."""
+    """Add up the stock table by place and product. If the day is in doubt, nothing is counted and a fault says why."""
     case, products = result.case, defaultdict(set)
     if not case.records(Stock):
         return StockCount()
