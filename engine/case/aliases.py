@@ -31,6 +31,7 @@ SITE = (
     *_CODES,
     *(name for name in NAME if name not in (*BARE_NAME, "unidade", "unidad")),
     *_words("requesting hospital, ordering hospital, receiving hospital, hospital solicitante, isteyen hastane"),
+    *_words("issued to, delivered to, sent to, ship to"),
     *BARE_NAME,
     *_words("sitio, centro, local, id"),
 )
@@ -39,6 +40,8 @@ LATITUDE = _words("lat, enlem, latitud, breitengrad, breite, geographische breit
 LATITUDE += _words("nu latitude, latitud decimal, latitude decimal, decimal latitude")
 LONGITUDE = _words("""lon, lng, long, boylam, longitud, längengrad, laengengrad, länge, laenge, geographische länge,
     long dd, gps lon, gps longitude, nu longitude, longitud decimal, longitude decimal, decimal longitude""")
+X = _words("point x, x coord, x coordinate, coordenada x, x koordinatı, x koordinate")
+Y = _words("point y, y coord, y coordinate, coordenada y, y koordinatı, y koordinate")
 POSITION = _words("""coordinates, coords, position, location, gps, gps coordinates, geolocation, geometry, geom, wkt,
     geo point, geo point 2d, lat lon, lat long, lat lng, latitude longitude, enlem boylam, koordinat, koordinatlar,
     konum, coordenadas, ubicación, coordonnées, localisation, localização, koordinaten""")
@@ -80,7 +83,7 @@ SIZE = _words("""beds, bed count, number of beds, no of beds, total beds, num be
 ADDRESS = _words("""full address, street address, adres, açık adres, dirección, domicilio, adresse, endereço, morada,
     anschrift, address 1, address line 1, street""")
 DATE = _words("""issue date, date issued, date of issue, transfusion date, delivery date, tarih, çıkış tarihi, fecha,
-    data, datum, ausgabedatum, timestamp, datetime, day, day number, gün, día, jour, tag, week starting,
+    data, datum, ausgabedatum, issued on, timestamp, datetime, day, day number, gün, día, jour, tag, week starting,
     week ending, fecha de salida, fecha de entrega, fecha de envío, data de saída, data de entrega, data de envio,
     data de distribuição, date de délivrance, date de livraison, date de sortie, lieferdatum, dt saída""")
 DAY = _words("day, gün, día, jour, tag")
@@ -144,6 +147,10 @@ ABO = _words("abo, ab0, abo group, abo type, grupo abo, groupe abo")
 RH = _words("rh, rhd, rhesus, rh factor, rh type, rh group, factor rh, fator rh, rh faktörü, rhesusfaktor")
 URGENCY = _words("urgency, stat, aciliyet, urgencia, dringlichkeit, notfall, emergencia")
 RANK = _words("rank, ranking, priority rank, priority order, öncelik sırası, orden de prioridad, rango, rang")
+RANK += _words("rangfolge, ordre de priorité, ordem de prioridade")
+IN_STOCK = _words("""stock, in stock, inventory, balance, available, units available, stok, mevcut, stok miktarı,
+    stok adedi, existencias, disponibles, estoque, saldo, en stock, bestand, lagerbestand""")
+VANS = _words("vans, vehicles, fleet, furgonetas, vehículos, veículos, viaturas, véhicules, fahrzeuge, araç")
 HIGHEST = _words("highest, high, first, top, most, yüksek, alta, máxima, mayor, maior, haute, höchste")
 STATUS = _words("""status, order status, unit status, stock status, vehicle status, state, durum, durumu,
     sipariş durumu, estado, estatus, estado del pedido, situación, situação, statut, état, zustand""")
@@ -163,19 +170,28 @@ NEEDED_BY = _words("""needed by, need by, required by, due, due by, due time, du
     time required, time needed, date required, date needed, needed at, required at, latest, deadline, teslim saati,
     en geç, hora límite, hora de entrega, fecha límite, prazo, heure limite, heure de livraison, échéance, benötigt bis,
     lieferzeit, spätestens, frist""")
+DUE = _words("""by, before, until, due, need, needed, required, deadline, latest, delivery, teslim, teslimat, kadar,
+    geç, gereken, límite, entrega, entregar, antes, hasta, até, necesario, necessário, livraison, livrer, avant,
+    souhaitée, bis, lieferung, liefertermin, termin, benötigt""")
+"""Words that make a column of an order's clock times its deadline."""
 LOCATION = _words("""location, storage location, current location, place, held at, stored at, where, konum, yer, depo,
     ubicación, almacén, localização, emplacement, lieu, lagerort, ort""")
 SOURCE = _words("""from, source, origin, supplier, collected, collection, issuing, kaynak, origen, origem, proveedor,
     fornecedor, origine, fournisseur, herkunft, lieferant""")
 ISSUED = _words("issue, issued, dispatched, shipped, çıkış, salida, saída, délivrance, sortie, ausgabe")
 COUNT = _words("""count, n, number, quantity, qty, how many, number of vans, number of vehicles, no of vehicles, vans,
-    vehicles, adet, sayı, araç sayısı, cantidad, quantidade, qtd, nombre de véhicules, quantité, anzahl""")
+    vehicles, adet, sayı, araç sayısı, cantidad, quantidade, qtd, nombre de véhicules, quantité, anzahl, nombre, nb,
+    qté, qtde, cant, araç adedi, stück, stückzahl, menge, anzahl fahrzeuge, número de vehículos, número de veículos,
+    unidades, units, fleet size, no of vans""")
 AVAILABLE = _words("""available, availability, in service, active, operational, müsait, uygun, aktif, disponible,
-    disponibilidad, disponível, activo, ativo, en service, verfügbar, einsatzbereit""")
+    disponibilidad, disponível, activo, ativo, en service, in use, kullanımda, faal,
+    verfügbar, einsatzbereit""")
 SHIFT_START = _words("""shift start, start, starts, start time, from, başlangıç, vardiya başlangıcı, mesai başlangıcı,
-    inicio, hora de inicio, inicio del turno, début, heure de début, beginn, schichtbeginn, von""")
+    inicio, hora de inicio, inicio del turno, début, heure de début, beginn, schichtbeginn, von,
+    on duty, başlama, dienstbeginn, arbeitsbeginn, desde, entrada""")
 SHIFT_END = _words("""shift end, end, ends, end time, finish, until, to, bitiş, vardiya bitişi, mesai bitişi, fin, fim,
-    hora de fin, fin del turno, fim do turno, término, heure de fin, ende, schichtende, bis""")
+    hora de fin, fin del turno, fim do turno, término, heure de fin, ende, schichtende, bis, off duty,
+    dienstende, arbeitsende, hasta, até""")
 SHIFT_HOURS = _words("""shift, shift hours, hours, working hours, shift length, vardiya, mesai, çalışma saatleri, turno,
     horario, horaires, schicht, arbeitszeit""")
 PRODUCT_CODE = _words("""product code, component code, product description, item, ürün kodu, código del producto,
@@ -185,10 +201,11 @@ PART_OF_QUANTITY = _words("""units, quantity, qty, delivered, issued, sent, supp
     menge, geliefert, pack size, per pack, per box""")
 
 # Words in the headers of columns that never stop a run: free text, and what only describes a row.
-FREE_TEXT = _words("""note, notes, comment, comments, remark, remarks, memo, address, street, postcode, zip, phone,
-    telephone, tel, mobile, fax, email, e mail, contact, notlar, açıklama, adres, telefon, nota, notas, observación,
-    observaciones, comentario, comentarios, dirección, teléfono, observação, observações, obs, endereço, telefone,
-    remarque, remarques, commentaire, adresse, téléphone, bemerkung, bemerkungen, kommentar, notiz, anschrift""")
+REMARKS = _words("""note, notes, comment, comments, remark, remarks, memo, notlar, açıklama, nota, notas, observación,
+    observaciones, comentario, comentarios, observação, observações, obs, remarque, remarques, commentaire, bemerkung,
+    bemerkungen, kommentar, notiz""")
+FREE_TEXT = REMARKS + _words("""address, street, postcode, zip, phone, telephone, tel, mobile, fax, email, e mail,
+    contact, adres, telefon, dirección, teléfono, endereço, telefone, adresse, téléphone, anschrift""")
 DESCRIPTIVE = _words("""unit number, bag number, pack number, serial, barcode, din, donation, batch, lot, segment, isbt,
     ward, department, dept, specialty, speciality, room, bed, clinician, doctor, physician, consultant, nurse,
     technician, tech, operator, user, staff, driver, courier, requester, requested by, ordered by, issued by,

@@ -11,6 +11,8 @@ COMPONENTS = ("red_cells", "platelets", "plasma", "cryoprecipitate", "whole_bloo
 GROUPS = ("O+", "O-", "A+", "A-", "B+", "B-", "AB+", "AB-")
 
 _COMPONENT_OF = {folded(word): name.replace(" ", "_") for name, words in aliases.COMPONENTS.items() for word in words}
+_NAME_PARTS = set(map(folded, aliases.PRODUCT_NAME_PARTS))
+_FROZEN = set(words_of("frozen donmuş congelado congelé"))
 # Russian lists mix the Cyrillic letters that look like A, B and O with the Latin ones.
 _LOOKALIKES = str.maketrans(
     "\u0410\u0430\u0412\u0432\u041e\u043e\u2212\u2013\u2014\u2010\u2011\u207b\u207a\uff0b", "AaBbOo------++"
@@ -99,6 +101,15 @@ def component_of(name: str) -> str | None:
         if len(named) > 1 and not {"plasma", "cryoprecipitate"} <= named:
             named.discard(source)
     return named.pop() if len(named) == 1 and named <= set(COMPONENTS) else None
+
+
+def is_same_product(one: str, other: str) -> bool:
+    """Return whether two names give one component and group and nothing more, as "RBC" and "Red cells" do."""
+    rests = [split_product(name)[0] for name in (one, other)]
+    is_plain = all(word in _COMPONENT_OF or word in _NAME_PARTS for rest in rests for word in words_of(rest))
+    # Frozen red cells are a product of their own, while plasma is frozen as a rule.
+    is_frozen = component_of(one) != "plasma" and not _FROZEN.isdisjoint(words_of(f"{one} {other}"))
+    return is_plain and not is_frozen and bool(component_of(one)) and parse_product(one) == parse_product(other)
 
 
 def parse_product(name: str) -> tuple[str | None, str | None]:

@@ -76,9 +76,11 @@ class Site(TableRow):
         "number", "East is positive.", "degrees", minimum=-180, maximum=180, aliases=aliases.LONGITUDE
     )
     x: float | None = declare(
-        "number", "On a flat grid, instead of longitude.", "km", minimum=-LARGEST, maximum=LARGEST
+        "number", "On a flat grid, instead of longitude.", "km", minimum=-LARGEST, maximum=LARGEST, aliases=aliases.X
     )
-    y: float | None = declare("number", "On a flat grid, instead of latitude.", "km", minimum=-LARGEST, maximum=LARGEST)
+    y: float | None = declare(
+        "number", "On a flat grid, instead of latitude.", "km", minimum=-LARGEST, maximum=LARGEST, aliases=aliases.Y
+    )
     demand: float | None = declare(
         "number", "Mean use.", "units a week", minimum=0, maximum=LARGEST, aliases=aliases.DEMAND
     )

@@ -48,7 +48,8 @@ def test_a_position_from_an_address_is_flagged_until_cleared(draft):
 def test_a_row_of_units_is_read_as_one(draft, errors):
     text = "id,lat,lon,demand\n,degrees,degrees,units/week\nA,41,29,7\n"
     assert [site.demand for site in draft(sites=text).check().case.sites] == [7]
-    assert errors(draft(sites=text.replace("week", "day")).check()) == [("sites", 2, "demand")]
+    assert [site.demand for site in draft(sites=text.replace("week", "day")).check().case.sites] == [49]
+    assert errors(draft(sites=text.replace("week", "ward")).check()) == [("sites", 2, "demand")]
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "formula", "xls"])

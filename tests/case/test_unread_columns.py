@@ -130,8 +130,8 @@ def test_a_column_that_tells_rows_apart_stops_the_run_until_it_is_ignored(draft,
 )  # fmt: skip
 def test_an_unread_column_is_asked_about_or_named(draft, header, cells, stops):
     orders = draft(orders="site,product,units,{}\nNA,RBC,2,{}\nNA,RBC,3,{}\n".format(header, *cells))
-    [problem] = [problem for problem in orders.check().problems if f'"{header}"' in problem.message]
-    assert (problem.level == "error") == stops
+    levels = {problem.level for problem in orders.check().problems if f'"{header}"' in problem.message}
+    assert levels == {"error" if stops else "warning"}
 
 
 @pytest.mark.parametrize("header", ["unidade", "nome_oficial", "NombreDelEstablecimiento", "hospital_nome", "ds_local"])
@@ -154,7 +154,7 @@ def test_x_and_y_are_degrees_km_or_a_question(draft):
 
 
 def test_capacity_may_be_beds(draft):
-    sites = draft(sites="id,latitude,longitude,capacity\nA,41,29,420\nB,41.1,29.1,90\n")
+    sites = draft(sites="id,latitude,longitude,wards,capacity\nA,41,29,18,420\nB,41.1,29.1,4,90\n")
     [question] = questions(sites)
     beds, units = (sites.with_fix(question, fix).check().case for fix in question.fixes[:2])
     assert (beds.sites[0].size, beds.sites[0].capacity) == (420, None)

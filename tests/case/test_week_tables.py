@@ -40,7 +40,7 @@ def test_bare_orders_are_told_from_a_history(day):
 
 @pytest.mark.parametrize(
     ("typed", "offered"),
-    [("RBC A+", []), ("RBC AB-", []), ("RBC A", []), ("RBCs A-", ["RBC A-"]), ("RBC A\u2212", None)],
+    [("RBC A+", []), ("RBC AB-", []), ("RBC A", []), ("RBD A-", ["RBC A-"]), ("RBCs A-", None), ("RBC A\u2212", None)],
 )
 def test_another_blood_group_is_never_suggested(day, typed, offered):
     files = {"sites": FILES["sites"], "products": "id,shelf_life_days\nRBC A-,42", "orders": BARE.replace("P", typed)}

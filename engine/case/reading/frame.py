@@ -1,7 +1,7 @@
 """A table held column by column, which the steps of reading pass from one to the next."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import TYPE_CHECKING, Any, Self
@@ -102,6 +102,8 @@ class Context:
     """The settings that the planner gave, without defaults."""
     directories: "dict[str, Directory]" = field(default_factory=dict)
     """The tables that have been read so far. The sites come first, then the products."""
+    stocked: Collection[str] = ()
+    """The products of the stock and the supply, which are read before the orders."""
     problems: list[Diagnostic] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Assumptions, which the case keeps."""

@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
-from engine.case.blood import abo_in, component_of, group_in, product_name, rh_in, split_product
-from engine.case.diagnostics import error
+from engine.case.blood import abo_in, component_of, group_in, is_same_product, product_name, rh_in, split_product
+from engine.case.diagnostics import error, warning
+from engine.case.reading.cells.references import spelled_as_in
 from engine.case.reading.cells.values import BadValue, means_unknown
 from engine.case.reading.files.grid import Cell, text_of
 from engine.case.reading.frame import IGNORE, Column, Context, Frame
@@ -26,7 +27,29 @@ def name_products(frame: Frame, context: Context) -> Frame:
     if product is None and not any(map(frame.get, _PARTS)):
         return frame
     product = product or Column("product", [""] * len(frame.rows), "product")
-    return frame.with_column(replace(product, cells=_names(frame, product, context))).without(*_PARTS)
+    cells = _names(frame, product, context)
+    if frame.table.name == "orders" or "products" in context.directories:
+        cells = _as_known(cells, frame, context)
+    return frame.with_column(replace(product, cells=cells)).without(*_PARTS)
+
+
+def _as_known(cells: list[Cell], frame: Frame, context: Context) -> list[Cell]:
+    """Call a product as the products table or else the stock does, where one has "RBC" and the other "Red cells"."""
+    products = context.directories.get("products")
+    known: dict[Cell, Cell] = {}
+    for name in sorted(cell for cell in set(cells) if isinstance(cell, str) and component_of(cell)):
+        group = split_product(name)[1]
+        if products is None:
+            others = set() if spelled_as_in(name, context.stocked) in context.stocked else set(context.stocked)
+        else:
+            others = {id if split_product(id)[1] else product_name(id, group) for id in products.ids}
+        same = [other for other in others if is_same_product(name, other)]
+        if len(same) == 1 and not (products and products.matches(name)):
+            known[name] = same[0]
+            message = f"{quoted(name)} was taken to be {quoted(same[0])}."
+            message += " If they differ, list both in a products table."
+            context.problems.append(warning(message, frame.table.name, frame.rows[cells.index(name)], "product"))
+    return [known.get(cell, cell) for cell in cells] if known else cells
 
 
 def _names(frame: Frame, product: Column, context: Context) -> list[Cell]:

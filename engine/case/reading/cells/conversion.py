@@ -1,11 +1,15 @@
 """Figures in other units than their column's own, such as a year's demand, hours or millilitres."""
 
+import math
 import re
+import statistics
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import PurePath
 
 from engine.case import aliases
+from engine.case.blood import component_of
 from engine.case.diagnostics import warning
 from engine.case.fields import Field
 from engine.case.reading.cells.columns import first_of_each_question, read_column
@@ -13,29 +17,36 @@ from engine.case.reading.cells.numbers import marks_shown, settle_mark
 from engine.case.reading.cells.units import PER, UNITS, Measure, Unit, is_only_a_unit, unit_in, units_in, without_units
 from engine.case.reading.files.grid import Cell, text_of
 from engine.case.reading.frame import Column, Context, Frame
+from engine.case.reading.layout.header import figure_in, is_unit_of
 from engine.case.words import amount, fold, listed, quoted, words_of
 
 _OWN_UNITS = {"units a week": "week", "minutes": "minutes", "days": "day", "km": "km"}
 _QUANTITY = set(words_of(" ".join((*aliases.UNITS, *aliases.DEMAND)))) - PER
 _QUANTITY |= set(words_of("consumption consumo consommation tüketim transfused transfusions need requirement besoin"))
+_QUANTITY |= set(words_of("ihtiyacı tüketimi kullanımı talebi besoins needs necesidad necessidade uso utilisation"))
 _VOLUME = {"volume", "vol", "hacim", "volumen"}
 _FILLERS = set(words_of("total avg average mean blood of de du toplam ortalama kan media promedio moyenne sangre sang"))
 _YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d(?:[-/ ]\d{2,4})?", re.IGNORECASE)
 _SPAN = re.compile(r"\b\d{1,3}[ -]?[^\W\d]{3,}")
 _PERIODS = {f"A {name}": name for name in ("day", "week", "month", "quarter", "year")}
 _VALUE = set(words_of(" ".join(("value", *aliases.VALUE))))
+_PRODUCT_WORDS = set(words_of(" ".join(chain(aliases.PRODUCT_NAME_PARTS, *aliases.COMPONENTS.values()))))
+_WITH_UNIT = re.compile(r"(\d[\d.,]*) ?([^\d.,]+)")
+_OF_BLOOD = ("demand", "demand_sd", "units")
+# No hospital orders, or uses in a day, as many units as this.
+_TOO_MANY = 1000
 _USUAL_VOLUMES = (200, 250, 280, 300, 450)
 
 
 def convert_units(frame: Frame, context: Context) -> Frame:
     """Convert each column of figures from the unit that its header, the title or another column states."""
-    frame = _find_figures(frame)
+    frame = _with_units_apart(_with_products_apart(_find_figures(frame), context))
     stating = [column for column in frame.columns if states_units(column)]
     fields = frame.table.columns
     for name, field in fields.items():
         if (column := frame.get(name)) is None:
             continue
-        beside = stating if name in ("demand", "demand_sd", "units") else []
+        beside = stating if name in _OF_BLOOD else []
         if name in ("demand", "demand_sd", "units", "weekly_supply"):
             frame = _as_units_of_blood(frame, column, beside, context)
         is_history = name == "demand" and frame.get("date") is not None
@@ -47,6 +58,54 @@ def convert_units(frame: Frame, context: Context) -> Frame:
         used = [c for c in stating if all(u.measure in measures for t in _texts(c) for u in units_in(t))]
         frame = replace(frame, columns=tuple(c for c in frame.columns if not any(c is each for each in used)))
     return frame
+
+
+def can_convert(text: str, field: Field) -> bool:
+    """Return whether a text is a unit from which the field's figures can be converted."""
+    measures = {UNITS[_OWN_UNITS[field.unit]].measure} if field.unit in _OWN_UNITS else set()
+    measures |= {"volume", "count"} if field.name in _OF_BLOOD else set()
+    return is_only_a_unit(text) and all(unit.measure in measures for unit in units_in(text))
+
+
+def _with_units_apart(frame: Frame) -> Frame:
+    """Move the unit of cells such as "2800 mL" and "304 per month" to a column of its own."""
+    column = frame.get("units") or frame.get("demand")
+    if column is None:
+        return frame
+    field = frame.table.columns[column.meaning]
+    found = {cell: _WITH_UNIT.fullmatch(cell) for cell in set(column.cells) if isinstance(cell, str)}
+    parts = {cell: match.groups() for cell, match in found.items() if match and can_convert(match[2], field)}
+    if all(is_unit_of(unit, field) or unit_in(unit) == UNITS["units"] for _, unit in parts.values()):
+        return frame
+    pairs = [parts.get(cell, (cell, "units")) if isinstance(cell, str) else (cell, "units") for cell in column.cells]
+    frame = frame.with_column(replace(column, cells=[figure for figure, _ in pairs]))
+    return replace(frame, columns=(*frame.columns, Column(column.header, [unit for _, unit in pairs], "unit")))
+
+
+def _with_products_apart(frame: Frame, context: Context) -> Frame:
+    """Take a site's demand from columns such as "RBC per year", and add up those of different components."""
+    if frame.table.name != "sites" or frame.get("demand"):
+        return frame
+    named = [c for c in frame.columns if not (c.meaning or c.answer) and _is_rate_of_a_product(c.header)]
+    if not named or len({component_of(column.header) for column in named}) < len(named):
+        return frame
+    weekly = [
+        [figure and 7 * figure / unit.size for figure in figures_of(frame, column, context)]
+        for column in named
+        if (unit := unit_in(column.header, "period"))
+    ]
+    cells: list[Cell] = [
+        "" if set(row) == {None} else round(math.fsum(filter(None, row)), 9) for row in zip(*weekly, strict=True)
+    ]
+    demand = Column("demand", cells, "demand", unit="week")
+    _tell(frame, demand, f"was taken from {listed(quoted(c.header) for c in named)}, as units a week", context)
+    return replace(frame, columns=(*(c for c in frame.columns if not any(c is own for own in named)), demand))
+
+
+def _is_rate_of_a_product(header: str) -> bool:
+    is_plain = set(without_units(header).split()) <= _PRODUCT_WORDS | _QUANTITY | _FILLERS
+    stated = [unit.measure for unit in units_in(header) if unit.name != "units"]
+    return is_plain and stated == ["period"] and component_of(header) is not None
 
 
 def states_units(column: Column) -> bool:
@@ -160,7 +219,8 @@ def _period_of_table(frame: Frame, column: Column, context: Context) -> Unit | N
     hints = [column.header] if _names_a_span(column.header) else []
     hints += [frame.title] if frame.table.name == "demand" and _spans(frame.title) else []
     for text in (frame.title, grid.tab, PurePath(grid.file).stem):
-        if not (periods := [unit for unit in units_in(text) if unit.measure == "period"]):
+        # A name as short as "d" is an initial.
+        if len(text) < 3 or not (periods := [unit for unit in units_in(text) if unit.measure == "period"]):
             continue
         words = words_of(text)
         pairs = [pair for pair in zip(words, [*words[1:], ""], strict=True) if periods[0] in units_in(" ".join(pair))]
@@ -212,6 +272,8 @@ def _as_units_of_blood(frame: Frame, column: Column, beside: Sequence[Column], c
         otherwise = UNITS["mL"] if min(filter(None, figures_of(frame, column)), default=0) >= 40 else None
     volumes = _stated(replace(column, answer=""), beside, "volume", otherwise)
     if not any(volumes):
+        if not beside and frame.table.name in ("demand", "orders"):
+            _doubt_sizes(frame, column, context)
         return frame
     header = next((c.header for c in beside if any(unit_in(text, "volume") for text in _texts(c))), column.header)
     answers = frame.sheet.meanings
@@ -235,6 +297,23 @@ def _as_units_of_blood(frame: Frame, column: Column, beside: Sequence[Column], c
     pairs = zip(cells, volumes, strict=True)
     factors = [unit.size / sizes.get(components[cell], unit.size) if unit else 1 for cell, unit in pairs]
     return _scaled(frame, column, factors, context)
+
+
+def _doubt_sizes(frame: Frame, column: Column, context: Context) -> None:
+    """Warn of quantities with no unit that are too large to be units, or that are all whole bags in mL."""
+    if column.answer or column.meaning not in ("units", "demand"):
+        return
+    sample = [figure for cell in column.cells[:500] if (figure := figure_in(cell))]
+    if not sample or min(sample) < 150:
+        return
+    bag = math.gcd(*map(round, sample))
+    is_bags = len(set(sample)) > 2 and any(bag % size == 0 for size in (250, 280, 300, 450))
+    dates = frame.get("date")
+    is_daily = frame.table.name == "orders" or (dates is not None and len(set(dates.cells[:500])) > 12)
+    if is_bags or statistics.median(sample) >= _TOO_MANY * (1 if is_daily else 5):
+        message = f"The figures under {quoted(column.header)} were read as units, but look like mL."
+        options = {f"{size} mL": f"{size} mL" for size in _USUAL_VOLUMES} | {"They are units": "not a volume"}
+        context.ask(frame, column.header, f"{message} If they are, how many mL is a unit?", options, stop=False)
 
 
 def _scaled(frame: Frame, column: Column, factors: Sequence[float], context: Context, unit: str = "") -> Frame:

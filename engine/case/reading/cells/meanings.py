@@ -6,6 +6,8 @@ from dataclasses import replace
 from engine.case.diagnostics import error
 from engine.case.reading.cells.clock import is_clock
 from engine.case.reading.cells.dates import date_readings, settle_order
+from engine.case.reading.cells.expiry import read_expiry
+from engine.case.reading.cells.remarks import read_remarks
 from engine.case.reading.cells.shift_times import read_deadlines, read_van_hours
 from engine.case.reading.cells.statuses import drop_by_status, read_order_words, read_ranks
 from engine.case.reading.files.grid import Cell, text_of
@@ -16,14 +18,13 @@ MOST_VANS_A_ROW = 200
 _STORAGE = words_of("""fridge refrigerator freezer shelf rack drawer agitator incubator cold room dolap buzdolabı raf
     nevera refrigerador congelador geladeira estante frigo réfrigérateur congélateur kühlschrank
     gefrierschrank regal""")
-_DAYS_LEFT = re.compile(r"days|left|remaining|kalan|dias|jours|\btage")
 
 
 def apply_meanings(frame: Frame, context: Context) -> Frame:
     """Read the columns that say which rows count, how urgent they are, when they are due and where units lie."""
     steps = (
-        _available_as_figure, drop_by_status, read_order_words, read_ranks, read_deadlines, read_van_hours,
-        _one_row_a_van, _place_of_stock, _expiry_dates, _one_stock_date,
+        _available_as_figure, read_remarks, drop_by_status, read_order_words, read_ranks, read_deadlines,
+        read_van_hours, _one_row_a_van, _place_of_stock, read_expiry, _one_stock_date,
     )  # fmt: skip
     for step in steps:
         frame = step(frame, context)
@@ -109,20 +110,6 @@ def _place_of_stock(frame: Frame, context: Context) -> Frame:
     )
     context.ask(frame, column.header, message, {"All are at the centre": IGNORE, "These are sites": "site"})
     return frame.without("location")
-
-
-def _expiry_dates(frame: Frame, context: Context) -> Frame:
-    """Take a column of expiry dates as `expires`, and require either that or an age of the supply."""
-    column = frame.get("expiry")
-    if column and "expires" in frame.table.columns and not frame.get("expires"):
-        frame = frame.with_column(replace(column, meaning="expires"), instead_of=column)
-    if (column := frame.get("expires")) and _DAYS_LEFT.search(folded(column.header)):
-        message = f"The column {quoted(column.header)} counts days that are left. Give the expiry dates instead."
-        context.problems.append(error(message, frame.table.name, frame.sheet.header_row, column.header))
-    if frame.table.name == "supply" and not (frame.get("age") or frame.get("expires")):
-        message = f"{frame.sheet.source} has no age column. Add it, or a column expires with the expiry dates."
-        context.problems.append(error(message, "supply", frame.sheet.header_row, "age"))
-    return frame
 
 
 def _one_stock_date(frame: Frame, context: Context) -> Frame:

@@ -142,7 +142,10 @@ def _bare_time(text: str, column: Column) -> int | None:
     """Read a number that may be a time: 14.30, 1430, a spreadsheet's 0.4375, or for a van the hour alone."""
     if re.fullmatch(r"0[.,]\d+", text):
         return round(_DAY * float(text.replace(",", ".")))
-    is_time = _DIGITS.fullmatch(text) or (len(text) <= 2 and _OF_A_SHIFT.search(folded(column.header)))
+    is_hour = len(text) <= 2 and _OF_A_SHIFT.search(folded(column.header))
+    # "17h" could be a length of time, unless it stands beside a time such as "14h30".
+    is_french = re.fullmatch(r"\d\d?h", text) and any(clock_minute(text_of(cell)) for cell in column.cells[:200])
+    is_time = _DIGITS.fullmatch(text) or is_hour or is_french
     minute = minute_of_day(text) if is_time else None
     return minute if minute is not None and minute >= _EARLIEST else None
 

@@ -27,9 +27,9 @@ _YES_NO = {folded(word): True for word in aliases.YES} | {folded(word): False fo
 _NOT = _words("not, non, no, nicht, não, nao, sin, sem, pas, değil, un")
 _PLAIN = _words("standard, normal, regular, routine, none, standart, rutin, estándar, padrão, ordinary, plain, std")
 _URGENT = _words("""urgent, very urgent, urg, stat, emergency, emergent, emerg, asap, immediate, immediately, critical,
-    life threatening, blue light, massive transfusion, mtp, rush, cito, acil, çok acil, ivedi, hemen, urgente,
+    life threatening, blue light, code red, massive transfusion, mtp, rush, cito, acil, çok acil, ivedi, hemen, urgente,
     muy urgente, urgencia, emergencia, extrema urgencia, inmediato, imediato, crítico, vital, urgence, urgence vitale,
-    urgence vitale immédiate, immédiat, dringend, dringlich, notfall, eilig, sofort""")
+    urgence vitale immédiate, immédiat, dringend, dringlich, notfall, eilig, eil, sofort, express""")
 _ROUTINE = _PLAIN | _words("""elective, planned, scheduled, stock, stock order, replenishment, top up, standing,
     standing order, low, elektif, planlı, rutina, rutinario, ordinario, ordinaria, programado, programada, electivo,
     rotina, eletivo, eletiva, programmé, programmée, normale, courant, elektiv, geplant, regulär, planmäßig""")
@@ -37,6 +37,8 @@ _IRRADIATED = re.compile(r"irr|irrad|irradi(?:at|ad|e|ac).*|isinl(?:i|an.*|ama)|
 # A code in front and a time in brackets, as in "1 - STAT (60 min)", leave the word's sense as it is.
 _TRIMMINGS = re.compile(r"^[Pp]?\d+ ?[-.:=)] ?(?=[^\W\d])| ?\([<\d][^()]*\)$")
 _CANCELLED_BY = re.compile(r"(\w+) (?:by|por|par|pelo|pela|durch|vom) .+")
+_WITH_REASON = re.compile(r"(.+?) ?(?: -|[(:,]) ?\w.*")
+_INITIALS = {"e": True, "h": False, "s": True, "j": True, "o": True}
 _LEVELS = _by_word(
     high="high, yüksek, alta, alto, haute, élevée, hoch",
     medium="medium, normal, standard, orta, media, medio, moyenne, normale, mittel",
@@ -51,12 +53,13 @@ _HIGHER_IS_FIRST = re.compile(
 
 _CANCELLED = """cancelled, canceled, cancel, void, voided, withdrawn, rejected, refused, declined, deleted, iptal,
     iptal edildi, reddedildi, cancelado, anulado, rechazado, rejeitado, recusado, annulé, refusé, rejeté, storniert,
-    storno, abgesagt, abgelehnt"""
+    storno, abgesagt, abgelehnt, canc, cxl, vazgeçildi"""
 _DELIVERED = """delivered, fulfilled, filled, completed, complete, done, closed, shipped, dispatched, sent, issued,
     transfused, used, teslim edildi, tamamlandı, gönderildi, karşılandı, kapalı, kullanıldı, entregado, completado,
     enviado, despachado, servido, cerrado, transfundido, entregue, concluído, atendido, livré, expédié, terminé,
     délivré, transfusé, geliefert, ausgeliefert, erledigt, abgeschlossen, versandt, ausgegeben, transfundiert"""
-_OPEN = """open, new, pending, active, confirmed, approved, accepted, requested, ordered, submitted, placed, waiting,
+_OPEN = """live, vigente, current, due, to deliver, not delivered, undelivered, por entregar, à livrer,
+    open, new, pending, active, confirmed, approved, accepted, requested, ordered, submitted, placed, waiting,
     in progress, processing, in process, hazırlanıyor, en proceso, em andamento, en cours, in bearbeitung,
     outstanding, unfilled, backorder, backordered, ok, açık, yeni, bekliyor, beklemede, bekleyen, onaylandı, aktif,
     abierto, nuevo, pendiente, confirmado, aprobado, activo, solicitado, aberto, em aberto, novo, pendente, aprovado,
@@ -89,7 +92,8 @@ _STATUSES = {
             em serviço, operacional, en service, opérationnel, einsatzbereit, in betrieb, im dienst""",
         unavailable=f"""{_UNAVAILABLE}, out of service, out of order, off road, off the road, vor, off duty, broken,
             broken down, maintenance, in maintenance, under maintenance, repair, in repair, under repair, workshop,
-            in workshop, retired, sold, bakımda, bakım, arızalı, tamirde, hizmet dışı, servis dışı, fuera de servicio,
+            in workshop, garage, in garage, retired,
+            sold, bakımda, bakım, arızalı, tamirde, hizmet dışı, servis dışı, fuera de servicio,
             averiado, mantenimiento, en mantenimiento, taller, en taller, en reparación, fora de serviço, manutenção,
             em manutenção, avariado, hors service, en panne, en maintenance, en réparation, außer betrieb, defekt,
             werkstatt, in der werkstatt, wartung, in wartung, in reparatur""",
@@ -124,6 +128,9 @@ def status_of(text: str, table: str) -> str | None:
     # Spanish, Portuguese and French participles agree with their noun.
     if status := known.get(word) or known.get(re.sub(r"a$", "o", word)) or known.get(word.removesuffix("e")):
         return status
+    # A reason may follow, as in "Cancelled - duplicate".
+    if (reason := _WITH_REASON.fullmatch(text)) and known.get(fold(reason[1])) in ("cancelled", "unavailable"):
+        return known[fold(reason[1])]
     words, is_negated = _without_negation(text)
     is_denied = is_negated and table not in ("orders", "demand") and known.get("".join(words)) == KEEP
     return "unavailable" if is_denied else None
@@ -177,7 +184,7 @@ def _status_reader(column: Column, table: str) -> Callable[[str], str | None]:
         if not text:
             # Where only the available rows are ticked, a blank could mean either.
             return None if if_yes == KEEP and any(map(_yes_or_no, texts)) else KEEP
-        answer = _yes_or_no(text)
+        answer = _INITIALS.get(text.lower(), _yes_or_no(text)) if if_yes else _yes_or_no(text)
         return status_of(text, table) if answer is None else if_yes if answer else if_no
 
     return read
@@ -192,6 +199,7 @@ def read_order_words(frame: Frame, context: Context) -> Frame:
         urgency_of(text_of(cell)) is not None and fold(text_of(cell)) not in _LEVELS for cell in set(priority.cells)
     ):
         frame = frame.with_column(replace(priority, meaning="urgent"), instead_of=priority)
+    frame = _irradiation_in_names(frame, context)
     readers = {"urgent": urgency_of, "irradiated": irradiation_of}
     for column in [column for column in frame.columns if column.meaning in readers]:
         if all(_is_blank(cell) or _yes_or_no(text_of(cell)) is not None for cell in set(column.cells)):
@@ -205,6 +213,21 @@ def read_order_words(frame: Frame, context: Context) -> Frame:
         if any(others := [readers[other](text_of(cell)) for cell in column.cells]):
             frame = with_flags(frame, Column(other, ["yes" if flag else "" for flag in others], other))
     return frame
+
+
+def _irradiation_in_names(frame: Frame, context: Context) -> Frame:
+    """Read "RBC (irradiated)" as an order for RBC to be irradiated, if the stock has only the plain product."""
+    product = frame.get("product")
+    plain: dict[Cell, Cell] = {}
+    for name in {cell for cell in product.cells if isinstance(cell, str)} if product else ():
+        rest = " ".join(word for word in name.split() if not irradiation_of(word)).strip(" ,-")
+        if irradiation_of(name) and rest in context.stocked and not any(map(irradiation_of, context.stocked)):
+            plain[name] = rest
+    if not product or not plain:
+        return frame
+    context.notes.append("Orders whose product's name says irradiated are filled from plain stock, and irradiated.")
+    frame = with_flags(frame, Column("irradiated", ["yes" * (cell in plain) for cell in product.cells], "irradiated"))
+    return frame.with_column(replace(product, cells=[plain.get(cell, cell) for cell in product.cells]))
 
 
 def with_flags(frame: Frame, flags: Column) -> Frame:

@@ -24,11 +24,11 @@ _SPELLINGS = {
     "semanais semaine semaines hebdo hebdomadaire woche wochen wöchentlich wöchentliche wöchentlicher",
     Unit("period", "fortnight", 14): "fortnight fortnightly",
     Unit("period", "month", 365 / 12): "mo mth month months monthly ay aylık ayda mes meses mensual mensuales mensal "
-    "mensais mois mensuel mensuelle monat monate monatlich monatliche monatlicher",
+    "mensais mois mensuel mensuelle mensuels mensuelles monat monate monatlich monatliche monatlicher",
     Unit("period", "quarter", 365 / 4): "qtr quarter quarterly çeyrek trimestre trimestral trimestriel trimestrielle "
     "quartal",
     Unit("period", "year", 365): "y yr pa year years yearly annual annually annum yıl yıllık yılda senelik año años "
-    "anual anuales anuais an année annuel annuelle jahr jahre jährlich jährliche jährlicher",
+    "anual anuales anuais an année annuel annuelle annuels annuelles jahr jahre jährlich jährliche jährlicher",
     Unit("distance", "km", 1): "km kms kilometre kilometres kilometer kilometers kilometern kilómetros quilômetros",
     Unit("distance", "miles", 1.609344): "mi mil mile miles mileage millas milhas milles meilen",
     Unit("distance", "metres", 0.001): "m metre metres meter meters metern metros",
@@ -75,7 +75,7 @@ def units_in(text: str) -> tuple[Unit, ...]:
             continue
         before, after = plain[: match.start()].rstrip(), plain[match.end() :].lstrip()
         is_led = not before or before[-1] in "([/_," or before.split()[-1] in PER or word in ("pa", "mi", "cc")
-        if word not in _SHORT or (is_led and after[:1] in ("", ")", "]")):
+        if word not in _SHORT or (is_led and after.removeprefix(".")[:1] in ("", ")", "]")):
             found.append(_UNITS[word])
     return tuple(dict.fromkeys(found))
 
@@ -98,3 +98,12 @@ def without_units(text: str) -> str:
 def is_only_a_unit(text: str) -> bool:
     """Return whether a cell states a unit and nothing else, as "mL" and "units per month" do."""
     return bool(units_in(text)) and not without_units(text).strip("0123456789")
+
+
+def without_period(header: str) -> str:
+    """Return a header as typed, less the period at its start or end: "RBC per year" gives "RBC"."""
+    words = re.findall(r"[^\s/()]+", header)
+    kept = [word for word in words if not (len(word) > 1 and unit_in(word, "period"))]
+    if len(kept) == len(words) or not kept:
+        return header
+    return " ".join(kept[:-1] if kept[-1] in PER else kept)

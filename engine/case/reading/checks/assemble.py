@@ -95,11 +95,13 @@ def check_sheets(
     used = {table: own[0] for table, own in by_table.items()}
     parts: dict[str, Any] = {"settings": _read_settings(used.get("settings"), changes, problems)}
     directories: dict[str, Directory] = {}
-    read = {}
+    read: dict[str, _Read] = {}
     # The other tables name sites and products, so those two are read first.
-    for table in sorted(by_table, key=lambda table: (table != "sites", table != "products")):
+    for table in sorted(by_table, key=lambda table: (table != "sites", table != "products", table == "orders")):
         if TABLES[table].layout == "records":
-            context = Context(parts["settings"], directories, notes=notes)
+            held = (read[name].columns.values["product"] for name in ("stock", "supply") if name in read)
+            stocked = {product for products in held for product in products if product}
+            context = Context(parts["settings"], directories, stocked, notes=notes)
             read[table] = _read_table(by_table[table], context)
             problems += context.problems
     tables = {table: each.columns for table, each in read.items()}

@@ -10,6 +10,7 @@ from engine.case.reading.cells.conversion import figures_of
 from engine.case.reading.cells.units import unit_in
 from engine.case.reading.files.grid import Cell, text_of
 from engine.case.reading.frame import IGNORE, Column, Context, Frame
+from engine.case.reading.layout.classify import is_descriptive
 from engine.case.words import fold, quoted, words_of
 
 _ONE_EACH = "one unit a row"
@@ -17,7 +18,7 @@ _UNIT = "(?:blood)?(?:unit|bag|pack|donation|unite|torba|bagis|unidade?|bolsa|do
 _UNIT += "|beutel|einheit|spenden?|serial|seri|serie)"
 _NUMBER = "(?:no|nr|n|num|number|id|code|numero|numarasi|nummer|kodu|codigo|identificationnumber)"
 _UNIT_NUMBER = re.compile(
-    rf"{_UNIT}{_NUMBER}|{_NUMBER}(?:de|da|dela|du|d)?{_UNIT}|din|isbt(?:128)?{_NUMBER}?|bar[ck]ode?|serial"
+    rf"{_UNIT}{_NUMBER}|{_NUMBER}(?:de|da|dela|du|d)?{_UNIT}|din|isbt(?:128)?{_NUMBER}?|bar[ck]ode?{_NUMBER}?|serial"
 )
 _WARDS = set(words_of("ward wards department dept specialty speciality servis bölüm servicio serviço setor service"))
 _WARDS |= {"station", "abteilung"}
@@ -36,7 +37,8 @@ def add_up(frame: Frame, context: Context) -> Frame:
     spare = [column for column in frame.columns if not column.meaning and column is not numbered]
     # A bag's volume does not change the count, but any other figure might be the quantity.
     volumes = [column for column in spare if numbered and _is_one_bag(frame, column)]
-    has_figures = any(_holds_figures(column) for column in spare if not any(column is v for v in volumes))
+    others = [column for column in spare if not any(column is v for v in volumes) and not is_descriptive(column.header)]
+    has_figures = any(map(_holds_figures, others))
     if frame.sheet.meanings.get("units") != _ONE_EACH and not (numbered and not has_figures):
         if has_figures or not _labels_repeat(frame):
             if numbered:

@@ -1,10 +1,13 @@
 """What each column means, by its header and its values together."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.case import aliases
-from engine.case.reading.cells.statuses import urgency_of
+from engine.case.blood import rh_in
+from engine.case.reading.cells.expiry import counts_days_left
+from engine.case.reading.cells.statuses import status_of, urgency_of
 from engine.case.reading.frame import EXTRAS, IGNORE, Column, Context, Frame
 from engine.case.reading.layout.contents import Contents
 from engine.case.reading.layout.header import header_words, mentions, names
@@ -20,6 +23,7 @@ MEANINGS = {
 }
 """The tables in which every column is accounted for, and what a column of each may turn out to be."""
 
+_COUNTING = {word for text in (*aliases.COUNT, *aliases.VANS, "available", "nº") for word in header_words(text)}
 _TIMES = ("clock", "date_and_clock")
 # With one of these headers, most of the cells must be of one of these kinds. No kind means any cells.
 _BY_HEADER = (
@@ -38,12 +42,12 @@ _BY_HEADER = (
     ("unit", aliases.UNIT, ("unit",)),
     ("units", aliases.UNIT, ("number",)),
     ("expiry", aliases.EXPIRY, ()),
-    ("deadline_minutes", aliases.NEEDED_BY, _TIMES),
+    ("deadline_minutes", aliases.NEEDED_BY, (*_TIMES, "bare_clock")),
     ("day", aliases.NEEDED_BY, ("date",)),
     ("count", aliases.COUNT, ("number",)),
     ("shift_hours", aliases.SHIFT_HOURS, ("clock_span", "number", "duration")),
-    ("available_from", aliases.SHIFT_START, ("clock",)),
-    ("return_by", aliases.SHIFT_END, ("clock",)),
+    ("available_from", aliases.SHIFT_START, ("clock", "bare_clock")),
+    ("return_by", aliases.SHIFT_END, ("clock", "bare_clock")),
     ("product", aliases.PRODUCT_CODE, ("product",)),
 )
 
@@ -119,11 +123,28 @@ def _by_header(column: Column, contents: Contents, frame: Frame, context: Contex
         is_too_long = meaning == "units" and any(len(text) > 3 for text in contents.texts)
         if names(column.header, headers) and (not kinds or contents.share(*kinds) >= 0.5) and not is_too_long:
             yield meaning
-    words = header_words(column.header)
-    if "1" in words and mentions(column.header, ("priority", *aliases.PRIORITY)):
-        first = words[words.index("1") + 1 :][:3]
-        if mentions(" ".join(first), aliases.HIGHEST) and contents.share("number") == 1:
-            yield "rank"
+    header, table = column.header, frame.table.name
+    is_plain = status_of(header, table) or (table == "vehicles" and len(header_words(header)) <= 2)
+    if is_plain and contents.is_yes_no and mentions(header, aliases.AVAILABLE):
+        yield from ("available", "status")
+    if contents.share("number") < 1:
+        return
+    if table in ("stock", "supply") and names(header, aliases.IN_STOCK):
+        yield "units"
+    if mentions(header, ("priority", *aliases.PRIORITY, *aliases.RANK)) and _puts_one_first(header):
+        yield "rank"
+    if set(header_words(header)) <= _COUNTING and all(re.fullmatch(r"\d\d?", text) for text in contents.texts):
+        # A lone "No" or "Fleet no" numbers the vans.
+        is_numbering = header_words(header)[-1:] in (("no",), ("number",), ("nr",))
+        if mentions(header, (*aliases.VANS, "available")) and not is_numbering and len(header_words(header)) > 1:
+            yield "count"
+
+
+def _puts_one_first(header: str) -> bool:
+    """Return whether a header says so, as "Priority (1 = highest)" and "Priority (lower is sooner)" do."""
+    words = header_words(header)
+    after = next((words[words.index(word) + 1 :][:3] for word in ("1", "lower", "lowest") if word in words), ())
+    return mentions(" ".join(after), (*aliases.HIGHEST, "sooner", "more urgent"))
 
 
 def _by_values(column: Column, contents: Contents, frame: Frame, context: Context) -> Iterator[str]:
@@ -136,13 +157,21 @@ def _by_values(column: Column, contents: Contents, frame: Frame, context: Contex
         yield from ("site", "location")
     if contents.share("group") >= 0.8:
         yield "group"
+    is_timed = contents.share(*_TIMES, "bare_clock") >= 0.5 and contents.of_kind(*_TIMES)
+    # A driver's start is the van's, while the time at which an order was entered is no deadline.
+    if is_timed and (frame.table.name == "vehicles" or not is_descriptive(header)):
+        ends = {"deadline_minutes": aliases.DUE, "available_from": aliases.SHIFT_START, "return_by": aliases.SHIFT_END}
+        yield from (meaning for meaning, words in ends.items() if mentions(header, words))
     if is_descriptive(header):
+        # A ward may be called Emergency, but none is called Routine.
+        if contents.share("urgency") >= 0.8 and any(urgency_of(text.split()[0]) is False for text in contents.texts):
+            yield "urgent"
         if contents.share("date") > 0.8 and mentions(header, aliases.ISSUED) and frame.table.name == "demand":
             yield "date"
         return
     if contents.is_abo:
         yield "abo"
-    if contents.share("rh") == 1 and _is_rh(column, contents, frame):
+    if all(map(rh_in, contents.texts)) and _is_rh(column, contents, frame):
         yield "rh"
     is_known = all(urgency_of(text) is not None for text in contents.texts)
     if contents.share("urgency") >= 0.5 or (is_known and contents.of_kind("urgency")):
@@ -154,7 +183,8 @@ def _by_values(column: Column, contents: Contents, frame: Frame, context: Contex
             yield kind
     if contents.share("clock_span") >= 0.8:
         yield "shift_hours"
-    if contents.share("date") >= 0.8 and mentions(header, aliases.EXPIRY):
+    is_days_left = contents.share("number") == 1 and counts_days_left(header)
+    if is_days_left or (contents.share("date") >= 0.8 and mentions(header, aliases.EXPIRY)):
         yield "expiry"
     if contents.share("date") >= 0.8 and mentions(header, aliases.ISSUED):
         yield "date"

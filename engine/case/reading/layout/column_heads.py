@@ -4,18 +4,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from engine.case import aliases
+from engine.case.blood import split_product
 from engine.case.reading.cells.dates import NO_YEAR, Month, month_of, names_a_time
 from engine.case.reading.cells.numbers import readings
 from engine.case.reading.cells.statuses import urgency_of
-from engine.case.reading.cells.units import unit_in
+from engine.case.reading.cells.units import unit_in, without_period
 from engine.case.reading.files.grid import text_of
 from engine.case.reading.frame import EXTRAS, IGNORE, Column, Context, Frame
-from engine.case.reading.layout.header import is_derived, known_headers
+from engine.case.reading.layout.header import is_derived, known_headers, mentions
 from engine.case.reading.layout.headings import LEVELS, is_group, week_in
 from engine.case.reading.layout.product_names import mentions_product, product_in
+from engine.case.reading.layout.spans import span_in
 from engine.case.reading.layout.week_numbers import week_column
 from engine.case.tables import TABLES, Table
-from engine.case.words import listed, quoted, words_of
+from engine.case.words import fold, listed, quoted, words_of
 
 Heads = dict[int, dict[str, str]]
 """For each column of figures, by its index in the frame, the label that it gives its rows under each meaning."""
@@ -55,10 +57,15 @@ def other_products(frame: Frame, heads: Heads, context: Context) -> Heads:
     if any(list(labels) != ["product"] for labels in heads.values()):
         return {}
     others = {}
+    # Figures before the site's column number the rows.
+    first = min(
+        *heads, *(at for at, column in enumerate(frame.columns) if column.meaning == "site"), len(frame.columns)
+    )
     for at, column in enumerate(frame.columns):
         header, words = column.header, words_of(column.header)
         is_known = known_headers((header, *words)) or {*words} & {*EXTRAS} or is_derived(header) or unit_in(header)
-        is_open = at > min(heads) and at not in heads and header and not (column.meaning or column.answer)
+        is_known = is_known or (at < min(heads) and mentions(header, (*aliases.NUMBERING, *aliases.DESCRIPTIVE)))
+        is_open = at > first and at not in heads and header and not (column.meaning or column.answer)
         if column.answer == _PRODUCT:
             others[at] = {"product": header}
         elif is_open and not (is_known or mentions_product(header)) and holds_figures(column):
@@ -96,6 +103,10 @@ def holds_figures(column: Column) -> bool:
 
 
 def _one_level(frame: Frame, headers: Mapping[int, str], context: Context) -> Heads:
+    if frame.table.name == "demand" and not frame.get("date"):
+        spans = {at: {"span": text} for at, text in headers.items() if span_in(text)}
+        if len(spans) > 1 and not _dates(frame, {at: text for at, text in headers.items() if at not in spans}):
+            return spans
     dates = _dates(frame, headers)
     products = _products(frame, headers, context)
     return dates if len(dates) > 1 or (dates and not products and "week" in next(iter(dates.values()))) else products
@@ -123,7 +134,13 @@ def _products(frame: Frame, headers: Mapping[int, str], context: Context) -> Hea
     is_weekly = frame.table.name == "demand" and not frame.get("date")
     figure = TABLES["demand"].columns["demand" if is_weekly else "units"]
     known = context.directories.get("products")
-    names = {at: product_in(text, figure) or (known and known.find(text)) for at, text in headers.items()}
+    stocked = {fold(name): name for name, _ in map(split_product, context.stocked)}
+    names = {
+        at: product_in(without_period(text) if is_weekly else text, figure)
+        or (known and known.find(text))
+        or (frame.table.name == "orders" and stocked.get(fold(text)))
+        for at, text in headers.items()
+    }
     others = {word for at, c in enumerate(frame.columns) if not names.get(at) for word in words_of(c.header)}
     if frame.table.name == "demand" and not (frame.get("site") or frame.sheet.only_site or _is_a_site(frame, context)):
         return {}

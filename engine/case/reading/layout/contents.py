@@ -31,7 +31,8 @@ def _is_date(text: str) -> bool:
 
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*")
-_CLOCK = r"\d\d?[:h][0-5]\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m"
+_CLOCK = r"\d\d?[:h][0-5]\d(?::\d\d)?(?: ?(?:[ap]\.?m\.?|hs?|hrs))?|\d\d? ?[ap]m"
+_CLOCK += r"|\d\d?(?:[:.][0-5]\d)? ?uhr"
 _RH = r"(?:rh ?d? ?)?\(?(?:[-+\N{MINUS SIGN}\N{EN DASH}](?:ve)?|po[sz]\w*|neg\w*)\)?"
 _SPAN = r"min\w*|h|hrs?|hours?|saat|dk|dakika|horas?|heures?|std|stunden?"
 
@@ -41,7 +42,7 @@ KINDS: dict[str, Callable[[str], object]] = {
     "rh": lambda text: re.fullmatch(_RH, folded(text)),
     "urgency": _any_word(
         """stat asap urgen* emergen* routin* rutin* rotina elective electiv* eletiv* elektiv immediate* inmediat*
-        imediat* acil cito notfall dringend eilig sofort programad* programme* critical"""
+        imediat* acil cito notfall dringend eilig sofort programad* programme* critical express"""
     ),
     "irradiation": _any_word("irr irrad* isinl* bestrahl* unbestrahl* nonirrad*"),
     "status": _any_word(
@@ -55,7 +56,7 @@ KINDS: dict[str, Callable[[str], object]] = {
     "movement": _any_word(
         """issue issued issues return* discard* wast* transfused received receipt cikis iade imha giris salida entrada
         devol* devuelt* descart* desech* saida sortie retour* detruit* destruction ausgabe ausgegeben ruckgabe
-        rucknahme verworfen verwurf"""
+        rucknahme verworfen verwurf iss rtn"""
     ),
     "unit": lambda text: re.fullmatch(
         r"ml|cc|l|lit(?:re|er|ro)s?|mil+ilit\w+|units?|bags?|packs?|pools?|doses?|box(?:es)?|unite|unites|adet|torba"
@@ -73,6 +74,8 @@ KINDS: dict[str, Callable[[str], object]] = {
         "hosp* hopital hastane* clini* klinik* *krankenhaus infirmary centre center centro hemocentro chu merkezi"
     ),
     "clock": re.compile(_CLOCK, re.IGNORECASE).fullmatch,
+    # These are times only under a header that says so.
+    "bare_clock": re.compile(r"(?:[01]?\d|2[0-3])(?:[.,][0-5]\d|h)|(?:[01]\d|2[0-3])[0-5]\d").fullmatch,
     "clock_span": re.compile(rf"(?:{_CLOCK}) ?(?:-|–|to|a|à|bis) ?(?:{_CLOCK})", re.IGNORECASE).fullmatch,
     "date_and_clock": re.compile(rf"\d.{{5,11}}[ T](?!0?0:00)(?:{_CLOCK}).{{0,7}}", re.IGNORECASE).fullmatch,
     "duration": re.compile(rf"\D{{0,10}}\d[\d.,]* ?(?:{_SPAN})", re.IGNORECASE).fullmatch,
@@ -105,6 +108,11 @@ class Contents:
         """Return the share of the texts that are of any of these kinds."""
         texts = [text for text in self.texts if text != "-" or "rh" in kinds]
         return len(self.of_kind(*kinds)) / len(texts) if texts else 0.0
+
+    @property
+    def is_yes_no(self) -> bool:
+        """Whether these are yes and no, or their initials in one language."""
+        return self.share("yesno") == 1 or {text.lower() for text in self.texts} in map(set, ("eh", "sn", "jn", "on"))
 
     @property
     def is_abo(self) -> bool:

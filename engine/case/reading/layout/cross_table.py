@@ -10,6 +10,7 @@ from engine.case.diagnostics import Diagnostic, error, warning
 from engine.case.reading.cells.columns import ParseCache, doubtful_decimals, read_column
 from engine.case.reading.cells.dates import month_number, month_of
 from engine.case.reading.cells.numbers import marks_shown, readings, settle_mark
+from engine.case.reading.cells.units import unit_in
 from engine.case.reading.files.grid import MOST_ROWS, Cell, text_of
 from engine.case.reading.frame import Column, Context, Frame
 from engine.case.reading.layout.column_heads import (
@@ -25,6 +26,7 @@ from engine.case.reading.layout.column_heads import (
 from engine.case.reading.layout.header import is_derived, is_month_header, position_of
 from engine.case.reading.layout.headings import LEVELS
 from engine.case.reading.layout.product_names import may_overlap, mentions_product
+from engine.case.reading.layout.spans import with_spans_as_weeks
 from engine.case.reading.layout.week_numbers import week_column, with_weeks_as_dates, year_column
 from engine.case.words import listed, quoted, words_of
 
@@ -43,7 +45,9 @@ def unpivot(frame: Frame, context: Context) -> Frame:
         # A history may show one or two products of interest beside its total.
         if heads and not (units and frame.get("date") and "product" in heads[min(heads)]):
             frame = _unfolded(*chosen_heads(wide, heads | other_products(wide, heads, context), context), context)
-    return with_weeks_as_dates(frame, context) if frame.table.name == "demand" and not frame.get("date") else frame
+    if frame.table.name != "demand" or frame.get("date"):
+        return frame
+    return with_spans_as_weeks(with_weeks_as_dates(frame, context), context)
 
 
 def _unfolded(frame: Frame, heads: Heads, context: Context) -> Frame:
@@ -58,7 +62,7 @@ def _unfolded(frame: Frame, heads: Heads, context: Context) -> Frame:
         c for at, c in enumerate(frame.columns) if at not in heads and not c.meaning and _is_spare(frame, c, along)
     ]
     context.problems += _repeated(frame, heads, context) + _unused(frame, spare, along, min(heads))
-    if "date" not in along and "site" not in along:
+    if not {"date", "site", "span"} & {*along}:
         context.problems += _check_totals(frame, spare, figures)
     if table == "demand" and {"product", "group"} & {*along} and "week" not in along:
         context.problems += _check_period(frame, heads, is_weekly=is_weekly) if "date" not in along else []
@@ -66,16 +70,19 @@ def _unfolded(frame: Frame, heads: Heads, context: Context) -> Frame:
     skipped = (None, 0) if table in ("orders", "supply") else (None,)
     figures, along = _added_up(figures, heads), [name for name in along if name != NOT_UNDERSTOOD]
     places = [(row, at) for row in range(len(frame.rows)) for at in figures if figures[at][row] not in skipped]
-    if is_weekly:
+    if is_weekly and "span" not in along:
         # Without a zero, a site whose row is blank would have no demand at all.
         places += [(row, min(heads)) for row in sorted(set(range(len(frame.rows))) - {row for row, _ in places})]
     kept = [c for at, c in enumerate(frame.columns) if at not in heads and not any(c is other for other in spare)]
     columns = [replace(c, cells=[c.cells[row] for row, _ in places]) for c in kept]
     for name in along:
-        meaning = name * (name != "week")
+        meaning = name * (name not in ("week", "span"))
         columns.append(Column(name, [heads[at].get(name, "") for _, at in places], meaning))
     figure = "demand" if is_weekly else "units"
     columns.append(Column(figure, [float(figures[at][row] or 0) for row, at in places], figure))
+    periods = {at: unit_in(frame.columns[at].header, "period") for at in heads}
+    if is_weekly and "span" not in along and any(periods.values()):
+        columns.append(Column("period", [unit.name if (unit := periods[at]) else "" for _, at in places], "period"))
     long = replace(frame, rows=[frame.rows[row] for row, _ in places], columns=tuple(columns))
     return _with_years(_with_own_ids(long, [frame.columns[at].header for _, at in places]))
 
@@ -123,7 +130,11 @@ def _figures(frame: Frame, heads: Heads, context: Context, *, is_weekly: bool) -
         context.problems.append(
             error("The table has no figures. Fill it in, or leave it out.", table, sheet.header_row)
         )
-    elif blanks and table == "demand" and not any(month_of(labels.get("date", "")) for labels in heads.values()):
+    elif (
+        blanks
+        and table == "demand"
+        and not any("span" in own or month_of(own.get("date", "")) for own in heads.values())
+    ):
         unless = "" if is_weekly else ", unless a site's record starts late or stops early"
         context.problems.append(warning(f"Blank cells, {blanks:,} in all, count as no use{unless}.", table))
     return figures

@@ -32,8 +32,9 @@ _MOVEMENTS = {name: re.compile(rf"\b(?:{stems})") for name, stems in {
     "requested": r"request|order|demand|talep|isten|istem|solicit|pedid|command|bestell|angeford",
     "received": r"recei|collect|donat|in$|giris|gelen|entrad|recib|receb|recu|recep|entree|eingang",
     "used": r"transfus|transfuz|transfund|used\b|usage|use$|consum|consomm|utili[sz]|kullan|verbrauch",
-    "issued": r"issu|out$|deliver|dispatch|dispens|distribu|supplied|shipped|sent\b|cikis|cikan|verilen|teslim|sevk"
-    r"|salida|saida|entreg|despach|envi|expedi|emiti|sortie|livr|delivr|cession|ausg[ae]|abgabe|geliefert|lieferung",
+    "issued": r"issu|iss$|out$|deliver|dispatch|dispens|distribu|supplied|shipped|sent\b|cikis|cikan|verilen|teslim"
+    r"|sevk|salida|saida|entreg|despach|envi|expedi|emiti|sortie|livr|delivr|cession|ausg[ae]|abgabe|geliefert"
+    r"|lieferung",
 }.items()}  # fmt: skip
 _WANTED = {
     "demand": {"issued", "used"},

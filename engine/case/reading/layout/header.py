@@ -170,6 +170,9 @@ def degrees_in(x_cells: Sequence[Cell], y_cells: Sequence[Cell]) -> Literal["sur
     spread = max(max(xs) - min(xs), max(ys) - min(ys))
     if max(east, north) > 180 or min(east, north) > 90 or spread > 30:
         return ""
+    if (0, 0) in zip(xs, ys, strict=False):
+        # A grid is often laid out from the centre, while no site is at sea off Ghana.
+        return ""
     if spread < 2 and max(east, north) > 5 and north <= 90:
         return "surely"
     is_fine = 2 * sum(round(figure, 2) != figure for figure in xs) > len(xs)

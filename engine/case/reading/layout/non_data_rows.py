@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from engine.case import aliases
 from engine.case.diagnostics import Diagnostic, error, warning
+from engine.case.reading.cells.conversion import can_convert
 from engine.case.reading.cells.values import means_unknown
 from engine.case.reading.files.grid import Row, filled, text_of
 from engine.case.reading.layout.header import is_unit_of
@@ -18,8 +19,11 @@ _TOTALS = {folded(word) for word in aliases.TOTALS}
 _NOTE = re.compile(r"[#*(`]|(source|notes?|kaynak|not)\s*:|(generated|exported|printed|page|end of|total)\b", re.I)
 
 
-def _check_units_row(sheet: Sheet, number: int) -> list[Diagnostic]:
-    """Report a row that gives the columns' units; a data row gives nothing. A foreign unit is an error."""
+def _check_units_row(sheet: Sheet, number: int, header: list[str]) -> list[Diagnostic]:
+    """Report a row that gives the columns' units; a data row gives nothing.
+
+    A unit that can be converted is added to its column in `header`, and any other foreign unit is an error.
+    """
     columns, row = TABLES[sheet.table or ""].columns, sheet.rows[number]
     texts = {name: text_of(row[at]) for name, at in sheet.mapping.items() if at < len(row)}
     figures = [name for name, text in texts.items() if text and columns[name].kind in ("number", "integer")]
@@ -34,6 +38,9 @@ def _check_units_row(sheet: Sheet, number: int) -> list[Diagnostic]:
         return []
     problems = [warning("This row was left out: it gives the columns' units.", sheet.table, number)]
     for name in wrong:
+        if TABLES[sheet.table or ""].layout == "records" and can_convert(units[name], columns[name]):
+            header[sheet.mapping[name]] += f" ({units[name].strip('()[]')})"
+            continue
         message = f"The unit here is {quoted(units[name])}, but {name} must be in {columns[name].unit}."
         problems.append(error(f"{message} Convert the column, then leave this row out.", sheet.table, number, name))
     return problems
@@ -41,14 +48,14 @@ def _check_units_row(sheet: Sheet, number: int) -> list[Diagnostic]:
 
 def data_rows(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
     """Return the sheet with its data rows only, and a diagnostic for every row that is left out."""
-    rows = {}
+    rows, header = {}, list(sheet.header)
     problems = [warning("This row was left out, as you chose.", sheet.table, number) for number in sheet.left_out]
     first = min(sheet.rows, default=0)
     last_full = max((number for number, row in sheet.rows.items() if filled(row) > 1), default=0)
     footnotes = False
     for number, row in sheet.rows.items():
         footnotes = footnotes or (0 < last_full < number and number - 1 not in sheet.rows)
-        if number == first == sheet.header_row + 1 and (found := _check_units_row(sheet, number)):
+        if number == first == sheet.header_row + 1 and (found := _check_units_row(sheet, number, header)):
             problems += found
             continue
         # Rows that Hemoplan wrote, or that the planner added on the page, are data whatever they say.
@@ -61,7 +68,7 @@ def data_rows(sheet: Sheet) -> tuple[Sheet, list[Diagnostic]]:
             cause = f"A name or a number probably has a {quoted(sheet.grid.separator)} in it"
             message = f"The row has more cells than the header. {cause}: put that cell in quotation marks."
             problems.append(error(message, sheet.table, number))
-    return replace(sheet, rows=rows), problems
+    return replace(sheet, rows=rows, header=tuple(header)), problems
 
 
 def _not_data(sheet: Sheet, row: Row, *, footnotes: bool, last: bool) -> str | None:

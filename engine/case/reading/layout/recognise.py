@@ -19,7 +19,7 @@ from engine.case.tables import TABLES, Table
 from engine.case.words import fold, folded, words_of
 
 _TRAVEL_WORDS = {
-    "distances": r"kms?|kilomet\w+|miles?|met(re|er|ro)s?|distan\w+|mesafe\w*|uzaklik\w*|entfernung\w*",
+    "distances": r"kms?|\w*kilomet\w+|mile(s|age)?|met(re|er|ro)s?|distan\w+|mesafe\w*|uzaklik\w*|\w*entfernung\w*",
     "times": r"mins?|minut\w+|hours?|times?|dura[tc]\w+|durees?|dakika|sure(si|ler|leri)?|ti?empos?|temps|\w*zeit(en)?",
 }
 _OF_UNITS = ("demand", "orders", "stock", "supply")

@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+from engine.case import aliases
 from engine.case.reading.cells.values import choice_of
 from engine.case.reading.files.grid import text_of
-from engine.case.reading.frame import IGNORE, Context, Frame
-from engine.case.reading.layout.header import degrees_in, figure_in
-from engine.case.words import fold, quoted
+from engine.case.reading.frame import IGNORE, Column, Context, Frame
+from engine.case.reading.layout.header import degrees_in, figure_in, mentions, names
+from engine.case.words import quoted
 
 _MOST_BEDS = 4000
+_CAPACITY = ("kapasite", "kapasitesi", "capacidad", "capacidade", "capacité", "Kapazität")
+_OF_A_HOSPITAL = ("wards", "theatres", "icu", "doctors", "staff", "admissions", "occupancy", "departments")
 # A planner who fills these in knows the template, and so what capacity means in it.
 _PLANNING_COLUMNS = ("bank", "fixed_cost", "handling_cost", "holding_cost", "setup_cost", "annual_cost", "size")
 
@@ -22,7 +25,8 @@ def settle_site_columns(frame: Frame, context: Context) -> Frame:
 
 def _settle_axes(frame: Frame, context: Context) -> Frame:
     """X and Y were mapped as degrees if they could be. An answer about X holds for Y too."""
-    x, y = (next((c for c in frame.columns if fold(c.header) == axis), None) for axis in "xy")
+    axes = (("x", *aliases.X), ("y", *aliases.Y))
+    x, y = (next((c for c in frame.columns if names(c.header, axis)), None) for axis in axes)
     if x is None or y is None or y.answer:
         return frame
     if x.answer == "x":
@@ -40,8 +44,9 @@ def _settle_axes(frame: Frame, context: Context) -> Frame:
 
 
 def _ask_about_beds(frame: Frame, context: Context) -> None:
-    capacity, roles = frame.get("capacity"), frame.get("role")
-    if capacity is None or capacity.answer or fold(capacity.header) != "capacity":
+    unread = (column for column in frame.columns if not column.meaning and names(column.header, _CAPACITY))
+    capacity, roles = frame.get("capacity") or next(unread, None), frame.get("role")
+    if capacity is None or capacity.answer or not names(capacity.header, ("capacity", *_CAPACITY)):
         return
     if any((column := frame.get(name)) and any(column.cells) for name in _PLANNING_COLUMNS):
         return
@@ -55,4 +60,16 @@ def _ask_about_beds(frame: Frame, context: Context) -> None:
             "could serve as a bank? Say which."
         )
         answers = {"It is beds": "size", "It is units a week": "capacity", "Ignore it": IGNORE}
-        context.ask(frame, capacity.header, message, answers)
+        stop = bool(capacity.meaning) and _looks_like_beds(capacity, frame)
+        meanwhile = "" if stop else f" Until then it is {'units a week' if capacity.meaning else 'not used'}."
+        context.ask(frame, capacity.header, message + meanwhile, answers, stop=stop)
+
+
+def _looks_like_beds(capacity: Column, frame: Frame) -> bool:
+    """Return whether the list describes hospitals, or most of them could not serve even their own demand."""
+    if any(not column.meaning and mentions(column.header, _OF_A_HOSPITAL) for column in frame.columns):
+        return True
+    demand = frame.get("demand")
+    pairs = zip(map(figure_in, capacity.cells), map(figure_in, demand.cells if demand else ()), strict=False)
+    is_short = [most < own for most, own in pairs if most and own]
+    return 2 * sum(is_short) > len(is_short)

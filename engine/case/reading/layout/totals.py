@@ -18,10 +18,12 @@ from engine.case.words import amount, listed, quoted, words_of
 _TOTAL = set(words_of(" ".join(aliases.TOTALS))) - {"grand", "genel", "ara", "general", "geral"}
 _TOTAL |= set(words_of("subtotals totales totais totaux totale subtotales toplamı zwischensumme teilsumme ttl tot"))
 _TOTAL |= set(words_of("all overall combined tüm tümü hepsi todos todas tous toutes ensemble alle"))
+_TOTAL |= set(words_of("tagessumme wochensumme monatssumme geneli \N{GREEK CAPITAL LETTER SIGMA}"))
 _QUALIFIERS = set(
     words_of("""grand sub sous genel ara general geral of the de los las les os blood products product components
     groups group types hospitals sites units ürünler gruplar hastaneler productos produtos grupos hospitales hospitais
-    produits groupes produkte gruppen""")
+    produits groupes produkte gruppen day daily week weekly month monthly del do du día jour semana semaine mes mois
+    günlük haftalık aylık la le""")
 )
 # In Spanish, Portuguese and French this is whole blood.
 _WHOLE_BLOOD = re.compile(r"\bsang(?:re|ue)? total\b")

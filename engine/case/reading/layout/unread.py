@@ -117,8 +117,10 @@ def _doubt(column: Column, contents: Contents, frame: Frame, read: list[Column])
     if contents.share("date") >= 0.8 and table in ("orders", "stock", "supply") and not frame.get("expires"):
         return "holds dates", ("day", "expiry")
     if table == "vehicles":
-        return ("may say which vans can go", ("available",)) if contents.share("yesno") == 1 else None
-    if not is_numbering and (rows := _rows_told_apart(column, frame, read)):
+        return ("may say which vans can go", ("available",)) if contents.is_yes_no else None
+    # A few codes in letters are kinds of row, and no numbering.
+    is_kind = len(contents.texts) <= _MOST_CATEGORIES and all(text.isalpha() for text in contents.texts)
+    if (is_kind or not is_numbering) and (rows := _rows_told_apart(column, frame, read)):
         place = "location" if table in ("stock", "supply") else "site"
         meanings = ("product", place, "indicator", "date", "day")
         return f"tells apart rows {rows[0]} and {rows[1]}, which would otherwise be added up", meanings
@@ -131,7 +133,7 @@ def _doubt_about_figures(header: str, frame: Frame) -> Doubt | None:
     if table == "vehicles" and mentions(header, aliases.SHIFT_HOURS):
         return "may limit the working hours", ("shift_hours",)
     if table == "vehicles":
-        return ("may be a number of vans", ("count",)) if mentions(header, aliases.COUNT) else None
+        return ("may be a number of vans", ("count",)) if mentions(header, (*aliases.COUNT, "copies")) else None
     if units is not None and units.position is None and set(units.cells) <= {1, "1"}:
         return "holds figures, while each row was counted as one unit", ("units",)
     if table != "demand" and mentions(header, aliases.PART_OF_QUANTITY):
