@@ -8,6 +8,7 @@ from dashboard.state.session import current_workspace
 from dashboard.state.week_run import WeekRun
 from dashboard.widgets import result
 from dashboard.widgets.downloads import downloads, show_handout
+from dashboard.widgets.groups import show_groups
 from dashboard.widgets.locks import FIX_FIRST
 from dashboard.widgets.map import show_map, wait_for_first_map
 from dashboard.widgets.own_plan import own_plan
@@ -25,6 +26,7 @@ from engine.reports.text.formats import Calendar
 from engine.reports.views.common import currency_of
 from engine.reports.views.week.charts import stock_bars
 from engine.reports.views.week.scene import trips_scene
+from engine.reports.views.week.tables import group_records
 from engine.reports.views.week.words import STRATEGIES
 from engine.studies.result import Result
 
@@ -190,6 +192,8 @@ def _below_the_map(run: WeekRun, plan: Result, view: View, day: int) -> None:
     with st.container():
         for handout in view.handouts:
             show_handout(handout, Calendar(plan.case).in_full(day))
+    with st.container():
+        show_groups(run, group_records(plan))
     stock(plan)
     result.costs(view)
     show_tables(view.tables)

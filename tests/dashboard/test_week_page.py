@@ -36,3 +36,19 @@ def test_a_barred_trip_and_a_truck_out_hold_until_undone(page):
     assert trips_after("choices.truck") == []
     trips_after("choices.undo.trucks_out.2")
     assert trips_after("choices.undo.trip_locks.2") == ["A", "B"]
+
+
+def test_shortage_shows_by_group_and_substitutes_reach_the_loading_list(app):
+    files = WEEK | {
+        "products": b"id,shelf_life_days,shortage_cost\nRBC,3,40\n",
+        "supply": b"day,product,age,units\n1,RBC O+,1,4\n",
+        "orders": b"day,site,product,units\n1,A,RBC A+,5\n",
+        "settings": b"setting,value\ndays,3\nsubstitution,compatible\n",
+    }
+    app.session_state["workspace"] = workspace = Workspace("anatolia-7")
+    workspace.add_files((f"{name}.csv", data) for name, data in files.items())
+    visit(app, "week")
+    while app.session_state["run.week"].job:
+        settle(app, "week")
+    assert list(table_with(app, "Component")["A+"]) == ["1 of 5"]
+    assert list(table_with(app, "Use by")["Laboratory to accept"]) == ["SUBSTITUTE for RBC A+"]
