@@ -44,3 +44,16 @@ def test_methods_are_compared_by_score(page):
     finish_background_job(page, "compare.dispatch")
     assert "The best plan came from search: 1 urgent unit and a score of 17." in words(page)
     assert list(table_with(page, "Method")["Best (score)"]) == [17]
+
+
+def test_the_page_shows_shortage_by_group_and_what_substitution_saves(app, monkeypatch):
+    monkeypatch.setattr("dashboard.widgets.groups.MOST_SECONDS", 0.5)
+    app.session_state["workspace"] = workspace = Workspace("ankara-30")
+    tables = SHIFT | {"orders": b"site,product,units\nA,RBC A+,3\n", "stock": b"product,units\nRBC A+,1\nRBC O+,5\n"}
+    workspace.add_files((f"{name}.csv", data) for name, data in tables.items())
+    settle(visit(app, "dispatch"), "dispatch")
+    assert list(table_with(app, "Component")["A+"]) == ["2 of 3"]
+    finish_background_job(app, "groups.dispatch")
+    assert "Substitution sends 2 more units." in words(app)
+    settle(app.button(key="groups.dispatch.allow").click().run(), "dispatch")
+    assert list(table_with(app, "Sent instead")["Sent instead"]) == ["RBC O+"]
