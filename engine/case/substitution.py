@@ -90,7 +90,8 @@ class Substitution:
     def rank_for_order(self, ordered: str, sent: str, *, urgent: bool, exact_group: bool) -> int | None:
         """As `rank`, under the further rules of the week and the shift, where universal units are kept back."""
         rank = self.rank(ordered, sent)
-        return None if rank and (exact_group or (self.product(sent).is_universal and not urgent)) else rank
+        is_kept_back = not urgent and self.product(sent).is_universal and not self.product(ordered).is_universal
+        return None if is_kept_back or (rank and exact_group) else rank
 
     def check(self, products: Iterable[str]) -> list[Diagnostic]:
         """Warn of the products that are never substituted, because their component or group is unknown."""

@@ -49,6 +49,11 @@ def test_universal_units_and_exact_orders():
     assert rank("RBC A+", "RBC A-", urgent=True, exact_group=True) is None
 
 
+def test_universal_units_are_kept_back_whatever_their_rank_in_a_services_own_table():
+    table = (Compatibility(component="red_cells", patient="A+", donor="O-", rank=0),)
+    assert rules(table=table).rank_for_order("RBC A+", "RBC O-", urgent=False, exact_group=False) is None
+
+
 def test_an_unknown_product_is_never_substituted_and_is_named():
     assert rules().rank("X1 A+", "X1 O-") is None
     assert '"X1 A+"' in rules().check(["X1 A+", "RBC A+"])[0].message
