@@ -3,11 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.state.run import FIRST_SECONDS, StudyRun
+from dashboard.state.run import StudyRun
 from engine.case.case import Case
+from engine.case.diagnostics import CaseError
+from engine.case.product_demand import product_demand
 from engine.jobs.job import Call, Job
-from engine.studies.levels import case_for_network, default_seconds
+from engine.studies.levels import case_for_network
 from engine.studies.result import Result
+
+# Iterations are for each product at each place. This many in all take about a second.
+ITERATIONS_IN_ALL, FEWEST_ITERATIONS, MOST_ITERATIONS = 80_000, 200, 10_000
 
 
 class LevelsRun(StudyRun):
@@ -37,16 +42,22 @@ class LevelsRun(StudyRun):
             self._applied = network, case, applied
         return self._applied[2]
 
-    def _quick_seconds(self, case: Case) -> float:
-        return max(FIRST_SECONDS, default_seconds(case))
-
-    def _reprice(self, result: Result, case: Case) -> None:
+    def _respond_to(self, case: Case) -> None:
         """Keep the earlier levels on show, marked as out of date, until the new ones come."""
+        self._asked = case
+        self._begin()
+        try:
+            iterations = quick_iterations(sum(map(len, product_demand(case).values())))
+        except CaseError as fault:
+            self.job, self.problems = None, fault.problems
+            return
+        options = {"iterations": iterations, "seed": self.options.seed}
+        self.job = self.submit(Call("engine.studies.solving:solve", (self.study, case), options))
 
-    def _begin(self) -> Result | None:
-        # Levels for other inputs are no help to the search, and testing them again would double the wait.
-        start = super()._begin()
-        return None if self.out_of_date else start
+
+def quick_iterations(products: int) -> int:
+    """Return the work of a quick search. It is counted, since a busy computer's time limit would give poor levels."""
+    return min(MOST_ITERATIONS, max(FEWEST_ITERATIONS, ITERATIONS_IN_ALL // max(products, 1)))
 
 
 def _date(case: Case) -> str:

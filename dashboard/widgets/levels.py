@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.state.findings import register
-from dashboard.state.levels_run import LevelsRun
+from dashboard.state.levels_run import LevelsRun, quick_iterations
 from dashboard.state.run import StudyRun
 from dashboard.state.session import current_run, current_workspace, kept_run
 from dashboard.widgets import result, settings, status
@@ -30,7 +30,6 @@ from engine.reports.text.formats import money
 from engine.reports.text.names import case_title
 from engine.reports.views.levels.figures import group_records
 from engine.reports.views.levels.words import target_text
-from engine.studies.levels import default_seconds
 from engine.studies.registry import STUDIES
 from engine.studies.result import Result
 
@@ -176,7 +175,7 @@ def _hospital(plan: Result, sheets: Handout) -> None:
     st.download_button("This door sheet", page, "door-sheet.html", on_click="ignore", icon=":material/print:")
     if product:
         result.show_section(use_section(plan, site, product), "levels.use", titled=False)
-    if len(plan.lists["places"]) > 1 or len(used) > 1:
+    if len(slip.table.rows) > 1:
         result.show_section(replace(service, metrics=()), "levels.service", titled=False)
 
 
@@ -189,7 +188,7 @@ def _curve(run: StudyRun, plan: Result) -> None:
         return run.is_for(started.case.with_settings(**aim)) or run.out_of_date
 
     def start() -> None:
-        options = {"time_limit": default_seconds(plan.case) / 2}
+        options = {"iterations": quick_iterations(len(plan.lists["outcomes"]))}
         job = run.submit(Call("engine.analysis.waste_curve:waste_curve", (plan.case,), options))
         st.session_state[CURVE] = BackgroundJob(job, plan.case, plan)
 

@@ -30,14 +30,17 @@ def curve_section(product: str, points: Sequence[Record], plan: Result) -> Secti
     """Describe one product's curve, with the plan's own levels marked on it."""
     own = [record for record in by_component(plan) if record["product"] == product and record["demand"]]
     marks = sorted([(point, False) for point in points] + [(point, True) for point in own], key=lambda m: _short(m[0]))
+    # Where nothing expires, the price of less shortage is more stock.
+    has_waste = _waste(points[-1]) >= LITTLE_WASTE
+    values = [(_waste(point) if has_waste else point["days_of_stock"], is_own) for point, is_own in marks]
     chart = Lines(
         x=tuple(round(100 * _short(point), 3) for point, _ in marks),
         x_title="Shortage (% of demand)",
-        value_title="Waste (share of units issued)",
-        percent=True,
+        value_title="Waste (share of units issued)" if has_waste else "Days of stock",
+        percent=has_waste,
         series=(
-            Series("Other targets", tuple(_waste(point) for point, _ in marks), colours.PALETTE[0]),
-            Series("These levels", tuple(_waste(point) if is_own else None for point, is_own in marks), colours.ALERT),
+            Series("Other targets", tuple(value for value, _ in values), colours.PALETTE[0]),
+            Series("These levels", tuple(value if is_own else None for value, is_own in values), colours.ALERT),
         ),
     )
     cells: Cells = {

@@ -33,6 +33,8 @@ def door_sheets(result: Result, count: StockCount) -> Handout:
         most = None if site in banks else result.settings["max_order"]
         own = levels.get(site, {})
         notes = (*_standing_notes(result, place, own, missed.get(site), most), *_today(count, site, own))
+        if site in banks:
+            notes = ("These levels also cover the orders of the hospitals that this bank supplies.", *notes)
         table = _table(result.case.site(site).label, own, count, count.shelves.get(site), most)
         slips.append(Slip(f"Orders {ordering_days(place)}", table, notes))
     first = "oldest" if result.settings["issue_order"] == "oldest_first" else "newest"

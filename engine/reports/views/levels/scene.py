@@ -7,6 +7,7 @@ from engine.reports.content import colours
 from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text import formats
 from engine.reports.views.drawing import with_notes
+from engine.reports.views.levels.figures import places_of
 from engine.reports.views.levels.tables import ordering_days
 from engine.studies.result import Result
 
@@ -18,13 +19,13 @@ def levels_scene(result: Result) -> Scene:
     case, sites = result.case, scene_of_case(result.case)
     if result.proposal is None:
         return sites
-    places = {place["site"]: place for place in result.lists["places"]}
+    places = {place["site"]: place for place in places_of(result)}
     of_bank = colours.bank_colours(case, {place["bank"] for place in places.values()} - {None})
     has_target, positions = result.settings["target"] == "fill_rate", Places(case)
 
     def marked(point: Point, place: Record) -> Point:
         role = "bank" if point.site in of_bank and point.role != "centre" else point.role
-        colour = of_bank.get(place["bank"] or point.site, point.colour)
+        colour = of_bank.get(place["bank"] or point.site, colours.NEUTRAL if of_bank else point.colour)
         if has_target and place["below_target"]:
             role, colour = "below_target", SYMBOLS["below_target"].colour
         return with_notes(
