@@ -170,3 +170,7 @@ def test_more_ways_to_rank(draft, header):
 def test_irradiation_in_a_products_name(draft):
     case = draft(orders="site,product,units\nNA,RBC (irradiated),6\nNA,RBC,2", stock="product,units\nRBC,9")
     assert [(order.product, bool(order.irradiated)) for order in records(case, Order)] == [("RBC", 1), ("RBC", 0)]
+
+
+def test_a_word_in_the_first_row_of_stock_is_no_unit(draft):
+    assert '"six" is not a number' in messages(draft(stock="product,units\nRBC,six\nFFP,2"))

@@ -33,7 +33,7 @@ def _check_units_row(sheet: Sheet, number: int, header: list[str]) -> list[Diagn
     if not units or any(re.search(r"\d", re.sub(r"(?i)wgs ?84", "", text)) for text in units.values()):
         return []
     wrong = [name for name, text in units.items() if columns[name].unit and not is_unit_of(text, columns[name])]
-    unlabelled = all(_NO_LABEL.fullmatch(texts.get(name, "")) for name in ("id", "name", "site", "from"))
+    unlabelled = all(_NO_LABEL.fullmatch(texts.get(name, "")) for name in ("id", "name", "site", "product", "from"))
     if not unlabelled and len(units) - len(wrong) < 2:
         return []
     problems = [warning("This row was left out: it gives the columns' units.", sheet.table, number)]
