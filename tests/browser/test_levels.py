@@ -9,7 +9,7 @@ STOCK = b"site,product,units,expires,stock_date\nN,Platelets A+,5,2025-04-02,202
 
 
 def test_levels_a_door_sheet_the_curve_and_a_network_plan(page, dashboard_url, tmp_path):
-    page.goto(dashboard_url)
+    page.goto(f"{dashboard_url}/data")
     upload(page, sites=SITES, demand=DEMAND, stock=STOCK)
     see(page, "2 hospitals")
     click(page.get_by_role("link", name="How much should each hospital keep?").first)

@@ -60,6 +60,9 @@ def _front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flo
         *key_figures(view.metrics),
     ]
     below = _costs(view)
+    # A map of one site shows nothing.
+    if len(view.scene.points) == 1:
+        return [*above, *below]
     if view.scene.bounds is None:
         return [*above, paragraph(NO_MAP, "small"), *below]
     # The map takes the room that the words leave, so that the costs stay on the page.

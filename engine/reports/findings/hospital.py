@@ -46,7 +46,7 @@ def use_section(result: Result, site: str, product: str) -> Section:
     """Describe a hospital's use of one product: its history, and its forecast with the score and the interval."""
     demand = product_demand(result.case)[site][product]
     section = Section(title=f"Use of {product} at {result.case.site(site).label}")
-    forecast = demand.history and forecast_of(demand.history)
+    forecast = forecast_of(demand.history) if demand.history else None
     if demand.history is None or forecast is None:
         mean, deviation = formats.number(demand.mean), formats.number(demand.variance**0.5)
         reason = "The history is too short for a forecast" if demand.history else "There is no history to forecast from"

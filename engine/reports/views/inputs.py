@@ -41,6 +41,9 @@ def setting_rows(result: Result) -> list[SettingRow]:
     currency, unused = currency_of(result), unused_settings(result.case, result.study)
     if result.method != "decomposition":
         unused.add("after_swap")
+    if result.study == "levels" and "life_on_arrival_days" in assumed:
+        # Each component then takes its usual life, which the assumptions list.
+        unused.add("life_on_arrival_days")
     return [
         SettingRow(
             name,

@@ -27,7 +27,7 @@ def by_component(result: Result) -> list[Record]:
     substitution, outcomes = Substitution(result.case, "levels"), defaultdict(list)
     for record in result.lists["outcomes"]:
         outcomes[record["product"]].append(record)
-    alike = defaultdict(list)
+    alike: dict[str, list[Record]] = defaultdict(list)
     for product, own in outcomes.items():
         alike[without_group(product, substitution.product(product))] += own
     return [{"product": name, **_totals(own)} for name, own in alike.items()]
