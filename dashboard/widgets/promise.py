@@ -1,6 +1,7 @@
 """The Network page's check that the plan keeps its service level, by a short simulation in the background."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -29,8 +30,9 @@ def promise_check(run: StudyRun) -> None:
         return started is not None and is_for_settings(run, workspace.case, started)
 
     # The Risk page's longer simulation is used if there is one, so that the two pages give the same figures.
-    full = st.session_state.get("risk.simulation")
-    started = full if is_current(full) and full.value and not full.value.stopped else st.session_state.get(KEY)
+    full: Any = st.session_state.get("risk.simulation")
+    has_full = is_current(full) and full.value and not full.value.stopped
+    started: Any = full if has_full else st.session_state.get(KEY)
     if not is_current(started) or (started.job.stopped_at and not started.value):
         if run.job:
             return
@@ -43,7 +45,7 @@ def promise_check(run: StudyRun) -> None:
     def sections(most_rows: int | None = MOST_ROWS_IN_PRINT) -> tuple[Section, ...]:
         return promise_sections(started.value, most_rows) if started.value and is_current(started) else ()
 
-    findings.expect("network", "promise", workspace.case, tuple if started is full else sections)
+    findings.expect("network", "promise", workspace.case, tuple if has_full else sections)
     if not started.job.ended:
         _await_check(started.job)
     elif started.job.error:
