@@ -66,3 +66,12 @@ def test_a_travel_table_alone_gives_the_sites(draft):
     case = alone.with_centre(3).check().case
     assert [(site.id, site.role) for site in case.sites] == [("İzmir", "hospital"), ("Van", "centre")]
     assert case.distances.tolist() == [[0, 1760], [1761, 0]]
+
+
+def test_a_small_grid_under_the_templates_own_headers_stays_in_km():
+    text = "id,x,y\nA,11.237,3.912\nB,4.551,8.104\nC,7.019,12.775\n"
+    draft = Draft.from_files([("sites.csv", text.encode())])
+    checked = draft.check()
+    assert (checked.case.sites[0].x, checked.case.sites[0].latitude) == (11.237, None)
+    doubt = next(problem for problem in checked.problems if "degrees" in problem.message and problem.fixes)
+    assert draft.with_fix(doubt, doubt.fixes[0]).check().case.sites[0].latitude == 3.912

@@ -34,7 +34,14 @@ def _settle_axes(frame: Frame, context: Context) -> Frame:
     if x.answer or (x.meaning, y.meaning) != ("longitude", "latitude"):
         return frame
     both = f"{quoted(x.header)} and {quoted(y.header)}"
-    if degrees_in(x.cells, y.cells) == "perhaps":
+    is_doubtful = degrees_in(x.cells, y.cells) == "perhaps"
+    if is_doubtful and (x.header, y.header) == ("x", "y"):
+        # These are the template's own headers for a flat grid, so such a file keeps its meaning.
+        message = f"{both} were read as km on a flat grid, but could be degrees of longitude and latitude."
+        context.ask(frame, x.header, message, {"They are degrees": "longitude"}, stop=False)
+        frame = frame.with_column(replace(x, meaning="x"), instead_of=x)
+        return frame.with_column(replace(y, meaning="y"), instead_of=y)
+    if is_doubtful:
         message = f"{both} could be degrees of longitude and latitude, or km on a flat grid. Say which."
         context.ask(frame, x.header, message, {"They are degrees": "longitude", "They are km": "x"})
     else:
