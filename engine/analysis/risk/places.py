@@ -119,8 +119,8 @@ class Network:
         )
 
     @cached_property
-    def _substitutes(self) -> tuple[tuple[int, int, int], ...]:
-        return self.blood._substitutes(self.products)
+    def substitutes_among(self) -> tuple[tuple[int, int, int], ...]:
+        return self.blood.substitutes_among(self.products)
 
     def simulator(self, place: Place, rotate_days: int) -> Simulator:
         """Return a simulator of a place and its hospitals' own shelves, with the plan's levels."""

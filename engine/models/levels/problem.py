@@ -128,9 +128,9 @@ class LevelsProblem:
             others = [self._place(site, products) for site in sites if site != head]
             hospitals = sorted((place for place in others if place.weekly_demand), key=lambda p: -p.weekly_demand)
             places = (self._place(head, products), *hospitals)
-            yield Territory(places, self._substitutes(products), (self.case.index[head], number))
+            yield Territory(places, self.substitutes_among(products), (self.case.index[head], number))
 
-    def _substitutes(self, products: Sequence[str]) -> tuple[tuple[int, int, int], ...]:
+    def substitutes_among(self, products: Sequence[str]) -> tuple[tuple[int, int, int], ...]:
         """Patients with the fewest choices come first, and each tries its substitutes by rank."""
         if not self.substitution.is_on:
             return ()
