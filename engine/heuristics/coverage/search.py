@@ -44,9 +44,10 @@ def _joined_by_savings(group: Group, tours: Tours) -> Tours:
     return tuple(by_first.values())
 
 
-def _problem_data(group: Group) -> pyvrp.ProblemData:
+def _problem_data(group: Group, known_cost: float) -> pyvrp.ProblemData:
     """Translate a group into PyVRP's whole numbers. Client n is the group's place n + 1."""
-    roads = np.isfinite(group.km)
+    # A leg that costs more than a whole known plan is of no use, and would round every other leg to nothing.
+    roads = np.isfinite(group.km) & (group.km <= (known_cost / group.km_cost if group.km_cost else math.inf))
     driving = group.km_cost * np.where(roads, group.km, 0)
     scale = COST_UNITS / (group.van_cost + driving.max() or 1)
     # A missing road is both dear and longer than a shift, so no tour that takes one is legal.
@@ -120,7 +121,7 @@ def solve(group: Group, budget: Budget, starts: Sequence[Tours]) -> Outcome[Tour
 
 
 def _searched(group: Group, budget: Budget, start: Tours) -> Tours:
-    data = _problem_data(group)
+    data = _problem_data(group, group.cost(start))
     penalties = _Penalties(solutions_between_updates=100, max_penalty=10 * COST_UNITS)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PenaltyBoundWarning)
