@@ -154,7 +154,11 @@ class Settings:
     )  # fmt: skip
 
     days: int = declare("integer", "How many days the plan covers.", "days", minimum=1, maximum=366, default=7)
-    trucks: int | None = _count("Trucks", "Each goes to one site a day.", "trucks a day")
+    trucks: int | None = _count("Trucks", "Each makes one trip a day.", "trucks a day")
+    max_stops: int = declare(
+        "integer", "The sites that one truck may serve in a row.", "stops",
+        label="Most stops of a truck", minimum=1, maximum=100, default=1,
+    )  # fmt: skip
     trip_cost_per_minute: float = _cost("Trip cost", "For a truck or a pick-up, one way.", "a minute", 1)
     urgent_penalty: float = _factor("Urgent shortage", "An urgent unit short costs this much more.", 100)
     holding_factor: float = _factor("Holding costs", "Scales every product's holding costs.")
@@ -183,13 +187,21 @@ class Settings:
         "number", "Unloading or irradiating one unit.", "minutes",
         label="Time for a unit", minimum=0, maximum=100_000, default=0.1,
     )  # fmt: skip
+    reload_minutes: float | None = declare(
+        "number", "A van's time at the centre between two trips. With no value, each van makes one trip.", "minutes",
+        label="Time to reload", minimum=0, maximum=100_000, is_limit=True,
+    )  # fmt: skip
+    min_share: float | None = declare(
+        "number", "Each hospital gets this share of its routine units, if it can, before any gets more: 0.5 is half.",
+        label="Fair share", minimum=0, maximum=1, is_limit=True,
+    )  # fmt: skip
     shifts: int | None = declare("integer", "In the day. The orders' last shift counts anyway.", minimum=1, maximum=24)
     shift_start: str = declare("text", "When the first shift starts, for clock times.", default="08:00")
     shift_date: str = declare(
         "text", "Such as 2025-03-31, for telling which stock has expired. Blank takes the orders' day.", default=""
     )
     shift_minutes: float = declare(
-        "number", "From the start of one shift to the next, for clock times.", "minutes",
+        "number", "From the start of one shift to the next, for clock times and receiving hours.", "minutes",
         label="Time between shifts", minimum=1, maximum=1440, default=240,
     )  # fmt: skip
     after_swap: str = declare(
@@ -322,12 +334,13 @@ STUDY_SETTINGS: dict[str, tuple[str, ...]] = {
         "substitution", "substitution_discount",
         "currency", "days", "trucks", "truck_capacity", "trip_cost_per_minute", "urgent_penalty", "holding_factor",
         "shortage_factor", "pickups", "max_pickup_minutes", "speed_kmh", "road_factor", "road_speed_kmh", "town_km",
+        "max_stops", "max_truck_minutes", "truck_stop_minutes",
     ),
     "dispatch": (
         "substitution", "substitution_discount",
         "pickups", "max_pickup_minutes", "urgent_deadline_minutes", "urgent_bonus", "transfer_discount",
         "collect_discount", "stop_minutes", "minutes_per_unit", "speed_kmh", "road_factor", "shifts", "shift_start",
-        "shift_date", "shift_minutes", "after_swap", "road_speed_kmh", "town_km",
+        "shift_date", "shift_minutes", "after_swap", "road_speed_kmh", "town_km", "reload_minutes", "min_share",
     ),
 }  # fmt: skip
 
@@ -351,7 +364,7 @@ STUDY_DEFAULTS: dict[str, dict[str, Any]] = {
 # Each of these is off at its declared default, and a rule that is off is no assumption to review.
 WORKING_RULES = (
     "max_truck_minutes", "truck_stop_minutes", "freight_cost", "freight_cost_per_unit_km", "split_loads",
-    "site_stock", "emergency_cost_per_km", "centre_transfers", "road_speed_kmh",
+    "site_stock", "emergency_cost_per_km", "centre_transfers", "road_speed_kmh", "reload_minutes", "min_share",
 )  # fmt: skip
 
 _IN_EVERY_PROFILE = {
@@ -370,7 +383,10 @@ PROFILES: dict[str, dict[str, Any]] = {
 CITY_KM = 60
 
 # Their defaults change no rule or cost, so they are no assumption to review.
-NEUTRAL = ("holding_factor", "shortage_factor", "shift_minutes", "after_swap", "substitution", "substitution_discount")
+NEUTRAL = (
+    "holding_factor", "shortage_factor", "shift_minutes", "after_swap", "substitution", "substitution_discount",
+    "max_stops",
+)  # fmt: skip
 
 
 def defaults_for(study: str, *, with_limits: bool, profile: str | None = None) -> dict[str, Any]:

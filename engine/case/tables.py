@@ -120,6 +120,14 @@ class Site(TableRow):
         "For dispatch: what one of its units is worth. Blank is 1.", aliases=aliases.PRIORITY
     )
     minutes_per_unit: float | None = _override("minutes_per_unit")
+    opens: float | None = _amount(
+        "For dispatch: when it starts to receive routine units, as a time of day or from the first shift's start.",
+        "minutes", aliases=("opens at", "opening time", "receives from", "receiving from", "window start"),
+    )  # fmt: skip
+    closes: float | None = _amount(
+        "For dispatch: the latest start of a stop with routine units, written like opens.",
+        "minutes", aliases=("closes at", "closing time", "receives until", "receiving until", "window end"),
+    )  # fmt: skip
     size: float | None = declare(
         "number", "Beds or the like, by which the setting total_demand is shared out.",
         minimum=0, maximum=LARGEST, takes_bands=True, aliases=aliases.SIZE,
@@ -186,6 +194,10 @@ class Product(TableRow):
     life_on_arrival_days: int | None = declare_like(
         SETTINGS["life_on_arrival_days"], default=None, aliases=("life on arrival", "remaining life")
     )
+    max_transit_minutes: float | None = _amount(
+        "For dispatch: the longest time from leaving the centre to delivery.", "minutes",
+        aliases=("max transit", "max transit time", "transit limit"),
+    )  # fmt: skip
     unit_cost: float | None = _amount("For levels: for each unit ordered.", "money a unit", aliases=("unit price",))
     centre_holding_cost: float | None = _amount("For a night at the centre.", "money a unit")
     site_holding_cost: float | None = _amount("For a night at a hospital.", "money a unit")
@@ -226,6 +238,10 @@ class Order(TableRow):
     deadline_minutes: float | None = _amount(
         "For dispatch, from the start of the shift.", "minutes", aliases=("deadline",)
     )
+    ready_minutes: float | None = _amount(
+        "For dispatch: when it can leave the centre, as a time of day or from the start of the shift.", "minutes",
+        aliases=("ready at", "ready time", "ready from"),
+    )  # fmt: skip
     priority: float | None = _amount("For dispatch, instead of its hospital's.", aliases=aliases.PRIORITY)
 
 

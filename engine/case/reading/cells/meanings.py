@@ -8,7 +8,7 @@ from engine.case.reading.cells.clock import is_clock
 from engine.case.reading.cells.dates import date_readings, settle_order
 from engine.case.reading.cells.expiry import read_expiry
 from engine.case.reading.cells.remarks import read_remarks
-from engine.case.reading.cells.shift_times import read_deadlines, read_van_hours
+from engine.case.reading.cells.shift_times import read_deadlines, read_ready_times, read_receiving_hours, read_van_hours
 from engine.case.reading.cells.statuses import drop_by_status, read_order_words, read_ranks
 from engine.case.reading.files.grid import Cell, text_of
 from engine.case.reading.frame import IGNORE, Column, Context, Frame
@@ -24,7 +24,7 @@ def apply_meanings(frame: Frame, context: Context) -> Frame:
     """Read the columns that say which rows count, how urgent they are, when they are due and where units lie."""
     steps = (
         _available_as_figure, read_remarks, drop_by_status, read_order_words, read_ranks, read_deadlines,
-        read_van_hours, _one_row_a_van, _place_of_stock, read_expiry, _one_stock_date,
+        read_ready_times, read_receiving_hours, read_van_hours, _one_row_a_van, _place_of_stock, read_expiry, _one_stock_date,
     )  # fmt: skip
     for step in steps:
         frame = step(frame, context)

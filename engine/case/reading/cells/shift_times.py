@@ -1,4 +1,4 @@
-"""Deadlines and vans' hours that are kept as times of day, turned into minutes from the start of the shift."""
+"""Deadlines, ready times and hours that are kept as times of day, turned into minutes from the start of the shift."""
 
 import datetime
 import re
@@ -62,6 +62,48 @@ def read_deadlines(frame: Frame, context: Context) -> Frame:
             context.problems.append(error(f"{fault} {fix}", "orders", row, column.meaning))
         cells.append(float(max(minutes, 0)))
     return frame.with_column(replace(column, cells=cells))
+
+
+def read_ready_times(frame: Frame, context: Context) -> Frame:
+    """Turn the orders' ready times into minutes where they are times of day. One before the shift is no wait."""
+    column = frame.get("ready_minutes")
+    if column is None or not (times := _times(column)):
+        return frame
+    if (start := _shift_start(frame, column, context)) is None:
+        return frame.without("ready_minutes")
+    length = context.settings.get("shift_minutes", SETTINGS["shift_minutes"].default)
+    shifts = shift.cells if (shift := frame.get("shift")) else [""] * len(frame.rows)
+    dates = _dates(column, frame.sheet.date_order)
+    today = _first_date(frame, context, dates)
+    cells: list[Cell] = []
+    for cell, number in zip(column.cells, map(text_of, shifts), strict=True):
+        minutes = times.get(cell, 0) - start - length * (int(number) - 1 if number.isdecimal() else 0)
+        minutes = minutes + _DAY * (dates[cell] - today).days if today and cell in dates else _within_a_day(minutes)
+        cells.append(float(max(minutes, 0)) if cell in times else cell)
+    return frame.with_column(replace(column, cells=cells))
+
+
+def read_receiving_hours(frame: Frame, context: Context) -> Frame:
+    """Turn the sites' times of opening and closing into minutes from the start of the first shift."""
+    first, last = (frame.get(name) or Column(name, [""] * len(frame.rows), name) for name in ("opens", "closes"))
+    starts, ends = _times(first), _times(last)
+    if not (starts or ends):
+        return frame
+    if (start := _shift_start(frame, first if starts else last, context)) is None:
+        return frame.without("opens", "closes")
+    opening: list[Cell] = []
+    closing: list[Cell] = []
+    for opens, closes in zip(first.cells, last.cells, strict=True):
+        if opens in starts and closes in ends:
+            # These are the first hours that end after the shift starts, which may run across midnight.
+            length, until = (ends[closes] - starts[opens]) % _DAY, (ends[closes] - start) % _DAY or _DAY
+            opens, closes = (float(max(until - length, 0)), float(until)) if length else ("", "")
+        else:
+            opens = float(max(_within_a_day(starts[opens] - start), 0)) if opens in starts else opens
+            closes = float(max(_within_a_day(ends[closes] - start), 0)) if closes in ends else closes
+        opening.append(opens)
+        closing.append(closes)
+    return frame.with_column(replace(first, cells=opening)).with_column(replace(last, cells=closing))
 
 
 def read_van_hours(frame: Frame, context: Context) -> Frame:
