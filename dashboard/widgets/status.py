@@ -101,7 +101,7 @@ def _outcome(run: StudyRun, hint: str) -> str:
         return lead + describe_lock_cost(run.lock_cost)
     change = describe_change(run.before, run.result) if run.before else ""
     if run.proving and not run.problems:
-        moved = run.before and math.dist(rank(run.before)[:2], rank(run.result)[:2]) >= 0.005
+        moved = run.before and math.dist(rank(run.before)[:3], rank(run.result)[:3]) >= 0.005
         return f"{lead}{describe_proof(run.result)} {change if moved else ''}"
     if change:
         return f"{lead}{change} {describe_proof(run.result) if run.result.bound else ''}"

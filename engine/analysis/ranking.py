@@ -33,7 +33,8 @@ def rank(result: Result) -> tuple[float, ...]:
     objective = result.objective or 0
     if not maximises(result.study):
         return round(objective, 7), total_of(result)
-    return -urgent_sent(result), -round(objective, 7), figure(result, "driving_minutes")
+    driving = round(figure(result, "driving_minutes"), 7)
+    return -urgent_sent(result), -figure(result, "fair_units"), -round(objective, 7), driving, -figure(result, "sent")
 
 
 def proving_method(study: str) -> str | None:
@@ -55,13 +56,14 @@ def with_best_bound(result: Result, *others: Result) -> Result:
 
 
 def _with_lowest_upper_bound(result: Result, others: tuple[Result, ...]) -> Result:
-    """Apply the lowest upper bound. One holds only for plans with at least as many urgent units as its own."""
-    peers = [each for each in (result, *others) if urgent_sent(each) <= urgent_sent(result)]
+    """Apply the lowest upper bound. One holds only for plans with at least its own urgent and fair units."""
+    peers = [each for each in (result, *others) if rank(each)[:2] >= rank(result)[:2]]
     bounds = [each.bound for each in peers if each.bound is not None]
     if not bounds or not result.has_plan or result.objective is None:
         return result
     bound = max(min(bounds), result.objective)
     sends_all = urgent_sent(result) >= figure(result, "urgent_ordered")
+    sends_all &= figure(result, "fair_units") >= figure(result, "fair_wanted")
     is_first_rank_proved = sends_all or any(each.status == "optimal" for each in peers)
     return replace(
         result, bound=bound, status=status_of(result.objective, bound) if is_first_rank_proved else "feasible"

@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.diagnostics import Diagnostic, warning
+from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.tables import Order, Site, Stock, Vehicle
 from engine.models.budget import Budget
+from engine.models.dispatch.additions import with_free_units
+from engine.models.dispatch.causes import impossible_orders
 from engine.models.dispatch.evaluate import evaluate
-from engine.models.dispatch.plan import Plan
-from engine.models.dispatch.problem import Shift, dispatch_problem, impossible_orders
-from engine.models.dispatch.reach import stock_bound
+from engine.models.dispatch.plan import Plan, Rank
+from engine.models.dispatch.problem import Shift, dispatch_problem
+from engine.models.dispatch.reach import fair_bound, stock_bound
 from engine.models.dispatch.records import plans_from_records
 from engine.models.dispatch.substitutes import with_closest_groups
 from engine.models.evaluation import Evaluation
@@ -39,7 +41,10 @@ PLAN_LISTS = {
         "vehicle": PlanField("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
     }),
 }  # fmt: skip
+PUBLISHED = ("decomposition", "genetic")
 START_SHARE, START_SECONDS_A_SITE = 0.3, 0.1
+# Up to this many sites beside the centre, the exact method follows the search in the time that is left.
+MOST_SITES_TO_PROVE = 6
 
 
 def default_seconds(case: Case) -> float:
@@ -60,46 +65,74 @@ def warm_up(method: str) -> None:
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
-    first = dispatch_problem(case)
+    return solve_from(dispatch_problem(case), run, start)
+
+
+def solve_from(first: Shift, run: Run, start: Result | None) -> Result:
+    """Plan a day from its first shift, which may be under way. An earlier result is kept unless it is beaten."""
+    _check_method(first, run.method)
     empty = _empty_result(first, run.method)
     earlier = plans_from_records(first, start.lists, strict=False) if start and start.proposal else []
     shift, plans = first, list[Plan]()
     for number in range(first.shifts):
         outcome = _plan_shift(shift, run, earlier[number : number + 1])
-        plans.append(with_closest_groups(shift, outcome.plan or shift.idle()))
+        plans.append(with_free_units(shift, with_closest_groups(shift, outcome.plan or shift.idle())))
         shift = shift.after(plans[-1])
-    priced = [evaluate(first, day) for day in (plans, earlier, [first.idle()] * first.shifts) if day]
+    idle = [shift.idle() for shift in _untouched(first)]
+    priced = [evaluate(first, day) for day in (earlier, plans, idle) if day]
     best = max((evaluation for evaluation in priced if not evaluation.broken), key=_rank)
-
-    most_urgent, bound = stock_bound(_untouched(first))
-    if first.shifts == 1 and outcome.bound is not None:
-        most_urgent, bound = outcome.first_rank_bound or 0, min(bound, outcome.bound)
-    # The objective is only the second rank, so it proves nothing while more urgent units might be sent.
-    is_first_rank_proved = _rank(best)[0] >= most_urgent
-    bound = max(bound, best.objective)
-    status = status_of(best.objective, bound) if is_first_rank_proved else "feasible"
-    return replace(empty, status=status, proposal=best, bound=bound, problems=(*_unmet(first, best), *empty.problems))
+    return replace(_judged(first, empty, best, outcome), problems=(*_unmet(first, best), *empty.problems))
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
-    first = dispatch_problem(case)
+    return price_from(dispatch_problem(case), lists, strict=strict)
+
+
+def price_from(first: Shift, lists: Mapping[str, Any], *, strict: bool) -> Result:
+    """Price a day's plan from its lists, for a first shift that may be under way."""
     return with_own_plan(
         _empty_result(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict))
     )
+
+
+def _check_method(first: Shift, method: str) -> None:
+    rules = list(dict.fromkeys(rule for shift in _untouched(first) for rule in shift.rules_set()))
+    if method in PUBLISHED and rules:
+        fault = f"The {method} method is Kurt's, as published, and cannot honour {'; '.join(rules)}."
+        raise CaseError([error(f"{fault} Use the method search or exact.")])
+
+
+def _judged(first: Shift, empty: Result, best: Evaluation, outcome: Outcome[Plan]) -> Result:
+    """Return the result with the best plan, and with what is proved about it."""
+    from engine.formulations.dispatch.exact import Proof
+
+    rank, (most_urgent, bound) = _rank(best), stock_bound(_untouched(first))
+    is_fair_proved = not first.settings.min_share or rank.urgent_units + rank.fair_units >= fair_bound(
+        _untouched(first)
+    )
+    is_driving_proved = rank.less_driving == 0
+    if first.shifts == 1 and isinstance(outcome, Proof):
+        most_urgent, bound = outcome.first_rank_bound or 0, min(bound, outcome.bound or 0)
+        is_fair_proved, is_driving_proved = outcome.is_fair_proved, is_driving_proved or outcome.is_driving_proved
+    bound = max(bound, best.objective)
+    # The objective proves nothing while a plan might be better in a rank above it.
+    status = status_of(best.objective, bound) if rank.urgent_units >= most_urgent and is_fair_proved else "feasible"
+    if status == "optimal" and is_driving_proved:
+        best = replace(best, figures={**best.figures, "least_driving_proved": 1})
+    return replace(empty, status=status, proposal=best, bound=bound)
 
 
 def _plan_shift(shift: Shift, run: Run, starts: list[Plan]) -> Outcome[Plan]:
     name = f"Planning shift {shift.number} of {shift.shifts}" if shift.shifts > 1 else "Planning the shift"
     budget = run.stage(name, counts=shift.shifts == 1)
     budget = budget if budget.iterations else budget.part(1 / (shift.shifts - shift.number + 1))
-    method = METHODS[run.method]
-    if method.proves and not _fits_exact(shift):
-        method = METHODS["search"]
-    if method.proves:
-        brief = budget.part(START_SHARE).at_most(START_SECONDS_A_SITE * len(shift))
-        starts = [METHODS["search"](shift, brief, starts).plan or shift.idle()]
-    return method(shift, budget, starts)
+    is_tiny = run.method == "search" and len(shift) - 1 <= MOST_SITES_TO_PROVE
+    if not ((run.method == "exact" or is_tiny) and _fits_exact(shift)):
+        return METHODS[run.method if run.method in PUBLISHED else "search"](shift, budget, starts)
+    brief = budget if is_tiny and budget.iterations else budget.part(START_SHARE)
+    found = METHODS["search"](shift, brief if is_tiny else brief.at_most(START_SECONDS_A_SITE * len(shift)), starts)
+    return METHODS["exact"](shift, budget, [found.plan or shift.idle()])
 
 
 def _fits_exact(shift: Shift) -> bool:
@@ -108,9 +141,15 @@ def _fits_exact(shift: Shift) -> bool:
     return is_small(shift)
 
 
-def _rank(evaluation: Evaluation) -> tuple[float, float, float]:
+def _rank(evaluation: Evaluation) -> Rank:
     figures = evaluation.figures
-    return figures["urgent_sent"] or 0, round(evaluation.objective, 7), -(figures["driving_minutes"] or 0)
+    return Rank(
+        urgent_units=figures["urgent_sent"] or 0,
+        fair_units=figures.get("fair_units") or 0,
+        objective=round(evaluation.objective, 7),
+        less_driving=-round(figures["driving_minutes"] or 0, 7),
+        units=figures["sent"] or 0,
+    )
 
 
 def _untouched(shift: Shift) -> Iterator[Shift]:

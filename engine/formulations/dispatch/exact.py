@@ -1,94 +1,206 @@
 """The `exact` method for dispatch, which chooses routes and allocation in one model.
 
-slot[van, position, site] is 1 if the van makes that stop there. A slot holds at most one site, and a van visits a
-site at most MOST_VISITS times. A leg variable joins the sites of consecutive slots, and gives the driving time.
-allocation.py adds the units and deadlines. The model is solved three times, each keeping what the last achieved:
-for the most urgent units, then the highest value, then the least driving.
+slot[van, position, site] is 1 if the van makes that stop there, which at the centre is a reload. A slot holds at most
+one site, and a trip visits a site at most MOST_VISITS times. A leg variable joins the sites of consecutive slots, and
+gives the driving time. allocation.py adds the units and the times. The model is solved once for each field of the
+rank, each time keeping what the last achieved.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import pulp
 
 from engine.formulations import solver
-from engine.formulations.dispatch.allocation import Allocation, Slots, better
+from engine.formulations.dispatch.allocation import Allocation, Slots, better, stay_at
 from engine.formulations.model import Model, Term, weighted
 from engine.models.budget import Budget
-from engine.models.dispatch.plan import Plan
-from engine.models.dispatch.problem import MOST_VISITS, Shift, Van
-from engine.models.dispatch.reach import stock_bound
+from engine.models.dispatch.plan import Plan, Rank
+from engine.models.dispatch.problem import MOST_VISITS, Shift
+from engine.models.dispatch.reach import Reach, fair_bound, stock_bound
 from engine.models.dispatch.timeline import rank_of
 from engine.models.outcome import Outcome
-from engine.models.siting import tolerant
+from engine.models.siting import Numbers, tolerant
+from engine.models.tours import Tour
 
 MOST_LEGS = 12_000
+# The share of the time left that the solve for each field of the rank may take.
+SHARES = {"urgent_units": 0.4, "fair_units": 0.5, "objective": 0.8, "less_driving": 1.0, "units": 1.0}
+_HOME = -1
+"""What fills the slots that a van does not use."""
 
 
-def solve(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
-    """Find the best plan for a shift, with upper bounds on its urgent units and its objective."""
+@dataclass(frozen=True)
+class Proof(Outcome[Plan]):
+    """An outcome that also says what is proved of the ranks beside the urgent units and the objective."""
+
+    is_fair_proved: bool = False
+    is_driving_proved: bool = False
+
+
+def solve(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Proof:
+    """Find the best plan for a shift. The bound on each rank holds for the plans that equal it in the ranks above."""
     plan = starts[0] if starts else shift.idle()
-    model, (most_urgent, bound) = Model(), stock_bound([shift])
-    vans = [_free_slots(shift, model, van) for van in shift.vans]
-    allocation = Allocation(shift, model, vans)
-
-    def maximise(goal: pulp.LpAffineExpression, part: Budget) -> float:
-        """Returns what no plan can exceed."""
-        nonlocal plan
-        model.setObjective(-goal)
-        solved = solver.solve(model, part, gap=1e-7)
+    (most_urgent, most_value), most_units = stock_bound([shift]), sum(shift.wanted.values())
+    urgent_and_fair, stops = fair_bound([shift]) if shift.fair_units else 0, _Stops(shift)
+    bounds = {"urgent_units": most_urgent, "objective": most_value, "less_driving": 0.0}
+    bounds["units"] = most_units if any(way.value <= 0 for way in stops.ways) else 0
+    built: tuple[list[int], Model, Allocation, dict[str, pulp.LpAffineExpression]] | None = None
+    for number, (name, share) in enumerate(SHARES.items()):
+        rank = rank_of(shift, plan)
+        if name == "fair_units":
+            bounds[name] = min(sum(shift.fair_units.values()), max(0, urgent_and_fair - rank.urgent_units))
+        if rank[number] >= bounds[name] - 1e-7 or budget.spent:
+            continue
+        # Once only the driving is left to improve, the best plan so far limits the number of stops.
+        most_driving = -rank.less_driving if name in ("less_driving", "units") else math.inf
+        counts = [stops.most(van, most_driving) for van in range(len(shift.vans))]
+        if built is None or built[0] != counts:
+            built = counts, *_model(stops, counts)
+        _, model, allocation, goals = built
+        for above, reached in zip(Rank._fields[:number], rank, strict=False):
+            model.require(goals[above] >= reached - 1e-6)
+        model.setObjective(-goals[name])
+        solved = solver.solve(model, budget.part(share), gap=1e-7)
         if solved.objective is not None:
             plan = better(shift, plan, allocation.plan())
-        return math.inf if solved.infeasible else -solved.bound
-
-    if rank_of(shift, plan).urgent_units < most_urgent:
-        most_urgent = math.floor(min(most_urgent, maximise(allocation.urgent, budget.part(0.4)) + 1e-4))
-    model.require(allocation.urgent >= rank_of(shift, plan).urgent_units)
-    if rank_of(shift, plan).objective < bound - 1e-7:
-        bound = min(bound, maximise(allocation.value, budget.part(0.8)))
-    model.require(allocation.value >= rank_of(shift, plan).objective - 1e-6)
-    maximise(-pulp.lpSum(minutes for van in vans for minutes in van.driving), budget)
-    return Outcome(plan, bound, first_rank_bound=most_urgent)
+        if not solved.infeasible:
+            bounds[name] = min(bounds[name], -solved.bound)
+    rank = rank_of(shift, plan)
+    return Proof(
+        plan,
+        bounds["objective"],
+        first_rank_bound=math.floor(bounds["urgent_units"] + 1e-4),
+        is_fair_proved=rank.fair_units >= math.floor(bounds["fair_units"] + 1e-4),
+        is_driving_proved=rank.less_driving >= bounds["less_driving"] * (1 + 1e-6) - 1e-4,
+    )
 
 
 def is_small(shift: Shift) -> bool:
     """Return whether the model has few enough leg variables to be worth building."""
-    return sum(_most_stops(shift, van) for van in shift.vans) * len(shift) ** 2 <= MOST_LEGS
+    if len(shift) ** 2 > MOST_LEGS:
+        return False
+    stops = _Stops(shift)
+    return sum(stops.most(van) for van in range(len(shift.vans))) * (len(stops.sites) + 1) ** 2 <= MOST_LEGS
 
 
-def _most_stops(shift: Shift, van: Van) -> int:
-    """As many as fit the van's hours, if each were reached by its shortest road."""
-    minutes = shift.travel.minutes + np.diag(
-        [0 if s in shift.irradiators and s in shift.own_orders else np.inf for s in range(len(shift))]
-    )
-    least = np.delete(minutes.min(axis=0) + shift.stop_minutes, shift.centre)
-    total = np.sort(np.repeat(least[np.isfinite(least)], MOST_VISITS)).cumsum()
-    return int((van.leaves + total <= tolerant(van.return_by)).sum())
+class _Stops:
+    """This works out where a van could have a reason to stop, and how often."""
+
+    def __init__(self, shift: Shift) -> None:
+        self.shift, self.ways = shift, Reach(shift).timely_ways
+        minutes, by_van = shift.travel.minutes, [way for way in self.ways if way.mode != "collect"]
+        orders = {way.order for way in by_van}
+        self.units = sum(map(shift.open_units, orders))
+        self.irradiated = sum(shift.open_units(order) for order in orders if shift.orders[order].irradiated)
+        others = [site for site in range(len(shift)) if site != shift.centre]
+        self.shortcuts = {site for site in others if (minutes[:, [site]] + minutes[site] < minutes - 1e-9).any()}
+        useful = {way.site for way in by_van} | self.shortcuts | set(shift.irradiators if self.irradiated else ())
+        self.sites = [site for site in others if site in useful]
+
+    def may_repeat(self, site: int) -> bool:
+        """A second stop on the spot only helps to irradiate a site's own order, or to part urgent from routine."""
+        shift = self.shift
+        return site in shift.own_orders and (site in shift.irradiators or bool(shift.opens[site]))
+
+    def free_from(self, van: int) -> float:
+        """Return the minute at which the part of a van's route that is still to be planned begins."""
+        past = self.shift.vans[van].past
+        return past.leaves[-1] if past.stops else self.shift.first_leaving(van)
+
+    def most(self, van: int, most_driving: float = math.inf) -> int:
+        """Return as many stops as fit the van's hours and the driving, if each were reached by its shortest road."""
+        shift, past = self.shift, self.shift.vans[van].past
+        if past.is_lost or (past.is_homeward and shift.reload_minutes is None) or not self.sites:
+            return 0
+        hours = tolerant(shift.due_back(van) - self.free_from(van))
+        minutes = shift.travel.minutes + np.diag([0 if self.may_repeat(s) else np.inf for s in range(len(shift))])
+        roads = minutes[[shift.centre, *self.sites, *past.stops[-1:]]].min(axis=0)
+        stays = np.array([stay_at(shift, site) for site in range(len(shift))])
+        # Each trip carries a unit, or the plan is no worse without it.
+        trips = 1 if shift.reload_minutes is None else max(1, self.units + bool(past.stops))
+        counts = [
+            _most_that_fit(each[self.sites], each[shift.centre], most, trips)
+            for each, most in ((roads + stays, hours), (roads, tolerant(most_driving)))
+        ]
+        if not self.shortcuts:
+            counts.append(self.units + self.irradiated + trips - 1)
+        return min(counts)
 
 
-def _free_slots(shift: Shift, model: Model, van: Van) -> Slots:
+def _most_that_fit(visits: Numbers, reload: float, minutes: float, trips: int) -> int:
+    """Return the most stops that fit some minutes, given the least that a visit to each site and a reload take."""
+    visits, most = np.sort(visits[np.isfinite(visits)]), 0
+    for reloads in range(min(trips, MOST_LEGS) if math.isfinite(reload) else 1):
+        left = minutes - (reloads * reload if reloads else 0)
+        fitting = int((np.repeat(visits, MOST_VISITS * (reloads + 1)).cumsum() <= left).sum())
+        # A stop follows each reload.
+        if fitting < reloads or most > MOST_LEGS:
+            break
+        most = max(most, fitting + reloads)
+    return most
+
+
+def _model(stops: _Stops, counts: Sequence[int]) -> tuple[Model, Allocation, dict[str, pulp.LpAffineExpression]]:
+    shift, model = stops.shift, Model()
+    vans = [_free_slots(stops, model, van, count) for van, count in enumerate(counts)]
+    allocation = Allocation(shift, model, vans)
+    driving = pulp.lpSum(minutes for van in vans for minutes in van.driving)
+    for van in shift.vans:
+        legs = Tour(shift.centre, van.past.stops).legs[:-1]
+        driving += math.fsum(minutes for leg in legs if math.isfinite(minutes := shift.travel.minutes[leg]))
+    return model, allocation, allocation.goals | {"less_driving": -driving}
+
+
+def _free_slots(stops: _Stops, model: Model, van: int, count: int) -> Slots:
     """Slots fill from the first. Between two slots a leg flows from the one's site to the other's, or home."""
-    centre, minutes = shift.centre, shift.travel.minutes
-    sites = [site for site in range(len(shift)) if site != centre]
-    slots = [model.binaries(sites) for _ in range(_most_stops(shift, van))]
-    for site in sites:
-        model.require(pulp.lpSum(slot[site] for slot in slots) <= MOST_VISITS)
+    shift, past = stops.shift, stops.shift.vans[van].past
+    centre, minutes, hours = shift.centre, shift.travel.minutes, shift.due_back(van) - stops.free_from(van)
+    origin = past.stops[-1] if past.stops else centre
+    if not count:
+        back = float(minutes[origin, centre])
+        return Slots([], [back if math.isfinite(back) else 0], 0)
+    slots = [model.binaries(stops.sites + [centre] * (shift.reload_minutes is not None)) for _ in range(count)]
+    _limit_visits(model, slots, stops.sites, centre)
+
+    def length(start: int, end: int) -> float:
+        return float(minutes[centre if start == _HOME else start, centre if end == _HOME else end])
 
     def may_follow(start: int, end: int, is_first: bool) -> bool:
-        if start == end:
-            # A second stop on the spot only helps to irradiate a site's own order.
-            return start == centre or (start in shift.irradiators and start in shift.own_orders)
-        return math.isfinite(minutes[start, end]) and (start != centre or is_first)
+        if start == _HOME:
+            return end == _HOME
+        if start == centre and end in (centre, _HOME):
+            return is_first and end == _HOME
+        if is_first and past.is_homeward and end not in (centre, _HOME):
+            return False
+        return (
+            is_first or stops.may_repeat(start) if start == end else length(start, end) <= min(tolerant(hours), 1e300)
+        )
 
-    home: dict[int, Term] = {centre: 1}
-    places = [home, *({**slot, centre: 1 - pulp.lpSum(slot.values())} for slot in slots), home]
+    first: dict[int, Term] = {origin: 1}
+    places = [first, *({**slot, _HOME: 1 - pulp.lpSum(slot.values())} for slot in slots), {_HOME: 1}]
     driving: list[Term] = []
+    longest = 0.0
     for before, after in pairwise(places):
         legs = {(i, j): model.variable() for i in before for j in after if may_follow(i, j, not driving)}
         for side, place in enumerate((before, after)):
             for site, fills in place.items():
                 model.require(pulp.lpSum(used for leg, used in legs.items() if leg[side] == site) == fills)
-        driving.append(weighted((minutes[leg], used) for leg, used in legs.items()))
-    return Slots(slots, driving, len(driving) * float(minutes.max(where=np.isfinite(minutes), initial=0)))
+        driving.append(weighted((length(*leg), used) for leg, used in legs.items()))
+        longest += max((length(*leg) for leg in legs), default=0)
+    return Slots(slots, driving, longest)
+
+
+def _limit_visits(model: Model, slots: Sequence[dict[int, pulp.LpVariable]], sites: Sequence[int], centre: int) -> None:
+    for site in sites:
+        visits: Term = 0
+        for slot in slots:
+            if centre in slot:
+                visits, before = model.variable(MOST_VISITS), visits
+                model.require(visits >= before + slot[site] - MOST_VISITS * slot[centre])
+            else:
+                visits = visits + slot[site]
+        model.require(visits <= MOST_VISITS)

@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.reading.cells.references import spelled_as_in
-from engine.models.dispatch.plan import Delivery, Plan
+from engine.models.dispatch.plan import Delivery, Plan, merged
 from engine.models.dispatch.problem import Shift
 from engine.models.evaluation import Record
 
@@ -25,7 +25,7 @@ def plans_from_records(first: Shift, lists: Mapping[str, Sequence[Record]], *, s
                 diagnostics.append(error(bad.args[0], name, record.get("row"), bad.args[1]))
     if strict and diagnostics:
         raise CaseError(diagnostics)
-    return [Plan(tuple(routes), tuple(sent)) for routes, sent in zip(reader.routes, reader.deliveries, strict=True)]
+    return [Plan(tuple(routes), merged(sent)) for routes, sent in zip(reader.routes, reader.deliveries, strict=True)]
 
 
 class _Reader:
