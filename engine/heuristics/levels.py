@@ -40,8 +40,7 @@ Score = tuple[float, float]
 
 def solve(problem: LevelsProblem, budget: Budget, starts: Sequence[Plan] = ()) -> Outcome[Plan]:
     """Choose every territory's levels. If time runs out, the rest take a formula's."""
-    # Counted work is for each product, so it is not shared out as the time is.
-    tasks = [partial(_territory_levels, problem, territory, budget.iterations) for territory in problem.territories]
+    tasks = [partial(_territory_levels, problem, territory, budget) for territory in problem.territories]
     found = share_out(tasks, budget, weights=[territory.size for territory in problem.territories])
     return Outcome({key: levels for part in found for key, levels in part.items()})
 
@@ -68,40 +67,42 @@ class _Task:
     """The part of the target's shortage that it may use up. In two tiers, each must leave some for the other."""
 
 
-def _territory_levels(problem: LevelsProblem, territory: Territory, iterations: int | None, budget: Budget) -> Plan:
-    """The hospitals go first, since their orders are part of their bank's demand."""
+def _territory_levels(problem: LevelsProblem, territory: Territory, budget: Budget, part: Budget) -> Plan:
+    """The hospitals go first, since their orders are part of their bank's demand.
+
+    `part` only sets how much work is planned. If that overruns, later territories plan less, and none is cut short.
+    """
     head, *hospitals = territory.places
-    work = WORK_AN_ITERATION * iterations if iterations else WORK_A_SECOND * budget.seconds_left / territory.size
+    counted = budget.iterations
+    work = WORK_AN_ITERATION * counted if counted else WORK_A_SECOND * part.seconds_left / territory.size
     length = territory.warm_up + _whole_weeks(work / TRIALS_TO_CONFIRM, 2 * FEWEST_DAYS, MOST_DAYS)
     rng = np.random.default_rng([EVALUATION_STREAM + 1 + budget.seed, *territory.key])
     plan: dict[tuple[str, str], Mapping[int, int]] = {}
 
-    def choose(task: _Task, days: Days, share: float) -> _Trials:
+    def choose(task: _Task, days: Days) -> _Trials:
         """Search on the first days alone where work is short, and confirm the levels on all of them."""
-        place, part = task.place, budget if iterations else budget.part(share)
+        place = task.place
         is_simple = not task.substitutes and not any(_varies(place, item) for item in place.items)
         few = _whole_weeks(work / (TRIALS_ON_A_LINE if is_simple else TRIALS_IN_ALL), FEWEST_DAYS, len(days))
-        quick = _Trials(problem, task, days[: territory.warm_up + few], part)
+        quick = _Trials(problem, task, days[: territory.warm_up + few], budget)
         quick.choose(work * len(place.items) * 2 / 3)
-        trials = _Trials(problem, task, days, part)
+        trials = _Trials(problem, task, days, budget)
         trials.confirm(quick)
         for item, levels in zip(place.items, trials.levels.T, strict=True):
             plan[place.site, item.product] = {day: int(levels[day]) for day in place.order_days}
         return trials
 
     days = _draw(head, rng, length)
-    for done, hospital in enumerate(hospitals):
+    for hospital in hospitals:
         aged = replace(hospital, items=tuple(map(partial(_after_the_bank, head), head.items, hospital.items)))
         task = _Task(aged, problem.rules(), territory.substitutes, HOSPITALS_SHARE)
-        days += choose(task, _draw(aged, rng, length), 1 / (len(hospitals) + 1 - done)).arrivals()
+        days += choose(task, _draw(aged, rng, length)).arrivals()
     if hospitals:
         # A hospital's order names its group, so the bank has no substitutes to count on.
         items = tuple(replace(item, demand=WeekdayDemand.of(days[:, 0, n])) for n, item in enumerate(head.items))
-        choose(
-            _Task(replace(head, items=items), replace(problem.rules(), max_order=math.inf), (), BANKS_SHARE), days, 1
-        )
+        choose(_Task(replace(head, items=items), replace(problem.rules(), max_order=math.inf), (), BANKS_SHARE), days)
     else:
-        choose(_Task(head, problem.rules(), territory.substitutes), days, 1)
+        choose(_Task(head, problem.rules(), territory.substitutes), days)
     return plan
 
 
@@ -223,7 +224,8 @@ class _Trials:
             if not self.score[0] or not self._offer(line.levels(number)[:, None]):
                 break
             step, finest = max(1, round(line.spread / 2)), max(1, int(line.spread / 50))
-            while step >= finest and not self._budget.spent:
+            # This takes few trials, and stopping half way could leave a level far too high.
+            while step >= finest:
                 moves: tuple[int, ...] = (step, -step) if self.score[0] else (-step, step)
                 # More stock cannot cost less, unless shortage has a price.
                 moves = moves if self.score[0] or self._items[0].shortage_cost else moves[:1]

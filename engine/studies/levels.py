@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
-from engine.case.product_demand import product_demand
+from engine.case.product_demand import UNNAMED, product_demand
 from engine.case.tables import Site
 from engine.case.words import amount, listed
 from engine.models.budget import Budget
@@ -54,6 +54,9 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     empty = _empty_result(problem, run.method)
     budget = run.stage("Trying levels", SEARCH_SHARE if start is None else SEARCH_SHARE**2)
     found = METHODS[run.method](problem, budget).plan or {}
+    if budget.spent:
+        message = "The search was cut short, so some levels come from a formula and may be poor. Allow more time."
+        empty = replace(empty, problems=(warning(message), *empty.problems))
     plans = [found, *([plan_from_records(problem, start.lists, strict=False)] if start and start.proposal else [])]
     run.stage("Checking the levels on other days")
     legal = [each for each in (evaluate(problem, plan) for plan in plans) if not each.broken]
@@ -134,7 +137,8 @@ def _missed_targets(problem: "LevelsProblem", evaluation: Evaluation) -> Iterato
         busiest = max(records, key=lambda record: record["demand"])
         sites = [problem.case.site(site).label for site in dict.fromkeys(record["site"] for record in records)]
         target, fill = (f"{100 * share:.3g}%" for share in (problem.settings.target_fill_rate, busiest["fill_rate"]))
-        message = f"The target of {target} is not met for {name} at {listed(sites)}. "
+        which = "" if name == UNNAMED else f" for {name}"
+        message = f"The target of {target} is not met{which} at {listed(sites)}. "
         message += f"{problem.case.site(busiest['site']).label} meets {fill} of its demand for {busiest['product']}."
         place, item = items[busiest["site"], busiest["product"]]
         if busiest["bank"] is None and item.demand.means.any() and number < MOST_ADVICE:
@@ -157,7 +161,7 @@ def _advice(life: int, days: int, fewest: int | None) -> str:
 STUDY = Study(
     name="levels",
     question="How much of each product and group should each place keep, and what will expire?",
-    menu=("Design", "How much should each hospital keep?"),
+    menu=("Design", "How much should each keep?"),
     sample="istanbul-working",
     requirements=(DEMAND,),
     methods=METHODS,

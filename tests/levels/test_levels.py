@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import Case, CaseError, evaluate, solve
+from engine import Case, CaseError, Watch, evaluate, solve
 from engine.case.tables import Demand, Product, Site
 from engine.models.levels.problem import weekdays_in
 from engine.studies.levels import case_for_network
@@ -79,6 +79,7 @@ def test_a_bank_covers_its_hospitals_orders():
     assert [sum(r["site"] == site for r in result.lists["levels"]) for site in "ABD"] == [1, 5, 5]
     assert outcomes["A"]["bought"] - sum(r["expired"] for r in outcomes.values()) == pytest.approx(160, rel=0.01)
     assert (outcomes["B"]["bank"], outcomes["B"]["bought"]) == ("A", 0)
+    assert all(place["days_of_stock"] > 0 for place in result.lists["places"])
     assert all(record["meets_target"] for record in outcomes.values())
 
 
@@ -97,6 +98,14 @@ def test_a_seed_gives_one_plan_which_evaluates_to_its_price():
 )  # fmt: skip
 def test_order_days_are_read_as_people_write_them(text, days):
     assert weekdays_in(text) == days
+
+
+def test_a_search_that_is_stopped_says_so_and_keeps_sensible_levels():
+    watch = Watch()
+    watch.cancel.set()
+    result = solve("levels", hospital(), watch=watch)
+    assert any("cut short" in problem.message for problem in result.problems)
+    assert all(20 < level < 35 for level in levels_of(result).values())
 
 
 def test_bad_input_is_named():

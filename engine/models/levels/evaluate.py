@@ -156,12 +156,15 @@ def _outcome(
         "life_on_arrival_days": item.life,
         "stock": tally["kept"] / 7,
         **{name: tally[name] for name in ("demand", "short", "substituted", "issued", "bought", "expired")},
+        "arrived": arrived,
         "emergency_units": tally["emergency_units"],
         "hospitals_orders": tally["asked"],
     }
 
 
-def _figures(outcomes: Sequence[Record]) -> dict[str, float | None]:
+def _figures(outcomes: Sequence[Record], arrivals: str = "bought") -> dict[str, float | None]:
+    """Sum some outcomes. A whole network lives on what it buys, and one place on all that arrives there."""
+
     def total(name: str, records: Sequence[Record] = outcomes) -> float:
         return math.fsum(record[name] for record in records)
 
@@ -171,8 +174,8 @@ def _figures(outcomes: Sequence[Record]) -> dict[str, float | None]:
     return {
         **{name: total(name) for name in ("demand", "short", "expired", "substituted", "stock")},
         "fill_rate": 1 - (_share(total("short"), total("demand")) or 0.0),
-        "expired_share": _share(total("expired"), total("bought")) or 0.0,
-        "days_of_stock": _share(7 * total("stock"), total("bought")) or 0.0,
+        "expired_share": _share(total("expired"), total(arrivals)) or 0.0,
+        "days_of_stock": _share(7 * total("stock"), total(arrivals)) or 0.0,
         "days_left_at_issue": _share(days_left, total("issued")),
         "o_negative_share": _share(total("issued", o_negative), total("issued", red_cells)),
         "below_target": sum(not record["meets_target"] for record in outcomes),
@@ -192,7 +195,7 @@ def _place_records(
             "name": problem.case.site(site).label,
             "bank": own[0]["bank"],
             "order_days": " ".join(WEEKDAYS[day] for day in days[site]),
-            **_figures(own),
+            **_figures(own, "arrived"),
             "emergency_trips": trips[site],
             "cost": math.fsum(record["cost"] for record in own),
         }

@@ -11,7 +11,7 @@ from engine.reports.content.sections import Bars, Lines, Section, Series
 from engine.reports.findings.groups import group_sections
 from engine.reports.text import formats
 from engine.reports.views.levels import words
-from engine.reports.views.levels.figures import WEEKDAYS, group_records, places_of
+from engine.reports.views.levels.figures import WEEKDAYS, group_records
 from engine.reports.views.levels.tables import product_table
 from engine.simulation.forecast import INTERVAL, Forecast, forecast_of
 from engine.studies.result import Result
@@ -31,7 +31,7 @@ def levels_sections(result: Result) -> list[Section]:
 def service_section(result: Result, site: str) -> Section:
     """Give what services report for one place, in all and by product."""
     outcomes = [record for record in result.lists["outcomes"] if record["site"] == site]
-    place = next(place for place in places_of(result) if place["site"] == site)
+    place = next(place for place in result.lists["places"] if place["site"] == site)
     table = product_table("What these levels give", outcomes)
     return Section(title=result.case.site(site).label, metrics=words.metrics(outcomes, place), tables=(table,))
 

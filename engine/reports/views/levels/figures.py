@@ -33,20 +33,6 @@ def by_component(result: Result) -> list[Record]:
     return [{"product": name, **_totals(own)} for name, own in alike.items()]
 
 
-def places_of(result: Result) -> list[Record]:
-    """Return each place's figures. A bank's hospital buys nothing, so its shares are of the units that it uses up."""
-    issued: dict[str, float] = defaultdict(float)
-    for record in result.lists["outcomes"]:
-        issued[record["site"]] += record["issued"]
-
-    def shares(place: Record) -> Record:
-        if place["bank"] is None or not (used_up := issued[place["site"]] + place["expired"]):
-            return {}
-        return {"expired_share": place["expired"] / used_up, "days_of_stock": 7 * place["stock"] / used_up}
-
-    return [{**place, **shares(place)} for place in result.lists["places"]]
-
-
 def mean_at_issue(outcomes: Sequence[Record], name: str) -> float | None:
     """Return the mean age or life left over all issued units, or None unless it is known for each of them."""
     issued = [record for record in outcomes if record["issued"]]

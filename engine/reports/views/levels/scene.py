@@ -7,7 +7,6 @@ from engine.reports.content import colours
 from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text import formats
 from engine.reports.views.drawing import with_notes
-from engine.reports.views.levels.figures import places_of
 from engine.reports.views.levels.tables import ordering_days
 from engine.studies.result import Result
 
@@ -19,7 +18,7 @@ def levels_scene(result: Result) -> Scene:
     case, sites = result.case, scene_of_case(result.case)
     if result.proposal is None:
         return sites
-    places = {place["site"]: place for place in places_of(result)}
+    places = {place["site"]: place for place in result.lists["places"]}
     of_bank = colours.bank_colours(case, {place["bank"] for place in places.values()} - {None})
     has_target, positions = result.settings["target"] == "fill_rate", Places(case)
 

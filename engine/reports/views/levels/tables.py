@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from engine.models.evaluation import Record
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.views.common import Cells, table_of
-from engine.reports.views.levels.figures import WEEKDAYS, by_component, places_of, weekly_levels
+from engine.reports.views.levels.figures import WEEKDAYS, by_component, weekly_levels
 from engine.studies.result import Result
 
 DAY_COLUMNS = tuple(Column(day, decimals=0) for day in WEEKDAYS)
@@ -33,7 +33,7 @@ def product_table(title: str, records: Sequence[Record]) -> ViewTable:
 
 
 def _places(result: Result) -> ViewTable:
-    case, places = result.case, places_of(result)
+    case, places = result.case, result.lists["places"]
     bank: Cells = {Column("Orders from"): lambda place: place["bank"] and case.site(place["bank"]).label}
     cells: Cells = {
         Column("Place"): lambda place: case.site(place["site"]).label,
