@@ -161,7 +161,7 @@ def _advice(life: int, days: int, fewest: int | None) -> str:
 STUDY = Study(
     name="levels",
     question="How much of each product and group should each place keep, and what will expire?",
-    menu=("Design", "How much should each keep?"),
+    menu=("Design", "How much should each hospital keep?"),
     sample="istanbul-working",
     requirements=(DEMAND,),
     methods=METHODS,
