@@ -2,66 +2,53 @@
 
 import math
 
-from engine.heuristics.dispatch.kernels.state import NONE, Data, Schedule, Work
-from engine.jit.compiling import entry, inlined, kernel
+from engine.heuristics.dispatch.kernels.state import ALREADY, NONE, Data, Schedule, Work
+from engine.heuristics.dispatch.kernels.timing import unload_in_time, unload_without_waiting
+from engine.jit.compiling import by_reference, entry, inlined, kernel
 
 
 @kernel
 def empty_return(data: Data, schedule: Schedule, van: int) -> float:
     """Return the time at which a van would be back if it carried nothing."""
-    now, at = data.van[van].leaves, data.centre
+    now, at = data.van[van].leaves, data.van[van].origin
     for site in schedule.stops[van, : schedule.size[van]]:
         now += data.minutes[at, site] + data.site[site].stop_minutes
         at = site
     return now + data.minutes[at, data.centre]
 
 
+@inlined
+def _begin_trip(data: Data, work: Work, van: int, number: int, is_running: bool) -> None:
+    trip = work.trip[number]
+    trip.ready, trip.space, trip.is_running = 0.0, data.van[van].capacity, is_running
+
+
 @kernel
 def _time_empty_route(data: Data, schedule: Schedule, work: Work, van: int) -> bool:
     """Time a van's route with no load, link its visits to their sites, and return whether it is back in time."""
     first, size = van * schedule.stops.shape[1], schedule.size[van]
-    now, at, irradiator = data.van[van].leaves, data.centre, NONE
+    now, at, irradiator, trip = data.van[van].leaves, data.van[van].origin, NONE, first
+    _begin_trip(data, work, van, trip, at != data.centre)
     for position in range(size + 1):
         visit = work.visit[first + position]
         visit.site = schedule.stops[van, position] if position < size else data.centre
         work.tally.driving += data.minutes[at, visit.site]
         now += data.minutes[at, visit.site]
         visit.arrives, visit.slack, visit.irradiator, at = now, math.inf, irradiator, visit.site
+        visit.handling, visit.opens, visit.latest, visit.transit = 0.0, 0.0, math.inf, math.inf
+        visit.trip, visit.is_full = trip, False
         now += data.site[at].stop_minutes
         irradiator = first + position if data.site[at].irradiates else irradiator
+        if at == data.centre and position < size:
+            irradiator, trip = NONE, first + position + 1
+            _begin_trip(data, work, van, trip, False)
     for position in range(size - 1, -1, -1):
         visit = work.visit[first + position]
         visit.next, work.first_visit[visit.site] = work.first_visit[visit.site], first + position
     home = work.visit[first + size]
     home.slack = data.van[van].return_by - home.arrives
-    work.space[van] = data.van[van].capacity
-    return home.slack >= 0
-
-
-@inlined
-def _units_in_time(units: int, slack: float, minutes_a_unit: float) -> int:
-    if units * minutes_a_unit <= slack:
-        return units
-    return int(slack / minutes_a_unit) if slack > 0 else 0
-
-
-@inlined
-def _unload(data: Data, work: Work, number: int, treated_at: int, home: int, units: int, latest: float) -> int:
-    """Unload as many of `units` at a visit as keep it, and every later one, on time."""
-    visit = work.visit[number]
-    before = 0.0 if treated_at == NONE else data.site[work.visit[treated_at].site].minutes_per_unit
-    after = before + data.site[visit.site].minutes_per_unit
-    first = (number if treated_at == NONE else treated_at) + 1
-    units = _units_in_time(units, latest - visit.arrives, before)
-    for later in range(first, home + 1):
-        units = _units_in_time(units, work.visit[later].slack, before if later <= number else after)
-    if units > 0:
-        for later in range(first, home + 1):
-            delay = units * (before if later <= number else after)
-            work.visit[later].arrives += delay
-            work.visit[later].slack -= delay
-        visit.slack = min(visit.slack, latest - visit.arrives)
-    return units
+    is_idle = size == 0 and data.van[van].origin == data.centre
+    return is_idle or (home.slack >= 0 and size <= data.van[van].most_stops)
 
 
 @inlined
@@ -69,10 +56,15 @@ def _count_load(data: Data, work: Work, number: int, units: int, visit: int, tre
     way, tally = data.way[number], work.tally
     order = data.order[way.order]
     work.wanted[way.order] -= units
-    work.stock[way.product, 0] -= units
-    work.stock[way.product, 1] -= 0 if order.urgent else units
-    tally.urgent += units if order.urgent else 0
+    if order.urgent:
+        tally.urgent += units
+    else:
+        work.stock[way.product, 1] -= units
+        fair = min(units, work.fair[order.site])
+        work.fair[order.site] -= fair
+        tally.fair += fair
     tally.value += units * way.value
+    tally.units += units
     if tally.logging:
         row = work.log[tally.logged]
         row[0], row[1], row[2], row[3] = number, units, visit, treated_at
@@ -85,26 +77,66 @@ def _sendable(data: Data, schedule: Schedule, work: Work, number: int) -> int:
     order = data.order[way.order]
     if way.collected != schedule.collects[order.site] or not (way.collected or work.first_visit[way.site] != NONE):
         return 0
-    return min(work.wanted[way.order], work.stock[way.product, 0], work.stock[way.product, 0 if order.urgent else 1])
+    return work.wanted[way.order] if order.urgent else min(work.wanted[way.order], work.stock[way.product, 1])
+
+
+@kernel
+def _send_from_aboard(data: Data, schedule: Schedule, work: Work, number: int, visit: int, units: int) -> int:
+    """Give an order the spare units of a running trip, those irradiated already first, and return their number."""
+    way, width, sent = data.way[number], schedule.stops.shape[1], 0
+    van, is_irradiated = visit // width, data.order[way.order].irradiated
+    home, spare = van * width + schedule.size[van], work.aboard[van, way.product]
+    for is_treated in range(int(is_irradiated), -1, -1):
+        needs_treating = is_irradiated and not is_treated
+        treated_at = work.visit[visit].irradiator if needs_treating else NONE
+        most = min(units - sent, spare[is_treated])
+        if most > 0 and not (needs_treating and treated_at == NONE):
+            taken = unload_in_time(data, work, van, van * width, home, visit, treated_at, number, most)
+            if taken > 0:
+                _count_load(data, work, number, taken, visit, ALREADY if is_treated else treated_at)
+                spare[is_treated] -= taken
+                sent += taken
+    return sent
+
+
+@inlined
+def _send_from_centre(data: Data, schedule: Schedule, work: Work, number: int, visit: int, units: int) -> int:
+    """Load units for an order on the trip of one visit, and return their number."""
+    way, width, trip = data.way[number], schedule.stops.shape[1], work.trip[work.visit[visit].trip]
+    order = data.order[way.order]
+    treated_at = work.visit[visit].irradiator if order.irradiated else NONE
+    most = min(units, trip.space, work.stock[way.product, 0])
+    if most <= 0 or (order.irradiated and treated_at == NONE):
+        return 0
+    van = visit // width
+    home = van * width + schedule.size[van]
+    if data.is_plain:
+        taken = unload_without_waiting(data, work, visit, treated_at, home, most, order.deadline - way.delay)
+    else:
+        taken = unload_in_time(data, work, van, van * width, home, visit, treated_at, number, most)
+    if taken > 0:
+        _count_load(data, work, number, taken, visit, treated_at)
+        trip.space -= taken
+        work.stock[way.product, 0] -= taken
+    return taken
 
 
 @inlined
 def _send(data: Data, schedule: Schedule, work: Work, number: int, units: int) -> None:
-    way, width = data.way[number], schedule.stops.shape[1]
-    order = data.order[way.order]
+    way = data.way[number]
     if way.collected:
-        _count_load(data, work, number, units, NONE, NONE)
+        units = min(units, work.stock[way.product, 0])
+        if units > 0:
+            _count_load(data, work, number, units, NONE, NONE)
+            work.stock[way.product, 0] -= units
         return
-    visit = work.first_visit[way.site]
+    visit, pinned = work.first_visit[way.site], data.order[way.order].van
     while visit != NONE and units > 0:
-        van, treated_at = visit // width, work.visit[visit].irradiator if order.irradiated else NONE
-        if treated_at != NONE or not order.irradiated:
-            home, most = van * width + schedule.size[van], min(units, work.space[van])
-            taken = _unload(data, work, visit, treated_at, home, most, order.deadline - way.delay)
-            if taken > 0:
-                _count_load(data, work, number, taken, visit, treated_at)
-                work.space[van] -= taken
-                units -= taken
+        if pinned == NONE or pinned == visit // schedule.stops.shape[1]:
+            if work.trip[work.visit[visit].trip].is_running:
+                units -= _send_from_aboard(data, schedule, work, number, visit, units)
+            else:
+                units -= _send_from_centre(data, schedule, work, number, visit, units)
         visit = work.visit[visit].next
 
 
@@ -121,30 +153,49 @@ def _fill_host(data: Data, schedule: Schedule, work: Work, first: int, end: int)
     return is_filled
 
 
-@entry
-def fill(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> bool:
+@kernel
+def _send_in_turn(data: Data, schedule: Schedule, work: Work, least_urgent: float, only_fair_shares: bool) -> bool:
+    """Try each way in turn, and give up with False once it is clear that too few urgent units are on time."""
+    for number in range(len(data.way)):
+        way, units = data.way[number], _sendable(data, schedule, work, number)
+        order = data.order[way.order]
+        if work.tally.urgent < least_urgent and not order.urgent:
+            return False
+        most = work.fair[order.site] if only_fair_shares and not order.urgent else units
+        if min(units, most) > 0 and way.end_own > way.first_own:
+            may_pass = _fill_host(data, schedule, work, way.first_own, way.end_own)
+            units = _sendable(data, schedule, work, number) if may_pass else 0
+        if min(units, most) > 0:
+            _send(data, schedule, work, number, min(units, most))
+    return True
+
+
+@kernel
+def load_vans(data: Data, schedule: Schedule, work: Work, least_urgent: float) -> bool:
     """Load a schedule's vans greedily, and leave the totals in `work.tally`.
 
     Return False if a route is too long, or if fewer than `least_urgent` urgent units are on time.
     """
     tally = work.tally
-    tally.urgent, tally.value, tally.driving, tally.logged = 0.0, 0.0, 0.0, 0
+    tally.urgent, tally.fair, tally.value, tally.driving, tally.units, tally.logged = 0.0, 0.0, 0.0, 0.0, 0.0, 0
     for site in range(len(data.site)):
-        work.first_visit[site] = NONE
+        work.first_visit[site], work.fair[site] = NONE, data.site[site].fair_units
     for van in range(len(data.van)):
         if not _time_empty_route(data, schedule, work, van):
             return False
+        for product in range(len(data.stock) if data.van[van].origin != data.centre else 0):
+            work.aboard[van, product, 0] = data.aboard[van, product, 0]
+            work.aboard[van, product, 1] = data.aboard[van, product, 1]
     for order in range(len(data.order)):
         work.wanted[order] = data.order[order].units
     for product in range(len(data.stock)):
         work.stock[product, 0], work.stock[product, 1] = data.stock[product, 0], data.stock[product, 1]
-    for number in range(len(data.way)):
-        way, units = data.way[number], _sendable(data, schedule, work, number)
-        if tally.urgent < least_urgent and not data.order[way.order].urgent:
-            return False
-        if units > 0 and way.end_own > way.first_own:
-            may_pass = _fill_host(data, schedule, work, way.first_own, way.end_own)
-            units = _sendable(data, schedule, work, number) if may_pass else 0
-        if units > 0:
-            _send(data, schedule, work, number, units)
-    return True
+    if data.fair_worth > 0 and not _send_in_turn(data, schedule, work, least_urgent, True):
+        return False
+    return _send_in_turn(data, schedule, work, least_urgent, False)
+
+
+@entry
+def fill(data: Data, schedule: Schedule, work: Work) -> bool:
+    """Load a schedule's vans for a caller in Python, and return whether its routes can be driven."""
+    return load_vans(by_reference(data), by_reference(schedule), by_reference(work), 0.0)
