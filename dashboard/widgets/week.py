@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.state.session import current_workspace
 from dashboard.state.week_run import WeekRun
-from dashboard.widgets import result
+from dashboard.widgets import result, settings, status
 from dashboard.widgets.downloads import downloads, show_handout
 from dashboard.widgets.groups import show_groups
 from dashboard.widgets.locks import FIX_FIRST
@@ -35,6 +35,21 @@ HELP = {
     True: "A hospital may also fetch its units from a neighbour that gets a truck that day.",
 }
 MOST_DAY_BUTTONS = 14
+TRUCK_SHIFT = ("max_truck_minutes", "truck_stop_minutes")
+
+
+def week_controls(run: WeekRun) -> None:
+    """Fill the sidebar with the trucks, their stops and shift, and the main costs."""
+    with st.sidebar:
+        settings.sliders("week", ["trucks", "max_stops"])
+        with st.container():
+            settings.controls("week", TRUCK_SHIFT)
+            if current_workspace().case.settings_for("week").max_stops == 1:
+                st.caption("These two count only when a truck may make several stops.")
+        settings.sliders("week", ["trip_cost_per_minute", "holding_factor", "shortage_factor"])
+        with st.container():
+            settings.all_settings("week", without=TRUCK_SHIFT)
+        status.search_options(run)
 
 
 def choices(calendar: Calendar, day: int) -> None:

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from engine.reports.files.export import render
 from tests.browser.driver import offline_context
 from tests.reports.example import AWKWARD, awkward_case, istanbul_case, line_case, result_of
+from tests.reports.test_week_view import tour
 
 
 @pytest.fixture
@@ -17,9 +18,9 @@ def opened(browser, tmp_path):
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
 
-        def open_case(case):
+        def open_case(case, result=None):
             path = tmp_path / "plan.html"
-            path.write_bytes(render(result_of(case), ".html"))
+            path.write_bytes(render(result or result_of(case), ".html"))
             page.goto(path.as_uri())
             return page
 
@@ -57,3 +58,16 @@ def test_names_stay_text_on_the_map(opened):
         expect(page.locator(".leaflet-tooltip strong").last).to_have_text(text)
     expect(page.locator(".legend")).to_contain_text(AWKWARD[1])
     expect(page.locator("img")).to_have_count(0)
+
+
+def test_a_week_shows_one_day_at_a_time(opened):
+    result = tour()
+    page = opened(result.case, result)
+    expect(page.locator("path.route")).to_have_count(1)
+    expect(page.locator("[data-site=A] .stop-number")).to_have_text("2")
+    page.get_by_label("Day after").click()
+    expect(page.locator("path.route, .stop-number")).to_have_count(0)
+    expect(page.locator(".site-idle")).to_have_count(2)
+    page.get_by_label("Day", exact=True).select_option(label="Thu 13 Mar")
+    expect(page.locator(".site-host")).to_have_count(2)
+    expect(page.get_by_label("Day before")).to_be_disabled()

@@ -51,4 +51,21 @@ def test_shortage_shows_by_group_and_substitutes_reach_the_loading_list(app):
     while app.session_state["run.week"].job:
         settle(app, "week")
     assert list(table_with(app, "Component")["A+"]) == ["1 of 5"]
-    assert list(table_with(app, "Use by")["Laboratory to accept"]) == ["SUBSTITUTE for RBC A+"]
+    assert list(table_with(app, "Days left")["Laboratory to accept"]) == ["SUBSTITUTE for RBC A+"]
+
+
+def test_more_stops_make_a_tour_that_the_truck_shift_can_forbid(page):
+    def planned():
+        while page.session_state["run.week"].job:
+            settle(page, "week")
+
+    page.button(key="strategy.centralised").click().run()
+    page.slider(key="slider.week.max_stops").set_value(2).run()
+    settle(page, "week")
+    planned()
+    assert list(table_with(page, "Unload")["Stop"]) == ["1. A", "2. B"]
+    limit = table_with(page, "Stops in order")["There and back (minutes)"][0] - 2
+    page.number_input(key="setting.week.max_truck_minutes").set_value(float(limit)).run()
+    settle(page, "week")
+    planned()
+    assert list(table_with(page, "Unload")["Stop"]) == ["1. A"]

@@ -251,7 +251,7 @@ def test_the_loading_list_marks_each_substitute_and_the_workbook_keeps_it():
     result = plan(replace(case, other_tables={**case.other_tables, "orders": orders}))
     for shown in (result, evaluate_file(result.case, "plan.xlsx", render(result, ".xlsx"))):
         (slip,) = view_of(shown).handouts[0].slips
-        assert [(row[1], *row[4:]) for row in slip.table.rows] == [
+        assert [(row[1], *row[3:]) for row in slip.table.rows] == [
             ("RBC O+", 3, ""),
             ("RBC O+", 2, "SUBSTITUTE for RBC A+"),
         ]

@@ -62,7 +62,7 @@ function badges(site) {
 }
 
 // One GeoJSON layer, because streamlit-folium then returns a clicked marker's feature, and so its site id.
-function drawSites(map, scene) {
+function siteMarkers(scene, sites) {
   const pointToLayer = ({ properties: site }, position) => {
     const notes = site.lock ? [...site.notes, `Your choice: ${site.lock}`] : site.notes;
     const symbol = scene.symbols[site.role];
@@ -77,7 +77,33 @@ function drawSites(map, scene) {
       .on("click", ({ target }) => (target.feature = { ...target.feature, properties: { ...site, at: Date.now() } }))
       .on("add", (event) => (event.target.getElement().dataset.site = site.site));
   };
-  L.geoJSON(scene.sites, { pointToLayer }).addTo(map);
+  return L.geoJSON(sites, { pointToLayer });
+}
+
+// Each layer is a day with its own trips and sites. The picker is outside the legend, which a narrow map folds away.
+function drawDayPicker(map, scene, groups) {
+  const [picker, list] = [element("div", "day-picker"), element("select", "")];
+  list.setAttribute("aria-label", "Day");
+  list.append(...scene.layers.map((layer) => new Option(layer.label)));
+  const [back, next] = [["‹", "Day before", -1], ["›", "Day after", 1]].map(([sign, name, step]) => {
+    const button = element("button", "", sign);
+    button.setAttribute("aria-label", name);
+    button.addEventListener("click", () => show(list.selectedIndex + step));
+    return button;
+  });
+  let markers;
+  function show(day) {
+    list.selectedIndex = day;
+    [back.disabled, next.disabled] = [day === 0, day === groups.length - 1];
+    groups.forEach((group, other) => (other === day ? group.addTo(map) : group.remove()));
+    markers?.remove();
+    markers = siteMarkers(scene, scene.layers[day].sites).addTo(map);
+  }
+  list.addEventListener("change", () => show(list.selectedIndex));
+  picker.append(back, list, next);
+  L.DomEvent.disableClickPropagation(picker);
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => picker }).addTo(map);
+  show(Math.max(scene.layers.findIndex((layer) => layer.visible), 0));
 }
 
 function fit(map, scene, legend) {
@@ -151,8 +177,10 @@ function drawScene(map, scene) {
   lowPane(map, "territories", 300);
   clipToLand(map);
   const groups = scene.layers.map((layer) => drawLayer(map, layer));
-  drawSites(map, scene);
-  const legend = drawLegend(map, scene, groups);
+  const hasDays = scene.layers.some((layer) => layer.sites.length);
+  if (hasDays) drawDayPicker(map, scene, groups);
+  else siteMarkers(scene, scene.sites).addTo(map);
+  const legend = drawLegend(map, hasDays ? { ...scene, layers: [] } : scene, groups);
   keepFitted(map, scene, legend);
   zoomAfterClick(map);
   if (scene.credit) map.attributionControl.addAttribution(scene.credit);

@@ -130,11 +130,13 @@ class Layer:
     kind: Literal["route", "freight", "transfer"] = "route"
     """Only a route follows roads. Freight is dotted, and a transfer is an arrow."""
     territories: tuple[Territory, ...] = ()
+    points: tuple[Point, ...] = ()
+    """For a layer that is one day, the sites as they are on that day. A map shows one such layer at a time."""
 
     @property
     def is_drawn(self) -> bool:
         """Whether anything in it has a position."""
-        return bool(self.territories) or any(line.path for line in self.lines)
+        return bool(self.territories or self.points) or any(line.path for line in self.lines)
 
     @property
     def stroke(self) -> Stroke:
@@ -170,7 +172,8 @@ class Scene:
     @property
     def legend(self) -> dict[str, Symbol]:
         """The symbols in use, by role."""
-        roles = {point.role for point in self.points if point.position}
+        points = [point for layer in self.layers for point in layer.points] or self.points
+        roles = {point.role for point in points if point.position}
         symbols = {role: replace(s, label=self.nouns.reword(s.label)) for role, s in SYMBOLS.items() if role in roles}
         if any(layer.territories for layer in self.layers):
             # Each site then has its centre's colour, so a symbol's own would be found nowhere on the map.

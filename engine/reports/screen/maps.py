@@ -174,4 +174,5 @@ def _layer(layer: Layer, scene: Scene) -> dict[str, Any]:
         for territory, polygons in zip(layer.territories, outlines(layer.territories, planar=scene.planar), strict=True)
     ]
     looks = {name: getattr(layer, name) for name in ("key", "label", "colour", "dashed", "visible", "kind")}
-    return looks | asdict(layer.stroke) | {"lines": lines, "territories": territories}
+    sites = [_site(point) for point in layer.points if point.position]
+    return looks | asdict(layer.stroke) | {"lines": lines, "territories": territories, "sites": sites}

@@ -20,7 +20,7 @@ COST_LABELS = {
     "substitution": "Giving another blood group",
 }
 LIST_FIELDS = {
-    "trips": ("day", "site", "via"),
+    "trips": ("day", "site", "via", "truck", "stop"),
     "shipments": ("day", "site", "via", "product", "age", "units"),
     "use": ("day", "site", "product", "age", "units", "urgent", "ordered"),
     "shortages": ("day", "site", "product", "units", "urgent", "cause"),

@@ -4,37 +4,62 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.models.evaluation import Record
-from engine.reports.content import colours
 from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
 from engine.reports.views.drawing import with_notes
+from engine.reports.views.week.trucks import Truck, has_tours, trucks_of
 from engine.studies.result import Result
+
+STOP_NUMBERS = "Numbers give each truck's order of stops."
 
 
 def week_scene(result: Result) -> Scene:
-    """Draw the week's trips, with each day as a layer in its own colour."""
+    """Draw the week's trips with a layer for each day, of which a map shows one at a time."""
     if result.proposal is None:
         return scene_of_case(result.case)
     calendar, layers = Calendar(result.case), []
+    first = min((trip["day"] for trip in result.lists["trips"]), default=1)
     for day in calendar.days:
-        colour = colours.PALETTE[(day - 1) % len(colours.PALETTE)]
-        lines = _lines(result, calendar, _on(result, "trips", [day]), colour)
-        layers.append(Layer(key=f"day-{day}", label=calendar.name(day), lines=lines, colour=colour))
-    return replace(_sites(result, calendar.days), layers=tuple(layers), note="Solid: a truck. Dashed: a pick-up.")
+        scene = trips_scene(result, [day])
+        lines = tuple(line for layer in scene.layers for line in layer.lines)
+        layers.append(
+            Layer(key=f"day-{day}", label=calendar.name(day), lines=lines, points=scene.points, visible=day == first)
+        )
+    note = f"Solid: a truck. Dashed: a pick-up. {STOP_NUMBERS if has_tours(result) else ''}".strip()
+    return replace(_sites(result, calendar.days), layers=tuple(layers), note=note)
 
 
 def trips_scene(result: Result, days: Sequence[int]) -> Scene:
-    """Draw the trips of the given days, with the trucks and the pick-ups as separate layers."""
-    calendar, trips = Calendar(result.case), _on(result, "trips", days)
+    """Draw the trucks and pick-ups of the given days. On a single day, each tour has a colour and numbered stops."""
+    scene, drawing = _sites(result, days), _Lines(result)
+    trucks = [truck for truck in trucks_of(result) if truck.day in days]
+    fetched = tuple(drawing.pickup(trip) for trip in _on(result, "trips", days) if trip["via"])
+    pickups = Layer(key="pickups", label="Pick-ups", lines=fetched, colour=SYMBOLS["fetching"].colour, dashed=True)
+    if len(days) > 1 or not has_tours(result):
+        colour = SYMBOLS["host"].colour
+        lines = tuple(drawing.truck(truck, colour) for truck in trucks)
+        return replace(scene, layers=(Layer(key="trucks", label="Trucks", lines=lines, colour=colour), pickups))
+    tours = (
+        Layer(
+            key=f"truck-{truck.number}",
+            label=truck.title(result.case),
+            lines=(drawing.truck(truck, truck.colour),),
+            colour=truck.colour,
+        )
+        for truck in trucks
+    )
+    points = tuple(_numbered(point, trucks) for point in scene.points)
+    return replace(scene, points=points, layers=(*tours, pickups), note=STOP_NUMBERS if trucks else "")
 
-    def layer(key: str, label: str, role: str, *, fetched: bool) -> Layer:
-        colour = SYMBOLS[role].colour
-        lines = _lines(result, calendar, [trip for trip in trips if bool(trip["via"]) == fetched], colour)
-        return Layer(key=key, label=label, lines=lines, colour=colour, dashed=fetched)
 
-    layers = layer("trucks", "Trucks", "host", fetched=False), layer("pickups", "Pick-ups", "fetching", fetched=True)
-    return replace(_sites(result, days), layers=layers)
+def _numbered(point: Point, trucks: list[Truck]) -> Point:
+    for truck in (truck for truck in trucks if point.site in truck.sites):
+        number = truck.sites.index(point.site) + 1
+        colour = truck.colour if point.role == "host" else point.colour
+        point = replace(point, colour=colour, badges=(*point.badges, (str(number), truck.colour)))
+        point = with_notes(point, f"{truck.name}, stop {number}")
+    return point
 
 
 def _on(result: Result, name: str, days: Sequence[int]) -> list[Record]:
@@ -63,21 +88,36 @@ def _sites(result: Result, days: Sequence[int]) -> Scene:
     return replace(scene, points=tuple(map(described, scene.points)))
 
 
-def _lines(result: Result, calendar: Calendar, trips: list[Record], colour: str) -> tuple[Line, ...]:
-    case, places = result.case, Places(result.case)
-    centre = next(site.id for site in case.sites if site.role == "centre")
+class _Lines:
+    """This draws the line of a truck or a pick-up."""
 
-    def line(trip: Record) -> Line:
-        site, via = case.site(trip["site"]).label, trip["via"]
-        what = f"{site} fetches from {case.site(via).label}" if via else f"truck to {site}"
-        load = formats.count(trip["units"] if via else trip["truck_load"], "unit")
+    def __init__(self, result: Result) -> None:
+        self.case, self.places, self.calendar = result.case, Places(result.case), Calendar(result.case)
+        self.centre = next(site.id for site in self.case.sites if site.role == "centre")
+
+    def truck(self, truck: Truck, colour: str) -> Line:
+        load, last = formats.count(truck.total("truck_load") or 0, "unit"), truck.stops[-1]
+        if len(truck.stops) == 1:
+            way_back, notes = [], [f"{load}, {formats.minutes(last['minutes'])} one way"]
+        else:
+            way_back = [self.centre]
+            notes = [truck.route(self.case), f"{load}, {formats.duration(truck.tour_minutes)} there and back"]
+        totals = {field: truck.total(field) for field in ("units", "truck_load", "km", "minutes", "cost")}
         return Line(
-            label=f"{calendar.name(trip['day'])}: {what}",
-            path=places.path([via or centre, trip["site"]]),
+            label=f"{self.calendar.name(truck.day)}: {truck.title(self.case)}",
+            path=self.places.path([self.centre, *truck.sites, *way_back]),
             colour=colour,
-            dashed=bool(via),
-            notes=(f"{load}, {formats.minutes(trip['minutes'])} one way",),
-            properties=trip,
+            notes=tuple(notes),
+            properties={**last, **totals, "stops": truck.sites},
         )
 
-    return tuple(map(line, trips))
+    def pickup(self, trip: Record) -> Line:
+        site, host = (self.case.site(trip[field]).label for field in ("site", "via"))
+        return Line(
+            label=f"{self.calendar.name(trip['day'])}: {site} fetches from {host}",
+            path=self.places.path([trip["via"], trip["site"]]),
+            colour=SYMBOLS["fetching"].colour,
+            dashed=True,
+            notes=(f"{formats.count(trip['units'], 'unit')}, {formats.minutes(trip['minutes'])} one way",),
+            properties=trip,
+        )

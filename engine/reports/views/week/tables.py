@@ -7,6 +7,7 @@ from engine.models.evaluation import Record
 from engine.reports.content.view import Column, ViewTable
 from engine.reports.text.formats import Calendar
 from engine.reports.views.common import Cells, currency_of, table_of
+from engine.reports.views.week.trucks import has_tours, trucks_of
 from engine.reports.views.week.words import UNKNOWN_CAUSE, substitutes
 from engine.studies.result import Result
 
@@ -44,7 +45,11 @@ def week_tables(result: Result) -> tuple[ViewTable, ...]:
         table_of("Shortages", shortages, {**urgency, **where, **loss}),
         *([table_of("Substitutes", swaps, {**where, **urgency, **swap})] if swaps else []),
         table_of("Expiries", sorted(lists["expiries"], key=lambda row: row["day"]), {**where, **loss}),
-        table_of("Trips", trips, {**where, **trip}),
+        *(
+            _tours(result, calendar, where, cost)
+            if has_tours(result)
+            else [table_of("Trips", trips, {**where, **trip})]
+        ),
     )
 
 
@@ -61,13 +66,37 @@ def group_records(result: Result) -> list[Record]:
     return [{"product": product, **{name: units[name] for name in fields}} for product, units in totals.items()]
 
 
+def _tours(result: Result, calendar: Calendar, where: Cells, cost: Column) -> list[ViewTable]:
+    """List the trucks with their stops, and the pick-ups if there are any."""
+    case, trucks = result.case, trucks_of(result)
+    columns = (
+        Column("Day"), Column("Truck"), Column("Units", decimals=0), Column("There and back", "minutes", 0), cost,
+        Column("Stops in order"),
+    )  # fmt: skip
+    rows = (
+        (calendar.name(t.day), t.name, t.total("truck_load"), t.tour_minutes, t.total("cost"), t.route(case))
+        for t in trucks
+    )
+    pickup: Cells = {
+        Column("Fetches from"): lambda row: case.site(row["via"]).label,
+        Column("Units", decimals=0): "units",
+        Column("One way", "minutes", 0): "minutes",
+        cost: "cost",
+    }
+    pickups = [trip for trip in result.lists["trips"] if trip["via"]]
+    tours = ViewTable("Tours", columns, tuple(rows))
+    return [tours, table_of("Pick-ups", pickups, {**where, **pickup})] if pickups else [tours]
+
+
 def _day_by_day(result: Result, calendar: Calendar) -> ViewTable:
     def total(name: str, amount: Callable[[Record], int]) -> Callable[[Record], int]:
         return lambda day: sum(amount(row) for row in result.lists[name] if row["day"] == day["day"])
 
+    stops: Cells = {Column("Stops", decimals=0): total("trips", lambda trip: not trip["via"])}
     cells: Cells = {
         Column("Day"): lambda day: calendar.name(day["day"]),
-        Column("Truck trips", decimals=0): total("trips", lambda trip: not trip["via"]),
+        Column("Truck trips", decimals=0): total("trips", lambda trip: not trip["via"] and not trip.get("stop")),
+        **(stops if has_tours(result) else {}),
         Column("Pick-ups", decimals=0): total("trips", lambda trip: bool(trip["via"])),
         Column("Units shipped", decimals=0): total("shipments", lambda row: row["units"]),
         Column("Urgent short", decimals=0): total("shortages", lambda row: row["units"] if row["urgent"] else 0),

@@ -8,10 +8,11 @@ from engine.reports.content.view import Metric
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
 from engine.reports.views import common
+from engine.reports.views.week.trucks import has_tours
 from engine.studies.result import Result
 
 STRATEGIES = {False: "Centralised", True: "With pick-ups"}
-NOT_MODELLED = "Not modelled: hospitals' receiving hours, and a truck that calls at several sites."
+NOT_MODELLED = "Not modelled: hospitals' receiving hours."
 UNKNOWN_CAUSE = "no single cause"
 MOST_URGENT_NAMED = 3
 ROUGH_GAP = 0.05
@@ -45,6 +46,8 @@ def headline(result: Result) -> str:
         return common.no_plan_headline(result)
     figures, cost = counts(plan), formats.money(plan.objective, common.currency_of(result))
     trips = formats.count(figures["trucks"], "truck trip")
+    if figures.get("stops", 0) > figures["trucks"]:
+        trips += f" ({figures['stops']:,} stops)"
     if figures["pickups"]:
         trips += f" and {formats.count(figures['pickups'], 'pick-up')}"
     answer = f"{_urgent(plan)} With {trips}, the plan meets {_met(plan)} of the units ordered".strip()
@@ -61,7 +64,7 @@ def details(result: Result) -> tuple[str, ...]:
     quality = [common.quality(result)] if result.has_plan else []
     if is_rough(result):
         quality.append("Search for longer before you rely on this plan.")
-    findings = (*_urgent_shortages(result), *_losses(result), *_substitution(result))
+    findings = (*_urgent_shortages(result), *_losses(result), *_substitution(result), _stops(result))
     return (*common.faults(result), *findings, *quality, NOT_MODELLED)
 
 
@@ -111,6 +114,16 @@ def _urgent_shortages(result: Result) -> Iterator[str]:
         )
     if len(urgent) > MOST_URGENT_NAMED:
         yield f"The table of shortages has {formats.count(len(urgent) - MOST_URGENT_NAMED, 'more urgent order')}."
+
+
+def _stops(result: Result) -> str:
+    if not has_tours(result):
+        return "Each truck drives to one site and back. Allowing it more stops may cost less."
+    most, limit = result.settings.get("max_stops", 1), result.settings.get("max_truck_minutes")
+    stops = f"A truck may make up to {formats.count(most, 'stop')}"
+    if limit is not None:
+        return f"{stops}, and must be back within {formats.duration(limit)}."
+    return f"{stops}. No limit is set on the length of a tour, so check that each fits a driver's shift."
 
 
 def _substitution(result: Result) -> Iterator[str]:
