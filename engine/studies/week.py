@@ -1,15 +1,16 @@
 """The week study."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from engine.case.case import Case
-from engine.case.diagnostics import Diagnostic, error, warning
+from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.case.words import listed
+from engine.models.siting import tolerant
 from engine.models.week.evaluate import evaluate
+from engine.models.week.forced import forced_days, forced_stops
 from engine.models.week.problem import WeekProblem, week_problem
 from engine.models.week.records import plan_from_records
 from engine.studies.assumptions import empty_result, with_own_plan
@@ -29,7 +30,7 @@ _AT = {"day": PlanField("number"), "site": PlanField("site")}
 _VIA = {"via": PlanField("site", optional=True)}
 _UNITS = {"product": PlanField("text"), "age": PlanField("number"), "units": PlanField("number")}
 PLAN_LISTS = {
-    "trips": PlanList(_AT | _VIA),
+    "trips": PlanList(_AT | _VIA | dict.fromkeys(("truck", "stop"), PlanField("number", optional=True))),
     "shipments": PlanList(_AT | _VIA | _UNITS),
     "use": PlanList(
         _AT | _UNITS | {"urgent": PlanField("flag", optional=True), "ordered": PlanField("text", optional=True)}
@@ -61,8 +62,14 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
     problem = week_problem(case)
     empty = _empty_result(problem, run.method)
-    if reasons := tuple(_too_many_forced(problem)):
-        return replace(empty, status="infeasible", problems=(*reasons, *empty.problems))
+    if problem.has_tours and run.method == "decomposition":
+        message = "The method decomposition plans one stop for each truck, and cannot honour max_stops."
+        raise CaseError([error(f"{message} Use auto or exact, or set max_stops to 1.", "settings", column="max_stops")])
+    if unmet := {day: forced for day, forced in forced_days(problem).items() if forced.tours is None}:
+        status = "infeasible" if any(forced.is_certain for forced in unmet.values()) else empty.status
+        return replace(
+            empty, status=status, problems=(*(_too_many_forced(problem, day) for day in unmet), *empty.problems)
+        )
     starts = [plan_from_records(problem, start.lists, strict=False)] if start and start.proposal else []
     outcome = METHODS[run.method](problem, run.stage("Planning the week"), starts)
     proposal = evaluate(problem, outcome.plan) if outcome.plan else None
@@ -85,20 +92,36 @@ def _empty_result(problem: WeekProblem, method: str) -> Result:
     return replace(empty, assumptions=(*empty.assumptions, *dated))
 
 
-def _too_many_forced(problem: WeekProblem) -> Iterator[Diagnostic]:
+def _too_many_forced(problem: WeekProblem, day: int) -> Diagnostic:
     """Orders may go unmet, so only forced trips can leave a week with no plan."""
-    for day, trucks in Counter(trip.day for trip in problem.forced if trip.source == problem.centre).items():
-        if trucks > problem.trucks(day):
-            fix = f"Remove a forced trip, or raise trucks to {trucks + problem.trucks_out.get(day, 0):g}."
-            yield error(
-                f"Day {day} has {trucks} forced trucks, and {problem.trucks(day):g} can go. {fix}", "trip_locks"
-            )
+    stops, trucks = len(forced_stops(problem, day)), problem.trucks(day)
+    if problem.has_tours:
+        fault = f"No way was found for the trucks of {problem.day_name(day)} to make its forced stops."
+        return error(f"{fault} Remove a forced trip, or raise trucks, max_stops or max_truck_minutes.", "trip_locks")
+    fix = f"Remove a forced trip, or raise trucks to {stops + problem.trucks_out.get(day, 0):g}."
+    return error(
+        f"{problem.day_name(day).capitalize()} has {stops} forced trucks, and {trucks:g} can go. {fix}", "trip_locks"
+    )
+
+
+def _tour_warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
+    if (most := problem.settings.max_truck_minutes) is None:
+        return
+    roads, sites = problem.roads, sorted({need.site for need in problem.needs})
+    reachable = replace(roads, max_minutes=tolerant(most)).within_reach()
+    if far := [problem.name(site) for site in sites if not reachable[site]]:
+        fault = f"No truck gets to {listed(far)} and back within max_truck_minutes, {most:g}."
+        effect = "No truck stops there. Raise the limit, or allow pick-ups."
+        if not problem.has_tours:
+            effect = "Trucks may go there all the same, since the limit holds only when max_stops is above 1."
+        yield warning(f"{fault} {effect}", "settings", column="max_truck_minutes")
 
 
 def _warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
     case, settings = problem.case, problem.settings
     if settings.trucks is None and case.records(TrucksOut):
         yield warning("The number of trucks has no limit, so trucks_out changes nothing. Set trucks.", "trucks_out")
+    yield from _tour_warnings(problem)
     if settings.pickups and not any(site.can_host for site in case.sites):
         yield warning("No site can host, so there can be no pick-up. Mark the hosts.", "sites", column="can_host")
     for column in ("centre_holding_cost", "site_holding_cost", "disposal_cost"):

@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from itertools import pairwise, permutations
 from itertools import product as every
 
 import numpy as np
@@ -67,10 +68,23 @@ def random_week(seed):
     return Case(sites=sites, times=minutes, products=tuple(products), settings=settings, other_tables=tables)
 
 
+def every_tour(case):
+    """The driving to the last stop of each order of sites that a truck may drive."""
+    given, tours = case.settings, {}
+    for count in range(1, given["max_stops"] + 1):
+        for tour in permutations([site.id for site in case.sites[1:]], count):
+            *out, back = (case.times[case.index[a], case.index[b]] for a, b in pairwise(("C", *tour, "C")))
+            if sum(out) + back + count * given["truck_stop_minutes"] <= given["max_truck_minutes"]:
+                tours[tour] = sum(out)
+    return tours
+
+
 def age_indexed_optimum(case):
     given, model, cost = case.settings, Model(), []
     days, sites = range(1, given["days"] + 1), [site.id for site in case.sites[1:]]
     items = [item for item in case.products if item.site is None]
+
+    has_tours = given.get("max_stops", 1) > 1
 
     def minutes(start, end):
         return case.times[case.index[start], case.index[end]]
@@ -85,7 +99,7 @@ def age_indexed_optimum(case):
     trips = model.binaries((d, by, s) for d, by, s in every(days, ["C", *sites], sites) if by == "C" or may_host(by, s))
     moved, on_truck = defaultdict(list), defaultdict(list)
     for (day, by, site), made in trips.items():
-        cost.append(minutes(by, site) * made)
+        cost.append(0 if by == "C" and has_tours else minutes(by, site) * made)
         model.require(made <= trips[day, "C", site if by == "C" else by])
         for item in items:
             for age in range(1, item.shelf_life_days + 1):
@@ -98,7 +112,16 @@ def age_indexed_optimum(case):
         model.require(pulp.lpSum(loads) <= given["truck_capacity"])
     for day in days:
         out = sum(row.trucks for row in case.records(TrucksOut) if row.day == day)
-        model.require(pulp.lpSum(trips[day, "C", site] for site in sites) <= given["trucks"] - out)
+        trucks = {(site,): trips[day, "C", site] for site in sites}
+        if has_tours:
+            trucks = model.binaries(every_tour(case))
+            for site in sites:
+                model.require(trips[day, "C", site] == pulp.lpSum(on for tour, on in trucks.items() if site in tour))
+            for tour, on in trucks.items():
+                cost.append(every_tour(case)[tour] * on)
+                load = pulp.lpSum(units for site in tour for units in on_truck[day, site])
+                model.require(load <= given["truck_capacity"] + 100 * (1 - on))
+        model.require(pulp.lpSum(trucks.values()) <= given["trucks"] - out)
     for lock in case.records(TripLock):
         model.require(trips[lock.day, "C", lock.site] == int(lock.trip))
 

@@ -10,6 +10,13 @@
     Σ sent + Σ drawn, of products of a rank above 0, ≤ the need's units that are not marked exact_group
     a truck's own load and its pick-ups' ≤ truck_capacity · made[truck];   made[pick-up] ≤ made[its truck]
 
+With several stops a truck, made[truck] is one stop, and the driving and the capacity belong to the tours:
+
+    driven[tour]             1 if a truck drives the tour
+    unloaded[tour, site]     what it unloads at one of its stops, pick-ups included
+
+    made[stop] = Σ driven, of the tours with that stop;   Σ_site unloaded[tour, ·] ≤ truck_capacity · driven[tour]
+
 The objective starts from doing nothing, and each unit sent or drawn earns back its shortage, and the holding and
 disposal that it would have paid where it lay. A substitute earns less, by its substitution cost. Batches that outlive
 the plan are one group.
@@ -18,6 +25,7 @@ the plan are one group.
 import bisect
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -27,7 +35,7 @@ import pulp
 from engine.formulations.model import Model, weighted
 from engine.models.budget import Budget
 from engine.models.week.evaluate import price
-from engine.models.week.plan import Batch, Need, Plan, Trip
+from engine.models.week.plan import Batch, Need, Plan, Tour, Trip
 from engine.models.week.problem import WeekProblem
 
 
@@ -52,13 +60,17 @@ class Flows:
     drawn: dict[tuple[Need, Batch], pulp.LpVariable]
     served: list[pulp.LpVariable]
     """Whether a site with several possible sources is served on a day."""
+    driven: dict[Tour, pulp.LpVariable]
+    """This is empty if each truck has one stop."""
 
 
-def flows_of(problem: WeekProblem, budget: Budget) -> Flows:
-    """Build the week's model. A large one takes seconds, so this raises OutOfTime if the budget runs out."""
+def flows_of(problem: WeekProblem, trips: Sequence[Trip], tours: Sequence[Tour], budget: Budget) -> Flows:
+    """Build the model of a choice among these trips and tours. It raises OutOfTime if the budget runs out."""
     model = Model()
-    made = model.binaries(problem.possible_trips)
-    flows = Flows(model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {}, [])
+    made = model.binaries(trips)
+    flows = Flows(
+        model, _groups(problem), made, {trip: model.variable() for trip in made}, {}, {}, [], model.binaries(tours)
+    )
     _meet_needs(problem, flows, budget)
     _limit_centre_stock(flows)
     _limit_opening_stock(problem, flows)
@@ -186,10 +198,32 @@ def _limit_trucks(problem: WeekProblem, flows: Flows) -> None:
             model.require(made[trip] <= made[truck])
         if len(trips) > 1 and math.isfinite(problem.capacity):
             model.require(pulp.lpSum(flows.load[trip] for trip in trips) <= problem.capacity * made[truck])
+    trucks = [(truck.day, made[truck]) for truck in riders]
+    if problem.has_tours:
+        _share_trucks(problem, flows, riders)
+        trucks = [(tour.day, driven) for tour, driven in flows.driven.items()]
     for day in (day for day in problem.days if math.isfinite(problem.trucks(day))):
-        model.require(pulp.lpSum(made[truck] for truck in riders if truck.day == day) <= problem.trucks(day))
+        model.require(pulp.lpSum(goes for its_day, goes in trucks if its_day == day) <= problem.trucks(day))
     for trip in problem.forced:
         made[trip].lowBound = 1
+
+
+def _share_trucks(problem: WeekProblem, flows: Flows, riders: dict[Trip, list[Trip]]) -> None:
+    """Put each stop that is made on one tour, whose stops share a truck's capacity."""
+    model, passing, unloaded = flows.model, defaultdict(list), defaultdict(list)
+    is_limited = problem.capacity < sum(problem.needs.values())
+    for tour, driven in flows.driven.items():
+        for stop in problem.stops_of(tour):
+            passing[stop].append(driven)
+        if is_limited:
+            parts = {stop: model.variable() for stop in problem.stops_of(tour)}
+            model.require(pulp.lpSum(parts.values()) <= problem.capacity * driven)
+            for stop, part in parts.items():
+                unloaded[stop].append(part)
+    for stop, trips in riders.items():
+        model.require(flows.made[stop] == pulp.lpSum(passing[stop]))
+        if is_limited:
+            model.require(pulp.lpSum(flows.load[trip] for trip in trips) == pulp.lpSum(unloaded[stop]))
 
 
 def _cost(problem: WeekProblem, flows: Flows, budget: Budget) -> pulp.LpAffineExpression:
@@ -197,7 +231,10 @@ def _cost(problem: WeekProblem, flows: Flows, budget: Budget) -> pulp.LpAffineEx
     def saved(need: Need, product: str) -> float:
         return problem.shortage_cost(need) - problem.substitution_cost(need, product)
 
-    terms = [(problem.trip_cost(trip), made) for trip, made in flows.made.items()]
+    terms = [(problem.tour_cost(tour), driven) for tour, driven in flows.driven.items()]
+    for trip, made in flows.made.items():
+        if trip.source != problem.centre or not problem.has_tours:
+            terms.append((problem.trip_cost(trip), made))
     for (need, group, day), sent in flows.sent.items():
         budget.check()
         waiting = problem.holding_cost(need.site, group.product) * (need.day - day)

@@ -14,7 +14,7 @@ from engine.formulations.solver.arrays import Vector, arrays_of
 from engine.formulations.week.flows import Flows, Group, flows_of
 from engine.models.budget import Budget
 from engine.models.week.ledger import deliveries, plan_from_shipments
-from engine.models.week.plan import Choice, Need, Plan, Shipment, Trip
+from engine.models.week.plan import Choice, Need, Plan, Shipment, Tour, Trip
 from engine.models.week.problem import WeekProblem
 
 # A trip seldom brings units for needs further ahead than this.
@@ -59,13 +59,22 @@ class _FixedFlows:
 class WeekModel:
     """This solves the model of flows.py. It does not change once built, so threads may share it."""
 
-    def __init__(self, problem: WeekProblem, budget: Budget) -> None:
-        self.problem, self.flows = problem, flows_of(problem, budget)
+    def __init__(self, problem: WeekProblem, budget: Budget, within: Plan | None = None) -> None:
+        """Build the whole model, for which all tours must be listed, or one with only the trips `within` a plan."""
+        trips, tours = within.trips if within else problem.possible_trips, None
+        if problem.has_tours:
+            tours = problem.tours_of(within) if within else problem.possible_tours
+            assert tours is not None, "A model without some tours would give a false bound."
+        self.problem, self.flows = problem, flows_of(problem, trips, tours or (), budget)
         self.arrays = arrays_of(self.flows.model, relax=False)
         self.trips = list(self.flows.made)
         self._made, self._load = (self.arrays.columns(table.values()) for table in (self.flows.made, self.flows.load))
         self._sent, self._drawn = (self.arrays.columns(table.values()) for table in (self.flows.sent, self.flows.drawn))
         self._units = np.r_[self._sent, self._drawn, self._load]
+        self._driven = self.arrays.columns(self.flows.driven.values())
+        self._chosen = np.r_[self._made, self._driven]
+        self._tour_numbers = {_visits(tour): number for number, tour in enumerate(self.flows.driven)}
+        self._tour_days = np.array([tour.day for tour in self.flows.driven])
         self._served = self.arrays.columns(self.flows.served)
         self._fixed_flows = _FixedFlows(problem, self.flows)
 
@@ -81,18 +90,25 @@ class WeekModel:
         around: Collection[Trip] | None = None,
         free: Collection[Trip] | None = None,
         *,
+        tours: Iterable[Tour] = (),
         gap: float = GAP,
         whole: bool = False,
         keeping: Plan | None = None,
     ) -> tuple[Plan | None, float]:
-        """The best plan, starting from the trips `around`. Given `free`, all other trips stay as they are there.
+        """The best plan, starting from the trips `around`, which make the `tours`.
 
+        Given `free`, all other trips stay as they are, and so do the tours of the days with no free trip.
         Units are continuous until the trips are chosen, unless `whole`. The flows of `keeping` stay as they are,
         except near the free trips. The bound is of this restricted problem.
         """
         start, made = np.zeros(len(self.arrays.costs)), set(around or ())
         start[self._made] = [trip in made for trip in self.trips]
         fixed = self._made[[free is not None and trip not in free for trip in self.trips]] if self.trips else self._made
+        if self.problem.has_tours:
+            driven = map(_visits, self.problem.tours_of(Plan(tuple(made), tours=tuple(tours))))
+            start[self._driven[[self._tour_numbers[key] for key in driven if key in self._tour_numbers]]] = 1
+            open_days = self.problem.days if free is None else [trip.day for trip in free]
+            fixed = np.r_[fixed, self._driven[~np.isin(self._tour_days, open_days)]]
         arrays = self.arrays.fixing(fixed, start[fixed])
         if keeping:
             is_held, flows = self._fixed_flows.held(keeping, {*(free or ()), *(set(keeping.trips) - made)})
@@ -100,12 +116,12 @@ class WeekModel:
         arrays = arrays.with_integer(self._units, True) if whole else arrays
         # Branching on served days shortens a proof manyfold, but only slows a small subproblem.
         arrays = arrays if free is None else arrays.with_integer(self._served, False)
-        hint = None if around is None or whole else (self._made, start[self._made])
+        hint = None if around is None or whole else (self._chosen, start[self._chosen])
         values, bound = solve_arrays(arrays, budget, start=hint, gap=gap, default=SOLVER, lean=free is not None)
         if values is None:
             return None, bound
         if np.abs(values - values.round())[self._units].max(initial=0) > 1e-4:
-            rounded = self.arrays.fixing(self._made, values[self._made].round()).with_integer(self._units, True)
+            rounded = self.arrays.fixing(self._chosen, values[self._chosen].round()).with_integer(self._units, True)
             whole_values, _ = solve_arrays(rounded, budget.at_most(2), gap=gap, default=SOLVER)
             values = values if whole_values is None else whole_values
         return self._plan(values), bound
@@ -126,7 +142,13 @@ class WeekModel:
             for shipment, count in _pack(group, shelves[group], room[need.site, day], wanted):
                 shipments[shipment] += count
                 served[Choice(need, group.product)] += count
-        return plan_from_shipments(self.problem, shipments, served)
+        tours = [tour for tour, driven in zip(self.flows.driven, values[self._driven], strict=True) if driven > 0.5]
+        return plan_from_shipments(self.problem, shipments, served, tours)
+
+
+def _visits(tour: Tour) -> tuple[int, frozenset[int]]:
+    """The model has one order for each set of stops, and it is no dearer than any other."""
+    return tour.day, frozenset(tour.stops)
 
 
 def _positive(keys: Mapping[Any, Any], units: Any) -> list[tuple[Any, int]]:

@@ -7,8 +7,11 @@ from collections import Counter, defaultdict
 from itertools import starmap
 from typing import NamedTuple
 
+import numpy as np
+
+from engine.models.week.forced import forced_tours
 from engine.models.week.ledger import plan_from_shipments
-from engine.models.week.plan import Choice, Need, Plan, Shipment, Trip
+from engine.models.week.plan import Choice, Need, Plan, Shipment, Tour, Trip
 from engine.models.week.problem import WeekProblem
 
 DAYS_AHEAD = 3
@@ -33,12 +36,17 @@ def greedy_plan(problem: WeekProblem, deadline: float = math.inf) -> Plan:
     trips_by_truck: dict[int, dict[Trip, list[Trip]]] = defaultdict(lambda: defaultdict(list))
     for trip in problem.possible_trips:
         trips_by_truck[trip.day][problem.truck_of(trip)].append(trip)
+    tours = forced_tours(problem) if problem.has_tours else []
     for day in problem.days:
         if time.monotonic() > deadline:
             break
-        _send_trucks(problem, packer, day, trips_by_truck[day])
+        if problem.has_tours:
+            driven = _send_tours(problem, packer, day, trips_by_truck[day], [t for t in tours if t.day == day])
+            tours = [*(tour for tour in tours if tour.day != day), *driven]
+        else:
+            _send_trucks(problem, packer, day, trips_by_truck[day])
     packer.substitute_from_opening_stock()
-    return plan_from_shipments(problem, packer.shipments, packer.served)
+    return plan_from_shipments(problem, packer.shipments, packer.served, tours)
 
 
 def met_from_opening_stock(problem: WeekProblem) -> Counter[Choice]:
@@ -69,6 +77,53 @@ def _send_trucks(problem: WeekProblem, packer: "_Packer", day: int, trips_by_tru
         sent += 1
 
 
+def _send_tours(
+    problem: WeekProblem, packer: "_Packer", day: int, trips_by_truck: dict[Trip, list[Trip]], forced: list[Tour]
+) -> list[Tour]:
+    """Grow each forced tour, and then a tour from each site in order of gain, by the stops that pay most."""
+    roads, rate, sites = problem.roads, problem.settings.trip_cost_per_minute, range(len(problem.case.sites))
+    worth = np.array([packer.worth(site, day) for site in sites], dtype=float)
+    is_open = np.array([Trip(day, site, problem.centre) in trips_by_truck for site in sites])
+    is_open[[site for tour in forced for site in tour.stops]] = False
+
+    def gains(stops: tuple[int, ...]) -> np.ndarray:
+        extra = roads.insertions(stops)
+        fits = np.isfinite(extra) & is_open
+        return np.where(fits, worth - rate * np.where(fits, extra, 0), -math.inf)
+
+    def grown(stops: tuple[int, ...]) -> tuple[int, ...]:
+        while sum(packer.due(site, day) for site in stops) < packer.room and (gain := gains(stops)).max() > 0:
+            at, site = divmod(int(gain.argmax()), len(sites))
+            stops = (*stops[:at], site, *stops[at:])
+        return stops
+
+    def send(stops: tuple[int, ...], *, is_forced: bool) -> bool:
+        trips = {site: Trip(day, site, problem.centre) for site in stops}
+        gain = worth[list(stops)].sum() - problem.tour_cost(Tour(day, stops))
+        offered = [trip for stop in trips.values() for trip in trips_by_truck.get(stop, ())]
+        for trip in sorted(offered, key=problem.trip_cost):
+            if trip.site not in trips and (saved := worth[trip.site] - problem.trip_cost(trip)) > 0:
+                trips[trip.site], gain = trip, gain + saved
+        if gain <= 0 and not is_forced:
+            return False
+        packer.load(list(trips.values()))
+        worth[list(trips)], is_open[list(stops)] = [packer.worth(site, day) for site in trips], False
+        return True
+
+    tours, untried = [], np.ones(len(sites), dtype=bool)
+    for tour in forced:
+        tours.append(Tour(day, grown(tour.stops)))
+        send(tours[-1].stops, is_forced=True)
+    while len(tours) < problem.trucks(day):
+        first_gains = np.where(untried & (worth > 0), gains(())[0], -math.inf)
+        if first_gains[first := int(first_gains.argmax())] == -math.inf:
+            break
+        untried[first] = False
+        if send(stops := grown((first,)), is_forced=False):
+            tours.append(Tour(day, stops))
+    return tours
+
+
 class _Packer:
     def __init__(self, problem: WeekProblem) -> None:
         self.problem = problem
@@ -90,6 +145,10 @@ class _Packer:
         """Estimate the shortage cost that a visit avoids. Later needs count less, as a later truck could meet them."""
         needs = (need for need in self.needs_at[site] if 0 <= need.day - day < DAYS_AHEAD)
         return sum(self.value[n] * self.unmet[n] / 4 ** (n.day - day) for n in needs)
+
+    def due(self, site: int, day: int) -> int:
+        """Return the units that a site still lacks for its needs of one day."""
+        return sum(self.unmet[need] for need in self.needs_at[site] if need.day == day)
 
     def load(self, trips: list[Trip]) -> None:
         """Load one truck for its trips: urgent needs first, then the earliest, and a day's substitutes last."""

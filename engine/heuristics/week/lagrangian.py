@@ -2,7 +2,8 @@
 
 Trucks have no capacity, and three limits are paid for instead of kept: a need is met once, a unit is used once, and a
 site that is served has a trip. A need that may take some substitutes may take any number. Each day then simply takes
-its best trucks. Any prices of 0 or more give a true bound.
+its best trucks. Where trucks share their driving among several stops, each stop pays a part that no tour can undercut.
+Any prices of 0 or more give a true bound.
 """
 
 import math
@@ -106,7 +107,9 @@ class LagrangianRelaxation:
         sources = np.bincount(self._trip_visit, minlength=math.prod(self._visit_shape))
         self._has_choice = sources.reshape(self._visit_shape) > 1
         self._trip_cost = np.array([problem.trip_cost(trip) for trip in trips], float)
-        self._trucks = np.array([problem.trucks(day) for day in problem.days])
+        self._trucks = np.array([problem.trucks(day) * problem.roads.max_stops for day in problem.days])
+        if problem.has_tours:
+            self._trip_cost[site == host] = _least_stop_costs(problem, site[site == host])
 
     def first_prices(self) -> Limits:
         """Return the starting prices, which are the shortage cost for each need and 0 for the rest."""
@@ -172,6 +175,19 @@ class LagrangianRelaxation:
         made = (rides & goes.ravel()[self._trip_truck]).astype(float)
         trips_to = np.bincount(self._trip_visit, made, prices.size).reshape(prices.shape)
         return float(truck_gain[goes].sum()), trips_to.astype(float)
+
+
+def _least_stop_costs(problem: WeekProblem, sites: Indices) -> Numbers:
+    """Return a cost for a stop at each site, such that no tour costs less than the sum over its stops.
+
+    A tour drives some leg into each stop, and it drives at least as far as to its farthest stop. The stronger is used.
+    """
+    roads = problem.roads
+    shortest_leg = np.where(np.eye(len(roads.minutes), dtype=bool), math.inf, roads.minutes).min(axis=0)[sites]
+    shared_way = roads.least_driving()[sites] / roads.max_stops
+    return problem.settings.trip_cost_per_minute * (
+        shortest_leg if shortest_leg.sum() > shared_way.sum() else shared_way
+    )
 
 
 def _best_so_far(values: Numbers, axis: int) -> tuple[Numbers, Indices]:

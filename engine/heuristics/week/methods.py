@@ -9,9 +9,11 @@ from functools import cached_property, partial
 from itertools import islice
 
 from engine.formulations.week.model import WeekModel
+from engine.heuristics.chains import chain_count, share_out
 from engine.heuristics.week.greedy import greedy_plan
 from engine.heuristics.week.lagrangian import quick_bound
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
+from engine.heuristics.week.schedules import annealed_tours
 from engine.heuristics.week.timetables import Timetables, annealed
 from engine.models.budget import Budget, OutOfTime
 from engine.models.outcome import Incumbent, Outcome
@@ -23,6 +25,8 @@ ITERATIONS_A_STEP = 100
 # The greedy plan may run this far past the time limit, since half a week is of little use.
 GRACE_SECONDS = 0.3
 ANNEALING_SHARE = 0.5
+# With no neighbourhoods to follow, the rest of the time is only for loading the trucks.
+LONE_ANNEALING_SHARE = 0.7
 QUICK_BOUND_SHARE = 0.15
 PATIENCE = 4
 # Up to this many trips the whole model has a fair chance of a proof, at once or given time, and keeps a core.
@@ -49,8 +53,14 @@ class _WeekSearch:
             if self._model is None:
                 self._model = WeekModel(self.problem, self._budget)
                 for plan in self._starts:
-                    self.offer(self._model.solve(self._budget, {*plan.trips, *self.problem.forced}, free=())[0])
+                    trips = {*plan.trips, *self.problem.forced}
+                    self.offer(self._model.solve(self._budget, trips, free=(), tours=plan.tours)[0])
             return self._model
+
+    @property
+    def has_model(self) -> bool:
+        """Whether the week has a whole model, which it lacks if there are too many tours to list."""
+        return not self.problem.has_tours or self.problem.possible_tours is not None
 
     @cached_property
     def timetables(self) -> Timetables:
@@ -69,13 +79,16 @@ class _WeekSearch:
     def anneal(self, budget: Budget, *seed: int) -> Plan:
         """Anneal once from the best plan, and offer and return the result."""
         budget.check()
-        plan = annealed(self.timetables, self.plan, budget, (budget.seed, *seed))
+        plan = (annealed_tours if self.problem.has_tours else annealed)(
+            self.timetables, self.plan, budget, (budget.seed, *seed)
+        )
         self.offer(plan)
         return plan
 
     def reloaded(self, plan: Plan, budget: Budget) -> Plan:
         """Return the plan's trips with their optimal loads, which the annealing's fill only comes near."""
-        found = self.model.solve(budget, plan.trips, free=())[0] or plan
+        model = WeekModel(self.problem, budget, within=plan) if self.problem.has_tours else self.model
+        found = model.solve(budget, plan.trips, free=(), tours=plan.tours)[0] or plan
         self.offer(found)
         return found
 
@@ -92,7 +105,7 @@ class _WeekSearch:
     def prove(self, budget: Budget) -> None:
         """Solve the whole model with fractional units, and again with whole units if only a small gap remains."""
         for whole in (False, True):
-            plan, bound = self.model.solve(budget, self.plan.trips, whole=whole)
+            plan, bound = self.model.solve(budget, self.plan.trips, tours=self.plan.tours, whole=whole)
             self.offer(plan)
             self.best.raise_bound(bound)
             if self.best.settled or budget.spent or self.best.cost - bound > 0.01 * self.best.cost:
@@ -116,7 +129,8 @@ def auto(problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> Outcom
 
 def compile_annealing(problem: WeekProblem) -> None:
     """Run a token annealing, so that the kernels are compiled before a timed solve."""
-    annealed(Timetables(problem), Plan(), Budget(iterations=1), (0,))
+    for anneal in (annealed, annealed_tours):
+        anneal(Timetables(problem), Plan(), Budget(iterations=1), (0,))
 
 
 def _improved(
@@ -124,8 +138,25 @@ def _improved(
 ) -> Outcome[Plan]:
     week = _WeekSearch(problem, budget, starts)
     with suppress(OutOfTime):
-        improve(week, budget)
+        (improve if week.has_model else _anneal_only)(week, budget)
     return week.best.outcome()
+
+
+def _anneal_only(week: _WeekSearch, budget: Budget) -> None:
+    """Anneal and load the result time after time, for a week that has too many tours for a model."""
+
+    def chain(number: int, share: Budget) -> None:
+        if number == 0:
+            week.bound_quickly(share)
+        run = 0
+        while not (share.spent or week.best.settled or (run and share.iterations is not None)):
+            week.reloaded(week.anneal(share.part(LONE_ANNEALING_SHARE), number, run), share)
+            run += 1
+
+    if budget.iterations is None:
+        share_out([partial(chain, number) for number in range(chain_count(budget))], budget)
+    else:
+        chain(0, budget)
 
 
 def _solve_whole(week: _WeekSearch, budget: Budget) -> None:

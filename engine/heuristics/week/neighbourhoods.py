@@ -57,7 +57,7 @@ class Neighbourhoods:
         else:
             budget = replace(budget, iterations=STEP_NODES)
         keeping, gap = (plan, 1e-4) if columns > LARGE else (None, 5e-4)
-        found, bound = self.model.solve(budget, made, free, gap=gap, keeping=keeping)
+        found, bound = self.model.solve(budget, made, free, tours=plan.tours, gap=gap, keeping=keeping)
         is_settled = not budget.spent and (budget.iterations is None or bound > cost * 0.99)
         self.sizes[kind] = min(len(trips), max(10, self.sizes[kind] * (1.12 if is_settled else 0.75)))
         return found

@@ -14,7 +14,7 @@ from engine.heuristics.week.kernels.state import NONE, Data, Timetable, Work
 from engine.jit.structs import Structs, structs
 from engine.models.budget import Budget
 from engine.models.week.ledger import plan_from_shipments
-from engine.models.week.plan import Batch, Choice, Need, Plan, Shipment, Trip
+from engine.models.week.plan import Batch, Choice, Need, Plan, Shipment, Tour, Trip
 from engine.models.week.problem import WeekProblem
 
 Arrival = tuple[int, Batch]
@@ -32,9 +32,9 @@ class Timetables:
 
     def __init__(self, problem: WeekProblem) -> None:
         self.problem, self._at_hand = problem, met_from_opening_stock(problem)
-        self._sites = sorted({trip.site for trip in problem.possible_trips})
-        self._column = {site: column for column, site in enumerate(self._sites)}
-        wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self._column})
+        self.sites = sorted({trip.site for trip in problem.possible_trips})
+        self.column = {site: column for column, site in enumerate(self.sites)}
+        wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self.column})
         wanted -= Counter({need: units for (need, _), units in self._at_hand.items()})
         self._choices = sorted((Choice(need, p) for need in wanted for p in problem.ranks(need)), key=self._turn)
         self._lots = _lots(problem)
@@ -47,10 +47,10 @@ class Timetables:
             day, batch = lots[0]
             lot[number] = (problem.lying_cost(batch, 0), day, sum(problem.arrivals[each] for each in lots))
         trip_cost, allowed, forced = self._trip_arrays()
-        minutes = problem.travel.minutes[np.ix_(self._sites, self._sites)]
+        minutes = problem.travel.minutes[np.ix_(self.sites, self.sites)]
         self.data = Data(
             capacity=int(min(problem.capacity, wanted.total())),
-            trucks=np.array([problem.trucks(day) for day in (0, *problem.days)], dtype=float),
+            trucks=np.array([problem.trucks(day) * problem.roads.max_stops for day in (0, *problem.days)], dtype=float),
             trip_cost=trip_cost,
             allowed=allowed,
             forced=forced,
@@ -90,16 +90,20 @@ class Timetables:
         """Return the plan that the fast fill makes of a timetable."""
         work = self.work(0, logging=True)
         anneal(self.data, timetable, timetable, timetable, work, 0, 1.0)
+        return self.logged_plan(timetable, work)
+
+    def logged_plan(self, timetable: Timetable, work: Work, tours: Iterable[Tour] = ()) -> Plan:
+        """Return the plan with the loads that a fill of the timetable has written to its log."""
         shipments, served, left = Counter[Shipment](), self._at_hand.copy(), dict(self.problem.arrivals)
         for choice_number, lot_number, day, wanted in work.log[: work.tally.logged].tolist():
             need, product = choice = self._choices[choice_number]
             served[choice] += wanted
-            trip = self._trip(timetable, day, self._column[need.site])
+            trip = self._trip(timetable, day, self.column[need.site])
             for lot in self._lots[lot_number]:
                 if units := min(wanted, left[lot]):
                     shipments[Shipment(trip, product, lot[1].expiry)] += units
                     left[lot], wanted = left[lot] - units, wanted - units
-        return plan_from_shipments(self.problem, shipments, served)
+        return plan_from_shipments(self.problem, shipments, served, tours)
 
     def _saved(self, choice: Choice) -> float:
         return self.problem.shortage_cost(choice.need) - self.problem.substitution_cost(*choice)
@@ -110,18 +114,20 @@ class Timetables:
         return -self._saved(choice), product != need.product, self.problem.ranks(need)[product], product, need
 
     def _cell(self, trip: Trip) -> tuple[int, int, int]:
-        return trip.day, self._column[trip.site], self._column[self.problem.truck_of(trip).site]
+        return trip.day, self.column[trip.site], self.column[self.problem.truck_of(trip).site]
 
     def _trip(self, timetable: Timetable, day: int, column: int) -> Trip:
         carrier = timetable[day, column]
-        return Trip(day, self._sites[column], self.problem.centre if carrier == column else self._sites[carrier])
+        return Trip(day, self.sites[column], self.problem.centre if carrier == column else self.sites[carrier])
 
     def _trip_arrays(self) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_]]:
-        days, sites = len(self.problem.days) + 1, len(self._sites)
+        days, sites = len(self.problem.days) + 1, len(self.sites)
         trip_cost, allowed = np.zeros((sites, sites)), np.zeros((days, sites, sites), dtype=bool)
         for trip in self.problem.possible_trips:
             cell = self._cell(trip)
             allowed[cell], trip_cost[cell[1:]] = True, self.problem.trip_cost(trip)
+        if self.problem.has_tours:
+            np.fill_diagonal(trip_cost, 0)
         forced = np.zeros((days, sites), dtype=bool)
         for trip in self.problem.forced:
             forced[self._cell(trip)[:2]] = True
@@ -141,7 +147,7 @@ class Timetables:
             need, product = choice
             at_site, at_centre = (problem.holding_cost(site, product) for site in (need.site, problem.centre))
             gains = self._saved(choice) - at_site * need.day, at_site - at_centre
-            which = self._column[need.site], need.day, numbers[need], problem.ranks(need)[product]
+            which = self.column[need.site], need.day, numbers[need], problem.ranks(need)[product]
             rows[number] = (*gains, *which, *spans[product, need.day])
         return rows, np.array(usable, dtype=np.int64)
 
@@ -159,17 +165,20 @@ def _lots(problem: WeekProblem) -> list[list[Arrival]]:
     return [alike[key] for key in sorted(alike)]
 
 
+def annealing_steps(data: Data, budget: Budget) -> int:
+    """Return the number of steps of one annealing run."""
+    steps = STEPS_A_SITE_AND_DAY * data.forced[1:].size
+    return steps if budget.iterations is None else min(steps, STEPS_AN_ITERATION * budget.iterations)
+
+
 def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
     """Anneal once from a plan. The result may be worse than the start, which lets a search leave a local optimum."""
     data, work = timetables.data, timetables.work(seed)
     if not len(data.choice):
         return start
-    steps = STEPS_A_SITE_AND_DAY * data.forced[1:].size
-    if budget.iterations is not None:
-        steps = min(steps, STEPS_AN_ITERATION * budget.iterations)
     scale = data.trip_cost.diagonal().mean() or 1.0
     trial, current, best = timetables.of(start.trips), timetables.of(start.trips), timetables.of(())
-    for batch, heat in cooling(budget, HOT, COLD, steps):
+    for batch, heat in cooling(budget, HOT, COLD, annealing_steps(data, budget)):
         anneal(data, trial, current, best, work, batch, heat * scale)
         budget.report(None)
     return timetables.plan(best)

@@ -2,12 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from engine.models.evaluation import Evaluation, Records, finite
+import numpy as np
+
+from engine.models.evaluation import Evaluation, Record, Records, finite
 from engine.models.week.ledger import Ledger, deliveries, ledger_of
-from engine.models.week.plan import Batch, Need, Plan, Shipment, Trip
+from engine.models.week.plan import Batch, Need, Plan, Shipment, Tour, Trip
 from engine.models.week.problem import WeekProblem
 from engine.models.week.rules import broken_rules
 
@@ -19,7 +22,7 @@ class _Causes:
 
     def __init__(self, problem: WeekProblem, plan: Plan, ledger: Ledger) -> None:
         self.problem, self.ledger, self.made = problem, ledger, set(plan.trips)
-        self.trucks_used = Counter(trip.day for trip in self.made if trip.source == problem.centre)
+        self.tours = problem.tours_of(plan)
         self.spare = self._spare_batches()
         self.first_spare, self.choices = cache(self._first_spare), cache(self._choices)
         self.suppliable: dict[int, list[Need]] = defaultdict(list)
@@ -80,22 +83,31 @@ class _Causes:
     def _open_days(self) -> dict[int, dict[int, bool]]:
         """For each site that is short, the days on which a trip has room, and whether every such trip is too dear."""
         cheapest: dict[tuple[int, int], float] = {}
-        has_room = cache(self._has_room)
-        for trip in self.problem.possible_trips:
-            if trip.site in self.suppliable and has_room(self.problem.truck_of(trip)):
-                visit = trip.site, trip.day
-                cheapest[visit] = min(cheapest.get(visit, math.inf), self._extra_cost(trip))
+        problem, stop_costs = self.problem, cache(self._stop_costs)
+        for trip in problem.possible_trips if self.suppliable else ():
+            day, site, source = trip
+            if site in self.suppliable:
+                cost = stop_costs(day)[site if source == problem.centre else source]
+                cost += 0 if source == problem.centre or trip in self.made else problem.trip_cost(trip)
+                if cost < cheapest.get((site, day), math.inf):
+                    cheapest[site, day] = cost
         days: dict[int, dict[int, bool]] = defaultdict(dict)
         for (site, day), cost in cheapest.items():
             days[site][day] = cost >= self._most_saved(site, day)
         return days
 
-    def _has_room(self, truck: Trip) -> bool:
-        is_there = truck in self.made or self.trucks_used[truck.day] < self.problem.trucks(truck.day)
-        return is_there and self.ledger.truck_loads.get(truck, 0) < self.problem.capacity
-
-    def _extra_cost(self, trip: Trip) -> float:
-        return sum(self.problem.trip_cost(leg) for leg in {trip, self.problem.truck_of(trip)} - self.made)
+    def _stop_costs(self, day: int) -> list[float]:
+        """For each site, what it would add to have a truck with room stop there, which is infinite if none can."""
+        problem, tours = self.problem, [tour for tour in self.tours if tour.day == day]
+        offered = [*tours, Tour(day, ())] if len(tours) < problem.trucks(day) else tours
+        with_room = [tour for tour in offered if self.ledger.load_of(problem.stops_of(tour)) < problem.capacity]
+        extra = np.full(len(problem.case.sites), math.inf)
+        for tour in with_room:
+            extra = np.minimum(extra, problem.roads.insertions(tour.stops).min(axis=0))
+        for tour in tours:
+            extra[list(tour.stops)] = 0 if tour in with_room else math.inf
+        extra[np.isfinite(extra)] *= problem.settings.trip_cost_per_minute
+        return list(extra.tolist())
 
     def _most_saved(self, site: int, day: int) -> float:
         def saved(need: Need) -> float:
@@ -115,7 +127,7 @@ def price(problem: WeekProblem, plan: Plan, ledger: Ledger | None = None) -> Eva
     ]
     short = [(need.urgent, problem.shortage_cost(need) * units) for need, units in ledger.short.items() if units > 0]
     costs = {
-        "trucks": math.fsum(problem.trip_cost(trip) for trip in plan.trips if trip.source == problem.centre),
+        "trucks": math.fsum(problem.tour_cost(tour) for tour in problem.tours_of(plan)),
         "pickups": math.fsum(problem.trip_cost(trip) for trip in plan.trips if trip.source != problem.centre),
         "centre_holding": math.fsum(cost for at_centre, cost in holding if at_centre),
         "site_holding": math.fsum(cost for at_centre, cost in holding if not at_centre),
@@ -134,7 +146,7 @@ def evaluate(problem: WeekProblem, plan: Plan) -> Evaluation:
     ledger = ledger_of(problem, plan)
     priced, lists = price(problem, plan, ledger), _decisions(problem, plan, ledger) | _outcomes(problem, plan, ledger)
     figures = {
-        "trucks": sum(trip.source == problem.centre for trip in plan.trips),
+        "trucks": len(problem.tours_of(plan)),
         "pickups": sum(trip.source != problem.centre for trip in plan.trips),
         "ordered": sum(problem.needs.values()),
         "urgent_ordered": sum(units for need, units in problem.needs.items() if need.urgent),
@@ -143,6 +155,8 @@ def evaluate(problem: WeekProblem, plan: Plan) -> Evaluation:
         "urgent_short": sum(record["units"] for record in lists["shortages"] if record["urgent"]),
         "expired": sum(ledger.expired.values()),
     }
+    if problem.has_tours:
+        figures["stops"] = len(plan.trips) - figures["pickups"]
     if problem.substitution.is_on:
         figures["substituted"] = sum(units for use, units in plan.use.items() if use.product != use.need.product)
     return Evaluation(
@@ -169,22 +183,38 @@ def _replaced_products(plan: Plan) -> dict[Shipment, dict[str, float]]:
     return replaced
 
 
-def _decisions(problem: WeekProblem, plan: Plan, ledger: Ledger) -> dict[str, Records]:
-    trips = (
-        _leg(problem, trip)
-        | {
+def _trip_records(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Record]:
+    """Yield each truck's stops in order, each with the leg that leads to it, and then the pick-ups."""
+
+    def record(trip: Trip, start: int, truck: int | None = None, stop: int | None = None) -> dict[str, Any]:
+        return _leg(problem, trip) | {
+            "truck": truck,
+            "stop": stop,
             "units": ledger.loads.get(trip, 0),
             "truck_load": ledger.truck_loads.get(trip, 0) if trip.source == problem.centre else None,
-            "km": finite(problem.travel.km[trip.source, trip.site]),
-            "minutes": finite(problem.minutes(trip)),
-            "cost": problem.trip_cost(trip),
+            "km": finite(problem.travel.km[start, trip.site]),
+            "minutes": finite(problem.travel.minutes[start, trip.site]),
+            "cost": problem.leg_cost(start, trip.site),
         }
-        for trip in sorted(plan.trips)
-    )
+
+    roads, trucks = problem.roads, Counter[int]()
+    for day, stops in problem.tours_of(plan):
+        trucks[day] += 1
+        for stop, (start, site) in enumerate(roads.legs(stops)):
+            arrives = roads.driving(stops[: stop + 1]) + stop * roads.stop_minutes
+            times = {"arrives": finite(arrives), "tour_minutes": finite(roads.duration(stops))}
+            yield record(Trip(day, site, problem.centre), start, trucks[day], stop) | times
+    for trip in sorted(trip for trip in plan.trips if trip.source != problem.centre):
+        yield record(trip, trip.source) | {"arrives": None, "tour_minutes": None}
+
+
+def _decisions(problem: WeekProblem, plan: Plan, ledger: Ledger) -> dict[str, Records]:
+    trips = sorted(_trip_records(problem, plan, ledger), key=lambda record: record["day"])
     replaced = _replaced_products(plan) if problem.substitution.is_on else {}
     shipments = (
         _leg(problem, trip)
         | {"product": product, "age": problem.age(product, expiry, trip.day), "units": units, "last_day": expiry}
+        | ({"use_by": problem.date(expiry)} if problem.first_date else {})
         | ({"stands_in_for": replaced.get(Shipment(trip, product, expiry))} if replaced else {})
         for (trip, product, expiry), units in sorted(plan.shipments.items())
     )

@@ -1,10 +1,11 @@
 """Where every unit is on each day, and the plan that follows from what a method has decided."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from engine.models.week.plan import Batch, Choice, Need, Plan, Shipment, Trip, Use
+from engine.models.siting import tolerant
+from engine.models.week.plan import Batch, Choice, Need, Plan, Shipment, Tour, Trip, Use
 from engine.models.week.problem import WeekProblem
 
 
@@ -22,7 +23,11 @@ class Ledger:
     loads: dict[Trip, float]
     """What each trip brings to its own site."""
     truck_loads: dict[Trip, float]
-    """What each truck takes out of the centre, pick-ups included."""
+    """What a truck unloads at each stop, pick-ups included."""
+
+    def load_of(self, stops: Iterable[Trip]) -> float:
+        """Return what a truck with these stops takes out of the centre."""
+        return sum(self.truck_loads.get(stop, 0) for stop in stops)
 
     @property
     def expired(self) -> dict[Batch, float]:
@@ -78,8 +83,10 @@ def deliveries(plan: Plan) -> Iterator[tuple[Shipment, Need, float]]:
                 yield shipment, need, units
 
 
-def plan_from_shipments(problem: WeekProblem, shipments: Mapping[Shipment, int], served: Mapping[Choice, int]) -> Plan:
-    """Build a plan that meets up to `served` of each choice, oldest units first, and sends nothing unused."""
+def plan_from_shipments(
+    problem: WeekProblem, shipments: Mapping[Shipment, int], served: Mapping[Choice, int], tours: Iterable[Tour] = ()
+) -> Plan:
+    """Build a plan that meets up to `served` of each choice, oldest units first, and makes no needless trip."""
     arriving: dict[int, list[tuple[Batch, int]]] = defaultdict(list)
     for (day, batch), units in problem.arrivals.items():
         arriving[day].append((batch, units))
@@ -106,4 +113,20 @@ def plan_from_shipments(problem: WeekProblem, shipments: Mapping[Shipment, int],
             kept[shipment] = units
             used[batch] -= units
     trips = {leg for shipment in kept for leg in (shipment.trip, problem.truck_of(shipment.trip))}
-    return Plan(tuple(sorted({*trips, *problem.forced})), kept, use)
+    trips.update(problem.forced)
+    driven = sorted(tour for tour in (_shortened(problem, tour, trips) for tour in tours) if tour.stops)
+    trips.update(stop for tour in driven for stop in problem.stops_of(tour))
+    return Plan(tuple(sorted(trips)), kept, use, tuple(driven))
+
+
+def _shortened(problem: WeekProblem, tour: Tour, needed: Collection[Trip]) -> Tour:
+    """Leave out the stops that are not needed, unless the way through them is shorter."""
+    roads, stops = problem.roads, tour.stops
+    idle = [stop.site for stop in problem.stops_of(tour) if stop not in needed]
+    if len(idle) == len(stops):
+        return Tour(tour.day, ())
+    for left_out in (idle, *([site] for site in idle)):
+        fewer = tuple(site for site in stops if site not in left_out)
+        if roads.allows(fewer) and roads.driving(fewer) <= tolerant(roads.driving(stops)):
+            stops = fewer
+    return Tour(tour.day, stops)

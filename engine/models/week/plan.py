@@ -6,12 +6,19 @@ from typing import NamedTuple
 
 
 class Trip(NamedTuple):
-    """A trip is a truck from the centre to a site, or a site's pick-up from a host, on one day."""
+    """A trip is a truck's stop at a site, or a site's pick-up from a host, on one day."""
 
     day: int
     site: int
     source: int
     """The centre for a truck, or the host for a pick-up."""
+
+
+class Tour(NamedTuple):
+    """A tour is the sites at which one truck stops on one day, in order."""
+
+    day: int
+    stops: tuple[int, ...]
 
 
 class Shipment(NamedTuple):
@@ -61,3 +68,5 @@ class Plan:
     trips: tuple[Trip, ...] = ()
     shipments: Mapping[Shipment, float] = field(default_factory=dict)
     use: Mapping[Use, float] = field(default_factory=dict)
+    tours: tuple[Tour, ...] = ()
+    """Which of the trips share a truck. A truck's stop that is on none of these has a truck to itself."""

@@ -17,9 +17,12 @@ from engine.case.tables import Order, Product, Supply, TripLock, TrucksOut, tabl
 from engine.case.travel import Travel, travel_for
 from engine.models.operations import check_order_sites, missing_tables, one_centre
 from engine.models.siting import limit, named, tolerant
-from engine.models.week.plan import Batch, Need, Trip
+from engine.models.week.plan import Batch, Need, Plan, Tour, Trip
+from engine.models.week.roads import Roads
 
 DATED_TABLES = (Supply, Order, TripLock, TrucksOut)
+# A model with more tours than this, over all days, is too slow to be of use.
+MOST_TOURS = 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,24 @@ class WeekProblem:
         """Whole units on one truck."""
         return math.inf if self.settings.truck_capacity is None else math.floor(tolerant(self.settings.truck_capacity))
 
+    @property
+    def has_tours(self) -> bool:
+        """Whether a truck may stop at several sites."""
+        return self.settings.max_stops > 1
+
+    @cached_property
+    def roads(self) -> Roads:
+        """The driving times and the limits of a tour. A truck's minutes are limited only if it may stop twice."""
+        settings = self.settings
+        most = tolerant(limit(settings.max_truck_minutes)) if self.has_tours else math.inf
+        return Roads(self.travel.minutes, self.centre, int(settings.max_stops), most, settings.truck_stop_minutes)
+
+    @property
+    def may_have_shortcuts(self) -> bool:
+        """Whether a tour might be quicker for passing through a site, which straight lines rule out."""
+        is_slower_out_of_town = limit(self.settings.road_speed_kmh) < self.settings.speed_kmh
+        return self.case.times is not None or self.case.distances is not None or is_slower_out_of_town
+
     def id(self, site: int) -> str:
         """Return the id of the site at this position."""
         return self.case.sites[site].id
@@ -62,6 +83,10 @@ class WeekProblem:
     def date(self, day: int) -> str | None:
         """Return a day's ISO date, or None if the case numbers its days."""
         return (self.first_date + datetime.timedelta(day - 1)).isoformat() if self.first_date else None
+
+    def day_name(self, day: int) -> str:
+        """Return a day as messages give it, which is by its date if it has one."""
+        return self.date(day) or f"day {day}"
 
     def trucks(self, day: int) -> float:
         """Return how many trucks are in service on a day."""
@@ -124,11 +149,32 @@ class WeekProblem:
         return float(self.travel.minutes[trip.source, trip.site])
 
     def trip_cost(self, trip: Trip) -> float:
-        """Return a trip's cost. One with no road costs nothing, and the rules report it."""
-        return self.settings.trip_cost_per_minute * minutes if math.isfinite(minutes := self.minutes(trip)) else 0.0
+        """Return the cost of a pick-up, or of a truck that makes only this stop."""
+        return self.leg_cost(trip.source, trip.site)
+
+    def leg_cost(self, start: int, end: int) -> float:
+        """Return the cost of driving between two sites. With no road it is nothing, and the rules report that."""
+        minutes = float(self.travel.minutes[start, end])
+        return self.settings.trip_cost_per_minute * minutes if math.isfinite(minutes) else 0.0
+
+    def tour_cost(self, tour: Tour) -> float:
+        """Return the cost of driving from the centre to a tour's last stop."""
+        return math.fsum(self.leg_cost(*leg) for leg in self.roads.legs(tour.stops))
+
+    def stops_of(self, tour: Tour) -> list[Trip]:
+        """Return the trip for each stop of a tour."""
+        return [Trip(tour.day, site, self.centre) for site in tour.stops]
+
+    def tours_of(self, plan: Plan) -> list[Tour]:
+        """Return the tour of every truck of a plan, those with a single stop included."""
+        shared = Counter(stop for tour in plan.tours for stop in self.stops_of(tour))
+        alone = Counter(trip for trip in plan.trips if trip.source == self.centre) - shared
+        return sorted(
+            [*plan.tours, *(Tour(trip.day, (trip.site,)) for trip in alone.elements())], key=lambda tour: tour.day
+        )
 
     def truck_of(self, trip: Trip) -> Trip:
-        """The truck that carries a trip's units out of the centre."""
+        """Return the truck's stop at which a trip's units are unloaded."""
         return trip if trip.source == self.centre else Trip(trip.day, trip.source, self.centre)
 
     def why_not(self, trip: Trip) -> str | None:
@@ -136,6 +182,8 @@ class WeekProblem:
         minutes, most = self.minutes(trip), limit(self.settings.max_pickup_minutes)
         if trip.site in (self.centre, trip.source):
             return "a trip must lead to another site than the centre and its start"
+        if trip.source == self.centre and self.has_tours:
+            return None if self._within_reach[trip.site] else self._why_out_of_reach(trip.site)
         if math.isinf(minutes):
             return "there is no road"
         if trip.source == self.centre:
@@ -147,8 +195,27 @@ class WeekProblem:
         return f"it takes {minutes:.1f} minutes; max_pickup_minutes is {most:g}" if minutes > tolerant(most) else None
 
     @cached_property
+    def _within_reach(self) -> list[bool]:
+        return list(self.roads.within_reach())
+
+    def _why_out_of_reach(self, site: int) -> str:
+        if math.isinf(self.roads.least_driving()[site]):
+            return "there is no road"
+        return f"no truck gets there and back within max_truck_minutes, {self.settings.max_truck_minutes:g}"
+
+    @cached_property
+    def possible_tours(self) -> list[Tour] | None:
+        """Each set of possible stops that one truck can make, in its cheapest order, or None if there are too many."""
+        stops = {trip[:2] for trip in self.possible_trips if trip.source == self.centre}
+        days, sites = sorted({day for day, _ in stops}), sorted({site for _, site in stops})
+        orders = self.roads.cheapest_tours(sites, MOST_TOURS // max(len(days), 1))
+        if orders is None:
+            return None
+        return [Tour(day, order) for day in days for order in orders if all((day, site) in stops for site in order)]
+
+    @cached_property
     def possible_trips(self) -> list[Trip]:
-        """The trips that are allowed, and are either forced or able to meet some need."""
+        """The trips that are allowed, and are forced, able to meet some need, or possibly a shortcut for a tour."""
         last_need = {need.site: need.day for need in sorted(self.needs)}
         hosts = [number for number, site in enumerate(self.case.sites) if site.can_host and self.settings.pickups]
 
@@ -162,6 +229,8 @@ class WeekProblem:
         days, sources = {day for day in self.days if self.trucks(day) > 0}, dict.fromkeys([self.centre, *hosts])
         ways = [(site, by) for site in last_need for by in sources if has_way(site, by)]
         trips = [Trip(day, site, by) for site, by in ways for day in range(1, last_need[site] + 1)]
+        if self.has_tours and self.may_have_shortcuts:
+            trips += [Trip(day, site, self.centre) for day in days for site in range(len(self.case.sites))]
         trips = [trip for trip in (*trips, *self.forced) if is_open(trip) and is_open(self.truck_of(trip))]
         return sorted({*trips, *(self.truck_of(trip) for trip in trips)})
 

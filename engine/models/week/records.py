@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.models.evaluation import Record
-from engine.models.week.plan import Need, Plan, Shipment, Trip, Use
+from engine.models.week.plan import Need, Plan, Shipment, Tour, Trip, Use
 from engine.models.week.problem import WeekProblem
 
 
@@ -33,10 +33,16 @@ def plan_from_records(problem: WeekProblem, lists: Mapping[str, Sequence[Record]
         ordered = record.get("ordered") or record["product"]
         need = Need(int(record["day"]), index[record["site"]], ordered, bool(record.get("urgent")))
         use[Use(need, record["product"], expiry(record))] += record["units"]
-    trips = tuple(trip(record) for record in fitting("trips"))
+    trips = fitting("trips")
+    stops: dict[tuple[int, float], list[int]] = defaultdict(list)
+    for record in sorted(trips, key=lambda record: record.get("stop") or 0):
+        if record.get("truck") is not None and (stop := trip(record)).source == problem.centre:
+            stops[stop.day, record["truck"]].append(stop.site)
+    tours = tuple(Tour(day, tuple(sites)) for (day, _), sites in sorted(stops.items()))
     if strict and diagnostics:
         raise CaseError(diagnostics)
-    return Plan(trips, {key: n for key, n in shipments.items() if n}, {key: n for key, n in use.items() if n})
+    shipments, use = {key: n for key, n in shipments.items() if n}, {key: n for key, n in use.items() if n}
+    return Plan(tuple(map(trip, trips)), shipments, use, tours)
 
 
 def _check_record(problem: WeekProblem, name: str, record: Record) -> Diagnostic | None:

@@ -1,5 +1,6 @@
 """Each rule that a week's plan can break."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -7,7 +8,7 @@ from engine.case.diagnostics import Diagnostic, error
 from engine.case.words import amount
 from engine.models.tours import over
 from engine.models.week.ledger import Ledger
-from engine.models.week.plan import Batch, Need, Plan, Trip
+from engine.models.week.plan import Batch, Need, Plan, Tour, Trip
 from engine.models.week.problem import WeekProblem
 
 
@@ -21,10 +22,19 @@ def broken_rules(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[D
     yield from _sent_but_unused(problem, plan)
 
 
+def _at(problem: WeekProblem, day: int, site: int) -> str:
+    return f"On {problem.day_name(day)}, {problem.name(site)}"
+
+
+def _truck(problem: WeekProblem, tour: Tour) -> str:
+    return f"The truck of {problem.day_name(tour.day)} to {', then '.join(map(problem.name, tour.stops))}"
+
+
 def _named(problem: WeekProblem, trip: Trip) -> str:
-    if trip.source == problem.centre:
-        return f"Day {trip.day}'s truck to {problem.name(trip.site)}"
-    return f"Day {trip.day}'s pick-up by {problem.name(trip.site)} from {problem.name(trip.source)}"
+    day, site, source = trip
+    if source == problem.centre:
+        return _truck(problem, Tour(day, (site,)))
+    return f"The pick-up of {problem.day_name(day)} by {problem.name(site)} from {problem.name(source)}"
 
 
 def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
@@ -35,7 +45,7 @@ def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnos
         elif problem.truck_of(trip) not in made:
             yield error(f"{_named(problem, trip)} finds nothing: the host has no truck that day.")
         if times > 1:
-            yield error(f"{_named(problem, trip)} is listed {times} times, and can be made once.")
+            yield error(f"{_named(problem, trip)} is listed {times} times, and can be made once a day.")
     for trip in (trip for trip in ledger.loads if trip not in made):
         yield error(f"{_named(problem, trip)} carries shipments, but is not among the trips.")
     for trip, is_forced in problem.locks.items():
@@ -45,10 +55,26 @@ def _trips(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnos
 
 
 def _trucks(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
-    for day, trucks in Counter(trip.day for trip in plan.trips if trip.source == problem.centre).items():
-        yield from over(f"Day {day} uses", trucks, "trucks", "trucks", problem.trucks(day))
-    for truck, load in ledger.truck_loads.items():
-        yield from over(f"{_named(problem, truck)} carries", load, "units", "truck_capacity", problem.capacity)
+    tours = problem.tours_of(plan)
+    for day, trucks in Counter(tour.day for tour in tours).items():
+        yield from over(f"{problem.day_name(day).capitalize()} uses", trucks, "trucks", "trucks", problem.trucks(day))
+    for tour in tours:
+        yield from _tour(problem, tour, ledger)
+
+
+def _tour(problem: WeekProblem, tour: Tour, ledger: Ledger) -> Iterator[Diagnostic]:
+    roads, load = problem.roads, ledger.load_of(problem.stops_of(tour))
+    truck = _truck(problem, tour)
+    yield from over(f"{truck} carries", load, "units", "truck_capacity", problem.capacity)
+    yield from over(f"{truck} makes", len(tour.stops), "stops", "max_stops", roads.max_stops)
+    if not problem.has_tours:
+        return
+    most = problem.settings.max_truck_minutes
+    legs = roads.legs(tour.stops if most is None else (*tour.stops, problem.centre))
+    for start, end in (missing := [leg for leg in legs if math.isinf(roads.minutes[leg])]):
+        yield error(f"{truck} finds no road from {problem.name(start)} to {problem.name(end)}.")
+    if not missing and most is not None:
+        yield from over(f"{truck} and back takes", roads.duration(tour.stops), "minutes", "max_truck_minutes", most)
 
 
 def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
@@ -57,24 +83,25 @@ def _units(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnos
     moved = [(s.trip.day, s.product, s.expiry) for s in plan.shipments]
     for day, product, expiry in sorted({*moved, *((u.need.day, u.product, u.expiry) for u in plan.use)}):
         if expiry < day:
-            yield error(f"On day {day}, {product} is sent or used at age {problem.age(product, expiry, day)}: expired.")
+            age = problem.age(product, expiry, day)
+            yield error(f"On {problem.day_name(day)}, {product} is sent or used at age {age}: expired.")
     for day, (site, product, expiry), units in ledger.overdrawn:
         what = f"{amount(units)} units of {product} aged {problem.age(product, expiry, day)}"
-        yield error(f"On day {day}, {problem.name(site)} lacks {what}.")
+        yield error(f"{_at(problem, day, site)} lacks {what}.")
     for need, units in ledger.short.items():
         if units < 0:
             what = f"{amount(-units)} more {'urgent' if need.urgent else 'routine'} units of {need.product}"
-            yield error(f"On day {need.day}, {problem.name(need.site)} uses {what} than it ordered.")
+            yield error(f"{_at(problem, need.day, need.site)} uses {what} than it ordered.")
 
 
 def _groups(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[Diagnostic]:
     for need, product in sorted({(need, product) for need, product, _ in plan.use if product != need.product}):
         if reason := _why_no_substitute(problem, need, product):
-            yield error(f"On day {need.day}, {problem.name(need.site)} uses {product} for {need.product}: {reason}.")
+            yield error(f"{_at(problem, need.day, need.site)} uses {product} for {need.product}: {reason}.")
     for need, units in ledger.substituted.items():
         if need in problem.exact_units and units > (most := problem.most_substitutes(need)):
             what = f"another group for {amount(units)} of its units of {need.product}"
-            yield error(f"On day {need.day}, {problem.name(need.site)} uses {what}; exact_group allows {most}.")
+            yield error(f"{_at(problem, need.day, need.site)} uses {what}; exact_group allows {most}.")
 
 
 def _why_no_substitute(problem: WeekProblem, need: Need, product: str) -> str | None:
@@ -93,7 +120,7 @@ def _oldest_first(problem: WeekProblem, plan: Plan, ledger: Ledger) -> Iterator[
     used = (((need.day, need.site, product), expiry) for need, product, expiry in plan.use)
     skipped = {shelf for shelf, expiry in used if oldest.get(shelf, expiry) < expiry}
     for day, site, product in sorted(skipped):
-        yield error(f"On day {day}, {problem.name(site)} uses {product} while it keeps older units. Oldest go first.")
+        yield error(f"{_at(problem, day, site)} uses {product} while it keeps older units. Oldest go first.")
 
 
 def _sent_but_unused(problem: WeekProblem, plan: Plan) -> Iterator[Diagnostic]:

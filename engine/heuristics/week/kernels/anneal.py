@@ -17,7 +17,7 @@ def _nearest_host(data: Data, timetable: Timetable, day: int, site: int, other_t
 
 
 @kernel
-def _drop(data: Data, timetable: Timetable, day: int, site: int) -> None:
+def drop(data: Data, timetable: Timetable, day: int, site: int) -> None:
     """Cancel a site's visit unless it is forced. Its guests move to their nearest other host, if they have one."""
     if data.forced[day, site]:
         return
@@ -40,7 +40,7 @@ def _any_truck(timetable: Timetable, day: int, rng: Tally) -> tuple[int, int]:
 
 
 @kernel
-def _send_truck(data: Data, timetable: Timetable, day: int, site: int, rng: Tally) -> int:
+def send_truck(data: Data, timetable: Timetable, day: int, site: int, rng: Tally) -> int:
     """Send a truck to a site, and move to it the guests for whom it is a cheaper host.
 
     If all the day's trucks were out, return the site that loses its truck, and otherwise NONE.
@@ -51,7 +51,7 @@ def _send_truck(data: Data, timetable: Timetable, day: int, site: int, rng: Tall
     displaced = displaced if count >= data.trucks[day] and timetable[day, site] != site else NONE
     timetable[day, site] = site
     if displaced != NONE:
-        _drop(data, timetable, day, displaced)
+        drop(data, timetable, day, displaced)
     for guest in range(timetable.shape[1]):
         host = timetable[day, guest]
         may_change = host not in (NONE, guest) and data.allowed[day, guest, site] and not data.forced[day, guest]
@@ -66,7 +66,7 @@ def _pick_up(data: Data, timetable: Timetable, day: int, site: int) -> bool:
     host = _nearest_host(data, timetable, day, site, timetable[day, site])
     if host == NONE or data.forced[day, site]:
         return False
-    _drop(data, timetable, day, site)
+    drop(data, timetable, day, site)
     timetable[day, site] = host
     return True
 
@@ -74,7 +74,7 @@ def _pick_up(data: Data, timetable: Timetable, day: int, site: int) -> bool:
 @kernel
 def _serve(data: Data, timetable: Timetable, day: int, site: int, rng: Tally) -> None:
     if timetable[day, site] == NONE and not _pick_up(data, timetable, day, site):
-        _send_truck(data, timetable, day, site, rng)
+        send_truck(data, timetable, day, site, rng)
 
 
 @kernel
@@ -82,16 +82,16 @@ def _move_visit(data: Data, timetable: Timetable, day: int, other_day: int, site
     """Move a visit to another day. Most guests follow their truck, and a displaced truck usually takes the old day."""
     displaced = NONE
     if timetable[day, site] == site:
-        displaced = _send_truck(data, timetable, other_day, site, rng)
+        displaced = send_truck(data, timetable, other_day, site, rng)
         for guest in range(timetable.shape[1]):
             if guest != site and timetable[day, guest] == site and uniform(rng) < 0.9:
-                _drop(data, timetable, day, guest)
+                drop(data, timetable, day, guest)
                 _serve(data, timetable, other_day, guest, rng)
     else:
         _serve(data, timetable, other_day, site, rng)
-    _drop(data, timetable, day, site)
+    drop(data, timetable, day, site)
     if displaced != NONE and uniform(rng) < 0.8:
-        _send_truck(data, timetable, day, displaced, rng)
+        send_truck(data, timetable, day, displaced, rng)
 
 
 @kernel
@@ -99,8 +99,8 @@ def _move_truck(data: Data, timetable: Timetable, day: int, site: int, to: int, 
     """Send a site's truck to another site instead. The first site then usually picks up from the nearest host."""
     if not data.forced[day, site] and not data.forced[day, to] and data.allowed[day, to, to]:
         timetable[day, to] = to
-        _drop(data, timetable, day, site)
-        _send_truck(data, timetable, day, to, rng)
+        drop(data, timetable, day, site)
+        send_truck(data, timetable, day, to, rng)
         if uniform(rng) < 0.8:
             _pick_up(data, timetable, day, site)
 
@@ -114,11 +114,11 @@ def _change_visit(data: Data, timetable: Timetable, day: int, site: int, rng: Ta
         if draw < 0.8:
             _serve(data, timetable, day, site, rng)
         else:
-            _send_truck(data, timetable, day, site, rng)
+            send_truck(data, timetable, day, site, rng)
     elif draw < 0.4 and 0 < other_day < len(timetable):
         _move_visit(data, timetable, day, other_day, site, rng)
     elif draw < 0.65:
-        _drop(data, timetable, day, site)
+        drop(data, timetable, day, site)
     elif draw < 0.8:
         _pick_up(data, timetable, day, site)
     elif carrier == site:
@@ -126,11 +126,11 @@ def _change_visit(data: Data, timetable: Timetable, day: int, site: int, rng: Ta
     elif draw < 0.9:
         _move_truck(data, timetable, day, carrier, site, rng)
     else:
-        _send_truck(data, timetable, day, site, rng)
+        send_truck(data, timetable, day, site, rng)
 
 
 @kernel
-def _random_move(data: Data, timetable: Timetable, rng: Tally) -> None:
+def random_move(data: Data, timetable: Timetable, rng: Tally) -> None:
     """Make one random change, often with a few more nearby. Days on which a site is served are favoured."""
     days, sites = len(timetable) - 1, timetable.shape[1]
     day, site = 1 + below(rng, days), below(rng, sites)
@@ -147,7 +147,8 @@ def _random_move(data: Data, timetable: Timetable, rng: Tally) -> None:
 
 
 @kernel
-def _copy(source: Timetable, target: Timetable) -> None:
+def copy_timetable(source: Timetable, target: Timetable) -> None:
+    """Overwrite one table of the same shape with another."""
     for day in range(len(source)):
         for site in range(source.shape[1]):
             target[day, site] = source[day, site]
@@ -161,15 +162,15 @@ def anneal(
 
     With no steps, `work` is left holding the fill of `current`.
     """
-    least, cost = fill(data, best, work), fill(data, current, work)
+    least, cost = fill(data, best, best, work), fill(data, current, current, work)
     for _ in range(steps):
-        _copy(current, trial)
-        _random_move(data, trial, work.tally)
-        trial_cost = fill(data, trial, work)
+        copy_timetable(current, trial)
+        random_move(data, trial, work.tally)
+        trial_cost = fill(data, trial, trial, work)
         if trial_cost < cost - temperature * math.log(uniform(work.tally)):
-            _copy(trial, current)
+            copy_timetable(trial, current)
             cost = trial_cost
             if cost < least:
-                _copy(trial, best)
+                copy_timetable(trial, best)
                 least = cost
     return least

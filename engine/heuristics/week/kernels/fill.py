@@ -37,7 +37,7 @@ def _log_load(work: Work, choice: int, lot: int, day: int, units: int) -> None:
 
 
 @inlined
-def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
+def _meet(data: Data, truck_of: Timetable, work: Work, number: int) -> float:
     """Load what one need can get of one product, and return the saving.
 
     An earlier trip is tried only when the truck is full, since an earlier trip cannot reach any other lot.
@@ -47,8 +47,8 @@ def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
     most = min(need.units, need.substitutes) if choice.rank else need.units
     day, wanted, earned = work.latest[choice.day, choice.site], most, 0.0
     while day and wanted:
-        carrier, gain = timetable[day, choice.site], choice.gain + day * choice.gain_a_day
-        room = work.room[day, carrier]
+        truck, gain = truck_of[day, choice.site], choice.gain + day * choice.gain_a_day
+        room = work.room[day, truck]
         for at in range(choice.first, choice.end):
             lot = data.usable[at]
             units = min(wanted, room, work.left[lot])
@@ -59,7 +59,7 @@ def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
                     _log_load(work, number, lot, day, units)
                 if not (wanted and room):
                     break
-        work.room[day, carrier] = room
+        work.room[day, truck] = room
         day = 0 if room else work.latest[day - 1, choice.site]
     need.units -= most - wanted
     if choice.rank:
@@ -68,11 +68,14 @@ def _meet(data: Data, timetable: Timetable, work: Work, number: int) -> float:
 
 
 @kernel
-def fill(data: Data, timetable: Timetable, work: Work) -> float:
-    """Load a timetable's trucks greedily, and return its cost less the cost of sending nothing."""
+def fill(data: Data, timetable: Timetable, truck_of: Timetable, work: Work) -> float:
+    """Load a timetable's trucks greedily, and return its cost less the cost of sending nothing.
+
+    `truck_of` tells the trucks apart, by day and site. With one stop each, the timetable itself does that.
+    """
     work.tally.logged = 0
     cost = _reset(data, timetable, work)
     if cost < math.inf:
         for number in range(len(data.choice)):
-            cost -= _meet(data, timetable, work, number)
+            cost -= _meet(data, truck_of, work, number)
     return cost

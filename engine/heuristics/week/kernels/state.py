@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from engine.jit.structs import Structs
 
 Timetable = NDArray[np.int64]
+Stops = NDArray[np.int64]
 NONE = -1
 
 
@@ -55,8 +56,8 @@ class Data(NamedTuple):
     """The week, which no kernel changes."""
 
     capacity: int  # The most units that one truck carries.
-    trucks: NDArray[np.float64]  # The most trucks that may go out on each day.
-    trip_cost: NDArray[np.float64]  # The cost of a truck or pick-up, by site and carrier.
+    trucks: NDArray[np.float64]  # The most stops that the trucks may make on each day.
+    trip_cost: NDArray[np.float64]  # By site and carrier. A truck with several stops is priced by its tour.
     allowed: NDArray[np.bool_]  # Whether a trip is possible, by day, site and carrier.
     forced: NDArray[np.bool_]  # Whether the planner has fixed the trip, by day and site.
     neighbours: NDArray[np.intp]  # Each site's row holds all the sites, nearest first.
@@ -66,12 +67,30 @@ class Data(NamedTuple):
     usable: NDArray[np.int64]  # Positions in `lot`. Each need's run is in the order in which to take them.
 
 
+class Driving(NamedTuple):
+    """What limits and prices a truck with several stops."""
+
+    minutes: NDArray[np.float64]  # The driving from row to column. The centre comes after the sites.
+    trucks: NDArray[np.int64]  # The most trucks that may go out on each day.
+    max_minutes: float  # The longest tour, with its stops and the way back.
+    stop_minutes: float
+    cost_a_minute: float
+
+
+class Schedule(NamedTuple):
+    """A timetable, with the tours that make its stops."""
+
+    timetable: Timetable
+    tours: NDArray[np.int64]  # The sites by day, truck and position. Each tour is filled up with at least one NONE.
+    truck: Timetable  # The truck that carries a site's units, by day and site.
+
+
 class Work(NamedTuple):
     """One thread's scratch space, which each fill overwrites."""
 
     tally: Tally
     latest: NDArray[np.int64]  # The last day so far on which a site is served, or 0, by day and site.
-    room: NDArray[np.int64]  # The units that a truck can still take, by day and carrier.
+    room: NDArray[np.int64]  # The units that a truck can still take, by day and truck.
     wanted: Structs[Wanted]  # What each need may still take.
     left: NDArray[np.int64]  # The units that remain of each lot.
     log: NDArray[np.int64]  # Each load's row holds its choice, lot, day and units.
