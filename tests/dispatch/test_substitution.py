@@ -121,7 +121,8 @@ def test_exact_and_search_equal_brute_force(seed):
     case = with_groups(random_shift(seed, most_units=1), seed, ("RBC A+", "RBC AB+", "RBC O+", "RBC O-"), 1)
     first, best = dispatch_problem(case), brute_force(case)
     outcome = exact.solve(first, Budget(), [])
-    assert rank_of(first, outcome.plan) == pytest.approx(best, abs=1e-5)
+    rank = rank_of(first, outcome.plan)
+    assert (rank.urgent_units, rank.objective, rank.less_driving) == pytest.approx(best, abs=1e-5)
     result = engine.solve("dispatch", case, iterations=2000)
     assert checked_rank(case, result.lists["routes"], result.lists["deliveries"]) == pytest.approx(best, abs=1e-5)
     assert min(result.bound, outcome.bound) >= best[1] - 1e-5
