@@ -30,10 +30,11 @@ class UnitByUnit:
         self.rules, self.life, self.substitutes, self.levels = rules, life, substitutes, levels
         self.cells = [(place, product) for place in range(len(rules)) for product in range(len(life))]
         self.shelves, self.due, self.count = {cell: [] for cell in self.cells}, Counter(), Counter()
+        self.gave_back = Counter()
 
     def receive(self, place, product, units, day):
         if self.rules[place].from_bank:
-            bank = sorted(self.shelves[0, product])
+            bank = sorted(self.shelves[0, product], reverse=bool(self.gave_back[place, product]))
             self.shelves[place, product] += bank[:units]
             self.shelves[0, product] = bank[units:]
         else:
@@ -52,7 +53,8 @@ class UnitByUnit:
         for place, product in self.cells:
             if place and self.levels[place, day % 7, product] != NO_ORDER:
                 shelf, latest = self.shelves[place, product], day + self.rules[place].rotate_days - 1
-                self.shelves[0, product] += [last for last in shelf if last <= latest]
+                self.gave_back[place, product] = [last for last in shelf if last <= latest]
+                self.shelves[0, product] += self.gave_back[place, product]
                 self.shelves[place, product] = [last for last in shelf if last > latest]
         for place, product in self.cells:
             rules, level = self.rules[place], int(self.levels[place, day % 7, product])

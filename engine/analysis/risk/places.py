@@ -119,7 +119,7 @@ class Network:
         )
 
     @cached_property
-    def substitutes_among(self) -> tuple[tuple[int, int, int], ...]:
+    def _substitutes(self) -> tuple[tuple[int, int, int], ...]:
         return self.blood.substitutes_among(self.products)
 
     def simulator(self, place: Place, rotate_days: int) -> Simulator:
