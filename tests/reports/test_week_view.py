@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.strategies import solve_strategies
-from engine.case.tables import TripLock
+from engine.case.tables import Order, Product, Supply, TripLock
 from engine.reports.files.export import render
 from engine.reports.files.html import handout_page
 from engine.reports.files.plan_file import evaluate_file
@@ -92,6 +92,22 @@ def test_a_driver_gets_the_stops_in_order_with_minutes_and_what_to_unload():
 def test_a_driver_leaves_a_pick_up_at_its_host():
     (sheet,) = view_of(tour(fetched=True)).handouts[1].slips
     assert sheet.table.rows == (("1. A", 10, "10 min", 5, "5 × P"), ("1. A", None, "", 5, "For B to fetch: 5 × P"))
+
+
+def test_a_driver_counts_by_component():
+    ordered = {"RBC A+": 2, "RBC O-": 3, "PLT A+": 1}
+    rows = [{"day": 1, "product": product, "units": units} for product, units in ordered.items()]
+    case = replace(
+        week([], [], max_stops=2),
+        products=tuple(Product(id=product, shelf_life_days=3, shortage_cost=8) for product in ordered),
+        other_tables={
+            "orders": tuple(Order(site="A", **row) for row in rows),
+            "supply": tuple(Supply(age=1, **row) for row in rows),
+        },
+    )
+    sent = [row | {"site": "A", "age": 1} for row in rows]
+    result = price(case, {"trips": [{"day": 1, "site": "A"}], "shipments": sent, "use": sent}, None, strict=True)
+    assert view_of(result).handouts[1].slips[0].table.rows[0][-2:] == (6, "1 × PLT, 5 × RBC")
 
 
 def test_a_tour_is_one_line_with_numbered_stops_and_counts_as_one_truck():

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from engine.case.blood import split_product
 from engine.models.evaluation import Record
 from engine.reports.content.view import Column, Handout, Slip
 from engine.reports.text import formats
@@ -78,7 +79,7 @@ def driver_sheets(result: Result) -> Handout:
     return Handout(
         name="driver_sheets",
         title="Drivers' sheets",
-        note=f"Times count from leaving the centre, and {stopping}.",
+        note=f"Times count from leaving the centre, and {stopping}. The loading list gives the blood groups.",
         headings=("Day", "Truck"),
         slips=tuple(slips),
         signatures=("Driver", "Left at", "Back at"),
@@ -103,7 +104,8 @@ def _unloading(result: Result, truck: Truck, load: list[Record]) -> Iterator[Rec
     for number, stop in enumerate(truck.stops, 1):
         boxes: dict[str, Counter[str]] = defaultdict(Counter)
         for row in (row for row in load if row["stop"] == number):
-            boxes[row["site"]][row["product"]] += row["units"]
+            # A driver counts by component. The blood groups are on the loading list.
+            boxes[row["site"]][split_product(row["product"])[0] or row["product"]] += row["units"]
         times = {"minutes": stop["minutes"], "arrives": stop.get("arrives")}
         for site, units in (boxes or {stop["site"]: Counter()}).items():
             contents = ", ".join(f"{formats.number(count, 0)} × {product}" for product, count in units.items())

@@ -62,7 +62,9 @@ def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
         return tuple(common.faults(result))
     quality = [common.quality(result)] if result.has_plan else []
-    if is_rough(result):
+    if is_rough(result) and has_tours(result):
+        quality.append("With several stops that guarantee is often weak. Search for longer to see if the cost falls.")
+    elif is_rough(result):
         quality.append("Search for longer before you rely on this plan.")
     findings = (*_urgent_shortages(result), *_losses(result), *_substitution(result), _stops(result))
     return (*common.faults(result), *findings, *quality, NOT_MODELLED)
