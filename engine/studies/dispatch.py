@@ -127,12 +127,19 @@ def _plan_shift(shift: Shift, run: Run, starts: list[Plan]) -> Outcome[Plan]:
     name = f"Planning shift {shift.number} of {shift.shifts}" if shift.shifts > 1 else "Planning the shift"
     budget = run.stage(name, counts=shift.shifts == 1)
     budget = budget if budget.iterations else budget.part(1 / (shift.shifts - shift.number + 1))
-    is_tiny = run.method == "search" and len(shift) - 1 <= MOST_SITES_TO_PROVE
+    is_tiny = run.method == "search" and _is_tiny(shift, budget)
     if not ((run.method == "exact" or is_tiny) and _fits_exact(shift)):
         return METHODS[run.method if run.method in PUBLISHED else "search"](shift, budget, starts)
     brief = budget if is_tiny and budget.iterations else budget.part(START_SHARE)
     found = METHODS["search"](shift, brief if is_tiny else brief.at_most(START_SECONDS_A_SITE * len(shift)), starts)
     return METHODS["exact"](shift, budget, [found.plan or shift.idle()])
+
+
+def _is_tiny(shift: Shift, budget: Budget) -> bool:
+    """Return whether the exact method follows the search. Counted work has no clock to cut a long proof short."""
+    from engine.formulations.dispatch.exact import is_quick
+
+    return len(shift) - 1 <= MOST_SITES_TO_PROVE and (budget.iterations is None or is_quick(shift))
 
 
 def _fits_exact(shift: Shift) -> bool:

@@ -38,6 +38,8 @@ class Slots:
     driving: Sequence[Term]
     """The minutes to each slot, and last back to the centre."""
     most_driving: float
+    earliest: Sequence[Mapping[int, float]]
+    """For each slot, a minute before which the van cannot be at each site."""
 
 
 class _Flow(NamedTuple):
@@ -121,7 +123,7 @@ class Allocation:
             here = {
                 flow: self._unload(flow, sites[way.site], is_running)
                 for way in self.ways
-                if way.mode != "collect" and way.site in sites and shift.may_carry(van, way.order)
+                if way.mode != "collect" and way.site in sites and self._may_arrive(way, van, slot)
                 for flow in self._flows(way, van, slot, is_running)
             }
             waiting = waiting - pulp.lpSum(units for flow, units in here.items() if self._is_to_irradiate(flow))
@@ -137,6 +139,11 @@ class Allocation:
             stops.append((here, stay + weighted((shift.minutes_per_unit[site], units) for site, units in handled)))
         model.require(load <= min(most, shift.vans[van].capacity))
         return stops
+
+    def _may_arrive(self, way: Way, van: int, slot: int) -> bool:
+        shift, request = self.shift, self.shift.orders[way.order]
+        latest = min(request.deadline - way.delay, math.inf if request.urgent else shift.closes[way.site])
+        return shift.may_carry(van, way.order) and not exceeds(self.vans[van].earliest[slot][way.site], latest)
 
     def _unless(self, holds: Term, ends: Term) -> Term:
         """Return a term that is 1 if the first is 1 and the second is 0."""
@@ -292,5 +299,9 @@ def _given(shift: Shift, routes: Routes) -> list[Slots]:
     for van, stops in zip(shift.vans, routes, strict=True):
         done = len(van.past.stops)
         legs = [float(shift.travel.minutes[leg]) for leg in Tour(shift.centre, stops).legs[done:]]
-        vans.append(Slots([{site: 1} for site in stops[done:]], legs, math.fsum(legs)))
+        earliest, now = [], van.past.leaves[-1] if done else van.leaves
+        for site, leg in zip(stops[done:], legs, strict=False):
+            earliest.append({site: now + leg})
+            now += leg + stay_at(shift, site)
+        vans.append(Slots([{site: 1} for site in stops[done:]], legs, math.fsum(legs), earliest))
     return vans

@@ -27,6 +27,8 @@ from engine.models.siting import Numbers, tolerant
 from engine.models.tours import Tour
 
 MOST_LEGS = 12_000
+# A model with at most this many pairs of a way and a slot is solved in seconds.
+MOST_QUICK_FLOWS = 400
 # The share of the time left that the solve for each field of the rank may take.
 SHARES = {"urgent_units": 0.4, "fair_units": 0.5, "objective": 0.8, "less_driving": 1.0, "units": 1.0}
 _HOME = -1
@@ -64,7 +66,7 @@ def solve(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Proof:
         for above, reached in zip(Rank._fields[:number], rank, strict=False):
             model.require(goals[above] >= reached - 1e-6)
         model.setObjective(-goals[name])
-        solved = solver.solve(model, budget.part(share), gap=1e-7)
+        solved = solver.solve(model, budget.part(share), gap=1e-7, default="highs")
         if solved.objective is not None:
             plan = better(shift, plan, allocation.plan())
         if not solved.infeasible:
@@ -87,11 +89,18 @@ def is_small(shift: Shift) -> bool:
     return sum(stops.most(van) for van in range(len(shift.vans))) * (len(stops.sites) + 1) ** 2 <= MOST_LEGS
 
 
+def is_quick(shift: Shift) -> bool:
+    """Return whether the model is so small that it can be tried with no time limit."""
+    stops = _Stops(shift)
+    return sum(stops.most(van) for van in range(len(shift.vans))) * len(stops.ways) <= MOST_QUICK_FLOWS
+
+
 class _Stops:
     """This works out where a van could have a reason to stop, and how often."""
 
     def __init__(self, shift: Shift) -> None:
-        self.shift, self.ways = shift, Reach(shift).timely_ways
+        reach = Reach(shift)
+        self.shift, self.ways, self.back = shift, reach.timely_ways, reach.back
         minutes, by_van = shift.travel.minutes, [way for way in self.ways if way.mode != "collect"]
         orders = {way.order for way in by_van}
         self.units = sum(map(shift.open_units, orders))
@@ -110,6 +119,39 @@ class _Stops:
         """Return the minute at which the part of a van's route that is still to be planned begins."""
         past = self.shift.vans[van].past
         return past.leaves[-1] if past.stops else self.shift.first_leaving(van)
+
+    def earliest(self, van: int, count: int) -> list[dict[int, float]]:
+        """Return, for a van's next stops, the sites that it could reach and be back from in time, and how soon."""
+        shift, past = self.shift, self.shift.vans[van].past
+        sites = self.sites + [shift.centre] * (shift.reload_minutes is not None)
+        leaving = {past.stops[-1] if past.stops else shift.centre: self.free_from(van)}
+        due, slots = min(tolerant(shift.due_back(van)), 1e300), list[dict[int, float]]()
+        while leaving and len(slots) < count:
+            arrivals = {
+                end: min(
+                    (
+                        left + float(shift.travel.minutes[start, end])
+                        for start, left in leaving.items()
+                        if self.may_follow(van, start, end, is_first=not slots)
+                    ),
+                    default=math.inf,
+                )
+                for end in sites
+            }
+            slots.append({s: at for s, at in arrivals.items() if at + stay_at(shift, s) + self.back[s] <= due})
+            leaving = {site: arrival + stay_at(shift, site) for site, arrival in slots[-1].items()}
+        return [slot for slot in slots if slot]
+
+    def may_follow(self, van: int, start: int, end: int, *, is_first: bool) -> bool:
+        """Return whether one stop may come straight after another, whatever the road between them."""
+        centre = self.shift.centre
+        if start == _HOME:
+            return end == _HOME
+        if start == centre and end in (centre, _HOME):
+            return is_first and end == _HOME
+        if is_first and self.shift.vans[van].past.is_homeward:
+            return end in (centre, _HOME)
+        return start != end or is_first or self.may_repeat(start)
 
     def most(self, van: int, most_driving: float = math.inf) -> int:
         """Return as many stops as fit the van's hours and the driving, if each were reached by its shortest road."""
@@ -158,40 +200,38 @@ def _model(stops: _Stops, counts: Sequence[int]) -> tuple[Model, Allocation, dic
 def _free_slots(stops: _Stops, model: Model, van: int, count: int) -> Slots:
     """Slots fill from the first. Between two slots a leg flows from the one's site to the other's, or home."""
     shift, past = stops.shift, stops.shift.vans[van].past
-    centre, minutes, hours = shift.centre, shift.travel.minutes, shift.due_back(van) - stops.free_from(van)
-    origin = past.stops[-1] if past.stops else centre
-    if not count:
+    centre, minutes, due = shift.centre, shift.travel.minutes, min(tolerant(shift.due_back(van)), 1e300)
+    origin, earliest = past.stops[-1] if past.stops else centre, stops.earliest(van, count)
+    if not earliest:
         back = float(minutes[origin, centre])
-        return Slots([], [back if math.isfinite(back) else 0], 0)
-    slots = [model.binaries(stops.sites + [centre] * (shift.reload_minutes is not None)) for _ in range(count)]
+        return Slots([], [back if math.isfinite(back) else 0], 0, [])
+    slots = [model.binaries(sites) for sites in earliest]
     _limit_visits(model, slots, stops.sites, centre)
 
     def length(start: int, end: int) -> float:
         return float(minutes[centre if start == _HOME else start, centre if end == _HOME else end])
 
-    def may_follow(start: int, end: int, is_first: bool) -> bool:
-        if start == _HOME:
-            return end == _HOME
-        if start == centre and end in (centre, _HOME):
-            return is_first and end == _HOME
-        if is_first and past.is_homeward and end not in (centre, _HOME):
+    def may_drive(start: int, end: int, number: int) -> bool:
+        """A leg is left out if no van could take it and be back in time, which also drops huge figures."""
+        if not stops.may_follow(van, start, end, is_first=number == 0):
             return False
-        return (
-            is_first or stops.may_repeat(start) if start == end else length(start, end) <= min(tolerant(hours), 1e300)
-        )
+        if start == _HOME:
+            return True
+        left = earliest[number - 1][start] + stay_at(shift, start) if number else stops.free_from(van)
+        return left + length(start, end) + (0 if end == _HOME else stay_at(shift, end) + stops.back[end]) <= due
 
     first: dict[int, Term] = {origin: 1}
     places = [first, *({**slot, _HOME: 1 - pulp.lpSum(slot.values())} for slot in slots), {_HOME: 1}]
     driving: list[Term] = []
     longest = 0.0
     for before, after in pairwise(places):
-        legs = {(i, j): model.variable() for i in before for j in after if may_follow(i, j, not driving)}
+        legs = {(i, j): model.variable() for i in before for j in after if may_drive(i, j, len(driving))}
         for side, place in enumerate((before, after)):
             for site, fills in place.items():
                 model.require(pulp.lpSum(used for leg, used in legs.items() if leg[side] == site) == fills)
         driving.append(weighted((length(*leg), used) for leg, used in legs.items()))
         longest += max((length(*leg) for leg in legs), default=0)
-    return Slots(slots, driving, longest)
+    return Slots(slots, driving, longest, earliest)
 
 
 def _limit_visits(model: Model, slots: Sequence[dict[int, pulp.LpVariable]], sites: Sequence[int], centre: int) -> None:
@@ -199,8 +239,9 @@ def _limit_visits(model: Model, slots: Sequence[dict[int, pulp.LpVariable]], sit
         visits: Term = 0
         for slot in slots:
             if centre in slot:
+                model.require(visits <= MOST_VISITS)
                 visits, before = model.variable(MOST_VISITS), visits
-                model.require(visits >= before + slot[site] - MOST_VISITS * slot[centre])
+                model.require(visits >= before + slot.get(site, 0) - MOST_VISITS * slot[centre])
             else:
-                visits = visits + slot[site]
+                visits = visits + slot.get(site, 0)
         model.require(visits <= MOST_VISITS)
