@@ -57,11 +57,22 @@ def solvers(data: Path) -> None:
         _run(data, name, pickups, 30, "exact", solver)
 
 
-def fortnight_case() -> Case:
-    """Build a case that repeats the sample's week at 40 copies of its sites, with supply and trucks to match."""
+def tours(data: Path) -> None:
+    """Plan anatolia-7 with three stops and 720 minutes for 30 s, beside the best known plan with one stop."""
+    row("pick-ups", "status", "cost", "% above best with one stop", "% above bound", "seconds")
+    for pickups in (False, True):
+        settings = {"pickups": pickups, "max_stops": 3, "max_truck_minutes": 720}
+        result = solve("week", read_case(data / "cases" / "anatolia-7", settings=settings), time_limit=30)
+        one_stop = best_known_case(data, "anatolia-7", f"pickups={str(pickups).lower()}")
+        gaps = above(result.objective, one_stop), above(result.objective, result.bound) if result.bound else "none"
+        row(pickups, result.status, result.objective, *gaps, result.seconds)
+
+
+def fortnight_case(sites: int = 40) -> Case:
+    """Build a case that repeats the sample's week at many copies of its sites, with supply and trucks to match."""
     sample, rng = sample_case("anatolia-7"), random.Random(0)
     centre, *hospitals = sample.sites
-    copies = {f"S{n}": hospitals[n % len(hospitals)] for n in range(40)}
+    copies = {f"S{n}": hospitals[n % len(hospitals)] for n in range(sites)}
 
     def moved(name: str, site: Any) -> Site:
         shift = [rng.uniform(-0.4, 0.4) for _ in range(2)]
@@ -71,10 +82,10 @@ def fortnight_case() -> Case:
         return [table_row, replace(table_row, day=table_row.day + 7)]
 
     orders = [replace(o, site=name) for name, s in copies.items() for o in sample.records(Order) if o.site == s.id]
-    supply = [replace(units, units=round(units.units * 40 / len(hospitals))) for units in sample.records(Supply)]
+    supply = [replace(units, units=round(units.units * sites / len(hospitals))) for units in sample.records(Supply)]
     tables: dict[str, list[Any]] = {"orders": orders, "supply": supply}
     return replace(
-        sample.with_settings(days=14, trucks=7),
+        sample.with_settings(days=14, trucks=round(7 * sites / 40)),
         sites=(centre, *(moved(name, site) for name, site in copies.items())),
         other_tables={name: tuple(each for one in rows for each in twice(one)) for name, rows in tables.items()},
     )
@@ -88,5 +99,14 @@ def fortnight(_: Path) -> None:
     row(result.history[0][1], result.history[0][0], result.objective, result.bound, result.seconds, peak.megabytes)
 
 
+def large(_: Path) -> None:
+    """Plan 14 days for 400 sites in 10 s, which must keep the limit and have trips on every day."""
+    row("pick-ups", "most stops", "cost", "days with trips", "seconds")
+    case = fortnight_case(400)
+    for pickups, stops in product((False, True), (1, 3)):
+        result = solve("week", case.with_settings(pickups=pickups, max_stops=stops), time_limit=10)
+        row(pickups, stops, result.objective, len({trip["day"] for trip in result.lists["trips"]}), result.seconds)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {part.__name__: part for part in (auto, decomposition, solvers, fortnight)})
+    run_parts(__doc__, {part.__name__: part for part in (auto, decomposition, solvers, tours, fortnight, large)})

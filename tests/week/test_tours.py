@@ -171,7 +171,7 @@ def test_forced_stops_share_a_truck_if_its_time_allows():
 def test_a_site_out_of_reach_is_named():
     result = plan(week(BOTH, FRESH, max_stops=2, max_truck_minutes=21))
     assert stops(result) == [(1, 1, 0, "A")]
-    assert any(problem.message.startswith("No truck gets to B ") for problem in result.problems)
+    assert any(problem.column == "max_truck_minutes" and "B" in problem.message for problem in result.problems)
 
 
 def test_decomposition_refuses_by_name():

@@ -4,15 +4,18 @@ import heapq
 import math
 import time
 from collections import Counter, defaultdict
-from itertools import starmap
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from engine.case.case import Matrix
 from engine.models.week.forced import forced_tours
 from engine.models.week.ledger import plan_from_shipments
 from engine.models.week.plan import Choice, Need, Plan, Shipment, Tour, Trip
 from engine.models.week.problem import WeekProblem
+from engine.models.week.roads import Stops
 
 DAYS_AHEAD = 3
 
@@ -22,9 +25,7 @@ class _Offer(NamedTuple):
 
     is_optional: bool  # A forced truck sorts before any other.
     loss: float  # The cost of the trips, less the shortage that they avoid.
-    order: int  # The truck's position in the day's list, which breaks ties.
-    truck: Trip
-    trips: list[Trip]
+    site: int
 
 
 def greedy_plan(problem: WeekProblem, deadline: float = math.inf) -> Plan:
@@ -33,18 +34,12 @@ def greedy_plan(problem: WeekProblem, deadline: float = math.inf) -> Plan:
     Days not reached by the deadline get only their forced trips.
     """
     packer = _Packer(problem)
-    trips_by_truck: dict[int, dict[Trip, list[Trip]]] = defaultdict(lambda: defaultdict(list))
-    for trip in problem.possible_trips:
-        trips_by_truck[trip.day][problem.truck_of(trip)].append(trip)
-    tours = forced_tours(problem) if problem.has_tours else []
+    tours = forced_tours(problem)
     for day in problem.days:
         if time.monotonic() > deadline:
             break
-        if problem.has_tours:
-            driven = _send_tours(problem, packer, day, trips_by_truck[day], [t for t in tours if t.day == day])
-            tours = [*(tour for tour in tours if tour.day != day), *driven]
-        else:
-            _send_trucks(problem, packer, day, trips_by_truck[day])
+        forced, send = [tour for tour in tours if tour.day == day], _send_tours if problem.has_tours else _send_trucks
+        tours = [*(tour for tour in tours if tour.day != day), *send(_Day(problem, packer, day), forced)]
     packer.substitute_from_opening_stock()
     return plan_from_shipments(problem, packer.shipments, packer.served, tours)
 
@@ -54,73 +49,90 @@ def met_from_opening_stock(problem: WeekProblem) -> Counter[Choice]:
     return _Packer(problem).served
 
 
-def _send_trucks(problem: WeekProblem, packer: "_Packer", day: int, trips_by_truck: dict[Trip, list[Trip]]) -> None:
-    worth = {site: packer.worth(site, day) for site in packer.needs_at}
-    cost = {trip: problem.trip_cost(trip) for trips in trips_by_truck.values() for trip in trips}
+class _Day:
+    """What a visit to each site is still worth on one day, as its trucks are loaded one by one."""
 
-    def offer(order: int, truck: Trip) -> _Offer:
-        gains = {trip: worth.get(trip.site, 0) - cost[trip] for trip in trips_by_truck[truck]}
-        taken = [trip for trip, gain in gains.items() if trip == truck or gain > 0]
-        return _Offer(truck not in problem.forced, -sum(gains[trip] for trip in taken), order, truck, taken)
+    def __init__(self, problem: WeekProblem, packer: "_Packer", day: int) -> None:
+        self.problem, self.packer, self.day, self.costs = problem, packer, day, problem.trip_costs(day)
+        self.may_stop = problem.is_possible[day, :, problem.centre].copy()
+        self.worth, self.due = np.zeros((2, len(self.costs)))
+        self._weigh(range(len(self.costs)))
 
-    waiting, sent = sorted(starmap(offer, enumerate(trips_by_truck))), 0
-    while waiting and sent < problem.trucks(day):
-        # Loading only makes other offers worse, so the first is the best if it has not changed.
-        best = offer(waiting[0].order, waiting[0].truck)
+    def room_left(self, stops: Stops) -> float:
+        """Return the room on a truck once it holds what its stops need today."""
+        return float(self.packer.room - self.due[list(stops)].sum())
+
+    def gain(self, stops: Stops) -> float:
+        """Return what a truck and its pick-ups save, less their cost."""
+        own = self.worth[list(stops)].sum() - self.problem.tour_cost(Tour(self.day, stops))
+        return float(own + self._pick_ups(stops)[1].sum())
+
+    def send(self, stops: Stops) -> Tour:
+        """Load a truck for its stops and their pick-ups."""
+        tour, guests = Tour(self.day, stops), self._pick_ups(stops)[0].tolist()
+        pick_ups = [Trip(self.day, guest, stops[self.costs[guest, stops].argmin()]) for guest in guests]
+        self.packer.load(sorted([*self.problem.stops_of(tour), *pick_ups]))
+        self._weigh([*stops, *guests])
+        self.may_stop[list(stops)] = False
+        return tour
+
+    def _pick_ups(self, stops: Stops) -> tuple[NDArray[np.intp], Matrix]:
+        """Return the sites that gain most by picking up from these stops, until the truck is full, and their gains."""
+        gains = self.worth - self.costs[:, stops].min(axis=1)
+        gains[list(stops)] = 0
+        guests = np.flatnonzero(gains > 0)
+        guests = guests[np.argsort(-gains[guests], kind="stable")]
+        guests = guests[self.due[guests].cumsum() - self.due[guests] < self.room_left(stops)]
+        return guests, gains[guests]
+
+    def _weigh(self, sites: Iterable[int]) -> None:
+        for site in sites:
+            self.worth[site], self.due[site] = self.packer.worth(site, self.day), self.packer.due(site, self.day)
+
+
+def _send_trucks(today: _Day, forced: list[Tour]) -> list[Tour]:
+    """Send trucks with one stop, the best first."""
+
+    def offer(site: int) -> _Offer:
+        return _Offer(Tour(today.day, (site,)) not in forced, -today.gain((site,)), site)
+
+    waiting, tours = sorted(map(offer, np.flatnonzero(today.may_stop).tolist())), list[Tour]()
+    while waiting and len(tours) < today.problem.trucks(today.day):
+        # Loading mostly makes other offers worse, so the first counts as the best if it has not changed.
+        best = offer(waiting[0].site)
         if best != waiting[0]:
             heapq.heapreplace(waiting, best)
-            continue
-        if best.is_optional and best.loss >= 0:
-            return
-        packer.load(heapq.heappop(waiting).trips)
-        worth |= {trip.site: packer.worth(trip.site, day) for trip in best.trips}
-        sent += 1
+        elif best.is_optional and best.loss >= 0:
+            break
+        else:
+            tours.append(today.send((heapq.heappop(waiting).site,)))
+    return tours
 
 
-def _send_tours(
-    problem: WeekProblem, packer: "_Packer", day: int, trips_by_truck: dict[Trip, list[Trip]], forced: list[Tour]
-) -> list[Tour]:
+def _send_tours(today: _Day, forced: list[Tour]) -> list[Tour]:
     """Grow each forced tour, and then a tour from each site in order of gain, by the stops that pay most."""
-    roads, rate, sites = problem.roads, problem.settings.trip_cost_per_minute, range(len(problem.case.sites))
-    worth = np.array([packer.worth(site, day) for site in sites], dtype=float)
-    is_open = np.array([Trip(day, site, problem.centre) in trips_by_truck for site in sites])
-    is_open[[site for tour in forced for site in tour.stops]] = False
+    problem = today.problem
+    today.may_stop[[site for tour in forced for site in tour.stops]] = False
 
-    def gains(stops: tuple[int, ...]) -> np.ndarray:
-        extra = roads.insertions(stops)
-        fits = np.isfinite(extra) & is_open
-        return np.where(fits, worth - rate * np.where(fits, extra, 0), -math.inf)
+    def gains(stops: Stops) -> Matrix:
+        extra = problem.roads.insertions(stops)
+        fits = np.isfinite(extra) & today.may_stop
+        return np.where(fits, today.worth - problem.settings.trip_cost_per_minute * np.where(fits, extra, 0), -math.inf)
 
-    def grown(stops: tuple[int, ...]) -> tuple[int, ...]:
-        while sum(packer.due(site, day) for site in stops) < packer.room and (gain := gains(stops)).max() > 0:
-            at, site = divmod(int(gain.argmax()), len(sites))
+    def grown(stops: Stops) -> Stops:
+        while today.room_left(stops) > 0 and (gain := gains(stops)).max() > 0:
+            at, site = divmod(int(gain.argmax()), gain.shape[1])
             stops = (*stops[:at], site, *stops[at:])
         return stops
 
-    def send(stops: tuple[int, ...], *, is_forced: bool) -> bool:
-        trips = {site: Trip(day, site, problem.centre) for site in stops}
-        gain = worth[list(stops)].sum() - problem.tour_cost(Tour(day, stops))
-        offered = [trip for stop in trips.values() for trip in trips_by_truck.get(stop, ())]
-        for trip in sorted(offered, key=problem.trip_cost):
-            if trip.site not in trips and (saved := worth[trip.site] - problem.trip_cost(trip)) > 0:
-                trips[trip.site], gain = trip, gain + saved
-        if gain <= 0 and not is_forced:
-            return False
-        packer.load(list(trips.values()))
-        worth[list(trips)], is_open[list(stops)] = [packer.worth(site, day) for site in trips], False
-        return True
-
-    tours, untried = [], np.ones(len(sites), dtype=bool)
-    for tour in forced:
-        tours.append(Tour(day, grown(tour.stops)))
-        send(tours[-1].stops, is_forced=True)
-    while len(tours) < problem.trucks(day):
-        first_gains = np.where(untried & (worth > 0), gains(())[0], -math.inf)
+    tours, untried = [today.send(grown(tour.stops)) for tour in forced], today.may_stop.copy()
+    while len(tours) < problem.trucks(today.day):
+        first_gains = np.where(untried & (today.worth > 0), gains(())[0], -math.inf)
         if first_gains[first := int(first_gains.argmax())] == -math.inf:
             break
         untried[first] = False
-        if send(stops := grown((first,)), is_forced=False):
-            tours.append(Tour(day, stops))
+        if today.gain(stops := grown((first,))) > 0:
+            tours.append(today.send(stops))
     return tours
 
 
@@ -133,22 +145,25 @@ class _Packer:
         self.unmet = dict(problem.needs)
         self.substitutes_left = {need: problem.most_substitutes(need) for need in problem.needs}
         self.needs_at: dict[int, list[Need]] = defaultdict(list)
+        self.needs_on: dict[tuple[int, int], list[Need]] = defaultdict(list)
         self.value = {need: problem.shortage_cost(need) for need in problem.needs}
         self.shelves: dict[tuple[int, str], list[list[int]]] = defaultdict(list)
         for (day, batch), units in sorted(problem.arrivals.items(), key=lambda item: item[0][1]):
             self.shelves[batch.site, batch.product].append([day, batch.expiry, units])
         for need in sorted(problem.needs, key=lambda need: (not need.urgent, need)):
             self.needs_at[need.site].append(need)
-            self._take(need, need.product, need.site, need.day, problem.needs[need])
+            self.needs_on[need.site, need.day].append(need)
+            if self.shelves[need.site, need.product]:
+                self._take(need, need.product, need.site, need.day, problem.needs[need])
 
     def worth(self, site: int, day: int) -> float:
         """Estimate the shortage cost that a visit avoids. Later needs count less, as a later truck could meet them."""
-        needs = (need for need in self.needs_at[site] if 0 <= need.day - day < DAYS_AHEAD)
+        needs = (need for ahead in range(DAYS_AHEAD) for need in self.needs_on[site, day + ahead])
         return sum(self.value[n] * self.unmet[n] / 4 ** (n.day - day) for n in needs)
 
     def due(self, site: int, day: int) -> int:
         """Return the units that a site still lacks for its needs of one day."""
-        return sum(self.unmet[need] for need in self.needs_at[site] if need.day == day)
+        return sum(self.unmet[need] for need in self.needs_on[site, day])
 
     def load(self, trips: list[Trip]) -> None:
         """Load one truck for its trips: urgent needs first, then the earliest, and a day's substitutes last."""
@@ -157,7 +172,7 @@ class _Packer:
             (need, product, trip)
             for trip in trips
             for need in self.needs_at[trip.site]
-            if need.day >= trip.day and (need.urgent or need.day - trip.day < DAYS_AHEAD)
+            if need.day >= trip.day and self.unmet[need] and (need.urgent or need.day - trip.day < DAYS_AHEAD)
             for product in self._products(need)
         ]
         for need, product, trip in sorted(wanted, key=lambda load: self._turn(*load[:2])):
@@ -169,8 +184,9 @@ class _Packer:
 
     def substitute_from_opening_stock(self) -> None:
         """Meet what is still short with the other groups that each site has left of its own stock."""
+        stocked = {batch.site for _, batch in self.problem.arrivals}
         for site, needs in self.needs_at.items():
-            for need in needs:
+            for need in needs if site in stocked else ():
                 for product in self._products(need):
                     self._take(need, product, site, need.day, self.unmet[need])
 

@@ -99,14 +99,13 @@ class LagrangianRelaxation:
         self._use_saves = np.array(list(uses.values()), float)
 
     def _read_trips(self, problem: WeekProblem) -> None:
-        trips = problem.possible_trips
         self._visit_shape = len(problem.case.sites), len(self._days)
-        places = [(trip.site, problem.truck_of(trip).site, trip.day - 1) for trip in trips]
-        site, host, day = np.array(places, np.intp).reshape(-1, 3).T
+        day, site, source = np.nonzero(problem.is_possible[1:])
+        host = np.where(source == problem.centre, site, source)
         self._trip_visit, self._trip_truck = (end * len(self._days) + day for end in (site, host))
         sources = np.bincount(self._trip_visit, minlength=math.prod(self._visit_shape))
         self._has_choice = sources.reshape(self._visit_shape) > 1
-        self._trip_cost = np.array([problem.trip_cost(trip) for trip in trips], float)
+        self._trip_cost = problem.leg_costs[source, site]
         self._trucks = np.array([problem.trucks(day) * problem.roads.max_stops for day in problem.days])
         if problem.has_tours:
             self._trip_cost[site == host] = _least_stop_costs(problem, site[site == host])

@@ -1,6 +1,7 @@
 """The week study's methods, which combine the greedy plan, annealing, neighbourhood search and the exact model."""
 
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -33,6 +34,11 @@ PATIENCE = 4
 FEW_TRIPS, SOME_TRIPS = 250, 400
 # In less time than this, branching on a large model adds nothing to the bound of its relaxation.
 LEAST_PROVING_SECONDS = 25
+# A model with more columns than this is built only if there is a second for each COLUMNS_A_SECOND of them.
+FEW_COLUMNS, COLUMNS_A_SECOND = 100_000, 2000
+# The work that cannot be stopped, in times the pricing of one plan: listing the result, and one annealing's set-up,
+# plan and price.
+PRICINGS_A_RESULT, PRICINGS_AN_ANNEALING = 4, 6
 
 
 class _WeekSearch:
@@ -41,7 +47,10 @@ class _WeekSearch:
     def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
         self.problem, self._budget, self._starts = problem, budget, starts
         first = greedy_plan(problem, budget.deadline + GRACE_SECONDS)
+        started = time.monotonic()
         self.best = Incumbent(partial(price, problem), budget, [*starts, first])
+        self.pricing_seconds = (time.monotonic() - started) / (len(starts) + 1)
+        self._budget = self.sooner(budget, PRICINGS_A_RESULT)
         self.relaxed: dict[Trip, float] = {}
         self._model: WeekModel | None = None
         self._building = threading.Lock()
@@ -57,10 +66,14 @@ class _WeekSearch:
                     self.offer(self._model.solve(self._budget, trips, free=(), tours=plan.tours)[0])
             return self._model
 
-    @property
-    def has_model(self) -> bool:
-        """Whether the week has a whole model, which it lacks if there are too many tours to list."""
-        return not self.problem.has_tours or self.problem.possible_tours is not None
+    def sooner(self, budget: Budget, pricings: float) -> Budget:
+        """Return the budget less the time for pricing some plans, which on a large week is seconds."""
+        return replace(budget, deadline=budget.deadline - pricings * self.pricing_seconds)
+
+    def has_time_for_model(self, budget: Budget, trips: int) -> bool:
+        """Return whether a model with so many trips could be of use. Not every step of building one can be stopped."""
+        columns = 2 * trips + sum(need.day for need in self.problem.needs)
+        return columns <= max(FEW_COLUMNS, COLUMNS_A_SECOND * budget.seconds_left)
 
     @cached_property
     def timetables(self) -> Timetables:
@@ -85,9 +98,12 @@ class _WeekSearch:
         self.offer(plan)
         return plan
 
-    def reloaded(self, plan: Plan, budget: Budget) -> Plan:
-        """Return the plan's trips with their optimal loads, which the annealing's fill only comes near."""
-        model = WeekModel(self.problem, budget, within=plan) if self.problem.has_tours else self.model
+    def reloaded(self, plan: Plan, budget: Budget, *, alone: bool = False) -> Plan:
+        """Return the plan's trips with their optimal loads, which the annealing's fill only comes near.
+
+        With `alone`, or with tours, a model of only these trips is built instead of the whole one.
+        """
+        model = WeekModel(self.problem, budget, within=plan) if alone or self.problem.has_tours else self.model
         found = model.solve(budget, plan.trips, free=(), tours=plan.tours)[0] or plan
         self.offer(found)
         return found
@@ -137,23 +153,30 @@ def _improved(
     improve: Callable[[_WeekSearch, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
 ) -> Outcome[Plan]:
     week = _WeekSearch(problem, budget, starts)
+    budget = week.sooner(budget, PRICINGS_A_RESULT)
     with suppress(OutOfTime):
-        (improve if week.has_model else _anneal_only)(week, budget)
+        has_model = improve is _by_halves or week.has_time_for_model(budget, int(problem.is_possible.sum()))
+        if not has_model or (problem.has_tours and problem.possible_tours is None):
+            improve = _anneal_only
+        improve(week, budget)
     return week.best.outcome()
 
 
 def _anneal_only(week: _WeekSearch, budget: Budget) -> None:
-    """Anneal and load the result time after time, for a week that has too many tours for a model."""
+    """Anneal time after time, for a week that is too large for a whole model. Load each result if there is time."""
+    week.bound_quickly(week.sooner(budget, 1))
+    can_reload = week.has_time_for_model(budget, len(week.plan.trips))
 
     def chain(number: int, share: Budget) -> None:
-        if number == 0:
-            week.bound_quickly(share)
         run = 0
-        while not (share.spent or week.best.settled or (run and share.iterations is not None)):
-            week.reloaded(week.anneal(share.part(LONE_ANNEALING_SHARE), number, run), share)
+        while not (week.best.settled or (run and share.iterations is not None)):
+            annealing = week.sooner(share, PRICINGS_AN_ANNEALING)
+            plan = week.anneal(annealing.part(LONE_ANNEALING_SHARE) if can_reload else annealing, number, run)
+            if can_reload:
+                week.reloaded(plan, share, alone=True)
             run += 1
 
-    if budget.iterations is None:
+    if can_reload and budget.iterations is None:
         share_out([partial(chain, number) for number in range(chain_count(budget))], budget)
     else:
         chain(0, budget)

@@ -32,7 +32,7 @@ class Timetables:
 
     def __init__(self, problem: WeekProblem) -> None:
         self.problem, self._at_hand = problem, met_from_opening_stock(problem)
-        self.sites = sorted({trip.site for trip in problem.possible_trips})
+        self.sites = np.flatnonzero(problem.is_possible.any(axis=(0, 2))).tolist()
         self.column = {site: column for column, site in enumerate(self.sites)}
         wanted = Counter({need: n for need, n in problem.needs.items() if need.site in self.column})
         wanted -= Counter({need: units for (need, _), units in self._at_hand.items()})
@@ -76,8 +76,9 @@ class Timetables:
         A site keeps one source a day. A forced trip wins over a free one, and the site's own truck over a pick-up.
         """
         timetable, problem = np.full(self.data.forced.shape, NONE), self.problem
-        possible = {*trips, *problem.forced}.intersection(problem.possible_trips)
-        for trip in sorted(possible, key=lambda trip: (trip in problem.forced, trip.source == problem.centre, trip)):
+        forced = set(problem.forced)
+        possible = {trip for trip in (*trips, *problem.forced) if problem.is_possible[trip]}
+        for trip in sorted(possible, key=lambda trip: (trip in forced, trip.source == problem.centre, trip)):
             day, site, carrier = self._cell(trip)
             timetable[day, site] = carrier
         days, sites = np.nonzero(timetable != NONE)
@@ -121,14 +122,12 @@ class Timetables:
         return Trip(day, self.sites[column], self.problem.centre if carrier == column else self.sites[carrier])
 
     def _trip_arrays(self) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_]]:
-        days, sites = len(self.problem.days) + 1, len(self.sites)
-        trip_cost, allowed = np.zeros((sites, sites)), np.zeros((days, sites, sites), dtype=bool)
-        for trip in self.problem.possible_trips:
-            cell = self._cell(trip)
-            allowed[cell], trip_cost[cell[1:]] = True, self.problem.trip_cost(trip)
-        if self.problem.has_tours:
-            np.fill_diagonal(trip_cost, 0)
-        forced = np.zeros((days, sites), dtype=bool)
+        problem, sites, own = self.problem, self.sites, np.arange(len(self.sites))
+        allowed = np.ascontiguousarray(problem.is_possible[:, sites][:, :, sites])
+        allowed[:, own, own] = problem.is_possible[:, sites, problem.centre]
+        trip_cost = np.ascontiguousarray(problem.leg_costs[np.ix_(sites, sites)].T, dtype=float)
+        trip_cost[own, own] = 0 if problem.has_tours else problem.leg_costs[problem.centre, sites]
+        forced = np.zeros(allowed.shape[:2], dtype=bool)
         for trip in self.problem.forced:
             forced[self._cell(trip)[:2]] = True
         return trip_cost, allowed, forced

@@ -4,10 +4,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from engine.case.case import Matrix
 from engine.models.evaluation import Evaluation, Record, Records, finite
 from engine.models.week.ledger import Ledger, deliveries, ledger_of
 from engine.models.week.plan import Batch, Need, Plan, Shipment, Tour, Trip
@@ -26,7 +28,10 @@ class _Causes:
         self.spare = self._spare_batches()
         self.first_spare, self.choices = cache(self._first_spare), cache(self._choices)
         self.suppliable: dict[int, list[Need]] = defaultdict(list)
+        self.wanting: dict[str, list[Need]] = defaultdict(list)
         for need, units in ledger.short.items():
+            for product in self.choices(need):
+                self.wanting[product].append(need)
             if units > 0 and self._first_spare_for(need) <= need.day:
                 self.suppliable[need.site].append(need)
         self.too_dear = self._open_days()
@@ -47,17 +52,18 @@ class _Causes:
         arrival = min(day for day in problem.days if batch in self.ledger.stock[day])
         wanting = [
             need
-            for need in self.ledger.short
+            for need in self.wanting[batch.product]
             if arrival <= need.day <= batch.expiry and batch.site in (problem.centre, need.site)
-            if batch.product in self.choices(need)
         ]
         # An order that came when none of the batch was left, before more of it arrived, could not have had it.
-        causes = [cause for need in wanting if (cause := self.of_shortage(need)) != NO_SUPPLY]
-        return causes[0] if causes else NO_DEMAND if batch.site == problem.centre or not wanting else None
+        causes = (cause for need in wanting if (cause := self.of_shortage(need)) != NO_SUPPLY)
+        return next(causes, NO_DEMAND if batch.site == problem.centre or not wanting else None)
 
     def _choices(self, need: Need) -> dict[str, float]:
         """The products that could still meet a unit of a need, and what each would save."""
         problem, shortage = self.problem, self.problem.shortage_cost(need)
+        if not problem.substitution.is_on:
+            return {need.product: shortage}
         has_room = self.ledger.substituted.get(need, 0) < problem.most_substitutes(need)
         ranks = problem.ranks(need) if need in problem.needs else {need.product: 0}
         saved = {product: shortage - problem.substitution_cost(need, product) for product in ranks}
@@ -82,21 +88,19 @@ class _Causes:
 
     def _open_days(self) -> dict[int, dict[int, bool]]:
         """For each site that is short, the days on which a trip has room, and whether every such trip is too dear."""
-        cheapest: dict[tuple[int, int], float] = {}
-        problem, stop_costs = self.problem, cache(self._stop_costs)
-        for trip in problem.possible_trips if self.suppliable else ():
-            day, site, source = trip
-            if site in self.suppliable:
-                cost = stop_costs(day)[site if source == problem.centre else source]
-                cost += 0 if source == problem.centre or trip in self.made else problem.trip_cost(trip)
-                if cost < cheapest.get((site, day), math.inf):
-                    cheapest[site, day] = cost
-        days: dict[int, dict[int, bool]] = defaultdict(dict)
-        for (site, day), cost in cheapest.items():
-            days[site][day] = cost >= self._most_saved(site, day)
+        problem, days = self.problem, defaultdict[int, dict[int, bool]](dict)
+        for day in problem.days if self.suppliable else ():
+            stop_costs, costs = self._stop_costs(day), problem.trip_costs(day)
+            for _, site, source in (trip for trip in self.made if trip.day == day and problem.is_possible[trip]):
+                costs[site, source] = 0
+            costs += stop_costs
+            costs[:, problem.centre] = np.where(problem.is_possible[day, :, problem.centre], stop_costs, math.inf)
+            cheapest = costs.min(axis=1).tolist()
+            for site in (site for site in self.suppliable if cheapest[site] < math.inf):
+                days[site][day] = not any(total > cheapest[site] for total in accumulate(self._savings(site, day)))
         return days
 
-    def _stop_costs(self, day: int) -> list[float]:
+    def _stop_costs(self, day: int) -> Matrix:
         """For each site, what it would add to have a truck with room stop there, which is infinite if none can."""
         problem, tours = self.problem, [tour for tour in self.tours if tour.day == day]
         offered = [*tours, Tour(day, ())] if len(tours) < problem.trucks(day) else tours
@@ -107,14 +111,13 @@ class _Causes:
         for tour in tours:
             extra[list(tour.stops)] = 0 if tour in with_room else math.inf
         extra[np.isfinite(extra)] *= problem.settings.trip_cost_per_minute
-        return list(extra.tolist())
+        return extra
 
-    def _most_saved(self, site: int, day: int) -> float:
-        def saved(need: Need) -> float:
-            choices = self.choices(need).items()
-            return max((gain for product, gain in choices if self.first_spare(product, need.day) <= day), default=0)
-
-        return sum(saved(need) * self.ledger.short[need] for need in self.suppliable[site] if day <= need.day)
+    def _savings(self, site: int, day: int) -> Iterator[float]:
+        """Yield the most that a visit on a day could save on each of the site's shortages."""
+        for need in (need for need in self.suppliable[site] if day <= need.day):
+            gains = (gain for item, gain in self.choices(need).items() if self.first_spare(item, need.day) <= day)
+            yield max(gains, default=0) * self.ledger.short[need]
 
 
 def price(problem: WeekProblem, plan: Plan, ledger: Ledger | None = None) -> Evaluation:

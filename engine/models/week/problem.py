@@ -5,11 +5,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from engine.case.blood import general_product
-from engine.case.case import Case
+from engine.case.case import Case, Matrix
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import Settings
 from engine.case.substitution import Substitution
@@ -153,9 +156,8 @@ class WeekProblem:
         return self.leg_cost(trip.source, trip.site)
 
     def leg_cost(self, start: int, end: int) -> float:
-        """Return the cost of driving between two sites. With no road it is nothing, and the rules report that."""
-        minutes = float(self.travel.minutes[start, end])
-        return self.settings.trip_cost_per_minute * minutes if math.isfinite(minutes) else 0.0
+        """Return the cost of driving between two sites."""
+        return float(self.leg_costs[start, end])
 
     def tour_cost(self, tour: Tour) -> float:
         """Return the cost of driving from the centre to a tour's last stop."""
@@ -206,7 +208,7 @@ class WeekProblem:
     @cached_property
     def possible_tours(self) -> list[Tour] | None:
         """Each set of possible stops that one truck can make, in its cheapest order, or None if there are too many."""
-        stops = {trip[:2] for trip in self.possible_trips if trip.source == self.centre}
+        stops = {(day, site) for day, site in np.argwhere(self.is_possible[:, :, self.centre]).tolist()}
         days, sites = sorted({day for day, _ in stops}), sorted({site for _, site in stops})
         orders = self.roads.cheapest_tours(sites, MOST_TOURS // max(len(days), 1))
         if orders is None:
@@ -214,25 +216,38 @@ class WeekProblem:
         return [Tour(day, order) for day in days for order in orders if all((day, site) in stops for site in order)]
 
     @cached_property
+    def is_possible(self) -> NDArray[np.bool_]:
+        """A flag by day, site and source for each of `possible_trips`, of which a large week has a million."""
+        sites, centre = range(len(self.case.sites)), self.centre
+        can_host = np.array([bool(site.can_host and self.settings.pickups) for site in self.case.sites])
+        minutes = self.travel.minutes.T
+        has_way = can_host & np.isfinite(minutes) & (minutes <= tolerant(limit(self.settings.max_pickup_minutes)))
+        has_way[:, centre] = [not self.why_not(Trip(1, site, centre)) for site in sites]
+        has_way[centre], has_way[sites, sites] = False, False
+        is_open = has_way & np.array([False, *(self.trucks(day) > 0 for day in self.days)])[:, None, None]
+        is_useful = np.zeros_like(is_open)
+        for day, site in {need[:2] for need in self.needs}:
+            is_useful[: day + 1, site] = True
+        is_useful[:, :, centre] |= self.has_tours and self.may_have_shortcuts
+        for trip, is_forced in self.locks.items():
+            is_open[trip], is_useful[trip] = is_open[trip] and is_forced, True
+        possible = is_open & is_useful & (is_open[:, None, :, centre] | (np.array(sites) == centre))
+        possible[:, :, centre] |= possible.any(axis=1) & is_open[:, :, centre]
+        return np.asarray(possible)
+
+    @cached_property
     def possible_trips(self) -> list[Trip]:
         """The trips that are allowed, and are forced, able to meet some need, or possibly a shortcut for a tour."""
-        last_need = {need.site: need.day for need in sorted(self.needs)}
-        hosts = [number for number, site in enumerate(self.case.sites) if site.can_host and self.settings.pickups]
+        return [Trip(*trip) for trip in np.argwhere(self.is_possible).tolist()]
 
-        @cache
-        def has_way(site: int, source: int) -> bool:
-            return not self.why_not(Trip(1, site, source))
+    def trip_costs(self, day: int) -> Matrix:
+        """Return `trip_cost` for a day by site and source. It is infinite where the trip is not possible."""
+        return np.where(self.is_possible[day], self.leg_costs.T, math.inf)
 
-        def is_open(trip: Trip) -> bool:
-            return has_way(trip.site, trip.source) and self.locks.get(trip, True) and trip.day in days
-
-        days, sources = {day for day in self.days if self.trucks(day) > 0}, dict.fromkeys([self.centre, *hosts])
-        ways = [(site, by) for site in last_need for by in sources if has_way(site, by)]
-        trips = [Trip(day, site, by) for site, by in ways for day in range(1, last_need[site] + 1)]
-        if self.has_tours and self.may_have_shortcuts:
-            trips += [Trip(day, site, self.centre) for day in days for site in range(len(self.case.sites))]
-        trips = [trip for trip in (*trips, *self.forced) if is_open(trip) and is_open(self.truck_of(trip))]
-        return sorted({*trips, *(self.truck_of(trip) for trip in trips)})
+    @cached_property
+    def leg_costs(self) -> Matrix:
+        """The cost of driving from row to column. With no road it is nothing, and the rules report that."""
+        return self.settings.trip_cost_per_minute * np.nan_to_num(self.travel.minutes, posinf=0)
 
     @cached_property
     def forced(self) -> list[Trip]:
@@ -253,8 +268,14 @@ class WeekProblem:
         return self._rate(need.site, need.product, "shortage_cost") * self.settings.shortage_factor
 
     def _rate(self, site: int, product: str, column: str) -> float:
-        rows = self.products.get((product, self.id(site))), self.products[product, None]
-        return next((rate for row in rows if row and (rate := getattr(row, column)) is not None), 0.0)
+        if (key := (site, product, column)) not in self._rates:
+            rows = self.products.get((product, self.id(site))), self.products[product, None]
+            self._rates[key] = next((rate for row in rows if row and (rate := getattr(row, column)) is not None), 0.0)
+        return self._rates[key]
+
+    @cached_property
+    def _rates(self) -> dict[tuple[int, str, str], float]:
+        return {}
 
 
 def week_problem(case: Case) -> WeekProblem:
