@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.state.run import StudyRun, scale_of
 from dashboard.state.session import current_workspace
-from dashboard.widgets import result
+from dashboard.widgets import result, settings, status
 from dashboard.widgets.background_job import BackgroundJob, follow_job, show_failure, start_job
 from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.data.editor import table_editor
@@ -24,13 +24,37 @@ from engine.reports.content.scene import along_roads
 from engine.reports.content.view import View
 from engine.reports.findings.changes import describe_extra, standing
 from engine.reports.text import formats
-from engine.reports.views.dispatch.charts import fill_chart, timeline_chart
+from engine.reports.views.dispatch.charts import fill_chart, hours_chart, timeline_chart
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.dispatch.scene import dispatch_scene
 from engine.studies.result import Result
 
 KEY = "extras"
 SECONDS_EACH = 1.5
+SWITCHES = {
+    "reload_minutes": ("Several trips", 15, "A van may come back to the centre, reload and leave again."),
+    "min_share": ("Fair shares", 0.5, "Every hospital gets a share of its routine orders before priority counts."),
+}
+"""For each rule that is off while its setting is blank: its switch's label, the value that it starts at, and help."""
+MOST_TABS = 12
+
+
+def dispatch_controls(run: StudyRun) -> None:
+    """Fill the sidebar with the few rules that change a shift most, and fold the other settings away."""
+    workspace = current_workspace()
+    with st.sidebar:
+        for name, (label, usual, help) in SWITCHES.items():
+            key, is_on = f"switch.dispatch.{name}", getattr(workspace.case.settings_for("dispatch"), name) is not None
+            own = getattr(workspace.loaded.settings_for("dispatch"), name)
+            value = None if is_on else usual if own is None else own
+            st.session_state[key] = is_on
+            with st.container():
+                st.toggle(label, key=key, help=help, on_change=workspace.change_setting, args=(name, value))
+                settings.controls("dispatch", [name] if is_on else [])
+        settings.sliders("dispatch", ["pickups", "substitution", "urgent_deadline_minutes"])
+        with st.container():
+            settings.all_settings("dispatch", without=list(SWITCHES))
+        status.search_options(run)
 
 
 def _marginal_gains(run: StudyRun) -> None:
@@ -67,9 +91,9 @@ def _outcome(run: StudyRun, started: BackgroundJob) -> None:
         return
     for column, extra in zip(st.columns(len(found.extras), border=True), found.extras, strict=True):
         column.markdown(f"**{escape_markdown(extra.label)}**  \n{escape_markdown(describe_extra(extra))}")
-    if run.result and rank(run.result)[:2] < rank(found.baseline)[:2]:
+    if run.result and rank(run.result)[:3] < rank(found.baseline)[:3]:
         st.warning("**Out of date.** These gains are against an earlier plan, and the plan shown is already better.")
-    elif run.result and rank(found.baseline)[:2] < rank(run.result)[:2]:
+    elif run.result and rank(found.baseline)[:3] < rank(run.result)[:3]:
         with st.container(horizontal=True, vertical_alignment="center"):
             better = f"With nothing added, a better plan was found: {standing(found.baseline)}."
             st.markdown(escape_markdown(f"{better} The gains above are on top of it."))
@@ -97,7 +121,8 @@ def dispatch_result(run: StudyRun) -> None:
 
 def _editor() -> None:
     workspace = current_workspace()
-    table_editor(workspace, ("vehicles", "orders", "stock"), "Change the vans, orders or stock")
+    tables = ("vehicles", "orders", "stock", "sites", "products")
+    table_editor(workspace, tables, "Change the vans, orders, stock or hours")
     if workspace.checked.case is None:
         show_problems(workspace.checked.problems, "**Correct these, and the plan will follow.**")
 
@@ -133,7 +158,10 @@ def _below_the_map(run: StudyRun, plan: Result, view: View, shift: int) -> None:
     with st.container():
         _marginal_gains(run)
     with st.container():
-        for handout in view.handouts:
+        # A tab for each of many hospitals would slow every redraw, and their notes are one click away above.
+        for handout in (
+            each for each in view.handouts if each.name != "delivery_notes" or len(each.slips) <= MOST_TABS
+        ):
             show_handout(handout, day.shift_name(shift))
     with st.container():
         compare_methods(run)
@@ -147,6 +175,10 @@ def _charts(day: Day, shift: int) -> None:
         show_chart(timeline_chart(day, shift), "timeline")
     else:
         st.caption("No van leaves in this shift.")
+    if (hours := hours_chart(day, shift)).rows:
+        st.subheader("Each hospital's receiving hours", anchor=False)
+        st.caption("Routine units are unloaded within the hours. A stop with only urgent units ignores them.")
+        show_chart(hours, "hours")
     if day.fills_by("site"):
         st.subheader("Fill by hospital and product", anchor=False)
         period = " over the whole day" if len(day.shifts) > 1 else ""

@@ -14,7 +14,7 @@ from dashboard.widgets.text import escape_markdown
 from engine.analysis.ranking import proving_method, rank
 from engine.reports.findings.changes import describe_change, describe_lock_cost, describe_proof
 from engine.reports.text.names import nouns_of
-from engine.reports.views.common import objective_text
+from engine.reports.views.common import is_proved, objective_text
 from engine.studies.solving import SOLVERS, methods_of
 
 
@@ -43,7 +43,7 @@ def search_status(run: StudyRun, hint: str) -> None:
                 "Prove its quality",
                 key="prove",
                 on_click=run.prove,
-                disabled=current.status == "optimal",
+                disabled=is_proved(current),
                 help=f"Works out, for up to {seconds}, how much {better} any plan could possibly be.",
             )
 

@@ -33,8 +33,9 @@ def plan(urgent=2, routine=3):
 
 def test_the_manifest_marks_irradiation_at_both_stops_in_clock_times():
     manifest = view_of(plan()).handouts[0]
-    assert manifest.slips[0].table.rows[:2] == (
-        ("1. I", "23:54", "IRRADIATE", "o0", "P", 2, "Reload for stop 2"),
+    assert manifest.slips[0].table.rows[:3] == (
+        ("Centre", "", "LOAD", "", "P", 5, ""),
+        ("1. I", "23:54", "IRRADIATE", "o0", "P", 2, "Take on to stop 2"),
         ("2. A", "00:07", "Deliver", "o0", "P", 2, "URGENT by 00:20, IRRADIATED"),
     )
     assert b"Leave at 23:50" in handout_page(manifest, "case")

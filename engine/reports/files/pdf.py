@@ -26,12 +26,13 @@ from engine.reports.files.png import section_pictures
 from engine.reports.findings.groups import group_sections
 from engine.reports.findings.hospital import levels_sections
 from engine.reports.pictures.canvas import STAND_IN, printable
-from engine.reports.pictures.charts import chart_picture, timeline_picture
+from engine.reports.pictures.charts import chart_picture, timeline_pictures
 from engine.reports.pictures.map import NO_MAP, map_picture
 from engine.reports.text import formats
 from engine.reports.text.formats import Calendar
 from engine.reports.text.names import case_title
 from engine.reports.views import inputs, view_of
+from engine.reports.views.dispatch.charts import hours_chart, timeline_chart
 from engine.reports.views.dispatch.day import Day
 from engine.reports.views.week.charts import stock_bars
 from engine.reports.views.week.tables import group_records
@@ -132,7 +133,10 @@ def _stock(result: Result) -> Pictures:
 def _timelines(result: Result) -> Pictures:
     day = Day(result)
     return [
-        (day.shift_name(shift), timeline_picture(day, shift)) for shift in day.shifts if day.during("routes", shift)
+        (f"{day.shift_name(shift)}: {subject}", png)
+        for shift in day.shifts
+        for subject, chart in (("each van", timeline_chart), ("receiving hours", hours_chart))
+        for png in timeline_pictures(chart(day, shift))
     ]
 
 

@@ -1,6 +1,7 @@
 """Charts and timelines as pictures."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,14 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
-from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Tornado, Values, coloured, is_horizontal
 from engine.reports.pictures.canvas import INK, MUTED, picture, wrapped
-from engine.reports.views.dispatch.day import Day
+from engine.reports.screen.chart_kinds import SPAN_KINDS, STOPPED, Span, SpanKind, Timeline
 
 TALLEST = 8.0
 MOST_UPRIGHT_NAMES = 14
@@ -112,42 +113,49 @@ def _name_categories(axes: Axes, chart: Bars | Tornado | Intervals) -> None:
         (axes.yaxis if chart.horizontal else axes.xaxis).set_label_text(wrapped(chart.category_title, 60))
 
 
-def timeline_picture(day: Day, shift: int) -> bytes:
-    """Draw each van's trip in one shift along the clock, as a PNG."""
-    return picture(partial(_draw_timeline, day, shift), min(0.6 + 0.42 * len(day.during("routes", shift)), TALLEST))
+def timeline_pictures(chart: Timeline) -> list[bytes]:
+    """Draw a timeline as PNGs, each with as many rows as fit on a page."""
+    inches = 0.24 if chart.is_compact else 0.42
+    most = int((TALLEST - 0.6) / inches)
+    pages = (replace(chart, rows=chart.rows[first : first + most]) for first in range(0, len(chart.rows), most))
+    return [picture(partial(_draw_timeline, page), 0.6 + inches * len(page.rows)) for page in pages]
 
 
-def _draw_timeline(day: Day, shift: int, figure: Figure) -> None:
+def _draw_timeline(chart: Timeline, figure: Figure) -> None:
     figure.set_layout_engine("constrained")
-    axes, routes = figure.add_subplot(), day.during("routes", shift)
-    for row, route in enumerate(routes):
-        _draw_van(axes, day, row, route)
-    axes.set_yticks(range(len(routes)), [wrapped(route["vehicle"], 22) for route in routes])
-    axes.set_ylim(len(routes) - 0.5, -0.6)
-    axes.set_xlim(left=0)
-    axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 1.5, 3, 6, 10], integer=True))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda minute, _: day.clock(shift, minute)))
-    axes.xaxis.grid(True)
-    key = {
-        "At a numbered stop": Line2D([], [], color=colours.NEUTRAL, linewidth=6),
-        "Deadline, joined to its stop": Line2D([], [], color=colours.ALERT, marker="v", ms=4, linewidth=0.6),
-        "Due back": Line2D([], [], color=colours.NEUTRAL, marker="|", ms=9, linestyle=""),
-    }
-    figure.legend(key.values(), key, loc="outside upper left", ncols=3, fontsize=7)
-
-
-def _draw_van(axes: Axes, day: Day, row: int, route: Record) -> None:
-    colour = day.colours[route["vehicle"]]
-    axes.plot([route["leaves"], route["returns"]], [row, row], color=colour, linewidth=1, zorder=1)
-    if route["return_by"] is not None:
-        axes.plot(route["return_by"], row, "|", color=colours.NEUTRAL, ms=14)
-    for visit in day.of_route("visits", route):
-        arrives, leaves = visit["arrives"], visit["leaves"]
-        if arrives is None or leaves is None:
-            continue
-        axes.barh(row, leaves - arrives, 0.42, arrives, color=colour, edgecolor="white", linewidth=0.5, zorder=2)
-        number = str(visit["stop"] + 1)
-        axes.text((arrives + leaves) / 2, row, number, color="white", size=6, weight="bold", ha="center", va="center")
-        if visit["deadline"] is not None:
-            path = [arrives, arrives, visit["deadline"]], [row - 0.21, row - 0.36, row - 0.36]
+    axes, rows, key = figure.add_subplot(), chart.rows, dict[str, Any]()
+    for kind in SPAN_KINDS:
+        if spans := chart.spans(kind):
+            key[kind.name] = _draw_spans(axes, kind, spans, chart.end)
+    for row, stop in chart.spans(STOPPED):
+        if stop.deadline:
+            path = [stop.start, stop.start, stop.deadline[0]], [row - 0.21, row - 0.36, row - 0.36]
             axes.plot(*path, color=colours.ALERT, linewidth=0.6, marker="v", ms=4, markevery=[2])
+            key["Deadline, joined to its stop"] = Line2D([], [], color=colours.ALERT, marker="v", ms=4, linewidth=0.6)
+    if due_back := [(row.due_back[0], number) for number, row in enumerate(rows) if row.due_back]:
+        key["Due back"] = axes.plot(*zip(*due_back, strict=True), "|", color=colours.NEUTRAL, ms=11)[0]
+    if chart.now:
+        key[chart.now[1]] = axes.axvline(chart.now[0], color=INK, linestyle=":", linewidth=1)
+    axes.set_yticks(range(len(rows)), [wrapped(row.name, 26, 1 if chart.is_compact else 2) for row in rows])
+    axes.set_xticks(list(chart.ticks), list(chart.ticks.values()))
+    axes.set(xlim=(0, 1.02 * chart.end), ylim=(len(rows) - 0.5, -0.6))
+    axes.xaxis.grid(True)
+    figure.legend(key.values(), key, loc="outside upper left", ncols=7, fontsize=6.5, handlelength=1.4, columnspacing=1)
+
+
+def _draw_spans(axes: Axes, kind: SpanKind, spans: list[tuple[int, Span]], end: float) -> Patch | Line2D:
+    """Draw the spans of one kind, and return their symbol for the key."""
+    style: dict[str, Any] = {"facecolor": kind.colour, "edgecolor": "white", "linewidth": 0}
+    if kind.is_hatched:
+        style |= {"facecolor": "white", "edgecolor": kind.colour, "hatch": "//////", "linewidth": 0.4}
+    for row, span in spans:
+        own = {"facecolor": span.colour or style["facecolor"], "linewidth": 0.5 if span.label else style["linewidth"]}
+        length = span.end - span.start
+        axes.barh(row, length, kind.height, span.start, zorder=2, **style | own)
+        if span.label:
+            # A number that is wider than its bar would be white on white, so it goes underneath.
+            fits = length / end > 0.009 * len(span.label) + 0.002
+            place, ink = (row, "white") if fits else (row + 0.38, INK)
+            middle = span.start + length / 2
+            axes.text(middle, place, span.label, color=ink, size=5.5, weight="bold", ha="center", va="center")
+    return Patch(**style) if kind.height > 0.1 else Line2D([], [], color=kind.colour, linewidth=1)

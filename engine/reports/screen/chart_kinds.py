@@ -1,4 +1,4 @@
-"""The kinds of chart that only the dashboard draws, as plain data. Those that files draw too are in `sections`."""
+"""The kinds of chart that a page or a report asks for by name, as plain data. A section's kinds are in `sections`."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -58,37 +58,63 @@ class Heatmap:
 
 
 @dataclass(frozen=True)
-class Stop:
-    """One stop on a timeline, in minutes."""
+class SpanKind:
+    """How one kind of span is drawn on a timeline, and its name in the key. Height is a share of the row."""
 
-    label: str
-    start: float
-    end: float
-    tooltip: tuple[str, ...]
-    deadline: tuple[float, str] | None
-    """The minute by which it must be reached, and the tooltip of that mark."""
+    name: str
+    height: float
+    colour: str
+    is_hatched: bool = False
+
+
+HOURS = SpanKind("Receiving hours", 0.7, "#BFE3D0")
+DRIVING = SpanKind("Driving", 0.05, colours.NEUTRAL)
+WAITING = SpanKind("Waiting", 0.3, colours.TODAY, is_hatched=True)
+RELOADING = SpanKind("Reloading", 0.42, colours.TRUCK)
+STOPPED = SpanKind("At a numbered stop", 0.42, colours.NEUTRAL)
+OUT_OF_HOURS = SpanKind("Out of hours, with no routine units", 0.7, "#F6C9CC")
+SPAN_KINDS = (HOURS, OUT_OF_HOURS, DRIVING, WAITING, RELOADING, STOPPED)
+"""Each is drawn over those before it."""
 
 
 @dataclass(frozen=True)
-class Trip:
-    """One row of a timeline, in minutes."""
+class Span:
+    """A stretch of one row of a timeline, in minutes. With no colour of its own, it takes that of its kind."""
+
+    kind: SpanKind
+    start: float
+    end: float
+    tooltip: tuple[str, ...]
+    label: str = ""
+    colour: str = ""
+    deadline: tuple[float, str] | None = None
+    """The minute by which it must start, and the tooltip of that mark."""
+
+
+@dataclass(frozen=True)
+class TimelineRow:
+    """One row of a timeline, such as a van's shift or a hospital's hours."""
 
     name: str
-    colour: str
-    start: float | None
-    end: float | None
-    stops: tuple[Stop, ...]
-    due_back: tuple[float, str] | None
+    spans: tuple[Span, ...]
+    due_back: tuple[float, str] | None = None
     """The minute by which it must end, and the tooltip of that mark."""
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Trips along a clock that runs from minute 0 to `end`. `ticks` gives the label at each marked minute."""
+    """Rows along a clock that runs from minute 0 to `end`. `ticks` gives the label at each marked minute."""
 
-    trips: tuple[Trip, ...]
+    rows: tuple[TimelineRow, ...]
     end: float
     ticks: dict[float, str]
+    now: tuple[float, str] | None = None
+    """The minute at which the shift was planned again, and its label."""
+    is_compact: bool = False
+
+    def spans(self, kind: SpanKind) -> list[tuple[int, Span]]:
+        """Return every span of one kind, each with the number of its row."""
+        return [(number, span) for number, row in enumerate(self.rows) for span in row.spans if span.kind == kind]
 
 
 ScreenChart = Chart | Panels | Steps | Heatmap | Timeline

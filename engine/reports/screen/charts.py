@@ -13,7 +13,18 @@ from plotly.subplots import make_subplots
 
 from engine.reports.content import colours
 from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Series, Tornado, coloured, is_horizontal
-from engine.reports.screen.chart_kinds import Heatmap, LabelledBars, Panels, ScreenChart, Steps, Timeline, Trip
+from engine.reports.screen.chart_kinds import (
+    SPAN_KINDS,
+    STOPPED,
+    Heatmap,
+    LabelledBars,
+    Panels,
+    ScreenChart,
+    Span,
+    SpanKind,
+    Steps,
+    Timeline,
+)
 from engine.reports.text import formats
 
 AXIS = {"gridcolor": "rgba(128,128,128,0.2)", "zeroline": False, "automargin": True, "fixedrange": True}
@@ -186,41 +197,50 @@ def _heatmap(chart: Heatmap) -> go.Figure:
 
 
 def _timeline(chart: Timeline) -> go.Figure:
-    figure, rows = go.Figure(), list(enumerate(chart.trips))
-    for row, trip in rows:
-        _add_trip(figure, row, trip)
-    deadlines = [(row - 0.36, *stop.deadline) for row, trip in rows for stop in trip.stops if stop.deadline]
-    due_back = [(row, *trip.due_back) for row, trip in rows if trip.due_back]
+    figure, rows = go.Figure(), chart.rows
+    for kind in SPAN_KINDS:
+        if spans := chart.spans(kind):
+            _add_spans(figure, kind, spans)
+    deadlines = []
+    for row, stop in chart.spans(STOPPED):
+        if stop.deadline:
+            x, y = [stop.start, stop.start, stop.deadline[0]], [row - 0.21, row - 0.36, row - 0.36]
+            line = {"color": colours.ALERT, "width": 1}
+            figure.add_scatter(x=x, y=y, line=line, mode="lines", showlegend=False, hoverinfo="skip")
+            deadlines.append((row - 0.36, *stop.deadline))
+    due_back = [(number, *row.due_back) for number, row in enumerate(rows) if row.due_back]
     _add_marks(figure, "Deadline, joined to its stop", deadlines, "triangle-down", colours.ALERT, 11)
     _add_marks(figure, "Due back", due_back, "line-ns-open", colours.NEUTRAL, 24)
+    if chart.now:
+        line = {"color": colours.NEUTRAL, "dash": "dot"}
+        figure.add_scatter(x=[chart.now[0]] * 2, y=[-1, len(rows)], name=chart.now[1], line=line, mode="lines")
     clock = {"tickvals": list(chart.ticks), "ticktext": list(chart.ticks.values())}
     figure.update_xaxes(range=[0, 1.02 * chart.end], showgrid=True, **clock)
-    figure.update_yaxes(range=[len(rows) - 0.5, -0.6], showgrid=False, **_ticks([trip.name for trip in chart.trips]))
-    return figure.update_layout(barmode="overlay", height=90 + 62 * len(rows))
+    figure.update_yaxes(range=[len(rows) - 0.5, -0.6], showgrid=False, **_ticks([row.name for row in rows]))
+    return figure.update_layout(barmode="overlay", height=90 + (32 if chart.is_compact else 62) * len(rows))
 
 
-def _add_trip(figure: go.Figure, row: int, trip: Trip) -> None:
-    quiet = {"mode": "lines", "showlegend": False, "hoverinfo": "skip"}
-    figure.add_scatter(x=[trip.start, trip.end], y=[row, row], line={"color": trip.colour}, zorder=-1, **quiet)
+def _add_spans(figure: go.Figure, kind: SpanKind, spans: Sequence[tuple[int, Span]]) -> None:
+    marker = {
+        "color": [span.colour or kind.colour for _, span in spans],
+        "line": {"color": "white", "width": int(any(span.label for _, span in spans))},
+        "pattern": {"shape": "/", "size": 5, "solidity": 0.45, "fgcolor": kind.colour} if kind.is_hatched else None,
+    }
     figure.add_bar(
+        name=kind.name,
         orientation="h",
-        base=[stop.start for stop in trip.stops],
-        x=[stop.end - stop.start for stop in trip.stops],
-        y=[row] * len(trip.stops),
-        width=0.42,
-        marker={"color": trip.colour, "line": {"color": "white", "width": 1}},
-        text=[escape_plotly(stop.label) for stop in trip.stops],
+        base=[span.start for _, span in spans],
+        x=[span.end - span.start for _, span in spans],
+        y=[row for row, _ in spans],
+        width=kind.height,
+        marker=marker,
+        text=[escape_plotly(span.label) for _, span in spans],
         textposition="inside",
         textangle=0,
         insidetextanchor="middle",
-        hovertext=["<br>".join(map(escape_plotly, stop.tooltip)) for stop in trip.stops],
+        hovertext=["<br>".join(map(escape_plotly, span.tooltip)) for _, span in spans],
         hoverinfo="text",
-        showlegend=False,
     )
-    for stop in trip.stops:
-        if stop.deadline:
-            x, y = [stop.start, stop.start, stop.deadline[0]], [row - 0.21, row - 0.36, row - 0.36]
-            figure.add_scatter(x=x, y=y, line={"color": colours.ALERT, "width": 1}, **quiet)
 
 
 def _add_marks(

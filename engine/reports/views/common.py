@@ -84,11 +84,23 @@ def chosen_sites(result: Result) -> tuple[str, ...]:
     return (f"The {subject} at {formats.listing(names, MOST_SITES_NAMED)}.",)
 
 
+def is_proved(result: Result) -> bool:
+    """Say whether a plan is proved the best in every respect, which for dispatch includes the least driving."""
+    figures = result.proposal.figures if result.proposal else {}
+    return result.status == "optimal" and (result.study != "dispatch" or figures.get("least_driving_proved") == 1)
+
+
 def quality(result: Result) -> str:
     """Say how much better a plan could be, claiming no more than has been proved."""
     nouns, gap = nouns_of(result.study), gap_of(result)
-    if result.status == "optimal":
+    has_fair_shares = maximises(result.study) and bool(result.settings.get("min_share"))
+    if is_proved(result):
         return f"This is proven to be the {nouns.best} {nouns.plan}, to within 0.01%."
+    if result.status == "optimal":
+        ranks = (
+            "The urgent units, the fair shares and the score" if has_fair_shares else "The urgent units and the score"
+        )
+        return f"{ranks} are proven the highest possible, to within 0.01%. Less driving has not been ruled out."
     if result.method == "given":
         verb = "scored" if maximises(result.study) else "priced"
         return f"This plan was {verb} as it stands, with no search for a {nouns.better} one."
@@ -96,7 +108,8 @@ def quality(result: Result) -> str:
         return f"This is the {nouns.best} plan found; a {nouns.better} one has not been ruled out."
     share = gap_text(gap)
     if maximises(result.study):
-        return f"No plan with as many urgent units can score more than {share} higher."
+        fair = " and as much of the fair shares" if has_fair_shares else ""
+        return f"No plan with as many urgent units{fair} can score more than {share} higher."
     return f"No {nouns.plan} can be more than {share} cheaper."
 
 

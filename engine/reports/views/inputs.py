@@ -18,7 +18,12 @@ from engine.studies.result import Result
 
 DISCLAIMER = "Made with Hemoplan, a planning aid. Its figures are estimates from the inputs listed here."
 MOST_WARNINGS = 12
-WHEN_BLANK = {"freight_cost": "no freight", "road_speed_kmh": "the average speed"}
+WHEN_BLANK = {
+    "freight_cost": "no freight",
+    "road_speed_kmh": "the average speed",
+    "reload_minutes": "one trip",
+    "min_share": "off",
+}
 """What a blank means, where it is not "no limit"."""
 
 

@@ -1,13 +1,17 @@
 """A day's plan, looked up by shift, van and site."""
 
+import datetime
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from engine.case.tables import Order, Vehicle
+from engine.case.reading.cells.clock import minute_of_day
+from engine.case.tables import Order, Stock, Vehicle
 from engine.models.dispatch.evaluate import clock
 from engine.models.dispatch.problem import Shift, dispatch_problem
-from engine.models.evaluation import Record
+from engine.models.dispatch.stock import shift_date
+from engine.models.evaluation import Record, Records
 from engine.reports.content import colours
 from engine.studies.result import Result
 
@@ -16,7 +20,7 @@ class Day:
     """A dispatch result, with look-ups by shift, van and site."""
 
     def __init__(self, result: Result) -> None:
-        self.case, self.lists = result.case, result.lists
+        self.case, self.lists = result.case, _with_trips(result.lists)
         last = max(result.settings["shifts"] or 1, *(order.shift or 1 for order in self.case.records(Order)))
         self.shifts = range(1, last + 1)
         # By row, so that a van keeps its colour while others stay at the centre.
@@ -31,9 +35,20 @@ class Day:
         """Return the time of day at a given minute of a shift."""
         return clock(replace(self.first, number=shift), minute) or ""
 
+    def date(self, shift: int) -> datetime.date | None:
+        """Return the date on which a shift starts, if the case gives one or its stock has expiry dates."""
+        settings = self.first.settings
+        days = [_day(settings.shift_date), *(order.day for order in self.case.records(Order)[:1])]
+        days += (row.stock_date for row in self.case.records(Stock))
+        days.append(shift_date(self.case))
+        first = next((day for day in days if isinstance(day, datetime.date)), None)
+        start = (minute_of_day(settings.shift_start) or 0) + (shift - 1) * settings.shift_minutes
+        return first and first + datetime.timedelta(minutes=start)
+
     def shift_name(self, shift: int) -> str:
-        """Name a shift by its start, and by its number if the day has several."""
-        start = self.clock(shift, 0)
+        """Name a shift by its start and any date, and by its number if the day has several."""
+        date = self.date(shift)
+        start = self.clock(shift, 0) + (f" on {date:%a} {_date_text(date)}" if date else "")
         return f"Shift {shift}, from {start}" if len(self.shifts) > 1 else f"Shift from {start}"
 
     def van_name(self, record: Record) -> str:
@@ -52,6 +67,20 @@ class Day:
         """Return the records of the list `name` that belong to one van's route."""
         return [row for row in self.during(name, route["shift"]) if row["vehicle"] == route["vehicle"]]
 
+    def of_trip(self, name: str, trip: Record) -> list[Record]:
+        """Return the records of the list `name` that belong to one trip, less the reload that begins it."""
+        return [row for row in self.of_route(name, trip) if row["trip"] == trip["trip"] and not row.get("reload")]
+
+    @cached_property
+    def has_reloads(self) -> bool:
+        """Whether any van makes more than one trip."""
+        return any(visit["reload"] for visit in self.lists["visits"])
+
+    @cached_property
+    def has_expiry(self) -> bool:
+        """Whether any unit that is sent has an expiry date."""
+        return any(row["expires"] is not None for row in self.lists["deliveries"])
+
     def short_after(self, shift: int | None) -> list[Record]:
         """List what is still wanted when a shift ends. The result's own list only covers the end of the day."""
         if shift is None:
@@ -63,6 +92,19 @@ class Day:
             {"site": self.first.id(order.site), "units": order.units - sent[order.id], "urgent": order.urgent}
             for order in self.first.orders
             if order.units > sent[order.id] and (order.shift == shift or (order.shift < shift and not order.urgent))
+        ]
+
+    @cached_property
+    def fair_shares(self) -> list[Record]:
+        """Each hospital's fair share of the day, and the routine units that it gets. Empty if the rule is off."""
+        if not self.first.settings.min_share:
+            return []
+        totals: dict[str, Counter[str]] = defaultdict(Counter)
+        for fill in (fill for fill in self.lists["fills"] if fill["ordered"] and not fill["urgent"]):
+            totals[fill["site"]].update(ordered=fill["ordered"], sent=fill["sent"])
+        return [
+            {"site": site, "share": self.first.fair_share(total["ordered"]), "sent": total["sent"]}
+            for site, total in totals.items()
         ]
 
     @cached_property
@@ -97,6 +139,66 @@ class Day:
             for key, fills in groups.items()
         ]
         return sorted(totals, key=lambda total: total["sent"] / total["ordered"])
+
+
+def _with_trips(lists: Mapping[str, Records]) -> Mapping[str, Records]:
+    """Complete the lists of a result from an earlier release, in which each van made one trip and never waited."""
+    if "trips" in lists or "routes" not in lists:
+        return lists
+    hours = dict.fromkeys(("opens", "opens_clock", "closes", "closes_clock"))
+    visit = {"trip": 1, "reload": False, "waits": 0, "fixed": False, **hours}
+    delivery = {"trip": 1, "expires": None, "fixed": False, "pinned": False}
+    return {
+        **lists,
+        "routes": tuple({**row, "trips": 1, "waiting_minutes": 0, "lost": False} for row in lists["routes"]),
+        "trips": tuple({**row, "trip": 1} for row in lists["routes"]),
+        "visits": tuple(
+            {**row, **visit, "starts": row["arrives"], "starts_clock": row["arrives_clock"]} for row in lists["visits"]
+        ),
+        "deliveries": tuple({**row, **delivery} for row in lists["deliveries"]),
+    }
+
+
+def _day(value: str | int | None) -> datetime.date | None:
+    try:
+        return datetime.date.fromisoformat(value) if isinstance(value, str) else None
+    except ValueError:
+        return None
+
+
+def _date_text(date: datetime.date) -> str:
+    return f"{date.day} {date:%b %Y}"
+
+
+def expiry(record: Record) -> str:
+    """Return a record's expiry date, such as "3 Apr 2025". It is a day number only if the stock table uses those."""
+    if date := _day(record["expires"]):
+        return _date_text(date)
+    return "" if record["expires"] is None else f"Day {record['expires']}"
+
+
+def batches(deliveries: Iterable[Record]) -> list[Record]:
+    """Total deliveries by product and expiry date, with each product's earliest date first."""
+    groups = defaultdict(list)
+    for row in deliveries:
+        groups[row["product"], row["expires"]].append(row)
+    return [
+        {
+            "product": product,
+            "expires": expires,
+            "units": sum(row["units"] for row in groups[product, expires]),
+            "deliveries": groups[product, expires],
+        }
+        for product, expires in sorted(groups, key=lambda key: (key[0], key[1] is None, key[1] or 0))
+    ]
+
+
+def receiving_hours(visit: Record) -> str:
+    """Say when the site of a stop receives routine units, or nothing if it always does."""
+    opens, closes = visit["opens_clock"], visit["closes_clock"]
+    if opens and closes:
+        return f"Receives {opens} to {closes}"
+    return f"Receives from {opens}" if opens else f"Receives until {closes}" if closes else ""
 
 
 def urgency(delivery: Record) -> str:

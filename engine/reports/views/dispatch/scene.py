@@ -7,7 +7,7 @@ from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.reports.content.scene import SYMBOLS, Layer, Line, Places, Point, Scene, scene_of_case
 from engine.reports.text import formats
-from engine.reports.views.dispatch.day import Day
+from engine.reports.views.dispatch.day import Day, receiving_hours
 from engine.reports.views.drawing import with_notes
 from engine.studies.result import Result
 
@@ -29,16 +29,19 @@ def dispatch_scene(result: Result, shift: int | None = None) -> Scene:
         scene,
         points=tuple(_point(day, point, lists, is_mixed=is_mixed) for point in scene.points),
         layers=(*vans, *(layer for layer in pickups if layer.lines)),
-        note="2.3 is shift 2, stop 3." if is_mixed else "Numbers give each van's order of stops.",
+        note=("2.3 is shift 2, stop 3." if is_mixed else "Numbers give each van's order of stops.")
+        + " A number left out is a reload at the centre." * day.has_reloads,
     )
 
 
 def _point(day: Day, point: Point, lists: tuple[list[Record], ...], *, is_mixed: bool) -> Point:
     visits, deliveries, unfilled = ([row for row in rows if row["site"] == point.site] for rows in lists)
     badges = tuple(
-        (f"{visit['shift']}." * is_mixed + str(visit["stop"] + 1), day.colours[visit["vehicle"]]) for visit in visits
+        (f"{visit['shift']}." * is_mixed + str(visit["stop"] + 1), day.colours[visit["vehicle"]])
+        for visit in visits
+        if not visit["reload"]
     )
-    notes = [f"{day.van_name(visit)}: stop {visit['stop'] + 1}, at {visit['arrives_clock']}" for visit in visits]
+    notes = [*(_visit_note(day, visit) for visit in visits), *filter(None, map(receiving_hours, visits[:1]))]
     # Choices of banks and weekly use belong to the design studies.
     point = replace(point, lock="", badges=badges, notes=tuple(notes))
     if point.role != "hospital" and not deliveries and not unfilled:
@@ -55,16 +58,30 @@ def _point(day: Day, point: Point, lists: tuple[list[Record], ...], *, is_mixed:
     )
 
 
+def _visit_note(day: Day, visit: Record) -> str:
+    note = f"{day.van_name(visit)}: stop {visit['stop'] + 1}, at {visit['arrives_clock']}"
+    if visit["reload"]:
+        return f"{note}, reloads for trip {visit['trip']}"
+    return note if visit["starts_clock"] == visit["arrives_clock"] else f"{note}, waits until {visit['starts_clock']}"
+
+
 def _van(day: Day, places: Places, route: Record, number: int) -> Layer:
     centre, colour, label = day.first.id(day.first.centre), day.colours[route["vehicle"]], day.van_name(route)
-    line = Line(
-        label=label,
-        path=places.path([centre, *route["stops"], centre]),
-        colour=colour,
-        notes=(f"{route['leaves_clock']} to {route['returns_clock']}", formats.count(route["load"], "unit")),
-        properties=route,
-    )
-    return Layer(key=f"van-{number}", label=label, lines=(line,), colour=colour)
+    trips, lines = day.of_route("trips", route), []
+    for trip in trips:
+        stops = [visit["site"] for visit in day.of_trip("visits", trip)]
+        never_returns = route["lost"] and trip is trips[-1]
+        end = "out of service" if never_returns else f"back at {trip['returns_clock']}"
+        line = Line(
+            label=f"{label}, trip {trip['trip']}" if len(trips) > 1 else label,
+            path=places.path([centre, *stops] if never_returns else [centre, *stops, centre]),
+            colour=colour,
+            notes=(f"Leaves at {trip['leaves_clock']}, {end}", formats.count(trip["load"], "unit")),
+            # A van's totals on each of its lines would be added up twice in a GIS.
+            properties={**trip, "stops": stops} if len(trips) > 1 else route,
+        )
+        lines.append(line)
+    return Layer(key=f"van-{number}", label=label, lines=tuple(lines), colour=colour)
 
 
 def _pickups(day: Day, places: Places, shift: int | None, mode: str) -> Layer:

@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from engine.models.evaluation import Record
 from engine.reports.content.view import Metric
 from engine.reports.text import formats
 from engine.reports.views import common
-from engine.reports.views.dispatch.day import Day
+from engine.reports.views.dispatch.day import Day, expiry
 from engine.studies.result import Result
 
 RANKING = (
-    "Who gets what: first the most urgent units on time; then the highest score, to which each unit adds its "
+    "Who gets what: first the most urgent units on time; {fair}then the highest score, to which each unit adds its "
     "priority, plus a bonus if urgent and less a discount if fetched; then the least driving."
 )
-NOT_MODELLED = "Not modelled: hospitals' receiving hours, and orders that arrive in mid-shift."
+NOT_MODELLED = "Not modelled: traffic that changes through the day, and drivers' breaks."
 MOST_URGENT_NAMED = 5
 
 
@@ -25,6 +26,8 @@ def headline(result: Result) -> str:
     figures = plan.figures
     sent, ordered = formats.number(figures["sent"], 0), formats.count(figures["ordered"] or 0, "unit")
     vans = formats.count(figures["vans"] or 0, "van")
+    if (trips := figures.get("trips") or 0) > len(result.lists["routes"]):
+        vans += f" making {formats.count(trips, 'trip')}"
     answer = f"The plan sends {sent} of the {ordered} ordered, with {vans}{_pickups(result)}."
     if plan.broken:
         # Units may be late in such a plan, so it promises nothing about urgent orders.
@@ -55,21 +58,26 @@ def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
         return tuple(common.faults(result))
     day, quality = Day(result), [common.quality(result)] if result.has_plan else []
-    notes = (*_own_irradiation(day), *_shortfalls(day), _substitution(day))
-    return (*common.faults(result), *notes, RANKING, *quality, NOT_MODELLED)
+    notes = (*_own_irradiation(day), *_shortfalls(day), *_fair_shares(day), *_vans_time(day), *_expiry(day))
+    ranking = RANKING.format(fair="then fair shares; " if day.fair_shares else "")
+    return (*common.faults(result), *notes, _substitution(day), ranking, *quality, NOT_MODELLED)
 
 
 def briefing(result: Result) -> tuple[str, ...]:
-    """Describe each van's trip in a line, for use where there is no map."""
+    """Describe each trip in a line, for use where there is no map."""
     if result.proposal is None:
         return ()
     day = Day(result)
-    return tuple(
-        f"{day.van_name(route)} leaves at {route['leaves_clock']} with {formats.count(route['load'], 'unit')}: "
-        + "".join(f"{day.name(stop['site'])} {stop['arrives_clock']}, " for stop in day.of_route("visits", route))
-        + f"back at {route['returns_clock']}."
-        for route in result.lists["routes"]
-    )
+    return tuple(_trip(day, route, trip) for route in day.lists["routes"] for trip in day.of_route("trips", route))
+
+
+def _trip(day: Day, route: Record, trip: Record) -> str:
+    leaves = "leaves" if trip["trip"] == 1 else "reloads and leaves"
+    stops = "".join(f"{day.name(stop['site'])} {stop['starts_clock']}, " for stop in day.of_trip("visits", trip))
+    never_returns = route["lost"] and trip["trip"] == route["trips"]
+    end = "then out of service" if never_returns else f"back at {trip['returns_clock']}"
+    load = formats.count(trip["load"], "unit")
+    return f"{day.van_name(trip)} {leaves} at {trip['leaves_clock']} with {load}: {stops}{end}."
 
 
 def metrics(result: Result) -> tuple[Metric, ...]:
@@ -99,6 +107,41 @@ def _own_irradiation(day: Day) -> Iterator[str]:
             f"Irradiation is the hospital's own duty at {formats.listing(names, len(names))}: "
             "units collected from the centre are not irradiated."
         )
+
+
+def _fair_shares(day: Day) -> Iterator[str]:
+    if not day.fair_shares:
+        return
+    hospitals = len(day.fair_shares)
+    below = [day.name(row["site"]) for row in day.fair_shares if row["sent"] < row["share"]]
+    share = f"{formats.number(100 * (day.first.settings.min_share or 0))}% of the routine units ordered"
+    if below:
+        reached = f"{hospitals - len(below):,} of {formats.count(hospitals, 'hospital')}"
+        yield f"The fair share, {share}, reaches {reached}. Below it: {formats.listing(below, 6)}."
+    else:
+        yield f"Every hospital gets its fair share, {share}."
+
+
+def _vans_time(day: Day) -> Iterator[str]:
+    if day.has_reloads:
+        reloads = formats.count(sum(visit["reload"] for visit in day.lists["visits"]), "reload")
+        yield f"The plan has {reloads} at the centre, at {formats.minutes(day.first.reload_minutes or 0)} each."
+    elif day.first.reload_minutes is None and any(row["cause"] in ("space", "time") for row in day.lists["unfilled"]):
+        yield "Each van makes only one trip, since no reloading time is set."
+    if waits := [visit for visit in day.lists["visits"] if not visit["reload"] and (visit["waits"] or 0) >= 0.5]:
+        longest = max(waits, key=lambda visit: visit["waits"])
+        yield (
+            f"Vans wait {formats.minutes(sum(visit['waits'] for visit in waits))} in all for hospitals to open. "
+            f"{day.van_name(longest)} waits longest, at {day.name(longest['site'])}, "
+            f"from {longest['arrives_clock']} to {longest['starts_clock']}."
+        )
+
+
+def _expiry(day: Day) -> Iterator[str]:
+    if dated := [row for row in day.lists["deliveries"] if row["expires"] is not None]:
+        first = min(dated, key=lambda row: row["expires"])
+        units = formats.count(sum(row["units"] for row in dated if row["expires"] == first["expires"]), "unit")
+        yield f"The earliest expiry leaves first. The shortest-dated blood sent is {units}, expiring {expiry(first)}."
 
 
 def _substitution(day: Day) -> str:
