@@ -133,7 +133,7 @@ class StudyRun:
         """Put the last solve aside, and give the plan to start the next one from."""
         assert self._asked
         self.stop()
-        start = self.result if self.result and _same_sites(self.result.case, self._asked) else None
+        start = self.result if self.result and same_sites(self.result.case, self._asked) else None
         if not (start and self.repriced):
             self.before = start
         self.problems, self.stopped, self.proving, self.lock_cost = (), False, False, None
@@ -184,5 +184,6 @@ def _same_tables(one: Case, other: Case) -> bool:
     return same_others and all(getattr(one, name) is getattr(other, name) for name in names)
 
 
-def _same_sites(one: Case, other: Case) -> bool:
+def same_sites(one: Case, other: Case) -> bool:
+    """Say whether two cases have the same sites in the same roles, so that a plan of one can start the other."""
     return [(site.id, site.role) for site in one.sites] == [(site.id, site.role) for site in other.sites]

@@ -9,6 +9,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.state import preload
+from dashboard.state.dispatch_run import DispatchRun
 from dashboard.state.levels_run import LevelsRun
 from dashboard.state.open_cases import OpenCases
 from dashboard.state.run import StudyRun
@@ -19,7 +20,7 @@ from engine.jobs.job import Call, Job
 
 # A tab that loses its connection for less than this keeps its solve.
 RECONNECT_SECONDS = 5.0
-RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun, "levels": LevelsRun}
+RUN_OF: dict[str, type[StudyRun]] = {"week": WeekRun, "levels": LevelsRun, "dispatch": DispatchRun}
 
 
 def current_workspace() -> Workspace:

@@ -9,6 +9,7 @@ import typer
 
 from engine.case.diagnostics import CaseError, error
 from engine.cli import commands, output
+from engine.cli.dispatch import dispatch
 from engine.cli.sweep import sweep
 from engine.studies.registry import STUDIES
 
@@ -30,8 +31,9 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
         if context.invoked_subcommand is None:
             open_dashboard(host, port, browser)
 
+    own = {"levels": commands.levels, "dispatch": dispatch}
     for name, study in STUDIES.items():
-        app.command(name, help=study.question)(commands.levels if name == "levels" else commands.study_command(name))
+        app.command(name, help=study.question)(own.get(name) or commands.study_command(name))
     for command in (commands.check, commands.evaluate, sweep, commands.simulate):
         app.command()(command)
     return app

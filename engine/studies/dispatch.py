@@ -11,6 +11,7 @@ from engine.models.budget import Budget
 from engine.models.dispatch.additions import with_free_units
 from engine.models.dispatch.causes import impossible_orders
 from engine.models.dispatch.evaluate import evaluate
+from engine.models.dispatch.past import resumed, with_past_lists
 from engine.models.dispatch.plan import Plan, Rank
 from engine.models.dispatch.problem import Shift, dispatch_problem
 from engine.models.dispatch.reach import fair_bound, stock_bound
@@ -33,13 +34,29 @@ METHODS = {
     "exact": Method("engine.formulations.dispatch.exact:solve", "Proves the best plan of a small shift.", proves=True),
 }
 _SHIFT, _POSITION = {"shift": PlanField("number", optional=True)}, PlanField("number", optional=True)
+_NUMBER, _TEXT, _FLAG = PlanField("number"), PlanField("text"), PlanField("flag")
+_OF_VAN = {"vehicle": _TEXT, **_SHIFT}
+_DELIVERY = {
+    "order": _TEXT, "product": PlanField("text", optional=True), **_SHIFT, "units": _NUMBER,
+    "mode": PlanField("text", ("van", "transfer", "collect")),
+    "vehicle": PlanField("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
+}  # fmt: skip
 PLAN_LISTS = {
-    "routes": PlanList({"vehicle": PlanField("text"), **_SHIFT, "stops": PlanField("sites")}),
-    "deliveries": PlanList({
-        "order": PlanField("text"), "product": PlanField("text", optional=True), **_SHIFT, "units": PlanField("number"),
-        "mode": PlanField("text", ("van", "transfer", "collect")),
-        "vehicle": PlanField("text", optional=True), "stop": _POSITION, "irradiated_at": _POSITION,
-    }),
+    "routes": PlanList({**_OF_VAN, "stops": PlanField("sites")}),
+    "deliveries": PlanList(_DELIVERY),
+    # A plan that was made in mid-shift, or with pins, keeps these lists.
+    "replanned": PlanList({**_SHIFT, "now": _NUMBER, "over": _FLAG}, optional=True),
+    "past_vans": PlanList({**_OF_VAN, "capacity": _NUMBER, "homeward": _FLAG, "lost": _FLAG}, optional=True),
+    "past_stops": PlanList({
+        **_OF_VAN, "site": PlanField("site"), "departs": _POSITION, "arrives": _NUMBER, "starts": _NUMBER,
+        "leaves": _NUMBER,
+    }, optional=True),
+    "past_deliveries": PlanList({
+        **_DELIVERY, "site": PlanField("site"), "product": _TEXT, "substitute_for": PlanField("text", optional=True),
+        "urgent": _FLAG, "irradiated": _FLAG, "arrives": _NUMBER, "deadline": _POSITION,
+    }, optional=True),
+    "aboard": PlanList({**_OF_VAN, "product": _TEXT, "irradiated_at": _POSITION, "units": _NUMBER}, optional=True),
+    "pins": PlanList({"order": _TEXT, "vehicle": _TEXT}, optional=True),
 }  # fmt: skip
 PUBLISHED = ("decomposition", "genetic")
 START_SHARE, START_SECONDS_A_SITE = 0.3, 0.1
@@ -64,8 +81,8 @@ def warm_up(method: str) -> None:
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
-    """Solve a case, starting from an earlier result if one is given."""
-    return solve_from(dispatch_problem(case), run, start)
+    """Solve a case, starting from an earlier result if one is given. That result's past and pins are kept."""
+    return solve_from(resumed(case, start.lists if start else {}), run, start)
 
 
 def solve_from(first: Shift, run: Run, start: Result | None) -> Result:
@@ -81,19 +98,20 @@ def solve_from(first: Shift, run: Run, start: Result | None) -> Result:
     idle = [shift.idle() for shift in _untouched(first)]
     priced = [evaluate(first, day) for day in (earlier, plans, idle) if day]
     best = max((evaluation for evaluation in priced if not evaluation.broken), key=_rank)
-    return replace(_judged(first, empty, best, outcome), problems=(*_unmet(first, best), *empty.problems))
+    return replace(
+        _judged(first, empty, with_past_lists(first, best), outcome), problems=(*_unmet(first, best), *empty.problems)
+    )
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
     """Price a plan from its lists, and report the rules that it breaks."""
-    return price_from(dispatch_problem(case), lists, strict=strict)
+    return price_from(resumed(case, lists), lists, strict=strict)
 
 
 def price_from(first: Shift, lists: Mapping[str, Any], *, strict: bool) -> Result:
     """Price a day's plan from its lists, for a first shift that may be under way."""
-    return with_own_plan(
-        _empty_result(first, "given"), evaluate(first, plans_from_records(first, lists, strict=strict))
-    )
+    evaluation = evaluate(first, plans_from_records(first, lists, strict=strict))
+    return with_own_plan(_empty_result(first, "given"), with_past_lists(first, evaluation))
 
 
 def _check_method(first: Shift, method: str) -> None:

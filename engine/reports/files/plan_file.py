@@ -13,7 +13,7 @@ from engine.case.reading.files.grid import MOST_BYTES, Cell, FileFault, Grid, fi
 from engine.case.reading.files.workbook import SIGNATURES, read_workbook
 from engine.case.words import fold
 from engine.studies.own_plan import price_own_plan, study_of
-from engine.studies.plan_lists import PlanField, PlanList
+from engine.studies.plan_lists import PlanField, PlanList, PlanLists
 from engine.studies.registry import study_named
 from engine.studies.result import Result
 
@@ -57,24 +57,35 @@ def evaluate(case: Case, plan: str | PathLike[str] | Mapping[str, Any] | Result,
     if isinstance(plan, Mapping):
         return price_own_plan(case, _numbered(plan), study)
     path = Path(plan)
+    return evaluate_file(case, path.name, _content(path), study=study)
+
+
+def read_plan(path: Path, study: str, declared: PlanLists) -> dict[str, Any]:
+    """Return the data in a plan's JSON file, or the declared lists of its workbook. Nothing is checked or priced."""
+    return _data(path.name, _content(path), study, declared)
+
+
+def _content(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
-            content = stream.read(MOST_BYTES + 1)
+            return stream.read(MOST_BYTES + 1)
     except OSError as fault:
         raise CaseError([error(f"The plan {path} cannot be opened: {fault.strerror}. Check its name.")]) from fault
-    return evaluate_file(case, path.name, content, study=study)
 
 
 def evaluate_file(case: Case, name: str, content: bytes, *, study: str | None = None) -> Result:
     """Price the plan in a JSON file or workbook. The content decides the format, whatever the name ends in."""
+    return price_own_plan(case, _data(name, content, study), study)
+
+
+def _data(name: str, content: bytes, study: str | None, declared: PlanLists | None = None) -> dict[str, Any]:
     try:
         if len(content) > MOST_BYTES:
             raise FileFault(f"The file is over {MOST_BYTES // 10**6} MB. Keep only the lists of the plan.")
         is_workbook = content.startswith(SIGNATURES)
-        data = _from_sheets(read_workbook(name, content), study) if is_workbook else _from_json(content)
+        return _from_sheets(read_workbook(name, content), study, declared) if is_workbook else _from_json(content)
     except FileFault as fault:
         raise CaseError([error(f"{name}: {fault}")]) from fault
-    return price_own_plan(case, data, study)
 
 
 def _from_json(content: bytes) -> dict[str, Any]:
@@ -108,13 +119,13 @@ def _record(item: Mapping[str, Any], row: int) -> dict[str, Any]:
     return {name: list(value) if isinstance(value, tuple) else value for name, value in item.items()} | {"row": row}
 
 
-def _from_sheets(grids: list[Grid], study: str | None) -> dict[str, Any]:
+def _from_sheets(grids: list[Grid], study: str | None, wanted: PlanLists | None) -> dict[str, Any]:
     sheets = {grid.tab.strip().lower(): grid for grid in grids}
     summary, settings = (_pairs(sheets.get(name)) for name in ("summary", "settings"))
     data = {"study": summary.get("study") or None, "format": summary.get("format") or None, "settings": settings}
     headers = {name: [dict.fromkeys(map(text_of, grid.rows[0]))] for name, grid in sheets.items() if grid.rows}
     data["study"] = study_of(headers | data, study)
-    declared = study_named(str(data["study"])).plan_lists
+    declared = wanted or study_named(str(data["study"])).plan_lists
 
     def lists(prefix: str) -> dict[str, Any]:
         found = (name for name in declared if prefix + name in sheets)
