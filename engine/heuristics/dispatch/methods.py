@@ -24,6 +24,8 @@ from engine.models.dispatch.timeline import rank_of
 from engine.models.outcome import Outcome
 
 ALLOCATION_SHARE, ALLOCATION_SECONDS = 0.1, 1.5
+# This much of the time limit is left for checking and pricing the plan.
+REPORTING_SECONDS = 0.3
 # Temperatures, as shares of what an average hospital's orders are worth.
 HOT, WARM, COLD = 0.3, 0.13, 0.015
 # For each run, the rank of the earlier result that it starts from, if any.
@@ -73,6 +75,8 @@ def _solve(
     for start in starts:
         best = better(shift, best, start)
     most_urgent, _ = stock_bound([shift])
+    if budget.iterations is None:
+        budget = replace(budget, deadline=budget.deadline - min(REPORTING_SECONDS, 0.05 * budget.seconds_left))
 
     def run(chain: int, part: Budget) -> Plan:
         filler = Filler(shift, seed := (part.seed, chain), short_of_time=chain % 2 == 1)
@@ -218,11 +222,14 @@ def _shorten(filler: Filler, budget: Budget, found: list[Choice]) -> Choice:
 
 
 def _scales(filler: Filler) -> tuple[float, float]:
-    """Return what an average hospital's open orders are worth, and about how many minutes a stop there takes."""
+    """Return about what one stop at an average hospital is worth, and how many minutes it takes."""
     shift, data = filler.shift, filler.data
-    worths = [shift.orders[order].weight * shift.open_units(order) for order in shift.wanted]
-    sites = {shift.orders[order].site for order in shift.wanted if shift.open_units(order)}
-    worth = (sum(worths) + data.fair_worth * data.site.fair_units.sum()) / max(1, len(sites))
+    capacity, worths = max(van.capacity for van in shift.vans), []
+    for site, orders in shift.own_orders.items():
+        if units := sum(map(shift.open_units, orders)):
+            value = sum(shift.orders[order].weight * shift.open_units(order) for order in orders)
+            worths.append((value + data.fair_worth * data.site[site].fair_units) * min(1, capacity / units))
+    worth = sum(worths) / max(1, len(worths))
     return worth or 1.0, data.minutes[shift.centre].clip(max=120).mean() / 2 + shift.stop_minutes.mean() or 1.0
 
 

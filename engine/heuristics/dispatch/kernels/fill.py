@@ -36,7 +36,7 @@ def _time_empty_route(data: Data, schedule: Schedule, work: Work, van: int) -> b
         now += data.minutes[at, visit.site]
         visit.arrives, visit.slack, visit.irradiator, at = now, math.inf, irradiator, visit.site
         visit.handling, visit.opens, visit.latest, visit.transit = 0.0, 0.0, math.inf, math.inf
-        visit.trip, visit.is_full = trip, False
+        visit.van, visit.trip, visit.is_full = van, trip, False
         now += data.site[at].stop_minutes
         irradiator = first + position if data.site[at].irradiates else irradiator
         if at == data.centre and position < size:
@@ -77,14 +77,16 @@ def _sendable(data: Data, schedule: Schedule, work: Work, number: int) -> int:
     order = data.order[way.order]
     if way.collected != schedule.collects[order.site] or not (way.collected or work.first_visit[way.site] != NONE):
         return 0
-    return work.wanted[way.order] if order.urgent else min(work.wanted[way.order], work.stock[way.product, 1])
+    units = work.wanted[way.order] if order.urgent else min(work.wanted[way.order], work.stock[way.product, 1])
+    # In any other shift, a running van may have units that the centre lacks.
+    return min(units, work.stock[way.product, 0]) if data.is_plain else units
 
 
 @kernel
 def _send_from_aboard(data: Data, schedule: Schedule, work: Work, number: int, visit: int, units: int) -> int:
     """Give an order the spare units of a running trip, those irradiated already first, and return their number."""
     way, width, sent = data.way[number], schedule.stops.shape[1], 0
-    van, is_irradiated = visit // width, data.order[way.order].irradiated
+    van, is_irradiated = work.visit[visit].van, data.order[way.order].irradiated
     home, spare = van * width + schedule.size[van], work.aboard[van, way.product]
     for is_treated in range(int(is_irradiated), -1, -1):
         needs_treating = is_irradiated and not is_treated
@@ -106,9 +108,9 @@ def _send_from_centre(data: Data, schedule: Schedule, work: Work, number: int, v
     order = data.order[way.order]
     treated_at = work.visit[visit].irradiator if order.irradiated else NONE
     most = min(units, trip.space, work.stock[way.product, 0])
-    if most <= 0 or (order.irradiated and treated_at == NONE):
+    if most <= 0 or work.visit[visit].is_full or (order.irradiated and treated_at == NONE):
         return 0
-    van = visit // width
+    van = work.visit[visit].van
     home = van * width + schedule.size[van]
     if data.is_plain:
         taken = unload_without_waiting(data, work, visit, treated_at, home, most, order.deadline - way.delay)
@@ -132,7 +134,7 @@ def _send(data: Data, schedule: Schedule, work: Work, number: int, units: int) -
         return
     visit, pinned = work.first_visit[way.site], data.order[way.order].van
     while visit != NONE and units > 0:
-        if pinned == NONE or pinned == visit // schedule.stops.shape[1]:
+        if pinned in (NONE, work.visit[visit].van):
             if work.trip[work.visit[visit].trip].is_running:
                 units -= _send_from_aboard(data, schedule, work, number, visit, units)
             else:
@@ -153,7 +155,7 @@ def _fill_host(data: Data, schedule: Schedule, work: Work, first: int, end: int)
     return is_filled
 
 
-@kernel
+@inlined
 def _send_in_turn(data: Data, schedule: Schedule, work: Work, least_urgent: float, only_fair_shares: bool) -> bool:
     """Try each way in turn, and give up with False once it is clear that too few urgent units are on time."""
     for number in range(len(data.way)):
@@ -161,6 +163,8 @@ def _send_in_turn(data: Data, schedule: Schedule, work: Work, least_urgent: floa
         order = data.order[way.order]
         if work.tally.urgent < least_urgent and not order.urgent:
             return False
+        if units <= 0:
+            continue
         most = work.fair[order.site] if only_fair_shares and not order.urgent else units
         if min(units, most) > 0 and way.end_own > way.first_own:
             may_pass = _fill_host(data, schedule, work, way.first_own, way.end_own)

@@ -80,6 +80,7 @@ class Visit:
     opens: float  # The earliest start that its units allow.
     latest: float  # The latest start that they allow.
     transit: float  # The most time that they allow from the trip's leaving to the start.
+    van: int  # The van that makes it.
     trip: int  # Its trip's position in `Work.trip`.
     is_full: bool  # There is no time to unload one more unit here.
 

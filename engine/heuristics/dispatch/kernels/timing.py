@@ -25,9 +25,10 @@ def unload_without_waiting(
     before = 0.0 if treated_at == NONE else data.site[work.visit[treated_at].site].minutes_per_unit
     after = before + data.site[visit.site].minutes_per_unit
     first = (number if treated_at == NONE else treated_at) + 1
-    units = _units_in_time(units, latest - visit.arrives, before)
+    in_time = units = _units_in_time(units, latest - visit.arrives, before)
     for later in range(first, home + 1):
         units = _units_in_time(units, work.visit[later].slack, before if later <= number else after)
+    visit.is_full = units < in_time and treated_at == NONE
     if units > 0:
         for later in range(first, home + 1):
             delay = units * (before if later <= number else after)
