@@ -198,8 +198,9 @@ class Settings:
     shifts: int | None = declare("integer", "In the day. The orders' last shift counts anyway.", minimum=1, maximum=24)
     shift_start: str = declare("text", "When the first shift starts, for clock times.", default="08:00")
     shift_date: str = declare(
-        "text", "Such as 2025-03-31, for telling which stock has expired. Blank takes the orders' day.", default=""
-    )
+        "text", "Such as 2025-03-31, for telling which stock has expired. Blank takes the orders' day, or else today.",
+        default="",
+    )  # fmt: skip
     shift_minutes: float = declare(
         "number", "From the start of one shift to the next, for clock times and receiving hours.", "minutes",
         label="Time between shifts", minimum=1, maximum=1440, default=240,

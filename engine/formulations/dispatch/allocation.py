@@ -234,9 +234,10 @@ class Allocation:
 
     def _limit_amounts(self) -> None:
         shift, model = self.shift, self.model
-        by_order, by_way, by_product = defaultdict(list), defaultdict(list), defaultdict(list)
+        by_order, by_way = defaultdict(list), defaultdict(list)
+        by_product: dict[str, list[Term]] = defaultdict(list)
         routine: dict[str, list[Term]] = defaultdict(list)
-        aboard = defaultdict(list)
+        aboard: dict[tuple[int | None, tuple[str, int | None]], list[Term]] = defaultdict(list)
         for flow, units in self.units.items():
             way = flow.way
             by_order[way.order].append(units)

@@ -28,7 +28,7 @@ from engine.models.tours import Tour
 
 MOST_LEGS = 12_000
 # A model with at most this many pairs of a way and a slot is solved in seconds.
-MOST_QUICK_FLOWS = 400
+MOST_QUICK_FLOWS = 300
 # The share of the time left that the solve for each field of the rank may take.
 SHARES = {"urgent_units": 0.4, "fair_units": 0.5, "objective": 0.8, "less_driving": 1.0, "units": 1.0}
 _HOME = -1

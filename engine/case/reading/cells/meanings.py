@@ -24,7 +24,8 @@ def apply_meanings(frame: Frame, context: Context) -> Frame:
     """Read the columns that say which rows count, how urgent they are, when they are due and where units lie."""
     steps = (
         _available_as_figure, read_remarks, drop_by_status, read_order_words, read_ranks, read_deadlines,
-        read_ready_times, read_receiving_hours, read_van_hours, _one_row_a_van, _place_of_stock, read_expiry, _one_stock_date,
+        read_ready_times, read_receiving_hours, read_van_hours, _one_row_a_van, _place_of_stock, read_expiry,
+        _one_stock_date,
     )  # fmt: skip
     for step in steps:
         frame = step(frame, context)
