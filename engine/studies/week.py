@@ -8,6 +8,7 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.case.words import listed
+from engine.models.evaluation import Evaluation
 from engine.models.siting import tolerant
 from engine.models.week.evaluate import evaluate
 from engine.models.week.forced import forced_days, forced_stops
@@ -75,7 +76,9 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
     proposal = evaluate(problem, outcome.plan) if outcome.plan else None
     if proposal is None or proposal.broken:
         return replace(empty, problems=(error("No plan was found in the time. Allow more."), *empty.problems))
-    return replace(empty, status=status_of(proposal.objective, outcome.bound), proposal=proposal, bound=outcome.bound)
+    status = status_of(proposal.objective, outcome.bound)
+    problems = (*(() if outcome.bound else _unplanned_days(problem, proposal)), *empty.problems)
+    return replace(empty, status=status, proposal=proposal, bound=outcome.bound, problems=problems)
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
@@ -102,6 +105,14 @@ def _too_many_forced(problem: WeekProblem, day: int) -> Diagnostic:
     return error(
         f"{problem.day_name(day).capitalize()} has {stops} forced trucks, and {trucks:g} can go. {fix}", "trip_locks"
     )
+
+
+def _unplanned_days(problem: WeekProblem, proposal: Evaluation) -> Iterator[Diagnostic]:
+    """A large week that is stopped early lacks its last days, which must not pass for a decision."""
+    last = max((shipment["day"] for shipment in proposal.lists["shipments"]), default=0)
+    if any(short["day"] > last and short["cause"] is None for short in proposal.lists["shortages"]):
+        fault = f"Nothing ships from {problem.day_name(last + 1)} on, although orders go short that trucks could meet."
+        yield warning(f"{fault} Allow the search more time.")
 
 
 def _tour_warnings(problem: WeekProblem) -> Iterator[Diagnostic]:

@@ -163,6 +163,23 @@ def test_no_model_is_built_after_the_time_is_up(monkeypatch, method):
     assert (result.status, result.bound) == ("feasible", None if method == "decomposition" else 0)
 
 
+def test_days_that_the_time_did_not_reach_are_pointed_out(monkeypatch):
+    case = week([{"day": 2, "site": "A", "units": 9}], FRESH)
+    assert not plan(case).problems
+    monkeypatch.setattr("engine.heuristics.week.methods.GRACE_SECONDS", 0)
+    assert "Nothing ships from day 1 on" in engine.solve("week", case, time_limit=1e-9).problems[0].message
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_week_too_large_for_a_model_is_still_annealed_and_bounded(monkeypatch, seed):
+    monkeypatch.setattr("engine.heuristics.week.methods._WeekSearch.has_time_for_model", lambda *_: False)
+    monkeypatch.setattr("engine.heuristics.week.methods.WeekModel", lambda *_, **__: pytest.fail("It was built."))
+    case = random_week(seed)
+    result, problem = plan(case, "auto"), week_problem(case)
+    assert 0 < result.bound <= age_indexed_optimum(case) + 1e-6
+    assert result.objective <= price(problem, greedy_plan(problem)).objective
+
+
 def test_a_greedy_plan_cut_short_is_legal_and_keeps_its_forced_trips():
     locks = {"trip_locks": (TripLock(day=3, site="B", trip=True),)}
     problem = week_problem(week([{"day": 1, "site": "A", "units": 9}], FRESH, tables=locks))

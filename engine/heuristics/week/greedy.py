@@ -71,7 +71,7 @@ class _Day:
         """Load a truck for its stops and their pick-ups."""
         tour, guests = Tour(self.day, stops), self._pick_ups(stops)[0].tolist()
         pick_ups = [Trip(self.day, guest, stops[self.costs[guest, stops].argmin()]) for guest in guests]
-        self.packer.load(sorted([*self.problem.stops_of(tour), *pick_ups]))
+        self.packer.load([*self.problem.stops_of(tour), *pick_ups])
         self._weigh([*stops, *guests])
         self.may_stop[list(stops)] = False
         return tour
@@ -87,7 +87,7 @@ class _Day:
 
     def _weigh(self, sites: Iterable[int]) -> None:
         for site in sites:
-            self.worth[site], self.due[site] = self.packer.worth(site, self.day), self.packer.due(site, self.day)
+            self.worth[site], self.due[site] = self.packer.worth(site, self.day), self.packer.due[site][self.day]
 
 
 def _send_trucks(today: _Day, forced: list[Tour]) -> list[Tour]:
@@ -136,6 +136,17 @@ def _send_tours(today: _Day, forced: list[Tour]) -> list[Tour]:
     return tours
 
 
+class _Load(NamedTuple):
+    """One product for one need. The load that goes on a truck first sorts first."""
+
+    day: int
+    is_substitute: bool
+    rank: int
+    loss: float  # The shortage cost of a unit, negated.
+    need: Need
+    product: str
+
+
 class _Packer:
     def __init__(self, problem: WeekProblem) -> None:
         self.problem = problem
@@ -143,69 +154,74 @@ class _Packer:
         self.shipments: Counter[Shipment] = Counter()
         self.served: Counter[Choice] = Counter()
         self.unmet = dict(problem.needs)
-        self.substitutes_left = {need: problem.most_substitutes(need) for need in problem.needs}
-        self.needs_at: dict[int, list[Need]] = defaultdict(list)
-        self.needs_on: dict[tuple[int, int], list[Need]] = defaultdict(list)
-        self.value = {need: problem.shortage_cost(need) for need in problem.needs}
+        self.substitutes_left = {need: problem.most_substitutes(need) for need in problem.exact_units}
         self.shelves: dict[tuple[int, str], list[list[int]]] = defaultdict(list)
         for (day, batch), units in sorted(problem.arrivals.items(), key=lambda item: item[0][1]):
             self.shelves[batch.site, batch.product].append([day, batch.expiry, units])
-        for need in sorted(problem.needs, key=lambda need: (not need.urgent, need)):
-            self.needs_at[need.site].append(need)
-            self.needs_on[need.site, need.day].append(need)
-            if self.shelves[need.site, need.product]:
-                self._take(need, need.product, need.site, need.day, problem.needs[need])
+        # By site and day: the units that are still unmet, and their shortage cost.
+        shape = len(problem.case.sites), len(problem.days) + DAYS_AHEAD
+        self.due, self.at_stake = np.zeros(shape).tolist(), np.zeros(shape).tolist()
+        # By site and day, with all urgent needs under day 0.
+        self.loads: dict[tuple[int, int], list[_Load]] = defaultdict(list)
+        for need, units in problem.needs.items():
+            self._add(need, units)
+        for load in self._loads_from_opening_stock():
+            if not load.is_substitute:
+                self._take(load, load.need.site, load.day, self.unmet[load.need])
 
     def worth(self, site: int, day: int) -> float:
         """Estimate the shortage cost that a visit avoids. Later needs count less, as a later truck could meet them."""
-        needs = (need for ahead in range(DAYS_AHEAD) for need in self.needs_on[site, day + ahead])
-        return sum(self.value[n] * self.unmet[n] / 4 ** (n.day - day) for n in needs)
-
-    def due(self, site: int, day: int) -> int:
-        """Return the units that a site still lacks for its needs of one day."""
-        return sum(self.unmet[need] for need in self.needs_on[site, day])
+        due, at_stake = self.due[site], self.at_stake[site]
+        return sum(at_stake[day + ahead] / 4**ahead for ahead in range(DAYS_AHEAD) if due[day + ahead])
 
     def load(self, trips: list[Trip]) -> None:
         """Load one truck for its trips: urgent needs first, then the earliest, and a day's substitutes last."""
-        room = self.room
-        wanted = [
-            (need, product, trip)
-            for trip in trips
-            for need in self.needs_at[trip.site]
-            if need.day >= trip.day and self.unmet[need] and (need.urgent or need.day - trip.day < DAYS_AHEAD)
-            for product in self._products(need)
-        ]
-        for need, product, trip in sorted(wanted, key=lambda load: self._turn(*load[:2])):
-            if not room:
-                return
-            for expiry, units in self._take(need, product, self.problem.centre, trip.day, room):
-                self.shipments[Shipment(trip, product, expiry)] += units
-                room -= units
+        room, today, trip_to = self.room, trips[0].day, {trip.site: trip for trip in trips}
+        for day in (0, *range(today, today + DAYS_AHEAD)):
+            loads = (load for site in trip_to for load in self.loads[site, day] if load.day >= today)
+            for load in sorted(load for load in loads if self.unmet[load.need]):
+                for expiry, units in self._take(load, self.problem.centre, today, room):
+                    self.shipments[Shipment(trip_to[load.need.site], load.product, expiry)] += units
+                    room -= units
+                if not room:
+                    return
 
     def substitute_from_opening_stock(self) -> None:
         """Meet what is still short with the other groups that each site has left of its own stock."""
-        stocked = {batch.site for _, batch in self.problem.arrivals}
-        for site, needs in self.needs_at.items():
-            for need in needs if site in stocked else ():
-                for product in self._products(need):
-                    self._take(need, product, site, need.day, self.unmet[need])
+        for load in self._loads_from_opening_stock():
+            self._take(load, load.need.site, load.day, self.unmet[load.need])
 
-    def _products(self, need: Need) -> list[str]:
-        """The products for a need, less the substitutes that cost as much as the shortage."""
-        ranks = self.problem.ranks(need).items()
-        return [p for p, rank in ranks if not rank or self.problem.substitution_cost(need, p) < self.value[need]]
+    def _add(self, need: Need, units: int) -> None:
+        """List the products for a need, less the substitutes that cost as much as the shortage."""
+        problem, (day, site, ordered, urgent) = self.problem, need
+        value = problem.shortage_cost(need)
+        self.due[site][day] += units
+        self.at_stake[site][day] += units * value
+        for product, rank in problem.ranks(need).items():
+            if not rank or problem.substitution_cost(need, product) < value:
+                self.loads[site, 0 if urgent else day].append(
+                    _Load(day, product != ordered, rank, -value, need, product)
+                )
 
-    def _turn(self, need: Need, product: str) -> tuple[bool, int, bool, int, float]:
-        return not need.urgent, need.day, product != need.product, self.problem.ranks(need)[product], -self.value[need]
+    def _loads_from_opening_stock(self) -> list[_Load]:
+        stocked = {batch[:2] for _, batch in self.problem.arrivals}
+        loads = [load for (site, _), each in self.loads.items() for load in each if (site, load.product) in stocked]
+        return sorted(loads, key=lambda load: (not load.need.urgent, load.need, load))
 
-    def _take(self, need: Need, product: str, site: int, day: int, most: int) -> list[tuple[int, int]]:
-        is_limited = self.problem.ranks(need)[product] > 0
+    def _take(self, load: _Load, site: int, day: int, most: int) -> list[tuple[int, int]]:
+        need, is_limited = load.need, load.rank > 0 and load.need in self.substitutes_left
         taken, wanted = [], min(most, self.unmet[need], self.substitutes_left[need] if is_limited else most)
-        for arrival in self.shelves[site, product] if wanted else ():
-            if arrival[2] and arrival[0] <= day and arrival[1] >= need.day and (units := min(wanted, arrival[2])):
+        for arrival in self.shelves[site, load.product]:
+            if not wanted:
+                break
+            if arrival[2] and arrival[0] <= day and arrival[1] >= load.day:
+                units = min(wanted, arrival[2])
                 arrival[2], wanted = arrival[2] - units, wanted - units
-                self.served[Choice(need, product)] += units
+                self.served[Choice(need, load.product)] += units
                 self.unmet[need] -= units
-                self.substitutes_left[need] -= units if is_limited else 0
+                self.due[need.site][load.day] -= units
+                self.at_stake[need.site][load.day] += units * load.loss
+                if is_limited:
+                    self.substitutes_left[need] -= units
                 taken.append((arrival[1], units))
         return taken

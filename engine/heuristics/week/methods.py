@@ -28,6 +28,8 @@ GRACE_SECONDS = 0.3
 ANNEALING_SHARE = 0.5
 # With no neighbourhoods to follow, the rest of the time is only for loading the trucks.
 LONE_ANNEALING_SHARE = 0.7
+# A week with no time for any model has too few steps to recover from a hot start.
+HURRIED_WARMTH = 0.05
 QUICK_BOUND_SHARE = 0.15
 PATIENCE = 4
 # Up to this many trips the whole model has a fair chance of a proof, at once or given time, and keeps a core.
@@ -89,11 +91,11 @@ class _WeekSearch:
         if plan:
             self.best.offer(plan)
 
-    def anneal(self, budget: Budget, *seed: int) -> Plan:
-        """Anneal once from the best plan, and offer and return the result."""
+    def anneal(self, budget: Budget, *seed: int, warmth: float = 1.0) -> Plan:
+        """Anneal once from the best plan, at `warmth` times the usual temperatures, and offer and return the result."""
         budget.check()
         plan = (annealed_tours if self.problem.has_tours else annealed)(
-            self.timetables, self.plan, budget, (budget.seed, *seed)
+            self.timetables, self.plan, budget, (budget.seed, *seed), warmth
         )
         self.offer(plan)
         return plan
@@ -171,9 +173,10 @@ def _anneal_only(week: _WeekSearch, budget: Budget) -> None:
         run = 0
         while not (week.best.settled or (run and share.iterations is not None)):
             annealing = week.sooner(share, PRICINGS_AN_ANNEALING)
-            plan = week.anneal(annealing.part(LONE_ANNEALING_SHARE) if can_reload else annealing, number, run)
             if can_reload:
-                week.reloaded(plan, share, alone=True)
+                week.reloaded(week.anneal(annealing.part(LONE_ANNEALING_SHARE), number, run), share, alone=True)
+            else:
+                week.anneal(annealing, number, run, warmth=HURRIED_WARMTH)
             run += 1
 
     if can_reload and budget.iterations is None:

@@ -54,7 +54,9 @@ def plan_of(timetables: Timetables, driving: Driving, schedule: Schedule) -> Pla
     return timetables.logged_plan(schedule.timetable, work, tours)
 
 
-def annealed_tours(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
+def annealed_tours(
+    timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...], warmth: float = 1.0
+) -> Plan:
     """Anneal once from a legal plan. The result may be worse, which lets a search leave a local optimum."""
     data, work, problem = timetables.data, timetables.work(seed), timetables.problem
     if not len(data.choice):
@@ -63,6 +65,6 @@ def annealed_tours(timetables: Timetables, start: Plan, budget: Budget, seed: tu
     scale = problem.roads.least_driving()[timetables.sites].mean() * driving.cost_a_minute or 1.0
     trial, current, best = (schedule_of(timetables, driving, start) for _ in range(3))
     for batch, heat in cooling(budget, HOT, COLD, MORE_STEPS * annealing_steps(data, budget)):
-        anneal_tours(data, driving, trial, current, best, work, batch, heat * scale)
+        anneal_tours(data, driving, trial, current, best, work, batch, heat * scale * warmth)
         budget.report(None)
     return plan_of(timetables, driving, best)

@@ -170,7 +170,7 @@ def annealing_steps(data: Data, budget: Budget) -> int:
     return steps if budget.iterations is None else min(steps, STEPS_AN_ITERATION * budget.iterations)
 
 
-def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
+def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...], warmth: float = 1.0) -> Plan:
     """Anneal once from a plan. The result may be worse than the start, which lets a search leave a local optimum."""
     data, work = timetables.data, timetables.work(seed)
     if not len(data.choice):
@@ -178,6 +178,6 @@ def annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[in
     scale = data.trip_cost.diagonal().mean() or 1.0
     trial, current, best = timetables.of(start.trips), timetables.of(start.trips), timetables.of(())
     for batch, heat in cooling(budget, HOT, COLD, annealing_steps(data, budget)):
-        anneal(data, trial, current, best, work, batch, heat * scale)
+        anneal(data, trial, current, best, work, batch, heat * scale * warmth)
         budget.report(None)
     return timetables.plan(best)
