@@ -12,6 +12,7 @@ from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.downloads import downloads, show_handout
 from dashboard.widgets.groups import show_groups
 from dashboard.widgets.map import show_map, wait_for_first_map
+from dashboard.widgets.midshift import mid_shift
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_chart, show_tables
 from dashboard.widgets.roads import road_shapes
@@ -104,6 +105,8 @@ def dispatch_result(run: StudyRun) -> None:
     """Draw the dispatch page's answer, map, editor, charts and tables."""
     plan = run.result
     view = study_answer(run, "Move a slider, or change the vans and orders under the map.")
+    with st.container():
+        mid_shift(run)
     choice, place, notice, buttons = (st.container() for _ in range(4))
     # Also with no plan, since a cell may be the reason.
     with st.container():
@@ -164,7 +167,9 @@ def _below_the_map(run: StudyRun, plan: Result, view: View, shift: int) -> None:
         ):
             show_handout(handout, day.shift_name(shift))
     with st.container():
-        compare_methods(run)
+        # A comparison plans from the start, so its plans would ignore what has been done.
+        if not plan.lists.get("replanned"):
+            compare_methods(run)
         own_plan(run)
     result.inputs(plan)
 

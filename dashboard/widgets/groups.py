@@ -59,5 +59,7 @@ def _form(run: StudyRun, plan: Result, key: str) -> None:
         st.session_state[key] = BackgroundJob(job, plan.case, plan)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(SAVING_TITLE, key=f"{key}.begin", on_click=start, disabled=run.out_of_date)
+        # The other plan would be made from the start of the shift, which is no fair match for one under way.
+        is_barred = run.out_of_date or bool(plan.lists.get("replanned"))
+        st.button(SAVING_TITLE, key=f"{key}.begin", on_click=start, disabled=is_barred)
         st.caption(f"Plans again {'without' if is_on else 'with'} other suitable groups, and compares the two.")

@@ -154,10 +154,11 @@ def _control(study: str, field: Field) -> None:
         st.selectbox(label, field.choices, format_func=choice_text, **_binding(study, field, "setting", value))
     elif field.kind in ("number", "integer"):
         number = int if field.kind == "integer" else float
+        is_share = 1 in (field.below, field.maximum)
         st.number_input(
             label,
             value=None,
-            step=number(0.01 if field.below == 1 else 0.001 if field.unit.endswith("a unit a km") else 1),
+            step=number(0.01 if is_share else 0.001 if field.unit.endswith("a unit a km") else 1),
             format="%d" if number is int else "%.10g",
             placeholder=WHEN_BLANK.get(field.name, "no limit").capitalize() if field.is_limit else None,
             **_binding(study, field, "setting", None if value is None else number(value)),

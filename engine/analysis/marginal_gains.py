@@ -29,6 +29,8 @@ class MarginalGain:
     score: float
     is_clear: bool
     """Whether the gain is more than searching again might have given."""
+    fair: float = 0
+    """The gain in units that lie within the hospitals' fair shares."""
 
 
 @dataclass(frozen=True)
@@ -99,9 +101,11 @@ def _marginal_gain(label: str, plan: Result, baseline: Result, current: Result) 
     # The baseline is legal with any added resource, and the last search may have lifted it above this plan.
     plan = min(plan, baseline, key=rank)
     urgent, score = urgent_sent(plan) - urgent_sent(baseline), (plan.objective or 0) - (baseline.objective or 0)
-    urgent_noise = noise = 0.0
+    fair = figure(plan, "fair_units") - figure(baseline, "fair_units")
+    urgent_noise = fair_noise = noise = 0.0
     if "optimal" not in (baseline.status, current.status):
         urgent_noise = urgent_sent(baseline) - urgent_sent(current)
+        fair_noise = abs(figure(baseline, "fair_units") - figure(current, "fair_units"))
         noise = max(abs((baseline.objective or 0) - (current.objective or 0)), LEAST_NOISE * (baseline.objective or 0))
-    is_clear = urgent > urgent_noise or score > noise + 1e-6
-    return MarginalGain(label, plan, urgent, figure(plan, "sent") - figure(baseline, "sent"), score, is_clear)
+    is_clear = urgent > urgent_noise or fair > fair_noise or score > noise + 1e-6
+    return MarginalGain(label, plan, urgent, figure(plan, "sent") - figure(baseline, "sent"), score, is_clear, fair)

@@ -57,3 +57,17 @@ def test_the_page_shows_shortage_by_group_and_what_substitution_saves(app, monke
     assert "Substitution sends 2 more units." in words(app)
     settle(app.button(key="groups.dispatch.allow").click().run(), "dispatch")
     assert list(table_with(app, "Sent instead")["Sent instead"]) == ["RBC O+"]
+
+
+def test_a_switch_turns_several_trips_on_and_off(app):
+    app.session_state["workspace"] = workspace = Workspace("ankara-30")
+    tables = {"orders": b"site,product,units\nA,RBC,4\n", "stock": b"product,units\nRBC,4\n"}
+    tables["vehicles"] = b"id,capacity,return_by\nV,2,600\n"
+    workspace.add_files((f"{name}.csv", data) for name, data in (SHIFT | tables).items())
+    settle(visit(app, "dispatch"), "dispatch")
+    assert "Each van makes only one trip" in words(app)
+    settle(app.toggle(key="switch.dispatch.reload_minutes").set_value(True).run(), "dispatch")
+    assert app.number_input(key="setting.dispatch.reload_minutes").value == 15
+    assert list(table_with(app, "Trip")["Load"]) == [2, 2]
+    settle(app.toggle(key="switch.dispatch.reload_minutes").set_value(False).run(), "dispatch")
+    assert "Each van makes only one trip" in words(app)

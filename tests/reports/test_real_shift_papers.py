@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import pytest
 
-from engine.case.tables import Product, Stock, Vehicle
+from engine.analysis.marginal_gains import marginal_gains
+from engine.case.tables import Order, Product, Stock, Vehicle
 from engine.reports.files.export import SUFFIXES, render
 from engine.reports.files.plan_file import evaluate, evaluate_file
+from engine.reports.findings.changes import describe_extra
 from engine.reports.screen.chart_kinds import HOURS, RELOADING, STOPPED, WAITING
 from engine.reports.screen.charts import plotly_chart
 from engine.reports.views import common, view_of
 from engine.reports.views.dispatch.charts import hours_chart, timeline_chart
 from engine.reports.views.dispatch.day import Day
+from engine.studies.replanning import replan
 from tests.dispatch.cases import shift
 
 ORDERS = [{"site": "A", "units": 4}, {"site": "B", "units": 8, "ready_minutes": 70}]
@@ -111,3 +114,26 @@ def test_the_best_plan_is_claimed_only_with_the_least_driving(result):
     assert "proven to be the best plan" in common.quality(
         replace(scored, proposal=replace(result.proposal, figures=figures))
     )
+
+
+@pytest.mark.parametrize(("lost", "words"), [((), "BRING BACK"), (("V",), "OUT OF SERVICE")])
+def test_a_sheet_in_mid_shift_names_the_units_on_board_that_go_to_nobody(lost, words):
+    case = shift([{"site": "A", "units": 4}, {"site": "B", "units": 3}])
+    sent = [SENT[0], SENT[1] | {"stop": 1}]
+    running = priced(case, {"routes": [{"vehicle": "V", "stops": ["A", "B"]}], "deliveries": sent})
+    cancelled = replace(case, other_tables={**case.other_tables, "orders": case.records(Order)[:1]})
+    again = replan(cancelled, running.lists, 19.5 if lost else 12, lost=lost, iterations=10)
+    (slip,) = view_of(again).handouts[0].slips
+    assert words in slip.notes[-1] and slip.notes[-1].endswith(": 3 of P.")
+    assert [(row[2], row[-1]) for row in slip.table.rows] == [("Loaded already", ""), ("Deliver", "Done or under way")]
+    assert timeline_chart(Day(again), 1).now[1].startswith("Planned again at 08:")
+
+
+@pytest.mark.slow
+def test_a_gain_in_fair_shares_counts_though_the_score_falls():
+    """B is in reach only in a longer shift, and then takes one of the two units from A, whose priority is higher."""
+    orders, vans = [{"site": "A", "units": 2}, {"site": "B", "units": 2}], (Vehicle(id="V", capacity=9, return_by=30),)
+    case = shift(orders, stock=2, vans=vans, min_share=0.5)
+    plan = priced(case, {"routes": [{"vehicle": "V", "stops": ["A"]}], "deliveries": [SENT[0] | {"units": 2}]})
+    longer = next(extra for extra in marginal_gains(plan, 1).extras if "longer" in extra.label)
+    assert describe_extra(longer) == "Sends 1 more unit within fair shares. The score falls by 1."

@@ -38,10 +38,12 @@ def _score_change(before: Result, after: Result) -> str:
 def describe_extra(extra: MarginalGain) -> str:
     """Say what one addition to the day's resources would gain, if the gain is clear."""
     if not extra.is_clear:
-        if extra.urgent > 0 or extra.score > 1e-6:
+        if extra.urgent > 0 or extra.fair > 0 or extra.score > 1e-6:
             return "No clear gain: the difference is no more than searching again might give."
         return "No gain was found."
     gains = [formats.count(extra.urgent, "more urgent unit")] if extra.urgent else []
+    if extra.fair > 0:
+        gains.append(f"{formats.count(extra.fair, 'more unit')} within fair shares")
     if extra.units:
         gains.append(formats.count(abs(extra.units), "more unit" if extra.units > 0 else "fewer unit") + " in all")
     lead = f"Sends {formats.listing(gains)}." if gains else "Sends as many units, of more value."

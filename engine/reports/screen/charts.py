@@ -14,6 +14,7 @@ from plotly.subplots import make_subplots
 from engine.reports.content import colours
 from engine.reports.content.sections import Bars, Chart, Intervals, Lines, Series, Tornado, coloured, is_horizontal
 from engine.reports.screen.chart_kinds import (
+    DRIVING,
     SPAN_KINDS,
     STOPPED,
     Heatmap,
@@ -228,6 +229,7 @@ def _add_spans(figure: go.Figure, kind: SpanKind, spans: Sequence[tuple[int, Spa
     }
     figure.add_bar(
         name=kind.name,
+        showlegend=kind != DRIVING,
         orientation="h",
         base=[span.start for _, span in spans],
         x=[span.end - span.start for _, span in spans],
@@ -236,6 +238,8 @@ def _add_spans(figure: go.Figure, kind: SpanKind, spans: Sequence[tuple[int, Spa
         marker=marker,
         text=[escape_plotly(span.label) for _, span in spans],
         textposition="inside",
+        textfont={"size": 11},
+        constraintext="none",
         textangle=0,
         insidetextanchor="middle",
         hovertext=["<br>".join(map(escape_plotly, span.tooltip)) for _, span in spans],

@@ -93,7 +93,8 @@ def _along_the_clock(day: Day, shift: int, rows: Sequence[TimelineRow], end: flo
 def _van(day: Day, route: Record) -> TimelineRow:
     spans, trips = list[Span](), day.of_route("trips", route)
     for trip in trips:
-        ends = [trip["returns"], *(visit["leaves"] for visit in day.of_trip("visits", trip))]
+        returns = None if route["lost"] and trip is trips[-1] else trip["returns"]
+        ends = [returns, *(visit["leaves"] for visit in day.of_trip("visits", trip))]
         if trip["leaves"] is not None and (known := [end for end in ends if end is not None]):
             tooltip = f"Trip {trip['trip']} leaves at {trip['leaves_clock']}", formats.count(trip["load"], "unit")
             spans.append(Span(DRIVING, trip["leaves"], max(known), tooltip, colour=day.colours[route["vehicle"]]))

@@ -66,7 +66,7 @@ def _at_centre(day: Day, route: Record, trip: Record, deliveries: list[Record]) 
     if visits and visits[0]["reload"]:
         where = {"where": f"{visits[0]['stop'] + 1}. Centre", "when": visits[0]["arrives_clock"]}
     has_left = any(visit["fixed"] for visit in visits if not visit["reload"])
-    task = ("Left with" if has_left else "LOAD") + (f", trip {trip['trip']}" if route["trips"] > 1 else "")
+    task = ("Loaded already" if has_left else "LOAD") + (f", trip {trip['trip']}" if route["trips"] > 1 else "")
     for batch in batches(deliveries):
         stands_in: Counter[str] = Counter()
         for row in filter(substitution, batch["deliveries"]):
@@ -102,8 +102,9 @@ def _joined(*notes: str) -> str:
 
 
 def _notes(day: Day, route: Record) -> Iterator[str]:
+    spare = "; ".join(f"{units:,} of {product}" for product, units in sorted(_spare(day, route).items()))
     if route["lost"]:
-        yield "This van is OUT OF SERVICE, and delivers nothing more."
+        yield "This van is OUT OF SERVICE, and delivers nothing more." + f" Still on board: {spare}." * bool(spare)
         return
     trips, deliveries = day.of_route("trips", route), day.of_route("deliveries", route)
     for trip in trips:
@@ -111,6 +112,8 @@ def _notes(day: Day, route: Record) -> Iterator[str]:
         due = f" (due back by {route['return_by_clock']})" if route["return_by_clock"] and trip is trips[-1] else ""
         load = formats.count(trip["load"], "unit") if trip["load"] else "nothing to deliver"
         yield f"{lead} at {trip['leaves_clock']} with {load}. Back at {trip['returns_clock']}{due}."
+    if spare:
+        yield f"BRING BACK to the centre what is on board and no longer has a stop: {spare}."
     limits = {row["product"]: day.first.max_transit(row["product"]) for row in deliveries}
     for limit in sorted({limit for limit in limits.values() if math.isfinite(limit)}):
         products = sorted(product for product in limits if limits[product] == limit)
@@ -120,6 +123,18 @@ def _notes(day: Day, route: Record) -> Iterator[str]:
         yield f"{formats.count(irradiated, 'unit')} must be IRRADIATED on the way, before delivery."
     if substitutes := sum(row["units"] for row in deliveries if substitution(row)):
         yield f"The load has {formats.count(substitutes, 'SUBSTITUTE unit')}. Pick the product that is listed."
+
+
+def _spare(day: Day, route: Record) -> Counter[str]:
+    """Count the units that a van had on board when the shift was planned again, and that go to nobody."""
+    trip = max((visit["trip"] for visit in day.of_route("visits", route) if visit["fixed"]), default=None)
+    spare: Counter[str] = Counter()
+    if trip and "aboard" in day.lists:
+        for row in day.of_route("aboard", route):
+            spare[row["product"]] += row["units"]
+    for row in (row for row in day.of_route("deliveries", route) if row["trip"] == trip and not row["fixed"]):
+        spare[row["product"]] -= row["units"]
+    return +spare
 
 
 SUBSTITUTE_NOTE = "Units marked SUBSTITUTE are not of the group ordered. Your laboratory must accept them before use."
