@@ -95,18 +95,6 @@ def test_a_shift_after_midnight_has_the_next_date():
     assert day.shift_name(2) == "Shift 2, from 02:00 on Fri 1 Jan 2027"
 
 
-def test_a_result_without_the_fields_of_trips_has_the_same_papers():
-    new = priced(shift(ORDERS), {"routes": [{"vehicle": "V", "stops": ["A"]}], "deliveries": SENT[:1]})
-    added = ("trip", "trips", "reload", "starts", "starts_clock", "waits", "fixed", "expires", "lost", "opens_clock")
-    lists = {
-        name: tuple({field: row[field] for field in row if field not in added} for row in rows)
-        for name, rows in new.lists.items()
-        if name != "trips"
-    }
-    old = view_of(replace(new, proposal=replace(new.proposal, lists=lists)))
-    assert (old.handouts, old.tables) == (view_of(new).handouts, view_of(new).tables)
-
-
 def test_the_best_plan_is_claimed_only_with_the_least_driving(result):
     scored = replace(result, status="optimal", method="search")
     assert "best plan" not in common.quality(scored) and "Less driving" in common.quality(scored)
@@ -126,6 +114,7 @@ def test_a_sheet_in_mid_shift_names_the_units_on_board_that_go_to_nobody(lost, w
     (slip,) = view_of(again).handouts[0].slips
     assert words in slip.notes[-1] and slip.notes[-1].endswith(": 3 of P.")
     assert [(row[2], row[-1]) for row in slip.table.rows] == [("Loaded already", ""), ("Deliver", "Done or under way")]
+    assert view_of(again).details[0].startswith("Planned again at 08:")
     assert timeline_chart(Day(again), 1).now[1].startswith("Planned again at 08:")
 
 

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from engine.case.tables import Order, Stock, Vehicle
 from engine.models.dispatch.evaluate import clock
 from engine.models.dispatch.problem import Shift, dispatch_problem
 from engine.models.dispatch.stock import shift_date
-from engine.models.evaluation import Record, Records
+from engine.models.evaluation import Record
 from engine.reports.content import colours
 from engine.studies.result import Result
 
@@ -20,7 +20,7 @@ class Day:
     """A dispatch result, with look-ups by shift, van and site."""
 
     def __init__(self, result: Result) -> None:
-        self.case, self.lists = result.case, _with_trips(result.lists)
+        self.case, self.lists = result.case, result.lists
         last = max(result.settings["shifts"] or 1, *(order.shift or 1 for order in self.case.records(Order)))
         self.shifts = range(1, last + 1)
         # By row, so that a van keeps its colour while others stay at the centre.
@@ -139,24 +139,6 @@ class Day:
             for key, fills in groups.items()
         ]
         return sorted(totals, key=lambda total: total["sent"] / total["ordered"])
-
-
-def _with_trips(lists: Mapping[str, Records]) -> Mapping[str, Records]:
-    """Complete the lists of a result from an earlier release, in which each van made one trip and never waited."""
-    if "trips" in lists or "routes" not in lists:
-        return lists
-    hours = dict.fromkeys(("opens", "opens_clock", "closes", "closes_clock"))
-    visit = {"trip": 1, "reload": False, "waits": 0, "fixed": False, **hours}
-    delivery = {"trip": 1, "expires": None, "fixed": False, "pinned": False}
-    return {
-        **lists,
-        "routes": tuple({**row, "trips": 1, "waiting_minutes": 0, "lost": False} for row in lists["routes"]),
-        "trips": tuple({**row, "trip": 1} for row in lists["routes"]),
-        "visits": tuple(
-            {**row, **visit, "starts": row["arrives"], "starts_clock": row["arrives_clock"]} for row in lists["visits"]
-        ),
-        "deliveries": tuple({**row, **delivery} for row in lists["deliveries"]),
-    }
 
 
 def _day(value: str | int | None) -> datetime.date | None:

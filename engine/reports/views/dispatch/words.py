@@ -60,7 +60,7 @@ def details(result: Result) -> tuple[str, ...]:
     day, quality = Day(result), [common.quality(result)] if result.has_plan else []
     notes = (*_own_irradiation(day), *_shortfalls(day), *_fair_shares(day), *_vans_time(day), *_expiry(day))
     ranking = RANKING.format(fair="then fair shares; " if day.fair_shares else "")
-    return (*common.faults(result), *notes, _substitution(day), ranking, *quality, NOT_MODELLED)
+    return (*common.faults(result), *_under_way(day), *notes, _substitution(day), ranking, *quality, NOT_MODELLED)
 
 
 def briefing(result: Result) -> tuple[str, ...]:
@@ -107,6 +107,13 @@ def _own_irradiation(day: Day) -> Iterator[str]:
             f"Irradiation is the hospital's own duty at {formats.listing(names, len(names))}: "
             "units collected from the centre are not irradiated."
         )
+
+
+def _under_way(day: Day) -> Iterator[str]:
+    for row in day.lists.get("replanned", ())[-1:]:
+        yield f"Planned again at {row['now_clock']}. The figures include what was delivered or under way by then."
+    if lost := list(dict.fromkeys(route["vehicle"] for route in day.lists["routes"] if route["lost"])):
+        yield f"Out of service: {formats.listing(lost, len(lost))}."
 
 
 def _fair_shares(day: Day) -> Iterator[str]:
