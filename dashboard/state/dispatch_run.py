@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from dashboard.state.run import Options, StudyRun, same_sites
+from dashboard.state.run import Options, StudyRun, same_sites, scale_of
 from engine.case.case import Case
 from engine.case.diagnostics import error
 from engine.jobs.job import Call, Job
 from engine.models.dispatch.past import PAST_LISTS
 from engine.studies.result import Result
+
+# The dispatcher may be on the telephone, and should have the answer on the page within three seconds.
+REPLAN_SECONDS = 1.0
 
 
 class DispatchRun(StudyRun):
@@ -36,7 +39,7 @@ class DispatchRun(StudyRun):
         """Take the time now. If it has moved on since the plan shown was made, the drivers have that plan."""
         with self._lock:
             was_pending = self.running is not None and self.out_of_date
-            if self.running is None or (now > self._made_at and not was_pending):
+            if self.running is None or now > self._made_at:
                 self._hand_out()
             self.now = now
             if self.job or was_pending or now < self._made_at:
@@ -82,7 +85,7 @@ class DispatchRun(StudyRun):
     def _plan_again(self, start: Result | None = None) -> None:
         assert self._asked
         self._made_for = None
-        self._solve(replace(self.options, method="auto", time_limit=self._quick_seconds(self._asked)), start)
+        self._solve(replace(self.options, method="auto", time_limit=REPLAN_SECONDS * scale_of(self._asked)), start)
 
     def _respond_to(self, case: Case) -> None:
         if self.running and not same_sites(self.running.case, case):

@@ -14,6 +14,7 @@ from dashboard.widgets.text import bullets, escape_markdown
 from engine.case.diagnostics import CaseError, error
 from engine.case.tables import Order, Stock, Vehicle
 from engine.reports.findings.replanning import Changes
+from engine.reports.text import formats
 from engine.reports.text.names import case_title
 from engine.reports.views.dispatch.day import Day
 from engine.studies.replanning import minute_of, moved, shift_at
@@ -26,7 +27,7 @@ def mid_shift(run: StudyRun) -> None:
     """Draw the controls for changes during the shift, and what the latest ones mean for drivers and hospitals."""
     if not isinstance(run, DispatchRun) or run.result is None:
         return
-    title = "Change the plan during the shift: an urgent order, a van out, or an order on another van"
+    title = "Change the plan during the shift"
     panel = st.expander(title, icon=":material/emergency:", key=KEY, on_change="rerun")
     if panel.open:
         with panel:
@@ -174,6 +175,9 @@ def _preview(run: DispatchRun, plan: Result, order: str, van: str) -> None:
     if all(row["fixed"] for row in rows):
         st.info(escape_markdown(f"Order {order} is delivered, on its last leg or past its shift, so it cannot move."))
         return
+    if holders := _vans_that_left_with(run, plan, order) - {van}:
+        names = formats.listing(sorted(holders))
+        st.caption(escape_markdown(f"Its units have left on {names} and stay there, so {van} needs others."))
     changes = Changes(plan.lists, trial)
     if trial.proposal and trial.proposal.broken:
         faults = bullets(dict.fromkeys(rule.message for rule in trial.proposal.broken))
@@ -186,6 +190,13 @@ def _preview(run: DispatchRun, plan: Result, order: str, van: str) -> None:
     pins = run.pins | {order: van}
     start = trial if trial.has_plan else None
     st.button("Pin it and plan again", f"{KEY}.pin", on_click=run.set_pins, args=(pins, start), icon=":material/keep:")
+
+
+def _vans_that_left_with(run: DispatchRun, plan: Result, order: str) -> set[str]:
+    shift, minute = shift_at(plan.case, run.now or 0.0)
+    begun = {(t["vehicle"], t["trip"]) for t in plan.lists["trips"] if t["shift"] == shift and t["leaves"] < minute}
+    rows = (row for row in plan.lists["deliveries"] if (row["order"], row["shift"]) == (order, shift))
+    return {row["vehicle"] for row in rows if (row["vehicle"], row["trip"]) in begun}
 
 
 def _show_changes(changes: Changes) -> None:

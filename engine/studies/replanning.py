@@ -178,9 +178,10 @@ def _cautions(case: Case, first: Shift, running: Lists, now: float) -> Iterator[
     if now > _day_length(case):
         fault = f"The time now is {now:,g} minutes after the first shift began, when the day is over."
         yield warning(f"{fault} For a time of day, write it like 10:40.")
-    planned, (current, minute) = {record["order"] for record in running["deliveries"]}, shift_at(case, now)
+    known = {record.get("order") for name in ("deliveries", "fills") for record in running.get(name, ())}
+    current, minute = shift_at(case, now)
     for row, order in zip(case.records(Order), first.orders, strict=False):
-        if not (order.urgent and order.units and now) or order.id in planned:
+        if not (order.urgent and order.units and now) or order.id in known:
             continue
         if order.shift < current and row.shift is None:
             fault = f"Urgent order {order.id} has no shift, so it belongs to shift 1, which has ended."

@@ -63,3 +63,10 @@ SHIFT = {
     b"o1,1,A,PLT,3,yes,no\no2,1,A,RBC,4,no,yes\no3,1,B,RBC,5,no,yes\no4,2,A,RBC,2,no,no\n",
     "settings": b"setting,value\nspeed_kmh,60\nroad_factor,1\nshift_start,07:30\n",
 }
+TWO_VANS = {
+    "sites": b"id,name,role,x,y\nC,Centre,centre,0,0\nA,North,hospital,10,0\nB,Harbour,hospital,16,0\n",
+    "stock": b"product,units\nRBC,30\n",
+    "vehicles": b"id,capacity,available_from,return_by\nEarly,50,0,120\nLate,50,40,120\n",
+    "orders": b"site,product,units,deadline_minutes\nA,RBC,3,12\nB,RBC,4,\n",
+    "settings": b"setting,value\nspeed_kmh,60\nroad_factor,1\nstop_minutes,5\nminutes_per_unit,1\nshift_start,10:30\n",
+}

@@ -67,7 +67,7 @@ class Changes:
             if fewer or round(later) > round(then):
                 is_later = round(later) > round(then)
                 clocks = [self.day.clock(1, minute) for minute in ((then, later) if is_later else (was[0][0],))]
-                due = clocks[1] if is_later else self.day.clock(1, now[0][0]) if now else "Not today"
+                due = clocks[1] if is_later else self.day.clock(1, now[0][0]) if now else "Not sent"
                 delay = round(later) - round(then) if is_later else None
                 found.append(Wait(self.day.name(fill["site"]), fill["order"], clocks[0], due, delay, fewer or None))
         yield from sorted(found, key=lambda wait: (-(wait.units_fewer or 0), -(wait.minutes or 0)))
