@@ -5,13 +5,16 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+import pyvrp
+from pyvrp.stop import FirstFeasible, MaxIterations
 
 import engine
 from engine.case.case import Case
 from engine.case.tables import Order, Product, Site, Stock, Vehicle
 from engine.heuristics.dispatch.filler import Choice, Filler, choice_of
 from engine.heuristics.dispatch.methods import search
-from engine.heuristics.dispatch.pyvrp_routes import drops_of, routed
+from engine.heuristics.dispatch.pyvrp_routes import _fleets, _problem_data, drops_of, routed
+from engine.heuristics.dispatch.rebuilding.search import shortened
 from engine.models.budget import Budget
 from engine.models.dispatch.plan import Past, Plan, trips_of
 from engine.models.dispatch.problem import dispatch_problem
@@ -165,3 +168,15 @@ def test_a_large_shift_with_too_little_space_fills_its_vans_and_is_repeatable():
     one, other = (engine.solve("dispatch", town(20), iterations=4000) for _ in range(2))
     assert one.proposal.figures["sent"] == 3 * 12
     assert one.lists == other.lists
+
+
+@pytest.mark.parametrize("settings", [{}, {"reload_minutes": 7.5}])
+def test_ruin_and_recreate_shortens_routes_and_keeps_their_limits(settings):
+    case = town(20, vans=3 if settings else 8, **settings)
+    first = replace(dispatch_problem(case), pins={3: 2, 4: 0})
+    data = _problem_data(first, drops_of(first, first.ways), _fleets(first), is_required=True)
+    start = pyvrp.solve(data, FirstFeasible()).best
+    found = shortened(data, start, Budget(iterations=5000), 0)
+    assert found.is_feasible()
+    assert found.distance() < start.distance()
+    assert found.distance() <= 1.01 * pyvrp.solve(data, MaxIterations(300)).best.distance()

@@ -15,6 +15,7 @@ from engine.heuristics.dispatch.genetic import evolve
 from engine.heuristics.dispatch.kernels.anneal import anneal
 from engine.heuristics.dispatch.local import LocalSearch
 from engine.heuristics.dispatch.pyvrp_routes import drops_of, may_all_fit, routed
+from engine.heuristics.dispatch.rebuilding.search import compile_kernel
 from engine.models.budget import Budget
 from engine.models.dispatch.plan import Delivery, Plan
 from engine.models.dispatch.problem import Shift
@@ -44,6 +45,7 @@ _Chooser = Callable[[Filler, Budget, tuple[int, int], Choice], Plan]
 
 def search(shift: Shift, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
     """Plan a shift by simulated annealing, which PyVRP starts off on large shifts, with one chain on each core."""
+    compile_kernel()
     return _solve(shift, budget, starts, _search_routes)
 
 

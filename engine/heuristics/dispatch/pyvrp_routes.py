@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from engine.heuristics.dispatch.filler import FAIR_UNIT_WORTH, ranked_values
+from engine.heuristics.dispatch.rebuilding.search import shortened
 from engine.models.budget import Budget
 from engine.models.dispatch.plan import Delivery, Plan, merged
 from engine.models.dispatch.problem import Shift, Way
@@ -28,11 +29,15 @@ FLOAT_NOISE = 1e-6
 # No van is out for longer than this, and a missing road takes twice as long.
 HORIZON_MINUTES = 50_000
 MOST_CLIENTS = 1500
+# PyVRP accepts a plan that beats the one this many steps before. Its own figure suits runs of minutes.
+HISTORY = 60
 # One of PyVRP's iterations takes about as long as this many annealing steps, which is what a budget counts.
 STEPS_AN_ITERATION = 50
 # A client of average value is worth this many average drives from the centre, so driving only breaks ties.
 PRIZE_DRIVES = 30
 MOST_PENALTY = 1e6
+# When every drop is made, PyVRP has this share of the budget, and ruin and recreate has the rest.
+PYVRP_SHARE = 0.25
 
 
 class Terms(NamedTuple):
@@ -123,13 +128,15 @@ def routed(shift: Shift, drops: Sequence[Drop], budget: Budget, seed: int, *, al
         warnings.simplefilter("ignore", PenaltyBoundWarning)
         best = pyvrp.solve(
             data,
-            _Stop(budget, all_within or budget),
+            _Stop(budget.part(PYVRP_SHARE) if all_within else budget, all_within or budget),
             seed=seed % 2**32,
             collect_stats=False,
-            params=pyvrp.SolveParams(penalty=penalties),
+            params=pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(history_length=HISTORY), penalty=penalties),
         ).best
     if not best.is_feasible():
         return None
+    if all_within:
+        best = shortened(data, best, budget.part(1 - PYVRP_SHARE) if budget.iterations else budget, seed)
     routes, deliveries = [list[int]() for _ in shift.vans], list[Delivery]()
     for route in best.routes():
         van = fleets[route.vehicle_type()].pop(0)

@@ -1,0 +1,1 @@
+"""Shorter routes for drops that all fit, by taking some out and putting them back."""
