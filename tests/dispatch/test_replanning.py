@@ -147,7 +147,7 @@ def test_units_on_board_go_to_an_urgent_order_and_the_hospital_that_loses_them_i
     assert sent(new) == [("new", "V", 3, 18), ("o0", "V", 3, 10), ("o1", "V", 1, 32)]
     changes = Changes(old.lists, new)
     assert list(changes.waits()) == [("B", "o1", "08:24", "08:32", 8, 3)]
-    assert "V takes on new (3), and gives up o1 (3). After A: A 08:18 → B 08:32" in " ".join(
+    assert "V takes on 3 units of order new, and gives up 3 units of order o1. After A: A 08:18 → B 08:32" in " ".join(
         changes.section().sentences
     )
 
@@ -195,8 +195,11 @@ def test_a_case_that_contradicts_the_past_is_refused():
         replan(shift(A_THEN_B, stock=6), old.lists, 12, **QUICK)
     with pytest.raises(CaseError, match="o0 has already left as P for A"):
         replan(shift(A_THEN_B[::-1]), old.lists, 12, **QUICK)
+    new = replan(case, old.lists, 12, **QUICK)
     with pytest.raises(CaseError, match="made at 08:12"):
-        replan(case, replan(case, old.lists, 12, **QUICK).lists, 5, **QUICK)
+        replan(case, new.lists, 5, **QUICK)
+    with pytest.raises(CaseError, match="already been to"):
+        solve("dispatch", replace(shift(A_THEN_B[1:]), sites=case.sites[:2] + case.sites[3:]), start=new, **QUICK)
 
 
 def test_a_move_shows_what_it_breaks_or_costs_and_a_pin_holds():

@@ -43,11 +43,15 @@ def resumed(case: Case, lists: Lists) -> Shift:
     kept = {name: tuple(_without_row(record) for record in lists[name]) for name in PAST_LISTS if lists.get(name)}
     if not kept:
         return dispatch_problem(case)
+    visited = {record["site"] for name in ("past_stops", "past_deliveries") for record in kept.get(name, ())}
+    if gone := sorted(visited - set(case.index)):
+        raise CaseError(error(f"The plan has already been to {quoted(site)}. Put it back.", "sites") for site in gone)
     case = with_removed_rows(case, kept.get("past_vans", ()), kept.get("past_deliveries", ()))
     plain = dispatch_problem(case)
     if faults := list(_past_faults(plain, kept)):
         raise CaseError(faults)
-    orders, vans = ({each.id: n for n, each in enumerate(rows)} for rows in (plain.orders, plain.vans))
+    orders = {order.id: number for number, order in enumerate(plain.orders)}
+    vans = {van.id: number for number, van in enumerate(plain.vans)}
     # A pin lapses with its order or its van.
     pins = [pin for pin in kept.pop("pins", ()) if pin["order"] in orders and pin["vehicle"] in vans]
     parts = {part.name: getattr(plain, part.name) for part in fields(Shift)}

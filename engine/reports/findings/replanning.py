@@ -133,7 +133,7 @@ class Changes:
             return f"{name} now stays at the centre."
         old, new = (self._units_by_order(lists, shift, van) for lists in (self.before, self.after.lists))
         parts = [
-            f"{verb} {formats.listing([f'{order} ({units})' for order, units in orders.items()], MOST_NAMED)}"
+            f"{verb} {formats.listing([_part(*each) for each in orders.items()], MOST_NAMED)}"
             for verb, orders in (("takes on", new - old), ("gives up", old - new))
             if orders
         ]
@@ -164,6 +164,10 @@ class Changes:
                 was, now = (round(sum(row[field] for row in lists[name])) for lists in (self.before, self.after.lists))
                 if was != now:
                     yield f"{words} {'rise' if now > was else 'fall'} from {was:,} to {now:,}."
+
+
+def _part(order: str, units: int) -> str:
+    return f"{formats.count(units, 'unit')} of order {order}"
 
 
 def _of_van(lists: Lists, name: str, shift: int, van: str) -> list[Record]:
