@@ -149,7 +149,10 @@ def _draw_spans(axes: Axes, kind: SpanKind, spans: list[tuple[int, Span]], end: 
     if kind.is_hatched:
         style |= {"facecolor": "white", "edgecolor": kind.colour, "hatch": "//////", "linewidth": 0.4}
     for row, span in spans:
-        own = {"facecolor": span.colour or style["facecolor"], "linewidth": 0.5 if span.label else style["linewidth"]}
+        own: dict[str, Any] = {
+            "facecolor": span.colour or style["facecolor"],
+            "linewidth": 0.5 if span.label else style["linewidth"],
+        }
         length = span.end - span.start
         axes.barh(row, length, kind.height, span.start, zorder=2, **style | own)
         if span.label:
