@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -24,32 +25,43 @@ def find_chromium(playwright: Playwright) -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
-@contextmanager
-def running_dashboard(environment: Mapping[str, str] | None = None) -> Iterator[str]:
-    """Start the dashboard as a planner would, and give its address."""
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running_dashboard(environment: Mapping[str, str] | None = None, port: int | None = None) -> Iterator[str]:
+    """Start the dashboard as a planner would, and give its address. Its data folder is new, unless one is named."""
+    port = port or free_port()
     command = [sys.executable, "-m", "dashboard.launch", "--port", str(port), "--no-browser"]
-    server = subprocess.Popen(command, cwd=ROOT, env={**os.environ, **(environment or {})})
-    try:
-        _await_port(server, port)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.terminate()
+    with tempfile.TemporaryDirectory() as data:
+        server = subprocess.Popen(command, cwd=ROOT, env={**os.environ, "HEMOPLAN_DATA": data, **(environment or {})})
         try:
-            server.wait(20)
+            await_port(server, port)
+            yield f"http://127.0.0.1:{port}"
         finally:
-            server.kill()
+            server.terminate()
+            try:
+                server.wait(20)
+            finally:
+                server.kill()
 
 
-def _await_port(server: subprocess.Popen[bytes], port: int) -> None:
+def open_as_owner(page: Page, url: str, data: Path) -> None:
+    """Open the file that the launcher hands to the browser, which then holds the secret of this data folder."""
+    page.goto((data / f"open-{urlsplit(url).port}.html").as_uri(), wait_until="commit")
+    page.wait_for_url(f"{url}/**", timeout=PATIENCE_MS)
+
+
+def await_port(server: subprocess.Popen[bytes], port: int) -> None:
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while server.poll() is None and time.monotonic() < deadline:
         with socket.socket() as client:
             if client.connect_ex(("127.0.0.1", port)) == 0:
                 return
         time.sleep(0.05)
-    raise RuntimeError("The dashboard did not start.")
+    raise RuntimeError(f"Nothing started on port {port}.")
 
 
 def offline_context(browser: Browser, blocked: list[str]) -> BrowserContext:
