@@ -1,8 +1,12 @@
 """Starting Streamlit with settings that suit a hospital's computer."""
 
+import atexit
 import importlib
 import io
 import ipaddress
+import json
+import os
+import signal
 import socket
 import sys
 import threading
@@ -12,13 +16,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from dashboard.access import OWNER_FIELD, OWNER_HEADER, downloads
+from dashboard.access.identity import LINK_PARAMETER, AccessRules, server_rules
+from dashboard.access.secret import write_opening_page
 from dashboard.state import preload
 from engine.reports.content.basemap import basemap_around
 
 APP = Path(__file__).parent / "entry" / "app.py"
+SERVED_APP = APP.with_name("served.py")
 USUAL_PORTS = range(8501, 8601)
 ALL_INTERFACES = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 NO_LOGIN = "Hemoplan has no login or encryption: anyone who can reach this address can use it. See docs/server.md."
+UNTIED_DOWNLOADS = "With this release of Streamlit, anyone who has the address of a download can fetch it."
 
 # Passed as flags, since a config file is found only from the folder that holds it.
 OPTIONS = {
@@ -38,6 +47,7 @@ OPTIONS = {
     # Otherwise Streamlit asks for an email address and advertises its tools.
     "server.headless": "true",
     "server.maxUploadSize": "50",
+    "server.trustedUserHeaders": json.dumps({OWNER_HEADER: OWNER_FIELD}),
     "theme.light.primaryColor": "#B3202C",
     "theme.dark.primaryColor": "#E5626C",
     "theme.metricValueFontSize": "1.6rem",
@@ -46,7 +56,7 @@ OPTIONS = {
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
     """Run the dashboard on `port`, or on the first free usual port, until it is interrupted."""
-    port = _free_port(host, port)
+    port, rules = _free_port(host, port), server_rules()
     ignore_closed_pipe()
     # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
     preload.begin()
@@ -58,13 +68,23 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
         from dashboard.download_grace import keep_downloads
 
         keep_downloads()
+    try:
+        downloads.tie_to_owners()
+    except (ImportError, AttributeError):
+        print(UNTIED_DOWNLOADS, file=sys.stderr)
     # Streamlit would ask an outside service for this address when a proxy changes the Host header.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if not _is_loopback(host):
         print(NO_LOGIN, file=sys.stderr)
-    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    reached_at = ALL_INTERFACES.get(host, host)
+    greeting, opening = _prepare_opening(reached_at, port, rules)
+    arguments = (reached_at, port, greeting, opening if open_browser else None)
+    threading.Thread(target=_announce, args=arguments, daemon=True).start()
+    # The web server stops on these signals and then raises them again, which would skip the cleaning up at exit.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit(0))
     options = {**OPTIONS, "server.address": host, "server.port": port}
-    cli.main(["run", str(APP), *(f"--{name}={value}" for name, value in options.items())])
+    cli.main(["run", str(SERVED_APP), *(f"--{name}={value}" for name, value in options.items())])
 
 
 def _is_loopback(host: str) -> bool:
@@ -87,14 +107,32 @@ def _free_port(host: str, wanted: int | None) -> int:
     raise SystemExit(2)
 
 
-def _announce(host: str, port: int, open_browser: bool) -> None:
-    host = ALL_INTERFACES.get(host, host)
+def _prepare_opening(host: str, port: int, rules: AccessRules) -> tuple[str, str]:
+    """Write the page that lets the owner's browser in. Return what to print, and the address to give a browser."""
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    lines = [f"Hemoplan is at {url}  (Ctrl+C stops it)"]
+    if rules.login_header:
+        return f"{lines[0]}\nEach login that the proxy gives in {rules.login_header} has its own stored cases.", url
+    base_path = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/")
+    link = f"{url}/{base_path}{'/' if base_path else ''}?{LINK_PARAMETER}={rules.link_secret}"
+    page = write_opening_page(link, port)
+    ways_in = [page.as_uri()] if page else []
+    if page:
+        atexit.register(page.unlink, missing_ok=True)
+    # Output that is not a terminal often goes to a log that other people read.
+    if sys.stdout and sys.stdout.isatty():
+        ways_in.append(link)
+    if ways_in:
+        lines += ["To use your stored cases in a browser, open this link there once:", "    " + "\n or ".join(ways_in)]
+    return "\n".join(lines), page.as_uri() if page else url
+
+
+def _announce(host: str, port: int, greeting: str, opening: str | None) -> None:
     while not _answers(host, port):
         time.sleep(0.05)
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    print(f"Hemoplan is at {url}  (Ctrl+C stops it)", flush=True)
-    if open_browser:
-        webbrowser.open(url)
+    print(greeting, flush=True)
+    if opening:
+        webbrowser.open(opening)
     _prepare_drawing()
 
 

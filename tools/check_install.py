@@ -49,8 +49,11 @@ def subprocess_options(folder: Path, read_only: bool) -> dict[str, Any]:
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     options: dict[str, Any] = {"cwd": work, "env": environment}
     environment["NUMBA_CACHE_DIR"] = str(work / "cache")
+    environment["HEMOPLAN_DATA"] = str(work / "data")
     if read_only:
-        environment.update(dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(folder / "venv")))
+        environment.update(
+            dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR", "HEMOPLAN_DATA"), str(folder / "venv"))
+        )
         subprocess.run(["chmod", "-R", "a-w", folder], check=True)
         work.chmod(0o700)
         if os.access(folder, os.W_OK):

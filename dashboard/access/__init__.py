@@ -8,8 +8,9 @@ import platformdirs
 
 LOCAL_OWNER = "local"
 """The planner who started Hemoplan on their own computer. On a shared server an owner is `login:NAME`."""
-OWNER_FIELD = "hemoplan_owner"
-"""Where Streamlit keeps a tab's owner, among what it knows of the user."""
+# The middleware names a request's owner in this header. Streamlit copies it to this field of a tab's user, and lets
+# only the same user reconnect to the tab.
+OWNER_HEADER, OWNER_FIELD = "X-Hemoplan-Owner", "hemoplan_owner"
 
 
 def owner() -> str | None:

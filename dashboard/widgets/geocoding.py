@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from dashboard.access.addresses import first_offered, request_to
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.background_job import ThreadJob, job_progress
 from dashboard.widgets.diagnostics import show_problems
@@ -53,14 +54,17 @@ def _form(addresses: list[str], state: _State) -> None:
     st.markdown(f"Sites with an address and no position: **{len(addresses):,}**. Each takes about a second.")
     st.markdown(f"{bullets(geocoding.POLICY)}\n- Read [Nominatim's usage policy]({geocoding.POLICY_URL}) first.")
     with st.form("addresses.form", border=False):
-        url = st.text_input("Nominatim server", state.url, placeholder="http://localhost:8080")
+        url = st.text_input(
+            "Nominatim server", state.url or first_offered("Nominatim"), placeholder="http://localhost:8080"
+        )
         agreed = st.checkbox("I have read the policy, and these addresses may be sent")
         pressed = st.form_submit_button("Find positions")
     if pressed and not (url.strip() and agreed):
         st.info("Name a server and tick the box. Until then, nothing is sent.")
     elif pressed:
         state.url, state.faults = url, ()
-        state.job = ThreadJob("Looking up addresses", partial(geocoding.look_up, addresses, url))
+        request = request_to("Nominatim", url, partial(geocoding.look_up, addresses))
+        state.job = ThreadJob("Looking up addresses", request)
         st.rerun()
 
 

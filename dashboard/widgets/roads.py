@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dashboard.access.addresses import answer_cache, first_offered, request_to
 from dashboard.state.session import current_workspace
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.background_job import POLL_SECONDS, ThreadJob, job_progress
@@ -46,7 +47,8 @@ def road_settings(workspace: Workspace) -> None:
             if in_use:
                 st.button("Stop using OSRM", on_click=_switch_off, args=(workspace,))
             if state.url:
-                st.button("Forget kept answers", on_click=servers.forget, help="For when the server has a newer map.")
+                forget = partial(servers.forget, answer_cache())
+                st.button("Forget kept answers", on_click=forget, help="For when the server has a newer map.")
 
 
 def _source(workspace: Workspace, in_use: bool) -> str:
@@ -59,18 +61,15 @@ def _source(workspace: Workspace, in_use: bool) -> str:
 
 def _form(workspace: Workspace, state: _State) -> None:
     with st.form("roads.form", border=False):
-        url = st.text_input("OSRM server", state.url, placeholder="http://localhost:5000")
+        url = st.text_input("OSRM server", state.url or first_offered("OSRM"), placeholder="http://localhost:5000")
         st.caption("It is sent the sites' positions and the order of each route's stops; no names and no demand.")
         pressed = st.form_submit_button("Get road distances")
     if pressed and not url.strip():
         st.info("Name a server. Until then, nothing is sent.")
     elif pressed:
         draft = workspace.roads.taken_from(workspace.draft) if workspace.roads else workspace.draft
-        state.url, state.faults, state.job = (
-            url,
-            (),
-            ThreadJob("Asking for road distances", partial(fetch_roads, draft, url)),
-        )
+        state.url, state.faults = url, ()
+        state.job = ThreadJob("Asking for road distances", request_to("OSRM", url, partial(fetch_roads, draft)))
         st.rerun()
 
 
@@ -123,7 +122,8 @@ def _advance(state: _ShapesState, routes: list[Path]) -> None:
         state.job = None
     missing = [route for route in routes if route not in state.shapes]
     if missing and not (state.job or state.fault):
-        state.job = ThreadJob("Drawing routes along the roads", partial(fetch_shapes, missing, state.roads.url))
+        request = request_to("OSRM", state.roads.url, partial(fetch_shapes, missing))
+        state.job = ThreadJob("Drawing routes along the roads", request)
 
 
 @st.fragment(run_every=POLL_SECONDS)

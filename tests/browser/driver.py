@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, BrowserContext, Page, Playwright, Route, ViewportSize
@@ -64,7 +65,7 @@ def await_port(server: subprocess.Popen[bytes], port: int) -> None:
     raise RuntimeError(f"Nothing started on port {port}.")
 
 
-def offline_context(browser: Browser, blocked: list[str]) -> BrowserContext:
+def offline_context(browser: Browser, blocked: list[str], **options: Any) -> BrowserContext:
     """A browser profile that reaches only this computer. What it was refused is added to `blocked`."""
 
     def refuse(route: Route) -> None:
@@ -75,7 +76,7 @@ def offline_context(browser: Browser, blocked: list[str]) -> BrowserContext:
         parts = urlsplit(url)
         return parts.scheme not in ("file", "data", "blob") and parts.hostname != "127.0.0.1"
 
-    context = browser.new_context(viewport=LAPTOP)
+    context = browser.new_context(viewport=LAPTOP, **options)
     context.route(is_outside, refuse)
     return context
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.browser.driver import running_dashboard
+from tests.browser.driver import open_as_owner, running_dashboard
 from tests.browser.steps import click, download, follow, press, see, see_no, see_plan, type_in, upload
 from tests.services.helsinki import ADDRESSES, osrm_url
 from tests.services.stand_in import serving
@@ -11,7 +11,8 @@ from tests.services.stand_in import serving
 @pytest.fixture
 def data_page(page, tmp_path):
     osrm_url()
-    with running_dashboard({"HEMOPLAN_CACHE": str(tmp_path)}) as url:
+    with running_dashboard({"HEMOPLAN_CACHE": str(tmp_path), "HEMOPLAN_DATA": str(tmp_path)}) as url:
+        open_as_owner(page, url, tmp_path)
         page.goto(f"{url}/data")
         page.get_by_text("See and edit every row").wait_for()
         yield page

@@ -23,7 +23,8 @@ def page():
 
 
 @pytest.fixture
-def workspace(relay):
+def workspace(relay, monkeypatch):
+    monkeypatch.setenv("HEMOPLAN_OSRM", relay.url)
     workspace = Workspace()
     workspace.edit(draft_of())
     workspace.use_roads(fetch_roads(workspace.draft, relay.url))

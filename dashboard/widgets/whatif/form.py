@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard import access
+from dashboard.access.addresses import first_offered, permitted
 from dashboard.state import findings
 from dashboard.state.run import StudyRun, same_inputs, scale_of
 from dashboard.state.session import current_workspace
@@ -48,10 +50,20 @@ def chosen_options(study: str) -> Options:
             "Seed", 0, 2**31 - 1, help="Another seed tries other plans.", key=persistent_key("seed", 0)
         )
         address = st.text_input(
-            "Dask scheduler", placeholder="tcp://host:8786", key=persistent_key("scheduler", ""),
+            "Dask scheduler", placeholder=first_offered("Dask") or "tcp://host:8786",
+            key=persistent_key("scheduler", ""),
             help="Blank uses this computer. Name only a cluster that you trust: it is sent the whole case.",
         )  # fmt: skip
-    return Options(time_limit=seconds or usual, seed=seed, scheduler=address.strip() or None)
+    return Options(time_limit=seconds or usual, seed=seed, scheduler=_scheduler_at(address.strip()))
+
+
+def _scheduler_at(address: str) -> str | None:
+    try:
+        return permitted("Dask", address, access.owner()) if address else None
+    except CaseError as refusal:
+        with st.sidebar:
+            show_problems(refusal.problems, "**This computer is used instead.**")
+        return None
 
 
 def duration(plans: int, options: Options) -> str:

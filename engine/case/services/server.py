@@ -5,8 +5,9 @@ import json
 import os
 import sqlite3
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -24,6 +25,10 @@ MOST_BYTES = 20_000_000
 
 Progress = Callable[[int, int], None]
 """A callback that gets the steps done and the total before each step. It may raise to stop the work."""
+
+AnswerCache = Path | dict[str, str]
+"""Where answers are kept: a database file, or a dictionary for answers that must not reach the disk."""
+_chosen_cache: ContextVar[AnswerCache] = ContextVar("chosen_cache")
 
 # Answers expire, since roads change.
 KEEP_SECONDS = 30 * 24 * 3600
@@ -118,27 +123,45 @@ def cache_file() -> Path:
     return Path(os.environ.get("HEMOPLAN_CACHE") or platformdirs.user_cache_dir("hemoplan")) / "answers.sqlite"
 
 
+@contextmanager
+def caching_in(cache: AnswerCache) -> Iterator[None]:
+    """Keep this thread's answers in `cache` instead of the usual file, so that planners do not share them."""
+    token = _chosen_cache.set(cache)
+    try:
+        yield
+    finally:
+        _chosen_cache.reset(token)
+
+
 def remembered(question: str, ask: Callable[[], Any]) -> Any:
     """Return the cached answer, or else call `ask` and cache its JSON values. `ask` must raise on a bad answer."""
-    key = hashlib.sha256(question.encode()).hexdigest()
+    cache, key = _chosen_cache.get(cache_file()), hashlib.sha256(question.encode()).hexdigest()
+    if isinstance(cache, dict):
+        return json.loads(cache.get(key) or cache.setdefault(key, json.dumps(ask())))
     with suppress(*_UNUSABLE):
-        for (text,) in _execute("SELECT answer FROM answers WHERE key = ?", key):
+        for (text,) in _execute(cache, "SELECT answer FROM answers WHERE key = ?", key):
             return json.loads(text)
     answer = ask()
     with suppress(*_UNUSABLE):
-        _execute("INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", key, time.time(), json.dumps(answer))
+        _execute(cache, "INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", key, time.time(), json.dumps(answer))
     return answer
 
 
-def forget() -> None:
-    """Delete all cached answers."""
+def forget(cache: AnswerCache | None = None) -> None:
+    """Delete all the answers in a cache, which by default is the usual file."""
+    if isinstance(cache, dict):
+        cache.clear()
+        return
     with suppress(OSError):
-        cache_file().unlink()
+        (cache or cache_file()).unlink()
 
 
-def _execute(statement: str, *values: str | float) -> list[Any]:
-    cache_file().parent.mkdir(parents=True, exist_ok=True)
-    with closing(sqlite3.connect(cache_file())) as database, database:
+def _execute(file: Path, statement: str, *values: str | float) -> list[Any]:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    # The answers tell where a planner's sites are. An earlier release left the file open to other accounts.
+    file.touch(mode=0o600)
+    file.chmod(0o600)
+    with closing(sqlite3.connect(file)) as database, database:
         database.execute("CREATE TABLE IF NOT EXISTS answers (key TEXT PRIMARY KEY, saved REAL, answer TEXT)")
         database.execute("CREATE INDEX IF NOT EXISTS by_age ON answers (saved)")
         database.execute("DELETE FROM answers WHERE saved < ?", (time.time() - KEEP_SECONDS,))
