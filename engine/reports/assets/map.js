@@ -1,4 +1,4 @@
-// Draws the data of engine/reports/maps.py on a Leaflet map.
+// Draws the data of engine/reports/screen/maps.py on a Leaflet map.
 
 const NARROWEST_WITH_LEGEND = 620;
 
@@ -161,6 +161,8 @@ function keepFitted(map, scene, legend) {
 function zoomAfterClick(map) {
   map.scrollWheelZoom.disable();
   map.on("mousedown", () => map.scrollWheelZoom.enable());
+  // Leaflet takes the focus as the button goes down. A half-hidden map would scroll then, and the click would miss.
+  map.getContainer().focus = () => HTMLElement.prototype.focus.call(map.getContainer(), { preventScroll: true });
   map.getContainer().addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
 }
 
