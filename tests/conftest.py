@@ -9,6 +9,9 @@ from streamlit.testing.v1 import AppTest
 
 from dashboard.server import APP
 from dashboard.state import run
+from dashboard.state.open_cases import OpenCases
+from dashboard.state.workspace import Workspace
+from engine.studies.registry import STUDIES
 
 # The same examples on every run, and no limit on their time.
 settings.register_profile(
@@ -76,5 +79,9 @@ def app(monkeypatch):
     monkeypatch.setattr("dashboard.state.week_run.QUICK_SECONDS", 1.5)
     monkeypatch.setattr("dashboard.widgets.map.FIRST_MAP_SECONDS", 0)
     app = AppTest.from_file(APP, default_timeout=60)
+    # A page's tests use the sample that was made for it. Deleting both keys gives what a new planner sees.
+    app.session_state["open_cases"] = open_cases = OpenCases()
+    open_cases.sample_of = {name: study.sample for name, study in STUDIES.items()} | {"network": "istanbul-working"}
+    app.session_state["workspace"] = Workspace("istanbul-working")
     yield app
     assert not app.exception

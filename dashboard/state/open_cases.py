@@ -4,7 +4,7 @@ from dashboard.state.workspace import OPENING_SAMPLE, Workspace
 from engine.studies.registry import STUDIES
 
 # The samples on offer, in order, each with the study that it was made for.
-STUDY_OF = dict.fromkeys((OPENING_SAMPLE, "turkey", "istanbul"), "network")
+STUDY_OF = dict.fromkeys((OPENING_SAMPLE, "istanbul-working", "turkey", "istanbul"), "network")
 STUDY_OF |= {study.sample: name for name, study in STUDIES.items() if study.sample not in STUDY_OF}
 
 
@@ -14,7 +14,7 @@ class OpenCases:
     def __init__(self) -> None:
         self.on_sample: set[str] = set()
         """The studies for which a planner with data of their own has asked to see the sample."""
-        self.sample_of = {name: study.sample for name, study in STUDIES.items()} | {"network": OPENING_SAMPLE}
+        self.sample_of = dict.fromkeys(STUDIES, OPENING_SAMPLE)
         """The sample that each study shows, which is the last that the planner chose for it."""
         self._workspaces: list[Workspace] = []
 
@@ -37,8 +37,8 @@ class OpenCases:
         return workspace
 
     def choose_sample(self, name: str) -> Workspace:
-        """Return a sample's workspace, and make it the one that its study's page shows."""
-        self.sample_of[STUDY_OF[name]] = name
+        """Return a sample's workspace, and make it the one that its study's page shows, or every page."""
+        self.sample_of |= dict.fromkeys(STUDIES if name == OPENING_SAMPLE else [STUDY_OF[name]], name)
         # Levels can be set for the Network page's plan, so the two pages show the same sample.
         self.sample_of["levels"] = self.sample_of["network"]
         return self.sample(name)

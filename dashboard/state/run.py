@@ -3,6 +3,9 @@
 import threading
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
 
 from engine.analysis.locks import LockCost
 from engine.analysis.ranking import proving_method, with_best_bound
@@ -10,6 +13,7 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import used_by
 from engine.jobs.job import Call, Job
+from engine.studies.preparing import case_for
 from engine.studies.result import Result
 from engine.studies.solving import reprice
 
@@ -51,6 +55,7 @@ class StudyRun:
         self.job: Job | None = None
         self.submit = submit
         self._asked: Case | None = None
+        self._prepared: tuple[Case, Case] | None = None
         # Streamlit starts a rerun without waiting for the last one to end.
         self._lock = threading.RLock()
 
@@ -62,6 +67,18 @@ class StudyRun:
     def is_for(self, case: Case) -> bool:
         """Say whether `case` holds the planner's latest inputs, as far as this study reads them."""
         return self._asked is not None and self._same_inputs(self._asked, case)
+
+    def prepared(self, case: Case) -> Case:
+        """Return the copy of a case that the study solves, or the case itself if a solve would only refuse it."""
+        known = self._prepared
+        if known is None or known[0] is not case:
+            try:
+                made = case_for(self.study, case)
+            except CaseError:
+                made = case
+            earlier = self._asked or (self.result.case if self.result else None)
+            known = self._prepared = case, made if made is case or earlier is None else _reusing(made, earlier)
+        return known[1]
 
     def follow(self, case: Case) -> None:
         """Take in a finished solve, and respond if the case is not the one last solved."""
@@ -182,6 +199,18 @@ def _same_tables(one: Case, other: Case) -> bool:
     tables = {*one.other_tables, *other.other_tables} - {"scenarios"}
     same_others = all(one.other_tables.get(name) is other.other_tables.get(name) for name in tables)
     return same_others and all(getattr(one, name) is getattr(other, name) for name in names)
+
+
+def _reusing(case: Case, earlier: Case) -> Case:
+    """Return a case with the earlier one's very tables wherever they are equal, since identity is what is compared."""
+
+    def kept(new: Any, old: Any) -> Any:
+        is_matrix = isinstance(new, np.ndarray) or isinstance(old, np.ndarray)
+        return old if new is old or (np.array_equal(new, old) if is_matrix else new == old) else new
+
+    names = (field.name for field in fields(Case) if field.name not in ("settings", "other_tables"))
+    tables = {name: kept(rows, earlier.other_tables.get(name)) for name, rows in case.other_tables.items()}
+    return replace(case, other_tables=tables, **{n: kept(getattr(case, n), getattr(earlier, n)) for n in names})
 
 
 def same_sites(one: Case, other: Case) -> bool:

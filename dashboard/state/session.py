@@ -16,6 +16,7 @@ from dashboard.state.run import StudyRun
 from dashboard.state.week_run import WeekRun
 from dashboard.state.workers import shared_pool
 from dashboard.state.workspace import Workspace
+from engine.case.case import Case
 from engine.jobs.job import Call, Job
 
 # A tab that loses its connection for less than this keeps its solve.
@@ -49,9 +50,14 @@ def open_workspace(workspace: Workspace) -> Workspace:
 
 def current_run(study: str) -> StudyRun:
     """Return the study's run, brought up to date with the current case."""
-    workspace, run = current_workspace(), kept_run(study, study)
-    run.follow(workspace.case)
+    run = kept_run(study, study)
+    run.follow(study_case(study))
     return run
+
+
+def study_case(study: str) -> Case:
+    """Return the current case as a study solves it: with depot candidates, for its base, or with a trial."""
+    return kept_run(study, study).prepared(current_workspace().case)
 
 
 def kept_run(study: str, name: str) -> StudyRun:

@@ -10,7 +10,7 @@ from engine.case.draft import Draft
 from engine.case.samples import sample_draft
 from engine.case.services.roads import Roads
 
-OPENING_SAMPLE = "istanbul-working"
+OPENING_SAMPLE = "istanbul-service"
 # Shared, so that no workspace ever takes over the widgets of another.
 _revisions = count(1)
 

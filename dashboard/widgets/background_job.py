@@ -12,7 +12,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_workspace
+from dashboard.state.session import study_case
 from dashboard.state.workers import shared_pool
 from dashboard.widgets.text import escape_markdown
 from engine.case.case import Case
@@ -46,7 +46,7 @@ class BackgroundJob:
 
 def start_job(run: StudyRun, key: str, call_for: Callable[[Case], Call]) -> None:
     """Submit the call for the planner's current case, and keep the job under `key` while other pages are open."""
-    case, plan = current_workspace().case, None if run.out_of_date else run.result
+    case, plan = study_case(run.study), None if run.out_of_date else run.result
     st.session_state[key] = BackgroundJob(run.submit(call_for(case)), case, plan)
 
 

@@ -2,12 +2,19 @@
 
 import streamlit as st
 
+from dashboard.state.open_cases import STUDY_OF
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_open_cases, current_run, current_workspace, open_workspace
+from dashboard.state.session import current_open_cases, current_run, current_workspace, open_workspace, study_case
+from dashboard.widgets.base import base_controls, can_try, trial_button, trial_notice
+from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.text import bullets, escape_markdown
+from engine.case.case import Case
+from engine.case.diagnostics import CaseError
 from engine.reports.text import formats
 from engine.reports.text.names import sample_title
+from engine.studies.bases import BASED_STUDIES
 from engine.studies.interface import Requirement
+from engine.studies.preparing import case_for
 from engine.studies.registry import STUDIES
 
 # Streamlit's wide margins would push the map off a laptop's screen.
@@ -22,11 +29,12 @@ STYLE = """<style>
 LAST_STUDY = "last_study"
 
 
-def heading(question: str) -> None:
-    """Draw the page's question, and name the data for which it is answered."""
+def heading(question: str, case: Case | None = None) -> None:
+    """Draw the page's question, and name the data for which it is answered, which may be a study's copy."""
     workspace = current_workspace()
-    case = workspace.case
+    case = case or workspace.case
     name = sample_title(workspace.sample) if workspace.case_is_sample else case.name
+    name += f" · from {case.base}" if case.base else ""
     hospitals = formats.count(sum(site.role == "hospital" for site in case.sites), "hospital")
     lead = "" if workspace.checked.case else "Last good data: "
     st.html(STYLE)
@@ -45,10 +53,18 @@ def open_data(study: str, question: str) -> None:
     """Draw the heading and open the study's data, as `open_study` does, but start no search."""
     st.session_state[LAST_STUDY] = study
     open_cases = current_open_cases()
+    if (name := st.query_params.pop("sample", None)) in STUDY_OF:
+        open_cases.choose_sample(name)
     workspace = open_workspace(open_cases.for_study(study))
-    needs = STUDIES[study].unmet_requirements(workspace.case)
-    heading(question)
+    needs = STUDIES[study].unmet_requirements(study_case(study))
+    heading(question, study_case(study))
+    with st.sidebar.container():
+        if study in BASED_STUDIES:
+            base_controls(study)
+        if can_try(study) and not needs:
+            trial_button(study)
     with st.container():
+        trial_notice(study)
         if needs:
             _ask_for(needs, study, offer_sample=not workspace.draft_is_sample)
             st.stop()
@@ -59,10 +75,19 @@ def open_data(study: str, question: str) -> None:
 
 
 def _ask_for(needs: list[Requirement], study: str, *, offer_sample: bool) -> None:
+    try:
+        case_for(study, current_workspace().case)
+    except CaseError as fault:
+        show_problems(fault.problems, "**This page cannot plan yet.**")
+        return
     lead = "**This page needs more than your data holds.** On the Data page, give it:"
+    if base := study_case(study).base:
+        lead += escape_markdown(f" (rows whose site is {base}, or one that it supplies)")
     st.info(f"{lead}\n\n{bullets(need.words for need in needs)}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        if offer_sample:
+        if can_try(study):
+            trial_button(study, primary=True)
+        elif offer_sample:
             show = current_open_cases().on_sample.add
             st.button("Try it on the sample", "sample.show", "Your own data is kept.", show, (study,), type="primary")
         st.page_link("../pages/data.py", label="Add it on the Data page", icon=":material/arrow_forward:")

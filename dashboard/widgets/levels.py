@@ -6,12 +6,11 @@ from functools import partial
 import streamlit as st
 
 from dashboard.state.findings import register
-from dashboard.state.levels_run import LevelsRun, quick_iterations
+from dashboard.state.levels_run import quick_iterations
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_run, current_workspace, kept_run
+from dashboard.state.session import current_run, current_workspace
 from dashboard.widgets import result, settings, status
-from dashboard.widgets.background_job import BackgroundJob, follow_job, job_progress, show_failure
-from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.background_job import BackgroundJob, follow_job, show_failure
 from dashboard.widgets.downloads import downloads
 from dashboard.widgets.groups import show_groups
 from dashboard.widgets.map import show_map
@@ -26,25 +25,22 @@ from engine.reports.content.view import Handout
 from engine.reports.files.html import handout_page
 from engine.reports.findings import waste_curve
 from engine.reports.findings.hospital import products_used, service_section, use_section
-from engine.reports.text.formats import money
 from engine.reports.text.names import case_title
 from engine.reports.views.levels.figures import group_records
 from engine.reports.views.levels.words import target_text
-from engine.studies.registry import STUDIES
 from engine.studies.result import Result
 
 TARGETS = (0.8, 0.85, 0.9, 0.93, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.995, 0.998, 0.999)
-USES_NETWORK, CURVE = "levels.uses_network", "levels.curve"
+CURVE = "levels.curve"
 # With more products than this at all places, the curve waits to be asked for.
 MOST_FOR_A_CURVE = 300
 
 
 def levels_controls() -> StudyRun:
-    """Fill the sidebar, and return the run for the case as it is or under the Network page's plan."""
+    """Fill the sidebar, and return the study's run."""
     case = current_workspace().case
     with st.sidebar:
         _target_slider(case)
-        uses_network = _network_switch(case)
         settings.controls("levels", ["order_days", "order_lead_days"])
         _group_shares(case)
         settings.sliders("levels", ["substitution"])
@@ -53,8 +49,7 @@ def levels_controls() -> StudyRun:
                 _todays_date(case)
         with st.container():
             settings.all_settings("levels", without=("order_days", "order_lead_days"))
-    with st.container():
-        run = _run_under_the_network(case) if uses_network else current_run("levels")
+    run = current_run("levels")
     with st.sidebar:
         status.search_options(run)
     return run
@@ -102,38 +97,6 @@ def _todays_date(case: Case) -> None:
     st.session_state[key] = case.settings_for("dispatch").shift_date
     help = "Such as 2025-03-31. Blank takes the date of the stock count. Files call it `shift_date`."
     st.text_input("Date of today's order", key=key, help=help, on_change=_change, args=("shift_date", key))
-
-
-def _network_switch(case: Case) -> bool:
-    """The choice is kept under a key of its own, since Streamlit forgets a widget when its page is left."""
-    is_possible, key = not STUDIES["network"].unmet_requirements(case), f"{USES_NETWORK}.switch"
-    st.session_state[key] = is_on = is_possible and st.session_state.get(USES_NETWORK, False)
-    st.toggle(
-        "Use the Network page's plan",
-        key=key,
-        help="Each hospital orders from its bank as often as its van comes, whatever the ordering days below."
-        + ("" if is_possible else " The data lacks what a network plan needs."),
-        on_change=lambda: st.session_state.update({USES_NETWORK: st.session_state[key]}),
-        disabled=not is_possible,
-    )
-    return is_on
-
-
-def _run_under_the_network(case: Case) -> StudyRun:
-    """This run is kept apart from the plain one, which what-ifs use. The page ends here until there is a network."""
-    network, run = current_run("network"), kept_run("levels", "levels.network")
-    assert isinstance(run, LevelsRun)
-    if network.job:
-        currency = case.settings_for("network").currency
-        job_progress(network.job, partial(money, currency=currency), "Making the network plan first.")
-        st.stop()
-    if network.result is None or network.out_of_date:
-        errors = [problem for problem in network.problems if problem.level == "error"]
-        show_problems(errors, "**There is no network plan to use.**")
-        st.button("Make the network plan", on_click=network.improve, type="primary")
-        st.stop()
-    run.follow(run.with_network(case, network.result))
-    return run
 
 
 def levels_result(run: StudyRun) -> None:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_workspace
+from dashboard.state.session import current_workspace, study_case
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.text import escape_markdown
 from engine.analysis.locks import is_locked
@@ -11,6 +11,7 @@ from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports.content.scene import Scene
 from engine.reports.text.names import lock_words, nouns_of
+from engine.studies.depot_candidates import host_of
 
 MOST_IN_VIEW = 4
 # A file may pin every hospital to its centre, and a button for each would slow the whole page.
@@ -49,11 +50,12 @@ def note_click(site: str | None) -> None:
 def locks(run: StudyRun, scene: Scene | None) -> None:
     """Draw the locks in force, a folded list for making one, and a dialog for a site clicked on the map."""
     workspace, nouns = current_workspace(), nouns_of(run.study)
-    sites = {site.id: site for site in workspace.case.sites if site.role in ("hospital", *nouns.candidates)}
+    case = study_case(run.study)
+    sites = {site.id: site for site in case.sites if site.role in ("hospital", *nouns.candidates)}
     with st.container():
         lock_list(workspace, nouns.bank)
     with st.expander("Decide for a site: click it on the map, or pick it here", icon=":material/touch_app:"):
-        names = _names(workspace.case)
+        names = _names(case)
         picked = st.selectbox(
             "Site",
             list(sites),
@@ -80,15 +82,17 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
         if centre:
             workspace.pin_to_centre(site.id, centre)
         else:
-            workspace.lock([site.id], bank=bank, served_by=served_by)
+            # A possible depot that stands at a hospital has no row, so the hospital's row takes its locks.
+            row, source = (id and host_of(workspace.case, id) for id in (site.id, served_by))
+            workspace.lock([row or site.id], bank=bank, served_by=source)
         if bank is not None or served_by or centre:
-            run.price_lock(workspace.case, site.id)
+            run.price_lock(study_case(run.study), site.id)
         note_click(None)
         # Not a callback, which in a dialog would redraw the dialog alone.
         st.rerun()
 
     nouns = nouns_of(run.study)
-    words = lock_words(workspace.case, site, nouns.bank)
+    words = lock_words(study_case(run.study), site, nouns.bank)
     st.caption(escape_markdown(f"Your choice: it {words}." if words else "The search is free to decide for this site."))
     with st.container(horizontal=True):
         if site.role in nouns.candidates:
@@ -99,7 +103,7 @@ def _choices(run: StudyRun, site: Site, scene: Scene | None, key: str) -> None:
         if st.button("Leave it free", key=f"{key}.free", disabled=not words):
             choose()
     if site.role == "hospital":
-        banks = _possible_banks(run, workspace.case, site, scene)
+        banks = _possible_banks(run, study_case(run.study), site, scene)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             bank = st.selectbox(
                 "Always serve it from", list(banks), None, banks.__getitem__, key=f"{key}.from.{site.id}"

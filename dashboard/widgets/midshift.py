@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.state.dispatch_run import DispatchRun
 from dashboard.state.run import StudyRun
-from dashboard.state.session import current_workspace
+from dashboard.state.session import current_workspace, study_case
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.downloads import handout_download
 from dashboard.widgets.result import show_section
@@ -68,13 +68,13 @@ def _controls(run: DispatchRun, plan: Result) -> None:
 
 def _set_time(run: DispatchRun) -> None:
     try:
-        run.set_time(minute_of(current_workspace().case, st.session_state[f"{KEY}.now"]))
+        run.set_time(minute_of(study_case("dispatch"), st.session_state[f"{KEY}.now"]))
     except CaseError as fault:
         st.session_state[f"{KEY}.faults"] = fault.problems
 
 
 def _urgent_form(run: DispatchRun) -> None:
-    case = current_workspace().case
+    case = study_case("dispatch")
     hospitals = {site.id: site.label for site in case.sites if site.role == "hospital"}
     products = sorted({row.product for row in case.records(Stock)} | {row.product for row in case.records(Order)})
     usual = _clock(run, case.settings_for("dispatch").urgent_deadline_minutes)
@@ -106,7 +106,7 @@ def _add_order(run: DispatchRun) -> None:
 
 
 def _new_order(run: DispatchRun) -> dict[str, object]:
-    case, now = current_workspace().case, run.now or 0.0
+    case, now = study_case("dispatch"), run.now or 0.0
     given = {name: st.session_state[f"{KEY}.{name}"] for name in ("site", "product", "units", "due", "irradiated")}
     if not (given["site"] and given["product"]):
         raise CaseError([error("Choose the hospital and the product.")])
@@ -131,7 +131,7 @@ def _new_order(run: DispatchRun) -> dict[str, object]:
 
 
 def _vans_out(run: DispatchRun) -> None:
-    vans, key = [van.id for van in current_workspace().case.records(Vehicle)], f"{KEY}.lost"
+    vans, key = [van.id for van in study_case("dispatch").records(Vehicle)], f"{KEY}.lost"
     st.session_state[key] = [van for van in vans if van in run.lost]
     gone = {van["vehicle"] for van in run.running.lists.get("past_vans", ()) if van["lost"]} if run.running else set()
     st.multiselect(
@@ -146,7 +146,7 @@ def _vans_out(run: DispatchRun) -> None:
 
 
 def _move_or_pin(run: DispatchRun, plan: Result) -> None:
-    day, vans = Day(plan), [van.id for van in current_workspace().case.records(Vehicle) if van.id not in run.lost]
+    day, vans = Day(plan), [van.id for van in study_case("dispatch").records(Vehicle) if van.id not in run.lost]
     orders = {
         fill["order"]: f"{fill['order']}: {fill['ordered']} {fill['product']} for {day.name(fill['site'])}"
         for fill in plan.lists["fills"]
@@ -170,7 +170,7 @@ def _move_or_pin(run: DispatchRun, plan: Result) -> None:
 
 def _preview(run: DispatchRun, plan: Result, order: str, van: str) -> None:
     """Say what the move alone would break or cost, and offer to pin the order and plan the rest around it."""
-    trial = moved(current_workspace().case, plan.lists, run.now or 0.0, order, van)
+    trial = moved(study_case("dispatch"), plan.lists, run.now or 0.0, order, van)
     rows = [row for row in trial.lists["deliveries"] if row["order"] == order]
     if all(row["fixed"] for row in rows):
         st.info(escape_markdown(f"Order {order} is delivered, on its last leg or past its shift, so it cannot move."))

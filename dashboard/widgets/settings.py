@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.state.session import current_workspace
+from dashboard.state.session import current_workspace, study_case
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.text import escape_markdown
 from engine.case.case import Case
@@ -192,7 +192,7 @@ def _change(name: str, key: str) -> None:
 
 
 def _value(study: str, name: str) -> Any:
-    return getattr(current_workspace().case.settings_for(study), name)
+    return getattr(study_case(study).settings_for(study), name)
 
 
 def _label(study: str, field: Field) -> str:

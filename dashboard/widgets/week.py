@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.state.session import current_workspace
+from dashboard.state.session import current_workspace, study_case
 from dashboard.state.week_run import WeekRun
 from dashboard.widgets import result, settings, status
 from dashboard.widgets.downloads import downloads, show_handout
@@ -44,7 +44,7 @@ def week_controls(run: WeekRun) -> None:
         settings.sliders("week", ["trucks", "max_stops"])
         with st.container():
             settings.controls("week", TRUCK_SHIFT)
-            if current_workspace().case.settings_for("week").max_stops == 1:
+            if study_case("week").settings_for("week").max_stops == 1:
                 st.caption("These two count only when a truck may make several stops.")
         settings.sliders("week", ["trip_cost_per_minute", "holding_factor", "shortage_factor"])
         with st.container():
@@ -69,7 +69,7 @@ def choices(calendar: Calendar, day: int) -> None:
 
 
 def _trip_form(calendar: Calendar, day: int) -> None:
-    case, when = current_workspace().case, calendar.cell(day)
+    case, when = study_case("week"), calendar.cell(day)
     sites = {site.id: site.label for site in case.sites if site.role != "centre"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         site = st.selectbox(
@@ -87,7 +87,7 @@ def _trip_form(calendar: Calendar, day: int) -> None:
 
 
 def _truck_form(calendar: Calendar, day: int) -> None:
-    case, when = current_workspace().case, calendar.cell(day)
+    case, when = study_case("week"), calendar.cell(day)
     rows = [row for row in case.records(TrucksOut) if row.day == when]
     trucks, out = case.settings_for("week").trucks, sum(row.trucks for row in rows)
     st.button(
@@ -102,7 +102,7 @@ def _truck_form(calendar: Calendar, day: int) -> None:
 
 
 def _in_force(calendar: Calendar) -> list[tuple[str, int | None, str]]:
-    case, found = current_workspace().case, []
+    case, found = study_case("week"), []
     for lock in case.records(TripLock):
         site = case.site(lock.site).label
         trip = f"pick-up by {site} at {case.site(lock.via).label}" if lock.via else f"truck to {site}"
@@ -174,7 +174,7 @@ def _card(found: Strategies | None, pickups: bool) -> None:
 
 def week_result(run: WeekRun) -> None:
     """Draw the week page's answer, the chosen day's map, and the charts and tables of the whole week."""
-    plan, calendar = run.result, Calendar(current_workspace().case)
+    plan, calendar = run.result, Calendar(study_case("week"))
     view = study_answer(run, "Move a slider, or force or bar a trip under the map.", lambda: side_by_side(run))
     day = _pick_day(calendar)
     place, notice = st.container(), st.container()

@@ -82,6 +82,10 @@ class Case:
     """They are kept so that the next file with the same headers raises no question."""
     estimates: Estimates | None = None
     """The cells of `sites` that were worked out, not given."""
+    base: str = ""
+    """The name of the centre or bank to which this copy of a case has been cut down, if any."""
+    trial: str = ""
+    """For a copy whose orders were drawn from demand, what to call it, such as "trial week"."""
 
     @cached_property
     def history(self) -> dict[str, Series]:
@@ -170,6 +174,17 @@ class Case:
         given = self.as_given()
         case = replace(given, sites=tuple(replace(s, **changes) if s.id == site_id else s for s in given.sites))
         return case.with_estimates() if self.estimates else case
+
+    def with_sites(self, sites: tuple[Site, ...], positions: list[int]) -> Self:
+        """Return a copy with other sites, each with the travel figures of the present site at its position."""
+        distances, times = (m if m is None else m[np.ix_(positions, positions)] for m in (self.distances, self.times))
+        # What was estimated for all the sites must not be worked out again from some of them.
+        return replace(self, sites=sites, distances=distances, times=times, estimates=None)
+
+    def with_notes(self, *notes: str) -> Self:
+        """Return the case with these notes added, unless it has them."""
+        new = [note for note in notes if note not in self.notes]
+        return replace(self, notes=(*self.notes, *new)) if new else self
 
     def with_estimates(self) -> Self:
         """Return a copy with missing demand and deviations worked out. Raises CaseError if they cannot be."""

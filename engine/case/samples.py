@@ -22,6 +22,11 @@ SAMPLES = {
         "The sample's positions are real. Its demand is the author's estimate, not measured use.",
         "The sample's van, freight and emergency costs, speeds, stop times and limits are assumptions.",
     ),
+    "istanbul-service": (
+        "Sample data: a synthetic blood service for 30 Istanbul hospitals, whose positions are from Doğuş Özkök's "
+        "2013 thesis.",
+        "The sample's history of use, orders, supply, stock, receiving hours, vans, costs and limits are made up.",
+    ),
     "turkey": (
         "Sample data: the Turkish Red Crescent's 17 regional centres, with their 2016 collections and their "
         "provinces, from Kurt (2018).",

@@ -198,8 +198,8 @@ class Settings:
     shifts: int | None = declare("integer", "In the day. The orders' last shift counts anyway.", minimum=1, maximum=24)
     shift_start: str = declare("text", "When the first shift starts, for clock times.", default="08:00")
     shift_date: str = declare(
-        "text", "Such as 2025-03-31, for telling which stock has expired. Blank takes the orders' day, or else today.",
-        default="",
+        "text", "Such as 2025-03-31. It picks one day's orders, and tells which stock has expired. Blank takes the "
+        "orders' day, or else today.", default="",
     )  # fmt: skip
     shift_minutes: float = declare(
         "number", "From the start of one shift to the next, for clock times and receiving hours.", "minutes",
@@ -239,6 +239,14 @@ class Settings:
         "number", "A missing weekly deviation is this share of the mean, and at least the mean's square root.",
         label="Assumed variation of demand", minimum=0, maximum=10, default=0.25,
     )  # fmt: skip
+
+    base: str = declare(
+        "text", "For levels, week and dispatch: the centre or bank to plan for, with the sites that it supplies.",
+        default="",
+    )  # fmt: skip
+    trial_week: bool = declare("yesno", "The week study plans orders that are drawn from demand.", default=False)
+    trial_shift: bool = declare("yesno", "The dispatch study plans orders that are drawn from demand.", default=False)
+    trial_seed: int = declare("integer", "Another number draws another trial.", minimum=0, maximum=10**9, default=0)
 
     substitution: str = declare(
         "choice", "compatible lets a suitable blood group stand in for the one asked for.",

@@ -102,9 +102,12 @@ class Site(TableRow):
         "text", "The id of the centre that supplies this site today. Blank is the nearest.",
         refers_to="sites", aliases=aliases.CURRENT_CENTRE,
     )  # fmt: skip
-    order_days: str | None = declare("text", "For levels: when the site orders, such as Mon Wed Fri.")
+    order_days: str | None = declare("text", "When the site orders, such as Mon Wed Fri.")
     stocked_from: str | None = declare(
-        "text", "For levels: the id of the bank that the hospital orders from. Blank is the centre.", refers_to="sites"
+        "text", "The id of the bank that the hospital orders from. Blank is the centre.", refers_to="sites"
+    )
+    network_centre: str | None = declare(
+        "text", "The id of the centre that supplies the site under the network in use.", refers_to="sites"
     )
     fixed_cost: float | None = _override("fixed_cost")
     handling_cost: float | None = _override("handling_cost")

@@ -31,7 +31,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
         if context.invoked_subcommand is None:
             open_dashboard(host, port, browser)
 
-    own = {"levels": commands.levels, "dispatch": dispatch}
+    own = {"levels": commands.levels, "week": commands.week, "dispatch": dispatch}
     for name, study in STUDIES.items():
         app.command(name, help=study.question)(own.get(name) or commands.study_command(name))
     for command in (commands.check, commands.evaluate, sweep, commands.simulate):

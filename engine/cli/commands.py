@@ -10,12 +10,15 @@ from typer import Option
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, has_errors
 from engine.case.draft import Draft, case_of
+from engine.case.words import listed
 from engine.cli import output, services
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, reads_case
 from engine.reports.files import plan_file
+from engine.studies.bases import BASED_STUDIES
 from engine.studies.levels import case_for_network
 from engine.studies.result import Result
 from engine.studies.solving import solve
+from engine.studies.trials import TRIAL_SETTINGS
 
 if TYPE_CHECKING:
     from engine.reports.files.risk import RiskReport
@@ -24,8 +27,10 @@ PlanFile = Annotated[Path, Option("--plan", metavar="FILE", help="A result's JSO
 StudyName = Annotated[str | None, Option("--study", metavar="STUDY", help="For a plan that does not name its study.")]
 NetworkPlan = Annotated[Path | None, Option("--plan", metavar="FILE", help="A network plan. By default one is made.")]
 UnderNetwork = Annotated[
-    Path | None, Option("--network", metavar="PLAN", help="For levels: take places and delivery days from this plan.")
+    Path | None,
+    Option("--network", metavar="PLAN", help="For levels, week and dispatch: use this plan's banks and delivery days."),
 ]
+Trial = Annotated[bool, Option("--trial", help="For week and dispatch: plan orders that are drawn from demand.")]
 DoorSheets = Annotated[Path | None, Option(metavar="FILE", help="Save a sheet for each refrigerator door, as .html.")]
 SimulationSeed = Annotated[int, Option(metavar="N", min=0, help="For the random days, and for the search.")]
 SimulationOut = Annotated[list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx or .pdf. Repeatable.")]
@@ -75,7 +80,7 @@ def levels(
     """Choose the stock levels of each place."""
     output.check_destinations(out or [])
     _check_door_sheets(door_sheets)
-    case = under_network(case_of(services.with_roads(draft, osrm)), network)
+    case = with_options(case_of(services.with_roads(draft, osrm)), "levels", network)
     with output.watching() as watch:
         result = solve(
             "levels", case, method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed,
@@ -84,11 +89,43 @@ def levels(
     return _deliver_with_sheets(result, door_sheets, out or [], as_json=as_json)
 
 
-def under_network(case: Case, plan: Path | None, study: str | None = None) -> Case:
-    """Return the case with the places and delivery days of the network plan in a file, if one is named."""
-    if plan and study not in (None, "levels"):
-        raise CaseError([error(f"--network is only for the study levels, not {study}. Leave it out.")])
-    return case_for_network(case, plan_file.evaluate(case, plan, study="network")) if plan else case
+@reads_case
+def week(
+    draft: Draft,
+    network: UnderNetwork = None,
+    trial: Trial = False,
+    method: MethodName = "auto",
+    solver: Solver = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    out: Out = None,
+    osrm: services.OsrmUrl = None,
+) -> int:
+    """Plan what ships on each day."""
+    output.check_destinations(out or [])
+    case = with_options(case_of(services.with_roads(draft, osrm)), "week", network, trial=trial)
+    with output.watching() as watch:
+        result = solve(
+            "week", case, method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed,
+            watch=watch,
+        )  # fmt: skip
+    return output.deliver(result, out or [], as_json=as_json, shapes=services.shapes_for(result, out or [], osrm))
+
+
+def with_options(case: Case, study: str | None, network: Path | None, *, trial: bool = False) -> Case:
+    """Return the case with --network and --trial applied. `study` is None while it is not yet known."""
+    _check_options(study, network, trial=trial)
+    if network:
+        case = case_for_network(case, plan_file.evaluate(case, network, study="network"))
+    return case.with_settings(**dict.fromkeys(TRIAL_SETTINGS.values(), True)) if trial else case
+
+
+def _check_options(study: str | None, network: Path | None, *, trial: bool) -> None:
+    for flag, is_given, studies in (("--network", network, BASED_STUDIES), ("--trial", trial, TRIAL_SETTINGS)):
+        if is_given and study not in (None, *studies):
+            raise CaseError([error(f"{flag} is only for the studies {listed(studies)}, not {study}. Leave it out.")])
 
 
 def _check_door_sheets(path: Path | None) -> None:
@@ -116,6 +153,7 @@ def evaluate(
     plan: PlanFile,
     study: StudyName = None,
     network: UnderNetwork = None,
+    trial: Trial = False,
     door_sheets: DoorSheets = None,
     as_json: AsJson = False,
     out: Out = None,
@@ -124,8 +162,9 @@ def evaluate(
     """Price a given plan and list the rules that it breaks."""
     output.check_destinations(out or [])
     _check_door_sheets(door_sheets)
-    case = under_network(case_of(services.with_roads(draft, osrm)), network, study)
-    result = plan_file.evaluate(case, plan, study=study or ("levels" if network else None))
+    case = with_options(case_of(services.with_roads(draft, osrm)), study, network, trial=trial)
+    result = plan_file.evaluate(case, plan, study=study)
+    _check_options(result.study, network, trial=trial)
     if door_sheets:
         if result.study != "levels":
             raise CaseError([error(f"--door-sheets needs a plan of levels, but this is one of {result.study}.")])

@@ -11,8 +11,10 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, error
 from engine.case.draft import Draft, case_of
 from engine.cli import output, services
+from engine.cli.commands import Trial, UnderNetwork, with_options
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, reads_case
 from engine.reports.files.plan_file import read_plan
+from engine.studies.preparing import case_for
 from engine.studies.replanning import RUNNING_LISTS, minute_of, replan, running_lists
 from engine.studies.solving import solve
 
@@ -25,6 +27,8 @@ NO_CHANGE = b"<!DOCTYPE html><title>Changed sheets</title><p>No manifest changes
 @reads_case
 def dispatch(
     draft: Draft,
+    network: UnderNetwork = None,
+    trial: Trial = False,
     running: Running = None,
     now: Now = None,
     changed_sheets: Sheets = None,
@@ -44,7 +48,8 @@ def dispatch(
     if changed_sheets and (changed_sheets.suffix.lower() != ".html" or not changed_sheets.parent.is_dir()):
         fix = "name a file that ends in .html, in a folder that exists."
         raise CaseError([error(f"--changed-sheets {changed_sheets}: {fix}")])
-    case = case_of(services.with_roads(draft, osrm))
+    case = with_options(case_of(services.with_roads(draft, osrm)), "dispatch", network, trial=trial)
+    case = case_for("dispatch", case)
     options: dict[str, Any] = {
         "method": method, "solver": solver, "time_limit": time_limit, "iterations": iterations, "seed": seed,
     }  # fmt: skip

@@ -12,11 +12,12 @@ from engine.analysis.whatif.scenarios import sweep as solve_sweep
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.draft import Draft, case_of
 from engine.cli import output, services
-from engine.cli.commands import UnderNetwork, under_network
+from engine.cli.commands import Trial, UnderNetwork, with_options
 from engine.cli.options import AsJson, Iterations, MethodName, Out, Seed, Solver, TimeLimit, pairs, reads_case
 from engine.reports.content.view import ViewTable
 from engine.reports.files.export import SECTION_SUFFIXES, export_sections
 from engine.reports.findings.sweep import sweep_sections
+from engine.studies.preparing import case_for
 from engine.studies.registry import STUDIES
 from engine.studies.result import FORMAT
 
@@ -34,6 +35,7 @@ def sweep(
     vary: Vary,
     scheduler: Scheduler = None,
     network: UnderNetwork = None,
+    trial: Trial = False,
     method: MethodName = "auto",
     solver: Solver = None,
     time_limit: TimeLimit = None,
@@ -45,7 +47,8 @@ def sweep(
 ) -> int:
     """Solve a study for every combination of some values. Limits hold for each one."""
     output.check_destinations(out or [], (".json", *SECTION_SUFFIXES))
-    values, case = _values(vary), under_network(case_of(services.with_roads(draft, osrm)), network, study)
+    values = _values(vary)
+    case = case_for(study, with_options(case_of(services.with_roads(draft, osrm)), study, network, trial=trial))
     options = Options(
         method=method, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed, scheduler=scheduler
     )

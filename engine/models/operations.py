@@ -12,7 +12,11 @@ def missing_tables(case: Case, study: str, *row_types: type[TableRow]) -> Iterat
     """Yield an error for each table that the study needs and the case lacks."""
     for table in (table_of(row_type) for row_type in row_types if not case.records(row_type)):
         columns = ", ".join(name for name, field in table.columns.items() if field.required)
-        yield error(f"The {study} study needs the {table.name} table, with at least the columns {columns}.", table.name)
+        need = f"The {study} study needs the {table.name} table, with at least the columns {columns}."
+        if case.base and table.name in ("stock", "supply", "orders"):
+            need = f"The {table.name} table has no rows for the base, {case.base}. Add some, and fill in their site."
+        has_demand = any(site.demand for site in case.sites)
+        yield error(need + " Or draw a trial from demand, with --trial." * has_demand, table.name)
 
 
 def one_centre(case: Case) -> int:
@@ -22,7 +26,7 @@ def one_centre(case: Case) -> int:
         fix = "Give the site that supplies the others the role centre."
         raise CaseError([error(f"There is no centre. {fix}", "sites", column="role")])
     if extra := [case.sites[position] for position in centres[1:]]:
-        fault = "is a second centre, and this study has one. Change its role."
+        fault = "is a second centre, and this study has one. Choose one with the setting base."
         raise CaseError(error(f"{named(site)} {fault}", "sites", site.row, "role") for site in extra)
     return centres[0]
 

@@ -14,7 +14,7 @@ from engine.models.depots.problem import DepotsProblem, depots_problem
 from engine.models.tours import plan_from_records
 from engine.studies import design
 from engine.studies.assumptions import empty_result, with_own_plan
-from engine.studies.interface import DEMAND, DEPOTS, Method, Nouns, Study
+from engine.studies.interface import DEMAND, Method, Nouns, Study
 from engine.studies.plan_lists import TOUR_LISTS, PlanField, PlanList
 from engine.studies.result import Result
 from engine.studies.run import Run
@@ -90,7 +90,7 @@ STUDY = Study(
     question="Which depots open, and how much and how often does each route deliver?",
     menu=("Design", "Which depots, how often?"),
     sample="reorder-100x10",
-    requirements=(DEPOTS, DEMAND),
+    requirements=(DEMAND,),
     methods=METHODS,
     default_method="search",
     default_seconds=design.default_seconds,

@@ -47,7 +47,6 @@ def _table(record: type[TableRow], words: str) -> Requirement:
 
 
 CENTRE = _role("centre", "The blood centre: pick it from your sites, or click the map.")
-DEPOTS = _role("depot", "Possible depot sites: add a row to your sites for each, with the role depot.")
 DEMAND = Requirement(
     "How much the hospitals use: add weekly figures or a dated history, or share a total out by beds.",
     lambda case: any(site.demand is not None for site in case.sites),

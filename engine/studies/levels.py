@@ -79,16 +79,13 @@ def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] |
 
 
 def case_for_network(case: Case, network: Result) -> Case:
-    """A copy of a case with the places and delivery days of a network plan. Raises CaseError if the plan is illegal."""
+    """A copy of a case with a network plan's banks, territories and delivery days. Raises CaseError if illegal."""
     from engine.models.levels.problem import with_network
 
     if network.study != "network" or not network.has_plan:
         reasons = [diagnostic for diagnostic in network.problems if diagnostic.level == "error"]
-        raise CaseError([error("Levels need a network plan that obeys every rule. Make or mend one first."), *reasons])
-    note = "The places and delivery days come from a network plan. Its trucks and vans are taken to start on Monday."
-    if (weeks := network.settings["lead_time_weeks"]) > 1:
-        note += f" Its trucks come every {amount(weeks)} weeks, but levels repeat weekly, so they are too low for that."
-    return replace(with_network(case, network.case, network.lists), notes=tuple(dict.fromkeys((*case.notes, note))))
+        raise CaseError([error("Only a network plan that obeys every rule can be used. Make or mend one."), *reasons])
+    return with_network(case, network.case, network.lists)
 
 
 def _empty_result(problem: "LevelsProblem", method: str) -> Result:

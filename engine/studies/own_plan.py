@@ -10,6 +10,7 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.words import listed, quoted
 from engine.studies.plan_lists import PlanLists, list_faults
+from engine.studies.preparing import case_for
 from engine.studies.registry import STUDIES, study_named
 from engine.studies.result import FORMAT, Result
 
@@ -20,6 +21,7 @@ def price_own_plan(case: Case, data: Mapping[str, Any], study: str | None = None
     if data.get("format") not in (None, FORMAT):
         raise CaseError([error(f"This Hemoplan reads plans of format {FORMAT}. Upgrade it, or export the plan again.")])
     declared = study_named(study_of(data, study))
+    case = case_for(declared.name, case)
     if faults := list(list_faults(case, declared.plan_lists, data)):
         raise CaseError(faults)
     today, notes = data.get("today"), list(_empty_lists(declared.plan_lists, data))

@@ -70,6 +70,8 @@ class Result:
             "problems": [problem.to_dict() for problem in self.problems],
             "assumptions": list(self.assumptions),
         }
+        if self.case.trial:
+            data["trial"] = self.case.trial
         if self.today:
             data["today"] = self.today.to_dict()
         return data

@@ -11,6 +11,7 @@ from numbers import Integral
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, error
 from engine.models.budget import Budget, Progress, Watch
+from engine.studies.preparing import case_for
 from engine.studies.registry import study_named
 from engine.studies.result import Result
 from engine.studies.run import Run
@@ -62,6 +63,7 @@ def solve(
     check_options(study, method, solver, time_limit, iterations, seed)
     if start and start.study != study:
         raise CaseError([error(f"The plan to start from is of the study {start.study}. Give a {study} plan.")])
+    case = case_for(study, case)
     watch.on_progress(Progress("Preparing the search"))
     warm_up(study, method)
     if time_limit is None:
@@ -83,7 +85,7 @@ def reprice(result: Result, case: Case) -> Result:
     if result.proposal is None:
         return result
     today = result.today.lists if result.today else None
-    priced = study_named(result.study).price(case, result.lists, today, strict=False)
+    priced = study_named(result.study).price(case_for(result.study, case), result.lists, today, strict=False)
     return replace(priced, method=result.method, seed=result.seed)
 
 

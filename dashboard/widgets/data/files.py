@@ -12,7 +12,11 @@ from engine.case.saving import case_workbook
 from engine.case.template import template_workbook
 from engine.reports.text.names import sample_title
 
-LABELS = {"istanbul-working": "Istanbul", "istanbul": "Istanbul without working rules"}
+LABELS = {
+    "istanbul-service": "A whole service",
+    "istanbul-working": "Istanbul",
+    "istanbul": "Istanbul without working rules",
+}
 
 
 def file_bar(workspace: Workspace) -> None:
@@ -84,7 +88,7 @@ def sample_chooser(workspace: Workspace) -> None:
         open_workspace(current_open_cases().choose_sample(st.session_state[key]))
 
     st.radio(
-        "Which sample to look at. Each page uses its own sample until you add files.",
+        "Which sample to look at. The first answers every page, and each of the others its own.",
         names,
         names.index(workspace.sample),
         format_func=lambda name: LABELS.get(name) or sample_title(name).removesuffix(" sample"),

@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.open_cases import STUDY_OF
-from dashboard.state.workspace import Workspace
+from dashboard.state.workspace import OPENING_SAMPLE, Workspace
 from dashboard.widgets.data.centre import centre_chooser, centres_just_changed, centres_of, name_of
 from dashboard.widgets.data.demand import demand_chooser, has_demand, lacks_site
 from dashboard.widgets.data.mapping import mapping_words
@@ -100,7 +100,7 @@ def verdict(workspace: Workspace) -> None:
 
 
 def _ready_studies(workspace: Workspace) -> list[str]:
-    if workspace.draft_is_sample:
+    if workspace.draft_is_sample and workspace.sample != OPENING_SAMPLE:
         return [STUDY_OF[workspace.sample]]
     return [study for study in STUDIES if not STUDIES[study].unmet_requirements(workspace.case)]
 

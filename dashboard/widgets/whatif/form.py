@@ -10,7 +10,7 @@ from dashboard import access
 from dashboard.access.addresses import first_offered, permitted
 from dashboard.state import findings
 from dashboard.state.run import StudyRun, same_inputs, scale_of
-from dashboard.state.session import current_workspace
+from dashboard.state.session import current_workspace, study_case
 from dashboard.widgets.background_job import BackgroundJob, follow_job, job_progress, start_job
 from dashboard.widgets.diagnostics import show_problems
 from dashboard.widgets.text import escape_markdown
@@ -85,7 +85,7 @@ def start_whatif(
     st.session_state[f"{key}.sections"] = sections = cache(lambda: describe(started.value) if started.value else [])
 
     def current_sections() -> list[Section]:
-        return sections() if started.job.ended and _is_current(run, kind, workspace.case, started) else []
+        return sections() if started.job.ended and _is_current(run, kind, run.prepared(workspace.case), started) else []
 
     # The report is told now, since the planner may be on the study's own page by the time that the job ends.
     findings.expect(run.study, kind, started.case, current_sections)
@@ -103,7 +103,7 @@ def follow_whatif(
     run: StudyRun, kind: str, label: str, hint: str, begin: Callable[[], None], *, ready: bool = True
 ) -> list[Section]:
     """Draw the button that calls `begin`, or the progress of its job, and return the finished sections."""
-    key, case = f"whatif.{run.study}.{kind}", current_workspace().case
+    key, case = f"whatif.{run.study}.{kind}", study_case(run.study)
     is_current = partial(_is_current, run, kind, case)
 
     def form() -> None:

@@ -463,7 +463,6 @@ def _check_case(case: Case, settings: Settings) -> Iterator[Diagnostic]:
             yield error(message, "sites", site.row, "closes")
     first = case.records(Order)[0]
     if other := next((order for order in case.records(Order) if order.day != first.day), None):
-        message = (
-            "These orders are for several days, and dispatch plans one. Keep one day's rows, or use the week study."
-        )
+        fix = "Set shift_date to one of the days, keep one day's rows, or use the week study."
+        message = f"These orders are for several days, and dispatch plans one. {fix}"
         yield error(message, "orders", other.row, "day")

@@ -269,6 +269,8 @@ def with_network(case: Case, network_case: Case, lists: Mapping[str, Sequence[Ma
     }
     for hospital in (hospital for hospital in lists["hospitals"] if hospital["site"] != hospital["bank"]):
         cells[hospital["site"]] = {"stocked_from": hospital["bank"], "order_days": order_days(network.runs_per_week)}
+    for record in (*lists["banks"], *lists["hospitals"]):
+        cells[record["site"]]["network_centre"] = record["centre"]
     return replace(case, sites=tuple(replace(site, **cells.get(site.id, {})) for site in case.sites))  # type: ignore[arg-type]
 
 

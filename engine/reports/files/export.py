@@ -36,7 +36,8 @@ def _geojson(result: Result, shapes: Shapes) -> bytes:
     from engine.reports.files.geojson import feature_collection
     from engine.reports.views import view_of
 
-    return _dumped(feature_collection(along_roads(view_of(result).scene, shapes)), indent=None)
+    trial = {"trial": result.case.trial} if result.case.trial else {}
+    return _dumped(trial | feature_collection(along_roads(view_of(result).scene, shapes)), indent=None)
 
 
 def _json(result: Result, _: Shapes) -> bytes:

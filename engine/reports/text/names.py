@@ -9,6 +9,7 @@ from engine.studies.registry import STUDIES
 BANKS = Nouns()
 SAMPLE_TITLES = {
     "istanbul-working": "Istanbul working-rules",
+    "istanbul-service": "Synthetic Istanbul service",
     "cukurova-77": "Çukurova",
     "reorder-100x10": "Depot grid",
     "anatolia-7": "Anatolia",
@@ -29,7 +30,8 @@ def sample_title(name: str) -> str:
 def case_title(case: Case) -> str:
     """Return a case's title. A planner's own case keeps its name as typed, even if a sample has the same name."""
     is_sample = case.name in SAMPLES and SAMPLES[case.name][0] in case.notes
-    return sample_title(case.name) if is_sample else case.name
+    title = sample_title(case.name) if is_sample else case.name
+    return title + (f", from {case.base}" if case.base else "") + (f" ({case.trial})" if case.trial else "")
 
 
 def lock_words(case: Case, site: Site, noun: str = "bank") -> str:

@@ -1,5 +1,6 @@
 """How each study's result reads: its sentences, tables, map and handouts, as one `View`."""
 
+from dataclasses import replace
 from pkgutil import resolve_name
 
 from engine.reports.content.view import View
@@ -9,4 +10,6 @@ from engine.studies.result import Result
 
 def view_of(result: Result) -> View:
     """Describe a result in the form that every page and file draws from."""
-    return resolve_name(STUDIES[result.study].view)(result)
+    view: View = resolve_name(STUDIES[result.study].view)(result)
+    trial = result.case.trial
+    return replace(view, headline=f"{trial.capitalize()}, drawn from demand. {view.headline}") if trial else view
