@@ -40,7 +40,7 @@ def _lines() -> Iterator[str]:
     groups = [(study, study, names) for study, names in STUDY_SETTINGS.items()]
     groups.append(("simulate", "network", RISK_SETTINGS))
     others = [name for name in SETTINGS if not any(name in names for *_, names in groups)]
-    for title, study, names in (*groups, ("Working out demand", "network", others)):
+    for title, study, names in (*groups, ("Working out demand, the base and trials", "network", others)):
         yield from ("", f"### {title}", "", "| Setting | Values | Unit | Default | Meaning |", "|---|---|---|---|---|")
         defaults = defaults_for(study, with_limits=True)
         for field in (SETTINGS[name] for name in names):

@@ -97,6 +97,8 @@ def _add_order(run: DispatchRun) -> None:
     """Write the order into the table of orders, so that it is checked, edited and saved like any other."""
     workspace = current_workspace()
     try:
+        if study_case("dispatch").trial:
+            raise CaseError([error("A trial's orders are drawn at random. End the trial to add your own.")])
         draft = workspace.draft.with_rows("orders", [*workspace.draft.rows("orders"), _new_order(run)])
         if (checked := draft.check()).case is None:
             raise CaseError(problem for problem in checked.problems if problem.level == "error")

@@ -189,9 +189,7 @@ def _on_delivery_days(case: Case, start: datetime.date | None) -> Case:
 
 def _network_notes(case: Case) -> Iterator[str]:
     if has_network(case):
-        note = (
-            "The places and delivery days come from a network plan, whose vehicles are taken to start on Monday."
-        )
+        note = "The places and delivery days come from a network plan, whose vehicles are taken to start on Monday."
         if (weeks := case.settings_for("network").lead_time_weeks) > 1:
             note += f" Its trucks come every {amount(weeks)} weeks, but levels repeat weekly, so they are too low."
         yield note

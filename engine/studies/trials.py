@@ -126,9 +126,7 @@ def _with_supply(case: Case) -> Case:
     weekdays = {site.id: delivery_days(case, site) if case.base else range(7) for site in case.sites}
     for order in case.records(Order):
         needed = day_number(order.day or 1) - day_number(start or 1)
-        days = (
-            day for day in range(needed + 1) if (day + (start.weekday() if start else 0)) % 7 in weekdays[order.site]
-        )
+        days = (day for day in range(needed + 1) if (day + first_weekday) % 7 in weekdays[order.site])
         # They come a day early, so that one truck may bring two days' units.
         due[max(max(days, default=0) - 1, 0), order.product] += order.units
     supply = tuple(

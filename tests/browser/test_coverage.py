@@ -8,7 +8,7 @@ from tests.browser.steps import first_map, press, see, see_plan, slide
 
 
 def test_a_shorter_reach_opens_centres_and_the_curve_is_drawn(page, dashboard_url):
-    page.goto(f"{dashboard_url}/coverage")
+    page.goto(f"{dashboard_url}/coverage?sample=cukurova-77")
     see_plan(page)
     frame = first_map(page)
     expect(frame.locator(".legend")).to_contain_text("Distribution centre")

@@ -19,7 +19,7 @@ NOTE_DISTANCES = """() => {
 
 
 def test_a_grid_a_slider_and_the_two_designs(page, dashboard_url, blocked):
-    page.goto(f"{dashboard_url}/depots")
+    page.goto(f"{dashboard_url}/depots?sample=reorder-100x10")
     see_plan(page)
     frame = first_map(page)
     expect(frame.locator(".site-served")).to_have_count(100)
@@ -38,7 +38,7 @@ def test_a_grid_a_slider_and_the_two_designs(page, dashboard_url, blocked):
 
 def test_nothing_under_the_map_moves_while_a_new_plan_is_drawn(page, dashboard_url):
     """A button that moves between aim and click loses the click."""
-    page.goto(f"{dashboard_url}/depots")
+    page.goto(f"{dashboard_url}/depots?sample=reorder-100x10")
     see_plan(page)
     expect(first_map(page).locator(".site-bank")).not_to_have_count(0)
     page.evaluate(NOTE_DISTANCES)

@@ -1,7 +1,7 @@
 """The Levels page, on two hospitals' platelets."""
 
 from tests.browser.driver import headline
-from tests.browser.steps import click, download, pick, press, see, see_plan, slide, upload
+from tests.browser.steps import click, download, follow, press, see, see_plan, slide, upload
 
 SITES = b"id,name,role,latitude,longitude\nC,Centre,centre,41,29\nN,North,,41.05,29\nS,South,,41.06,29.01\n"
 DEMAND = b"site,product,demand,demand_sd\nN,Platelets A+,35,8\nN,Platelets A-,7,3\nS,Platelets A+,14,4\n"
@@ -25,5 +25,9 @@ def test_levels_a_door_sheet_the_curve_and_a_network_plan(page, dashboard_url, t
     press(page, "What would substitution save?")
     see(page, "Allow substitution")
 
-    pick(page, "Use the Network page's plan")
-    see(page, "The places and delivery days come from a network plan.")
+    click(page.get_by_role("link", name="Where should the banks be?").first)
+    see_plan(page)
+    press(page, "Use this network")
+    follow(page, "Stock levels")
+    see(page, "come from the network in use")
+    see_plan(page)

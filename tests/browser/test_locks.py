@@ -9,7 +9,7 @@ from tests.browser.steps import click, first_map, press, see, see_plan
 
 
 def test_click_lock_and_cost_with_the_zoom_kept(page, dashboard_url):
-    page.goto(dashboard_url)
+    page.goto(f"{dashboard_url}/?sample=istanbul-working")
     see_plan(page)
     frame = first_map(page)
     frame.locator(".leaflet-control-zoom-in").click()

@@ -63,7 +63,7 @@ def test_a_planners_text_is_shown_as_typed(page, dashboard_url):
 
 
 def test_stop_keeps_a_plan(page, dashboard_url):
-    page.goto(dashboard_url)
+    page.goto(f"{dashboard_url}/?sample=istanbul-working")
     see_plan(page)
     press(page, "Improve further")
     see(page, "Best so far")
@@ -83,7 +83,7 @@ def test_controls_whose_scripts_load_late_keep_the_cases_values(page, dashboard_
     """A control that first appears after a redraw must not report its own blank as the planner's choice."""
     held = []
     page.route(re.compile(r"/static/js/(NumberInput|Checkbox|Slider)\."), lambda route: held.append(route))
-    page.goto(dashboard_url)
+    page.goto(f"{dashboard_url}/?sample=istanbul-working")
     await_plan(page)
     # The shared steps would wait for the scripts that are held back.
     for name in ("Improve further", "Stop"):

@@ -6,7 +6,7 @@ from tests.browser.steps import first_map, pick, press, see, type_in
 
 
 def test_the_answer_an_outage_on_the_map_and_a_shorter_life(page, dashboard_url):
-    page.goto(f"{dashboard_url}/risk")
+    page.goto(f"{dashboard_url}/risk?sample=istanbul-working")
     see(page, "the promised 97% service level")
     expect(first_map(page).locator(".site-lost")).to_have_count(1)
 
@@ -17,7 +17,7 @@ def test_the_answer_an_outage_on_the_map_and_a_shorter_life(page, dashboard_url)
 
 
 def test_the_network_page_says_what_closes_the_gap(page, dashboard_url):
-    page.goto(dashboard_url)
+    page.goto(f"{dashboard_url}/?sample=istanbul-working")
     see(page, "In simulation the plan misses its service level")
     pick(page, "Where to add stock")
     see(page, "simulated years")

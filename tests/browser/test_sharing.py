@@ -160,7 +160,7 @@ def test_a_killed_worker_gives_a_message_and_keeps_the_case(page, server, tmp_pa
 
 
 def test_neither_a_stop_nor_a_closed_tab_leaves_cbc_or_its_files(page, server):
-    page.goto(f"{server.url}/week")
+    page.goto(f"{server.url}/week?sample=anatolia-7")
     see_plan(page)
     pick(page, "Improving and proving")
     eventually(lambda: chose(page, "Solver", "cbc"))
@@ -174,7 +174,7 @@ def test_neither_a_stop_nor_a_closed_tab_leaves_cbc_or_its_files(page, server):
 
 
 def test_neither_a_stop_nor_a_closed_tab_leaves_a_what_ifs_workers(page, server):
-    page.goto(f"{server.url}/whatif")
+    page.goto(f"{server.url}/whatif?sample=istanbul-working")
     see(page, "Test the estimates")
     allow_an_hour(page, "Time and computers", "Time for each plan")
     for leave in (lambda: stop(page), page.close):

@@ -6,7 +6,7 @@ from tests.browser.steps import click, first_map, press, see
 
 
 def test_a_scenario_is_compared_and_mapped(page, dashboard_url):
-    page.goto(f"{dashboard_url}/whatif")
+    page.goto(f"{dashboard_url}/whatif?sample=istanbul-working")
     see(page, "Test the estimates")
     click(page.get_by_text("Compare scenarios"))
     press(page, "Add", exact=True)

@@ -35,7 +35,7 @@ def test_a_higher_target_keeps_more_stock(hemoplan, sites):
 def test_options_that_do_not_fit_are_refused(hemoplan, sites, network):
     for arguments, words in (
         (("levels", sites, "--door-sheets", "doors.pdf"), "ends in .html"),
-        (("sweep", "network", sites, "--vary", "holding_cost=1", "--network", network), "only for the study levels"),
+        (("sweep", "network", sites, "--vary", "holding_cost=1", "--network", network), "only for the studies levels"),
     ):
         refused = hemoplan(*arguments)
         assert refused.status == 2

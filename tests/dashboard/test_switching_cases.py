@@ -5,7 +5,7 @@ import pytest
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.data.editor import edited_rows
 from tests.dashboard.driving import settle, visit
-from tests.dashboard.files import DEMAND, HOSPITALS
+from tests.dashboard.files import HOSPITALS
 
 pytestmark = pytest.mark.slow
 
@@ -30,13 +30,13 @@ def test_the_network_page_shows_the_sample_last_chosen_for_it(app):
 
 
 def test_a_page_says_what_own_data_lacks_and_lends_its_sample(app):
-    files = [("hospitals.csv", HOSPITALS, "text/csv"), ("demand.csv", DEMAND, "text/csv")]
+    files = [("hospitals.csv", HOSPITALS, "text/csv")]
     own = case_of(visit(app, "data").file_uploader[0].set_value(files).run())
-    assert "depot sites" in visit(app, "depots").info[0].value
+    assert "How much the hospitals use" in visit(app, "depots").info[0].value
     assert settle(app.button(key="sample.show").click().run(), "depots").case.name == "reorder-100x10"
     assert case_of(visit(app, "data")) is own
     assert case_of(visit(app, "network")) is own
-    assert "depot sites" in visit(app, "depots").button(key="sample.leave").click().run().info[0].value
+    assert "hospitals use" in visit(app, "depots").button(key="sample.leave").click().run().info[0].value
 
 
 def test_a_table_that_the_case_lacks_can_be_typed_in(app):
