@@ -38,7 +38,7 @@ SETTINGS = {
     "shift_start": "08:00", "urgent_deadline_minutes": 90, "reload_minutes": 15, "trucks": 5, "max_stops": 8,
     "pickups": "no", "max_pickup_minutes": 20, "route_capacity": 1000, "max_reach_km": 25,
 }  # fmt: skip
-VANS = [(f"Van {number}", 300, 0, 240) for number in range(1, 6)]
+VANS = [(f"Van {number}", 300, 0, 360) for number in range(1, 6)]
 
 Rows = Iterable[Sequence[object]]
 
@@ -106,9 +106,9 @@ def _weekly_use(site: Site) -> dict[str, float]:
 
 
 def _site_row(site: Site) -> Sequence[object]:
-    """The largest hospitals receive at any hour and can host. The others receive in the morning, and can collect."""
+    """The largest hospitals receive at any hour and can host. The others receive by day, and can collect."""
     is_large = "PLT" in _weekly_use(site)
-    rules = ("", "", "yes", "no") if is_large else ("08:30", "12:00", "no", "yes")
+    rules = ("", "", "yes", "no") if is_large else ("08:30", "14:00", "no", "yes")
     return (site.id, site.name, "hospital", site.latitude, site.longitude, *rules)
 
 
