@@ -140,7 +140,8 @@ def _only(case: Case, base: Site, ids: set[str]) -> Case:
         return all((getattr(row, name, None) or base.id) in ids for name in ("site", "via"))
 
     def without_strangers(site: Site) -> Site:
-        return replace(site, **{name: None for name in _REFERENCES if getattr(site, name) not in ids})
+        blanks: dict[str, Any] = {name: None for name in _REFERENCES if getattr(site, name) not in ids}
+        return replace(site, **blanks)
 
     rows = [at for at, site in enumerate(case.sites) if site.id in ids]
     kept = replace(
