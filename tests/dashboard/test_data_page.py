@@ -54,7 +54,7 @@ def test_a_fault_is_located_and_the_last_good_case_stays(page, demand, words):
 
 
 def test_edits_fix_a_cell_and_keep_the_sliders():
-    workspace = Workspace()
+    workspace = Workspace("istanbul-working")
     workspace.add_files([("hospitals.csv", HOSPITALS), ("demand.csv", DEMAND)])
     workspace.change_setting("holding_cost", 9)
     workspace.add_files([("demand.csv", DEMAND.replace(b"120", b"lots"))])
@@ -69,7 +69,7 @@ def test_edits_fix_a_cell_and_keep_the_sliders():
 
 
 def test_a_new_settings_table_wins_over_earlier_sliders():
-    workspace = Workspace()
+    workspace = Workspace("istanbul-working")
     workspace.change_setting("holding_cost", 9)
     workspace.add_files([("hospitals.csv", HOSPITALS), ("settings.csv", b"setting,value\nholding_cost,2\n")])
     assert workspace.case.settings["holding_cost"] == 2

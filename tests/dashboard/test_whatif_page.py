@@ -13,7 +13,7 @@ SITES = b"id,role,latitude,longitude,demand,demand_sd\nC,centre,41,29,,\nA,,41.0
 @pytest.fixture
 def page(app, monkeypatch):
     monkeypatch.setattr("dashboard.widgets.whatif.form.SECONDS_A_SCENARIO", 0.1)
-    app.session_state["workspace"] = workspace = Workspace()
+    app.session_state["workspace"] = workspace = Workspace("istanbul-working")
     workspace.add_files([("sites.csv", SITES)])
     workspace.change_setting("allow_direct", False)
     workspace.change_setting("max_banks", 0)

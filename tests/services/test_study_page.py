@@ -25,7 +25,7 @@ def page():
 @pytest.fixture
 def workspace(relay, monkeypatch):
     monkeypatch.setenv("HEMOPLAN_OSRM", relay.url)
-    workspace = Workspace()
+    workspace = Workspace("istanbul-working")
     workspace.edit(draft_of())
     workspace.use_roads(fetch_roads(workspace.draft, relay.url))
     return workspace
