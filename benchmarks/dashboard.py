@@ -1,4 +1,4 @@
-"""How long a planner waits on the Istanbul sample, measured in Chromium.
+"""How long a planner waits on the opening sample, measured in Chromium.
 
 python -m benchmarks.dashboard [--screenshot docs/images/network.png]
 """

@@ -84,9 +84,9 @@ def test_too_few_vans_says_what_would_work():
     assert "max_vans to 2" in messages or "max_vans from 1 to 2" in messages
 
 
-def test_a_case_with_no_depot_site_is_told_so():
-    with pytest.raises(engine.CaseError, match="no depot site"):
-        engine.solve("depots", engine.sample_case("istanbul"), iterations=1)
+def test_a_case_with_no_depot_site_is_told_which_hospitals_stand_in():
+    result = engine.solve("depots", engine.sample_case("istanbul"), iterations=100)
+    assert any("no depot site" in text and "Hospital 79" in text for text in result.assumptions)
 
 
 @pytest.mark.slow
