@@ -70,6 +70,14 @@ def is_quick(item):
     return not (item.get_closest_marker("browser") or item.get_closest_marker("slow"))
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _own_data_folder(tmp_path_factory):
+    """No test may read or write the cases of whoever runs it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEMOPLAN_DATA", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.fixture
 def app(monkeypatch):
     """The whole dashboard, with real workers and very short searches."""

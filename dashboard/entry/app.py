@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.state.workers import OPENING_STUDY
+from dashboard.widgets.case_bar import keeping_the_work
 from dashboard.widgets.heading import page_of
 from engine.studies.registry import STUDIES
 
@@ -15,4 +16,10 @@ menu["Analyse"] = [
     st.Page("../pages/whatif.py", title="What if we are wrong?", url_path="whatif"),
     st.Page("../pages/risk.py", title="What could go wrong?", url_path="risk"),
 ]
-st.navigation(menu).run()
+menu["Saved"] = [
+    st.Page("../pages/cases.py", title="Your cases", url_path="cases"),
+    st.Page("../pages/plans.py", title="Compare plans", url_path="plans"),
+]
+page = st.navigation(menu, expanded=True)
+with keeping_the_work():
+    page.run()

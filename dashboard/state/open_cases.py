@@ -23,6 +23,11 @@ class OpenCases:
         """The workspace to which the planner has added files, if there is one."""
         return next((workspace for workspace in self._workspaces if not workspace.draft_is_sample), None)
 
+    @property
+    def workspaces(self) -> tuple[Workspace, ...]:
+        """Every workspace that is open, with the one last used first."""
+        return tuple(self._workspaces)
+
     def keep(self, workspace: Workspace) -> None:
         """Remember a workspace. It goes first, since starting again can make a second copy of a sample."""
         self._workspaces = [workspace, *(other for other in self._workspaces if other is not workspace)]

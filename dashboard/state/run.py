@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.analysis.locks import LockCost
 from engine.analysis.ranking import proving_method, with_best_bound
+from engine.analysis.strategies import Strategies
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
 from engine.case.settings import used_by
@@ -31,6 +32,27 @@ class Options:
     solver: str | None = None
     seed: int = 0
     time_limit: float = 20.0
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    """What of a run outlasts its tab."""
+
+    result: Result
+    options: Options
+    is_final: bool
+    """False if the plan was only standing in while its first search ran."""
+    strategies: Strategies | None = None
+
+    def with_tables_of(self, case: Case) -> "SavedRun":
+        """Return a copy whose plans keep their own settings, but refer to the tables of this case."""
+
+        def moved(result: Result) -> Result:
+            return replace(result, case=replace(case, settings=result.case.settings))
+
+        both = self.strategies
+        both = both and replace(both, plans={key: moved(plan) for key, plan in both.plans.items()})
+        return replace(self, result=moved(self.result), strategies=both)
 
 
 class StudyRun:
@@ -56,6 +78,7 @@ class StudyRun:
         self.submit = submit
         self._asked: Case | None = None
         self._prepared: tuple[Case, Case] | None = None
+        self._restored: SavedRun | None = None
         # Streamlit starts a rerun without waiting for the last one to end.
         self._lock = threading.RLock()
 
@@ -85,8 +108,21 @@ class StudyRun:
         with self._lock:
             if self.job and self.job.ended:
                 self._collect(self.job)
-            if not self.is_for(case):
+            if self._restored and _equal_tables(self._restored.result.case, case):
+                self.restore(self._restored.with_tables_of(case))
+            restored, self._restored = self._restored, None
+            if not self.is_for(case) or (restored and not restored.is_final):
                 self._respond_to(case)
+
+    def saved(self) -> SavedRun | None:
+        """Return what should be stored of this run, or None if it has no plan."""
+        with self._lock:
+            return self._restored or (self.result and SavedRun(self.result, self.options, not self.repriced))
+
+    def restore(self, saved: SavedRun) -> None:
+        """Show a stored plan. There is no new search unless the inputs have changed since."""
+        self.result, self.options, self.repriced = saved.result, saved.options, not saved.is_final
+        self._asked, self._restored = saved.result.case, saved
 
     def improve(self) -> None:
         """Start a longer search from the plan shown, with the planner's options."""
@@ -123,7 +159,7 @@ class StudyRun:
         self._asked = case
         # Always the default method: a slow one that the planner once tried would make sliders useless.
         self._solve(replace(self.options, method="auto", time_limit=self._quick_seconds(case)))
-        if self.result and self.out_of_date and _same_tables(self.result.case, case):
+        if self.result and self.out_of_date and same_tables(self.result.case, case):
             self._reprice(self.result, case)
 
     def _quick_seconds(self, case: Case) -> float:
@@ -184,7 +220,7 @@ class StudyRun:
 def same_inputs(study: str, one: Case, other: Case) -> bool:
     """Say whether two cases have the same tables, and agree on every setting that the study reads."""
     first, second = (used_by(study, case.settings_for(study)) for case in (one, other))
-    return first == second and _same_tables(one, other)
+    return first == second and same_tables(one, other)
 
 
 def scale_of(case: Case) -> float:
@@ -192,7 +228,7 @@ def scale_of(case: Case) -> float:
     return min(max(1, len(case.sites) / 100), 10)
 
 
-def _same_tables(one: Case, other: Case) -> bool:
+def same_tables(one: Case, other: Case) -> bool:
     """Compare tables by identity, since a change of settings leaves the very same tables in the new case."""
     names = (field.name for field in fields(Case) if field.name not in ("settings", "other_tables"))
     # No plan depends on the scenarios.
@@ -211,6 +247,15 @@ def _reusing(case: Case, earlier: Case) -> Case:
     names = (field.name for field in fields(Case) if field.name not in ("settings", "other_tables"))
     tables = {name: kept(rows, earlier.other_tables.get(name)) for name, rows in case.other_tables.items()}
     return replace(case, other_tables=tables, **{n: kept(getattr(case, n), getattr(earlier, n)) for n in names})
+
+
+def _equal_tables(one: Case, other: Case) -> bool:
+    """Compare tables by value, which a stored plan needs once, as its tables are copies."""
+    matrices = ("distances", "times")
+    names = (field.name for field in fields(Case) if field.name not in ("settings", "estimates", *matrices))
+    pairs = ((getattr(one, name), getattr(other, name)) for name in matrices)
+    equal_travel = all(first is second or np.array_equal(first, second) for first, second in pairs)
+    return equal_travel and all(getattr(one, name) == getattr(other, name) for name in names)
 
 
 def same_sites(one: Case, other: Case) -> bool:

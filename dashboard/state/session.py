@@ -31,7 +31,7 @@ def current_workspace() -> Workspace:
         st.session_state["workspace"] = workspace
         if run:
             run.submit = _submit_for_this_tab()
-            st.session_state[f"run.{run.study}"] = run
+            workspace.runs[run.study] = run
     return st.session_state["workspace"]
 
 
@@ -61,10 +61,17 @@ def study_case(study: str) -> Case:
 
 
 def kept_run(study: str, name: str) -> StudyRun:
-    """Return the run that this tab keeps under a name, which the caller must bring up to date."""
-    if (key := f"run.{name}") not in st.session_state:
-        st.session_state[key] = RUN_OF.get(study, StudyRun)(study, _submit_for_this_tab())
-    return st.session_state[key]
+    """Return the run that the current workspace keeps under a name, which the caller must bring up to date."""
+    runs = current_workspace().runs
+    if name not in runs:
+        runs[name] = new_run(study)
+    st.session_state[f"run.{name}"] = runs[name]
+    return runs[name]
+
+
+def new_run(study: str) -> StudyRun:
+    """Return a run of the study, whose searches end when this tab is closed."""
+    return RUN_OF.get(study, StudyRun)(study, _submit_for_this_tab())
 
 
 def _submit_for_this_tab() -> Callable[[Call], Job]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from dashboard.state.run import Options, StudyRun
+from dashboard.state.run import Options, SavedRun, StudyRun
 from engine.analysis.ranking import with_best_bound
 from engine.analysis.strategies import Strategies
 from engine.case.case import Case
@@ -24,6 +24,21 @@ class WeekRun(StudyRun):
         """None until the latest inputs have been solved."""
         self._earlier: Strategies | None = None
         self._is_rough_pass = False
+
+    def saved(self) -> SavedRun | None:
+        """Return what should be stored, which includes the plan of the other strategy."""
+        with self._lock:
+            saved = super().saved()
+            if saved is None or self._restored:
+                return saved
+            both = None if self.out_of_date else self.strategies
+            return replace(saved, strategies=both, is_final=both is not None)
+
+    def restore(self, saved: SavedRun) -> None:
+        """Show the stored plans of both strategies."""
+        super().restore(saved)
+        self.strategies = saved.strategies if saved.is_final else None
+        self._earlier = saved.strategies or Strategies({_pickups(saved.result.case): saved.result}, {})
 
     def _respond_to(self, case: Case) -> None:
         asked = self._asked

@@ -1,28 +1,50 @@
 """The data and settings that one planner is working on."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections import deque
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from dashboard.state.run import StudyRun
 from engine.case.case import Case
 from engine.case.draft import Draft
-from engine.case.samples import sample_draft
+from engine.case.samples import SAMPLES, sample_draft
 from engine.case.services.roads import Roads
+from engine.reports.text.names import sample_title
+from engine.studies.result import Result
+
+if TYPE_CHECKING:
+    from dashboard.state.saving import Saver
 
 OPENING_SAMPLE = "istanbul-service"
+MOST_UNDONE = 50
 # Shared, so that no workspace ever takes over the widgets of another.
 _revisions = count(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that the planner has put into a workspace, which is what is saved and what Undo goes back to."""
+
+    sample: str
+    draft: Draft
+    good_draft: Draft
+    changes: Mapping[str, Any]
+    roads: Roads | None
 
 
 class Workspace:
     """One planner's data: `draft` is what was last uploaded or typed, and `case` is the last good data."""
 
+    draft: Draft
+    inputs: Inputs
+    """The inputs as they were when `end_edit` was last called."""
     case: Case
     loaded: Case
     """`case` without the changes made to settings on the pages."""
 
-    def __init__(self, sample: str = OPENING_SAMPLE) -> None:
+    def __init__(self, sample: str = OPENING_SAMPLE, inputs: Inputs | None = None) -> None:
         self.sample = sample
         """The name of the sample that it began as."""
         self.revision = 0
@@ -30,22 +52,74 @@ class Workspace:
         self.changes: dict[str, Any] = {}
         self.roads: Roads | None = None
         """What the OSRM server that the planner named last gave."""
+        self.runs: dict[str, StudyRun] = {}
+        self.plans: dict[str, Result] = {}
+        """The plans that the planner has named."""
+        self.saver: Saver | None = None
+        """None until there is something to save, and somewhere to save it."""
+        self.earlier: deque[Inputs] = deque(maxlen=MOST_UNDONE)
+        self.undone: list[Inputs] = []
         self._good_draft = Draft()
-        self.use_sample()
+        if inputs:
+            self._restore(inputs)
+        else:
+            self.use_sample()
+            self.inputs = self._current_inputs()
+
+    @property
+    def title(self) -> str:
+        """The name of the case, until the planner gives it another."""
+        return sample_title(self.sample) if self.draft_is_sample else self.draft.name
+
+    def end_edit(self) -> None:
+        """Make whatever has changed since the last call one step for Undo, and bring `inputs` up to date."""
+        now, last = self._current_inputs(), self.inputs
+        if now.draft is not last.draft or now.roads is not last.roads or now.changes != last.changes:
+            self.earlier.append(last)
+            self.inputs, self.undone = now, []
+
+    def undo(self) -> None:
+        """Take back the last edit, if there is one."""
+        self.end_edit()
+        if self.earlier:
+            self.undone.append(self.inputs)
+            self._restore(self.earlier.pop())
+
+    def redo(self) -> None:
+        """Make the edit that was last taken back, unless another has been made since."""
+        self.end_edit()
+        if self.undone:
+            self.earlier.append(self.inputs)
+            self._restore(self.undone.pop())
+
+    def _current_inputs(self) -> Inputs:
+        return Inputs(self.sample, self.draft, self._good_draft, dict(self.changes), self.roads)
+
+    def _restore(self, inputs: Inputs) -> None:
+        self.changes, self.roads = {}, None
+        # With the same draft the tables stay the very same, so that a plan for them is still up to date.
+        if inputs.good_draft is not self._good_draft:
+            self.apply(inputs.good_draft)
+        if not self._good_draft.sheets:
+            self.use_sample()  # A later release may find an error in data that once passed.
+        if inputs.draft is not self.draft:
+            self.apply(inputs.draft)
+        self.changes, self.roads = dict(inputs.changes), inputs.roads
+        self.case = self.loaded.with_settings(**self.changes)
+        self.inputs = inputs
 
     @property
     def draft_is_sample(self) -> bool:
         """Whether the draft is the sample, edited or not. The sample's notes stay until its sites are replaced."""
-        return self.draft.notes == self._sample.notes
+        return self.draft.notes == SAMPLES[self.sample]
 
     @property
     def case_is_sample(self) -> bool:
-        return self._good_draft.notes == self._sample.notes
+        return self._good_draft.notes == SAMPLES[self.sample]
 
     def use_sample(self) -> None:
         """Drop the planner's files, and go back to the sample."""
-        self._sample = sample_draft(self.sample)
-        self.apply(self._sample)
+        self.apply(sample_draft(self.sample))
 
     def add_files(self, files: Iterable[tuple[str, bytes]]) -> None:
         """Add uploaded files, each in place of the table that it holds. They never mix with a sample's tables."""
@@ -54,6 +128,9 @@ class Workspace:
         if _brings_a_saved_case(draft, before):
             # Sliders moved since would otherwise override the settings that were saved.
             self.changes, self.roads = {}, None
+            if self.saver:
+                # It is another case, and must not take the place of the one that is stored.
+                self.saver, self.plans = None, {}
         self.apply(draft)
 
     def lock(self, sites: Iterable[str], bank: bool | None = None, served_by: str | None = None) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.state.findings import sections_for
+from dashboard.widgets.named_plans import name_plan
 from dashboard.widgets.result import show_table
 from dashboard.widgets.text import escape_markdown
 from engine.reports.content.scene import Shapes
@@ -53,7 +54,7 @@ def show_handout(handout: Handout, group: str) -> None:
 
 
 def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[Handout] = ()) -> None:
-    """Draw a button for each handout, and for each format in which a result can be saved."""
+    """Draw a button for each handout, and for each format in which a result can be saved, and one to name it."""
     sections = sections_for(result)
 
     def content(suffix: str) -> bytes:
@@ -73,3 +74,4 @@ def downloads(result: Result, shapes: Shapes | None = None, handouts: Sequence[H
                 on_click="ignore",
                 icon=":material/download:",
             )
+        name_plan(result)

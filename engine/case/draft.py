@@ -99,7 +99,9 @@ class Draft:
         """Say which table a file or sheet is, or to ignore it. It is read afresh, without its edits."""
         if table == IGNORE:
             return self.without(source)
-        return self._with_sheets([sheet_from(s.grid, TABLES[table]) for s in self.sheets if s.source == source])
+        # A log has more columns about people than the table that the file was first taken for.
+        grids = (without_personal(s.grid, TABLES[table]) for s in self.sheets if s.source == source)
+        return self._with_sheets([sheet_from(grid, TABLES[table]) for grid in grids])
 
     def without(self, source: str) -> Self:
         """Remove a sheet, given by its `source`, or all the sheets of a file, given by its name."""

@@ -84,5 +84,5 @@ def test_several_centres_by_clicks_with_a_supply_and_a_pin(page, dashboard_url, 
     see(page, "Your choice (Güzelbahçe")
     plan = json.loads(download(page, "JSON", tmp_path).read_text(encoding="utf-8"))
     assert {centre["site"]: centre["weekly_supply"] for centre in plan["centres"]} == {"C": None, "7": 400}
-    press(page, "Undo")
+    press(page, re.compile("Undo$"))
     see_no(page, "Your choices")

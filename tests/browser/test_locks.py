@@ -37,5 +37,5 @@ def test_click_lock_and_cost_with_the_zoom_kept(page, dashboard_url):
     expect(marker).to_have_class(re.compile("site-bank locked"))
     assert place() == pytest.approx(zoomed, abs=3)
 
-    press(page, "Undo")
+    press(page, re.compile("Undo$"))
     expect(marker).not_to_have_class(re.compile("locked"))

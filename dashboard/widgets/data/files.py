@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard.state.open_cases import STUDY_OF
 from dashboard.state.session import current_open_cases, current_workspace, open_workspace
+from dashboard.state.stored_cases import start_again
 from dashboard.state.workspace import Workspace
 from engine.case.reading.files.loading import MOST_BYTES
 from engine.case.saving import case_workbook
@@ -34,7 +35,8 @@ def file_bar(workspace: Workspace) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-        st.button("Start again", on_click=workspace.use_sample, help="Drops your files and shows the sample.")
+        help = "Shows the sample. This case stays under Your cases." if workspace.saver else "Drops your files."
+        st.button("Start again", on_click=start_again, help=help)
 
 
 def _uploader(workspace: Workspace) -> None:

@@ -21,11 +21,11 @@ MOVED = colours.PALETTE[2]
 SOURCES = ("bank", "centre", "supply")
 
 
-def _difference_scene(base: Result, other: Result) -> Scene:
+def difference_scene(base: Result, other: Result, where: str = "in this scenario") -> Scene:
     """Draw the `other` plan, with sites that do not change in grey and shared routes hidden at first."""
     before, after = view_of(base).scene, view_of(other).scene
     earlier = {point.site: point for point in before.points}
-    points = tuple(_marked(earlier.get(point.site, point), point) for point in after.points)
+    points = tuple(_marked(earlier.get(point.site, point), point, where) for point in after.points)
     old, new = _lines(before), _lines(after)
     layers = (
         _layer("gone", "Routes dropped", [line for key, line in old.items() if key not in new], GONE),
@@ -38,14 +38,14 @@ def _difference_scene(base: Result, other: Result) -> Scene:
     return replace(after, points=points, layers=drawn, colour_key=key, colour_note="Colour shows what changes", note="")
 
 
-def _marked(before: Point, after: Point) -> Point:
+def _marked(before: Point, after: Point, where: str) -> Point:
     after = replace(after, badges=())
     if after.role == "bank" != before.role:
-        return replace(after, colour=NEW, notes=("Opens in this scenario", *after.notes))
+        return replace(after, colour=NEW, notes=(f"Opens {where}", *after.notes))
     if before.role == "bank" != after.role:
-        return replace(after, role="bank", colour=GONE, notes=("Closes in this scenario", *after.notes))
+        return replace(after, role="bank", colour=GONE, notes=(f"Closes {where}", *after.notes))
     if before.role != after.role or any(before.properties.get(k) != after.properties.get(k) for k in SOURCES):
-        return replace(after, colour=MOVED, notes=("Is served another way in this scenario", *after.notes))
+        return replace(after, colour=MOVED, notes=(f"Is served another way {where}", *after.notes))
     return after if after.role == "centre" else replace(after, colour=SAME)
 
 
@@ -121,5 +121,5 @@ def _difference(base: SolvedVariant, point: SolvedVariant) -> Section:
     return Section(
         title=f"What differs in “{point.name}”",
         sentences=(describe_change(base.result, point.result), f"This scenario changes: {changes}."),
-        scene=_difference_scene(base.result, point.result),
+        scene=difference_scene(base.result, point.result),
     )

@@ -1,0 +1,1 @@
+"""Saved cases on disk: the database, and the format of what it holds."""
