@@ -86,7 +86,9 @@ class Cases:
 
         return self.database.run(work)
 
-    def write(self, id: str, summary: Summary, entries: Mapping[str, Packed], seen: Mapping[str, str], name: str | None = None) -> None:
+    def write(
+        self, id: str, summary: Summary, entries: Mapping[str, Packed], seen: Mapping[str, str], name: str | None = None
+    ) -> None:
         """Save a case's entries. `seen` holds their digests as last read or written, and is empty for a new case.
 
         Only entries that differ from those are written or removed. Raises Conflict if anyone else has since changed
@@ -167,7 +169,9 @@ def _replace_entries(db: sqlite3.Connection, id: str, entries: Mapping[str, Pack
     for key, packed in entries.items():
         _change(db, "DELETE FROM {}.entries WHERE case_id = ? AND key = ?", id, key)
         if packed:
-            _change(db, "INSERT INTO {}.entries VALUES (?, ?, ?, ?)", id, key, packed.digest, json.dumps([*packed.parts]))
+            _change(
+                db, "INSERT INTO {}.entries VALUES (?, ?, ?, ?)", id, key, packed.digest, json.dumps([*packed.parts])
+            )
             bodies |= packed.parts
     held = {digest for (digest,) in db.execute("SELECT digest FROM parts WHERE case_id = ?", (id,))}
     for digest in held - {part for _, parts in _entries(db, id).values() for part in parts}:

@@ -1,6 +1,5 @@
 """Two SQLite files with the same contents, changed in one transaction, so that either can replace a damaged twin."""
 
-import os
 import sqlite3
 import threading
 import time
@@ -115,7 +114,7 @@ class Database:
         for path in (path for path in paths if path not in sound):
             path.rename(self.folder / f"damaged-{time.time_ns()}-{path.name}")
             if sound:
-                os.replace(copy, path)
+                copy.replace(path)
         outcome = (
             "One of the store's two files was damaged. It was restored from the other, and no saved work was lost."
             if sound

@@ -1,5 +1,7 @@
 """A column that could change the plan is settled with one click, and the table is then summed up."""
 
+import re
+
 from tests.browser.steps import press, see, see_no, upload
 from tests.cli.test_column_questions import LOG, SITES
 

@@ -1,6 +1,7 @@
 """A list of hospitals and their beds, from upload to a network, and saved."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 

@@ -87,6 +87,9 @@ def _settings(result: Result) -> Described:
     settings = result.case.settings_for(result.study)
     fields = (SETTINGS[name] for name in STUDY_SETTINGS[result.study])
     return {
-        field.name: (field.label, formats.setting_with_unit(getattr(settings, field.name), field.unit, settings.currency))
+        field.name: (
+            field.label,
+            formats.setting_with_unit(getattr(settings, field.name), field.unit, settings.currency),
+        )
         for field in fields
     }
