@@ -117,7 +117,9 @@ class StudyRun:
     def saved(self) -> SavedRun | None:
         """Return what should be stored of this run, or None if it has no plan."""
         with self._lock:
-            return self._restored or (self.result and SavedRun(self.result, self.options, not self.repriced))
+            if self._restored or self.result is None:
+                return self._restored
+            return SavedRun(self.result, self.options, not self.repriced)
 
     def restore(self, saved: SavedRun) -> None:
         """Show a stored plan. There is no new search unless the inputs have changed since."""

@@ -23,6 +23,7 @@ from engine.case.reading.files.grid import Grid
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.services.roads import Roads
 from engine.case.tables import TABLES
+from engine.models.coverage.evaluate import TwoStages
 from engine.models.evaluation import Evaluation
 from engine.studies.result import Result
 
@@ -42,7 +43,7 @@ class RunEntry:
 
 
 # These names, and those of their fields, are part of the store's format. Renaming or removing one needs a migration.
-LARGE = (Grid, Sheet, Case, Result, Evaluation)
+LARGE = (Grid, Sheet, Case, Result, Evaluation, TwoStages)
 KINDS = (*LARGE, Inputs, Draft, Roads, Diagnostic, Fix, Estimates, RunEntry, SavedRun, Options, Strategies)
 
 _savers: WeakSet["Saver"] = WeakSet()

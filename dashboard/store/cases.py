@@ -68,7 +68,7 @@ class Cases:
 
     def listed(self) -> list[Listing]:
         """Return the cases, with the last saved first."""
-        query = """SELECT id, coalesce(name, title), saved_at, hospitals, has_errors FROM cases
+        query = """SELECT id, coalesce(name, title), saved_at, hospitals, has_errors FROM main.cases
                    WHERE owner = ? ORDER BY saved_at DESC"""
         return [Listing(*row) for row in self.database.run(lambda db: db.execute(query, (self.owner,)).fetchall())]
 
@@ -77,7 +77,7 @@ class Cases:
 
         def work(db: sqlite3.Connection) -> tuple[str | None, dict[str, Packed]]:
             name = self._require(db, id)[0]
-            parts = dict(db.execute("SELECT digest, body FROM parts WHERE case_id = ?", (id,)))
+            parts = dict(db.execute("SELECT digest, body FROM main.parts WHERE case_id = ?", (id,)))
             entries = _entries(db, id)
             needed = {part for digest, names in entries.values() for part in (digest, *names)}
             if not all(isinstance(body := parts.get(part), bytes) and digest_of(body) == part for part in needed):
@@ -141,7 +141,7 @@ class Cases:
         self.database.run(work, writes=True)
 
     def _row(self, db: sqlite3.Connection, id: str) -> tuple[str | None] | None:
-        return db.execute("SELECT name FROM cases WHERE id = ? AND owner = ?", (id, self.owner)).fetchone()
+        return db.execute("SELECT name FROM main.cases WHERE id = ? AND owner = ?", (id, self.owner)).fetchone()
 
     def _require(self, db: sqlite3.Connection, id: str) -> tuple[str | None]:
         if row := self._row(db, id):
@@ -156,7 +156,7 @@ def _change(db: sqlite3.Connection, statement: str, *values: Any) -> None:
 
 
 def _entries(db: sqlite3.Connection, id: str) -> dict[str, tuple[str, list[str]]]:
-    rows = db.execute("SELECT key, digest, parts FROM entries WHERE case_id = ? ORDER BY rowid", (id,))
+    rows = db.execute("SELECT key, digest, parts FROM main.entries WHERE case_id = ? ORDER BY rowid", (id,))
     try:
         return {key: (digest, json.loads(parts)) for key, digest, parts in rows}
     except ValueError as fault:
@@ -173,7 +173,7 @@ def _replace_entries(db: sqlite3.Connection, id: str, entries: Mapping[str, Pack
                 db, "INSERT INTO {}.entries VALUES (?, ?, ?, ?)", id, key, packed.digest, json.dumps([*packed.parts])
             )
             bodies |= packed.parts
-    held = {digest for (digest,) in db.execute("SELECT digest FROM parts WHERE case_id = ?", (id,))}
+    held = {digest for (digest,) in db.execute("SELECT digest FROM main.parts WHERE case_id = ?", (id,))}
     for digest in held - {part for _, parts in _entries(db, id).values() for part in parts}:
         _change(db, "DELETE FROM {}.parts WHERE case_id = ? AND digest = ?", id, digest)
     for digest in bodies.keys() - held:

@@ -110,7 +110,9 @@ def _show_notices(storage: Storage) -> None:
             (st.error if kind == "failed" else st.warning)(escape_markdown(words))
             if saver and kind in ("behind", "copied"):
                 other = saver.id if kind == "behind" else saver.copied_from
-                st.button("Open the other tab's version", "case.other", on_click=open_case, args=(other,))
+                if st.button("Open the other tab's version", "case.other") and other:
+                    open_case(other)
+                    st.rerun()
             if kind in ("not opened", "repaired", "copied"):
                 st.button("Dismiss", f"case.dismiss.{kind}", on_click=_dismiss, args=(storage, kind))
 

@@ -56,7 +56,11 @@ def named_plans() -> None:
                 content = partial(render, plan, suffix)
                 st.download_button(label, content, name + suffix, key=f"plans{suffix}.{name}", on_click="ignore")
             with st.popover("Delete"):
-                st.button("Delete for good", f"plans.delete.{name}", on_click=workspace.plans.pop, args=(name, None))
+                st.button("Delete for good", f"plans.delete.{name}", on_click=_delete, args=(workspace, name))
+
+
+def _delete(workspace: Workspace, name: str) -> None:
+    workspace.plans.pop(name, None)
 
 
 def _comparison(workspace: Workspace) -> None:

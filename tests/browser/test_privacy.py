@@ -1,6 +1,7 @@
 """Who gets what from a real server: on a planner's own computer, and behind the manual's nginx."""
 
 import re
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
@@ -62,7 +63,7 @@ def test_the_launchers_secret_outlasts_a_restart_and_nobody_else_is_the_owner(
             assert not is_contacted(private_tab, road_server)
 
 
-def test_behind_nginx_a_download_is_for_one_login_and_only_listed_servers_are_contacted(
+def test_behind_nginx_a_case_is_for_one_login_and_only_listed_servers_are_contacted(
     browser, blocked, road_server, tmp_path
 ):
     with (
@@ -84,3 +85,10 @@ def test_behind_nginx_a_download_is_for_one_login_and_only_listed_servers_are_co
         type_in(page, "textbox", "OSRM server", listed.url)
         see(page, "makes no sense")
         assert listed.asked
+
+        case = parse_qs(urlsplit(page.url).query)["case"][0]
+        page.goto(f"{url}/cases")
+        assert bo.request.get(download_address(page, "Export")).status == 404
+        (other := bo.new_page()).goto(f"{url}/cases?case={case}")
+        see(other, "You have no saved case at this address")
+        see(other, "A case appears here once")

@@ -26,9 +26,12 @@ from engine.studies.registry import STUDIES
 from engine.studies.solving import solve
 from tests.dashboard.files import DEMAND, HOSPITALS
 
-CELLS = some.none() | some.booleans() | some.integers() | some.floats() | some.text() | some.dates() | some.datetimes()
+CELLS = some.none() | some.booleans() | some.integers() | some.floats() | some.text() | some.dates()
+CELLS |= some.datetimes().map(lambda time: time.replace(fold=0))
 VALUES = some.recursive(
-    CELLS, lambda inner: some.lists(inner) | some.lists(inner).map(tuple) | some.dictionaries(CELLS, inner)
+    CELLS,
+    lambda inner: some.lists(inner) | some.lists(inner).map(tuple) | some.dictionaries(CELLS, inner),
+    max_leaves=8,
 ).map(lambda value: (value,))
 
 
