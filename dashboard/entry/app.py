@@ -16,10 +16,11 @@ menu["Analyse"] = [
     st.Page("../pages/whatif.py", title="What if we are wrong?", url_path="whatif"),
     st.Page("../pages/risk.py", title="What could go wrong?", url_path="risk"),
 ]
-menu["Saved"] = [
-    st.Page("../pages/cases.py", title="Your cases", url_path="cases"),
-    st.Page("../pages/plans.py", title="Compare plans", url_path="plans"),
+# These are reached from the bar at the top, since a longer menu would push the sliders off a laptop's screen.
+menu["Data"] += [
+    st.Page("../pages/cases.py", title="Your cases", url_path="cases", visibility="hidden"),
+    st.Page("../pages/plans.py", title="Compare plans", url_path="plans", visibility="hidden"),
 ]
-page = st.navigation(menu, expanded=True)
+page = st.navigation(menu)
 with keeping_the_work():
     page.run()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from dashboard.state.run import Options, StudyRun, same_sites, scale_of
+from dashboard.state.run import Options, SavedRun, SavedShift, StudyRun, equal_tables, same_sites, scale_of
 from engine.case.case import Case
 from engine.case.diagnostics import error
 from engine.jobs.job import Call, Job
@@ -34,6 +34,32 @@ class DispatchRun(StudyRun):
             return super().out_of_date
         # A result's own case also holds the vans and orders that were removed.
         return self._made_for is None or not self.is_for(self._made_for)
+
+    def saved(self) -> SavedRun | None:
+        """Return what should be stored, which includes what the drivers have already done."""
+        with self._lock:
+            saved = super().saved()
+            if saved is None or self.running is None or self._restored:
+                return saved
+            shift = SavedShift(self.running, self.now, self.lost, dict(self.pins), self._made_for, self._made_at)
+            return replace(saved, shift=shift, is_final=not self.out_of_date)
+
+    def restore(self, saved: SavedRun) -> None:
+        """Show a stored plan, and carry on with the shift if it was under way."""
+        super().restore(saved)
+        if shift := saved.shift:
+            self.running, self.now, self.lost, self.pins = shift.running, shift.now, shift.lost, dict(shift.pins)
+            self._made_for, self._made_at = shift.made_for, shift.made_at
+            self._asked = shift.made_for or self._asked
+
+    def follow(self, case: Case) -> None:
+        """Follow the case as any run does. A stored shift is not planned again if its inputs still hold."""
+        with self._lock:
+            is_final = self._restored and self._restored.is_final
+            if is_final and self._made_for and equal_tables(self._made_for, case):
+                self._asked = self._made_for = replace(case, settings=self._made_for.settings)
+                self._restored = None
+            super().follow(case)
 
     def set_time(self, now: float) -> None:
         """Take the time now. If it has moved on since the plan shown was made, the drivers have that plan."""

@@ -35,6 +35,18 @@ class Options:
 
 
 @dataclass(frozen=True)
+class SavedShift:
+    """What the dispatcher has said of a shift under way. The fields are those of `DispatchRun`."""
+
+    running: Result
+    now: float | None
+    lost: frozenset[str]
+    pins: dict[str, str]
+    made_for: Case | None
+    made_at: float
+
+
+@dataclass(frozen=True)
 class SavedRun:
     """What of a run outlasts its tab."""
 
@@ -43,6 +55,7 @@ class SavedRun:
     is_final: bool
     """False if the plan was only standing in while its first search ran."""
     strategies: Strategies | None = None
+    shift: SavedShift | None = None
 
     def with_tables_of(self, case: Case) -> "SavedRun":
         """Return a copy whose plans keep their own settings, but refer to the tables of this case."""
@@ -108,7 +121,7 @@ class StudyRun:
         with self._lock:
             if self.job and self.job.ended:
                 self._collect(self.job)
-            if self._restored and _equal_tables(self._restored.result.case, case):
+            if self._restored and equal_tables(self._restored.result.case, case):
                 self.restore(self._restored.with_tables_of(case))
             restored, self._restored = self._restored, None
             if not self.is_for(case) or (restored and not restored.is_final):
@@ -251,7 +264,7 @@ def _reusing(case: Case, earlier: Case) -> Case:
     return replace(case, other_tables=tables, **{n: kept(getattr(case, n), getattr(earlier, n)) for n in names})
 
 
-def _equal_tables(one: Case, other: Case) -> bool:
+def equal_tables(one: Case, other: Case) -> bool:
     """Compare tables by value, which a stored plan needs once, as its tables are copies."""
     matrices = ("distances", "times")
     names = (field.name for field in fields(Case) if field.name not in ("settings", "estimates", *matrices))

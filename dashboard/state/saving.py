@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 from weakref import WeakSet
 
-from dashboard.state.run import Options, SavedRun, StudyRun, same_tables
+from dashboard.state.run import Options, SavedRun, SavedShift, StudyRun, same_tables
 from dashboard.state.workspace import Inputs, Workspace
 from dashboard.store.cases import INPUTS, Cases, Conflict, Summary, new_id
 from dashboard.store.database import StoreError
@@ -44,7 +44,7 @@ class RunEntry:
 
 # These names, and those of their fields, are part of the store's format. Renaming or removing one needs a migration.
 LARGE = (Grid, Sheet, Case, Result, Evaluation, TwoStages)
-KINDS = (*LARGE, Inputs, Draft, Roads, Diagnostic, Fix, Estimates, RunEntry, SavedRun, Options, Strategies)
+KINDS = (*LARGE, Inputs, Draft, Roads, Diagnostic, Fix, Estimates, RunEntry, SavedRun, SavedShift, Options, Strategies)
 
 _savers: WeakSet["Saver"] = WeakSet()
 
@@ -67,7 +67,12 @@ class _Snapshot:
         return cls(workspace.inputs, workspace.case, summary, runs, dict(workspace.plans))
 
     def has_the_edits_of(self, other: "_Snapshot | None") -> bool:
-        return other is not None and self.inputs is other.inputs and self.plans == other.plans
+        return other is not None and self._edits() == other._edits()
+
+    def _edits(self) -> tuple[object, ...]:
+        """Return what the planner gave, as against what a search found and could find again."""
+        shifts = [(shift.now, shift.lost, shift.pins) for run in self.runs.values() if (shift := run.shift)]
+        return self.inputs, self.plans, shifts
 
     def entries(self) -> dict[str, Any]:
         runs = {RUN + name: self._entry(run) for name, run in self.runs.items()}

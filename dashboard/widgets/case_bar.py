@@ -1,4 +1,4 @@
-"""What every page shows about the open case: whether it is saved, and Undo."""
+"""What every page shows about the open case: whether it is saved, Undo, and the way to other cases and plans."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,8 +15,10 @@ KEEP_A_COPY = "To keep your work, press Save case on the Data page."
 # The bar sits in Streamlit's empty header, where it takes no room from the map.
 STYLE = """<style>
 div:has(> .st-key-case-bar) { position: fixed; top: 0.55rem; right: 4rem; width: auto; z-index: 999991; }
+.st-key-case-bar { flex-wrap: nowrap; width: max-content; max-width: none; }
+.st-key-case-bar > div { flex: none; width: auto; }
 .st-key-case-bar p { white-space: nowrap; }
-[data-testid="stStatusWidget"] { margin-right: 17rem; }
+[data-testid="stStatusWidget"] { margin-right: 37rem; }
 </style>"""
 NOTICES = "case_bar.notices"
 
@@ -30,8 +32,10 @@ def keeping_the_work() -> Iterator[None]:
     st.html(STYLE)
     st.session_state[NOTICES] = _notices(storage)
     with st.container(key="case-bar", horizontal=True, vertical_alignment="center", width="content"):
-        _undo_buttons()
         (_follow_saving if storage.cases else _status)(storage)
+        _undo_buttons()
+        st.page_link("../pages/plans.py", label="Compare plans", icon=":material/compare:")
+        st.page_link("../pages/cases.py", label="Your cases", icon=":material/folder_open:")
     with st.container():
         _show_notices(storage)
     try:

@@ -34,6 +34,7 @@ def heading(question: str, case: Case | None = None) -> None:
     workspace = current_workspace()
     case = case or workspace.case
     name = sample_title(workspace.sample) if workspace.case_is_sample else case.name
+    name = (workspace.saver and workspace.saver.name) or name
     name += f" · from {case.base}" if case.base else ""
     hospitals = formats.count(sum(site.role == "hospital" for site in case.sites), "hospital")
     lead = "" if workspace.checked.case else "Last good data: "

@@ -15,7 +15,7 @@ from engine.reports.views import view_of
 from engine.studies.result import Result
 
 LONGEST_NAME = 60
-ON_ITS_PAGE = "The plan now on its page"
+ON_ITS_PAGE = "Latest plan"
 
 
 def name_plan(result: Result) -> None:
@@ -49,9 +49,10 @@ def named_plans() -> None:
         _comparison(workspace)
     st.subheader("Named plans", anchor=False)
     for name, plan in workspace.plans.items():
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            words = escape_markdown(f"{menu_title(plan.study)} {view_of(plan).headline}")
-            st.markdown(f"**{escape_markdown(name)}**  \n:small[{words}]", width="stretch")
+        left, right = st.container(border=True).columns((2, 1), vertical_alignment="center")
+        words = escape_markdown(f"{menu_title(plan.study)} {view_of(plan).headline}")
+        left.markdown(f"**{escape_markdown(name)}**  \n:small[{words}]")
+        with right.container(horizontal=True, horizontal_alignment="right"):
             for label, suffix in (("Report", ".pdf"), ("Workbook", ".xlsx")):
                 content = partial(render, plan, suffix)
                 st.download_button(label, content, name + suffix, key=f"plans{suffix}.{name}", on_click="ignore")

@@ -14,8 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from dashboard.state import saving
+from dashboard.state.dispatch_run import DispatchRun
 from dashboard.state.run import Options, SavedRun, StudyRun
 from dashboard.state.saving import Saver
+from dashboard.state.workers import shared_pool
 from dashboard.state.workspace import Workspace
 from dashboard.store.cases import Cases
 from dashboard.store.database import FILES
@@ -125,6 +127,23 @@ def test_each_study_gets_its_plans_back_with_no_search(cases, study):
     assert (run.out_of_date, run.options.seed) == (False, 7)
     assert run.result.to_dict() == back.plans["First"].to_dict() == result.to_dict()
     assert "It changes 0 sites." in two_plans("a", back.plans["First"], "b", run.result).sentences
+
+
+@pytest.mark.slow
+def test_a_shift_under_way_keeps_its_time_and_its_lost_van(cases):
+    workspace = Workspace("ankara-30")
+    run = workspace.runs["dispatch"] = DispatchRun("dispatch", shared_pool().submit)
+    run.restore(SavedRun(solve("dispatch", workspace.case, iterations=20), Options(), is_final=True))
+    run.follow(workspace.case)
+    lost = frozenset([run.result.lists["routes"][0]["vehicle"]])
+    run.set_time(30.0)
+    run.set_lost(lost)
+    assert run.job.wait(180)
+    run.follow(workspace.case)
+    back = Saver(cases, save(workspace, cases)).load(lambda study: DispatchRun(study, None))
+    (again := back.runs["dispatch"]).follow(back.case)
+    assert (again.now, again.lost, again.out_of_date) == (30.0, lost, False)
+    assert (again.result.lists, again.running.lists) == (run.result.lists, run.running.lists)
 
 
 def test_a_plan_for_earlier_data_comes_back_out_of_date(cases):

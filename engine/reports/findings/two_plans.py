@@ -57,6 +57,7 @@ def _differences(title: str, what: str, names: tuple[str, str], one: Described, 
 def _costs(names: tuple[str, str], one: View, other: View) -> ViewTable:
     before, after = ({row.label: row.proposal or 0.0 for row in view.costs} for view in (one, other))
     pairs = [(label, before.get(label, 0.0), after.get(label, 0.0)) for label in dict.fromkeys(chain(before, after))]
+    pairs = [pair for pair in pairs if any(pair[1:])]
     pairs.append(("Total", sum(before.values()), sum(after.values())))
     columns = (Column("Cost"), *(Column(name, decimals=other.cost_decimals) for name in (*names, "Change")))
     return ViewTable(other.cost_title, columns, tuple((label, old, new, new - old) for label, old, new in pairs))
