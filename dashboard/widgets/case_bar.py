@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.saving import Saver
 from dashboard.state.session import current_open_cases, current_workspace
 from dashboard.state.stored_cases import PRIVATE, Storage, current_storage, open_case, shown_workspace, write_address
 from dashboard.widgets.text import escape_markdown
 
-POLL_SECONDS = 2.0
+WAIT_SECONDS, POLL_SECONDS = 1.0, 2.0
 KEEP_A_COPY = "To keep your work, press Save case on the Data page."
 # The bar sits in Streamlit's empty header, where it takes no room from the map.
 STYLE = """<style>
@@ -32,7 +33,7 @@ def keeping_the_work() -> Iterator[None]:
     st.html(STYLE)
     st.session_state[NOTICES] = _notices(storage)
     with st.container(key="case-bar", horizontal=True, vertical_alignment="center", width="content"):
-        (_follow_saving if storage.cases else _status)(storage)
+        _status(storage, status := st.empty())
         _undo_buttons()
         st.page_link("../pages/plans.py", label="Compare plans", icon=":material/compare:")
         st.page_link("../pages/cases.py", label="Your cases", icon=":material/folder_open:")
@@ -43,6 +44,8 @@ def keeping_the_work() -> Iterator[None]:
     finally:
         # This uses nothing of Streamlit's, which refuses every call once a page has been stopped.
         storage.save(open_cases)
+    write_address()
+    _report_the_save(storage, status)
 
 
 def _undo_buttons() -> None:
@@ -62,26 +65,35 @@ def _undo_buttons() -> None:
         )
 
 
+def _report_the_save(storage: Storage, status: DeltaGenerator) -> None:
+    """Wait a moment for the save, now that the page is whole. A slider's next move does not wait for this."""
+    if (saver := shown_workspace().saver) is None:
+        return
+    is_slow = not saver.wait(WAIT_SECONDS)
+    _status(storage, status)
+    if _notices(storage) != st.session_state[NOTICES]:
+        st.rerun()
+    # Only then, since a poll that crosses a redraw reports the widgets' older values as the planner's changes.
+    if is_slow or saver.fault:
+        _follow_saving(storage, saver, is_slow=is_slow)
+
+
 @st.fragment(run_every=POLL_SECONDS)
-def _follow_saving(storage: Storage) -> None:
-    """Report on saves, which end after the page has been drawn, and try a failed one again."""
+def _follow_saving(storage: Storage, saver: Saver, *, is_slow: bool) -> None:
+    """Try a failed save again, and redraw the page once there is news."""
     storage.save(current_open_cases())
-    write_address()
-    _status(storage)
-    if _notices(storage) != st.session_state.get(NOTICES):
+    if (is_slow and not saver.is_busy) or _notices(storage) != st.session_state.get(NOTICES):
         st.rerun()
 
 
-def _status(storage: Storage) -> None:
+def _status(storage: Storage, place: DeltaGenerator) -> None:
     saver = shown_workspace().saver
     if storage.cases is None:
         why = f"{storage.fault} {KEEP_A_COPY}" if storage.fault else PRIVATE
-        st.caption("Nothing is stored", help=escape_markdown(why), width="content")
-    elif saver is None:
-        st.caption("No changes", width="content")
-    else:
+        place.caption("Nothing is stored", help=escape_markdown(why), width="content")
+    elif saver:
         words = ":red[Not saved]" if saver.fault or saver.is_behind else "Saving…" if saver.is_busy else "Saved"
-        st.caption(words, width="content")
+        place.caption(words, width="content")
 
 
 def _notices(storage: Storage) -> dict[str, str]:
