@@ -23,7 +23,8 @@ SCALE = 0.25
 WEEKDAY_FACTORS = (1.2, 1.15, 1.15, 1.1, 1.1, 0.7, 0.6)
 URGENT_SHARE, SUPPLY_FACTOR = 0.04, 1.05
 # Each has its share of use, its days in stock at the centre, and the ages of that stock.
-COMPONENTS = {"RBC": (0.7, 5, (6, 18, 36)), "PLT": (0.12, 2, (2, 3)), "FFP": (0.18, 7, (40, 200))}
+# Ten days of stock let the centre load a weekly truck, which the network study assumes.
+COMPONENTS = {"RBC": (0.7, 10, (6, 18, 36)), "PLT": (0.12, 2, (2, 3)), "FFP": (0.18, 10, (40, 200))}
 # A hospital that uses fewer units a week than this keeps no platelets.
 LEAST_FOR_PLATELETS = 80
 PRODUCTS = (
