@@ -9,6 +9,7 @@ from engine.studies.registry import STUDIES
 
 st.set_page_config(page_title="Hemoplan", page_icon="🩸", layout="wide")
 menu = {"Data": [st.Page("../pages/data.py", title="Which hospitals?", url_path="data")]}
+menu["Data"].append(st.Page("../pages/overview.py", title="Where do we stand?", url_path="overview"))
 for name, study in STUDIES.items():
     group, title = study.menu
     menu.setdefault(group, []).append(st.Page(page_of(name), title=title, default=name == OPENING_STUDY))

@@ -121,11 +121,16 @@ class StudyRun:
         with self._lock:
             if self.job and self.job.ended:
                 self._collect(self.job)
-            if self._restored and equal_tables(self._restored.result.case, case):
-                self.restore(self._restored.with_tables_of(case))
+            self.recognise(case)
             restored, self._restored = self._restored, None
             if not self.is_for(case) or (restored and not restored.is_final):
                 self._respond_to(case)
+
+    def recognise(self, case: Case) -> None:
+        """Tie a stored plan to this case's tables if they are equal, so that `is_for` holds. It starts no search."""
+        with self._lock:
+            if self._restored and equal_tables(self._restored.result.case, case):
+                self.restore(self._restored.with_tables_of(case))
 
     def saved(self) -> SavedRun | None:
         """Return what should be stored of this run, or None if it has no plan."""

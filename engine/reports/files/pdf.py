@@ -50,8 +50,10 @@ LETTERS_NOTE = (
 )
 
 
-def _front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flowable]:
-    """Lay out page 1: the answer, key figures, map and costs."""
+def answer_page(
+    view: View, title: str, sections: Sequence[Section] = (), below: Sequence[Flowable] = ()
+) -> list[Flowable]:
+    """Lay out one page with the answer, key figures, map and costs, and then whatever is to go `below` them."""
     above = [
         paragraph(title, "kicker"),
         paragraph(view.headline, "headline"),
@@ -60,7 +62,7 @@ def _front_page(view: View, title: str, sections: Sequence[Section]) -> list[Flo
         *bullets([f"{section.title} {section.warning}" for section in sections if section.warning], "alert"),
         *key_figures(view.metrics),
     ]
-    below = _costs(view)
+    below = [*_costs(view), *below]
     # A map of one site shows nothing.
     if len(view.scene.points) == 1:
         return [*above, *below]
@@ -151,12 +153,12 @@ _FINDINGS: dict[str, Callable[[Result], Sequence[Section]]] = {
 
 def result_pdf(result: Result, shapes: Shapes, sections: Sequence[Section]) -> bytes:
     """Return the PDF report of a result, with any further `sections` after its details."""
-    view = view_of(_with_printable_names(result))
+    view = view_of(with_printable_names(result))
     if result.proposal and result.study in _FINDINGS:
         sections = [*_FINDINGS[result.study](result), *sections]
     view = replace(view, scene=along_roads(view.still_scene or view.scene, shapes))
     title = f"{view.title}: {case_title(result.case)}"
-    answer = [*_front_page(view, title, sections), *_review(view), *_large_map(view), *_details(result, view)]
+    answer = [*answer_page(view, title, sections), *_review(view), *_large_map(view), *_details(result, view)]
     return document([*answer, *_closing(sections, result), *_appendix(view)], title)
 
 
@@ -187,7 +189,7 @@ def _section(section: Section) -> list[Flowable]:
     ]
 
 
-def _with_printable_names(result: Result) -> Result:
+def with_printable_names(result: Result) -> Result:
     """Replace each site name that the font cannot print with the site's id."""
     ids = {site.id for site in result.case.sites if STAND_IN in printable(site.label)}
     sites = tuple(replace(site, name=site.id) if site.id in ids else site for site in result.case.sites)
