@@ -8,6 +8,8 @@ from tests.services.stand_in import serving
 @pytest.fixture(autouse=True)
 def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("HEMOPLAN_CACHE", str(tmp_path / "cache"))
+    # A later test may get the port of a server that asked for a pause.
+    monkeypatch.setattr("engine.case.services.pacing._paces", {})
 
 
 @pytest.fixture

@@ -21,10 +21,12 @@ def nominatim(path):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append((time.monotonic(), self.path, self.headers["User-Agent"]))
-        status, body = self.server.answer(self.path)
+        status, body, *headers = self.server.answer(self.path)
         with suppress(ConnectionError):
             self.send_response(status)
             self.send_header("Location", "/elsewhere")
+            for header in headers:
+                self.send_header(*header)
             self.end_headers()
             self.wfile.write((body if isinstance(body, str) else json.dumps(body)).encode())
 

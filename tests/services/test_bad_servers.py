@@ -24,7 +24,6 @@ SOUND = {"code": "Ok", "distances": [[0, 1500], [None, 0]], "durations": [[0, 90
         (200, SOUND | {"distances": [[0, -999], [1, 0]]}, "makes no sense"),
         (400, {"code": "InvalidQuery", "message": "Malformed"}, 'declined the request: "Malformed"'),
         (302, "", "points to another address"),
-        (429, "", "too many requests"),
         (500, "", "HTTP 500"),
     ],
 )

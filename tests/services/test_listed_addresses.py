@@ -79,7 +79,7 @@ def test_a_private_tab_reaches_no_unlisted_server_even_by_a_redirect(service, st
 
 def test_owners_share_no_answers_and_a_private_tab_stores_none(stand_in, monkeypatch):
     monkeypatch.setenv("HEMOPLAN_NOMINATIM", stand_in.url)
-    monkeypatch.setattr("engine.case.services.geocoding._in_turn", lambda request: request())
+    monkeypatch.setattr("engine.case.services.geocoding.PUBLIC_GAP_SECONDS", 0)
 
     def requests_by(owner):
         monkeypatch.setattr("dashboard.access.owner", lambda: owner)

@@ -1,16 +1,16 @@
 """Positions for addresses, from a Nominatim server."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from geopy.adapters import BaseSyncAdapter
 from geopy.exc import GeopyError
-from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import Nominatim
 
 from engine.case.diagnostics import Diagnostic, warning
 from engine.case.draft import Draft
+from engine.case.services.pacing import PUBLIC_GAP_SECONDS
 from engine.case.services.server import AGENT, Progress, Server, ServerError, remembered, unwatched
 from engine.case.words import quoted
 
@@ -21,15 +21,6 @@ POLICY = (
     "OpenStreetMap's own server allows one request a second at most, from one computer, and discourages long lists.",
     "Whatever you publish from the positions must credit OpenStreetMap contributors.",
 )
-
-
-def _call(request: Callable[[], Any]) -> Any:
-    return request()
-
-
-# The whole program shares one limiter, since the limit holds for all tabs together. By default geopy does not wait,
-# and reports a failure as "not found". The extra tenth allows for requests that bunch on the way.
-_in_turn = RateLimiter(_call, min_delay_seconds=1.1, max_retries=0, swallow_exceptions=False)
 
 
 @dataclass(frozen=True)
@@ -65,10 +56,10 @@ def unplaced(draft: Draft) -> dict[int, str]:
 
 def look_up(addresses: Iterable[str], url: str, progress: Progress = unwatched) -> Lookup:
     """Ask a Nominatim server for each address. At its first failure, return what was found so far."""
-    server, wanted = Server(url, "Nominatim"), list(dict.fromkeys(addresses))
+    server, wanted = Server(url, "Nominatim", PUBLIC_GAP_SECONDS), list(dict.fromkeys(addresses))
     places: dict[str, Place | None] = {}
     for done, address in enumerate(wanted):
-        progress(done, len(wanted))
+        server.report(progress, done, len(wanted))
         try:
             places[address] = _place(server, address)
         except ServerError as fault:
@@ -107,7 +98,7 @@ def _search(server: Server, address: str) -> tuple[float, float, str] | None:
         scheme=scheme.lower(), domain=domain, user_agent=AGENT, adapter_factory=lambda **_: _Adapter(server)
     )
     try:
-        found = _in_turn(lambda: nominatim.geocode(address))
+        found = nominatim.geocode(address)
     except ServerError:
         raise
     except (GeopyError, LookupError, TypeError, ValueError, AttributeError):

@@ -1,12 +1,16 @@
 """OSRM's table and route services."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from engine.case.case import Matrix
+from engine.case.diagnostics import CaseError, error
+from engine.case.services.pacing import LONGEST_WAIT_SECONDS
 from engine.case.services.server import Progress, Server, remembered, unwatched
 from engine.case.words import quoted
 
@@ -16,19 +20,20 @@ Path = tuple[Point, ...]
 
 # A server allows 100 x 100 cells a request unless it was set up otherwise.
 BATCH = 100
+GAP_VARIABLE = "HEMOPLAN_OSRM_GAP"
 
 
 class Osrm:
     """A client of one OSRM server. Every method raises ServerError unless it gets a sound answer."""
 
     def __init__(self, url: str) -> None:
-        self.server = Server(url, "OSRM")
+        self.server = Server(url, "OSRM", _chosen_gap())
 
     def km_from_road(self, points: Sequence[Point], progress: Progress = unwatched) -> list[float]:
         """Return each point's km from its nearest road, to which OSRM silently moves it however far that is."""
         gaps: list[float] = []
         for start in range(0, len(points), BATCH):
-            progress(0, 1)
+            self.server.report(progress, 0, 1)
             gaps += self._gaps(points[start : start + BATCH])
         return gaps
 
@@ -38,7 +43,7 @@ class Osrm:
         batches = [slice(start, start + BATCH) for start in range(0, len(points), BATCH)]
         blocks = [(rows, columns) for rows in batches for columns in batches]
         for done, (rows, columns) in enumerate(blocks):
-            progress(done, len(blocks))
+            self.server.report(progress, done, len(blocks))
             both[:, rows, columns] = self._block(points[rows], points[columns])
         both[:, np.isnan(both).any(axis=0)] = np.inf
         return (both[0] / 1000).round(4), (both[1] / 60).round(3)
@@ -124,6 +129,17 @@ class _Declined(Exception):
 
     def __init__(self, code: str) -> None:
         self.code = code
+
+
+def _chosen_gap() -> float | None:
+    """Return the seconds between requests that the environment sets, if it does."""
+    if not (text := os.environ.get(GAP_VARIABLE, "").strip()):
+        return None
+    with suppress(ValueError):
+        if 0 <= float(text) <= LONGEST_WAIT_SECONDS:
+            return float(text)
+    fix = f"Give the seconds between requests, from 0 to {LONGEST_WAIT_SECONDS:g}."
+    raise CaseError([error(f"{GAP_VARIABLE} is {quoted(text)}. {fix}")])
 
 
 def _read_shape(answer: Any) -> list[Point]:

@@ -76,7 +76,7 @@ def fetch_shapes(routes: Iterable[Path], url: str, progress: Progress = unwatche
     osrm, routes = Osrm(url), list(routes)
     shapes = {}
     for done, route in enumerate(routes):
-        progress(done, len(routes))
+        osrm.server.report(progress, done, len(routes))
         shapes[route] = osrm.shape(route)
     return shapes
 

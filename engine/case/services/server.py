@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+import math
 import os
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,11 +18,14 @@ import platformdirs
 import requests
 
 from engine.case.diagnostics import CaseError, error
+from engine.case.services import pacing
 from engine.case.words import quoted
 
 AGENT = "Hemoplan/0.1 (blood supply planning tool)"
 CONNECT_SECONDS = 5.0
 ANSWER_SECONDS = 30.0
+RETRY_SECONDS = (2.0, 4.0, 8.0)
+"""The pause before each further try at a busy server, unless it names its own."""
 MOST_BYTES = 20_000_000
 
 Progress = Callable[[int, int], None]
@@ -45,23 +50,35 @@ class ServerError(CaseError):
 
 
 class Server:
-    """A server that the planner named, asked within limits on time and size."""
+    """A server that the planner named, asked within limits on pace, time and size."""
 
-    def __init__(self, url: str, kind: str) -> None:
-        """Raises CaseError if `url` is not a web address. Sends nothing."""
+    def __init__(self, url: str, kind: str, gap: float | None = None) -> None:
+        """Raises CaseError if `url` is not a web address. Sends nothing.
+
+        Requests are `gap` seconds apart. By default, only a server outside the planner's own network has a gap.
+        """
         self.url, self.kind = url.strip().rstrip("/"), kind
         if not _is_web_address(self.url):
             message = f"{quoted(url)} is not a server's address. Give one such as http://localhost:5000, with no ?."
             raise CaseError([error(message)])
         # The name leaves out any password, since it appears in reports.
         self.name = urlsplit(self.url).netloc.rpartition("@")[2]
+        usual_gap = 0.0 if pacing.is_own_host(urlsplit(self.url).hostname or "") else pacing.PUBLIC_GAP_SECONDS
+        self.gap = usual_gap if gap is None else gap
+        self._pace = pacing.pace_of(self.name)
+        self._repeat_progress: Callable[[], None] = lambda: None
         self._session = requests.Session()
         self._session.headers["User-Agent"] = AGENT
+
+    def report(self, progress: Progress, done: int, total: int) -> None:
+        """Report a step now, and again while its request waits, so that a planner who stops the work ends the wait."""
+        self._repeat_progress = partial(progress, done, total)
+        self._repeat_progress()
 
     def get(self, url: str, *, accept: tuple[int, ...] = (200,)) -> Any:
         """Return the JSON at a URL. Raises ServerError if it fails, or its status is not in `accept`."""
         try:
-            status, body = self._download(url)
+            status, body = self._download_in_turn(url)
         except requests.exceptions.SSLError:
             raise self.fault("has no trusted certificate. Check whether its address starts with http://") from None
         except requests.ReadTimeout:
@@ -86,7 +103,20 @@ class Server:
     def _too_slow(self) -> ServerError:
         return self.fault(f"did not answer within {ANSWER_SECONDS:g} s. Try again later")
 
-    def _download(self, url: str) -> tuple[int, bytes]:
+    def _download_in_turn(self, url: str) -> tuple[int, bytes]:
+        """Download at the server's pace, and try again while it says that it is busy."""
+        for pause in (*RETRY_SECONDS, 0):
+            if not self._pace.take_turn(self.gap, self._repeat_progress):
+                minutes = math.ceil(self._pace.seconds_left / 60)
+                raise self.fault(f"is busy, and has asked for a pause. Try again in {minutes:,} min")
+            status, body, retry_after = self._download(url)
+            asked = pacing.seconds_asked(retry_after)
+            if not (status == 429 or (status == 503 and asked is not None)):
+                break
+            self._pace.hold(pause if asked is None else asked)
+        return status, body
+
+    def _download(self, url: str) -> tuple[int, bytes, str]:
         deadline, body = time.monotonic() + ANSWER_SECONDS, bytearray()
         timeout = (CONNECT_SECONDS, ANSWER_SECONDS)
         # A redirect would send the planner's sites to a server that they did not name.
@@ -97,7 +127,7 @@ class Server:
                     raise self.nonsense()
                 if time.monotonic() > deadline:
                     raise self._too_slow()
-            return response.status_code, bytes(body)
+            return response.status_code, bytes(body), response.headers.get("Retry-After", "")
 
 
 def _is_web_address(url: str) -> bool:
