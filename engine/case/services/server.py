@@ -5,6 +5,7 @@ import json
 import math
 import os
 import sqlite3
+import ssl
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -16,6 +17,8 @@ from urllib.parse import urlsplit
 
 import platformdirs
 import requests
+import truststore
+from requests.adapters import HTTPAdapter
 
 from engine.case.diagnostics import CaseError, error
 from engine.case.services import pacing
@@ -49,6 +52,18 @@ class ServerError(CaseError):
     """The server is at fault, not the case."""
 
 
+class _SystemTrust(HTTPAdapter):
+    """Trusts the system's certificates as well as the list in requests, which lacks a hospital's own authority."""
+
+    def __init__(self) -> None:
+        self._context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        super().__init__()
+
+    def build_connection_pool_key_attributes(self, *args: Any, **kwargs: Any) -> Any:
+        host, pool = super().build_connection_pool_key_attributes(*args, **kwargs)
+        return host, {**pool, "ssl_context": self._context}
+
+
 class Server:
     """A server that the planner named, asked within limits on pace, time and size."""
 
@@ -68,6 +83,7 @@ class Server:
         self._pace = pacing.pace_of(self.name)
         self._repeat_progress: Callable[[], None] = lambda: None
         self._session = requests.Session()
+        self._session.mount("https://", _SystemTrust())
         self._session.headers["User-Agent"] = AGENT
 
     def report(self, progress: Progress, done: int, total: int) -> None:
@@ -80,7 +96,12 @@ class Server:
         try:
             status, body = self._download_in_turn(url)
         except requests.exceptions.SSLError:
-            raise self.fault("has no trusted certificate. Check whether its address starts with http://") from None
+            fix = "Check its name, and whether it needs http://. Or have its authority, or your proxy's, installed here"
+            raise self.fault(f"has no certificate that this computer trusts. {fix}") from None
+        except requests.exceptions.ProxyError:
+            raise self.fault(
+                "cannot be reached through the proxy. Check HTTPS_PROXY, HTTP_PROXY and NO_PROXY"
+            ) from None
         except requests.ReadTimeout:
             raise self._too_slow() from None
         except (requests.RequestException, ValueError):
