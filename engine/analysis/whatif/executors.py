@@ -14,6 +14,11 @@ from engine.models.budget import Watch
 
 CORES_PER_SOLVE = 2
 CONNECT_SECONDS = 10
+ENCRYPTED = ("tls://", "wss://")
+CERTIFICATES_FIX = (
+    "Name the cluster's certificate files in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+    "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY, and start Hemoplan again."
+)
 
 
 class Task(Protocol):
@@ -76,9 +81,8 @@ class _DaskExecutor:
             raise CaseError([error(message)]) from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as fault:
-            fix = "Give its address, such as tcp://host:8786, and check that it runs."
-            raise CaseError([error(f"No Dask scheduler answers at {address} ({fault}). {fix}")]) from None
+        except (OSError, ValueError, TypeError, RuntimeError, ImportError) as fault:
+            raise CaseError([error(_why_unconnected(address, fault))]) from None
         try:
             self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except OSError:
@@ -93,6 +97,16 @@ class _DaskExecutor:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close()
+
+
+def _why_unconnected(address: str, fault: Exception) -> str:
+    if not address.startswith(ENCRYPTED):
+        fix = "Give its address, such as tcp://host:8786 or tls://host:8786, and check that it runs."
+        return f"No Dask scheduler answers at {address} ({fault}). {fix}"
+    # Dask raises TypeError when its configuration names no certificates.
+    if isinstance(fault, TypeError):
+        return f"The Dask scheduler at {address} needs certificates. {CERTIFICATES_FIX}"
+    return f"No secure connection to a Dask scheduler at {address} ({fault}). Check that it runs. {CERTIFICATES_FIX}"
 
 
 def _run_on_worker(call: Call) -> Any:
