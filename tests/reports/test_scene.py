@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports.content.colours import PALETTE, bank_colours
@@ -41,6 +43,24 @@ def test_street_tiles_only_on_request():
     scene = scene_of_case(istanbul_case())
     assert "https://" not in folium_map(scene).get_root().render()
     assert "tile.openstreetmap.org" in folium_map(scene, tiles=True).get_root().render()
+
+
+@pytest.mark.parametrize(
+    "setting", ["off", "OFF", "", "of", "http://localhost/tiles", "http://localhost/{z}/{x}/{y}/{key}"]
+)
+def test_tiles_that_are_off_or_mistyped_ask_nobody_and_keep_the_credit(monkeypatch, setting):
+    monkeypatch.setenv("HEMOPLAN_TILES", setting)
+    page = folium_map(replace(scene_of_case(istanbul_case()), credit="Road credit"), tiles=True).get_root().render()
+    assert '"tiles":null' in page and "https://" not in page and "Road credit" in page
+    assert ("No streets are shown" in page) == (setting.lower() not in ("off", ""))
+
+
+def test_tiles_come_from_the_server_that_is_set(monkeypatch):
+    monkeypatch.setenv("HEMOPLAN_TILES", "http://localhost/{z}/{x}/{y}.png")
+    monkeypatch.setenv("HEMOPLAN_TILES_CREDIT", "<Survey>")
+    page = folium_map(scene_of_case(istanbul_case()), tiles=True).get_root().render()
+    assert '"tiles":{"url":"http://localhost/{z}/{x}/{y}.png","credit":"&lt;Survey&gt;"}' in page
+    assert "openstreetmap.org" not in page
 
 
 def test_no_click_is_no_site():

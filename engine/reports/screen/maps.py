@@ -2,6 +2,8 @@
 
 import base64
 import json
+import os
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cache, lru_cache
@@ -26,6 +28,9 @@ STREET_TILES = {
     "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
     "credit": '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
 }
+TILES_VARIABLE = "HEMOPLAN_TILES"
+TILES_CREDIT_VARIABLE = "HEMOPLAN_TILES_CREDIT"
+BAD_TILES = f"No streets are shown: set {TILES_VARIABLE} to off, or to a web address with {{z}}, {{x}} and {{y}}."
 CLICK_OBJECTS = ("last_active_drawing",)
 """What `st_folium` must return for `clicked_site`. Panning changes none of it, and so reruns nothing."""
 
@@ -101,8 +106,8 @@ class SceneDrawing(MacroElement):
 def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> folium.Map | None:
     """Draw a scene as a map, or return None when no site has a position.
 
-    With `tiles`, the browser also asks OpenStreetMap for streets. Within a page, a map takes over the zoom of the last
-    one with the same `view_name` and the same extent.
+    With `tiles`, the browser also asks a tile server for streets, unless the environment switches that off. Within a
+    page, a map takes over the zoom of the last one with the same `view_name` and the same extent.
     """
     bounds = scene.bounds
     if bounds is None:
@@ -115,19 +120,20 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
     )
     unplaced = sum(point.position is None for point in scene.points)
     missing = f"Not shown: {formats.count(unplaced, 'site')} with no position" if unplaced else ""
+    streets, fault = _street_tiles() if tiles and not scene.planar else (None, "")
     data = {
         "bounds": bounds,
         "viewName": view_name,
         "onDark": colours.ON_DARK,
-        "tiles": STREET_TILES if tiles and not scene.planar else None,
+        "tiles": streets,
         "symbols": {role: asdict(symbol) | {"shrink": scene.shrink(role)} for role, symbol in scene.legend.items()},
         "sites": [_site(point) for point in scene.points if point.position],
         "layers": [_layer(layer, scene) for layer in scene.layers if layer.is_drawn],
-        # The street tiles carry the same credit.
-        "credit": "" if tiles else escape(scene.credit),
+        # OpenStreetMap's tiles carry the same credit.
+        "credit": "" if streets and streets["credit"] == STREET_TILES["credit"] else escape(scene.credit),
         "colourNote": scene.colour_meaning,
         "colourKey": scene.colour_key,
-        "note": f"{scene.note} {missing}".strip(),
+        "note": " ".join(filter(None, (fault, scene.note, missing))),
     }
     drawn.add_child(SceneDrawing(data, "null" if scene.planar else _basemap_json(bounds)))
     return drawn
@@ -137,6 +143,18 @@ def clicked_site(returned: Mapping[str, Any] | None) -> str | None:
     """Return the id of the site last clicked, from what `st_folium` returned."""
     feature = (returned or {}).get("last_active_drawing") or {}
     return feature.get("properties", {}).get("site")
+
+
+def _street_tiles() -> tuple[dict[str, str] | None, str]:
+    """Return the address and credit of the tiles that the environment chooses, or None, and any fault in the choice."""
+    url = os.environ.get(TILES_VARIABLE, STREET_TILES["url"]).strip()
+    if url.lower() in ("off", ""):
+        return None, ""
+    # Leaflet fails on a name that it does not know. A mistake must not fall back on the public server.
+    names = set(re.findall(r"\{(.*?)\}", url.replace("{-y}", "{y}"))) - {"s", "r"}
+    if names != {"x", "y", "z"} or not url.startswith(("http://", "https://")):
+        return None, BAD_TILES
+    return {"url": url, "credit": escape(os.environ.get(TILES_CREDIT_VARIABLE, "")) or STREET_TILES["credit"]}, ""
 
 
 @lru_cache(maxsize=8)
