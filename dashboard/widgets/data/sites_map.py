@@ -13,6 +13,7 @@ from engine.case.case import Case
 from engine.case.draft import Checked
 from engine.case.tables import Site
 from engine.reports.content import colours
+from engine.reports.content.longitudes import near
 from engine.reports.content.scene import Position, Scene, scene_of_case
 from engine.reports.screen.maps import CLICK_OBJECTS, clicked_site, folium_map
 
@@ -76,7 +77,7 @@ def sites_map(workspace: Workspace) -> None:
         # Not the count of clicks: the map reports that as it loads, which would rerun the page.
         returned_objects=[*CLICK_OBJECTS, "last_clicked"],
         # Added this way, the ring does not redraw the map and so lose its zoom.
-        feature_group_to_add=_ring(last_click(workspace)),
+        feature_group_to_add=_ring(last_click(workspace), scene),
         on_change=take_click,
     )
 
@@ -92,15 +93,18 @@ def _site(row: Mapping[str, Any]) -> Site:
 def _new_click(now: Mapping[str, Any], before: Mapping[str, Any], scene: Scene, rows: list[int]) -> Click | None:
     """Return whichever has changed of the map's last click on a site and its last click elsewhere."""
     if (spot := now.get("last_clicked")) and spot != before.get("last_clicked"):
-        return Click((spot["lng"], spot["lat"]), scene.planar)
+        # The longitudes of a map run on past 180.
+        return Click((spot["lng"] if scene.planar else near(spot["lng"]), spot["lat"]), scene.planar)
     for point, row in zip(scene.points, rows, strict=True):
         if point.position and point.site == clicked_site(now):
             return Click(point.position, scene.planar, row)
     return None
 
 
-def _ring(click: Click | None) -> folium.FeatureGroup:
+def _ring(click: Click | None, scene: Scene) -> folium.FeatureGroup:
     group = folium.FeatureGroup()
     if click:
-        folium.CircleMarker(click.position[::-1], radius=13, color=colours.CENTRE, weight=3).add_to(group)
+        x, y = click.position
+        place = y, x if scene.planar else near(x, scene.middle)
+        folium.CircleMarker(place, radius=13, color=colours.CENTRE, weight=3).add_to(group)
     return group

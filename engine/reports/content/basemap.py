@@ -114,5 +114,8 @@ def _thinned(points: Points, step: float) -> Points:
 def _towns_in(*areas: Bounds) -> tuple[tuple[str, float, float], ...]:
     """Return the largest towns of each area, so that cities far off do not crowd out those among the sites."""
     names, points = towns()
+    # Towns across 180° lie a whole turn away.
+    middle = (areas[0][0] + areas[0][2]) / 2
+    points = points - np.outer(np.round((points[:, 0] - middle) / 360), (360, 0))
     chosen = {int(n) for area in areas for n in np.flatnonzero(_inside(points, area))[:TOWNS_PER_AREA]}
     return tuple((names[n], float(points[n, 0]), float(points[n, 1])) for n in sorted(chosen))

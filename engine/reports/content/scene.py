@@ -8,12 +8,11 @@ from typing import Any, Literal
 from engine.case.case import Case
 from engine.case.tables import Site
 from engine.reports.content import colours
+from engine.reports.content.longitudes import Path, Position, cut, narrowest_range, near
 from engine.reports.text import formats
 from engine.reports.text.names import BANKS, lock_words
 from engine.studies.interface import Nouns
 
-Position = tuple[float, float]
-"""Longitude and latitude, or x and y."""
 Bounds = tuple[float, float, float, float]
 """West, south, east, north."""
 Shape = Literal["star", "square", "triangle", "circle", "diamond", "cross"]
@@ -23,7 +22,6 @@ CROWD = 150
 """With more sites than this, their symbols shrink."""
 LANDMARKS = ("centre", "bank", "lost", "stranded", "unserved", "short")
 """The roles that must stand out from a crowd."""
-Path = tuple[Position, ...]
 Shapes = Mapping[Path, Path]
 """For a route's stops, the roads through them; empty where there are none."""
 
@@ -192,12 +190,41 @@ class Scene:
 
     @property
     def bounds(self) -> Bounds | None:
-        """The box around all the sites, or None if no site has a position."""
+        """The box around all the sites, or None if no site has a position. It may reach past longitude 180."""
         positions = [point.position for point in self.points if point.position]
         if not positions:
             return None
         xs, ys = zip(*positions, strict=True)
-        return min(xs), min(ys), max(xs), max(ys)
+        west, east = (min(xs), max(xs)) if self.planar else narrowest_range(xs)
+        return west, min(ys), east, max(ys)
+
+    @property
+    def middle(self) -> float:
+        """The longitude of the middle of the map."""
+        west, _, east, _ = self.bounds or (0, 0, 0, 0)
+        return (west + east) / 2
+
+    def for_drawing(self) -> "Scene":
+        """Return the scene with its longitudes running on past 180, so that a region across it is in one piece.
+
+        A line that leaves one side of a map of the whole world is cut, and comes back on the other.
+        """
+        if self.planar:
+            return self
+        middle = self.middle
+
+        def moved(position: Position) -> Position:
+            return near(position[0], middle), position[1]
+
+        def points(given: tuple[Point, ...]) -> tuple[Point, ...]:
+            return tuple(replace(point, position=point.position and moved(point.position)) for point in given)
+
+        def layer(given: Layer) -> Layer:
+            lines = (replace(line, path=part) for line in given.lines for part in cut(line.path, middle))
+            territories = (replace(each, sites=tuple(map(moved, each.sites))) for each in given.territories)
+            return replace(given, lines=tuple(lines), territories=tuple(territories), points=points(given.points))
+
+        return replace(self, points=points(self.points), layers=tuple(map(layer, self.layers)))
 
 
 class Places:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from engine.reports.content.longitudes import cut
 from engine.reports.content.scene import Layer, Line, Point, Scene, Territory
 from engine.reports.content.territories import Polygon, outlines
 
@@ -9,12 +10,12 @@ from engine.reports.content.territories import Polygon, outlines
 def feature_collection(scene: Scene) -> dict[str, Any]:
     """List a point for each site, a line for each route and an area for each territory.
 
-    Those with no position have a null geometry.
+    Those with no position have a null geometry. Lines and areas are cut at longitude 180, as RFC 7946 asks.
     """
     features = [_site(point) for point in scene.points]
-    features += [_route(layer, line) for layer in scene.layers for line in layer.lines]
-    for layer in scene.layers:
-        areas = zip(layer.territories, outlines(layer.territories, planar=scene.planar), strict=True)
+    features += [_route(layer, line, planar=scene.planar) for layer in scene.layers for line in layer.lines]
+    for layer in scene.for_drawing().layers:
+        areas = zip(layer.territories, outlines(layer.territories, planar=scene.planar, cut_at_180=True), strict=True)
         features += [_territory(layer, territory, polygons) for territory, polygons in areas]
     note = {"note": "Coordinates are x and y in km on a flat grid, not degrees."} if scene.planar else {}
     credit = {"attribution": scene.credit} if scene.credit else {}
@@ -28,8 +29,10 @@ def _site(point: Point) -> dict[str, Any]:
     return _feature(geometry, properties | {"layer": "sites", "marker-color": point.colour})
 
 
-def _route(layer: Layer, line: Line) -> dict[str, Any]:
-    geometry = {"type": "LineString", "coordinates": line.path} if line.path else None
+def _route(layer: Layer, line: Line, *, planar: bool) -> dict[str, Any]:
+    parts = [line.path] if planar else cut(line.path)
+    kind, coordinates = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+    geometry = {"type": kind, "coordinates": coordinates} if line.path else None
     return _feature(geometry, {"name": line.label, **line.properties, "layer": layer.key, "stroke": line.colour})
 
 

@@ -182,7 +182,7 @@ def _legend_rows(scene: Scene) -> list[tuple[Line2D, str]]:
 
 def map_picture(scene: Scene, height: float = 4.6) -> bytes:
     """Draw a scene that has bounds as a PNG, `height` inches high including its legend and credit."""
-    return picture(partial(_draw, scene), height)
+    return picture(partial(_draw, scene.for_drawing()), height)
 
 
 def _draw(scene: Scene, figure: Figure) -> None:

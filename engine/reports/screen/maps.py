@@ -109,7 +109,7 @@ def folium_map(scene: Scene, *, tiles: bool = False, view_name: str = "") -> fol
     With `tiles`, the browser also asks a tile server for streets, unless the environment switches that off. Within a
     page, a map takes over the zoom of the last one with the same `view_name` and the same extent.
     """
-    bounds = scene.bounds
+    scene, bounds = scene.for_drawing(), scene.bounds
     if bounds is None:
         return None
     west, south, east, north = bounds
