@@ -12,7 +12,6 @@ import sys
 import threading
 import time
 import webbrowser
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +24,9 @@ from engine.reports.content.basemap import basemap_around
 APP = Path(__file__).parent / "entry" / "app.py"
 SERVED_APP = APP.with_name("served.py")
 USUAL_PORTS = range(8501, 8601)
+TESTED_STREAMLIT = "1.68.0"
 ALL_INTERFACES = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 NO_LOGIN = "Hemoplan has no login or encryption: anyone who can reach this address can use it. See docs/server.md."
-UNTIED_DOWNLOADS = "With this release of Streamlit, anyone who has the address of a download can fetch it."
 
 # Passed as flags, since a config file is found only from the folder that holds it.
 OPTIONS = {
@@ -60,20 +59,9 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
     ignore_closed_pipe()
     # Before Streamlit is imported, so that the worker compiles and solves while the server starts.
     preload.begin()
-    from streamlit import net_util
     from streamlit.web import cli
 
-    # It mends a private part of Streamlit. A later release may lack that part, and must still start.
-    with suppress(ImportError, AttributeError):
-        from dashboard.download_grace import keep_downloads
-
-        keep_downloads()
-    try:
-        downloads.tie_to_owners()
-    except (ImportError, AttributeError):
-        print(UNTIED_DOWNLOADS, file=sys.stderr)
-    # Streamlit would ask an outside service for this address when a proxy changes the Host header.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    _patch_streamlit()
     if not _is_loopback(host):
         print(NO_LOGIN, file=sys.stderr)
     reached_at = ALL_INTERFACES.get(host, host)
@@ -85,6 +73,23 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
         signal.signal(stop, lambda *_: sys.exit(0))
     options = {**OPTIONS, "server.address": host, "server.port": port}
     cli.main(["run", str(SERVED_APP), *(f"--{name}={value}" for name, value in options.items())])
+
+
+def _patch_streamlit() -> None:
+    """Apply the patches to Streamlit, or exit with a message if this release of it does not take them."""
+    import streamlit
+
+    try:
+        from dashboard import streamlit_patches
+
+        streamlit_patches.keep_downloads()
+        downloads.tie_to_owners()
+        streamlit_patches.keep_address_private()
+    # A private part may change in any way, and so fail with any error.
+    except Exception as fault:
+        fix = f'Install the release that it was tested with: pip install "streamlit=={TESTED_STREAMLIT}"'
+        print(f"Hemoplan cannot run on Streamlit {streamlit.__version__}: {fault}.\n{fix}", file=sys.stderr)
+        raise SystemExit(2) from None
 
 
 def _is_loopback(host: str) -> bool:

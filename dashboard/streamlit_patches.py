@@ -1,0 +1,53 @@
+"""Changes to private parts of Streamlit, for which it has no setting. Each checks that it has taken hold.
+
+The server imports this module late, and refuses to start if the import or a check fails.
+"""
+
+import sys
+import time
+
+from streamlit import net_util
+from streamlit.runtime import media_file_manager
+from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
+from streamlit.web.server import server_util
+
+GRACE_SECONDS = 60.0
+
+
+class _LastingDownload(media_file_manager.MediaFileMetadata):
+    """A download that is kept for `GRACE_SECONDS` after Streamlit would have dropped it."""
+
+    _unused_since: float | None = None
+
+    @property
+    def is_marked_for_delete(self) -> bool:
+        return self._unused_since is not None and time.monotonic() - self._unused_since >= GRACE_SECONDS
+
+    def mark_for_delete(self) -> None:
+        self._unused_since = self._unused_since or time.monotonic()
+
+
+def keep_downloads() -> None:
+    """Make Streamlit keep a file that was made on a click for long enough to be downloaded.
+
+    It would drop the file once any two scripts had ended, in any tab. Progress bars end several a second, so downloads
+    would fail whenever somebody is solving.
+    """
+    media_file_manager.MediaFileMetadata = _LastingDownload  # type: ignore[misc]
+    files = media_file_manager.MediaFileManager(MemoryMediaFileStorage("/media"))
+    url = files.execute_deferred(files.add_deferred(lambda: b"plan", "text/plain", "button", "plan.txt"))
+    for _ in range(10):
+        files.remove_orphaned_files()
+    if files.read_file(url.rpartition("/")[2].partition(".")[0]) is None:
+        raise RuntimeError("downloads would expire before they are fetched")
+
+
+def keep_address_private() -> None:
+    """Stop Streamlit from asking an outside service for this computer's address, as it does for an unknown origin."""
+    original = net_util.get_external_ip
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # Trying it out would send the very request, so the code is examined instead.
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("streamlit.") and module]
+    is_copied = any(value is original for module in modules for value in list(vars(module).values()))
+    if is_copied or "get_external_ip" not in server_util.is_url_from_allowed_origins.__code__.co_names:
+        raise RuntimeError("it might ask an outside service for this computer's address")
