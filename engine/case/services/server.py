@@ -95,6 +95,9 @@ class Server:
         """Return the JSON at a URL. Raises ServerError if it fails, or its status is not in `accept`."""
         try:
             status, body = self._download_in_turn(url)
+        except ServerError:
+            # It is also a ValueError, and would lose its own words below.
+            raise
         except requests.exceptions.SSLError:
             fix = "Check its name, and whether it needs http://. Or have its authority, or your proxy's, installed here"
             raise self.fault(f"has no certificate that this computer trusts. {fix}") from None
