@@ -1,6 +1,7 @@
 """The what-if page against a real cluster on loopback that accepts only TLS."""
 
 import socket
+from functools import cache
 
 import dask
 import pytest
@@ -10,6 +11,7 @@ import engine
 from dashboard.state import workers
 from dashboard.state.workspace import Workspace
 from engine.analysis.whatif.executors import executor_for
+from engine.jobs.pool import Pool
 from tests.dashboard.driving import finish_background_job, settle, table_with, visit
 from tests.services.certificates import issue
 
@@ -48,10 +50,9 @@ def cluster(tmp_path, monkeypatch):
     ) as started:
         monkeypatch.setenv("HEMOPLAN_DASK", started.scheduler_address)
         # The page's worker must start after the variables are set.
-        workers.shared_pool.cache_clear()
+        monkeypatch.setattr(workers, "_start_pool", cache(lambda: Pool(1)))
         yield started
         workers.shared_pool().close()
-        workers.shared_pool.cache_clear()
 
 
 def test_the_page_runs_a_sweep_on_the_cluster(cluster, app, monkeypatch):
