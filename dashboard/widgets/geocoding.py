@@ -39,7 +39,7 @@ def find_addresses(workspace: Workspace) -> None:
         if state.job:
             job_progress(state.job, key="addresses.stop", help="Stops now, and changes nothing.")
         elif addresses:
-            _form(list(addresses.values()), state)
+            _form(addresses, state)
             show_problems(state.faults)
         if state.lookup and (missing := geocoding.not_found(workspace.draft, state.lookup)):
             st.warning(bullets(missing))
@@ -50,22 +50,33 @@ def find_addresses(workspace: Workspace) -> None:
         st.caption(escape_markdown(geocoding.CREDIT))
 
 
-def _form(addresses: list[str], state: _State) -> None:
+def _form(addresses: dict[int, str], state: _State) -> None:
     st.markdown(f"Sites with an address and no position: **{len(addresses):,}**. Each takes about a second.")
     st.markdown(f"{bullets(geocoding.POLICY)}\n- Read [Nominatim's usage policy]({geocoding.POLICY_URL}) first.")
     with st.form("addresses.form", border=False):
         url = st.text_input(
             "Nominatim server", state.url or first_offered("Nominatim"), placeholder="http://localhost:8080"
         )
+        again = _rows_to_ask_again(addresses, state.lookup)
         agreed = st.checkbox("I have read the policy, and these addresses may be sent")
         pressed = st.form_submit_button("Find positions")
     if pressed and not (url.strip() and agreed):
         st.info("Name a server and tick the box. Until then, nothing is sent.")
     elif pressed:
         state.url, state.faults = url, ()
-        request = request_to("Nominatim", url, partial(geocoding.look_up, addresses))
+        request = request_to("Nominatim", url, partial(geocoding.look_up, list(addresses.values()), again=again))
         state.job = ThreadJob("Looking up addresses", request)
         st.rerun()
+
+
+def _rows_to_ask_again(addresses: dict[int, str], lookup: Lookup | None) -> list[str]:
+    """Offer the rows that were not found, and return the addresses of those chosen."""
+    places = lookup.places if lookup else {}
+    missing = {f"Row {row}: {text}": text for row, text in addresses.items() if text in places and not places[text]}
+    if not missing:
+        return []
+    hint = '"Not found" is kept for 30 days. Choose the rows that the server may know by now.'
+    return [missing[label] for label in st.multiselect("Ask again for", list(missing), help=hint)]
 
 
 def _collect(job: ThreadJob, state: _State, workspace: Workspace) -> None:

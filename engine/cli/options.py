@@ -61,6 +61,7 @@ def draft_of(
     match: Annotated[list[str] | None, _option("NAME=SITE", "The site that an unmatched name stands for.")] = None,
     leave_out: Annotated[list[str] | None, _option("TABLE=ROWS|errors", "Leave rows out: sites=5,9-12.")] = None,
     geocoder: services.GeocoderUrl = None,
+    ask_again: services.AskAgain = None,
 ) -> Draft:
     """Read the case and apply the reading options. Every command that reads a case takes these parameters."""
     draft = _open_draft(cases).with_settings(**pairs(changes, "--set"))
@@ -84,7 +85,7 @@ def draft_of(
     # Some questions arise only once the options above have been applied.
     for each in filterfalse(_Answer.is_meaning, said):
         draft = _with_answer(draft, each)
-    draft = services.with_positions(_with_centres(draft, centre or ()), geocoder)
+    draft = services.with_positions(_with_centres(draft, centre or ()), geocoder, ask_again or ())
     return draft.without_bad_rows() if "errors" in (leave_out or ()) else draft
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from engine.case.diagnostics import CaseError
+from engine.case.diagnostics import CaseError, error
 from engine.case.draft import Draft
 from engine.reports.content.scene import Shapes, routes_of
 from engine.studies.result import Result
@@ -21,6 +21,10 @@ GeocoderUrl = Annotated[
         help="Send the addresses of sites with no position to this Nominatim server. First read its policy: "
         "https://operations.osmfoundation.org/policies/nominatim/",
     ),
+]
+AskAgain = Annotated[
+    list[int] | None,
+    Option("--ask-again", metavar="ROW", help="With --geocoder, replace the kept answer for this row of the sites."),
 ]
 MAP_SUFFIXES = (".pdf", ".html", ".png", ".geojson")
 
@@ -52,18 +56,26 @@ def with_roads(draft: Draft, url: str | None) -> Draft:
     return roads.put_in(draft)
 
 
-def with_positions(draft: Draft, url: str | None) -> Draft:
+def with_positions(draft: Draft, url: str | None, again: Sequence[int] = ()) -> Draft:
     """Return the draft with positions for the sites that have only an address, if a geocoder is named."""
     if url is None:
+        if again:
+            raise CaseError([error("--ask-again needs a server to ask. Add --geocoder URL.")])
         return draft
     from engine.case.services import geocoding
 
     addresses = geocoding.unplaced(draft)
+    if wrong := [row for row in again if row not in addresses]:
+        raise CaseError(
+            error("--ask-again needs a row with an address and no position.", "sites", row) for row in wrong
+        )
     if not addresses:
         _print_stderr("No site has an address without a position, so --geocoder was not used.")
         return draft
     _print_stderr(*geocoding.POLICY, f"The policy: {geocoding.POLICY_URL}")
-    lookup = geocoding.look_up(addresses.values(), url, _ProgressCounter("Addresses"))
+    lookup = geocoding.look_up(
+        addresses.values(), url, _ProgressCounter("Addresses"), [addresses[row] for row in again]
+    )
     if lookup.faults:
         raise CaseError(lookup.faults)
     for row, address in addresses.items():

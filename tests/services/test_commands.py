@@ -46,3 +46,19 @@ def test_a_file_cannot_name_a_server(hemoplan, stand_in, tmp_path):
     (tmp_path / "settings.csv").write_text(f"setting,value\nosrm,{stand_in.url}\ngeocoder,{stand_in.url}\n")
     status, _, _ = hemoplan("check", ADDRESSES, tmp_path / "settings.csv")
     assert (status, stand_in.asked) == (2, [])
+
+
+def test_one_row_that_was_not_found_can_be_asked_again(hemoplan, stand_in, monkeypatch):
+    monkeypatch.setattr("engine.case.services.geocoding.PUBLIC_GAP_SECONDS", 0)
+
+    def placed(*options):
+        _, checked, _ = hemoplan("check", ADDRESSES, "--geocoder", stand_in.url, *options)
+        return [site["latitude"] for site in checked["sites"][:2]]
+
+    knowing, stand_in.answer = stand_in.answer, lambda _: (200, [])
+    placed()
+    stand_in.answer = knowing
+    assert placed() == [None, None]
+    assert placed("--ask-again", 3) == placed() == [None, 60.176]
+    assert hemoplan("check", ADDRESSES, "--geocoder", stand_in.url, "--ask-again", 4)[0] == 2
+    assert len(stand_in.asked) == 3

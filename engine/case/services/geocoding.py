@@ -1,6 +1,6 @@
 """Positions for addresses, from a Nominatim server."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,14 +54,17 @@ def unplaced(draft: Draft) -> dict[int, str]:
     }
 
 
-def look_up(addresses: Iterable[str], url: str, progress: Progress = unwatched) -> Lookup:
-    """Ask a Nominatim server for each address. At its first failure, return what was found so far."""
+def look_up(addresses: Iterable[str], url: str, progress: Progress = unwatched, again: Collection[str] = ()) -> Lookup:
+    """Ask a Nominatim server for each address. At its first failure, return what was found so far.
+
+    The addresses in `again` are sent even if an answer is kept for them.
+    """
     server, wanted = Server(url, "Nominatim", PUBLIC_GAP_SECONDS), list(dict.fromkeys(addresses))
     places: dict[str, Place | None] = {}
     for done, address in enumerate(wanted):
         server.report(progress, done, len(wanted))
         try:
-            places[address] = _place(server, address)
+            places[address] = _place(server, address, afresh=address in again)
         except ServerError as fault:
             return Lookup(places, fault.problems)
     return Lookup(places)
@@ -87,8 +90,8 @@ def not_found(draft: Draft, lookup: Lookup) -> list[Diagnostic]:
     ]
 
 
-def _place(server: Server, address: str) -> Place | None:
-    found = remembered(f"{server.url} {address.casefold()}", lambda: _search(server, address))
+def _place(server: Server, address: str, *, afresh: bool) -> Place | None:
+    found = remembered(f"{server.url} {address.casefold()}", lambda: _search(server, address), afresh=afresh)
     return Place(*found) if found else None
 
 

@@ -187,13 +187,18 @@ def caching_in(cache: AnswerCache) -> Iterator[None]:
         _chosen_cache.reset(token)
 
 
-def remembered(question: str, ask: Callable[[], Any]) -> Any:
-    """Return the cached answer, or else call `ask` and cache its JSON values. `ask` must raise on a bad answer."""
+def remembered(question: str, ask: Callable[[], Any], *, afresh: bool = False) -> Any:
+    """Return the cached answer, or else call `ask` and cache its JSON values. `ask` must raise on a bad answer.
+
+    With `afresh`, the cached answer is replaced.
+    """
     cache, key = _chosen_cache.get(cache_file()), hashlib.sha256(question.encode()).hexdigest()
     if isinstance(cache, dict):
-        return json.loads(cache.get(key) or cache.setdefault(key, json.dumps(ask())))
+        if afresh or key not in cache:
+            cache[key] = json.dumps(ask())
+        return json.loads(cache[key])
     with suppress(*_UNUSABLE):
-        for (text,) in _execute(cache, "SELECT answer FROM answers WHERE key = ?", key):
+        for (text,) in () if afresh else _execute(cache, "SELECT answer FROM answers WHERE key = ?", key):
             return json.loads(text)
     answer = ask()
     with suppress(*_UNUSABLE):
