@@ -15,7 +15,7 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from dashboard.access import OWNER_FIELD, OWNER_HEADER, downloads
+from dashboard.access import OWNER_FIELD, OWNER_HEADER
 from dashboard.access.identity import LINK_PARAMETER, AccessRules, server_rules
 from dashboard.access.secret import write_opening_page
 from dashboard.state import preload
@@ -83,7 +83,7 @@ def _patch_streamlit() -> None:
         from dashboard import streamlit_patches
 
         streamlit_patches.keep_downloads()
-        downloads.tie_to_owners()
+        streamlit_patches.keep_downloads_private()
         streamlit_patches.keep_address_private()
     # A private part may change in any way, and so fail with any error.
     except Exception as fault:

@@ -11,6 +11,8 @@ from streamlit.runtime import media_file_manager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.web.server import server_util
 
+from dashboard.access import downloads
+
 GRACE_SECONDS = 60.0
 
 
@@ -34,12 +36,19 @@ def keep_downloads() -> None:
     would fail whenever somebody is solving.
     """
     media_file_manager.MediaFileMetadata = _LastingDownload  # type: ignore[misc]
-    files = media_file_manager.MediaFileManager(MemoryMediaFileStorage("/media"))
-    url = files.execute_deferred(files.add_deferred(lambda: b"plan", "text/plain", "button", "plan.txt"))
+    files, url = _trial_download()
     for _ in range(10):
         files.remove_orphaned_files()
     if files.read_file(url.rpartition("/")[2].partition(".")[0]) is None:
         raise RuntimeError("downloads would expire before they are fetched")
+
+
+def keep_downloads_private() -> None:
+    """Make Streamlit mark each download with its owner, so that nobody else can fetch it."""
+    downloads.tie_to_owners()
+    with downloads.made_for("trial"):
+        if not downloads.is_owned(_trial_download()[1]):
+            raise RuntimeError("anyone who has the address of a download could fetch it")
 
 
 def keep_address_private() -> None:
@@ -51,3 +60,9 @@ def keep_address_private() -> None:
     is_copied = any(value is original for module in modules for value in list(vars(module).values()))
     if is_copied or "get_external_ip" not in server_util.is_url_from_allowed_origins.__code__.co_names:
         raise RuntimeError("it might ask an outside service for this computer's address")
+
+
+def _trial_download() -> tuple[media_file_manager.MediaFileManager, str]:
+    """Make a file as a click would, in a store of its own. Return the store and the file's address."""
+    files = media_file_manager.MediaFileManager(MemoryMediaFileStorage("/media"))
+    return files, files.execute_deferred(files.add_deferred(lambda: b"plan", "text/plain", "button", "plan.txt"))

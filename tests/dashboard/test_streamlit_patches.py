@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from streamlit import net_util
 from streamlit.runtime import media_file_manager
+from streamlit.runtime import memory_media_file_storage as storage
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.web.server import server_util
 
@@ -12,6 +13,7 @@ from dashboard import server, streamlit_patches
 @pytest.fixture(autouse=True)
 def originals_put_back(monkeypatch):
     monkeypatch.setattr(media_file_manager, "MediaFileMetadata", media_file_manager.MediaFileMetadata)
+    monkeypatch.setattr(storage, "_calculate_file_id", storage._calculate_file_id)
     monkeypatch.setattr(net_util, "get_external_ip", lambda: "the original")
 
 
@@ -42,6 +44,7 @@ def drop_at_once(files):
 
 
 LATER_RELEASES = {
+    "names files another way": lambda patch: patch.setattr(streamlit_patches.downloads, "tie_to_owners", lambda: None),
     "renamed": lambda patch: patch.delattr(net_util, "get_external_ip"),
     "imported by name": lambda patch: patch.setattr(server_util, "ask", net_util.get_external_ip, raising=False),
     "asks another way": lambda patch: patch.setattr(server_util, "is_url_from_allowed_origins", lambda url: False),
