@@ -3,6 +3,7 @@
 The server imports this module late, and refuses to start if the import or a check fails.
 """
 
+import logging
 import sys
 import time
 
@@ -65,4 +66,9 @@ def keep_address_private() -> None:
 def _trial_download() -> tuple[media_file_manager.MediaFileManager, str]:
     """Make a file as a click would, in a store of its own. Return the store and the file's address."""
     files = media_file_manager.MediaFileManager(MemoryMediaFileStorage("/media"))
-    return files, files.execute_deferred(files.add_deferred(lambda: b"plan", "text/plain", "button", "plan.txt"))
+    # Streamlit would warn on the planner's terminal that no page is running.
+    logging.disable(logging.WARNING)
+    try:
+        return files, files.execute_deferred(files.add_deferred(lambda: b"plan", "text/plain", "button", "plan.txt"))
+    finally:
+        logging.disable(logging.NOTSET)
