@@ -3,11 +3,13 @@
 It is started with `python -m`, because `multiprocessing` would run the dashboard's script again.
 """
 
+import ctypes
 import os
 import pickle
 import pkgutil
 import queue
 import shutil
+import signal
 import sys
 import threading
 import traceback
@@ -27,6 +29,13 @@ def take_over_pipes() -> Channel:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     return channel
+
+
+def let_solvers_hear_ctrl_c() -> None:
+    """On Windows, ignore Ctrl+C in this process alone. Its process group would pass that on to CBC, and defeat Stop."""
+    if sys.platform == "win32":
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
 
 
 def listen(channel: Channel, calls: Calls, scratch: str) -> None:
@@ -67,6 +76,7 @@ def run(channel: Channel, packed_call: bytes, cancel: threading.Event) -> None:
 def main(scratch: str) -> None:
     """Run the server's calls one at a time, with `scratch` as the temporary folder to remove at the end."""
     channel = take_over_pipes()
+    let_solvers_hear_ctrl_c()
     calls: Calls = queue.SimpleQueue()
     threading.Thread(target=listen, args=(channel, calls, scratch), daemon=True).start()
     while True:

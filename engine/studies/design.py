@@ -52,10 +52,10 @@ class Design(Generic[SitingType]):
 
     def warm_up(self, problem: SitingType, method: str) -> None:
         """Compile a method's kernels by running it briefly on a tiny problem."""
-        self.methods["search"](problem, Budget(iterations=1))
+        self.methods["search"](problem, Budget(iterations=1, solver="highs"))
         if method != "search" and not self.methods[method].proves:
             # Enough to reach the method's last phase.
-            self.methods[method](problem, Budget(iterations=20_000))
+            self.methods[method](problem, Budget(iterations=20_000, solver="highs"))
 
     def ruled_out(self, problem: SitingType, run: Run, empty: Result) -> Result | None:
         """Return an infeasible result if a quick proof shows that there is no plan, and otherwise None."""

@@ -77,7 +77,8 @@ def warm_up(method: str) -> None:
         "vehicles": (Vehicle(id="v", capacity=1),),
     }
     case = Case(sites=(Site(id="c", role="centre", x=0, y=0), Site(id="h", x=1, y=0)), other_tables=tables)
-    METHODS["search"](dispatch_problem(case), Budget(iterations=1))
+    # HiGHS runs in this process, so CBC is never started for a planner who did not choose it.
+    METHODS["search"](dispatch_problem(case), Budget(iterations=1, solver="highs"))
 
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:

@@ -12,6 +12,7 @@ import numpy as np
 import pulp
 
 from engine.formulations.model import Model
+from engine.formulations.solver import cbc
 from engine.formulations.solver.arrays import Arrays, Request, Start, Vector, arrays_of
 from engine.models.budget import Budget
 
@@ -84,10 +85,10 @@ def solve_arrays(
         return None, math.inf
     if not arrays.variables:
         return np.zeros(0), arrays.constant
-    if (budget.solver or default) == "highs":
-        from engine.formulations.solver.highs import run
-    else:
+    if (budget.solver or default) == "cbc" and cbc.is_usable():
         from engine.formulations.solver.cbc import run
+    else:
+        from engine.formulations.solver.highs import run
     values, bound = run(arrays, Request(budget, gap, start, lean))
     if values is None or not arrays.admits(values):
         return None, bound + arrays.constant

@@ -1,13 +1,17 @@
 """The CBC that comes with PuLP, as a child process that never outlives its budget."""
 
+import logging
 import math
-import os
 import re
 import signal
 import subprocess
+import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +23,43 @@ from engine.models.budget import Budget
 # CBC looks at its clock rarely. It is asked to stop early, interrupted at the deadline, and then killed.
 GRACE_SECONDS = 0.5
 NUMBER = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
+# CBC hands over its plan only on Ctrl+C, which Windows sends to a whole console and only from within it.
+# So CBC gets a hidden console of its own there, and this program joins that console to press the keys.
+PRESS_CTRL_C = """
+import ctypes, sys
+windows = ctypes.windll.kernel32
+windows.FreeConsole()
+if windows.AttachConsole(int(sys.argv[1])):
+    windows.SetConsoleCtrlHandler(None, True)
+    windows.GenerateConsoleCtrlEvent(0, 0)
+"""
+OWN_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+_FIRST_TRIAL = threading.Lock()
+
+
+def start_fault() -> str | None:
+    """Start CBC with nothing to solve, and return why that failed, or None if it worked."""
+    command = [pulp.PULP_CBC_CMD.pulp_cbc_path, "-quit"]
+    try:
+        ended = subprocess.run(command, input=b"", capture_output=True, timeout=30, creationflags=OWN_CONSOLE)
+    except OSError as fault:
+        return fault.strerror or str(fault)
+    except subprocess.TimeoutExpired:
+        return "it does not answer"
+    return f"it ends with status {ended.returncode}" if ended.returncode else None
+
+
+def is_usable() -> bool:
+    """Return whether CBC starts on this computer. If it does not, the first call says so."""
+    with _FIRST_TRIAL:
+        return _is_usable()
+
+
+@cache
+def _is_usable() -> bool:
+    if fault := start_fault():
+        logging.getLogger(__name__).warning("The CBC solver cannot start here (%s), so HiGHS is used instead.", fault)
+    return not fault
 
 
 def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
@@ -63,19 +104,30 @@ def _call(arguments: list[str], folder: Path, budget: Budget) -> bool:
     doubtful_from = time.monotonic() + 0.95 * _allowance(budget)
     with (folder / "log.txt").open("w") as log:
         command = [pulp.PULP_CBC_CMD.pulp_cbc_path, *arguments]
-        process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, creationflags=OWN_CONSOLE
+        )
     try:
         while not _ends_within(process, 0.05):
             budget.report(None)
             if budget.spent:
-                if os.name != "nt":
-                    process.send_signal(signal.SIGINT)
+                _interrupt(process)
                 _ends_within(process, GRACE_SECONDS)
                 return False
         return time.monotonic() < doubtful_from and not budget.spent
     finally:
         process.kill()
         process.wait()
+
+
+def _interrupt(process: "subprocess.Popen[bytes]") -> None:
+    """Ask CBC to write down its best solution and end."""
+    if sys.platform != "win32":
+        process.send_signal(signal.SIGINT)
+        return
+    with suppress(OSError, subprocess.TimeoutExpired):
+        command = [sys.executable, "-I", "-S", "-c", PRESS_CTRL_C, str(process.pid)]
+        subprocess.run(command, input=b"", capture_output=True, timeout=3, creationflags=OWN_CONSOLE)
 
 
 def _ends_within(process: "subprocess.Popen[bytes]", seconds: float) -> bool:

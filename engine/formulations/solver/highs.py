@@ -60,12 +60,23 @@ def run(arrays: Arrays, request: Request) -> tuple[Vector | None, float]:
     return values, bound - arrays.constant if ended_well and math.isfinite(bound) else -math.inf
 
 
-def highs_model(arrays: Arrays) -> highspy.Highs:
-    """Return a silent, single-threaded HiGHS instance that holds the model."""
+def start_fault() -> str | None:
+    """Run HiGHS with nothing to solve, and return why that failed, or None if it worked."""
+    highs = _silent_highs()
+    return "it reports an error" if highs.run() == highspy.HighsStatus.kError else None
+
+
+def _silent_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     # Always the same: HiGHS cannot change its number of threads within a process.
     highs.setOptionValue("threads", 1)
+    return highs
+
+
+def highs_model(arrays: Arrays) -> highspy.Highs:
+    """Return a silent, single-threaded HiGHS instance that holds the model."""
+    highs = _silent_highs()
     matrix, count = arrays.matrix, len(arrays.variables)
     columns = np.arange(count, dtype=np.int32)
     highs.addVars(count, arrays.lowest, arrays.highest)
