@@ -3,6 +3,7 @@
 import json
 import shlex
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -156,6 +157,27 @@ class _ProgressPrinter:
 
 
 @contextmanager
+def _cancelling_on_ctrl_c(cancel: threading.Event) -> Iterator[None]:
+    """Set `cancel` from another thread, since Windows runs no signal handler while the main thread waits for others."""
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+
+    def listen() -> None:
+        with reader:
+            while numbers := reader.recv(64):
+                if signal.SIGINT in numbers:
+                    cancel.set()
+
+    threading.Thread(target=listen, daemon=True).start()
+    with writer:
+        before = signal.set_wakeup_fd(writer.fileno())
+        try:
+            yield
+        finally:
+            signal.set_wakeup_fd(before)
+
+
+@contextmanager
 def watching() -> Iterator[Watch]:
     """Yield a watch that prints progress. The first Ctrl+C keeps the best plan so far; a second ends the program."""
     watch = Watch(on_progress=_ProgressPrinter())
@@ -169,7 +191,8 @@ def watching() -> Iterator[Watch]:
 
     before = signal.signal(signal.SIGINT, stop)
     try:
-        yield watch
+        with _cancelling_on_ctrl_c(watch.cancel):
+            yield watch
     finally:
         signal.signal(signal.SIGINT, before)
         if sys.stderr.isatty():
