@@ -10,6 +10,7 @@ import typer
 from engine.case.diagnostics import CaseError, error
 from engine.cli import commands, output
 from engine.cli.dispatch import dispatch
+from engine.cli.doctor import doctor
 from engine.cli.sweep import sweep
 from engine.studies.registry import STUDIES
 
@@ -34,7 +35,7 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
     own = {"levels": commands.levels, "week": commands.week, "dispatch": dispatch}
     for name, study in STUDIES.items():
         app.command(name, help=study.question)(own.get(name) or commands.study_command(name))
-    for command in (commands.check, commands.evaluate, sweep, commands.simulate):
+    for command in (commands.check, commands.evaluate, sweep, commands.simulate, doctor):
         app.command()(command)
     return app
 
