@@ -39,6 +39,7 @@ def test_highs_stands_in_for_cbc_and_that_is_said_once(broken_cbc, caplog):
     assert caplog.text.count("HiGHS is used instead") == 1
 
 
+@pytest.mark.slow
 def test_warming_up_does_not_start_cbc(monkeypatch):
     monkeypatch.setattr(cbc, "is_usable", Mock(side_effect=AssertionError))
     dispatch.warm_up("search")
