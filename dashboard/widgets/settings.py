@@ -34,13 +34,19 @@ def profile_chooser(workspace: Workspace) -> None:
         names["none"] = "None: no working rules"
     # The value is written at every draw, for a widget whose script loads late.
     st.session_state[key] = case.settings.get("profile") or ("none" if _is_switched_off(case) else NOT_CHOSEN)
+
+    def choose() -> None:
+        # A browser may send back the label of a choice that an edit has since reworded.
+        if st.session_state[key] in names:
+            workspace.change_setting("profile", st.session_state[key])
+
     st.selectbox(
         "Profile of working rules",
         list(names),
         format_func=names.__getitem__,
         key=key,
         help="\n\n".join([escape_markdown(SETTINGS["profile"].help), *map(_summary, PROFILES)]),
-        on_change=lambda: workspace.change_setting("profile", st.session_state[key]),
+        on_change=choose,
     )
     values = PROFILES[case.profile] if case.profile else {}
     if own := [name for name in TELLING_SETTINGS if values and case.settings.get(name, values[name]) != values[name]]:

@@ -82,7 +82,11 @@ def test_the_link_becomes_a_cookie_that_outlasts_a_restart_although_the_link_doe
     assert "set-cookie" not in ask(restarted, address=link).headers
 
 
-@pytest.mark.parametrize(("rules", "given"), [(OWN, ""), (OWN, "ş"), (OWN, OWN.secret), (SHARED, SHARED.link_secret)])
+@pytest.mark.parametrize(
+    ("rules", "given"),
+    [(OWN, ""), (OWN, "ş"), (OWN, OWN.secret), (SHARED, SHARED.link_secret)],
+    ids=["blank", "not ASCII", "the cookie", "a shared server"],
+)
 def test_a_wrong_link_gives_no_cookie_and_stays_on_this_site(rules, given):
     answer = ask(rules, address=f"//elsewhere.test/?secret={given}")
     assert (answer.headers["location"], answer.headers.get("set-cookie")) == ("./", None)
