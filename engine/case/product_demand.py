@@ -85,8 +85,10 @@ def _of_site(
     mean, variance = site.demand or 0.0, (site.demand_sd or 0.0) ** 2
     series = {name: _series_of(own, history) for name, own in rows.items()} if history else {}
     means = {name: series[name].weekly_mean if series else sum(r.demand or 0 for r in rows[name]) for name in rows}
-    if not (total := sum(means.values())):
-        return {next(iter(rows), unnamed): ProductDemand(mean, variance)}
+    if not rows:
+        return {unnamed: ProductDemand(mean, variance)}
+    means = means if any(means.values()) else dict.fromkeys(means, 1.0)
+    total = sum(means.values())
     if history and (observed := history.weekly_deviation) is not None:
         # Products may move together or apart, so their variances need not add up to the site's.
         scale = variance / observed**2 if observed else 1.0

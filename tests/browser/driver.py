@@ -94,6 +94,7 @@ def headline(page: Page) -> str:
 def slider_point(page: Page, label: str, share: float) -> tuple[float, float]:
     """The point on a slider's track at a share of its length."""
     slider = page.get_by_test_id("stSlider").filter(has_text=label)
+    slider.scroll_into_view_if_needed()
     track, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
     assert track and thumb
     return track["x"] + share * track["width"], thumb["y"] + thumb["height"] / 2

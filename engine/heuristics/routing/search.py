@@ -24,6 +24,8 @@ HOT, WARM, SETTLED, COLD = 0.5, 0.15, 0.06, 0.004
 EXPLORING_SHARE = 0.4
 # A short run explores with shorter chains, since more sets of banks help more than better routes for a few.
 FEWEST_EXPLORING_STEPS_A_HOSPITAL, MOST_EXPLORING_STEPS_A_HOSPITAL = 40, 160
+# Below this, a chain's penalties have not adapted, and it is unlikely even to keep the limits.
+FEWEST_EXPLORING_STEPS = 4000
 FEWEST_WAVES, WANTED_WAVES = 3, 6
 STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether to explore and how hot to start
 # Each round has a largest number of sets, a margin and a share of what is left of the budget. The margin is how far
@@ -55,10 +57,9 @@ class _Selection:
         self.first = first_plan(instance, budget.seed)
         self.scale = scale_of(instance, self.first)
         size = max(len(instance.data.hospitals), 10)
-        fitting = _steps_in(budget.part(EXPLORING_SHARE)) / WANTED_WAVES / size
-        self.exploring_steps = size * int(
-            min(MOST_EXPLORING_STEPS_A_HOSPITAL, max(FEWEST_EXPLORING_STEPS_A_HOSPITAL, fitting))
-        )
+        fewest = max(FEWEST_EXPLORING_STEPS, FEWEST_EXPLORING_STEPS_A_HOSPITAL * size)
+        fitting = _steps_in(budget.part(EXPLORING_SHARE)) / WANTED_WAVES
+        self.exploring_steps = int(min(MOST_EXPLORING_STEPS_A_HOSPITAL * size, max(fewest, fitting)))
         self.found: list[Candidate] = []
 
     def anneal(self, starts: Sequence[Plan | None], share: float) -> None:
