@@ -80,6 +80,7 @@ class _DaskExecutor:
             message = 'A scheduler needs Dask. Install Hemoplan with its extra: pip install ".[dask]".'
             raise CaseError([error(message)]) from None
         try:
+            _check_security(address)
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError, ImportError) as fault:
             raise CaseError([error(_why_unconnected(address, fault))]) from None
@@ -99,11 +100,21 @@ class _DaskExecutor:
             self._client.close()
 
 
+def _check_security(address: str) -> None:
+    """Raise what Dask would for bad TLS settings. A client that fails half way can hold up the next one's start."""
+    from distributed import Security
+
+    connection = Security().get_connection_args("client")
+    if address.startswith(ENCRYPTED) and connection["ssl_context"] is None:
+        raise TypeError("no certificates are named")
+    if connection["require_encryption"] and not address.startswith(ENCRYPTED):
+        raise RuntimeError("encryption required by Dask's configuration")
+
+
 def _why_unconnected(address: str, fault: Exception) -> str:
     if not address.startswith(ENCRYPTED):
         fix = "Give its address, such as tcp://host:8786 or tls://host:8786, and check that it runs."
         return f"No Dask scheduler answers at {address} ({fault}). {fix}"
-    # Dask raises TypeError when its configuration names no certificates.
     if isinstance(fault, TypeError):
         return f"The Dask scheduler at {address} needs certificates. {CERTIFICATES_FIX}"
     return f"No secure connection to a Dask scheduler at {address} ({fault}). Check that it runs. {CERTIFICATES_FIX}"
