@@ -232,6 +232,8 @@ def _anneal_and_descend(week: _WeekSearch, chain: int, budget: Budget) -> None:
 
 def _search_in_parallel(week: _WeekSearch, budget: Budget) -> None:
     """One thread improves the plan throughout. The other bounds it, and in between improves it too."""
+    # The threads see a stop only once it is passed on below, so one that came earlier must not start them.
+    budget.check()
     finished = threading.Event()
     shared = replace(budget, cancel=finished)
 
