@@ -20,6 +20,7 @@ import sys
 import sysconfig
 import time
 import venv
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -28,6 +29,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 WHEELS = ROOT / "wheels"
 PYTHON_VERSION = f"{sys.version_info[0]}.{sys.version_info[1]}"
 SECONDS_BETWEEN_LOG_LINES = 10
+INTERRUPTED = 130
 
 
 def fingerprint() -> str:
@@ -76,6 +78,19 @@ def install(*extras: str) -> None:
     for stamp in stamps:
         stamp.write_text(fingerprint())
     say("Hemoplan is installed.")
+
+
+def compile_first_page() -> None:
+    """Compile the first page's search, once. If that fails, the dashboard compiles it while it shows a stored plan."""
+    stamp = VENV / "compiled"
+    if stamp.exists() and stamp.read_text() == fingerprint():
+        return
+    say("Compiling the search for this computer. This takes about half a minute, once.")
+    if run(["-P", "-m", "dashboard.precompile"]) == INTERRUPTED:
+        sys.exit(INTERRUPTED)
+    # The folder may be read-only to whoever starts the dashboard.
+    with suppress(OSError):
+        stamp.write_text(fingerprint())
 
 
 def installers(extras: tuple[str, ...], wheels: Path | None) -> dict[str, list[str]]:
@@ -177,6 +192,9 @@ def main(arguments: list[str]) -> int:
     install()
     if arguments[:1] == ["wheels"]:
         return run(["-m", "tools.download_wheels", *arguments[1:]], ROOT)
+    # Only the dashboard has options with no command before them.
+    if not arguments or (arguments[0].startswith("--") and "--help" not in arguments):
+        compile_first_page()
     # Without -P, a planner's own engine.py or dashboard.py in the current folder would be run in place of ours.
     return run(["-P", "-m", "dashboard.launch", *arguments])
 

@@ -4,7 +4,10 @@ python -m benchmarks.dashboard [--screenshot docs/images/network.png]
 """
 
 import argparse
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 
@@ -24,7 +27,9 @@ HEADLINE_CHANGED = "old => (document.querySelector('.st-key-headline')?.innerTex
 
 def _report(what: str, seconds: list[float], target: float | None = None) -> None:
     worst = f", worst {max(seconds):.2f} s" if len(seconds) > 1 else ""
-    print(f"{what:<42}{statistics.median(seconds):6.2f} s{worst}{f' (target {target:g} s)' if target else ''}")
+    print(
+        f"{what:<42}{statistics.median(seconds):6.2f} s{worst}{f' (target {target:g} s)' if target else ''}", flush=True
+    )
 
 
 def _await_map(page: Page) -> None:
@@ -37,14 +42,17 @@ def _await_element(page: Page, selector: str) -> None:
     page.wait_for_function("css => document.querySelector(css)", arg=selector, timeout=driver.PATIENCE_MS)
 
 
-def _time_start(page: Page, url: str, began: float, name: str, target: float) -> None:
+def _time_start(page: Page, url: str, launched: float, name: str) -> None:
+    """Time the page from its opening. The first plan is the sample's stored one, unless the search is sooner."""
+    began = time.perf_counter()
+    _report(f"{name}: the server answers", [began - launched])
     page.goto(url)
-    _await_element(page, ".st-key-stop, .st-key-headline")
-    _report(f"{name}: progress shows", [time.perf_counter() - began])
     _await_element(page, ".st-key-headline")
-    _report(f"{name}: the plan shows", [time.perf_counter() - began], target)
+    _report(f"{name}: a plan shows", [time.perf_counter() - began], 5)
     _await_map(page)
-    _report(f"{name}: its map shows", [time.perf_counter() - began], target)
+    _report(f"{name}: its map shows", [time.perf_counter() - began])
+    _await_element(page, ".st-key-search")
+    _report(f"{name}: the search has ended", [time.perf_counter() - began])
 
 
 def _time_sliders(page: Page) -> None:
@@ -52,7 +60,8 @@ def _time_sliders(page: Page) -> None:
     # While the chart's scripts load, the browser can miss a whole search.
     _await_element(page, ".js-plotly-plot")
     for label, share in MOVES:
-        page.wait_for_timeout(1500)
+        # By then the background search is under way, and has to give way.
+        page.wait_for_timeout(3000)
         old = driver.headline(page)
         point = driver.slider_point(page, label, share)
         began = time.perf_counter()
@@ -62,38 +71,42 @@ def _time_sliders(page: Page) -> None:
         _await_element(page, ".st-key-stop")
         _await_element(page, ".st-key-search")
         searched.append(time.perf_counter() - began)
-    _report("Slider: re-priced", repriced, 0.5)
-    _report("Slider: re-optimised", searched, 3)
+    _report("Slider: re-priced", repriced, 0.3)
+    _report("Slider: re-optimised", searched, 1.5)
 
 
-def _measure(browser: Browser, cache: str, *, first: bool, screenshot: str | None = None) -> None:
-    with driver.offline_context(browser, []) as context:
+def _measure(browser: Browser, *, set_up: bool, screenshot: str | None = None) -> None:
+    """Start with nothing compiled: as `run.py` does if `set_up` is true, and otherwise as an installed wheel does."""
+    with driver.offline_context(browser, []) as context, tempfile.TemporaryDirectory() as cache:
         page = context.new_page()
-        began = time.perf_counter()
         # Containers often forbid cached bytecode, which a planner has. Imports are far slower without it.
-        with driver.running_dashboard({"NUMBA_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}) as url:
-            if first:
-                _time_start(page, url, began, "First start ever", 30)
-                return
-            _time_start(page, url, began, "Later start", 5)
-            if screenshot:
+        environment = {"NUMBA_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}
+        if set_up:
+            began, command = time.perf_counter(), [sys.executable, "-m", "dashboard.precompile"]
+            subprocess.run(command, cwd=driver.ROOT, env=os.environ | environment, check=True)
+            _report("Set-up: compiling", [time.perf_counter() - began])
+        launched = time.perf_counter()
+        with driver.running_dashboard(environment) as url:
+            _time_start(page, url, launched, "After set-up" if set_up else "Wheel, cold cache")
+            if set_up and screenshot:
                 page.wait_for_timeout(1500)
                 page.screenshot(path=screenshot)
-            _time_sliders(page)
+            if set_up:
+                _time_sliders(page)
 
 
 def main() -> None:
-    """Time a first start, a later start and five slider moves, and print each beside its target."""
+    """Time a first start with and without set-up, and five slider moves, and print each beside its target."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--screenshot", metavar="PNG", help="save a picture of the Network page")
     screenshot = parser.parse_args().screenshot
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
+    with sync_playwright() as playwright:
         chromium = driver.find_chromium(playwright)
         if chromium is None:
             raise SystemExit("This benchmark needs Chromium.")
         with playwright.chromium.launch(executable_path=chromium) as browser:
-            _measure(browser, cache, first=True)
-            _measure(browser, cache, first=False, screenshot=screenshot)
+            _measure(browser, set_up=False)
+            _measure(browser, set_up=True, screenshot=screenshot)
 
 
 if __name__ == "__main__":

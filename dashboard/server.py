@@ -85,6 +85,7 @@ def _patch_streamlit() -> None:
         streamlit_patches.keep_downloads()
         streamlit_patches.keep_downloads_private()
         streamlit_patches.keep_address_private()
+        streamlit_patches.keep_polls_harmless()
     # A private part may change in any way, and so fail with any error.
     except Exception as fault:
         fix = f'Install the release that it was tested with: pip install "streamlit=={TESTED_STREAMLIT}"'

@@ -6,10 +6,13 @@ The server imports this module late, and refuses to start if the import or a che
 import logging
 import sys
 import time
+from dataclasses import replace
 
 from streamlit import net_util
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime import media_file_manager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
+from streamlit.runtime.scriptrunner_utils.script_requests import RerunData, ScriptRequests
 from streamlit.web.server import server_util
 
 from dashboard.access import downloads
@@ -61,6 +64,24 @@ def keep_address_private() -> None:
     is_copied = any(value is original for module in modules for value in list(vars(module).values()))
     if is_copied or "get_external_ip" not in server_util.is_url_from_allowed_origins.__code__.co_names:
         raise RuntimeError("it might ask an outside service for this computer's address")
+
+
+def keep_polls_harmless() -> None:
+    """Make Streamlit ignore the values of widgets that the browser sends with each poll.
+
+    A poll that crosses a redraw carries the older values, which would pass for the planner's changes and so take back
+    an Undo. A real change always comes in a request of its own.
+    """
+    request = ScriptRequests.request_rerun
+
+    def request_without_values(self: ScriptRequests, new_data: RerunData) -> bool:
+        return request(self, replace(new_data, widget_states=None) if new_data.is_auto_rerun else new_data)
+
+    ScriptRequests.request_rerun = request_without_values  # type: ignore[method-assign]
+    trial = ScriptRequests()
+    trial.request_rerun(RerunData(widget_states=WidgetStates(), is_auto_rerun=True))
+    if trial.on_scriptrunner_ready().rerun_data.widget_states is not None:
+        raise RuntimeError("a poll could take back the planner's changes")
 
 
 def _trial_download() -> tuple[media_file_manager.MediaFileManager, str]:

@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from dashboard.server import APP
 from dashboard.state import run
+from dashboard.state.background_search import SECONDS_VARIABLE
 from dashboard.state.open_cases import OpenCases
 from dashboard.state.workspace import Workspace
 from engine.studies.registry import STUDIES
@@ -75,6 +76,14 @@ def _own_data_folder(tmp_path_factory):
     """No test may read or write the cases of whoever runs it."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HEMOPLAN_DATA", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_background_search():
+    """It would take every core for half a minute after each plan, so only its own tests switch it on."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(SECONDS_VARIABLE, os.environ.get(SECONDS_VARIABLE, "0"))
         yield
 
 

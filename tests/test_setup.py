@@ -103,6 +103,15 @@ def test_a_planners_own_modules_are_not_run(tmp_path, monkeypatch, capfd):
     assert "Usage: hemoplan" in capfd.readouterr().out
 
 
+def test_only_the_first_opening_of_the_dashboard_compiles(project, monkeypatch):
+    modules = []
+    monkeypatch.setattr(run, "install", lambda: None)
+    monkeypatch.setattr(run, "run", lambda arguments: modules.append(arguments[2].removeprefix("dashboard.")) or 0)
+    for arguments in (["check", "sites.csv"], ["--help"], ["--port", "9000"], []):
+        run.main(arguments)
+    assert modules == ["launch", "launch", "precompile", "launch", "launch"]
+
+
 def test_a_folder_named_coverage_does_not_break_numba(tmp_path):
     (tmp_path / "coverage").mkdir()
     environment = {**os.environ, "PYTHONPATH": str(run.ROOT)}

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from dashboard.state.run import Options, SavedRun, SavedShift, StudyRun, equal_tables, same_sites, scale_of
+from dashboard.state.run import Options, SavedRun, SavedShift, StudyRun, equal_tables, scale_of
+from dashboard.state.seen_plans import SeenPlans, same_sites
 from engine.case.case import Case
 from engine.case.diagnostics import error
 from engine.jobs.job import Call, Job
@@ -100,13 +101,17 @@ class DispatchRun(StudyRun):
             super().adopt(result, case)
 
     def _hand_out(self) -> None:
+        # A plan for the whole day is of no use once the vans have left.
+        self._end_background()
+        self._best_seen = None
         if self.running is None and self.result:
             self._made_for = self.result.case
         self.running = self.result
 
     def _forget(self) -> None:
         self.running, self.now, self.lost, self.pins, self._made_at = None, None, frozenset(), {}, 0.0
-        self.result = None
+        # A stored plan may hold what the vans had done.
+        self.result, self._seen = None, SeenPlans()
 
     def _plan_again(self, start: Result | None = None) -> None:
         assert self._asked
@@ -121,6 +126,10 @@ class DispatchRun(StudyRun):
         else:
             self._asked = case
             self._plan_again()
+
+    def _search_on(self) -> None:
+        if self.running is None:
+            super()._search_on()
 
     def _solve(self, options: Options, start: Result | None = None) -> None:
         if self.running is None:

@@ -32,7 +32,9 @@ class LevelsRun(StudyRun):
         except CaseError as fault:
             self.job, self.problems = None, fault.problems
             return
-        options = {"iterations": iterations, "seed": self.options.seed}
+        # A longer search may have been run for these very inputs.
+        start = next((plan for plan in self._seen if self.is_for(plan.case)), None)
+        options = {"iterations": iterations, "seed": self.options.seed, "start": start}
         self.job = self.submit(Call("engine.studies.solving:solve", (self.study, case), options))
 
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.state.background_search import BackgroundSearch, background_seconds, is_worth_offering
+from dashboard.state.seen_plans import SeenPlans, same_sites
 from engine.analysis.locks import LockCost
-from engine.analysis.ranking import proving_method, with_best_bound
+from engine.analysis.ranking import proving_method, rank, with_best_bound
 from engine.analysis.strategies import Strategies
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error
@@ -16,11 +18,10 @@ from engine.case.settings import used_by
 from engine.jobs.job import Call, Job
 from engine.studies.preparing import case_for
 from engine.studies.result import Result
-from engine.studies.solving import reprice
 
-# For a hundred sites. Short, so that the page answers at once; a button searches for longer.
+# For a hundred sites. Short, so that the page answers at once; a longer search follows in the background.
 FIRST_SECONDS = 1.5
-AFTER_CHANGE_SECONDS = 1.5
+AFTER_CHANGE_SECONDS = 0.9
 LOCK_SECONDS = 4.0
 
 
@@ -78,6 +79,8 @@ class StudyRun:
         """The latest plan that obeyed every rule. It stays while newer inputs have none."""
         self.repriced = False
         """Whether `result` is an earlier plan at the new prices, not yet searched from."""
+        self.is_stored_plan = False
+        """Whether `result` came with the sample, and stands in until the first search ends."""
         self.before: Result | None = None
         """The plan that `result` replaced, for saying what changed."""
         self.problems: tuple[Diagnostic, ...] = ()
@@ -88,7 +91,12 @@ class StudyRun:
         """Whether the last solve was asked for a proof."""
         self.stopped = False
         self.job: Job | None = None
+        self.background: BackgroundSearch | None = None
+        """The search that goes on from a quick plan. It never changes `result`."""
         self.submit = submit
+        self._seen = SeenPlans()
+        self._best_seen: Result | None = None
+        self._is_quick = False
         self._asked: Case | None = None
         self._prepared: tuple[Case, Case] | None = None
         self._restored: SavedRun | None = None
@@ -99,6 +107,12 @@ class StudyRun:
     def out_of_date(self) -> bool:
         """Whether the plan shown was made for earlier inputs."""
         return bool(self.result and self._asked and not self.is_for(self.result.case))
+
+    @property
+    def offer(self) -> Result | None:
+        """A plan from the background search that is clearly better than the one shown."""
+        search, shown = self.background, self.result
+        return search.best if search and shown and is_worth_offering(search.best, shown) else None
 
     def is_for(self, case: Case) -> bool:
         """Say whether `case` holds the planner's latest inputs, as far as this study reads them."""
@@ -121,6 +135,7 @@ class StudyRun:
         with self._lock:
             if self.job and self.job.ended:
                 self._collect(self.job)
+                self._search_on()
             self.recognise(case)
             restored, self._restored = self._restored, None
             if not self.is_for(case) or (restored and not restored.is_final):
@@ -143,6 +158,27 @@ class StudyRun:
         """Show a stored plan. There is no new search unless the inputs have changed since."""
         self.result, self.options, self.repriced = saved.result, saved.options, not saved.is_final
         self._asked, self._restored = saved.result.case, saved
+        self._seen.add(saved.result)
+
+    def stand_in(self, plan: Result) -> None:
+        """Show a legal plan that came with the sample, unless there is a plan or a search already."""
+        with self._lock:
+            if self.result is None and self._asked is None:
+                self.result, self.repriced, self.is_stored_plan = plan, True, True
+                self._seen.add(plan)
+
+    def keep_improving(self) -> None:
+        """Move the background search on, if there is one."""
+        with self._lock:
+            if self.background:
+                self.background.advance()
+
+    def accept_offer(self) -> None:
+        """Show the better plan that the background search has found."""
+        with self._lock:
+            if offer := self.offer:
+                self.before, self.lock_cost = self.result, None
+                self._take(offer)
 
     def improve(self) -> None:
         """Start a longer search from the plan shown, with the planner's options."""
@@ -161,6 +197,7 @@ class StudyRun:
             self._asked = case
             options = {"time_limit": LOCK_SECONDS * scale_of(case), "seed": self.options.seed, "start": self._begin()}
             self.job = self.submit(Call("engine.analysis.locks:price_lock", (self.study, case, site), options))
+            self._is_quick = True
 
     def adopt(self, result: Result, case: Case) -> None:
         """Show a legal plan that was made elsewhere for `case`, unless the inputs have changed since."""
@@ -172,34 +209,47 @@ class StudyRun:
 
     def stop(self) -> None:
         """Ask the running search, if there is one, to end with its best plan."""
-        if job := self.job:
-            job.stop()
+        with self._lock:
+            self._end_background()
+            if self.job:
+                self.job.stop()
 
     def _respond_to(self, case: Case) -> None:
-        self._asked = case
+        # First, so that the worker is free by the time that the plans are priced.
+        self.stop()
+        self._asked, self._best_seen = case, self._seen.best_for(case)
         # Always the default method: a slow one that the planner once tried would make sliders useless.
         self._solve(replace(self.options, method="auto", time_limit=self._quick_seconds(case)))
-        if self.result and self.out_of_date and same_tables(self.result.case, case):
-            self._reprice(self.result, case)
+        self._is_quick = True
+        if self._best_seen and self.result and self.out_of_date and same_tables(self.result.case, case):
+            self.result, self.repriced = self._best_seen, True
+            self._seen.add(self.result)
 
     def _quick_seconds(self, case: Case) -> float:
         return (AFTER_CHANGE_SECONDS if self.result else FIRST_SECONDS) * scale_of(case)
 
-    def _reprice(self, result: Result, case: Case) -> None:
-        try:
-            repriced = reprice(result, case)
-        except CaseError:
-            return  # The solve meets the same fault, and reports it.
-        if repriced.has_plan:
-            self.result, self.repriced = repriced, True
+    def _search_on(self) -> None:
+        """Set up the background search, if a quick one has just run its course."""
+        if self._is_quick and self.result and not (self.job or self.stopped or self.out_of_date or self.repriced):
+            seconds = background_seconds() * scale_of(self.result.case)
+            self.background = BackgroundSearch(self.result, seconds, self.submit)
+
+    def _end_background(self) -> None:
+        if search := self.background:
+            search.stop()
+            self._seen.add(search.best)
+            self.background, self._best_seen = None, search.best
+
+    def _plan_to_beat(self) -> Result | None:
+        """Return the best plan known for the latest inputs, from before the search that is under way."""
+        return self._best_seen if self._best_seen and self.is_for(self._best_seen.case) else None
+
+    def _no_worse(self, found: Result) -> Result:
+        known = self._plan_to_beat()
+        return with_best_bound(known, found) if known and rank(known) < rank(found) else found
 
     def _solve(self, options: Options) -> None:
-        # The plan found without a lock is the one to go back to when that lock is undone.
-        free = self.lock_cost.free if self.lock_cost else None
-        start = self._begin()
-        if free and self._asked and free.case.sites == self._asked.sites:
-            start = free
-        arguments = {**asdict(options), "start": start}
+        arguments = {**asdict(options), "start": self._begin()}
         self.job = self.submit(Call("engine.studies.solving:solve", (self.study, self._asked), arguments))
 
     def _begin(self) -> Result | None:
@@ -210,7 +260,8 @@ class StudyRun:
         if not (start and self.repriced):
             self.before = start
         self.problems, self.stopped, self.proving, self.lock_cost = (), False, False, None
-        return start
+        self._is_quick = False
+        return self._plan_to_beat() or start
 
     def _collect(self, job: Job) -> None:
         self.job, self.stopped = None, job.stopped_at is not None
@@ -221,7 +272,10 @@ class StudyRun:
         elif job.error:
             self.problems = (error(str(job.error)),)
         elif result and result.has_plan:
-            self._take(result)
+            if lock_cost and lock_cost.free:
+                # The plan found without a lock is the one to go back to when that lock is undone.
+                self._seen.add(lock_cost.free)
+            self._take(self._no_worse(result))
             self.lock_cost = lock_cost
         elif result and not self.stopped:
             self.problems = result.problems
@@ -232,6 +286,8 @@ class StudyRun:
             result = with_best_bound(result, self.result)
         # The worker returns a copy of the case, and tables are compared by identity.
         self.result, self.repriced = replace(result, case=self._asked), False
+        self.is_stored_plan, self._best_seen = False, None
+        self._seen.add(self.result)
 
     def _same_inputs(self, one: Case, other: Case) -> bool:
         return same_inputs(self.study, one, other)
@@ -276,8 +332,3 @@ def equal_tables(one: Case, other: Case) -> bool:
     pairs = ((getattr(one, name), getattr(other, name)) for name in matrices)
     equal_travel = all(first is second or np.array_equal(first, second) for first, second in pairs)
     return equal_travel and all(getattr(one, name) == getattr(other, name) for name in names)
-
-
-def same_sites(one: Case, other: Case) -> bool:
-    """Say whether two cases have the same sites in the same roles, so that a plan of one can start the other."""
-    return [(site.id, site.role) for site in one.sites] == [(site.id, site.role) for site in other.sites]

@@ -51,6 +51,7 @@ def open_workspace(workspace: Workspace) -> Workspace:
 def current_run(study: str) -> StudyRun:
     """Return the study's run, brought up to date with the current case."""
     run = kept_run(study, study)
+    preload.show_stored_plan(run, current_workspace())
     run.follow(study_case(study))
     return run
 

@@ -9,6 +9,7 @@ from engine.analysis.strategies import Strategies
 from engine.case.case import Case
 from engine.case.tables import Order
 from engine.jobs.job import Call, Job
+from engine.studies.result import Result
 
 # Each is for both strategies together. An empty page gets a rough plan first, to look at meanwhile.
 ROUGH_SECONDS = 1.5
@@ -44,8 +45,10 @@ class WeekRun(StudyRun):
         asked = self._asked
         only_strategy = asked and self._same_inputs(asked.with_settings(pickups=_pickups(case)), case)
         if only_strategy and (self.strategies or self.job):
-            self._asked, self.before = case, None
+            self._end_background()
+            self._asked, self.before, self._best_seen = case, None, self._seen.best_for(case)
             self._show_chosen()
+            self._search_on()
             return
         self.strategies = None
         super()._respond_to(case)
@@ -56,7 +59,10 @@ class WeekRun(StudyRun):
 
     def _solve(self, options: Options) -> None:
         self._is_rough_pass = False
-        arguments = {**asdict(options), "earlier": self._earlier if self._begin() else None}
+        earlier = self._earlier if self._begin() else None
+        if earlier and (best := self._plan_to_beat()):
+            earlier = replace(earlier, plans={**earlier.plans, _pickups(best.case): best})
+        arguments = {**asdict(options), "earlier": earlier}
         self.job = self.submit(Call("engine.analysis.strategies:solve_strategies", (self._asked,), arguments))
 
     def _collect(self, job: Job) -> None:
@@ -70,7 +76,7 @@ class WeekRun(StudyRun):
         self._show_chosen()
         if self._is_rough_pass and not self.stopped and any(plan.status != "optimal" for plan in plans.values()):
             self._solve(replace(self.options, method="auto", time_limit=QUICK_SECONDS * _scale_of(self._asked)))
-            self.before = None
+            self.before, self._is_quick = None, True
 
     def _show_chosen(self) -> None:
         if self.strategies is None or self._asked is None:
@@ -79,7 +85,14 @@ class WeekRun(StudyRun):
         plan = self.strategies.plans.get(chosen)
         self.problems = () if plan else self.strategies.faults[chosen]
         if plan:
-            self._take(plan)
+            self._take(self._no_worse(plan))
+
+    def _take(self, result: Result) -> None:
+        """Put the plan on its strategy's card too, since it may come from an offer or from the plans seen before."""
+        super()._take(result)
+        if self.strategies and self.result:
+            plans = {**self.strategies.plans, _pickups(self.result.case): self.result}
+            self.strategies = self._earlier = replace(self.strategies, plans=plans)
 
 
 def _scale_of(case: Case | None) -> float:

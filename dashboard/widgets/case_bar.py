@@ -73,7 +73,6 @@ def _report_the_save(storage: Storage, status: DeltaGenerator) -> None:
     _status(storage, status)
     if _notices(storage) != st.session_state[NOTICES]:
         st.rerun()
-    # Only then, since a poll that crosses a redraw reports the widgets' older values as the planner's changes.
     if is_slow or saver.fault:
         _follow_saving(storage, saver, is_slow=is_slow)
 

@@ -14,7 +14,7 @@ from dashboard.widgets.text import escape_markdown
 from engine.analysis.ranking import proving_method, rank
 from engine.reports.findings.changes import describe_change, describe_lock_cost, describe_proof
 from engine.reports.text.names import nouns_of
-from engine.reports.views.common import is_proved, objective_text
+from engine.reports.views.common import has_useful_bound, is_proved, objective_text
 from engine.studies.solving import SOLVERS, methods_of
 
 
@@ -22,7 +22,7 @@ def search_status(run: StudyRun, hint: str) -> None:
     """Draw a running search's progress, or else what it changed and buttons to improve or prove the plan."""
     if job := run.job:
         currency = current_workspace().case.settings_for(run.study).currency
-        lead = "Shown: the earlier plan at the new settings." if run.repriced and not run.out_of_date else ""
+        lead = f"Shown: {_stand_in(run)}." if run.repriced and not run.out_of_date else ""
         job_progress(job, lambda best: objective_text(run.study, best, currency), lead)
         return
     current = run.result if not run.out_of_date else None
@@ -91,11 +91,15 @@ def search_options(run: StudyRun) -> None:
         st.number_input("Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed))
 
 
+def _stand_in(run: StudyRun) -> str:
+    return "the sample's stored plan" if run.is_stored_plan else "the best earlier plan, at the new settings"
+
+
 def _outcome(run: StudyRun, hint: str) -> str:
     if run.result is None or run.out_of_date:
         return "Stopped before a plan was found." if run.stopped else ""
     if run.repriced:
-        return "This is the earlier plan at the new settings. A search may find a better one."
+        return f"This is {_stand_in(run)}. A search may find a better one."
     lead = "Stopped: this is the best plan found so far. " if run.stopped else ""
     if run.lock_cost:
         return lead + describe_lock_cost(run.lock_cost)
@@ -104,6 +108,6 @@ def _outcome(run: StudyRun, hint: str) -> str:
         moved = run.before and math.dist(rank(run.before)[:3], rank(run.result)[:3]) >= 0.005
         return f"{lead}{describe_proof(run.result)} {change if moved else ''}"
     if change:
-        return f"{lead}{change} {describe_proof(run.result) if run.result.bound else ''}"
+        return f"{lead}{change} {describe_proof(run.result) if has_useful_bound(run.result) else ''}"
     found = describe_proof(run.result) if run.result.status == "optimal" else "Found in a quick search."
     return lead or f"{found} {hint}"

@@ -10,6 +10,7 @@ from dashboard.widgets.comparison import compare_methods
 from dashboard.widgets.downloads import downloads
 from dashboard.widgets.locks import locks, note_click
 from dashboard.widgets.map import show_map, wait_for_first_map
+from dashboard.widgets.offer import better_plan_offer
 from dashboard.widgets.own_plan import own_plan
 from dashboard.widgets.result import show_tables
 from dashboard.widgets.roads import road_shapes
@@ -42,6 +43,7 @@ def study_answer(run: StudyRun, hint: str, figures: Callable[[], None] | None = 
             result.metrics(view.metrics)
     with st.container(key="status"):
         status.search_status(run, hint)
+    better_plan_offer(run)
     return view
 
 

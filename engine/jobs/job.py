@@ -22,6 +22,8 @@ class Call:
     target: str
     args: tuple[Any, ...] = ()
     kwargs: Mapping[str, Any] = field(default_factory=dict)
+    gives_way: bool = False
+    """True for work that nobody waits for. It starts only on an idle pool, and any ordinary call stops it."""
 
 
 class Job:

@@ -21,7 +21,7 @@ import psutil
 from engine.jobs.channel import Channel, Kind, kill_descendants
 from engine.jobs.job import Call, Job, JobError
 
-TICK_SECONDS = 0.05
+TICK_SECONDS = 0.02
 # A shorter wait than this is not worth the start of another process.
 GROW_AFTER_SECONDS = 1.0
 # This niceness lets pages go first, yet leaves a timed search some of the processor beside a busy page.
@@ -119,7 +119,7 @@ class Pool:
         self._size = size
         self._prepare = prepare
         self._patience = patience
-        self._queue: list[Job] = []
+        self._jobs: list[Job] = []
         self._changed = threading.Condition()
         self._threads: list[threading.Thread] = []
         self._ready: set[Worker] = set()
@@ -137,7 +137,10 @@ class Pool:
         with self._changed:
             if self._closed:
                 job.stop()
-            self._queue.append(job)
+            for other in self._jobs:
+                if other.call.gives_way and not (call.gives_way or other.ended):
+                    other.stop()
+            self._jobs.append(job)
             self._changed.notify_all()
         return job
 
@@ -150,8 +153,9 @@ class Pool:
         """Stop every job and wait until the workers have ended."""
         with self._changed:
             self._closed = True
-            for job in self._queue:
-                job.stop()
+            for job in self._jobs:
+                if job.state == "queued":
+                    job.stop()
             self._changed.notify_all()
         for thread in self._threads:
             thread.join()
@@ -162,12 +166,15 @@ class Pool:
         thread.start()
 
     def _waiting(self) -> list[Job]:
+        """Return the queued jobs that may start now, in order."""
         with self._changed:
-            for job in self._queue:
-                if not job.wanted():
+            for job in self._jobs:
+                if job.state == "queued" and not job.wanted():
                     job.stop()
-            self._queue = [job for job in self._queue if job.state == "queued"]
-            return list(self._queue)
+            self._jobs = [job for job in self._jobs if job.state in ("queued", "running")]
+            queued = [job for job in self._jobs if job.state == "queued"]
+            is_idle = len(queued) == len(self._jobs)
+            return [job for job in queued if not job.call.gives_way] or (queued if is_idle else [])
 
     def _await_job(self) -> Job | None:
         """Wait for a queued job and return the first, or return None when the pool closes."""
@@ -218,6 +225,10 @@ class Pool:
             return False
         except Exception as error:
             job.end("failed", error=JobError(f"The work could not be passed between processes ({error})."))
+        finally:
+            # A job that gives way may have been waiting for this one to end.
+            with self._changed:
+                self._changed.notify_all()
         return True
 
     def _follow(self, worker: Worker, job: Job) -> None:

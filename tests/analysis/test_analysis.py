@@ -43,7 +43,13 @@ def test_a_stopped_comparison_keeps_only_the_runs_that_finished():
 
 @pytest.mark.parametrize(
     ("share", "words"),
-    [(0, "Nothing could be proved"), (0.6, "weak guarantee"), (0.99, "more than 1.0% cheaper"), (1, "proven")],
+    [
+        (0, "Nothing useful could be proved"),
+        (0.89, "Nothing useful could be proved"),
+        (0.9, "more than 10.0% cheaper. That is a weak guarantee"),
+        (0.99, "more than 1.0% cheaper"),
+        (1, "proven"),
+    ],
 )
 def test_an_earlier_bound_is_kept_and_told_for_what_it_is(share, words):
     plan = best(line())

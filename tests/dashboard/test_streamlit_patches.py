@@ -2,9 +2,11 @@ from pathlib import Path
 
 import pytest
 from streamlit import net_util
+from streamlit.proto.WidgetStates_pb2 import WidgetState, WidgetStates
 from streamlit.runtime import media_file_manager
 from streamlit.runtime import memory_media_file_storage as storage
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
+from streamlit.runtime.scriptrunner_utils.script_requests import RerunData, ScriptRequests
 from streamlit.web.server import server_util
 
 from dashboard import server, streamlit_patches
@@ -15,6 +17,7 @@ def originals_put_back(monkeypatch):
     monkeypatch.setattr(media_file_manager, "MediaFileMetadata", media_file_manager.MediaFileMetadata)
     monkeypatch.setattr(storage, "_calculate_file_id", storage._calculate_file_id)
     monkeypatch.setattr(net_util, "get_external_ip", lambda: "the original")
+    monkeypatch.setattr(ScriptRequests, "request_rerun", ScriptRequests.request_rerun)
 
 
 def test_a_download_outlasts_other_tabs_reruns_but_not_for_ever(monkeypatch):
@@ -28,6 +31,15 @@ def test_a_download_outlasts_other_tabs_reruns_but_not_for_ever(monkeypatch):
     monkeypatch.setattr(streamlit_patches, "GRACE_SECONDS", 0)
     files.remove_orphaned_files()
     assert files.read_file(name) is None
+
+
+def test_a_poll_does_not_take_back_a_change_that_is_waiting():
+    streamlit_patches.keep_polls_harmless()
+    requests = ScriptRequests()
+    for value, is_poll in ((6, False), (3, True)):
+        values = WidgetStates(widgets=[WidgetState(id="slider", int_value=value)])
+        requests.request_rerun(RerunData(widget_states=values, is_auto_rerun=is_poll))
+    assert [each.int_value for each in requests.on_scriptrunner_ready().rerun_data.widget_states.widgets] == [6]
 
 
 def test_the_patches_hold_on_the_pinned_release():

@@ -52,6 +52,27 @@ def test_one_warm_worker_serves_job_after_job(pool):
     assert ended(pool.submit(call("pid"))).value == ended(pool.submit(call("pid"))).value
 
 
+def test_work_that_gives_way_stops_for_a_request(pool):
+    background = pool.submit(Call("tests.jobs.work:until_stopped", gives_way=True))
+    eventually(lambda: background.progress)
+    assert ended(pool.submit(call("pid"))).value
+    assert background.stopped_at
+
+
+def test_work_that_gives_way_leaves_a_busy_pool_alone_although_a_worker_is_free(monkeypatch):
+    monkeypatch.setattr("engine.jobs.pool.GROW_AFTER_SECONDS", 0)
+    pool = Pool(size=2)
+    try:
+        search = pool.submit(call("until_stopped"))
+        ended(pool.submit(call("pid")))
+        background = pool.submit(Call("tests.jobs.work:pid", gives_way=True))
+        assert not background.wait(0.2)
+        search.stop()
+        assert ended(background).value
+    finally:
+        pool.close()
+
+
 def test_only_one_of_two_idle_workers_gets_a_job():
     job = Job(call("pid"), lambda: True)
     assert (job.begin(), job.begin()) == (True, False)

@@ -2,7 +2,7 @@
 
 from engine.analysis.locks import LockCost
 from engine.analysis.marginal_gains import MarginalGain
-from engine.analysis.ranking import figure, maximises, urgent_sent
+from engine.analysis.ranking import figure, maximises, total_of, urgent_sent
 from engine.reports.content.view import View
 from engine.reports.text import formats
 from engine.reports.text.names import lock_words, nouns_of
@@ -74,6 +74,18 @@ def describe_change(before: Result, after: Result) -> str:
     return f"{banks} The cost {verb} by {difference.amount}{difference.share}, to {cost}.".strip()
 
 
+def describe_offer(shown: Result, better: Result) -> str:
+    """Say in one short line what a better plan for the same inputs gains."""
+    if not maximises(better.study):
+        saving = formats.money(total_of(shown) - total_of(better), common.currency_of(better))
+        return f"A plan that costs {saving} less was found."
+    if (urgent := urgent_sent(better) - urgent_sent(shown)) > 0:
+        return f"A plan that sends {formats.count(urgent, 'more urgent unit')} was found."
+    if figure(better, "fair_units") > figure(shown, "fair_units"):
+        return "A plan with fairer shares was found."
+    return f"A plan that scores {formats.number((better.objective or 0) - (shown.objective or 0))} more was found."
+
+
 def _banks(view: View) -> dict[str, str]:
     return {point.site: point.label for point in view.scene.points if point.role == "bank"}
 
@@ -123,9 +135,9 @@ def describe_proof(result: Result) -> str:
     """Say what an attempt to prove a plan the best has shown."""
     if result.status == "optimal":
         return common.quality(result)
-    if (gap := common.gap_of(result)) is None:
+    if (gap := common.gap_of(result)) is None or not common.is_useful(gap):
         better = nouns_of(result.study).better
-        return f"Nothing could be proved in the time, so a {better} plan is not ruled out. More time may help."
+        return f"Nothing useful could be proved in the time, so a {better} plan is not ruled out. More time may help."
     if gap > WEAK_GAP:
         return f"{common.quality(result)} That is a weak guarantee, and does not mean that such a plan exists."
     return common.quality(result)

@@ -35,6 +35,6 @@ def summary(result: Result) -> tuple[str, ...]:
 
 
 def _quality(result: Result) -> str:
-    if not is_rough(result):
+    if not is_rough(result) or common.has_useful_bound(result):
         return common.quality(result)
-    return common.quality(result) if result.bound else "A longer search may find a much cheaper plan."
+    return "A longer search may find a much cheaper plan."

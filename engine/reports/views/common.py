@@ -14,6 +14,8 @@ from engine.studies.result import Result
 
 MOST_FAULTS = 6
 MOST_SITES_NAMED = 10
+# A bound that is further from the plan than this tells a planner nothing, so no sentence quotes it.
+USEFUL_GAP = 0.1
 Cells = Mapping[Column, str | Callable[[Record], Any]]
 """For each column, the field of a record that fills it, or how to work its cell out."""
 DESIGN_FIELDS = {"banks": ("site",), "routes": ("kind", "base", "stops"), "hospitals": ("site",)}
@@ -104,13 +106,23 @@ def quality(result: Result) -> str:
     if result.method == "given":
         verb = "scored" if maximises(result.study) else "priced"
         return f"This plan was {verb} as it stands, with no search for a {nouns.better} one."
-    if gap is None:
+    if gap is None or not is_useful(gap):
         return f"This is the {nouns.best} plan found; a {nouns.better} one has not been ruled out."
     share = gap_text(gap)
     if maximises(result.study):
         fair = " and as much of the fair shares" if has_fair_shares else ""
         return f"No plan with as many urgent units{fair} can score more than {share} higher."
     return f"No {nouns.plan} can be more than {share} cheaper."
+
+
+def is_useful(gap: float) -> bool:
+    """Say whether an optimality gap is small enough to be worth a planner's reading."""
+    return gap <= USEFUL_GAP + 1e-12
+
+
+def has_useful_bound(result: Result) -> bool:
+    """Say whether a result has a bound that is close enough to quote."""
+    return (gap := gap_of(result)) is not None and is_useful(gap)
 
 
 def gap_text(gap: float) -> str:

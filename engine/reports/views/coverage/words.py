@@ -143,6 +143,6 @@ def _quality(result: Result, plan: Evaluation) -> Iterator[str]:
 def _claim(subject: str, cost: float, bound: float | None) -> str:
     if bound is not None and cost - bound <= PROOF_GAP * cost + 1e-9:
         return f"This is proven to be the cheapest {subject}, to within 0.01%."
-    if not bound:
+    if not bound or not common.is_useful(1 - bound / cost):
         return f"This is the cheapest {subject} that was found; a cheaper one has not been ruled out."
     return f"No {subject} can be more than {common.gap_text(1 - bound / cost)} cheaper."

@@ -62,7 +62,7 @@ def details(result: Result) -> tuple[str, ...]:
     if result.proposal is None:
         return tuple(common.faults(result))
     quality = [common.quality(result)] if result.has_plan else []
-    if is_rough(result) and has_tours(result):
+    if is_rough(result) and has_tours(result) and common.has_useful_bound(result):
         quality.append("With several stops that guarantee is often weak. Search for longer to see if the cost falls.")
     elif is_rough(result):
         quality.append("Search for longer before you rely on this plan.")
