@@ -95,6 +95,7 @@ def app(monkeypatch):
     monkeypatch.setattr(run, "LOCK_SECONDS", 0.6)
     monkeypatch.setattr("dashboard.state.week_run.QUICK_SECONDS", 1.5)
     monkeypatch.setattr("dashboard.widgets.map.FIRST_MAP_SECONDS", 0)
+    monkeypatch.setattr("dashboard.widgets.folded.START_OPEN", True)
     app = AppTest.from_file(APP, default_timeout=60)
     # A page's tests use the sample that was made for it. Deleting both keys gives what a new planner sees.
     app.session_state["open_cases"] = open_cases = OpenCases()

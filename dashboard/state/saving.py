@@ -126,7 +126,10 @@ class Saver:
         self.name, packed = self.cases.read(self.id)
         try:
             entries = {key: self._packer.unpack(each) for key, each in packed.items()}
-            workspace = Workspace(entries[INPUTS].sample, entries[INPUTS])
+            inputs = entries[INPUTS]
+            # The store gives two copies of what was one draft, and each would be checked.
+            inputs = replace(inputs, draft=inputs.good_draft) if inputs.draft == inputs.good_draft else inputs
+            workspace = Workspace(inputs.sample, inputs)
         except (LookupError, TypeError, ValueError) as fault:
             raise StoreError("This release of Hemoplan cannot read that case, and has left it as it is.") from fault
         for key, entry in entries.items():

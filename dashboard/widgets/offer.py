@@ -7,11 +7,12 @@ from dashboard.widgets.text import escape_markdown
 from engine.reports.findings.changes import describe_offer
 
 POLL_SECONDS = 1.0
-# The offer floats over the foot of the window, so it moves nothing and is seen however far the page has scrolled.
+# The offer floats in the empty header, where it moves nothing and covers no control. A narrow window has no room
+# there, and gets it at its foot.
 STYLE = """<style>
-div:has(> .st-key-offer-place) { position: fixed; bottom: 1rem; right: 3rem; width: auto; z-index: 999990; }
-.st-key-offer { padding: 0.4rem 0.4rem 0.4rem 1rem; border-radius: 0.7rem; background: #1F3A4D; color: white; }
-.st-key-offer { box-shadow: 0 2px 10px rgb(0 0 0 / 35%); }
+div:has(> .st-key-offer-place) { position: fixed; bottom: 1rem; right: 3rem; width: auto; z-index: 999992; }
+@media (min-width: 1280px) { div:has(> .st-key-offer-place) { top: 0.35rem; bottom: auto; right: 39.5rem; } }
+.st-key-offer { padding: 0.15rem 0.15rem 0.15rem 0.9rem; border-radius: 0.6rem; background: #1F3A4D; color: white; }
 </style>"""
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.folded import folded
 from dashboard.widgets.map import show_map
 from dashboard.widgets.text import bullets, escape_markdown
 from engine.reports.content.colours import ON_DARK
@@ -73,10 +74,13 @@ def inputs(result: Result) -> None:
     st.subheader("What this plan rests on", anchor=False)
     show_problems(diagnostics_of(result), case=result.case)
     st.markdown(bullets(assumptions_of(result)))
-    with st.expander("The settings that made it"):
-        rows = [(r.label, r.text, "Assumed" if r.assumed else "") for r in setting_rows(result) if r.value != ""]
-        st.dataframe(pd.DataFrame(rows, columns=["Setting", "Value", "Note"]), hide_index=True)
+    folded("The settings that made it", f"{result.study}.made", lambda: _settings_table(result))
     st.caption("Hemoplan is a planning aid. Its figures are estimates, and it holds no patient data.")
+
+
+def _settings_table(result: Result) -> None:
+    rows = [(r.label, r.text, "Assumed" if r.assumed else "") for r in setting_rows(result) if r.value != ""]
+    st.dataframe(pd.DataFrame(rows, columns=["Setting", "Value", "Note"]), hide_index=True)
 
 
 def show_tables(tables: Sequence[ViewTable]) -> None:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard.state.session import current_workspace, study_case
 from dashboard.state.workspace import Workspace
+from dashboard.widgets.folded import folded
 from dashboard.widgets.text import escape_markdown
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError
@@ -124,15 +126,14 @@ def all_settings(study: str, without: Sequence[str] = ()) -> None:
 
     Those on sliders are here too, for typing exact values.
     """
-    groups: dict[str, list[Field]] = {"All costs": [], "Limits": [], "Working rules": [], "Other settings": []}
+    groups: dict[str, list[str]] = {"All costs": [], "Limits": [], "Working rules": [], "Other settings": []}
     # The profile has a chooser of its own, and the speed on the open road follows the rules for trucks.
     for name in sorted(STUDY_SETTINGS[study], key=lambda name: name in ("road_speed_kmh", "town_km")):
         if name not in ("profile", *without):
-            groups[_group(study, SETTINGS[name])].append(SETTINGS[name])
-    for title, fields in ((title, fields) for title, fields in groups.items() if fields):
-        with st.expander(title):
-            for field in fields:
-                _control(study, field)
+            groups[_group(study, SETTINGS[name])].append(name)
+    for title, names in groups.items():
+        if names:
+            folded(title, f"{study}.{title}", partial(controls, study, names))
     workspace = current_workspace()
     if workspace.changes:
         st.button("Undo changes to settings", on_click=workspace.reset_settings)

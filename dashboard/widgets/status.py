@@ -10,6 +10,7 @@ from dashboard.state.run import StudyRun
 from dashboard.state.session import current_workspace
 from dashboard.widgets.background_job import job_progress
 from dashboard.widgets.diagnostics import show_problems
+from dashboard.widgets.folded import folded
 from dashboard.widgets.text import escape_markdown
 from engine.analysis.ranking import proving_method, rank
 from engine.reports.findings.changes import describe_change, describe_lock_cost, describe_proof
@@ -76,7 +77,7 @@ def search_options(run: StudyRun) -> None:
 
         return {"key": key, "on_change": change}
 
-    with st.expander("Improving and proving"):
+    def draw() -> None:
         st.number_input(
             "Time (seconds)", 1.0, 3600.0, step=5.0, format="%g", **binding("time_limit", options.time_limit)
         )
@@ -89,6 +90,8 @@ def search_options(run: StudyRun) -> None:
             **binding("solver", options.solver or "auto"),
         )
         st.number_input("Seed", 0, 2**31 - 1, help="Another seed tries other plans.", **binding("seed", options.seed))
+
+    folded("Improving and proving", f"{run.study}.options", draw)
 
 
 def _stand_in(run: StudyRun) -> str:

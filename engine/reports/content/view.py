@@ -1,6 +1,6 @@
 """What a planner sees of a result, whatever the study. All text is plain: whoever shows it escapes it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -107,8 +107,8 @@ class View:
     alerts: tuple[str, ...] = ()
     """What must be seen before anything else, such as an urgent order that is not met."""
     details: tuple[str, ...] = ()
-    review: tuple[str, ...] = ()
-    """What an experienced planner would ask about the answer."""
+    write_review: Callable[[], tuple[str, ...]] = tuple
+    """It is called only when `review` is read, since it takes longer than all the rest and the headline would wait."""
     briefing: tuple[str, ...] = ()
     """The plan in a few lines, for where there is no map."""
     metrics: tuple[Metric, ...] = ()
@@ -120,6 +120,11 @@ class View:
     """What the costs cover, such as "a week"."""
     list_fields: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The fields that lead each list's sheet. An empty list has them too, for the planner to fill in."""
+
+    @property
+    def review(self) -> tuple[str, ...]:
+        """What an experienced planner would ask about the answer."""
+        return self.write_review()
 
     @property
     def cost_title(self) -> str:

@@ -1,5 +1,7 @@
 """How a network result reads."""
 
+from functools import partial
+
 from engine.reports.content.view import View
 from engine.reports.views.common import DESIGN_FIELDS, cost_rows, currency_of
 from engine.reports.views.network import words
@@ -32,7 +34,7 @@ def network_view(result: Result) -> View:
         headline=words.headline(result),
         alerts=words.alerts(result),
         details=words.details(result),
-        review=review_of(result),
+        write_review=partial(review_of, result),
         metrics=words.metrics(result),
         scene=scene,
         costs=cost_rows(result, COST_LABELS),
