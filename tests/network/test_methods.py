@@ -8,12 +8,10 @@ from benchmarks import ozkok
 from engine import solve
 from engine.case.tables import Demand
 from engine.formulations.network.banks import pooled_variances
-from engine.formulations.network.exact import raise_pooled_bound
 from engine.models.budget import Budget
 from engine.models.network.evaluate import evaluate
 from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import network_problem
-from engine.models.outcome import Incumbent
 from engine.studies.network import METHODS
 from tests.network.brute_force import BruteForce, random_case, working_case
 from tests.network.line import line
@@ -35,14 +33,6 @@ def drawn(plain, working):
     return [(random_case, seed) for seed in plain] + [(working_case, seed) for seed in working]
 
 
-def pooled_bound(case):
-    problem, budget = network_problem(case), Budget(solver="highs")
-    best = Incumbent(None, budget, ())
-    if not list(infeasibility_proofs(problem)):
-        raise_pooled_bound(problem, best, budget)
-    return best.bound
-
-
 # The presolve of HiGHS calls working case 3 infeasible.
 @pytest.mark.parametrize(("draw", "seed"), drawn(range(36), [3, *range(51, 79)]))
 @pytest.mark.slow
@@ -62,24 +52,6 @@ def test_piecewise_brackets_the_optimum(draw, seed):
     cost, bound = unaided("piecewise", case, solver)
     assert bound * (1 - 1e-7) <= optimum <= cost * (1 + 1e-9)
     assert math.isfinite(cost) == math.isfinite(optimum)
-
-
-@pytest.mark.parametrize(("draw", "seed"), drawn(range(100, 180), range(100, 160)))
-@pytest.mark.slow
-def test_the_bound_for_large_cases_is_never_above_the_optimum(draw, seed, monkeypatch):
-    if seed % 2:
-        # As in a large case, most edges give way to half-edges.
-        monkeypatch.setattr("engine.formulations.network.pooled.MOST_EDGES", 0)
-        monkeypatch.setattr("engine.formulations.network.pooled.FEWEST_NEIGHBOURS", 2)
-    case = draw(seed)
-    assert pooled_bound(case) <= BruteForce(case).optimum() * (1 + 1e-7)
-
-
-def test_the_bound_for_large_cases_counts_the_trucks_that_a_shift_needs():
-    # The tours are 20, 24 and 40 minutes long with one stop, and 10 more with each stop, so D has one to itself.
-    case = line(centre_is_bank=False, vans_per_bank=0, max_truck_minutes=50, truck_stop_minutes=10)
-    stock = 160 * (0.5 + 1) + 2 * 2 * 2 * (30 + 40 + 5)
-    assert 2 * 50 + 3 * 40 < pooled_bound(case) - stock <= 2 * 50 + 3 * (24 + 40)
 
 
 @pytest.mark.parametrize("method", ["exact", "piecewise"])

@@ -72,6 +72,15 @@ class Banks:
             self.model.require(capacity * pulp.lpSum(self.vans.values()) >= carried)
 
 
+def unit_costs(banks: Banks) -> Numbers:
+    """The least that each site pays for handling, cycle stock and freight, for each unit a week that it serves."""
+    problem = banks.problem
+    unit = problem.handling_cost + problem.cycle_cost
+    if not problem.by_freight.any():
+        return unit
+    return unit + problem.settings.freight_cost_per_unit_km * banks.supply.least(problem.line_km, problem.by_freight)
+
+
 def van_stop_costs(problem: NetworkProblem) -> Numbers:
     """[hospital, bank]: what stock on site and emergency trips cost a week when the bank's van serves the hospital."""
     km = problem.travel.km + problem.travel.km.T

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import chain
 
 import pulp
 
 from engine.formulations.model import value_of, weighted
+from engine.formulations.network.branching import assigned_bounds
 from engine.formulations.network.full import FullModel
 from engine.formulations.network.pooled import PooledModel
 from engine.formulations.solver import integer_rounds, linear_rounds
@@ -19,6 +21,7 @@ from engine.models.tours import Plan
 
 MOST_SITES_FOR_A_PROOF = 31
 MOST_SITES_FOR_A_BOUND = 1500
+MOST_SITES_TO_ASSIGN, MOST_PAIRS = 500, 50_000
 
 
 def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Outcome[Plan]:
@@ -26,7 +29,10 @@ def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Ou
     best = Incumbent(partial(evaluate, problem), budget, starts)
     is_small = len(problem) <= MOST_SITES_FOR_A_PROOF
     if len(problem) <= MOST_SITES_FOR_A_BOUND and not budget.spent:
-        raise_pooled_bound(problem, best, budget.part(0.3) if is_small else budget)
+        if is_small or best.plan is None or problem.may_serve.sum() > MOST_PAIRS or len(problem) > MOST_SITES_TO_ASSIGN:
+            raise_pooled_bound(problem, best, budget.part(0.3) if is_small else budget)
+        else:
+            _raise_both_bounds(problem, best, budget)
     if is_small and not best.settled and not budget.spent:
         _prove(problem, best, budget)
     return best.outcome()
@@ -40,6 +46,26 @@ def raise_pooled_bound(problem: NetworkProblem, best: Incumbent[Plan], budget: B
         best.raise_bound(solved.bound)
         if best.settled:
             break
+
+
+def _raise_assigned_bound(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:
+    for bound in assigned_bounds(problem, budget, best.cost):
+        best.raise_bound(bound)
+        budget.report(None)
+        if best.settled:
+            break
+
+
+def _raise_both_bounds(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:
+    """Neither relaxation is always the stronger, so each gets a core. Counted runs take turns, to be repeatable."""
+    with ThreadPoolExecutor(2 if budget.iterations is None else 1) as threads:
+        runs = [threads.submit(run, problem, best, budget) for run in (raise_pooled_bound, _raise_assigned_bound)]
+        try:
+            for run in runs:
+                run.result()
+        except KeyboardInterrupt:
+            budget.cancel.set()
+            raise
 
 
 def _prove(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:

@@ -16,14 +16,14 @@ Supply  The centres' weekly supplies, and so their transfers, are left out.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pulp
 
 from engine.formulations.model import Model, Term, value_of, weighted
-from engine.formulations.network.banks import Banks, pooled_variances, van_stop_costs
-from engine.formulations.tours import violated_cut_sets
+from engine.formulations.network.banks import Banks, pooled_variances, unit_costs, van_stop_costs
+from engine.formulations.tours import Arc, violated_cut_sets
 from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
 from engine.models.siting import Flags, Numbers, limit, tolerant
@@ -35,9 +35,9 @@ FEWEST_NEIGHBOURS = 8
 class Edges:
     """How often a fleet drives each road, in either direction. Half-edges stand for the roads that are left out."""
 
-    def __init__(self, model: Model, km: Numbers, most_uses: int) -> None:
+    def __init__(self, model: Model, km: Numbers, most_uses: int, most_edges: int) -> None:
         self.size, km = len(km), np.minimum(km, km.T)
-        near = max(FEWEST_NEIGHBOURS, MOST_EDGES // self.size)
+        near = max(FEWEST_NEIGHBOURS, most_edges // self.size)
         horizon = np.sort(km, axis=1)[:, near] if near < self.size else np.full(self.size, np.inf)
         kept = (km < horizon) | (km < horizon[:, None])
         self.left_out = np.isfinite(km) & ~kept
@@ -58,39 +58,57 @@ class Edges:
         halves = weighted((beyond[site] / 2, used) for site, used in self.halves.items())
         return weighted((matrix[edge], used) for edge, used in self.used.items()) + halves
 
+    def crossing(self, sites: Collection[int]) -> pulp.LpAffineExpression:
+        """At least how often the fleet enters or leaves a set of sites. Any half-edge inside it may lead out."""
+        edges = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
+        return edges + pulp.lpSum(self.halves.get(site, 0) for site in sites)
+
+    def flows(self) -> dict[Arc, float]:
+        """The edges of the solution now in the variables, with half of each in either direction."""
+        used = {edge: value / 2 for edge, x in self.used.items() if (value := x.varValue or 0) > 1e-6}
+        return used | {(j, i): value for (i, j), value in used.items()}
+
+    def matrix(self) -> Numbers:
+        """How often the solution now in the variables drives between each two sites, in either direction."""
+        driven = np.zeros((self.size, self.size))
+        for arc, flow in self.flows().items():
+            driven[arc] = 2 * flow
+        return driven
+
     def cuts(self, ends: Mapping[int, Term], needs: Mapping[int, Term], budget: Budget) -> Iterator[pulp.LpConstraint]:
         """Any set with a site that `needs` a visit is crossed twice, or has two `ends` of tours inside it."""
-        used = {edge: value / 2 for edge, x in self.used.items() if (value := value_of(x)) > 1e-6}
-        flows = used | {(j, i): value for (i, j), value in used.items()}
         supply = {s: (value_of(ends.get(s, 0)) + value_of(self.halves.get(s, 0))) / 2 for s in range(self.size)}
         for starved, sites in violated_cut_sets(
-            self.size, flows, supply, {s: value_of(needs[s]) for s in needs}, budget
+            self.size, self.flows(), supply, {s: value_of(needs[s]) for s in needs}, budget
         ):
-            crossing = pulp.lpSum(x for site in sites for other, x in self.at[site].items() if other not in sites)
-            inside = pulp.lpSum(ends.get(site, 0) + self.halves.get(site, 0) for site in sites)
-            yield crossing + inside >= 2 * needs[starved]
+            yield self.crossing(sites) + pulp.lpSum(ends.get(site, 0) for site in sites) >= 2 * needs[starved]
 
 
 class PooledTrucks:
     """This is the trucks' part of the relaxation. `cost` covers their km and the emergency trips to their stops."""
 
-    def __init__(self, banks: Banks) -> None:
+    def __init__(self, banks: Banks, most_edges: int, *, with_edges: bool = False) -> None:
         self.banks, self.model, self.problem, self.supply = banks, banks.model, banks.problem, banks.supply
         self.is_stop = self.supply.by_truck & self.problem.may_hold_stock & self.supply.has_supply
         self.holds = {site: banks.holds(site) for site in np.flatnonzero(self.is_stop).tolist()}
+        self.most_edges = most_edges
         self.edges: Edges | None = None
         self.to_centre: dict[int, pulp.LpVariable] = {}
         """How often trucks drive between each site and a centre."""
-        self.cost = self._cost() if self.problem.centres else 0
+        self.full_loads: dict[int, pulp.LpVariable] = {}
+        self.km = self.model.variable()
+        self.trips = self.supply.least(self.supply.round_trips(self.problem.travel.km), self.is_stop)
+        """The fewest km of any tour through each stop."""
+        self.cost = self._cost(with_edges) if self.problem.centres else 0
 
     def cuts(self, budget: Budget) -> Iterator[pulp.LpConstraint]:
         """Constraints that the solution now in the variables breaks."""
         if self.edges:
             yield from self.edges.cuts(self.to_centre, self.holds, budget)
 
-    def _cost(self) -> Term:
+    def _cost(self, with_edges: bool) -> Term:
         problem, banks, model, supply = self.problem, self.banks, self.model, self.supply
-        trips, km = supply.least(supply.round_trips(problem.travel.km), self.is_stop), model.variable()
+        trips, km = self.trips, self.km
         for site, holds in self.holds.items():
             model.require(banks.trucks >= holds)
             model.require(km >= trips[site] * holds)
@@ -103,7 +121,7 @@ class PooledTrucks:
             # A tour is no shorter than the round trips of its units, averaged over a full load.
             nearest = np.where(problem.may_serve, trips, np.inf).min(axis=1)
             model.require(km >= float(problem.demand @ np.where(np.isfinite(nearest), nearest, 0)) / capacity)
-        if math.isfinite(supply.shift) or len(problem.centres) > 1:
+        if with_edges or math.isfinite(supply.shift) or len(problem.centres) > 1:
             self._route(km, trips)
         emergency = problem.truck_emergency_rate * supply.least(problem.supply_km, self.is_stop)
         return problem.settings.truck_cost_per_km * km + self._over_stops(emergency)
@@ -121,7 +139,7 @@ class PooledTrucks:
         travel, stop = problem.travel, problem.settings.truck_stop_minutes
         choices = (supply.choices & self.is_stop[:, None]).astype(np.float32)
         roads = (choices @ choices.T > 0) & (travel.minutes <= supply.shift) & ~np.eye(len(problem), dtype=bool)
-        edges = self.edges = Edges(model, np.where(roads, travel.km, np.inf), 1)
+        edges = self.edges = Edges(model, np.where(roads, travel.km, np.inf), 1, self.most_edges)
         has_road = np.isfinite(self._first_legs(travel.km))
         self.to_centre = {site: model.variable(2) for site in self.holds if has_road[site]}
         for site, holds in self.holds.items():
@@ -133,8 +151,11 @@ class PooledTrucks:
 
         tours = pulp.lpSum(self.to_centre.values()) / 2
         loads = np.array([problem.full_loads(demand) for demand in problem.demand]) * supply.takes_full_loads
-        model.require(self.banks.trucks >= tours + self._over_stops(loads))
-        model.require(km >= driven(travel.km) + self._over_stops(loads * trips))
+        self.full_loads = {site: model.variable() for site in self.holds if supply.takes_full_loads[site]}
+        for site in (site for site in self.full_loads if loads[site]):
+            model.require(self.full_loads[site] >= int(loads[site]) * self.holds[site])
+        model.require(self.banks.trucks >= tours + pulp.lpSum(self.full_loads.values()))
+        model.require(km >= driven(travel.km) + weighted((trips[s], count) for s, count in self.full_loads.items()))
         if math.isinf(supply.shift):
             return
         model.require(driven(travel.minutes) + stop * pulp.lpSum(self.holds.values()) <= supply.shift * tours)
@@ -152,12 +173,13 @@ class PooledModel:
     def __init__(self, problem: NetworkProblem) -> None:
         self.problem, self.model = problem, Model()
         self.banks = Banks(self.model, problem)
-        self._cover_hospitals()
-        self.vans = Edges(self.model, np.where(van_roads(problem, self.banks.by_van), problem.travel.km, np.inf), 2)
-        self.trucks = PooledTrucks(self.banks)
+        cover_hospitals(self.banks)
+        self.vans = van_edges(self.banks, MOST_EDGES)
+        self.trucks = PooledTrucks(self.banks, MOST_EDGES)
         self.dearer: dict[int, tuple[pulp.LpVariable, Numbers]] = {}
         """What a van's stop pays above its cheapest bank's price, and how much that would be at each bank."""
-        self.model.setObjective(self.banks.fixed_costs() + self._van_cost() + self._stock_cost() + self.trucks.cost)
+        driving = problem.van_rate * self.vans.length(problem.travel.km)
+        self.model.setObjective(self.banks.fixed_costs() + driving + self._stock_cost() + self.trucks.cost)
 
     def cuts(self, budget: Budget) -> Iterator[pulp.LpConstraint]:
         """Constraints that the solution now in the variables breaks."""
@@ -181,30 +203,10 @@ class PooledModel:
             if value_of(least) > value_of(paid) * 1.001 + 1e-4:
                 yield paid >= least
 
-    def _cover_hospitals(self) -> None:
-        problem, banks = self.problem, self.banks
-        all_hubs = set(banks.hub)
-        for hospital in problem.hospitals:
-            hubs = np.flatnonzero(banks.by_van[hospital]).tolist()
-            # With no reach or lock to narrow the choice, the cuts say as much.
-            if len(all_hubs - {hospital}) > len(hubs) or not hubs:
-                self.model.require(pulp.lpSum(banks.hub[bank] for bank in hubs) + banks.holds(hospital) >= 1)
-        room = weighted((banks.room[bank], hub) for bank, hub in banks.hub.items())
-        alone = weighted((problem.demand[site], lone) for site, lone in banks.lone.items())
-        self.model.require(room + alone >= problem.demand.sum())
-
-    def _van_cost(self) -> Term:
-        problem, banks = self.problem, self.banks
-        for site in range(len(problem)):
-            self.model.require(self.vans.degree(site) == 2 * banks.van_visits(site))
-        return problem.van_rate * self.vans.length(problem.travel.km)
-
     def _stock_cost(self) -> Term:
         """What each hospital pays at the least: as a van's stop, as a hub, or standing alone."""
-        problem, banks, settings = self.problem, self.banks, self.problem.settings
-        unit, deviation = problem.handling_cost + problem.cycle_cost, problem.holding_cost * problem.safety_factor
-        if problem.by_freight.any():
-            unit = unit + settings.freight_cost_per_unit_km * banks.supply.least(problem.line_km, problem.by_freight)
+        problem, banks = self.problem, self.banks
+        unit, deviation = unit_costs(banks), problem.holding_cost * problem.safety_factor
         by_open_hub = problem.van_emergency_rate or problem.by_freight.any()
         offers, alone, as_hub = np.outer(problem.demand, unit), unit * problem.demand, unit * problem.demand
         for variance in pooled_variances(problem):
@@ -225,6 +227,28 @@ class PooledModel:
             + weighted((as_hub[h] - as_stop[h], banks.hub.get(h, 0)) for h in problem.hospitals)
             + pulp.lpSum(paid for paid, _ in self.dearer.values())
         )
+
+
+def cover_hospitals(banks: Banks) -> None:
+    """Require a hub in reach of each hospital that holds no stock, and room for all the demand."""
+    problem, all_hubs = banks.problem, set(banks.hub)
+    for hospital in problem.hospitals:
+        hubs = np.flatnonzero(banks.by_van[hospital]).tolist()
+        # With no reach or lock to narrow the choice, the cuts say as much.
+        if len(all_hubs - {hospital}) > len(hubs) or not hubs:
+            banks.model.require(pulp.lpSum(banks.hub[bank] for bank in hubs) + banks.holds(hospital) >= 1)
+    room = weighted((banks.room[bank], hub) for bank, hub in banks.hub.items())
+    alone = weighted((problem.demand[site], lone) for site, lone in banks.lone.items())
+    banks.model.require(room + alone >= problem.demand.sum())
+
+
+def van_edges(banks: Banks, most_edges: int) -> Edges:
+    """Add the vans' edges, with two at a site for each time that a van leaves it."""
+    problem = banks.problem
+    edges = Edges(banks.model, np.where(van_roads(problem, banks.by_van), problem.travel.km, np.inf), 2, most_edges)
+    for site in range(len(problem)):
+        banks.model.require(edges.degree(site) == 2 * banks.van_visits(site))
+    return edges
 
 
 def van_roads(problem: NetworkProblem, by_van: Flags) -> Flags:
