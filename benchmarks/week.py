@@ -1,6 +1,9 @@
 """The week study's speed and quality: python -m benchmarks.week PART --data FOLDER."""
 
 import random
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -10,6 +13,11 @@ from benchmarks.memory import watching_memory
 from benchmarks.tables import above, best_known_case, row, run_parts
 from engine import Case, read_case, sample_case, solve
 from engine.case.tables import Order, Site, Supply
+from engine.formulations.week.model import WeekModel
+from engine.models.budget import Budget
+from engine.models.week.evaluate import price
+from engine.models.week.problem import week_problem
+from engine.studies.solving import SOLVERS, warm_up
 
 HEADER = (
     "case",
@@ -100,13 +108,51 @@ def fortnight(_: Path) -> None:
 
 
 def large(_: Path) -> None:
-    """Plan 14 days for 400 sites in 10 s, which must keep the limit and have trips on every day."""
-    row("pick-ups", "most stops", "cost", "days with trips", "seconds")
+    """Plan 14 days for 400 sites, which must end within the limit + 10% + 1 s and have trips on every day."""
+    row("pick-ups", "most stops", "limit, s", "allowed, s", "seconds", "cost", "days with trips")
     case = fortnight_case(400)
-    for pickups, stops in product((False, True), (1, 3)):
-        result = solve("week", case.with_settings(pickups=pickups, max_stops=stops), time_limit=10)
-        row(pickups, stops, result.objective, len({trip["day"] for trip in result.lists["trips"]}), result.seconds)
+    warm_up("week")
+    for pickups, stops, seconds in product((False, True), (1, 3), (1, 5)):
+        changed, started = case.with_settings(pickups=pickups, max_stops=stops), time.monotonic()
+        result = solve("week", changed, time_limit=seconds)
+        took, days = time.monotonic() - started, {trip["day"] for trip in result.lists["trips"]}
+        row(pickups, stops, seconds, 1.1 * seconds + 1, took, result.objective, len(days))
+
+
+def _plain_solvers(case: Case, seconds: float) -> list[tuple[str, float | None, float]]:
+    """Return the cost and bound of each solver on the whole model, with no start. Each has one core, side by side."""
+    problem = week_problem(case)
+    model = WeekModel(problem, Budget())
+
+    def run(solver: str) -> tuple[str, float | None, float]:
+        plan, bound = model.solve(Budget(deadline=time.monotonic() + seconds, solver=solver))
+        return f"plain {solver}", price(problem, plan).objective if plan else None, bound
+
+    with ThreadPoolExecutor(len(SOLVERS)) as threads:
+        return list(threads.map(run, SOLVERS))
+
+
+def quick(data: Path) -> None:
+    """Plan anatolia-7 with pick-ups in 1 s, with ten seeds, beside the plain solvers."""
+    case = read_case(data / "cases" / "anatolia-7", settings={"pickups": True})
+    best = best_known_case(data, "anatolia-7", "pickups=true")
+    results = [solve("week", case, time_limit=1, seed=seed) for seed in range(10)]
+    gaps = [above(result.objective, best) for result in results]
+    row("method", "median % above best known", "worst", "most seconds")
+    row("auto", statistics.median(gaps), max(gaps), max(result.seconds for result in results))
+    for name, cost, _ in _plain_solvers(case, 1):
+        row(name, "no plan" if cost is None else above(cost, best), "", "")
+
+
+def bound(data: Path) -> None:
+    """Bound anatolia-7 with pick-ups in 60 s, beside the plain solvers."""
+    case = read_case(data / "cases" / "anatolia-7", settings={"pickups": True})
+    best, result = best_known_case(data, "anatolia-7", "pickups=true"), solve("week", case, time_limit=60)
+    row("method", "cost", "bound", "% of best known above the bound")
+    for name, cost, lowest in [("auto", result.objective, result.bound), *_plain_solvers(case, 60)]:
+        row(name, cost or "no plan", *((lowest, above(best, lowest)) if lowest and lowest > 0 else ("none", "")))
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {part.__name__: part for part in (auto, decomposition, solvers, tours, fortnight, large)})
+    parts = auto, decomposition, solvers, tours, fortnight, large, quick, bound
+    run_parts(__doc__, {part.__name__: part for part in parts})

@@ -8,7 +8,7 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.case.words import listed
-from engine.models.evaluation import Evaluation
+from engine.heuristics.week.garbage import without_collecting
 from engine.models.siting import tolerant
 from engine.models.week.evaluate import evaluate
 from engine.models.week.forced import forced_days, forced_stops
@@ -45,11 +45,9 @@ def default_seconds(case: Case) -> float:
 
 
 def warm_up(method: str) -> None:
-    """Compile the method's kernels on a tiny case."""
+    """Compile the kernels on a tiny case. Every method loads its first plan with them."""
     from engine.heuristics.week.methods import compile_annealing
 
-    if method == "decomposition":
-        return
     tables = {
         "orders": (Order(day=1, site="h", product="p", units=1),),
         "supply": (Supply(day=1, product="p", age=1, units=1),),
@@ -61,8 +59,9 @@ def warm_up(method: str) -> None:
 
 def solve(case: Case, run: Run, start: Result | None) -> Result:
     """Solve a case, starting from an earlier result if one is given."""
-    problem = week_problem(case)
-    empty = _empty_result(problem, run.method)
+    with without_collecting():
+        problem = week_problem(case)
+        empty = _empty_result(problem, run.method)
     if problem.has_tours and run.method == "decomposition":
         message = "The method decomposition plans one stop for each truck, and cannot honour max_stops."
         raise CaseError([error(f"{message} Use auto or exact, or set max_stops to 1.", "settings", column="max_stops")])
@@ -72,13 +71,14 @@ def solve(case: Case, run: Run, start: Result | None) -> Result:
             empty, status=status, problems=(*(_too_many_forced(problem, day) for day in unmet), *empty.problems)
         )
     starts = [plan_from_records(problem, start.lists, strict=False)] if start and start.proposal else []
-    outcome = METHODS[run.method](problem, run.stage("Planning the week"), starts)
-    proposal = evaluate(problem, outcome.plan) if outcome.plan else None
+    budget = run.stage("Planning the week")
+    outcome = METHODS[run.method](problem, budget, starts)
+    with without_collecting():
+        proposal = evaluate(problem, outcome.plan) if outcome.plan else None
     if proposal is None or proposal.broken:
         return replace(empty, problems=(error("No plan was found in the time. Allow more."), *empty.problems))
-    status = status_of(proposal.objective, outcome.bound)
-    problems = (*(() if outcome.bound else _unplanned_days(problem, proposal)), *empty.problems)
-    return replace(empty, status=status, proposal=proposal, bound=outcome.bound, problems=problems)
+    budget.report(proposal.objective)
+    return replace(empty, status=status_of(proposal.objective, outcome.bound), proposal=proposal, bound=outcome.bound)
 
 
 def price(case: Case, lists: Mapping[str, Any], today_lists: Mapping[str, Any] | None, *, strict: bool) -> Result:
@@ -107,14 +107,6 @@ def _too_many_forced(problem: WeekProblem, day: int) -> Diagnostic:
     )
 
 
-def _unplanned_days(problem: WeekProblem, proposal: Evaluation) -> Iterator[Diagnostic]:
-    """A large week that is stopped early lacks its last days, which must not pass for a decision."""
-    last = max((shipment["day"] for shipment in proposal.lists["shipments"]), default=0)
-    if any(short["day"] > last and short["cause"] is None for short in proposal.lists["shortages"]):
-        fault = f"Nothing ships from {problem.day_name(last + 1)} on, although orders go short that trucks could meet."
-        yield warning(f"{fault} Allow the search more time.")
-
-
 def _tour_warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
     if (most := problem.settings.max_truck_minutes) is None:
         return
@@ -139,7 +131,8 @@ def _warnings(problem: WeekProblem) -> Iterator[Diagnostic]:
         if blank := sum(getattr(product, column) is None for product in case.products if product.site is None):
             yield warning(f"This is blank for {blank} of the products, and counts as 0.", "products", column=column)
     supplied = {batch.product for _, batch in problem.arrivals}
-    if lacking := sorted({need.product for need in problem.needs if supplied.isdisjoint(problem.ranks(need))}):
+    unsupplied = (need for need in problem.needs if need.product not in supplied)
+    if lacking := sorted({need.product for need in unsupplied if supplied.isdisjoint(problem.ranks(need))}):
         message = f"Some orders are for products with no supply, and get nothing: {listed(lacking)}."
         reason = "No substitute that they may take is supplied either."
         if not problem.substitution.is_on:

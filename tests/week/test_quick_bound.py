@@ -38,5 +38,7 @@ def test_a_run_with_no_time_for_the_model_still_has_a_bound(monkeypatch, method)
         raise OutOfTime
 
     monkeypatch.setattr("engine.heuristics.week.methods.WeekModel", too_slow)
+    # The bound's steps follow the best cost, which the searching thread would change at any moment.
+    monkeypatch.setattr("engine.heuristics.week.methods._anneal_and_descend", lambda *_: None)
     case = random_week(101)
     assert 0 < engine.solve("week", case, method=method, time_limit=600).bound <= age_indexed_optimum(case) + 1e-6

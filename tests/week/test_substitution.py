@@ -12,10 +12,10 @@ import pytest
 import engine
 from engine.case.tables import Order, Product, Supply
 from engine.formulations.week.model import WeekModel
-from engine.heuristics.week.greedy import greedy_plan
 from engine.heuristics.week.kernels.anneal import anneal
 from engine.heuristics.week.kernels.state import NONE
 from engine.heuristics.week.lagrangian import LagrangianRelaxation, Limits, quick_bound
+from engine.heuristics.week.methods import greedy_plan
 from engine.heuristics.week.timetables import Timetables
 from engine.models.budget import Budget
 from engine.models.week.evaluate import evaluate, price
@@ -170,7 +170,8 @@ def test_every_method_conserves_units_and_gives_none_that_is_incompatible_or_exp
 def test_the_greedy_plan_and_the_fill_are_safe_with_no_solver_to_mend_them(seed):
     case = random_groups(random_week(seed), seed, rows=24, most=5, opening=0.3 * (seed % 2))
     problem = week_problem(case)
-    timetables, greedy = Timetables(problem), greedy_plan(problem)
+    timetables = Timetables(problem)
+    greedy = greedy_plan(timetables)
     timetable = timetables.of(greedy.trips)
     for found in (greedy, timetables.plan(timetable)):
         evaluation = evaluate(problem, found)

@@ -10,9 +10,9 @@ import pytest
 import engine
 from engine.case.case import Case
 from engine.case.tables import Order, Product, Site, Supply, TripLock
-from engine.heuristics.week.greedy import greedy_plan
 from engine.heuristics.week.kernels.tours import anneal_tours
 from engine.heuristics.week.lagrangian import quick_bound
+from engine.heuristics.week.methods import greedy_plan
 from engine.heuristics.week.schedules import driving_of, plan_of, schedule_of
 from engine.heuristics.week.timetables import Timetables
 from engine.models.budget import Budget
@@ -109,8 +109,9 @@ def test_every_schedule_on_the_way_gives_a_legal_plan(seed):
     if pickups := [trip for trip in problem.possible_trips if trip.source != problem.centre and trip.day == 3]:
         lock = TripLock(day=3, site=problem.id(pickups[0].site), via=problem.id(pickups[0].source), trip=True)
         problem = week_problem(replace(case, other_tables={**case.other_tables, "trip_locks": (lock,)}))
-    first, timetables = greedy_plan(problem), Timetables(problem)
-    assert price(problem, first).broken == price(problem, greedy_plan(problem, deadline=0)).broken == ()
+    timetables = Timetables(problem)
+    first = greedy_plan(timetables)
+    assert price(problem, first).broken == ()
     driving, work = driving_of(timetables), timetables.work(seed)
     trial, kept, best = (schedule_of(timetables, driving, first) for _ in range(3))
     for _ in range(25):

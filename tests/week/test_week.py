@@ -5,7 +5,8 @@ import pytest
 import engine
 from engine.case.tables import Supply, TripLock, TrucksOut
 from engine.formulations.week.model import WeekModel
-from engine.heuristics.week.greedy import greedy_plan
+from engine.heuristics.week.methods import greedy_plan
+from engine.heuristics.week.timetables import Timetables
 from engine.models.budget import Budget
 from engine.models.week.evaluate import price
 from engine.models.week.problem import week_problem
@@ -163,11 +164,21 @@ def test_no_model_is_built_after_the_time_is_up(monkeypatch, method):
     assert (result.status, result.bound) == ("feasible", None if method == "decomposition" else 0)
 
 
-def test_days_that_the_time_did_not_reach_are_pointed_out(monkeypatch):
-    case = week([{"day": 2, "site": "A", "units": 9}], FRESH)
-    assert not plan(case).problems
-    monkeypatch.setattr("engine.heuristics.week.methods.GRACE_SECONDS", 0)
-    assert "Nothing ships from day 1 on" in engine.solve("week", case, time_limit=1e-9).problems[0].message
+@pytest.mark.parametrize("max_stops", [1, 3])
+@pytest.mark.parametrize("pickups", [False, True])
+def test_with_no_time_at_all_every_day_that_needs_a_truck_has_one(pickups, max_stops):
+    orders = [{"day": day, "site": site, "units": 5} for day in (1, 2, 4) for site in "AB"]
+    on_last_day = [{"day": day, "age": 3, "units": 10} for day in (1, 2, 3, 4)]
+    case = week(orders, on_last_day, days=4, trucks=2, pickups=pickups, max_stops=max_stops)
+    result = engine.solve("week", case, time_limit=1e-9)
+    assert ({trip["day"] for trip in result.lists["trips"]}, result.proposal.figures["short"]) == ({1, 2, 4}, 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_no_time_at_all_the_plan_is_no_worse_than_its_start(seed):
+    case = random_week(seed)
+    best = plan(case)
+    assert engine.solve("week", case, time_limit=1e-9, start=best).objective <= best.objective + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -177,12 +188,11 @@ def test_a_week_too_large_for_a_model_is_still_annealed_and_bounded(monkeypatch,
     case = random_week(seed)
     result, problem = plan(case, "auto"), week_problem(case)
     assert 0 < result.bound <= age_indexed_optimum(case) + 1e-6
-    assert result.objective <= price(problem, greedy_plan(problem)).objective
+    assert result.objective <= price(problem, greedy_plan(Timetables(problem))).objective
 
 
-def test_a_greedy_plan_cut_short_is_legal_and_keeps_its_forced_trips():
+def test_the_greedy_plan_is_legal_and_keeps_its_forced_trips():
     locks = {"trip_locks": (TripLock(day=3, site="B", trip=True),)}
     problem = week_problem(week([{"day": 1, "site": "A", "units": 9}], FRESH, tables=locks))
-    whole, cut = greedy_plan(problem), greedy_plan(problem, deadline=0)
-    assert ([trip.day for trip in whole.trips], [trip.day for trip in cut.trips]) == ([1, 3], [3])
-    assert not price(problem, cut).broken
+    greedy = greedy_plan(Timetables(problem))
+    assert ([trip.day for trip in greedy.trips], price(problem, greedy).broken) == ([1, 3], ())

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import islice
 
+from engine.formulations.week.branching import Tree
 from engine.formulations.week.model import WeekModel
 from engine.heuristics.chains import chain_count, share_out
-from engine.heuristics.week.greedy import greedy_plan
+from engine.heuristics.week.garbage import without_collecting
+from engine.heuristics.week.greedy import greedy_trips
 from engine.heuristics.week.lagrangian import quick_bound
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
 from engine.heuristics.week.schedules import annealed_tours
@@ -23,32 +25,33 @@ from engine.models.week.plan import Plan, Trip
 from engine.models.week.problem import WeekProblem
 
 ITERATIONS_A_STEP = 100
-# The greedy plan may run this far past the time limit, since half a week is of little use.
-GRACE_SECONDS = 0.3
 ANNEALING_SHARE = 0.5
 # With no neighbourhoods to follow, the rest of the time is only for loading the trucks.
-LONE_ANNEALING_SHARE = 0.7
-# A week with no time for any model has too few steps to recover from a hot start.
-HURRIED_WARMTH = 0.05
+LONE_ANNEALING_SHARE = 0.8
 QUICK_BOUND_SHARE = 0.15
 PATIENCE = 4
 # Up to this many trips the whole model has a fair chance of a proof, at once or given time, and keeps a core.
 FEW_TRIPS, SOME_TRIPS = 250, 400
-# In less time than this, branching on a large model adds nothing to the bound of its relaxation.
+# With less time than for this many relaxations, branching adds too little to the bound to be worth a core.
+LEAST_RELAXATIONS = 12
+# In less time than this, a solver does not prove a model with SOME_TRIPS.
 LEAST_PROVING_SECONDS = 25
 # A model with more columns than this is built only if there is a second for each COLUMNS_A_SECOND of them.
 FEW_COLUMNS, COLUMNS_A_SECOND = 100_000, 2000
 # The work that cannot be stopped, in times the pricing of one plan: listing the result, and one annealing's set-up,
 # plan and price.
-PRICINGS_A_RESULT, PRICINGS_AN_ANNEALING = 4, 6
+PRICINGS_A_RESULT, PRICINGS_AN_ANNEALING = 3, 3
+# In times the set-up of the annealing: making one plan and listing it, and the least time in which it pays to price
+# several plans and to bound them.
+SET_UPS_A_RESULT, SET_UPS_A_SEARCH = 5, 25
 
 
 class _WeekSearch:
     """The best plan and bound of one solve, with the steps that improve them. Its threads share it."""
 
-    def __init__(self, problem: WeekProblem, budget: Budget, starts: Sequence[Plan]) -> None:
-        self.problem, self._budget, self._starts = problem, budget, starts
-        first = greedy_plan(problem, budget.deadline + GRACE_SECONDS)
+    def __init__(self, timetables: Timetables, first: Plan, budget: Budget, starts: Sequence[Plan]) -> None:
+        problem = timetables.problem
+        self.problem, self.timetables, self._starts = problem, timetables, starts
         started = time.monotonic()
         self.best = Incumbent(partial(price, problem), budget, [*starts, first])
         self.pricing_seconds = (time.monotonic() - started) / (len(starts) + 1)
@@ -72,14 +75,10 @@ class _WeekSearch:
         """Return the budget less the time for pricing some plans, which on a large week is seconds."""
         return replace(budget, deadline=budget.deadline - pricings * self.pricing_seconds)
 
-    def has_time_for_model(self, budget: Budget, trips: int) -> bool:
+    def has_time_for_model(self, budget: Budget, trips: int, few_columns: int = FEW_COLUMNS) -> bool:
         """Return whether a model with so many trips could be of use. Not every step of building one can be stopped."""
         columns = 2 * trips + sum(need.day for need in self.problem.needs)
-        return columns <= max(FEW_COLUMNS, COLUMNS_A_SECOND * budget.seconds_left)
-
-    @cached_property
-    def timetables(self) -> Timetables:
-        return Timetables(self.problem)
+        return columns <= max(few_columns, COLUMNS_A_SECOND * budget.seconds_left)
 
     @property
     def plan(self) -> Plan:
@@ -91,12 +90,10 @@ class _WeekSearch:
         if plan:
             self.best.offer(plan)
 
-    def anneal(self, budget: Budget, *seed: int, warmth: float = 1.0) -> Plan:
-        """Anneal once from the best plan, at `warmth` times the usual temperatures, and offer and return the result."""
+    def anneal(self, budget: Budget, *seed: int) -> Plan:
+        """Anneal once from the best plan, and offer and return the result."""
         budget.check()
-        plan = (annealed_tours if self.problem.has_tours else annealed)(
-            self.timetables, self.plan, budget, (budget.seed, *seed), warmth
-        )
+        plan = _annealed(self.timetables, self.plan, budget, seed)
         self.offer(plan)
         return plan
 
@@ -119,6 +116,11 @@ class _WeekSearch:
         relaxed, bound = self.model.relaxed(budget)
         self.relaxed.update(relaxed)
         self.best.raise_bound(bound)
+
+    def branch(self, budget: Budget) -> None:
+        """Raise the bound by branching on the relaxation, which is quicker at that than a solver on a large model."""
+        for bound in Tree(self.model, budget).bounds(lambda: self.best.cost):
+            self.best.raise_bound(bound)
 
     def prove(self, budget: Budget) -> None:
         """Solve the whole model with fractional units, and again with whole units if only a small gap remains."""
@@ -151,13 +153,39 @@ def compile_annealing(problem: WeekProblem) -> None:
         anneal(Timetables(problem), Plan(), Budget(iterations=1), (0,))
 
 
+def greedy_plan(timetables: Timetables) -> Plan:
+    """Return the greedy trips, loaded by the fast fill."""
+    return _annealed(timetables, greedy_trips(timetables), Budget(deadline=0), ())
+
+
+def _annealed(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
+    anneal = annealed_tours if timetables.problem.has_tours else annealed
+    return anneal(timetables, start, budget, (budget.seed, *seed))
+
+
+def _in_a_hurry(timetables: Timetables, budget: Budget, starts: Sequence[Plan]) -> Plan | None:
+    """Anneal the greedy trips and make one plan, for a week so large that each plan takes much of the time."""
+    plan = _annealed(timetables, greedy_trips(timetables), budget, ())
+    return Incumbent(partial(price, timetables.problem), budget, [*starts, plan]).plan if starts else plan
+
+
 def _improved(
     improve: Callable[[_WeekSearch, Budget], None], problem: WeekProblem, budget: Budget, starts: Sequence[Plan]
 ) -> Outcome[Plan]:
-    week = _WeekSearch(problem, budget, starts)
+    with without_collecting():
+        started = time.monotonic()
+        timetables = Timetables(problem)
+        set_up = time.monotonic() - started
+        if budget.spent or budget.seconds_left < SET_UPS_A_SEARCH * set_up:
+            sooner = replace(budget, deadline=budget.deadline - SET_UPS_A_RESULT * set_up * (1 + len(starts)))
+            return Outcome(_in_a_hurry(timetables, sooner, starts), None if improve is _by_halves else 0.0)
+        week = _WeekSearch(timetables, greedy_plan(timetables), budget, starts)
     budget = week.sooner(budget, PRICINGS_A_RESULT)
     with suppress(OutOfTime):
-        has_model = improve is _by_halves or week.has_time_for_model(budget, int(problem.is_possible.sum()))
+        trips = int(problem.is_possible.sum())
+        # A short search gains more from annealing on every core than from a model that it could not prove.
+        few_columns = 0 if improve is _search_in_parallel and trips > FEW_TRIPS else FEW_COLUMNS
+        has_model = improve is _by_halves or week.has_time_for_model(budget, trips, few_columns)
         if not has_model or (problem.has_tours and problem.possible_tours is None):
             improve = _anneal_only
         improve(week, budget)
@@ -176,7 +204,7 @@ def _anneal_only(week: _WeekSearch, budget: Budget) -> None:
             if can_reload:
                 week.reloaded(week.anneal(annealing.part(LONE_ANNEALING_SHARE), number, run), share, alone=True)
             else:
-                week.anneal(annealing, number, run, warmth=HURRIED_WARMTH)
+                week.anneal(annealing, number, run)
             run += 1
 
     if can_reload and budget.iterations is None:
@@ -239,12 +267,15 @@ def _search_in_parallel(week: _WeekSearch, budget: Budget) -> None:
 
     def bound() -> None:
         week.bound_quickly(shared)
+        trips, started = len(week.model.trips), time.monotonic()
         week.relax(shared)
-        has_time = shared.seconds_left > LEAST_PROVING_SECONDS
-        if len(week.model.trips) > (SOME_TRIPS if has_time else FEW_TRIPS):
-            _anneal_and_descend(week, 1, shared.part(0.75) if has_time else shared)
-        elif not week.best.settled:
+        can_branch = shared.seconds_left > LEAST_RELAXATIONS * (time.monotonic() - started)
+        if trips <= (SOME_TRIPS if shared.seconds_left > LEAST_PROVING_SECONDS else FEW_TRIPS):
             week.anneal(shared.part(0.1), 1)
+        elif not can_branch:
+            _anneal_and_descend(week, 1, shared)
+        elif shared.solver != "cbc":
+            week.branch(shared)
         if not week.best.settled:
             week.prove(shared)
 
@@ -257,4 +288,5 @@ def _search_in_parallel(week: _WeekSearch, budget: Budget) -> None:
         finally:
             finished.set()
     for task in tasks:
-        task.result()
+        with suppress(OutOfTime):
+            task.result()

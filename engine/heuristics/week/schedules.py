@@ -4,11 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from engine.heuristics.chains import cooling
 from engine.heuristics.week.kernels.state import NONE, Driving, Schedule
 from engine.heuristics.week.kernels.tours import anneal_tours
-from engine.heuristics.week.timetables import Timetables, annealing_steps
+from engine.heuristics.week.opening_stock import with_opening_stock
+from engine.heuristics.week.timetables import Timetables, batches
 from engine.models.budget import Budget
+from engine.models.week.ledger import plan_from_shipments
 from engine.models.week.plan import Plan, Tour
 
 # Temperatures are shares of the cost of an average truck with one stop.
@@ -54,17 +55,15 @@ def plan_of(timetables: Timetables, driving: Driving, schedule: Schedule) -> Pla
     return timetables.logged_plan(schedule.timetable, work, tours)
 
 
-def annealed_tours(
-    timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...], warmth: float = 1.0
-) -> Plan:
-    """Anneal once from a legal plan. The result may be worse, which lets a search leave a local optimum."""
+def annealed_tours(timetables: Timetables, start: Plan, budget: Budget, seed: tuple[int, ...]) -> Plan:
+    """Anneal once from a legal plan's trips. The result may be worse, which lets a search leave a local optimum."""
     data, work, problem = timetables.data, timetables.work(seed), timetables.problem
     if not len(data.choice):
-        return start
+        return plan_from_shipments(problem, {}, with_opening_stock(problem, Counter()), start.tours)
     driving = driving_of(timetables)
     scale = problem.roads.least_driving()[timetables.sites].mean() * driving.cost_a_minute or 1.0
-    trial, current, best = (schedule_of(timetables, driving, start) for _ in range(3))
-    for batch, heat in cooling(budget, HOT, COLD, MORE_STEPS * annealing_steps(data, budget)):
-        anneal_tours(data, driving, trial, current, best, work, batch, heat * scale * warmth)
-        budget.report(None)
+    best = schedule_of(timetables, driving, start)
+    trial, current = (Schedule(*(table.copy() for table in best)) for _ in range(2))
+    for batch, heat in batches(data, budget, HOT, COLD, MORE_STEPS):
+        anneal_tours(data, driving, trial, current, best, work, batch, heat * scale)
     return plan_of(timetables, driving, best)

@@ -4,8 +4,15 @@ import math
 
 from engine.heuristics.week.kernels.fill import fill
 from engine.heuristics.week.kernels.state import NONE, Data, Tally, Timetable, Work
-from engine.jit.compiling import entry, kernel
+from engine.jit.compiling import by_reference, entry, kernel
 from engine.jit.rng import below, mostly_small, uniform
+
+# The estimate counts only this much of what a site loses, since the units that it frees may be of use elsewhere.
+LOSS_SHARE = 0.7
+# At least this share of the moves with a bad estimate is priced all the same.
+LEAST_CHECKED = 0.02
+# The weight of the latest move in the shares of moves that are taken.
+LEARNING = 0.002
 
 
 @kernel
@@ -154,20 +161,62 @@ def copy_timetable(source: Timetable, target: Timetable) -> None:
             target[day, site] = source[day, site]
 
 
+@kernel
+def _site_change(data: Data, current: Timetable, trial: Timetable, site: int) -> float:
+    """Estimate what a site's new visits add to the cost, as if room and supply had no limit."""
+    fares, loss, before, after = 0.0, 0.0, 0, 0
+    for day in range(1, len(trial)):
+        if current[day, site] != NONE:
+            fares, before = fares - data.trip_cost[site, current[day, site]], day
+        if trial[day, site] != NONE:
+            fares, after = fares + data.trip_cost[site, trial[day, site]], day
+        loss += data.worth[site, before, day] - data.worth[site, after, day]
+    return fares + min(loss, LOSS_SHARE * loss)
+
+
+@kernel
+def _estimate(data: Data, current: Timetable, trial: Timetable) -> float:
+    """Estimate what a move adds to the cost. One that changes nothing gets infinity."""
+    change, has_changed = 0.0, False
+    for site in range(trial.shape[1]):
+        differs = False
+        for day in range(1, len(trial)):
+            differs |= trial[day, site] != current[day, site]
+        if differs:
+            change, has_changed = change + _site_change(data, current, trial, site), True
+    return change if has_changed else math.inf
+
+
 @entry
 def anneal(
     data: Data, trial: Timetable, current: Timetable, best: Timetable, work: Work, steps: int, temperature: float
 ) -> float:
     """Take annealing steps from `current`, keep the cheapest timetable in `best`, and return its cost.
 
-    With no steps, `work` is left holding the fill of `current`.
+    Most moves are too bad to be worth a fill, which a quick estimate shows. It ignores room and supply, so the more
+    often it proves wrong, the more of those moves get a fill. With no steps, `work` is left with the fill of `current`.
     """
-    least, cost = fill(data, best, best, work), fill(data, current, current, work)
+    data, work = by_reference(data), by_reference(work)
+    least, cost, tally = fill(data, best, best, work), fill(data, current, current, work), work.tally
+    if cost < least:
+        copy_timetable(current, best)
+        least = cost
     for _ in range(steps):
         copy_timetable(current, trial)
-        random_move(data, trial, work.tally)
+        random_move(data, trial, tally)
+        allowance, estimate = -temperature * math.log(uniform(tally)), _estimate(data, current, trial)
+        is_doubted = estimate > allowance
+        if estimate == math.inf or (
+            is_doubted and (uniform(tally) - LEAST_CHECKED) * tally.trusted**2 > tally.doubted**2
+        ):
+            continue
         trial_cost = fill(data, trial, trial, work)
-        if trial_cost < cost - temperature * math.log(uniform(work.tally)):
+        is_taken = trial_cost < cost + allowance
+        if is_doubted:
+            tally.doubted += LEARNING * (is_taken - tally.doubted)
+        else:
+            tally.trusted += LEARNING * (is_taken - tally.trusted)
+        if is_taken:
             copy_timetable(trial, current)
             cost = trial_cost
             if cost < least:

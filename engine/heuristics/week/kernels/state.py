@@ -45,11 +45,13 @@ class Lot:
 
 
 class Tally:
-    """The state of the chain's random numbers and of its log."""
+    """The state of the chain's random numbers, its log and its doubts."""
 
     random: int  # The state of the generator in rng.py.
     logged: int  # The number of rows of `Work.log` in use.
     logging: bool  # The fill writes each load to `Work.log`.
+    trusted: float  # The share of the recent moves with a good estimate that were taken.
+    doubted: float  # The same share for the moves that were priced in spite of a bad estimate.
 
 
 class Data(NamedTuple):
@@ -61,6 +63,7 @@ class Data(NamedTuple):
     allowed: NDArray[np.bool_]  # Whether a trip is possible, by day, site and carrier.
     forced: NDArray[np.bool_]  # Whether the planner has fixed the trip, by day and site.
     neighbours: NDArray[np.intp]  # Each site's row holds all the sites, nearest first.
+    worth: NDArray[np.float64]  # The saving with no limit on room or supply, by site, day of the trip and day of use.
     wanted: Structs[Wanted]  # What each need may take before anything is loaded.
     choice: Structs[Choice]  # The fill tries the choices in this order, which is by falling saving.
     lot: Structs[Lot]

@@ -9,7 +9,7 @@ import math
 from engine.heuristics.week.kernels.anneal import copy_timetable, drop, random_move, send_truck
 from engine.heuristics.week.kernels.fill import fill
 from engine.heuristics.week.kernels.state import NONE, Data, Driving, Schedule, Stops, Tally, Work
-from engine.jit.compiling import entry, inlined, kernel
+from engine.jit.compiling import by_reference, entry, inlined, kernel
 from engine.jit.rng import below, mostly_small, uniform
 
 # A new stop passes over each truck this often, since the nearest truck may have no room for its units.
@@ -197,6 +197,7 @@ def anneal_tours(
 
     With no steps, `work` is left holding the fill of `current`.
     """
+    data, work = by_reference(data), by_reference(work)
     least, cost = _cost(data, driving, best, work), _cost(data, driving, current, work)
     for _ in range(steps):
         _copy(current, trial)
