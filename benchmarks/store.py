@@ -77,7 +77,7 @@ def _time_page(page: Page, what: str, address: str, selector: str) -> None:
 
     # The first visit waits for the server's imports, and for its worker to start.
     visit()
-    page.wait_for_timeout(8000)
+    page.wait_for_timeout(5000)
     _time(what, visit)
 
 
@@ -97,10 +97,14 @@ def main() -> None:
             playwright.chromium.launch(executable_path=chromium) as browser,
             driver.running_dashboard({"HEMOPLAN_DATA": data, "PYTHONDONTWRITEBYTECODE": ""}) as url,
         ):
-            page = driver.offline_context(browser, []).new_page()
-            driver.open_as_owner(page, url, Path(data))
-            _time_page(page, "Chromium: the list (target 2 s)", f"{url}/cases", f".st-key-case-{id}")
-            _time_page(page, "Chromium: reload to the plan (target 2 s)", f"{url}/?case={id}", ".st-key-headline")
+            plan = f"{url}/?case={id}", ".st-key-headline"
+            with driver.offline_page_with_cache(browser, []) as page:
+                driver.open_as_owner(page, url, Path(data))
+                _time_page(page, "Chromium: the list (target 2 s)", f"{url}/cases", f".st-key-case-{id}")
+                _time_page(page, "Chromium: reload to the plan (target 2 s)", *plan)
+            with driver.offline_context(browser, []).new_page() as page:
+                driver.open_as_owner(page, url, Path(data))
+                _time_page(page, "Chromium: the same with its cache switched off", *plan)
 
 
 if __name__ == "__main__":

@@ -39,6 +39,8 @@ OPTIONS = {
     "global.disableWidgetStateDuplicationWarning": "true",
     # The welcome message asks an outside service for this computer's address.
     "logger.hideWelcomeMessage": "true",
+    # At "info", each poll that crosses a redraw puts a line on the planner's terminal.
+    "logger.level": "warning",
     "runner.magicEnabled": "false",
     # A full collection after each rerun, and each poll of progress, would take a core from the search.
     "runner.postScriptGC": "false",

@@ -136,9 +136,11 @@ def job_progress(
     job: Job, describe_best: Callable[[float], str] = str, lead: str = "", key: str = "stop", help: str = STOP_HELP
 ) -> None:
     """Draw a progress bar and a Stop button. Only they are redrawn until the job ends; then the whole page is."""
-    if job.ended:
-        st.rerun()
     fraction = job.progress.fraction if job.progress else None
+    is_about_to_end = fraction and job.seconds * (1 - fraction) / fraction < POLL_SECONDS
+    # The answer is then shown as soon as it comes, and not at the next poll.
+    if job.wait(POLL_SECONDS if is_about_to_end else 0):
+        st.rerun()
     bar, button = st.columns(STATUS_WIDTHS, vertical_alignment="center")
     bar.progress(min(max(fraction or 0.0, 0.0), 1.0), escape_markdown(f"{lead} {_status_text(job, describe_best)}"))
     button.button("Stop", key=key, on_click=job.stop, help=help, width="stretch")
@@ -148,7 +150,7 @@ def _status_text(job: Job, describe_best: Callable[[float], str]) -> str:
     if job.stopped_at:
         return "Stopping…"
     if job.state == "queued" and not shared_pool().ready:
-        return f"Getting ready ({job.seconds:.0f} s). The very first start takes up to half a minute."
+        return f"Getting the search ready ({job.seconds:.0f} s). The very first start takes about half a minute."
     if job.state == "queued" and job.seconds > 1:
         return f"Waiting for another calculation to finish. Place in the queue: {shared_pool().ahead_of(job) + 1}."
     if job.progress is None:

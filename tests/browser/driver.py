@@ -8,12 +8,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, BrowserContext, Page, Playwright, Route, ViewportSize
+from playwright.sync_api import Browser, BrowserContext, Error, Page, Playwright, Route, ViewportSize
 
 ROOT = Path(__file__).parents[2]
 LAPTOP = ViewportSize(width=1440, height=900)
@@ -32,10 +32,16 @@ def free_port() -> int:
 
 
 @contextmanager
-def running_dashboard(environment: Mapping[str, str] | None = None, port: int | None = None) -> Iterator[str]:
-    """Start the dashboard as a planner would, and give its address. Its data folder is new, unless one is named."""
+def running_dashboard(
+    environment: Mapping[str, str] | None = None, port: int | None = None, prelude: str = ""
+) -> Iterator[str]:
+    """Start the dashboard as a planner would, and give its address. Its data folder is new, unless one is named.
+
+    `prelude` is Python code to run in the server first.
+    """
     port = port or free_port()
-    command = [sys.executable, "-m", "dashboard.launch", "--port", str(port), "--no-browser"]
+    start = ["-c", f"{prelude}\nfrom dashboard.launch import main; main()"] if prelude else ["-m", "dashboard.launch"]
+    command = [sys.executable, *start, "--port", str(port), "--no-browser"]
     with tempfile.TemporaryDirectory() as data:
         server = subprocess.Popen(command, cwd=ROOT, env={**os.environ, "HEMOPLAN_DATA": data, **(environment or {})})
         try:
@@ -72,13 +78,34 @@ def offline_context(browser: Browser, blocked: list[str], **options: Any) -> Bro
         blocked.append(route.request.url)
         route.abort()
 
-    def is_outside(url: str) -> bool:
-        parts = urlsplit(url)
-        return parts.scheme not in ("file", "data", "blob") and parts.hostname != "127.0.0.1"
-
     context = browser.new_context(viewport=LAPTOP, **options)
     context.route(is_outside, refuse)
     return context
+
+
+def offline_page_with_cache(browser: Browser, blocked: list[str]) -> Page:
+    """A page that reaches only this computer, yet keeps the browser's cache, which Playwright's routes switch off."""
+    page = browser.new_page(viewport=LAPTOP)
+    session = page.context.new_cdp_session(page)
+
+    def decide(paused: dict[str, Any]) -> None:
+        request = {"requestId": paused["requestId"]}
+        # A reload may have dropped the request meanwhile.
+        with suppress(Error):
+            if is_outside(url := paused["request"]["url"]):
+                blocked.append(url)
+                session.send("Fetch.failRequest", {**request, "errorReason": "Aborted"})
+            else:
+                session.send("Fetch.continueRequest", request)
+
+    session.on("Fetch.requestPaused", decide)
+    session.send("Fetch.enable")
+    return page
+
+
+def is_outside(url: str) -> bool:
+    parts = urlsplit(url)
+    return parts.scheme not in ("file", "data", "blob") and parts.hostname != "127.0.0.1"
 
 
 def await_plan(page: Page) -> None:
