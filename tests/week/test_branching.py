@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+import engine
 from engine.case.tables import Supply
 from engine.formulations.week.branching import Tree
 from engine.formulations.week.model import WeekModel
@@ -33,6 +34,15 @@ def test_the_bounds_rise_to_the_optimum_and_never_pass_it(seed):
     bounds, optimum = list(tree_of(case, Budget()).bounds(lambda: math.inf)), age_indexed_optimum(case)
     assert bounds == sorted(bounds)
     assert 0.999 * optimum <= bounds[-1] <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(201, 207))
+def test_auto_proves_a_plan_by_branching_whichever_thread_is_first(monkeypatch, seed):
+    for name in ("FEW_TRIPS", "SOME_TRIPS", "LEAST_RELAXATIONS"):
+        monkeypatch.setattr(f"engine.heuristics.week.methods.{name}", 0)
+    case = with_distinct_opening_stock(random_week(seed))
+    result = engine.solve("week", case, time_limit=3600)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(age_indexed_optimum(case), rel=1e-4))
 
 
 def test_a_solve_that_pauses_after_every_iteration_gives_the_same_bound(monkeypatch):

@@ -16,6 +16,8 @@ from engine.models.week.roads import Stops
 WEIGHTS = np.array([1, 0.1, 0.01])
 # How much room the units of those days are given on the truck.
 ROOM_WEIGHTS = np.array([1, 1, 0.5])
+# A day gets no more trucks once this many that looked best have proved not to pay.
+MOST_MISSES = 20
 
 
 def greedy_trips(timetables: Timetables) -> Plan:
@@ -51,8 +53,9 @@ class _Day:
         self.may_stop[[site for stops in forced for site in stops]] = False
         for stops in forced:
             self._send(self._grown(stops))
-        first_costs = self._stop_costs(())[0]
-        while len(self.tours) < self.problem.trucks(self.day):
+        # The stops of a tour share the way to the first.
+        first_costs, misses = self._stop_costs(())[0] / self.problem.roads.max_stops, 0
+        while len(self.tours) < self.problem.trucks(self.day) and misses < MOST_MISSES:
             share = np.minimum(1, np.maximum(self.capacity - self.due, 0) / np.maximum(self.guests_due, 1))
             saved = self.worth + share * self.guests_gain
             gains = np.where(self.may_stop & (saved > 1e-6), saved - first_costs, -math.inf)
@@ -61,6 +64,8 @@ class _Day:
             first_costs[first] = math.inf
             if self._gain(stops := self._grown((first,))) > 0:
                 self._send(stops)
+            else:
+                misses += 1
 
     def _stop_costs(self, stops: Stops) -> Matrix:
         """Return the cost of one more stop, by position and site. It is infinite where that is not possible."""

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +64,7 @@ class Timetables:
         np.add.at(worth.transpose(0, 2, 1), (self._site, self._day), self._unit_worth * wanted.units[:, None])
         trip_cost, allowed, forced = self._trip_arrays()
         minutes = problem.travel.minutes[np.ix_(self.sites, self.sites)]
+        in_turn: Any = np.take(choice[:], self._turns)
         self.data = Data(
             capacity=int(min(problem.capacity, wanted.units.sum())),
             trucks=np.array([problem.trucks(day) * problem.roads.max_stops for day in (0, *problem.days)], dtype=float),
@@ -72,7 +74,7 @@ class Timetables:
             neighbours=np.ascontiguousarray(np.argsort(minutes.T, axis=1, kind="stable")),
             worth=worth,
             wanted=wanted,
-            choice=choice[:][self._turns],
+            choice=in_turn,
             lot=lot,
             usable=usable,
         )
@@ -108,7 +110,8 @@ class Timetables:
 
         Both are by the site's position in the case, and by day. Later needs get no loads.
         """
-        data, work = self.data._replace(choice=self.data.choice[:][self.data.choice.day < day + days]), self.work(0)
+        soon: Any = np.compress(self.data.choice.day < day + days, self.data.choice[:])
+        data, work = self.data._replace(choice=soon), self.work(0)
         anneal(data, timetable, timetable, timetable, work, 0, 1.0)
         needs = np.flatnonzero((day <= self._day) & (self._day < day + days) & (self._unit_worth[:, day] > 0))
         cells = np.array(self.sites, np.intp)[self._site[needs]], self._day[needs] - day
@@ -125,23 +128,23 @@ class Timetables:
 
     def logged_plan(self, timetable: Timetable, work: Work, tours: Iterable[Tour] = ()) -> Plan:
         """Return the plan with the loads that a fill of the timetable has written to its log."""
-        shipments, sent = Counter[Shipment](), Counter[Choice]()
-        log, trips = work.log[: work.tally.logged].copy(), self._trips(timetable)
-        columns, log[:, 0] = self.data.choice.site[log[:, 0]], self._turns[log[:, 0]]
-        shelves = [[[batch.expiry, self.problem.arrivals[day, batch]] for day, batch in lots] for lots in self._lots]
-        # Rows in the order of their trips make the later sorting of a large plan much quicker.
-        for number, lot, day, wanted, column in np.c_[log, columns][
-            np.lexsort((log[:, 1], columns, log[:, 2]))
-        ].tolist():
-            choice, shelf = self._choices[number], shelves[lot]
-            sent[choice] = sent.get(choice, 0) + wanted
+        number, lot, day, units = work.log[: work.tally.logged].T
+        choice, trips, shipments = self.data.choice, self._trips(timetable), Counter[Shipment]()
+        shelves: list[Any] = [[[each[1], self.problem.arrivals[each]] for each in lots] for lots in self._lots]
+        # Shipments and choices that are nearly in order make the later sorting of a large plan much quicker.
+        loads = np.c_[day, choice.site[number], lot, units]
+        for on, column, shelf, wanted in loads[np.lexsort(loads.T[::-1])].tolist():
             while wanted:
-                expiry, left = shelf[0]
-                shipment, units = Shipment(trips[day, column], choice.product, expiry), min(wanted, left)
-                shipments[shipment] = shipments.get(shipment, 0) + units
-                shelf[0][1], wanted = left - units, wanted - units
-                if units == left:
-                    del shelf[0]
+                batch, left = oldest = shelves[shelf][0]
+                shipment, taken = Shipment(trips[on, column], batch.product, batch.expiry), min(wanted, left)
+                shipments[shipment] = shipments.get(shipment, 0) + taken
+                oldest[1], wanted = left - taken, wanted - taken
+                if taken == left:
+                    del shelves[shelf][0]
+        totals = np.bincount(number, units, len(choice)).astype(int)
+        order = np.lexsort((choice.first, choice.site, choice.day))
+        pairs = zip(self._turns[order].tolist(), totals[order].tolist(), strict=True)
+        sent = Counter({self._choices[turn]: total for turn, total in pairs if total})
         return plan_from_shipments(self.problem, shipments, with_opening_stock(self.problem, sent), tours)
 
     def _cell(self, trip: Trip) -> tuple[int, int, int]:
