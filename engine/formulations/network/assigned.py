@@ -63,7 +63,7 @@ class AssignedModel:
             trips = (ways + ways.T)[pairs.hospital, pairs.bank]
             yield Link(self.van_km, np.where(np.isfinite(trips), trips, 0) * loads)
         if math.isfinite(self.truck_size) and trucks.holds:
-            yield self._for_truck_loads(banks.trucks, 1.0 * trucks.is_stop)
+            yield self._for_truck_loads(banks.trucks, trucks.is_stop.astype(float))
             yield self._for_truck_loads(trucks.km, trucks.trips)
 
     def cuts(self, used: Numbers, budget: Budget) -> Iterator[Link]:
@@ -103,7 +103,7 @@ class AssignedModel:
         ends = self._values(trucks.to_centre) + self._values(edges.halves) + 2 * self._values(trucks.full_loads)
         for sites in _overloaded_sets(edges.matrix(), ends - 2 * loads, list(_positive(holds))):
             visits = self._tours_into(edges, sites) + pulp.lpSum(trucks.full_loads.get(site, 0) for site in sites)
-            yield self._for_truck_loads(visits, 1.0 * (self._flags(sites) & trucks.is_stop))
+            yield self._for_truck_loads(visits, (self._flags(sites) & trucks.is_stop).astype(float))
 
     def _truck_ways(self, edges: Edges, shares: Numbers, budget: Budget) -> Iterator[Link]:
         trucks, pairs, sink = self.trucks, self.pairs, len(shares)

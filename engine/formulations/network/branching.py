@@ -15,12 +15,12 @@ from engine.models.budget import Budget
 from engine.models.network.problem import NetworkProblem
 from engine.models.siting import Numbers
 
-STEPS_BETWEEN_CUTS = 4
+STEPS_BETWEEN_CUTS = 5
 # Cuts are added while the bound trails the master's objective by up to the first share. The share shrinks to the
 # second as time runs out, so that the bound has caught up by the deadline.
-LOOSEST_LAG, TIGHTEST_LAG = 0.03, 1e-4
+LOOSEST_LAG, TIGHTEST_LAG = 0.04, 1e-4
 # A node gets no more cuts once this many rounds together have gained less than this share.
-IDLE_ROUNDS, LEAST_GAIN = 3, 4e-4
+IDLE_ROUNDS, LEAST_GAIN = 3, 5e-4
 MOST_COUNTED_STEPS = 500
 
 
@@ -75,7 +75,7 @@ class _Tree:
     def _steps(self) -> Iterator[None]:
         """Step the master until cuts gain little and the bound has caught up with the objective."""
         master, since_cuts, is_cutting = self.master, 0, True
-        objectives: list[float] = []
+        bounds: list[float] = []
         while True:
             master.step(self.budget)
             yield
@@ -87,15 +87,15 @@ class _Tree:
             if has_caught_up and not is_cutting:
                 return
             if is_cutting and (has_caught_up or (since_cuts >= STEPS_BETWEEN_CUTS and lag <= self._allowed_lag())):
-                objectives.append(master.objective)
-                gain = objectives[-1] - objectives[-IDLE_ROUNDS - 1] if len(objectives) > IDLE_ROUNDS else math.inf
-                is_tailing = lag <= 10 * LEAST_GAIN and gain <= LEAST_GAIN * abs(master.objective)
+                bounds.append(master.bound)
+                gain = bounds[-1] - bounds[-IDLE_ROUNDS - 1] if len(bounds) > IDLE_ROUNDS else math.inf
+                is_tailing = lag <= 3 * LEAST_GAIN and gain <= LEAST_GAIN * abs(master.objective)
                 added = 0 if is_tailing else master.add_cuts(self.model.cuts(master.read(), self.budget))
                 since_cuts, is_cutting = 0, not (is_tailing or (has_caught_up and not added))
 
     def _allowed_lag(self) -> float:
         if self.budget.iterations is not None or math.isinf(self.seconds):
-            return LOOSEST_LAG / 3
+            return LOOSEST_LAG / 4
         return LOOSEST_LAG * (self.budget.seconds_left / self.seconds) ** 2
 
     def _children(self, node: Node) -> list[Node]:

@@ -29,10 +29,10 @@ def solve(problem: NetworkProblem, budget: Budget, starts: Sequence[Plan]) -> Ou
     best = Incumbent(partial(evaluate, problem), budget, starts)
     is_small = len(problem) <= MOST_SITES_FOR_A_PROOF
     if len(problem) <= MOST_SITES_FOR_A_BOUND and not budget.spent:
-        if is_small or best.plan is None or problem.may_serve.sum() > MOST_PAIRS or len(problem) > MOST_SITES_TO_ASSIGN:
-            raise_pooled_bound(problem, best, budget.part(0.3) if is_small else budget)
-        else:
+        if not is_small and best.plan and _fits_the_assigned_model(problem):
             _raise_both_bounds(problem, best, budget)
+        else:
+            raise_pooled_bound(problem, best, budget.part(0.3) if is_small else budget)
     if is_small and not best.settled and not budget.spent:
         _prove(problem, best, budget)
     return best.outcome()
@@ -46,6 +46,10 @@ def raise_pooled_bound(problem: NetworkProblem, best: Incumbent[Plan], budget: B
         best.raise_bound(solved.bound)
         if best.settled:
             break
+
+
+def _fits_the_assigned_model(problem: NetworkProblem) -> bool:
+    return len(problem) <= MOST_SITES_TO_ASSIGN and int(problem.may_serve.sum()) <= MOST_PAIRS
 
 
 def _raise_assigned_bound(problem: NetworkProblem, best: Incumbent[Plan], budget: Budget) -> None:

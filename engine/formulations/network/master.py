@@ -7,6 +7,7 @@ and holds for any prices at all, so it may be taken at any round and does not re
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -23,12 +24,12 @@ from engine.models.budget import Budget
 from engine.models.siting import Numbers
 
 # Catchments are priced at this blend of the best prices so far with the master's, which swing widely (Wentges 1997).
-SMOOTHING = 0.8
+SMOOTHING = 0.85
 MOST_NEW_CATCHMENTS, MOST_NEW_VARIABLES = 20, 150
 MOST_IDLE_SOLVES = 10
 PENALTY_GROWTH = 1.05
 SECONDS_BETWEEN_LOOKS = 1.0
-RAY_DISTANCES = (1e3, 1e5, 1e7)
+RAY_DISTANCES = (1e3, 1e5, 1e7, 1e9, 1e11)
 Status = highspy.HighsModelStatus
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 TOLERANCE = 1e-6
@@ -67,7 +68,8 @@ class Master:
         self._lowest = self._highest = self._prices = self._row_idle = self._idle = self._solution = none
         self.bound, self.objective, self.is_solved = -math.inf, math.inf, False
         nothing = Arrays([], none, arrays.constant, none, none, none > 0, sparse.csr_array((0, 0)), none, none)
-        self.highs = highs_model(nothing)
+        # HiGHS's stubs leave out the calls for its basis and its ray.
+        self.highs: Any = highs_model(nothing)
         self.highs.setOptionValue("presolve", "off")
 
         units = self._units.tocsr()
@@ -101,8 +103,12 @@ class Master:
     def step(self, budget: Budget) -> None:
         """Solve, raise the bound and add better columns."""
         status = self._solve(budget)
-        # A new cut or limit may need a variable that was dropped.
-        if status == Status.kInfeasible and self._restore_variables():
+        if status not in (Status.kOptimal, Status.kTimeLimit):
+            # A new cut or limit may need a variable that was dropped, and an old basis may have lost its accuracy.
+            self._restore_variables()
+            if status != Status.kInfeasible:
+                self.highs.clearSolver()
+            self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
             status = self._solve(budget)
         self.is_solved = status == Status.kOptimal
         if status == Status.kInfeasible:
@@ -226,10 +232,8 @@ class Master:
             idle = np.where(np.isinf(highest), LASTING, 0)
             self._add_columns(self._units[:, chosen], self.arrays.costs[chosen], highest, idle)
 
-    def _restore_variables(self) -> bool:
-        """Put every variable in the master, and return whether any was missing."""
-        self._add_variables(absent := np.flatnonzero(self._is_absent()))
-        return bool(len(absent))
+    def _restore_variables(self) -> None:
+        self._add_variables(np.flatnonzero(self._is_absent()))
 
     def _drop_idle(self) -> None:
         if (self._idle > 2 * MOST_IDLE_SOLVES).any():

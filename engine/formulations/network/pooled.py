@@ -118,6 +118,8 @@ class PooledTrucks:
         if math.isfinite(capacity):
             untrucked = weighted((banks.room[s], banks.holds(s)) for s in np.flatnonzero(~supply.by_truck).tolist())
             model.require(capacity * banks.trucks + untrucked >= problem.demand.sum())
+            least_trucked = problem.demand.sum() - banks.room[~supply.by_truck].sum()
+            model.require(banks.trucks >= math.ceil(least_trucked / capacity - 1e-6))
             # A tour is no shorter than the round trips of its units, averaged over a full load.
             nearest = np.where(problem.may_serve, trips, np.inf).min(axis=1)
             model.require(km >= float(problem.demand @ np.where(np.isfinite(nearest), nearest, 0)) / capacity)
