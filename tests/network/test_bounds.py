@@ -37,13 +37,20 @@ def assigned_bound(case, ceiling=1e6):
 
 
 def loaded_case(seed):
-    """Loads bind, some roads have no length, and some hospitals have no demand or no deviation."""
+    """Loads bind and driving is dear. Some roads have no length one way, and some hospitals no demand or deviation.
+
+    The limits that the bounds ignore are mostly off, as their slack would hide a bound that is too high.
+    """
     rng, case = random.Random(f"loaded {seed}"), working_case(seed) if seed % 3 else random_case(seed)
     km = case.distances.copy()
-    for _ in range(rng.randint(0, 4)):
+    for _ in range(rng.randint(0, 10)):
         km[rng.randrange(len(km)), rng.randrange(len(km))] = 0
-    settings = case.settings | {"van_capacity": rng.uniform(60, 100) / case.settings["runs_per_week"]}
+    settings = case.settings | {"van_capacity": rng.uniform(45, 80) / case.settings["runs_per_week"]}
     settings |= {"truck_capacity": rng.uniform(60, 130), "holding_cost": rng.uniform(3, 30)}
+    settings |= {"van_cost_per_km": rng.uniform(0, 3), "truck_cost_per_km": rng.uniform(0, 20)}
+    if rng.random() < 0.8:
+        settings |= {"max_route_minutes": None, "max_truck_minutes": None}
+        case = replace(case, sites=tuple(replace(site, weekly_supply=None) for site in case.sites))
     sites = [
         replace(site, **{rng.choice(["demand", "demand_sd"]): 0})
         if site.role == "hospital" and not case.demand and rng.random() < 0.15
@@ -60,7 +67,7 @@ def leave_out_edges(monkeypatch):
     monkeypatch.setattr("engine.formulations.network.pooled.FEWEST_NEIGHBOURS", 2)
 
 
-DRAWS = {random_case: range(100, 180), working_case: range(100, 160), loaded_case: range(40)}
+DRAWS = {random_case: range(100, 180), working_case: range(100, 160), loaded_case: range(60)}
 
 
 @pytest.mark.parametrize(("draw", "seed"), [(draw, seed) for draw, seeds in DRAWS.items() for seed in seeds])
@@ -136,6 +143,14 @@ def test_a_way_round_by_a_road_of_no_length_shortens_a_vans_tour():
     km = np.array([[0, 1, 50], [50, 0, 0], [1, 50, 0]], dtype=float)
     case = chain(3, van_cost_per_km=1, runs_per_week=1, van_capacity=20, max_banks=1).with_site("h0", bank=True)
     assert assigned_bound(replace(case, distances=km)) <= 10 * math.sqrt(3) + 2 + 1e-6
+
+
+def test_a_road_that_is_short_only_one_way_does_not_force_a_second_bank():
+    # The van drives 0 km out and 10 back, and the edges alone count that as 0.
+    case = chain(2, van_cost_per_km=0.1, runs_per_week=1, van_capacity=10)
+    case = replace(case, distances=np.array([[0, 0], [10, 0]], dtype=float))
+    optimum = 10 * math.sqrt(2) + 1
+    assert assigned_bound(case) == pytest.approx(optimum)
 
 
 @pytest.mark.slow

@@ -45,7 +45,8 @@ class AssignedModel:
         self.pairs = Catchments(banks)
         self.van_size = tolerant(problem.van_weekly_capacity)
         self.truck_size = tolerant(limit(problem.settings.truck_capacity))
-        self.van_km = self.vans.length(problem.travel.km)
+        # Edges count a road's shorter direction and half-edges count less still, so the vans may drive further.
+        self.van_km = self.vans.length(problem.travel.km) + self.model.variable()
         stock = problem.holding_cost * problem.safety_factor * np.sqrt(problem.product_variance).sum(axis=1)
         alone = stock + unit_costs(banks) * problem.demand
         at_lone_sites = weighted((alone[site], lone) for site, lone in banks.lone.items())
