@@ -11,15 +11,19 @@ import pytest
 from engine import solve
 from engine.case.case import Case
 from engine.case.tables import Site
-from engine.formulations.model import Model
+from engine.formulations.model import Model, value_of
+from engine.formulations.network.assigned import AssignedModel
 from engine.formulations.network.banks import Banks
 from engine.formulations.network.branching import assigned_bounds
 from engine.formulations.network.catchments import Catchments
 from engine.formulations.network.exact import raise_pooled_bound
+from engine.formulations.network.master import Master
 from engine.models.budget import Budget
+from engine.models.network.evaluate import evaluate
 from engine.models.network.infeasibility import infeasibility_proofs
 from engine.models.network.problem import network_problem
 from engine.models.outcome import Incumbent
+from engine.studies.network import METHODS
 from tests.network.brute_force import BruteForce, random_case, working_case
 from tests.network.line import line
 
@@ -36,12 +40,12 @@ def assigned_bound(case, ceiling=1e6):
     return max(assigned_bounds(network_problem(case), Budget(iterations=200), ceiling), default=-math.inf)
 
 
-def loaded_case(seed):
+def loaded_case(seed, hospitals=4):
     """Loads bind and driving is dear. Some roads have no length one way, and some hospitals no demand or deviation.
 
     The limits that the bounds ignore are mostly off, as their slack would hide a bound that is too high.
     """
-    rng, case = random.Random(f"loaded {seed}"), working_case(seed) if seed % 3 else random_case(seed)
+    rng, case = random.Random(f"loaded {seed}"), (working_case if seed % 3 else random_case)(seed, hospitals)
     km = case.distances.copy()
     for _ in range(rng.randint(0, 10)):
         km[rng.randrange(len(km)), rng.randrange(len(km))] = 0
@@ -79,6 +83,55 @@ def test_neither_bound_is_ever_above_the_optimum(draw, seed, monkeypatch):
     if math.isfinite(optimum := BruteForce(case).optimum()):
         assert pooled_bound(case) <= optimum * (1 + 1e-7)
         assert assigned_bound(case, 2 * optimum) <= optimum * (1 + 1e-7)
+
+
+def put_plan(model, plan, evaluation):
+    """Give the assigned model's variables the values of a plan, and return the pairs that the plan uses."""
+    problem, banks, trucks = model.problem, model.banks, model.trucks
+    for variable in model.model.made_variables:
+        variable.varValue = 0
+    for bank in {*plan.banks, *(tour.base for tour in plan.vans)}:
+        if vans := sum(tour.base == bank for tour in plan.vans):
+            banks.hub[bank].varValue, banks.vans[bank].varValue = 1, vans
+        elif not problem.is_centre[bank]:
+            banks.lone[bank].varValue = 1
+    for edges, tours in ((model.vans, plan.vans), (trucks.edges, plan.trucks)):
+        for i, j in (leg for tour in tours for leg in tour.legs):
+            if edges is trucks.edges and problem.is_centre[[i, j]].any():
+                trucks.to_centre[j if problem.is_centre[i] else i].varValue += 1
+                continue
+            for variable in [edges.at[i][j]] if j in edges.at[i] else [edges.halves[i], edges.halves[j]]:
+                variable.varValue += 1
+    for route in (route for route in evaluation.lists["routes"] if route["kind"] == "full_load"):
+        trucks.full_loads[problem.case.index[route["stops"][0]]].varValue += 1
+    banks.trucks.varValue, trucks.km.varValue = evaluation.figures["trucks"], evaluation.figures["truck_km"]
+    model.uncounted_km.varValue = evaluation.figures["van_km"] - value_of(model.van_km)
+    used = {(stop, tour.base) for tour in plan.vans for stop in tour.stops}
+    return np.array([pair in used for pair in zip(model.pairs.hospital, model.pairs.bank, strict=True)])
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
+def test_no_row_or_cut_of_the_assigned_model_rules_out_a_legal_plan(seed, monkeypatch):
+    # A bound on a small case has slack, which can hide a wrong row. This check has none.
+    if seed % 2:
+        leave_out_edges(monkeypatch)
+    problem, budget = network_problem(loaded_case(seed, hospitals=9)), Budget(iterations=1000)
+    plan = None if list(infeasibility_proofs(problem)) else METHODS["search"](problem, budget).plan
+    if not plan or (evaluation := evaluate(problem, plan)).broken:
+        return
+    model = AssignedModel(problem)
+    links = list(model.links())
+    master = Master(model.banks, model.pairs, links, [])
+    for _ in range(25):
+        master.step(budget)
+        master.add_cuts(cuts := list(model.cuts(master.read(), budget)))
+        links += cuts
+    used = put_plan(model, plan, evaluation)
+    assert model.uncounted_km.varValue >= -1e-6
+    assert all(row.valid(1e-6) for row in model.model.constraints())
+    assert all(value_of(link.term) >= link.weights @ used - 1e-6 for link in links)
+    assert master.bound <= evaluation.objective * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -46,7 +46,8 @@ class AssignedModel:
         self.van_size = tolerant(problem.van_weekly_capacity)
         self.truck_size = tolerant(limit(problem.settings.truck_capacity))
         # Edges count a road's shorter direction and half-edges count less still, so the vans may drive further.
-        self.van_km = self.vans.length(problem.travel.km) + self.model.variable()
+        self.uncounted_km = self.model.variable()
+        self.van_km = self.vans.length(problem.travel.km) + self.uncounted_km
         stock = problem.holding_cost * problem.safety_factor * np.sqrt(problem.product_variance).sum(axis=1)
         alone = stock + unit_costs(banks) * problem.demand
         at_lone_sites = weighted((alone[site], lone) for site, lone in banks.lone.items())

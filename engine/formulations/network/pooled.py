@@ -85,7 +85,10 @@ class Edges:
 
 
 class PooledTrucks:
-    """This is the trucks' part of the relaxation. `cost` covers their km and the emergency trips to their stops."""
+    """This is the trucks' part of the relaxation. `cost` covers their km and the emergency trips to their stops.
+
+    `with_edges` gives the trucks edges even when there is one centre and no shift.
+    """
 
     def __init__(self, banks: Banks, most_edges: int, *, with_edges: bool = False) -> None:
         self.banks, self.model, self.problem, self.supply = banks, banks.model, banks.problem, banks.supply
