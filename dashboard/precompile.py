@@ -3,6 +3,7 @@
 python -m dashboard.precompile
 """
 
+import logging
 import multiprocessing
 import signal
 import sys
@@ -20,6 +21,8 @@ def compile_the_rest() -> None:
     """Compile the check of the service level, and import the page's libraries, of which uv stores no bytecode."""
     from engine.analysis.risk.simulation import check_promise
 
+    # Streamlit would warn on the planner's terminal that no page is running.
+    logging.disable(logging.WARNING)
     for module in ("streamlit.web.cli", "dashboard.widgets.study", "dashboard.widgets.promise"):
         import_module(module)
     if plan := stored_plan(Workspace().case):
