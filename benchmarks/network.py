@@ -1,15 +1,17 @@
 """The network study's speed and quality: python -m benchmarks.network PART --data FOLDER."""
 
+import math
 import statistics
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import groupby, product
 from pathlib import Path
 
-from benchmarks import libraries, ozkok
+from benchmarks import generated, libraries, ozkok
 from benchmarks.memory import watching_memory
 from benchmarks.tables import above, best_known_case, row, run_parts, solve_until
 from engine import read_case, sample_case, solve
+from engine.formulations.network.exact import raise_pooled_bound
 from engine.heuristics.chains import cores
 from engine.heuristics.routing.chain import Chain, first_plan, scale_of
 from engine.heuristics.routing.search import COLD, HOT
@@ -27,6 +29,50 @@ def istanbul(_: Path) -> None:
         result = solve("network", sample_case(), time_limit=10, seed=seed)
         today = result.today and result.today.objective
         row(seed, result.objective, above(result.objective, ISTANBUL_BEST_KNOWN), today, result.seconds)
+
+
+def quick(data: Path) -> None:
+    """Solve both Istanbul cases for 1 s, as a slider does, on each of ten seeds."""
+    row("case", "median % above best known", "worst")
+    solve("network", sample_case(), iterations=1)
+    for name in ("istanbul", "istanbul-working"):
+        case, best = read_case(data / "cases" / name), best_known_case(data, name)
+        gaps = [above(solve("network", case, time_limit=1, seed=seed).objective, best) for seed in range(10)]
+        row(name, statistics.median(gaps), max(gaps))
+
+
+def bound(_: Path) -> None:
+    """Bound the sample for 60 s, and give each solver alone the same time on the pooled model."""
+    row("method", "bound, % below best known")
+    row("exact", -above(solve("network", sample_case(), method="exact", time_limit=60).bound, ISTANBUL_BEST_KNOWN))
+    budgets = [Budget(deadline=time.monotonic() + 60, solver=solver) for solver in ("cbc", "highs")]
+
+    def pooled(budget: Budget) -> float:
+        best = Incumbent(None, budget, ())
+        raise_pooled_bound(network_problem(sample_case()), best, budget)
+        return best.bound
+
+    with ThreadPoolExecutor() as threads:
+        for budget, value in zip(budgets, threads.map(pooled, budgets), strict=True):
+            row(budget.solver, -above(value, ISTANBUL_BEST_KNOWN))
+
+
+def loose(_: Path) -> None:
+    """Solve generated cases with no limit on a depot for 20 s on each of three seeds."""
+    row("case", "best cost", "worst seed, % above it")
+    for size in ((100, 20, 0), (150, 10, 5), (150, 20, 3), (200, 10, 5), (200, 20, 0)):
+        case = generated.loose_depots(*size, seed=0)
+        costs = [solve("network", case, time_limit=20, seed=seed).objective or math.inf for seed in range(3)]
+        row(case.name, min(costs), above(max(costs), min(costs)))
+
+
+def country(_: Path) -> None:
+    """Solve 5,000 hospitals and 20 centres under the working rules for 120 s, and then afresh for 20 minutes."""
+    row("limit, s", "cost", "today", "seconds", "peak MB")
+    for seconds in (120, 1200):
+        with watching_memory() as peak:
+            result = solve("network", generated.country(5000, 20), time_limit=seconds)
+        row(seconds, result.objective, result.today and result.today.objective, result.seconds, peak.megabytes)
 
 
 def ten_hospitals(_: Path) -> None:
@@ -155,5 +201,6 @@ def cvrp(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    own_cases = (istanbul, working, ten_hospitals, paper, published, exact, regions, iteration)
-    run_parts(__doc__, {part.__name__: part for part in (*own_cases, prins, barreto, nguyen, cvrp, cordeau)})
+    samples = (istanbul, quick, bound, working, ten_hospitals, paper, published, exact)
+    others = (regions, loose, country, iteration, prins, barreto, nguyen, cvrp, cordeau)
+    run_parts(__doc__, {part.__name__: part for part in (*samples, *others)})

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -42,6 +43,11 @@ class Plan:
     trucks: tuple[Tour, ...] = ()
     freight: tuple[Tour, ...] = ()
     """One trip, from its centre, for each remote site that is supplied by air, rail or courier."""
+
+    @cached_property
+    def van_bases(self) -> frozenset[int]:
+        """The banks that run vans."""
+        return frozenset(tour.base for tour in self.vans)
 
     def tidied(self) -> "Plan":
         """Return the same plan in a fixed order, so that equal plans compare equal."""

@@ -37,8 +37,7 @@ def plans_of(case: Case, evaluation: Evaluation | None) -> list[Plan]:
         return []
     plan = plan_from_records(case, evaluation.lists, strict=False)
     # In a changed case a centre may have lost all its stops, and the models know it as a bank only by its vans.
-    bases = {tour.base for tour in plan.vans}
-    return [replace(plan, banks=tuple(b for b in plan.banks if b in bases or case.sites[b].role != "centre"))]
+    return [replace(plan, banks=tuple(b for b in plan.banks if b in plan.van_bases or case.sites[b].role != "centre"))]
 
 
 @dataclass(frozen=True)

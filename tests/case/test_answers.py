@@ -73,7 +73,7 @@ def test_a_failed_formula_is_not_a_silent_blank(kind):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("id,x,y\n" + "a,1,2\n" * 6000, "the most is 5,000"), ("a\n" * 1_001_000, "over 1,000,000 rows")],
+    [("id,x,y\n" + "a,1,2\n" * 6000, "the most is 5,100"), ("a\n" * 1_001_000, "over 1,000,000 rows")],
     ids=["sites", "rows"],
 )
 def test_limits(draft, text, words):

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,10 +33,10 @@ class Candidate:
     banks: int
     """How many count towards the limits on banks."""
 
-    @property
-    def van_bases(self) -> frozenset[int]:
-        """The banks that run vans."""
-        return frozenset(tour.base for tour in self.plan.vans)
+    @cached_property
+    def legs(self) -> frozenset[tuple[int, int]]:
+        """The pairs of sites that a van or a truck drives between, in either direction."""
+        return frozenset((min(leg), max(leg)) for tour in (*self.plan.vans, *self.plan.trucks) for leg in tour.legs)
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -55,7 +56,7 @@ class Chain:
         self.run(1, 0.0)
         if start and start.vans:
             # Closing a large bank is many steps' work, and seldom pays once the banks have been chosen.
-            bank_size = len(instance.data.hospitals) / len({tour.base for tour in start.vans})
+            bank_size = len(instance.data.hospitals) / len(start.van_bases)
             self.work.control.relocate_odds *= min(1.0, 12 / bank_size)
 
     def run(self, steps: int, temperature: float) -> None:
@@ -179,7 +180,7 @@ def _new_work(instance: Instance, seed: Any, scale: float) -> Work:
 def _usable_part(instance: Instance, plan: Plan) -> tuple[Any, Any]:
     """The banks and visits of a plan that this instance's locks and reach allow, as `load` takes them."""
     data = instance.data
-    plan = _renumbered(plan, np.argsort(instance.order).tolist())
+    plan = _renumbered(plan, instance.number.tolist())
     may_open = data.site.may_run_vans | data.may_serve.diagonal()
     banks = {bank for bank in plan.banks if may_open[bank]} | set(np.flatnonzero(data.site.must_open).tolist())
     visits: list[tuple[int, int, int]] = []

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.heuristics.routing.kernels.state import NONE, Data, Limits, Link, Site
+from engine.heuristics.routing.kernels.state import NONE, Data, Integers, Limits, Link, Site
 from engine.jit.structs import structs
 from engine.models.siting import Flags, Numbers, Siting
 
@@ -28,6 +29,11 @@ class Instance:
     unavoidable: float
     """Cost that every plan pays, which must not set the temperature."""
     trucks_only: bool = False
+
+    @cached_property
+    def number(self) -> Integers:
+        """The kernels' number for each of the case's sites."""
+        return np.argsort(self.order)
 
     @property
     def banks_fixed(self) -> bool:

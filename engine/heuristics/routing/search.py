@@ -1,7 +1,7 @@
-"""The `search` method, which compares sets of banks before it refines one.
+"""The `search` method, which breeds a population of plans and anneals each child.
 
-A chain settles on its banks early and rarely leaves them. So many short chains explore for good sets, the best sets
-are annealed for longer in rounds, and the best of those gets the rest of the budget.
+A chain settles on its banks early and rarely leaves them. So short chains explore for good sets of banks, their plans
+are crossed and mutated, and the best plan gets the rest of the budget. docs/search.md describes the stages.
 """
 
 import itertools
@@ -13,104 +13,133 @@ from functools import partial
 import numpy as np
 
 from engine.heuristics.chains import chain_count, share_out
-from engine.heuristics.routing.chain import Candidate, Chain, first_plan, scale_of
+from engine.heuristics.routing.chain import Candidate, Chain, candidate_in, first_plan, scale_of
 from engine.heuristics.routing.instance import Instance
+from engine.heuristics.routing.offspring import crossed, mutated
+from engine.heuristics.routing.population import Population
 from engine.jit.structs import copy_of
 from engine.models.budget import Budget
 from engine.models.tours import Plan
 
 # Temperatures, as multiples of what serving one hospital costs.
 HOT, WARM, SETTLED, COLD = 0.5, 0.15, 0.06, 0.004
-EXPLORING_SHARE = 0.4
-# A short run explores with shorter chains, since more sets of banks help more than better routes for a few.
+# The first children start hot enough to change the numbers of vans and trucks. Later ones keep more of their parents.
+FIRST_CHILDREN, CHILDREN_TO_HALVE, CHILD_COOLING = 0.35, 25, 12
+EXPLORING_SHARE, POLISHING_SHARE = 0.22, 0.08
 FEWEST_EXPLORING_STEPS_A_HOSPITAL, MOST_EXPLORING_STEPS_A_HOSPITAL = 40, 160
 # Below this, a chain's penalties have not adapted, and it is unlikely even to keep the limits.
-FEWEST_EXPLORING_STEPS = 4000
-FEWEST_WAVES, WANTED_WAVES = 3, 6
-STEPS_A_SECOND = 80_000  # a rough guess, used only to decide whether to explore and how hot to start
-# Each round has a largest number of sets, a margin and a share of what is left of the budget. The margin is how far
-# behind the best a set may be, as a share of the avoidable cost.
-ROUNDS = ((12, 0.04, 0.35), (4, 0.015, 0.4))
-FINAL_MARGIN = 0.003
+FEWEST_STEPS = 4000
+FEWEST_WAVES, WANTED_WAVES = 2, 8
+FEWEST_STEPS_A_HOSPITAL_OF_A_CHILD = 70
+# Choosing between whole plans says little about any one part of a large case. So breeding pays only if the steps for
+# each hospital are this many times the number of hospitals, and otherwise one long chain does better.
+BREEDING_EFFORT = 5
+MUTATION_ODDS = 0.5
+# The population grows with the square root of the number of children, by this factor.
+POPULATION_FACTOR = 0.9
+STEPS_A_SECOND = 120_000  # a rough guess, used only to divide the time between chains
 
 Task = Callable[[int, Budget], Candidate]
 
 
 def search(instance: Instance, budget: Budget, starts: Sequence[Plan] = ()) -> Candidate:
-    """Explore sets of banks, anneal the best in rounds, and return the best plan found."""
-    selection = _Selection(instance, budget)
-    selection.explore(starts)
-    for most, margin, share in ROUNDS:
-        field = selection.leaders(most, margin)
-        if len(field) > selection.width:
-            selection.anneal([found.plan for found in field[: len(field) // selection.width * selection.width]], share)
-    leaders: list[Plan | None] = [found.plan for found in selection.leaders(selection.width, FINAL_MARGIN)]
-    finalists = leaders or [*starts, None]
-    selection.anneal([finalists[chain % len(finalists)] for chain in range(selection.width)], 1.0)
-    return min([selection.first, *selection.found], key=lambda found: found.rank)
+    """Explore sets of banks, breed from the best, and return the best plan found."""
+    run = _Search(instance, budget)
+    worth_breeding = _steps_in(budget) >= BREEDING_EFFORT * run.size**2
+    run.explore(starts)
+    if run.population.members and worth_breeding:
+        run.breed()
+        run.finish([run.population.leader.plan], SETTLED)
+    else:
+        run.finish([found.plan for found in run.population.members] or [*starts, None], WARM)
+    return min([run.first, *run.population.members], key=lambda found: found.rank)
 
 
-class _Selection:
+class _Search:
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self.instance, self.budget = instance, budget
-        self.width = chain_count(budget)
+        self.width, self.size = chain_count(budget), max(len(instance.data.hospitals), 10)
         self.first = first_plan(instance, budget.seed)
         self.scale = scale_of(instance, self.first)
-        size = max(len(instance.data.hospitals), 10)
-        fewest = max(FEWEST_EXPLORING_STEPS, FEWEST_EXPLORING_STEPS_A_HOSPITAL * size)
-        fitting = _steps_in(budget.part(EXPLORING_SHARE)) / WANTED_WAVES
-        self.exploring_steps = int(min(MOST_EXPLORING_STEPS_A_HOSPITAL * size, max(fewest, fitting)))
-        self.found: list[Candidate] = []
-
-    def anneal(self, starts: Sequence[Plan | None], share: float) -> None:
-        """Anneal each start, within a share of what is left of the budget."""
-        part = self.budget.part(share)
-        self._run([partial(self._anneal, start, None) for start in starts], part, part.iterations)
+        self.population = Population(instance.unavoidable)
+        self.chains = 0
 
     def explore(self, starts: Sequence[Plan]) -> None:
         """Run short chains to find good sets of banks, if there is a choice and time for it."""
         allowed = self.budget.part(EXPLORING_SHARE)
-        waves = _steps_in(allowed) / self.exploring_steps
+        fewest = max(FEWEST_STEPS, FEWEST_EXPLORING_STEPS_A_HOSPITAL * self.size)
+        steps = int(min(MOST_EXPLORING_STEPS_A_HOSPITAL * self.size, max(fewest, _steps_in(allowed) / WANTED_WAVES)))
+        waves = _steps_in(allowed) / steps
         if waves < FEWEST_WAVES or self.instance.banks_fixed or len(self.instance.data.candidates) < 2:
             return
-        given: list[Task] = [partial(self._anneal, start, self.exploring_steps) for start in starts]
-        tasks = itertools.chain(given, itertools.repeat(self._explore))
+        given: list[Task] = [partial(self._anneal, start, WARM, steps) for start in starts]
+        fresh: Task = partial(self._explore, steps)
+        tasks = itertools.chain(given, itertools.repeat(fresh))
         for _ in range(int(waves)) if allowed.iterations else itertools.count():
-            self._run(list(itertools.islice(tasks, self.width)), self.budget, self.exploring_steps)
-            sets_repeat = len(self.found) >= 12 + 3 * len({found.van_bases for found in self.found})
-            if allowed.spent or sets_repeat:
+            self._run(list(itertools.islice(tasks, self.width)), self.budget, steps)
+            if allowed.spent:
                 break
 
-    def leaders(self, most: int, margin: float) -> list[Candidate]:
-        """The best plan of each of the best sets. The best set of each size comes first, to keep variety."""
-        by_set: dict[frozenset[int], Candidate] = {}
-        by_size: dict[int, Candidate] = {}
-        for found in sorted(self.found, key=lambda found: found.rank):
-            best = next(iter(by_set.values()), found)
-            if found.cost - best.cost <= margin * abs(best.cost - self.instance.unavoidable):
-                by_set.setdefault(found.van_bases, found)
-                by_size.setdefault(len(found.van_bases), found)
-        return list(dict.fromkeys([*list(by_size.values())[: max(1, most // 2)], *by_set.values()]))[:most]
+    def breed(self) -> None:
+        """Anneal one child on each core, again and again. The population narrows as the budget runs out."""
+        kept_back = _steps_in(self.budget) * POLISHING_SHARE
+        total = _steps_in(self.budget) - kept_back
+        # A larger budget buys both longer children and more of them.
+        fitting = math.sqrt(total * self.width * self.size) / 2
+        steps = max(FEWEST_STEPS, FEWEST_STEPS_A_HOSPITAL_OF_A_CHILD * self.size, fitting)
+        largest = POPULATION_FACTOR * math.sqrt(total * self.width / steps)
+        random, born = np.random.default_rng(self.budget.seed), 0
+        while not self.budget.spent and (left := (_steps_in(self.budget) - kept_back) / total) * total > steps / 2:
+            tasks: list[Task] = []
+            for parent, donor in self.population.pairs(self.width, largest, left, random):
+                if donor and random.random() > MUTATION_ODDS * left:
+                    start = crossed(self.instance, parent.plan, donor.plan, random)
+                else:
+                    start = mutated(self.instance, parent.plan, random)
+                hottest = max(SETTLED, FIRST_CHILDREN / 2 ** (born / CHILDREN_TO_HALVE)) * random.lognormal(0, 0.4)
+                tasks.append(partial(self._anneal_child, start, parent, hottest))
+                born += 1
+            part = self.budget.part(min(1.0, steps / max(_steps_in(self.budget), 1)))
+            self._run(tasks, part, part.iterations)
+
+    def finish(self, starts: Sequence[Plan | None], hottest: float) -> None:
+        """Anneal the first starts, one on each core, for the rest of the budget."""
+        chosen = itertools.islice(itertools.cycle(starts), self.width)
+        self._run([partial(self._anneal, start, hottest, None) for start in chosen], self.budget, None)
 
     def _run(self, tasks: Sequence[Task], budget: Budget, iterations: int | None) -> None:
-        if not (budget.spent and self.found):
-            self.found += share_out([partial(task, n) for n, task in enumerate(tasks, len(self.found))], budget)
+        if not (budget.spent and self.population.members):
+            self.population.add(share_out([partial(task, n) for n, task in enumerate(tasks, self.chains)], budget))
+            self.chains += len(tasks)
             self.budget = self.budget.less(iterations)
 
-    def _anneal(self, start: Plan | None, steps: int | None, number: int, budget: Budget) -> Candidate:
+    def _anneal(self, start: Plan | None, hottest: float, steps: int | None, number: int, budget: Budget) -> Candidate:
         chain = Chain(self.instance, start, (budget.seed, number), self.scale)
         if self.instance.banks_fixed or (start and not start.vans):
             return chain.cool(budget, *_routing_temperatures(self.instance, steps or _steps_in(budget)), steps)
-        return chain.cool(budget, WARM if start else HOT, COLD, steps)
+        return chain.cool(budget, hottest if start else HOT, COLD, steps)
 
-    def _explore(self, number: int, budget: Budget) -> Candidate:
+    def _explore(self, steps: int, number: int, budget: Budget) -> Candidate:
         """Choose banks on a distorted instance, then settle on the true one."""
-        seed, steps = (budget.seed, number), self.exploring_steps // 2
-        leader = min([self.first, *self.found], key=lambda found: found.rank)
-        other = distorted(self.instance, leader.banks if self.found else None, np.random.default_rng(seed))
+        seed = (budget.seed, number)
+        leading_banks = self.population.leader.banks if self.population.members else None
+        other = distorted(self.instance, leading_banks, np.random.default_rng(seed))
         quiet = replace(budget, report=lambda _: budget.report(None))
-        rough = Chain(other, None, seed, self.scale).cool(quiet, HOT, SETTLED, steps)
-        return Chain(self.instance, rough.plan, seed, self.scale).cool(budget, SETTLED, COLD, steps)
+        rough = Chain(other, None, seed, self.scale).cool(quiet, HOT, SETTLED, steps // 2)
+        return self._anneal_child(rough.plan, rough, WARM, number, budget, steps // 2)
+
+    def _anneal_child(
+        self, start: Plan, parent: Candidate, hottest: float, number: int, budget: Budget, steps: int | None = None
+    ) -> Candidate:
+        """Anneal with no more banks than the start has. A warm chain gains banks easily, and can seldom shed them."""
+        limits, counted = copy_of(self.instance.data.limits), self.instance.data.site.counted[self.instance.number]
+        if not parent.excess:
+            added = int(counted[list(start.van_bases)].sum() - counted[list(parent.plan.van_bases)].sum())
+            limits.max_banks = max(limits.min_banks, min(limits.max_banks, parent.banks + added))
+        held = replace(self.instance, data=self.instance.data._replace(limits=limits))
+        chain = Chain(held, start, (budget.seed, number), self.scale)
+        chain.cool(budget, hottest, max(COLD, hottest / CHILD_COOLING), steps)
+        return candidate_in(self.instance, chain.best)
 
 
 def _steps_in(budget: Budget) -> float:
@@ -124,17 +153,21 @@ def _routing_temperatures(instance: Instance, steps: float) -> tuple[float, floa
 
 
 def distorted(instance: Instance, leading_banks: int | None, random: np.random.Generator) -> Instance:
-    """Blur the fixed costs, or ask for one bank fewer or more, since chains otherwise all find the same number."""
+    """Blur the costs, or ask for one bank fewer or more, since chains otherwise all find the same number."""
     site, limits = instance.data.site.copy(), copy_of(instance.data.limits)
     site.fixed_cost *= random.lognormal(0, 0.1, len(site))
     choice = random.random()
-    if leading_banks and choice < 0.4 and _could_do_with(instance, leading_banks - 1):
+    if leading_banks and choice < 0.5 and _could_do_with(instance, leading_banks - 1):
         limits.max_banks = min(limits.max_banks, leading_banks - 1)
     elif leading_banks is not None and choice > 0.9 and leading_banks < limits.max_banks:
         limits.min_banks = max(limits.min_banks, leading_banks + 1)
     else:
         site.fixed_cost *= math.exp(random.uniform(-0.3, 0.7))
-    return replace(instance, data=instance.data._replace(site=site, limits=limits))
+    # A greedy start makes many hospitals direct, since no one of them pays for a van. Dearer trucks undo that.
+    routes, dearer = instance.routes.copy(), math.exp(random.uniform(0, 1.8))
+    routes.fixed_cost[limits.first_truck :] *= dearer
+    routes.rate[limits.first_truck :] *= dearer
+    return replace(instance, data=instance.data._replace(site=site, limits=limits), routes=routes)
 
 
 def _could_do_with(instance: Instance, banks: int) -> bool:

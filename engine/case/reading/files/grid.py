@@ -18,7 +18,8 @@ MOST_BYTES = 50_000_000
 MOST_UNPACKED_BYTES = 500_000_000
 MOST_CELLS = 30_000_000
 MOST_ROWS = 1_000_000
-MOST_SITES = 5000
+# This leaves room for the centres and depots of 5,000 hospitals.
+MOST_SITES = 5100
 MOST_HISTORY_YEARS = 30
 
 # Titles, the header and footnotes come on top of a table's own rows.
