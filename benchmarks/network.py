@@ -3,7 +3,8 @@
 import math
 import statistics
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import groupby, product
 from pathlib import Path
 
@@ -17,7 +18,9 @@ from engine.heuristics.routing.chain import Chain, first_plan, scale_of
 from engine.heuristics.routing.search import COLD, HOT
 from engine.heuristics.routing.translation import instance_of
 from engine.models.budget import Budget
+from engine.models.network.evaluate import evaluate
 from engine.models.network.problem import network_problem
+from engine.models.outcome import Incumbent
 
 ISTANBUL_BEST_KNOWN = 68532.16
 
@@ -45,16 +48,12 @@ def bound(_: Path) -> None:
     """Bound the sample for 60 s, and give each solver alone the same time on the pooled model."""
     row("method", "bound, % below best known")
     row("exact", -above(solve("network", sample_case(), method="exact", time_limit=60).bound, ISTANBUL_BEST_KNOWN))
-    budgets = [Budget(deadline=time.monotonic() + 60, solver=solver) for solver in ("cbc", "highs")]
-
-    def pooled(budget: Budget) -> float:
-        best = Incumbent(None, budget, ())
-        raise_pooled_bound(network_problem(sample_case()), best, budget)
-        return best.bound
-
-    with ThreadPoolExecutor() as threads:
-        for budget, value in zip(budgets, threads.map(pooled, budgets), strict=True):
-            row(budget.solver, -above(value, ISTANBUL_BEST_KNOWN))
+    for solver in ("cbc", "highs"):
+        budget = Budget(deadline=time.monotonic() + 60, solver=solver)
+        problem = network_problem(sample_case())
+        best = Incumbent(partial(evaluate, problem), budget, ())
+        raise_pooled_bound(problem, best, budget)
+        row(solver, -above(best.bound, ISTANBUL_BEST_KNOWN))
 
 
 def loose(_: Path) -> None:
