@@ -8,11 +8,11 @@ from engine.heuristics.routing.chain import Candidate
 
 MOST_MEMBERS, FEWEST_PARENTS = 200, 2
 MOST_GROUPS = 3
-# How far a number of banks may trail the leader at first, as a share of the avoidable cost. With fewer banks the
-# limits are tighter, so such plans look poor for longer.
-MARGIN_FOR_FEWER_BANKS, MARGIN_FOR_MORE_BANKS = 0.08, 0.025
-# Two parents with the same banks differ at first in this share of their legs, and in the end in the second.
-FIRST_DISTANCE, LAST_DISTANCE = 0.2, 0.01
+# How far a set of banks may trail the best at first, as a share of the avoidable cost. With fewer banks the limits are
+# tighter, so such plans look poor for longer.
+MARGIN, FEWER_BANKS_MARGIN = 0.03, 0.08
+# Parents differ in a share of their legs. It falls by the first figure over the search, and ends at the second.
+FIRST_DISTANCE, LAST_DISTANCE = 0.22, 0.06
 
 
 class Population:
@@ -41,7 +41,7 @@ class Population:
         As `left` falls from 1 to 0, the number of plans to choose from falls from `largest`, and they grow more alike.
         """
         numbers = self._numbers_of_banks(left)
-        size = max(FEWEST_PARENTS, round(largest * (0.25 + 0.75 * left) / len(numbers)))
+        size = max(FEWEST_PARENTS, round(largest * (0.35 + 0.65 * left) / len(numbers)))
         groups = [self._group(banks, size, left) for banks in numbers]
         for _ in range(count):
             self._turn += 1
@@ -51,21 +51,27 @@ class Population:
             yield parent, others[random.integers(len(others))] if others else None
 
     def _numbers_of_banks(self, left: float) -> list[int]:
-        leader, numbers = self.leader, {}
-        for member in self.members:
-            margin = MARGIN_FOR_MORE_BANKS if member.banks > leader.banks else MARGIN_FOR_FEWER_BANKS
-            is_close = member.cost - leader.cost <= margin * left * abs(leader.cost - self.unavoidable)
-            if is_close and member.rank[0] == leader.rank[0]:
-                numbers[member.banks] = True
-        return list(numbers)[:MOST_GROUPS]
+        leader = self.leader
+        close = [
+            member.banks
+            for member in self.members
+            if self._is_within(member, leader, left * (FEWER_BANKS_MARGIN if member.banks < leader.banks else MARGIN))
+        ]
+        return list(dict.fromkeys(close))[:MOST_GROUPS]
 
     def _group(self, banks: int, size: int, left: float) -> list[Candidate]:
-        """At first each set of banks has one place. Later the best sets may fill the group with different routes."""
-        places, distance = round(1 + 2 * size * (1 - left)), LAST_DISTANCE + FIRST_DISTANCE * left
-        group: list[Candidate] = []
-        for member in self.members:
-            if member.banks == banks and len(group) < size:
-                alike = [other.legs for other in group if other.plan.van_bases == member.plan.van_bases]
-                if len(alike) < places and all(len(member.legs - legs) >= distance * len(legs) for legs in alike):
-                    group.append(member)
-        return group
+        """At first, places go to as many sets of banks as are close. The rest go to the best plans that differ."""
+        members = [member for member in self.members if member.banks == banks]
+        best_by_set: dict[frozenset[int], Candidate] = {}
+        for member in members:
+            if self._is_within(member, members[0], left * MARGIN):
+                best_by_set.setdefault(member.plan.van_bases, member)
+        group = list(best_by_set.values())[: max(1, round(size * left))]
+        distance = LAST_DISTANCE + FIRST_DISTANCE * left
+        for member in members:
+            if len(group) < size and all(len(member.legs - it.legs) > distance * len(it.legs) for it in group):
+                group.append(member)
+        return sorted(group, key=lambda member: member.rank)
+
+    def _is_within(self, member: Candidate, best: Candidate, margin: float) -> bool:
+        return member.rank[0] == best.rank[0] and member.cost - best.cost <= margin * abs(best.cost - self.unavoidable)

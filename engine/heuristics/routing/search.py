@@ -34,7 +34,7 @@ FEWEST_STEPS_A_HOSPITAL_OF_A_CHILD = 70
 # Choosing between whole plans says little about any one part of a large case. So breeding pays only if the steps for
 # each hospital are this many times the number of hospitals, and otherwise one long chain does better.
 BREEDING_EFFORT = 5
-MUTATION_ODDS = 0.5
+MUTATION_ODDS = 0.4
 # The population grows with the square root of the number of children, by this factor.
 POPULATION_FACTOR = 0.9
 STEPS_A_SECOND = 120_000  # a rough guess, used only to divide the time between chains
