@@ -87,7 +87,7 @@ def renewed(data: Path) -> None:
         row(weeks, 100 * (1 - tally["short"] / tally["demand"]), 100 * tally["expired"] / tally["issued"])
 
 
-def speed(data: Path) -> None:
+def speed(_: Path) -> None:
     """The processor time to forecast 24 random histories at each of 100 hospitals."""
     rng = np.random.default_rng(0)
     warm_up()

@@ -24,7 +24,7 @@ from engine.case.reading.layout.recognise import (
 )
 from engine.case.reading.layout.shapes import holds_positions, split_positions
 from engine.case.reading.layout.sheet import Sheet
-from engine.case.saving import ABOUT_SHEET, About, about_of, read_about, square_rows, tables_of
+from engine.case.saving import ABOUT_SHEET, About, read_about, square_rows
 from engine.case.tables import TABLES
 from engine.case.template import GUIDE_SHEET
 
@@ -58,11 +58,6 @@ class Draft:
     def from_files(cls, files: Iterable[File]) -> Self:
         """Read files, given as names and bytes, into a draft."""
         return cls().with_files(files)
-
-    @classmethod
-    def from_case(cls, case: Case) -> Self:
-        """Turn a case back into a draft that can be edited."""
-        return cls()._restored([Grid(name, rows) for name, rows in tables_of(case).items()], about_of(case))
 
     def check(self) -> Checked:
         """Read and check every sheet, and make the case if there is no error."""

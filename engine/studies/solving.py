@@ -1,6 +1,5 @@
 """The way in to every study."""
 
-import gc
 import math
 import time
 from collections.abc import Mapping
@@ -11,6 +10,7 @@ from numbers import Integral
 from engine.case.case import Case
 from engine.case.diagnostics import CaseError, error
 from engine.models.budget import Budget, Progress, Watch
+from engine.models.garbage import without_collecting
 from engine.studies.preparing import case_for
 from engine.studies.registry import study_named
 from engine.studies.result import Result
@@ -32,14 +32,8 @@ def warm_up(study: str, method: str = "auto") -> None:
 
 @cache
 def _warm_up(study: str, method: str) -> None:
-    # Compiling makes millions of objects and little garbage; not collecting meanwhile saves a tenth of the wait.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with without_collecting():
         study_named(study).warm_up(method)
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def solve(

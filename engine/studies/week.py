@@ -8,7 +8,7 @@ from engine.case.case import Case
 from engine.case.diagnostics import CaseError, Diagnostic, error, warning
 from engine.case.tables import Order, Product, Site, Supply, TrucksOut
 from engine.case.words import listed
-from engine.heuristics.week.garbage import without_collecting
+from engine.models.garbage import without_collecting
 from engine.models.siting import tolerant
 from engine.models.week.evaluate import evaluate
 from engine.models.week.forced import forced_days, forced_stops

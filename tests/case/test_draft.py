@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.case.draft import Draft
 from engine.case.samples import sample_case, sample_draft
+from engine.case.saving import case_workbook
 from engine.case.template import template_workbook
 
 
@@ -56,7 +57,7 @@ def test_a_case_survives_a_draft_and_a_pickle(draft):
         "settings": "setting,value\nvan_capacity,\ncycle_stock,no\n",
     }
     case = draft(**files).check().case.with_site("NA", demand=9.0, bank=True)
-    checked = pickle.loads(pickle.dumps(Draft.from_case(case))).check()
+    checked = pickle.loads(pickle.dumps(Draft.from_files([("saved.xlsx", case_workbook(case))]))).check()
     assert (checked.case.sites, checked.case.settings) == (case.sites, case.settings)
     assert checked.case.distances.tolist() == case.distances.tolist()
     assert json.loads(json.dumps(checked.to_dict(), allow_nan=False))["sites"][1]["id"] == "007"

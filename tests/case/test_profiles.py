@@ -76,9 +76,9 @@ def test_a_case_with_its_own_settings_keeps_them_and_assumes_no_rule():
 def test_what_is_switched_off_stays_off_when_saved(draft, table, name, off):
     case = draft(settings=table).with_settings(**{name: "none"}).check().case
     assert getattr(case.settings_for("network"), name) == off
-    for again in (Draft.from_files([("saved.xlsx", case_workbook(case))]), Draft.from_case(case)):
-        assert again.check().case.settings_for("network") == case.settings_for("network")
-        assert assumed(again.check().case) == assumed(case)
+    again = Draft.from_files([("saved.xlsx", case_workbook(case))]).check().case
+    assert again.settings_for("network") == case.settings_for("network")
+    assert assumed(again) == assumed(case)
 
 
 def test_the_templates_blank_limits_are_left_to_the_profile():

@@ -7,7 +7,7 @@ import pytest
 from engine.case.draft import Draft
 from engine.case.reading.frame import Context, Frame
 from engine.case.reading.layout.classify import classify
-from engine.case.saving import tables_of
+from engine.case.saving import case_workbook, tables_of
 from engine.case.tables import Order
 
 ISSUE_LOG = """Unit Number,Product Code,Product Description,ABO/Rh,Volume (mL),Expiry Date,Issue Date,Issue Time,\
@@ -158,5 +158,5 @@ def test_capacity_may_be_beds(draft):
     [question] = questions(sites)
     beds, units = (sites.with_fix(question, fix).check().case for fix in question.fixes[:2])
     assert (beds.sites[0].size, beds.sites[0].capacity) == (420, None)
-    assert not questions(Draft.from_case(units))
+    assert not questions(Draft.from_files([("saved.xlsx", case_workbook(units))]))
     assert units.sites[0].capacity == 420

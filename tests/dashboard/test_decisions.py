@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def page(app):
-    app.run().session_state["workspace"].apply(Draft.from_case(line()))
+    app.run().session_state["workspace"].apply(Draft.from_files([("saved.xlsx", case_workbook(line()))]))
     settle(app.run())
     return app
 

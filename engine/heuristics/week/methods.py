@@ -12,13 +12,13 @@ from itertools import islice
 from engine.formulations.week.branching import Tree
 from engine.formulations.week.model import WeekModel
 from engine.heuristics.chains import chain_count, share_out
-from engine.heuristics.week.garbage import without_collecting
 from engine.heuristics.week.greedy import greedy_trips
 from engine.heuristics.week.lagrangian import quick_bound
 from engine.heuristics.week.neighbourhoods import Neighbourhoods
 from engine.heuristics.week.schedules import annealed_tours
 from engine.heuristics.week.timetables import Timetables, annealed
 from engine.models.budget import Budget, OutOfTime
+from engine.models.garbage import without_collecting
 from engine.models.outcome import Incumbent, Outcome
 from engine.models.week.evaluate import price
 from engine.models.week.plan import Plan, Trip

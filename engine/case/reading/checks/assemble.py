@@ -21,12 +21,13 @@ from engine.case.reading.files.grid import MOST_SITES
 from engine.case.reading.frame import IGNORE, Context, Frame, Step
 from engine.case.reading.layout.adding_up import add_up
 from engine.case.reading.layout.classify import classify
+from engine.case.reading.layout.cross_table import unpivot
 from engine.case.reading.layout.double_counts import drop_double_counts
 from engine.case.reading.layout.joined_rows import JoinedRows
 from engine.case.reading.layout.matrix import read_matrix
 from engine.case.reading.layout.non_data_rows import data_rows
 from engine.case.reading.layout.recognise import is_square_of_places
-from engine.case.reading.layout.reshape import stack, unpivot
+from engine.case.reading.layout.reshape import stack
 from engine.case.reading.layout.sheet import Sheet
 from engine.case.reading.layout.unread import ask_about_unread
 from engine.case.tables import TABLES

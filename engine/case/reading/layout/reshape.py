@@ -20,8 +20,6 @@ from engine.case.reading.layout.sheet import Sheet
 from engine.case.tables import TABLES
 from engine.case.words import fold, listed, quoted
 
-__all__ = ["stack", "unpivot"]
-
 _USE = "use"
 _SUMMARIES = {fold(word) for word in (*aliases.TOTALS, "summary", "özet", "resumen", "resumo", "résumé", "übersicht")}
 

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """Collect no garbage meanwhile. A large week's plan is a million objects, and scanning them doubles its time."""
+    """Collect no garbage meanwhile, for work that makes millions of lasting objects.
+
+    Scanning them doubles the time to make a large week's plan, and adds a tenth to a compile.
+    """
     was_collecting = gc.isenabled()
     gc.disable()
     try:
