@@ -43,7 +43,13 @@ def sections_for(result: Result) -> Callable[[], tuple[Section, ...]]:
     They are looked up late because a page may register some below its buttons, and a download's thread has no session.
     """
     findings = _findings(result.study)
-    return lambda: tuple(part for each in list(findings.values()) if each.holds_for(result) for part in each.sections())
+
+    def sections() -> tuple[Section, ...]:
+        found = [part for each in list(findings.values()) if each.holds_for(result) for part in each.sections()]
+        replaced = {part.replaces for part in found}
+        return tuple(part for part in found if part.title not in replaced)
+
+    return sections
 
 
 def _findings(study: str) -> dict[str, _Finding]:

@@ -45,7 +45,7 @@ def promise_check(run: StudyRun) -> None:
     def sections(most_rows: int | None = MOST_ROWS_IN_PRINT) -> tuple[Section, ...]:
         return promise_sections(started.value, most_rows) if started.value and is_current(started) else ()
 
-    findings.expect("network", "promise", workspace.case, tuple if has_full else sections)
+    findings.expect("network", "promise", workspace.case, sections)
     if not started.job.ended:
         _await_check(started.job)
     elif started.job.error:

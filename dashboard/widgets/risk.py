@@ -126,9 +126,6 @@ def _offer(run: StudyRun, simulation_job: BackgroundJob | None, outage_job: Back
 
     findings.expect("network", "risk", workspace.case, lambda: found.sections() if (found := report()) else ())
     if current := report():
-        if current.simulation:
-            # This simulation is longer than the Network page's check, and the report needs only one.
-            findings.register("network", "promise", workspace.case, ())
         with st.container(horizontal=True):
             for suffix, label in DOWNLOADS.items():
                 file = partial(current.render, suffix)

@@ -37,3 +37,12 @@ def test_the_network_page_checks_its_promise_and_gives_way_to_a_search(app):
     run.improve()
     assert not check.job.wanted()
     run.stop()
+
+
+def test_the_long_simulation_replaces_the_check_even_if_it_ends_while_another_page_is_open(app):
+    settle(visit(app, "network"), "network")
+    assert app.run().session_state["network.promise"].job.wait(180)
+    assert visit(app, "risk").session_state["risk.simulation"].job.wait(180)
+    said = words(visit(app, "overview"))
+    assert "Will the stock last?" in said
+    assert "Does the plan keep its promise?" not in said

@@ -90,6 +90,8 @@ class Section:
     """Small print: how it was worked out."""
     warning: str = ""
     """What a manager must not miss. A report repeats it on page 1, so it must make sense alone."""
+    replaces: str | None = None
+    """The title of a section that answers the same question less fully, and which a report then leaves out."""
 
 
 def coloured(chart: Chart) -> list[tuple[Series, str]]:

@@ -7,6 +7,7 @@ from engine.analysis.risk.records import NetworkOutcome, PlaceOutcome, Simulatio
 from engine.reports.content import colours
 from engine.reports.content.sections import Intervals, Section, Series
 from engine.reports.content.view import Column, Metric, ViewTable
+from engine.reports.findings.promise import TITLE as PROMISE_TITLE
 from engine.reports.findings.promise import cycle_noun, gap_sentences, gap_tables
 from engine.reports.text import formats
 from engine.reports.text.formats import count, listing, number, percent
@@ -141,6 +142,7 @@ def simulation_sections(simulation: Simulation, most_places: int | None = None) 
         ),
         notes=(method, *simulation.assumptions),
         warning=_missed_promise(simulation),
+        replaces=PROMISE_TITLE,
     )
     return (section,)
 
