@@ -28,13 +28,16 @@ def build_app(open_dashboard: OpenDashboard) -> typer.Typer:
         port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free from 8501.")] = None,
         browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
     ) -> None:
-        """Plan a blood service's banks, routes and shipments. With no command, open the dashboard."""
+        """Plan a blood service's banks, routes and shipments. With no command, open the dashboard.
+
+        To begin, try: hemoplan network sample:istanbul-service
+        """
         if context.invoked_subcommand is None:
             open_dashboard(host, port, browser)
 
     own = {"levels": commands.levels, "week": commands.week, "dispatch": dispatch}
     for name, study in STUDIES.items():
-        app.command(name, help=study.question)(own.get(name) or commands.study_command(name))
+        app.command(name, help=study.question, short_help=study.menu[1])(own.get(name) or commands.study_command(name))
     for command in (commands.check, commands.evaluate, sweep, commands.simulate, doctor):
         app.command()(command)
     return app

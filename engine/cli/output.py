@@ -5,6 +5,7 @@ import shlex
 import signal
 import socket
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,6 +25,7 @@ from engine.reports.text.diagnostics import diagnostic_lines
 from engine.studies.result import FORMAT, Result
 
 DONE, BAD_INPUT, NO_PLAN = 0, 2, 3
+LINE_WIDTH = 100
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -137,7 +139,25 @@ def _print_answer(result: Result) -> None:
         print("", *(f"{metric.label:<26}{metric.value:>8}  {metric.note}" for metric in view.metrics), sep="\n")
     if view.briefing:
         print("", *view.briefing, sep="\n")
-    print("\nAssumptions", *(f"- {assumption}" for assumption in result.assumptions), sep="\n")
+    print("\nAssumptions", *(f"- {line}" for line in _assumption_lines(result)), sep="\n")
+
+
+def _assumption_lines(result: Result) -> Iterator[str]:
+    """The settings that were not given share one item, since a line for each would scroll the answer away."""
+    from engine.reports.findings.overview import assumed_settings
+    from engine.reports.views.inputs import source_of_defaults, without_defaults
+
+    yield from without_defaults(result.assumptions, result)
+    if rows := [row for row in assumed_settings(result) if row.name != "profile"]:
+        values = ", ".join(f"{row.name}={_as_typed(row.value)}" for row in rows)
+        lead = f"Not given, and so taken from {source_of_defaults(result)} (change one with --set NAME=VALUE):"
+        yield "\n  ".join([lead, *textwrap.wrap(values, LINE_WIDTH)])
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 class _ProgressPrinter:

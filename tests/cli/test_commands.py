@@ -19,6 +19,17 @@ def test_a_result_keeps_the_contract(hemoplan, sites):
     assert [bank["site"] for bank in data["today"]["banks"]] == ["007", "NA"]
 
 
+def test_the_settings_that_were_not_given_share_one_assumption(hemoplan, sites):
+    arguments = ("network", sites, "--iterations", 500, "--set", "holding_cost=9")
+    listed = hemoplan(*arguments).out.partition("\nAssumptions\n")[2]
+    assert len(listed.splitlines()) <= 12
+    assumed = listed.partition("NAME=VALUE):")[2].replace(",", " ").split()
+    assert "service_level=0.97" in assumed
+    assert "holding_cost=9" not in assumed
+    typed = hemoplan(*arguments, "--json", *(part for each in assumed for part in ("--set", each)))
+    assert typed.data["settings"] == hemoplan(*arguments, "--json").data["settings"]
+
+
 def test_files_are_written_and_the_answer_is_in_words(hemoplan, sites, tmp_path):
     done = hemoplan("network", sites, "--iterations", 500, "--out", tmp_path / "a.json", "--out", tmp_path / "a.html")
     assert done.status == 0

@@ -9,7 +9,7 @@ from engine.case.case import Case
 from engine.case.settings import SETTINGS
 from engine.case.tables import Order, Stock, Supply, Vehicle
 from engine.reports.text import formats
-from engine.reports.views.inputs import SettingRow, assumptions_of, setting_rows
+from engine.reports.views.inputs import SettingRow, assumptions_of, setting_rows, without_defaults
 from engine.studies.bases import BASED_STUDIES, has_network
 from engine.studies.registry import STUDIES
 from engine.studies.result import Result
@@ -91,7 +91,6 @@ def assumed_settings(result: Result) -> list[SettingRow]:
 def own_assumptions(result: Result, case: Case) -> list[str]:
     """List what one result takes for granted beyond the notes of `case`, with its assumed settings in one line."""
     rows = assumed_settings(result)
-    spelt_out = tuple(f"{SETTINGS[name].label} ({name}) " for name in result.case.defaulted(result.study))
-    lines = [line for line in assumptions_of(result) if line not in case.notes and not line.startswith(spelt_out)]
+    lines = [line for line in without_defaults(assumptions_of(result), result) if line not in case.notes]
     values = "; ".join(f"{row.label}: {row.text}" for row in rows)
     return [*lines, f"Not given, and so assumed. {values}."] if rows else lines

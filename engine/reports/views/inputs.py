@@ -79,6 +79,18 @@ def assumptions_of(result: Result) -> list[str]:
     return list(dict.fromkeys([*notes_for(result.case, result.study), *result.assumptions]))
 
 
+def without_defaults(assumptions: Sequence[str], result: Result) -> list[str]:
+    """Leave out each sentence that only gives a setting's default, for a reader who is shown those another way."""
+    spelt_out = tuple(f"{SETTINGS[name].label} ({name}) " for name in result.case.defaulted(result.study))
+    return [line for line in assumptions if not line.startswith(spelt_out)]
+
+
+def source_of_defaults(result: Result) -> str:
+    """Say where the settings that were not given come from."""
+    profile = result.case.profile if result.study == "network" else None
+    return f"the {profile} profile" if profile else "the sample"
+
+
 def diagnostics_of(result: Result) -> list[Diagnostic]:
     """List a result's errors and warnings and the rules that its plan breaks, without repeats."""
     return list(dict.fromkeys([*result.problems, *(result.proposal.broken if result.proposal else ())]))
@@ -91,9 +103,7 @@ def inputs_section(result: Result) -> Section:
     assumptions = [text for text in assumptions_of(result) if not text.startswith(spelt_out)]
     lead = "The figures rest on these assumptions and settings."
     if spelt_out:
-        profile = result.case.profile if result.study == "network" else None
-        source = f"the {profile} profile" if profile else "the sample"
-        lead += f" Those marked as assumed were not given, and are taken from {source}."
+        lead += f" Those marked as assumed were not given, and are taken from {source_of_defaults(result)}."
     width = 3 if spelt_out else 2
     cells = tuple((row.label, row.text, "assumed" if row.assumed else "")[:width] for row in rows)
     settings = ViewTable("Settings", tuple(map(Column, ("Setting", "Value", "Note")[:width])), cells)
