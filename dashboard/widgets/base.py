@@ -100,8 +100,6 @@ def base_controls(study: str) -> None:
         st.caption("Banks, territories and delivery days come from the network in use.")
         is_faulty = workspace.checked.case is None
         st.button("Stop using it", "network.leave", None, _write_network, (workspace, None), disabled=is_faulty)
-    elif len(bases) <= 1:
-        st.caption("To plan for a bank, press **Use this network** on the Network page.")
 
 
 def can_try(study: str) -> bool:

@@ -17,11 +17,21 @@ from engine.studies.interface import Requirement
 from engine.studies.preparing import case_for
 from engine.studies.registry import STUDIES
 
-# Streamlit's wide margins would push the map off a laptop's screen.
+# Streamlit's wide margins would push the map off a laptop's screen, and its loose menu would hide the sliders.
 STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.8rem 3rem 4rem; }
 [data-testid="stMain"] h1 { font-size: 1.7rem; padding: 0.6rem 0; }
 [data-testid="stMain"] h3 { font-size: 1.3rem; }
+[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-testid="stSidebarNav"] { margin-inline: -0.5rem; }
+[data-testid="stSidebarNavLink"] { margin-block: 0; line-height: 1.75; }
+[data-testid="stNavSectionHeader"] { margin-block: 0.25rem 0; line-height: 1.5; }
+[data-testid="stSidebarNavSeparator"] { padding-top: 0.5rem; }
+[data-testid="stSidebarUserContent"] { padding-top: 0.75rem; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+[class*="st-key-unlimited"] { margin-block: -0.5rem 0.5rem; }
+[data-testid="stMetricValue"] { font-size: clamp(1.1rem, 1.6vw, 1.75rem); }
+[data-testid="stMetricValue"] * { white-space: normal; }
 .st-key-headline h4 { font-size: 1.25rem; font-weight: 500; line-height: 1.4; padding-top: 0; }
 .st-key-status { min-height: 3.2rem; justify-content: center; }
 [class*="st-key-map-room"] { overflow: hidden; }

@@ -109,7 +109,7 @@ def _advice(workspace: Workspace, answers: Sequence[Answer]) -> str:
 
 
 def _answer_line(answer: Answer) -> None:
-    question, state, words = st.container(border=True).columns((4, 2, 9), vertical_alignment="center")
+    question, state, words = st.container(border=True).columns((5, 2, 10), vertical_alignment="center")
     question.page_link(page_of(answer.study), label=f"**{answer.question}**")
     trial = answer.result.case.trial if answer.result else ""
     state.badge((trial or answer.state).capitalize(), color="violet" if trial else COLOURS[answer.state])
@@ -120,7 +120,8 @@ def _answer_line(answer: Answer) -> None:
     alerts = [*view.alerts, *answer.warnings]
     if len(alerts) > MOST_ALERTS + 1:
         alerts[MOST_ALERTS:] = [f"Its page has {len(alerts) - MOST_ALERTS:,} more warnings."]
-    words.markdown("  \n".join([escape_markdown(view.headline), *(f":red[{escape_markdown(a)}]" for a in alerts)]))
+    warnings = (f":small[:red[{escape_markdown(alert)}]]" for alert in alerts)
+    words.markdown("  \n".join([escape_markdown(view.headline), *warnings]))
 
 
 def _assumptions(case: Case, answers: Sequence[Answer]) -> None:

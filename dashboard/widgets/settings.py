@@ -171,7 +171,8 @@ def _control(study: str, field: Field) -> None:
             **_binding(study, field, "setting", None if value is None else number(value)),
         )
     else:
-        st.text_input(label, **_binding(study, field, "setting", value))
+        placeholder = "Every day" if field.name == "order_days" else None
+        st.text_input(label, placeholder=placeholder, **_binding(study, field, "setting", value))
     if refusal := st.session_state.pop(f"refused.{field.name}", None):
         st.error(escape_markdown(refusal))
 

@@ -8,6 +8,7 @@ from dashboard.state.session import current_workspace, study_case
 from dashboard.state.week_run import WeekRun
 from dashboard.widgets import result, settings, status
 from dashboard.widgets.downloads import downloads, show_handout
+from dashboard.widgets.folded import folded
 from dashboard.widgets.groups import show_groups
 from dashboard.widgets.locks import FIX_FIRST
 from dashboard.widgets.map import show_map, wait_for_first_map
@@ -39,17 +40,19 @@ TRUCK_SHIFT = ("max_truck_minutes", "truck_stop_minutes")
 
 
 def week_controls(run: WeekRun) -> None:
-    """Fill the sidebar with the trucks, their stops and shift, and the main costs."""
+    """Fill the sidebar with the trucks, their stops and the main costs, and fold the other settings away."""
     with st.sidebar:
-        settings.sliders("week", ["trucks", "max_stops"])
+        settings.sliders("week", ["trucks", "max_stops", "trip_cost_per_minute", "holding_factor", "shortage_factor"])
         with st.container():
-            settings.controls("week", TRUCK_SHIFT)
-            if study_case("week").settings_for("week").max_stops == 1:
-                st.caption("These two count only when a truck may make several stops.")
-        settings.sliders("week", ["trip_cost_per_minute", "holding_factor", "shortage_factor"])
-        with st.container():
+            folded("A truck's shift", "week.shift", _truck_shift)
             settings.all_settings("week", without=TRUCK_SHIFT)
         status.search_options(run)
+
+
+def _truck_shift() -> None:
+    settings.controls("week", TRUCK_SHIFT)
+    if study_case("week").settings_for("week").max_stops == 1:
+        st.caption("These two count only when a truck may make several stops.")
 
 
 def choices(calendar: Calendar, day: int) -> None:

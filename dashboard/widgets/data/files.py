@@ -49,13 +49,14 @@ def _uploader(workspace: Workspace) -> None:
 
     # No list of endings: a file is known by its content, whatever its name.
     st.file_uploader(
-        "Add your files as they are (CSV, TSV, Excel, ODS, GeoJSON or KML), or a saved case",
+        "Add your files as they are, or a saved case",
         accept_multiple_files=True,
         max_upload_size=MOST_BYTES // 10**6,
         key=key,
         on_change=take_files,
         help="Start with a list of hospitals and their positions. Demand, a history of use, and road km or minutes "
-        "can come with it or later. A new file replaces the table that it holds.",
+        "can come with it or later. A new file replaces the table that it holds. "
+        "Files may be CSV, TSV, Excel, ODS, GeoJSON or KML.",
     )
 
 
