@@ -62,7 +62,7 @@ def _study_page(answer: Answer, result: Result, view: View) -> list[Flowable]:
         # The last sentence says what is not modelled, so it always stays.
         details=(*_first(view.details[:-1], MOST_SENTENCES - 1), *view.details[-1:]),
     )
-    review = [paragraph(REVIEW_TITLE, "caption"), *bullets(view.review)] if view.review else []
+    review = [*heading(REVIEW_TITLE, "caption", room=45), *bullets(view.review)] if view.review else []
     return answer_page(short, f"{view.title}: {case_title(result.case)}", below=review)
 
 

@@ -56,11 +56,11 @@ def use_section(result: Result, site: str, product: str) -> Section:
         return replace(section, notes=(note,))
     means = Series("Forecast", tuple(forecast.means.tolist()), colours.PALETTE[0])
     weekdays = Bars(title="Forecast by weekday", value_title="Units a day", categories=WEEKDAYS, series=(means,))
+    is_flat = demand.history.is_weekly or np.allclose(forecast.means, forecast.means[0])
     return replace(
         section,
-        sentences=(_outlook(forecast), _score(forecast, demand.history)),
-        charts=(_weeks(demand.history, forecast), *(() if demand.history.is_weekly else (weekdays,))),
-        notes=_scale(demand, demand.history, product),
+        sentences=(_outlook(forecast), *_scale(demand, demand.history, product), _score(forecast, demand.history)),
+        charts=(_weeks(demand.history, forecast), *(() if is_flat else (weekdays,))),
     )
 
 

@@ -99,14 +99,14 @@ def _van(day: Day, route: Record) -> TimelineRow:
             tooltip = f"Trip {trip['trip']} leaves at {trip['leaves_clock']}", formats.count(trip["load"], "unit")
             spans.append(Span(DRIVING, trip["leaves"], max(known), tooltip, colour=day.colours[route["vehicle"]]))
     for visit in day.of_route("visits", route):
-        spans += _at_reload(day, visit, trips[visit["trip"] - 1]) if visit["reload"] else _at_stop(day, visit)
+        spans += _at_reload(visit, trips[visit["trip"] - 1]) if visit["reload"] else _at_stop(day, visit)
     if route["lost"]:
         return TimelineRow(f"{route['vehicle']} (out of service)", tuple(spans))
     due_back = None if route["return_by"] is None else (route["return_by"], f"Due back by {route['return_by_clock']}")
     return TimelineRow(route["vehicle"], tuple(spans), due_back)
 
 
-def _at_reload(day: Day, visit: Record, trip: Record) -> Iterator[Span]:
+def _at_reload(visit: Record, trip: Record) -> Iterator[Span]:
     if visit["arrives"] is None or trip["leaves"] is None:
         return
     loaded = visit["leaves"] - visit["waits"]
