@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from engine import read_case
 from engine.analysis.comparison import Comparison
 from engine.analysis.ranking import with_best_bound
 from engine.reports.files.export import render
@@ -11,6 +12,8 @@ from engine.reports.screen.charts import plotly_chart
 from engine.reports.views import common, view_of
 from engine.reports.views.dispatch.charts import timeline_chart
 from engine.reports.views.dispatch.day import Day
+from engine.studies.solving import solve
+from engine.studies.trials import TRIAL_SETTINGS
 from tests.dispatch.cases import shift
 
 ORDERS = [
@@ -39,6 +42,16 @@ def test_the_manifest_marks_irradiation_at_both_stops_in_clock_times():
         ("2. A", "00:07", "Deliver", "o0", "P", 2, "URGENT by 00:20, IRRADIATED"),
     )
     assert b"Leave at 23:50" in handout_page(manifest, "case")
+
+
+@pytest.mark.parametrize(("latitude", "is_too_long"), [(41.1, False), (44.0, True)])
+def test_a_trial_shift_warns_when_its_vans_are_out_too_long(tmp_path, latitude, is_too_long):
+    # Three degrees are 434 km by road, which takes over 24 hours there and back at 35 km/h.
+    sites = tmp_path / "sites.csv"
+    sites.write_text(f"id,role,latitude,longitude,demand\nC,centre,41,29,\nA,hospital,{latitude},29,700\n")
+    case = read_case(sites).with_settings(**{TRIAL_SETTINGS["dispatch"]: True})
+    alerts = view_of(solve("dispatch", case, iterations=200)).alerts
+    assert any("too long for one shift" in alert for alert in alerts) == is_too_long
 
 
 def test_the_timeline_marks_the_deadline():

@@ -16,6 +16,7 @@ RANKING = (
 )
 NOT_MODELLED = "Not modelled: traffic that changes through the day, and drivers' breaks."
 MOST_URGENT_NAMED = 5
+LONGEST_SHIFT_MINUTES = 12 * 60
 
 
 def headline(result: Result) -> str:
@@ -50,7 +51,17 @@ def alerts(result: Result) -> tuple[str, ...]:
     ]
     if (rest := len(urgent) - MOST_URGENT_NAMED) > 0:
         lines.append(f"The list of unfilled orders has {formats.count(rest, 'more urgent order')}.")
-    return tuple(lines)
+    return (*lines, *_overlong_trial(day))
+
+
+def _overlong_trial(day: Day) -> Iterator[str]:
+    """A trial gives its vans as long as the farthest hospital needs, which in a large region can be days."""
+    longest = max((trip["returns"] or 0 for trip in day.lists["trips"]), default=0)
+    if day.case.trial and longest > LONGEST_SHIFT_MINUTES:
+        yield (
+            f"The last van is back after {formats.duration(longest)}, which is too long for one shift. "
+            "Plan for a bank or a centre that is nearer to its hospitals."
+        )
 
 
 def details(result: Result) -> tuple[str, ...]:
