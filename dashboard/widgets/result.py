@@ -12,9 +12,17 @@ from dashboard.widgets.text import bullets, escape_markdown
 from engine.reports.content.colours import ON_DARK
 from engine.reports.content.sections import Section
 from engine.reports.content.view import REVIEW_TITLE, Metric, View, ViewTable
+from engine.reports.findings.overview import assumed_settings
 from engine.reports.screen.chart_kinds import ScreenChart, cost_chart
 from engine.reports.screen.charts import plotly_chart
-from engine.reports.views.inputs import assumptions_of, diagnostics_of, setting_rows
+from engine.reports.text import formats
+from engine.reports.views.inputs import (
+    assumptions_of,
+    diagnostics_of,
+    setting_rows,
+    source_of_defaults,
+    without_defaults,
+)
 from engine.studies.result import Result
 
 # Past this, colouring costs more time than it saves the reader.
@@ -73,7 +81,13 @@ def inputs(result: Result) -> None:
     """Draw the warnings, assumptions and settings on which a result rests."""
     st.subheader("What this plan rests on", anchor=False)
     show_problems(diagnostics_of(result), case=result.case)
-    st.markdown(bullets(assumptions_of(result)))
+    lines = without_defaults(assumptions_of(result), result)
+    if assumed := [row.label.lower() for row in assumed_settings(result)]:
+        lines.append(
+            f"Not given, and so taken from {source_of_defaults(result)}: {formats.listing(assumed, len(assumed))}. "
+            "The values are under The settings that made it."
+        )
+    st.markdown(bullets(lines))
     folded("The settings that made it", f"{result.study}.made", lambda: _settings_table(result))
     st.caption("Hemoplan is a planning aid. Its figures are estimates, and it holds no patient data.")
 
