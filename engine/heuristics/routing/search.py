@@ -24,7 +24,8 @@ from engine.models.tours import Plan
 # Temperatures, as multiples of what serving one hospital costs.
 HOT, WARM, SETTLED, COLD = 0.5, 0.15, 0.06, 0.004
 # The first children start hot enough to change the numbers of vans and trucks. Later ones keep more of their parents.
-FIRST_CHILDREN, CHILDREN_TO_HALVE, CHILD_COOLING = 0.35, 25, 12
+FIRST_CHILDREN, CHILDREN_TO_HALVE = 0.35, 25
+CHILD_COOLING = 12  # A child ends this many times colder than it starts.
 EXPLORING_SHARE, POLISHING_SHARE = 0.22, 0.08
 FEWEST_EXPLORING_STEPS_A_HOSPITAL, MOST_EXPLORING_STEPS_A_HOSPITAL = 40, 160
 # Below this, a chain's penalties have not adapted, and it is unlikely even to keep the limits.
