@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -35,6 +36,21 @@ def test_every_child_serves_each_hospital_once_and_is_priced_as_evaluate_does(sa
         assert child.cost == pytest.approx(evaluate(problem, child.plan).objective)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_any_two_plans_have_children_even_with_no_vans_or_no_legal_plan(seed):
+    problem = network_problem(random_case(seed, hospitals=12).with_settings(max_reach_km=None, max_reach_minutes=None))
+    instance, random = instance_of(problem), np.random.default_rng(seed)
+    first, *others = hospitals = list(map(int, problem.hospitals))
+    by_truck = Plan(tuple(hospitals), trucks=tuple(Tour(centre, tuple(hospitals)) for centre in problem.centres[:1]))
+    one_bank = Plan((first,), (Tour(first, tuple(others)),))
+    stray_truck = replace(by_truck, trucks=tuple(replace(tour, stops=(first,)) for tour in by_truck.trucks))
+    plans = [by_truck, one_bank, stray_truck, annealed(instance, seed)]
+    for plan, donor, _ in product(plans, plans, range(3)):
+        for start in (crossed(instance, plan, donor, random), mutated(instance, plan, random)):
+            child = candidate_in(instance, Chain(instance, start, seed, 300).best)
+            assert child.cost == pytest.approx(evaluate(problem, child.plan).objective)
+
+
 def test_a_moved_bank_enters_the_loop_where_it_is_nearest():
     corners = [(0, 0), (10, 0), (10, 10), (0, 10)]
     hospitals = [Site(id=f"H{n}", x=x, y=y, demand=1, bank=False) for n, (x, y) in enumerate(corners)]
@@ -69,6 +85,7 @@ def test_a_plan_that_breaks_a_limit_does_not_lead_however_cheap():
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_a_search_long_enough_to_breed_equals_brute_force(seed):
     case = random_case(seed)
     result = solve("network", case, iterations=30_000)

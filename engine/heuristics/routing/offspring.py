@@ -41,7 +41,7 @@ def crossed(instance: Instance, plan: Plan, donor: Plan, random: np.random.Gener
     before, after = (Counter(tour.base for tour in tours for _ in tour.stops) for tours in (plan.vans, kept))
     closed = {bank for bank in _may_close(instance, plan) if bank in taken or after[bank] <= before[bank] / 2}
     bases = (plan.van_bases - closed) | {tour.base for tour in vans}
-    kept = [tour if tour.base in bases else _rebased(instance, tour, bases) for tour in kept]
+    kept = [tour if tour.base in bases else _rebased(instance, tour, bases) for tour in kept if bases]
     banks = (set(plan.banks) - closed - taken) | opened | bases
     return Plan(tuple(banks), (*vans, *kept), (*trucks, *plan.trucks), plan.freight)
 
