@@ -178,3 +178,13 @@ def test_a_site_out_of_reach_is_named():
 def test_decomposition_refuses_by_name():
     with pytest.raises(engine.CaseError, match="max_stops"):
         plan(week(BOTH, FRESH, max_stops=2), "decomposition")
+
+
+@pytest.mark.slow
+def test_counted_iterations_start_no_proof_over_thousands_of_tours(monkeypatch):
+    monkeypatch.setattr(
+        "engine.heuristics.week.methods._WeekSearch.prove", lambda *_: pytest.fail("Nothing would end this proof.")
+    )
+    case = engine.sample_case("anatolia-7").with_settings(pickups=False, max_stops=3, max_truck_minutes=720)
+    result = engine.solve("week", case, iterations=1)
+    assert 0 < result.bound < result.objective

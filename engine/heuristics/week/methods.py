@@ -241,7 +241,9 @@ def _search_in_turn(week: _WeekSearch, budget: Budget) -> None:
     descent = Neighbourhoods(week.model, week.relaxed, (budget.seed, 0)).descent(week.plan, budget, count)
     for plan in islice(descent, 0 if week.best.settled else count):
         week.offer(plan)
-    if len(week.model.trips) <= FEW_TRIPS and not week.best.settled:
+    # No clock ends this proof, and a few sites can make thousands of tours.
+    tours = len(week.model.flows.driven)
+    if max(len(week.model.trips), tours) <= FEW_TRIPS and not week.best.settled:
         week.prove(budget.part(0.1))
 
 
