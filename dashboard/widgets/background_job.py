@@ -21,7 +21,8 @@ from engine.jobs.job import Call, Job
 from engine.models.budget import Progress
 from engine.studies.result import Result
 
-POLL_SECONDS = 0.25
+# The browser redraws the whole page at each poll, and on two cores it takes that time from the search.
+POLL_SECONDS = 0.5
 STATUS_WIDTHS = (5, 1)
 STOP_HELP = "Stops now, and keeps the best found so far."
 
