@@ -101,10 +101,9 @@ def main() -> None:
     parser.add_argument("--screenshot", metavar="PNG", help="save a picture of the Network page")
     screenshot = parser.parse_args().screenshot
     with sync_playwright() as playwright:
-        chromium = driver.find_chromium(playwright)
-        if chromium is None:
+        if driver.find_chromium(playwright) is None:
             raise SystemExit("This benchmark needs Chromium.")
-        with playwright.chromium.launch(executable_path=chromium) as browser:
+        with driver.launch_chromium(playwright) as browser:
             _measure(browser, set_up=False)
             _measure(browser, set_up=True, screenshot=screenshot)
 

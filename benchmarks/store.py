@@ -91,10 +91,10 @@ def main() -> None:
         id = _stored(cases, largest).id
         _time_store(cases, largest, _stored(cases, largest))
         print(f"{CASES} cases take {sum(path.stat().st_size for path in cases.database.folder.iterdir()) / 1e6:.0f} MB")
-        if (chromium := driver.find_chromium(playwright)) is None:
+        if driver.find_chromium(playwright) is None:
             raise SystemExit("The rest of this benchmark needs Chromium.")
         with (
-            playwright.chromium.launch(executable_path=chromium) as browser,
+            driver.launch_chromium(playwright) as browser,
             driver.running_dashboard({"HEMOPLAN_DATA": data, "PYTHONDONTWRITEBYTECODE": ""}) as url,
         ):
             plan = f"{url}/?case={id}", ".st-key-headline"

@@ -23,7 +23,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from engine.studies.registry import STUDIES
-from tests.browser.driver import ROOT, await_plan, find_chromium, offline_context
+from tests.browser.driver import ROOT, await_plan, launch_chromium, offline_context
 
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 FIRST_BYTES = {"pdf": b"%PDF", "xlsx": b"PK", "html": b"<"}
@@ -79,7 +79,7 @@ def check_study(command: Path, options: dict[str, Any], study: str) -> None:
 def check_dashboard(command: Path, options: dict[str, Any]) -> None:
     """Start the installed dashboard, and wait in Chromium for a plan on its map."""
     with _served(command, options) as url, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(playwright))
+        browser = launch_chromium(playwright)
         page = offline_context(browser, []).new_page()
         page.goto(url)
         await_plan(page)

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import PATIENCE_MS, find_chromium, offline_context, running_dashboard
+from tests.browser.driver import PATIENCE_MS, find_chromium, launch_chromium, offline_context, running_dashboard
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -12,11 +12,10 @@ expect.set_options(timeout=PATIENCE_MS)
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        chromium = find_chromium(playwright)
-        if chromium is None:
+        if find_chromium(playwright) is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("No Chromium found. Install it, or run `python -m playwright install chromium`.")
-        with playwright.chromium.launch(executable_path=chromium) as browser:
+        with launch_chromium(playwright) as browser:
             yield browser
 
 

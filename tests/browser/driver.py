@@ -26,6 +26,12 @@ def find_chromium(playwright: Playwright) -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def launch_chromium(playwright: Playwright) -> Browser:
+    """With no graphics card, Chromium would emulate one, which is slower than drawing without."""
+    flags = ["--disable-gpu", "--disable-software-rasterizer"]
+    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=flags)
+
+
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

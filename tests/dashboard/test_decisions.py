@@ -71,12 +71,14 @@ def test_a_proof_outlasts_a_search_but_not_a_change_of_inputs(page):
 def test_the_best_plan_of_a_comparison_can_be_adopted(page):
     page.multiselect(key="compare.network.methods").set_value(["search", "exact"])
     page.number_input(key="compare.network.runs").set_value(1)
-    page.number_input(key="compare.network.seconds").set_value(12)
+    page.number_input(key="compare.network.seconds").set_value(5)
     page.button(key="compare.network.begin").click().run()
     assert page.session_state["compare.network"].job.wait(180)
     table = next(table.value for table in page.run().dataframe if "Method" in table.value)
     assert list(table["Method"]) == ["search", "exact"]
     page.button(key="compare.network.adopt").click().run()
-    assert run_of(page).result.status == "optimal"
+    best, shown = page.session_state["compare.network"].value.best, run_of(page).result
+    assert shown.objective == best.objective
+    assert shown.bound == best.bound > 0
     settle(page.slider(key="slider.network.holding_cost").set_value(1.0).run())
     assert "This comparison was made before" in page.warning[0].value

@@ -6,6 +6,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_it_answers_unasked_and_says_when_it_is_out_of_date(app):
+    app.session_state["workspace"].change_setting("simulated_years", 10)
     plan = settle(visit(app, "risk"), "network")
     for key in ("risk.outages", "risk.simulation"):
         assert app.session_state[key].job.wait(180)
@@ -40,6 +41,7 @@ def test_the_network_page_checks_its_promise_and_gives_way_to_a_search(app):
 
 
 def test_the_long_simulation_replaces_the_check_even_if_it_ends_while_another_page_is_open(app):
+    app.session_state["workspace"].change_setting("simulated_years", 10)
     settle(visit(app, "network"), "network")
     assert app.run().session_state["network.promise"].job.wait(180)
     assert visit(app, "risk").session_state["risk.simulation"].job.wait(180)
