@@ -1,6 +1,7 @@
 """Places that keep perishable products up to a level, played through given days of demand."""
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
@@ -15,6 +16,7 @@ Days = NDArray[np.float32]
 """The units wanted, by [day, place, product]."""
 # A longer life changes no figure that matters, and would only make the shelves larger.
 LONGEST_LIFE = 4000
+DAYS_BETWEEN_STOPS = 700
 TALLIES = tuple(kernels.Tally.__annotations__)
 
 
@@ -101,12 +103,16 @@ class Simulator:
         self._stock.ring.fill(0)
         self._stock.due.fill(0)
 
-    def run(self, demand: Days, warm_up: int) -> NDArray[np.void]:
-        """Start again from empty shelves, and return the tallies of the days after the warm-up."""
+    def run(self, demand: Days, warm_up: int, cancel: threading.Event | None = None) -> NDArray[np.void]:
+        """Start again from empty shelves, and return the tallies after the warm-up. A stop leaves them unfinished."""
         self.restart()
         self.play(demand[:warm_up])
         self.clear_tallies()
-        self.play(demand[warm_up:])
+        step = DAYS_BETWEEN_STOPS if cancel else max(1, len(demand))
+        for first in range(warm_up, len(demand), step):
+            if cancel and cancel.is_set():
+                break
+            self.play(demand[first : first + step])
         return self.tally
 
     def arrivals(self, demand: Days) -> Days:

@@ -1,6 +1,7 @@
 """The simulator against a hand calculation, and against one that follows every unit."""
 
 import random
+import threading
 from collections import Counter
 
 import numpy as np
@@ -21,6 +22,17 @@ def test_five_days_by_hand():
     tally = simulator.run(np.array([2, 1, 1, 3, 0]).reshape(-1, 1, 1), 0)[0, 0]
     names = ("demand", "short", "issued", "bought", "expired", "kept", "days_left")
     assert [tally[name] for name in names] == [7, 4, 3, 10, 3, 8, 2 + 1 + 2]
+
+
+def test_a_run_that_may_be_stopped_counts_the_same_until_it_is():
+    simulator, cancel = Simulator([Rules(lead=1)], [3]), threading.Event()
+    simulator.levels[:] = 9
+    days = np.random.default_rng(0).poisson(3, (2000, 1, 1))
+    whole = simulator.run(days, 30).copy()
+    assert whole[0, 0]["demand"] == days[30:].sum()
+    assert simulator.run(days, 30, cancel) == whole
+    cancel.set()
+    assert simulator.run(days, 30, cancel)[0, 0]["demand"] == 0
 
 
 class UnitByUnit:

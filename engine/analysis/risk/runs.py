@@ -70,10 +70,10 @@ class Runs:
         # Each product's `low` is known to fail, and its `high` to do. All products are tried at once.
         low, high, trial = np.floor(place.levels), np.full(len(step), np.inf), place.levels
         for tries in range(1000):
+            set_levels(simulator, trial)
+            own = simulator.run(days, self.warm_up * cycle, self.cancel)[0]
             if self.cancel.is_set():
                 return None
-            set_levels(simulator, trial)
-            own = simulator.run(days, self.warm_up * cycle)[0]
             will_do = own["good_cycles"] >= promise * own["cycles"]
             high = np.where(will_do, np.minimum(high, trial), high)
             low = np.where(will_do, low, np.maximum(low, np.floor(trial)))
