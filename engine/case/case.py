@@ -123,6 +123,11 @@ class Case:
     def _settings_by_study(self) -> dict[str, Settings]:
         return {}
 
+    @cached_property
+    def demand_cache(self) -> dict[str, Any]:
+        """What has been worked out from the hospitals' demand, which would otherwise be most of a slider's wait."""
+        return {}
+
     def __getstate__(self) -> dict[str, Any]:
         """Leave cached values out, since another thread may add one while the case is being sent to a worker."""
         return {part.name: getattr(self, part.name) for part in fields(self)}
@@ -164,8 +169,14 @@ class Case:
         if problems:
             raise CaseError(problems)
         if all(settings.get(name) == self.settings.get(name) for name in SETTINGS_USED):
-            return replace(self, settings=settings)
+            return self.with_same_demand(settings=settings)
         return replace(self.as_given(), settings=settings).with_estimates()
+
+    def with_same_demand(self, **parts: Any) -> Self:
+        """Return a copy that shares `demand_cache`. The new parts must leave hospitals, products and demand alone."""
+        changed = replace(self, **parts)
+        vars(changed)["demand_cache"] = self.demand_cache
+        return changed
 
     def with_site(self, site_id: str, **changes: Any) -> Self:
         """Return a copy in which one site has other cells, such as `bank=True`. Raises CaseError for a bad one."""

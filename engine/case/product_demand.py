@@ -43,13 +43,9 @@ def product_demand(case: Case) -> dict[str, dict[str, ProductDemand]]:
     A site's own totals set the scale, so that an estimate or a what-if that changes them changes every product alike.
     Demand that names no product is of the products table's only product, or else of `UNNAMED`.
     """
-    ids = {product.id for product in case.products}
-    unnamed = next(iter(ids)) if len(ids) == 1 else UNNAMED
-    rows: dict[str, dict[str, list[Demand]]] = defaultdict(lambda: defaultdict(list))
-    for row in case.demand:
-        rows[row.site][row.product or unnamed].append(row)
-    hospitals = [site for site in case.sites if site.role == "hospital"]
-    demand = {site.id: _of_site(site, rows[site.id], case.history.get(site.id), unnamed) for site in hospitals}
+    if "by_product" not in case.demand_cache:
+        case.demand_cache["by_product"] = _from_tables(case)
+    demand = {site: dict(own) for site, own in case.demand_cache["by_product"].items()}
     if not (shares := group_shares(case.settings.get("group_shares") or "")):
         return demand
     ungrouped = {
@@ -77,6 +73,16 @@ def _figures_in(text: str) -> Sequence[float]:
     if named:
         return [float(named[group]) for group in GROUPS if group in named]
     return [] if re.search(r"[^\d.,;/%\s\[\]()]", text) else [float(figure) for figure in re.findall(number, text)]
+
+
+def _from_tables(case: Case) -> dict[str, dict[str, ProductDemand]]:
+    ids = {product.id for product in case.products}
+    unnamed = next(iter(ids)) if len(ids) == 1 else UNNAMED
+    rows: dict[str, dict[str, list[Demand]]] = defaultdict(lambda: defaultdict(list))
+    for row in case.demand:
+        rows[row.site][row.product or unnamed].append(row)
+    hospitals = [site for site in case.sites if site.role == "hospital"]
+    return {site.id: _of_site(site, rows[site.id], case.history.get(site.id), unnamed) for site in hospitals}
 
 
 def _of_site(

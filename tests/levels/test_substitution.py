@@ -76,6 +76,20 @@ def test_a_group_takes_its_share_of_the_mean_and_of_the_variance(shares):
     assert (len(own), own["FFP AB"].mean) == (9, 40)
 
 
+def test_demand_by_product_follows_each_change_of_a_case_that_has_been_read():
+    case = Case(sites=(Site(id="h", demand=100),), settings={"demand_cv": 0.1}).with_estimates()
+    product_demand(case)["h"].clear()
+    changed = (
+        case.with_settings(holding_cost=2),
+        case.with_settings(demand_cv=0.5),
+        case.with_site("h", demand=400),
+        case.with_settings(group_shares="us"),
+    )
+    found = [product_demand(each)["h"] for each in changed]
+    assert [sum(part.variance for part in own.values()) for own in found] == pytest.approx([100, 2500, 1600, 100])
+    assert list(map(len, found)) == [1, 1, 1, 8]
+
+
 @pytest.mark.parametrize("shares", ["mars", "50 50", "10 10 10 10 10 10 10 10"])
 def test_bad_shares_are_refused(shares):
     with pytest.raises(CaseError, match="eight shares"):

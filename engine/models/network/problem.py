@@ -193,7 +193,7 @@ class NetworkProblem(Siting):
             max_banks=None,
             max_trucks=None,
         )
-        return NetworkProblem(replace(self.case, sites=tuple(sites)), settings, self.travel, is_today=True)
+        return NetworkProblem(self.case.with_same_demand(sites=tuple(sites)), settings, self.travel, is_today=True)
 
 
 def network_problem(case: Case) -> NetworkProblem:
