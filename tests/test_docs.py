@@ -36,6 +36,8 @@ def test_commands_run(page, tmp_path, monkeypatch):
     for arguments in commands(page):
         arguments = [str(ROOT / word) if word.startswith("sample_data/") else word for word in arguments]
         brief = ["--iterations", "100"] if arguments[0] in (*STUDIES, "sweep", "simulate") else []
+        brief += ["--time-limit", "5"] if "--time-limit" in arguments else []
+        brief += ["--set", "simulated_years=5"] if arguments[0] == "simulate" else []
         with pytest.raises(SystemExit) as ending:
             cli.main(None, arguments + brief)
         assert ending.value.code == 0, arguments
