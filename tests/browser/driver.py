@@ -18,7 +18,7 @@ from playwright.sync_api import Browser, BrowserContext, Error, Page, Playwright
 ROOT = Path(__file__).parents[2]
 LAPTOP = ViewportSize(width=1440, height=900)
 # Long enough for a first compile on a busy machine.
-PATIENCE_MS = 180_000
+PATIENCE_MS = 300_000
 
 
 def find_chromium(playwright: Playwright) -> str | None:
