@@ -75,6 +75,15 @@ def _time_sliders(page: Page) -> None:
     _report("Slider: re-optimised", searched, 1.5)
 
 
+def _save_picture(page: Page, url: str, path: str) -> None:
+    """Save the README's picture, which shows a larger sample than the opening one."""
+    page.goto(f"{url}/?sample=istanbul-working")
+    driver.await_plan(page)
+    _await_map(page)
+    page.wait_for_timeout(5000)
+    page.screenshot(path=path)
+
+
 def _measure(browser: Browser, *, set_up: bool, screenshot: str | None = None) -> None:
     """Start with nothing compiled: as `run.py` does if `set_up` is true, and otherwise as an installed wheel does."""
     with driver.offline_context(browser, []) as context, tempfile.TemporaryDirectory() as cache:
@@ -88,11 +97,10 @@ def _measure(browser: Browser, *, set_up: bool, screenshot: str | None = None) -
         launched = time.perf_counter()
         with driver.running_dashboard(environment) as url:
             _time_start(page, url, launched, "After set-up" if set_up else "Wheel, cold cache")
-            if set_up and screenshot:
-                page.wait_for_timeout(1500)
-                page.screenshot(path=screenshot)
             if set_up:
                 _time_sliders(page)
+            if screenshot:
+                _save_picture(page, url, screenshot)
 
 
 def main() -> None:
