@@ -173,7 +173,7 @@ class Case:
         return replace(self.as_given(), settings=settings).with_estimates()
 
     def with_same_demand(self, **parts: Any) -> Self:
-        """Return a copy that shares `demand_cache`. The new parts must leave hospitals, products and demand alone."""
+        """Return a copy that shares `demand_cache`. It must have the same hospitals, products and demand figures."""
         changed = replace(self, **parts)
         vars(changed)["demand_cache"] = self.demand_cache
         return changed

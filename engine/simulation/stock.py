@@ -16,6 +16,7 @@ Days = NDArray[np.float32]
 """The units wanted, by [day, place, product]."""
 # A longer life changes no figure that matters, and would only make the shelves larger.
 LONGEST_LIFE = 4000
+# A kernel cannot be interrupted, so a run that may be stopped is played this many days at a time.
 DAYS_BETWEEN_STOPS = 700
 TALLIES = tuple(kernels.Tally.__annotations__)
 
