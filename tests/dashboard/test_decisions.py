@@ -78,7 +78,7 @@ def test_the_best_plan_of_a_comparison_can_be_adopted(page):
     assert list(table["Method"]) == ["search", "exact"]
     page.button(key="compare.network.adopt").click().run()
     best, shown = page.session_state["compare.network"].value.best, run_of(page).result
-    assert shown.objective == best.objective
+    assert (shown.status, shown.objective) == (best.status, best.objective)
     assert shown.bound == best.bound > 0
     settle(page.slider(key="slider.network.holding_cost").set_value(1.0).run())
     assert "This comparison was made before" in page.warning[0].value
